@@ -1,0 +1,133 @@
+"""One round of pricing over all blocks: weights in, heavy submatrices and a bound out."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pricers.arrays import Array, joined
+from pricers.blocks import Blocks, Choice, block_weights, choose, complete
+from pricers.branch_bound import maximise_each
+from pricers.deadline import Deadline
+from pricers.exact import SMALL_ROWS
+from pricers.jit import random_state
+from pricers.local_search import local_search
+from pricers.workers import Shared, Workers
+
+TOLERANCE = 1e-8  # ten times the LP's own, so that the LP always wants a column that beats it
+_CLIMBS = 64  # per block and unit of effort
+_KEEP = 20  # columns per block and round
+_TASK_CELLS = 300_000  # small blocks are bundled into tasks of about ten milliseconds
+_TASK_WORK = 10**9  # climbs times cells in one task: a few tenths of a second
+
+
+class Priced(NamedTuple):
+    choices: list[Choice]  # heaviest first
+    bound: float  # proved for every submatrix of every block; infinite if any was only sampled
+
+
+def sweep_task(blocks: Blocks, numbers: Array, weights: Array, floor: float) -> tuple[Array, ...]:
+    return maximise_each(blocks, numbers, weights, floor)
+
+
+def climb_task(
+    blocks: Blocks,
+    jobs: list[tuple[int, Array, int]],
+    weights: Array,
+    floor: float,
+    grow: bool,
+    seeds: tuple[int, ...],
+) -> list[Choice]:
+    random, choices = random_state(*seeds), []
+    for number, starts, climbs in jobs:
+        matrix = block_weights(blocks, number, weights)
+        for rows in local_search(matrix, starts, climbs, floor, _KEEP, random):
+            choices.append(complete(blocks, number, rows, weights, grow))
+    return choices
+
+
+def milp_task(
+    blocks: Blocks, number: int, weights: Array, floor: float, seconds: float
+) -> list[Choice]:
+    from pricers.milp import solve_milp
+
+    found = solve_milp(block_weights(blocks, number, weights), floor, seconds)
+    return [choose(blocks, number, rows, cols, len(weights)) for rows, cols in found]
+
+
+class BlockPricer:
+    """Solves small blocks exactly and samples large ones. `grow` says that weights are >= 0."""
+
+    def __init__(
+        self, blocks: Blocks, grow: bool, workers: Workers, deadline: Deadline, seed: int
+    ) -> None:
+        self._blocks, self._shared, self._grow = blocks, Shared(blocks), grow
+        self._workers, self._deadline, self._seed = workers, deadline, seed
+        self._heights, self._cells = np.diff(blocks.row_start), np.diff(blocks.cell_start)
+        self._small = np.flatnonzero(self._heights <= SMALL_ROWS)
+        large = np.flatnonzero(self._heights > SMALL_ROWS)
+        self.large: list[int] = large[np.argsort(-self._cells[large], kind="stable")].tolist()
+        bundle = np.cumsum(self._cells[self._small] + 20) // _TASK_CELLS
+        self._bundles = np.split(self._small, np.flatnonzero(np.diff(bundle)) + 1)
+        self._calls = 0
+
+    def price(
+        self,
+        weights: Array,
+        floor: float,
+        most: int,
+        starts: Mapping[int, Sequence[Array]],
+        effort: int,
+    ) -> Priced:
+        """At most `most` submatrices above `floor`. `starts` holds promising rows per block."""
+        tasks = [(numbers, weights, floor) for numbers in self._bundles]
+        swept = self._workers.map(sweep_task, self._shared, tasks, self._deadline)
+        values, bounds, masks = (joined(part, part[0].dtype) for part in zip(*swept))
+        choices = []
+        for place in np.argsort(-values, kind="stable")[:most]:
+            if values[place] > floor + TOLERANCE:
+                number = int(self._small[place])
+                rows = masks[place] >> np.arange(self._heights[number]) & 1
+                choices.append(complete(self._blocks, number, rows, weights, self._grow))
+
+        self._calls += 1
+        climbs = [
+            (jobs, weights, floor, self._grow, (self._seed, self._calls, index))
+            for index, jobs in enumerate(self._climb_jobs(starts, effort))
+        ]
+        for found in self._workers.map(climb_task, self._shared, climbs, self._deadline):
+            choices += found
+        bound = math.inf if self.large else float(bounds.max(initial=0))
+        return Priced(_heaviest(choices, weights, floor)[:most], bound)
+
+    def price_by_milp(self, weights: Array, floor: float) -> Priced:
+        seconds = self._deadline.remaining()
+        tasks = [(number, weights, floor, seconds) for number in range(len(self._cells))]
+        found = self._workers.map(milp_task, self._shared, tasks, self._deadline)
+        return Priced(_heaviest([c for part in found for c in part], weights, floor), math.inf)
+
+    def _climb_jobs(
+        self, starts: Mapping[int, Sequence[Array]], effort: int
+    ) -> list[list[tuple[int, Array, int]]]:
+        tasks: list[list[tuple[int, Array, int]]] = []
+        work = math.inf
+        random = np.random.default_rng([self._seed, self._calls])
+        for number in self.large:
+            cells = int(self._cells[number])
+            known = np.array(starts.get(number, ()), bool).reshape(-1, self._heights[number])
+            climbs = effort * max(_CLIMBS, 4 * len(known))
+            pieces = min(1 + climbs * cells // _TASK_WORK, 1 + climbs // _CLIMBS)
+            for _ in range(pieces):
+                if work > _TASK_WORK / 40:
+                    tasks.append([])
+                    work = 0
+                tasks[-1].append((number, random.permutation(known), climbs // pieces))
+                work += climbs // pieces * (cells + 4000)
+        return tasks
+
+
+def _heaviest(choices: list[Choice], weights: Array, floor: float) -> list[Choice]:
+    values = [float(weights[choice.classes] @ choice.counts) for choice in choices]
+    order = sorted(range(len(choices)), key=lambda place: -values[place])
+    return [choices[place] for place in order if values[place] > floor + TOLERANCE]

@@ -1,0 +1,229 @@
+"""Runs tasks in this process, in local workers or on any `Executor`, with the same results.
+
+A task is a pure function of shared data, which each worker receives once, and its own arguments.
+Results come back in the order of the tasks, so where a task ran never shows.
+"""
+
+import logging
+import threading
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    wait,
+)
+from dataclasses import dataclass, field
+from typing import Any
+
+from pricers.deadline import Deadline
+from pricers.pool import LocalPool
+
+_START_AFTER = 0.6  # seconds of work worth sending before workers start; starting costs as much
+_LOCAL_MESSAGE = 0.002  # seconds that a task must take to repay the trip to a local worker
+_REMOTE_MESSAGE = 0.02  # the same for an executor that the caller gave
+_AHEAD = 4  # tasks in flight per worker, so that a slow one does not idle the rest
+_POLL = 0.05  # seconds between looks at the deadline
+_ATTEMPTS = 5  # a task that has lost this many workers is probably what kills them
+_KEPT_SHARES = 4  # a cluster's workers serve several runs, and must not keep them all
+
+_shares: dict[str, Any] = {}  # in a worker: the shared data that it has received
+_shares_lock = threading.Lock()
+
+
+class WorkerError(RuntimeError):
+    """The workers cannot finish a task."""
+
+
+@dataclass(frozen=True)
+class Shared:
+    value: Any
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+def _run(function: Callable[..., Any], key: str, sent: Shared | None, arguments: Any) -> Any:
+    """In a worker: the result and its seconds, or None if the shared data has yet to be sent."""
+    with _shares_lock:
+        shared = _shares.pop(key, sent)
+        if shared is None:
+            return None
+        _shares[key] = shared
+        if len(_shares) > _KEPT_SHARES:
+            del _shares[next(iter(_shares))]
+    start = time.perf_counter()
+    return function(shared.value, *arguments), time.perf_counter() - start
+
+
+def _load_kernels() -> None:
+    from pricers.jit import random_below, random_state
+
+    random_below(random_state(0), 1)
+
+
+class Workers:
+    def __init__(self, count: int = 1, executor: Executor | None = None) -> None:
+        self.count = count
+        self.task_seconds: dict[str, list[float]] = {}
+        self._executor = executor
+        self._pool: LocalPool | None = None
+        self._starting: list[Future[Any]] = []
+        self._seconds_here = 0.0
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.count = 1  # a search that is still unwinding must not start new processes
+        if self._pool is not None:
+            self._pool.shutdown()
+
+    def map(
+        self, function: Callable[..., Any], shared: Shared, tasks: Iterable[Any], deadline: Deadline
+    ) -> list[Any]:
+        return [result for _, result in self.stream(function, shared, deque(tasks), deadline)]
+
+    def stream(
+        self, function: Callable[..., Any], shared: Shared, tasks: deque[Any], deadline: Deadline
+    ) -> Iterator[tuple[Any, Any]]:
+        """Yield (arguments, result) for each task; the caller may append more meanwhile.
+
+        A task leaves `tasks` only with its result, so what is left there is what is not done.
+        """
+        seconds = self.task_seconds.setdefault(function.__name__, [])
+        flying: deque[Future[Any]] = deque()
+        try:
+            while tasks:
+                deadline.check()
+                executor = self._choose(seconds, len(tasks))
+                while executor and len(flying) < min(len(tasks), _AHEAD * self.count):
+                    flying.append(self._send(executor, function, shared, tasks[len(flying)]))
+                if flying:
+                    try:
+                        result, spent = self._await(flying[0], deadline)
+                    except WorkerError as error:
+                        logging.getLogger("pricers").warning("%s; going on without workers", error)
+                        self._executor, self._starting, self.count = None, [], 1
+                        flying.clear()
+                        continue
+                    flying.popleft()
+                else:
+                    start = time.perf_counter()
+                    result = function(shared.value, *tasks[0])
+                    spent = time.perf_counter() - start
+                    # The first call of a function also loads or compiles its kernels.
+                    self._seconds_here += spent if seconds and spent > _LOCAL_MESSAGE else 0
+                seconds.append(spent)
+                yield tasks.popleft(), result
+        finally:
+            for future in flying:
+                future.cancel()
+
+    def spread(
+        self,
+        function: Callable[..., Any],
+        shared: Shared,
+        tasks: deque[Any],
+        deadline: Deadline,
+        on_result: Callable[[Any, Any], None],
+    ) -> Generator[Any, None, None]:
+        """Like `stream`, for tasks of any length: all go to workers, and none waits for another.
+
+        `on_result` hears of each task as it ends, while the results are still yielded in order.
+        """
+        self.start()
+        executor = self._executor or self._pool
+        assert executor is not None
+        sent: deque[Future[Any]] = deque()
+        running: dict[Future[Any], Any] = {}
+        try:
+            while tasks:
+                deadline.check()
+                while len(sent) < len(tasks) and len(running) < _AHEAD * self.count:
+                    arguments = tasks[len(sent)]
+                    sent.append(self._send(executor, function, shared, arguments))
+                    running[sent[-1]] = arguments
+                for future in wait(running, _POLL, FIRST_COMPLETED).done:
+                    on_result(running.pop(future), future.result()[0])
+                while sent and sent[0] not in running:
+                    tasks.popleft()
+                    yield sent.popleft().result()[0]
+        finally:
+            for future in running:
+                future.cancel()
+
+    def isolated(self, deadline: Deadline, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call a library that holds the GIL for long in a process of its own, which can be ended."""
+        with LocalPool(1) as pool:
+            return self._await(self._send(pool, _call, Shared(function), arguments), deadline)[0]
+
+    def start(self) -> None:
+        """Start the local workers now, for work that is known to be long."""
+        if self._executor is None and self._pool is None and self.count > 1:
+            self._pool = LocalPool(self.count)
+            self._starting = [self._pool.submit(_load_kernels) for _ in range(self.count)]
+
+    def _choose(self, seconds: list[float], waiting: int) -> Executor | None:
+        recent = seconds[-16:]
+        typical = sum(recent) / len(recent) if recent else float("inf")
+        if self._executor is not None:
+            return self._executor if typical > _REMOTE_MESSAGE else None
+        if typical < _LOCAL_MESSAGE or waiting < 2:
+            return None
+        if self._seconds_here > _START_AFTER:
+            self.start()
+        return self._pool if any(future.done() for future in self._starting) else None
+
+    @staticmethod
+    def _send(
+        executor: Executor, function: Callable[..., Any], shared: Shared, arguments: Any
+    ) -> Future[Any]:
+        """A future that outlasts lost workers and workers that lack the shared data."""
+        outcome: Future[Any] = Future()
+
+        def attempt(sent: Shared | None, losses: int) -> None:
+            try:
+                future = executor.submit(_run, function, shared.key, sent, arguments)
+            except Exception as error:
+                outcome.set_exception(WorkerError(f"the workers take no more tasks: {error}"))
+                return
+            outcome.add_done_callback(lambda _: future.done() or future.cancel())
+            future.add_done_callback(lambda done: settle(done, losses))
+
+        def settle(future: Future[Any], losses: int) -> None:
+            if outcome.cancelled():
+                return
+            error = CancelledError() if future.cancelled() else future.exception()
+            if error is None and future.result() is None:
+                attempt(shared, losses)
+            elif _is_loss(error) and losses + 1 < _ATTEMPTS:
+                attempt(shared, losses + 1)
+            elif outcome.set_running_or_notify_cancel():
+                if error is None:
+                    outcome.set_result(future.result())
+                else:
+                    lost = WorkerError(f"a task lost its worker {_ATTEMPTS} times")
+                    outcome.set_exception(lost if _is_loss(error) else error)
+
+        attempt(None, 0)
+        return outcome
+
+    @staticmethod
+    def _await(future: Future[Any], deadline: Deadline) -> Any:
+        while not wait([future], _POLL).done:
+            deadline.check()
+        return future.result()
+
+
+def _is_loss(error: BaseException | None) -> bool:
+    return isinstance(error, BrokenExecutor | CancelledError) or (
+        type(error).__name__ in ("KilledWorker", "FutureCancelledError")  # Dask's
+    )
+
+
+def _call(function: Callable[..., Any], *arguments: Any) -> Any:
+    return function(*arguments)
