@@ -1,0 +1,175 @@
+"""Finds a witness of the entropy bound on the asymptotic bp_f (docs/mathematics.md).
+
+For weights u and v, the best costs are the dual of an LP: write mu as a mixture of product
+distributions on bicliques with the greatest mean entropy. For fixed costs, the best u given v has
+a closed form, and so has v. The search alternates between the two, with everything constant on
+orbits, and then has the verifier's ball arithmetic certify the outcome.
+"""
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyscipopt
+
+from bnp.matrix import Matrix
+from bnp.structure.classes import Classes
+from bnp.structure.maximal import maximal_orbits
+from bnp.structure.symmetry import FactorGroup, Symmetry
+from bnp.verify.basics import Factor, Fault, Report, TooCostly
+from bnp.verify.entropy import check_entropy
+from pricers.arrays import Array
+from pricers.deadline import Deadline
+from pricers.jit import kernel, random_below, random_state
+
+_MOST_ONES = 200
+_MOST_CLASSES = 60
+_MOST_BLOCKS = 100
+_MOST_SHORT_SIDE = 5  # the certificate's pieces grow exponentially with it
+_STEPS = 40  # of the alternation, per start
+_MARGINS = (2e-5, 5e-4, 5e-3, 3e-2)  # added to the costs; a wider one needs fewer pieces
+_TERMS = 400_000  # per attempt at certifying: under a second
+_DIGITS = 10**6
+
+
+class EntropyBound(NamedTuple):
+    value: Fraction
+    witness: dict[str, Any]
+
+
+class NoEntropyBound(Exception):
+    """Says why there is none."""
+
+
+@kernel
+def _most_violated(costs: Array, starts: int, random: Array) -> tuple[float, Array]:
+    """A local maximum of H(p) + H(q) - p costs q, and the distribution p x q there."""
+    height, width = costs.shape
+    p, q, joint = np.empty(height), np.empty(width), np.empty((height, width))
+    best = -np.inf
+    for _ in range(starts):
+        for i in range(height):
+            p[i] = (1 + random_below(random, 100)) ** 3.0
+        value = -np.inf
+        for _ in range(200):
+            mass, entropy, spread = 0.0, 0.0, 1e-300
+            for i in range(height):
+                mass += p[i]
+            for i in range(height):
+                p[i] /= mass
+                entropy -= p[i] * math.log(p[i])
+            for j in range(width):
+                mean = 0.0
+                for i in range(height):
+                    mean += p[i] * costs[i, j]
+                q[j] = math.exp(-mean)
+                spread += q[j]
+            gain, value = entropy + math.log(spread) - value, entropy + math.log(spread)
+            if value > best:
+                best = value
+                for i in range(height):
+                    for j in range(width):
+                        joint[i, j] = p[i] * q[j] / spread
+            if gain < 1e-9:
+                break
+            for i in range(height):
+                mean = 0.0
+                for j in range(width):
+                    mean += q[j] / spread * costs[i, j]
+                p[i] = math.exp(-mean) + 1e-100
+    return best, joint
+
+
+def _entropies(distributions: Array) -> Array:
+    return -(distributions * np.log(np.maximum(distributions, 1e-300))).sum(axis=-1)
+
+
+class _Mixture:
+    def __init__(self, types: Array, blocks: list[Array], seed: int) -> None:
+        self._types, self._blocks, self._random = types, blocks, random_state(seed)
+        self._count = int(types.max()) + 1
+        self._lp = pyscipopt.LP(sense="maximize")
+        for kind in range(self._count):
+            self._lp.addRow([], 0.0, 0.0)
+            self._lp.addCol([(kind, 1.0)])
+
+    def costs(self, u: Array, v: Array, tolerance: float, starts: int) -> tuple[float, Array]:
+        """The bound's logarithm at these weights, and the costs, raised by their worst violation."""
+        mu = np.outer(u, v)[self._types >= 0]
+        mu /= mu.sum()
+        masses = np.bincount(self._types[self._types >= 0], mu)
+        for kind, mass in enumerate(masses.tolist()):
+            self._lp.chgSide(kind, mass + 1e-7, mass + 1e-7)
+        for _ in range(40):
+            self._lp.solve()
+            costs, worst = np.clip(self._lp.getDual(), 0, 50), 0.0
+            for block in self._blocks:
+                violation, joint = _most_violated(costs[block], starts, self._random)
+                worst = max(worst, violation)
+                if violation > tolerance:
+                    column = np.bincount(block.ravel(), joint.ravel())
+                    entries = [(kind, a) for kind, a in enumerate(column.tolist()) if a > 1e-12]
+                    self._lp.addCol(entries, obj=float(_entropies(joint.ravel())))
+            if worst <= tolerance:
+                break
+        return float(_entropies(mu) - masses @ costs - worst), costs + worst
+
+
+def _best_weights(is_one: Array, costs: Array, other: Array) -> Array:
+    reach = is_one @ other
+    shares = is_one * other / reach[:, None]
+    weights = np.exp(_entropies(shares) - (shares * costs).sum(axis=1)) / reach
+    return np.maximum(weights / weights.max(), 1e-4)
+
+
+def entropy_bound(
+    matrix: Matrix, group: FactorGroup, to_beat: Fraction, seed: int, deadline: Deadline
+) -> EntropyBound:
+    """For a matrix without empty lines and free cells. Raises NoEntropyBound."""
+    too_large = NoEntropyBound("the matrix is too large for the entropy bound")
+    if len(matrix.ones) > _MOST_ONES:
+        raise too_large
+    group = FactorGroup(group.row_maps, group.col_maps)
+    types = Classes((matrix,), Symmetry((group,), ((0,),))).steps[0].types
+    listed = maximal_orbits(matrix, group, 100 * _MOST_BLOCKS, deadline) or []
+    blocks = [types[np.ix_(*lines)] for lines in listed]
+    short_side = max((min(block.shape) for block in blocks), default=math.inf)
+    if types.max() >= _MOST_CLASSES or len(blocks) > _MOST_BLOCKS or short_side > _MOST_SHORT_SIDE:
+        raise too_large
+
+    mixture, is_one = _Mixture(types, blocks, seed), types >= 0
+    best = -math.inf, np.zeros(0), np.zeros(0)
+    for exponent in (0, 2):  # even weights, then weights that favour short lines
+        u, v = (1.0 / is_one.sum(axis=axis) ** exponent for axis in (1, 0))
+        for _ in range(_STEPS):
+            deadline.check()
+            value, costs = mixture.costs(u, v, 1e-4, 3)
+            best = max(best, (value, u, v), key=lambda found: found[0])
+            cells = costs[np.maximum(types, 0)]
+            u = np.sqrt(u / u.max() * _best_weights(is_one, cells, v))
+            v = np.sqrt(v / v.max() * _best_weights(is_one.T, cells.T, u))
+    _, u, v = best
+    value, costs = mixture.costs(u, v, 1e-6, 30)
+
+    def rounded(numbers: Array) -> list[str]:
+        return [str(Fraction(math.ceil(number * _DIGITS), _DIGITS)) for number in numbers]
+
+    factor, reason = Factor(matrix.shape, matrix.ones, ()), "is no higher"
+    for margin in _MARGINS:
+        deadline.check()
+        claim = Fraction(math.floor(math.exp(value - margin - 1e-5) * _DIGITS), _DIGITS)
+        if claim <= to_beat:
+            break
+        witness = {
+            "kind": "entropy",
+            "row_weights": rounded(u / u.max()),
+            "col_weights": rounded(v / v.max()),
+            "costs": rounded(costs[types[is_one]] + margin),
+        }
+        try:
+            check_entropy(factor, "bp_f", witness, claim, Report(), _TERMS)
+            return EntropyBound(claim, witness)
+        except (Fault, TooCostly):
+            reason = "is too costly to certify"
+    raise NoEntropyBound(f"the entropy bound {reason}")

@@ -1,0 +1,43 @@
+"""The factors U and V as CSV."""
+
+import csv
+import io
+from collections.abc import Iterable
+
+from bnp.errors import InputError
+from bnp.formats.cells import TEXT, kind_of
+from bnp.result import Result
+
+_MOST_CELLS = 2 * 10**8
+
+
+def _as_text(name: str) -> str:
+    """A spreadsheet would run a name such as =A1 as a formula."""
+    is_formula = name.lstrip().startswith(("=", "+", "-", "@")) or name.startswith(("\t", "\r"))
+    return f"'{name}" if is_formula and kind_of(name) == TEXT else name
+
+
+def _csv(rows: Iterable[Iterable[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    content = text.getvalue()
+    return content.encode("ascii" if content.isascii() else "utf-8-sig", "backslashreplace")
+
+
+def factor_files(result: Result) -> tuple[bytes, bytes]:
+    """For a fractional problem, a biclique's name gives its weight."""
+    if sum(result.shape) * len(result.bicliques) > _MOST_CELLS:
+        raise InputError(f"--factors would write over {_MOST_CELLS:,} cells; use --json instead")
+    left, right = result.factors()
+    names = [
+        f"B{number}" + f" weight {biclique.weight}" * result.problem.endswith("_f")
+        for number, biclique in enumerate(result.bicliques, 1)
+    ]
+    rows, cols = (
+        [_as_text(label) for label in labels or map(str, range(size))]
+        for labels, size in zip((result.row_labels, result.col_labels), result.shape)
+    )
+    return (
+        _csv([["", *names], *([row, *line] for row, line in zip(rows, left.tolist()))]),
+        _csv([["", *cols], *([name, *line] for name, line in zip(names, right.tolist()))]),
+    )

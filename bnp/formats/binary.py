@@ -1,0 +1,167 @@
+"""NumPy, MATLAB and Excel files. Nothing is ever unpickled."""
+
+import io
+import math
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from bnp import limits
+from bnp.errors import InputError, quoted
+from bnp.formats.cells import Reading, checked_shape, of_array, of_sparse
+from bnp.formats.dense import read_dense
+from bnp.formats.structured import Named
+from bnp.matrix import Matrix
+from pricers.arrays import Array
+from pricers.pool import LocalPool, WorkerLost
+
+_MOST_SHEET_CELLS = 5 * 10**7
+
+
+@contextmanager
+def _blamed_on(kind: str) -> Iterator[None]:
+    """The libraries raise nearly anything on a damaged file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"not a valid {kind} file: {str(error)[:200]}") from None
+
+
+def _each(found: dict[str, Any], convert: Callable[[Any], Matrix]) -> Named:
+    if not found:
+        raise InputError("there is no matrix in it")
+    matrices = []
+    for name, value in found.items():
+        try:
+            matrices.append((f"[{name}]" if len(found) > 1 else "", convert(value)))
+        except InputError as error:
+            raise InputError(f"{quoted(name)}: {error}") from None
+    return matrices
+
+
+def _archive(data: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in archive.infolist()) > limits.MOST_BYTES:
+        raise InputError(f"it unpacks to more than the limit of {limits.MOST_BYTES:,} bytes")
+    return archive
+
+
+def is_workbook(data: bytes) -> bool:
+    with _blamed_on("zip"):
+        return "xl/workbook.xml" in _archive(data).namelist()
+
+
+def _array(data: bytes) -> Array:
+    stream, npy = io.BytesIO(data), np.lib.format
+    read = (
+        npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+    )
+    shape, _, dtype = read(stream)
+    if dtype.hasobject:
+        raise InputError("it holds pickled objects, which bnp never loads; save numbers instead")
+    if len(shape) == 2:
+        limits.check_shape(*shape)
+    if math.prod(shape) * max(dtype.itemsize, 1) > len(data):
+        raise InputError(f"it is truncated: its header claims the shape {shape}")
+    return np.load(io.BytesIO(data), allow_pickle=False)
+
+
+def read_npy(data: bytes, reading: Reading) -> Named:
+    with _blamed_on("NumPy"):
+        cells = _array(data)
+    if cells.ndim == 3 and cells.size:
+        return _each(dict(zip(map(str, range(len(cells))), cells)), lambda c: of_array(c, reading))
+    return [("", of_array(cells, reading))]
+
+
+def read_npz(data: bytes, reading: Reading) -> Named:
+    with _blamed_on("NumPy"):
+        archive = _archive(data)
+        arrays = {
+            name.removesuffix(".npy"): _array(archive.read(name)) for name in archive.namelist()
+        }
+        if {"format", "shape", "data"} <= arrays.keys():
+            from scipy.sparse import load_npz
+
+            checked_shape(arrays["shape"].tolist())
+            return [("", _checked_sparse(load_npz(io.BytesIO(data)), reading))]
+    return _each({n: a for n, a in arrays.items() if a.ndim == 2}, lambda c: of_array(c, reading))
+
+
+def _checked_sparse(matrix: Any, reading: Reading) -> Matrix:
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)  # SciPy's conversions trust the indices
+    return of_sparse(matrix, reading)
+
+
+def _load_mat(data: bytes, reading: Reading) -> Named:
+    from scipy.io import loadmat, whosmat
+
+    def convert(value: Any) -> Matrix:
+        return (of_array if isinstance(value, np.ndarray) else _checked_sparse)(value, reading)
+
+    if data.startswith(b"MATLAB 7.3"):
+        raise InputError("MATLAB 7.3 files are not read; save it with the option -v7")
+    with _blamed_on("MATLAB"):
+        listed = [
+            v for v in whosmat(io.BytesIO(data)) if v[2] not in ("char", "cell", "struct", "object")
+        ]
+        names = [name for name, shape, _ in listed if math.prod(shape) > 1 or len(listed) == 1]
+        for name, shape, kind in listed:
+            limits.check_shape(*shape[:2], what=quoted(name))
+            if kind not in ("sparse", "logical") and math.prod(shape) > limits.MOST_DENSE_CELLS:
+                raise InputError(
+                    f"{quoted(name)} has over {limits.MOST_DENSE_CELLS:,} cells; save it as sparse"
+                )
+        found = loadmat(io.BytesIO(data), variable_names=names)
+        return _each({name: found[name] for name in names}, convert)
+
+
+def read_mat(data: bytes, reading: Reading) -> Named:
+    """In a process of its own, because SciPy's reader can crash on a damaged file."""
+    with LocalPool(1) as pool:
+        try:
+            return pool.submit(_load_mat, data, reading).result()
+        except WorkerLost:
+            raise InputError("not a valid MATLAB file: it crashed the reader") from None
+
+
+def read_xlsx(data: bytes, reading: Reading) -> Named:
+    import openpyxl
+
+    sheets = {}
+    with _blamed_on("Excel"):
+        _archive(data)
+        for sheet in openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=True
+        ).worksheets:
+            sheet.reset_dimensions()  # the stored ones are often wrong
+            rows = {
+                number: cells
+                for number, row in enumerate(sheet.iter_rows(values_only=True), 1)
+                if (cells := {j: str(c).strip() for j, c in enumerate(row) if c not in (None, "")})
+            }
+            if rows and sheet.sheet_state == "visible":
+                sheets[sheet.title] = rows
+    return _each(sheets, lambda rows: _read_sheet(rows, reading))
+
+
+def _read_sheet(rows: dict[int, dict[int, str]], reading: Reading) -> Matrix:
+    """A sheet has no end of row, so the table is the rectangle of the cells in use."""
+    used = [cells for cells in rows.values() if len(cells) > 1] or list(rows.values())
+    first, last = min(map(min, used)), max(map(max, rows.values()))
+    if len(rows) * (last - first) > _MOST_SHEET_CELLS:
+        raise InputError(f"the table has over {_MOST_SHEET_CELLS:,} cells")
+    lines = [
+        (number, [cells.get(j, "") for j in range(first, last + 1)])
+        for number, cells in rows.items()
+        if max(cells) >= first and not cells[min(cells)].startswith("# ")
+    ]
+    return read_dense(lines, reading, "row")

@@ -1,0 +1,167 @@
+"""What a cell means, for every reader: the one place that applies --support and --missing."""
+
+import re
+from array import array
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from bnp import limits
+from bnp.errors import InputError, quoted
+from bnp.matrix import FREE, ONE, ZERO, Matrix
+from bnp.options import Missing
+from pricers.arrays import Array
+
+MISSING, OTHER, TEXT = 3, 4, 5  # besides ZERO and ONE: another number, and no number at all
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII)
+_WORDS = {"true": ONE, "false": ZERO} | dict.fromkeys(("", "nan", "?", "*", "na", "n/a"), MISSING)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options that say how to read input. None leaves a question to the content."""
+
+    format: str | None = None
+    support: bool = False
+    missing: Missing | None = None
+    header: bool | None = None
+    row_names: bool | None = None
+    encoding: str | None = None
+
+    def settle(self, kind: int, value: object, place: str) -> int:
+        """ZERO, ONE or FREE for a cell of any kind."""
+        if kind in (ZERO, ONE):
+            return kind
+        if kind == MISSING and self.missing is not None:
+            return FREE if self.missing == Missing.FREE else ZERO
+        if kind == OTHER and self.support:
+            return ONE
+        if kind == MISSING:
+            raise InputError(f"{place}: the cell is missing; say --missing zero or --missing free")
+        hint = "; --support reads any non-zero number as 1" if kind == OTHER else ""
+        raise InputError(f"{place}: {quoted(value)} is not 0 or 1{hint}")
+
+
+@lru_cache(maxsize=4096)
+def kind_of(token: str) -> int:
+    word = token.strip().lower().replace("\N{MINUS SIGN}", "-")
+    if word in _WORDS:
+        return _WORDS[word]
+    if len(word) > 400 or not _NUMBER.fullmatch(word):
+        return TEXT
+    return {0.0: ZERO, 1.0: ONE}.get(float(word.replace(",", ".")), OTHER)
+
+
+def labelled(matrix: Matrix, rows: Sequence[Any] | None, cols: Sequence[Any] | None) -> Matrix:
+    names = [None if side is None else tuple(map(str, side)) for side in (rows, cols)]
+    return replace(matrix, row_labels=names[0], col_labels=names[1])
+
+
+def checked_shape(shape: Sequence[int]) -> None:
+    if len(shape) != 2:
+        raise InputError(f"a matrix has 2 dimensions, not {len(shape)}")
+    if not min(shape) > 0:
+        raise InputError(f"the matrix is empty ({shape[0]} x {shape[1]})")
+    limits.check_shape(*shape)
+
+
+class Collector:
+    """Takes a table row by row, and keeps only its non-zero cells."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._reading, self._rows = reading, 0
+        self._states: dict[str, int] = {}
+        self._cells = {ONE: array("q"), FREE: array("q")}
+
+    def add_row(self, tokens: Sequence[str], place: str, first_col: int = 1) -> None:
+        states = self._states
+        if not states.keys() >= set(tokens):
+            for col, token in enumerate(tokens, first_col):
+                if token not in states:
+                    states[token] = self._reading.settle(
+                        kind_of(token), token, f"{place}, column {col}"
+                    )
+        for col, token in enumerate(tokens):
+            if state := states[token]:
+                self._cells[state].extend((self._rows, col))
+        limits.check_ones(len(self._cells[ONE]) // 2)
+        self._rows += 1
+
+    def matrix(self, width: int) -> Matrix:
+        checked_shape((self._rows, width))
+        return Matrix.of_cells((self._rows, width), self._cells[ONE], self._cells[FREE])
+
+
+def by_position(row: int, col: int) -> str:
+    return f"row {row + 1}, column {col + 1}"
+
+
+def of_entries(
+    shape: Sequence[int],
+    rows: Array,
+    cols: Array,
+    values: Array,
+    reading: Reading,
+    place: Callable[[int], str] | None = None,
+) -> Matrix:
+    """From numbers at positions. A cell may be given twice, but not in two ways."""
+    checked_shape(shape)
+    if values.dtype.kind not in "biuf":
+        raise InputError(f"the cells must be real numbers, not {values.dtype}")
+    limits.check_ones(int(np.count_nonzero(values)))
+    where = place or (lambda at: by_position(int(rows[at]), int(cols[at])))
+    kinds = np.select(
+        [values == 0, values == 1, np.isnan(values), np.isinf(values)],
+        [ZERO, ONE, MISSING, TEXT],
+        OTHER,
+    )
+    found, firsts = np.unique(kinds, return_index=True)
+    states = np.zeros(TEXT + 1, np.int8)
+    for at, kind in sorted(zip(firsts.tolist(), found.tolist())):
+        states[kind] = reading.settle(kind, values[at], where(at))
+    cells, states = np.c_[rows, cols].astype(np.int64), states[kinds]
+    if len(found) > 1:
+        keys = cells @ [shape[1], 1]
+        order = np.argsort(keys, kind="stable")
+        for at in order[1:][(np.diff(keys[order]) == 0) & (np.diff(states[order]) != 0)][:1]:
+            raise InputError(f"{where(at)}: this cell was given before, with another value")
+    return Matrix.of_cells(tuple(shape), cells[states == ONE], cells[states == FREE])
+
+
+def of_array(cells: Array, reading: Reading) -> Matrix:
+    checked_shape(cells.shape)
+    if cells.dtype.kind in "OU":
+        return of_rows(cells.tolist(), reading)
+    if cells.dtype.kind not in "biuf":
+        raise InputError(f"the cells must be real numbers, not {cells.dtype}")
+    limits.check_ones(int(np.count_nonzero(cells)))
+    rows, cols = cells.nonzero()
+    return of_entries(cells.shape, rows, cols, cells[rows, cols], reading)
+
+
+def of_sparse(matrix: Any, reading: Reading) -> Matrix:
+    checked_shape(matrix.shape)
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()  # which is what a repeated entry means to SciPy
+    return of_entries(matrix.shape, entries.row, entries.col, entries.data, reading)
+
+
+def of_rows(rows: Sequence[Any], reading: Reading) -> Matrix:
+    """From nested lists of Python values."""
+    collector = Collector(reading)
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, list | tuple | range | np.ndarray) or getattr(row, "ndim", 1) != 1:
+            raise InputError(f"row {number} is not a list of cells")
+        if len(row) != len(rows[0]):
+            raise InputError(f"row {number} has {len(row)} cells, but row 1 has {len(rows[0])}")
+        collector.add_row(list(map(_token, row)), f"row {number}")
+    return collector.matrix(len(rows[0]) if len(rows) else 0)
+
+
+def _token(cell: Any) -> str:
+    if isinstance(cell, list | tuple | dict):
+        return f"a {type(cell).__name__}"
+    return "" if cell is None else str(cell)

@@ -1,0 +1,158 @@
+"""Text formats with a grammar of their own: JSON, Matrix Market, Burmeister and GraphML."""
+
+import io
+import json
+import re
+from typing import Any
+
+from bnp import limits
+from bnp.errors import InputError, quoted
+from bnp.formats.cells import Collector, Reading, checked_shape, labelled, of_entries, of_rows
+from bnp.formats.graphs import of_graph
+from bnp.matrix import Matrix
+
+Named = list[tuple[str, Matrix]]  # each matrix of a file, with what its name adds to the file's
+_CROSSES = {"X": "1", "x": "1", ".": "0", "?": "?"}
+_REAL = r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?|nan|NaN)"
+
+
+def _json_matrix(value: Any, reading: Reading) -> Matrix:
+    if not isinstance(value, dict):
+        if not isinstance(value, list):
+            raise InputError("the JSON value is not a list of rows")
+        return of_rows(value, reading)
+    # The second spelling is that of pandas' to_json(orient="split").
+    keys = (
+        ("data", "index", "columns") if "data" in value else ("matrix", "row_labels", "col_labels")
+    )
+    rows, *labels = map(value.get, keys)
+    if not isinstance(rows, list):
+        raise InputError('a JSON object needs a list of rows under "matrix"')
+    matrix = of_rows(rows, reading)
+    for key, names, size in zip(keys[1:], labels, matrix.shape):
+        if names is not None and (not isinstance(names, list) or len(names) != size):
+            raise InputError(f'"{key}" must be a list of {size} names')
+    return labelled(matrix, *labels)
+
+
+def read_json(text: str, reading: Reading) -> Named:
+    try:
+        value = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
+        ) from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply; a batch has 3 levels") from None
+    except ValueError:
+        raise InputError("a number in the JSON has too many digits") from None
+    first = value[0] if isinstance(value, list) and value else None
+    if not (
+        isinstance(first, dict)
+        or (isinstance(first, list) and first and isinstance(first[0], list))
+    ):
+        return [("", _json_matrix(value, reading))]
+    batch = []
+    for number, entry in enumerate(value):
+        try:
+            batch.append((f"[{number}]", _json_matrix(entry, reading)))
+        except InputError as error:
+            raise InputError(f"matrix [{number}]: {error}") from None
+    return batch
+
+
+def read_matrix_market(text: str, reading: Reading) -> Matrix:
+    """SciPy does the reading. It trusts the header and ignores the rest of a line, so both are
+    checked first."""
+    from scipy.io import mmread
+
+    numbered = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+    banner = re.fullmatch(
+        r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric|skew-symmetric)",
+        next((line.lower() for _, line in numbered if line.startswith("%%")), ""),
+    )
+    if banner is None:
+        raise InputError("line 1: no Matrix Market banner of a real, integer or pattern matrix")
+    is_sparse = banner[1] == "coordinate"
+    body = [(number, line) for number, line in numbered if line[0] not in "%#"]
+    if not body or not re.fullmatch(r"\s+".join([r"[0-9]{1,30}"] * (2 + is_sparse)), body[0][1]):
+        raise InputError(f"line {body[0][0] if body else 2}: the line with the size is missing")
+    height, width, *claimed = map(int, body[0][1].split())
+    checked_shape((height, width))
+    if banner[3] != "general" and height != width:
+        raise InputError(f"line {body[0][0]}: a symmetric matrix must be square")
+    stored = {"general": height * width, "symmetric": height * (height + 1) // 2}
+    count = claimed[0] if is_sparse else stored.get(banner[3], height * (height - 1) // 2)
+    if count != len(body) - 1:
+        raise InputError(
+            f"line {body[0][0]} announces {count:,} entries, but {len(body) - 1:,} follow"
+        )
+    fields = [r"[0-9]{1,9}"] * (2 * is_sparse) + [_REAL] * (banner[2] != "pattern")
+    entry = re.compile(r"\s+".join(fields), re.ASCII)
+    lines = [line.replace(",", ".").replace("+", "") for _, line in body]
+    for (number, written), line in zip(body[1:], lines[1:]):
+        if not entry.fullmatch(line):
+            raise InputError(
+                f"line {number}: {quoted(written)} is no {banner[1]} {banner[2]} entry"
+            )
+    kind = "pattern" if banner[2] == "pattern" else "real"
+    clean = "\n".join([f"%%MatrixMarket matrix {banner[1]} {kind} {banner[3]}", *lines, ""])
+    try:
+        found = mmread(io.BytesIO(clean.encode()))
+    except (ValueError, OverflowError) as error:
+        at = re.match(r"Line (\d+): (.*)", str(error))
+        raise InputError(f"line {body[int(at[1]) - 2][0]}: {at[2]}" if at else str(error)) from None
+    if is_sparse:
+        return of_entries((height, width), found.row, found.col, found.data, reading)
+    return of_entries((height, width), *found.nonzero(), found[found.nonzero()], reading)
+
+
+def read_burmeister(text: str, reading: Reading) -> Matrix:
+    """B, an optional name, the two sizes, the names of rows and cols, and rows of X and dots."""
+    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+    while lines and lines[0][1].startswith(("#", "%")):
+        lines.pop(0)
+    if not lines or lines[0][1] != "B":
+        raise InputError("line 1: a Burmeister file begins with the line B")
+    sizes = [
+        (at + 2, int(lines[at][1]), int(lines[at + 1][1]))
+        for at in (1, 2)
+        if len(lines) > at + 1
+        and all(re.fullmatch("[0-9]{1,30}", lines[at + i][1]) for i in (0, 1))
+    ]
+    if not sizes:
+        raise InputError("line 3: the numbers of objects and attributes are missing")
+    start, height, width = min(sizes, key=lambda s: s[0] + 2 * s[1] + s[2] != len(lines))
+    checked_shape((height, width))
+    if len(lines) - start != 2 * height + width:
+        raise InputError(
+            f"line {lines[start - 1][0]}: {height} objects and {width} attributes need "
+            f"{2 * height + width} more lines, but {len(lines) - start} follow"
+        )
+    names, collector = (
+        [line for _, line in lines[start : start + height + width]],
+        Collector(reading),
+    )
+    for number, line in lines[start + height + width :]:
+        if len(line) != width:
+            raise InputError(
+                f"line {number} has {len(line)} cells, but there are {width} attributes"
+            )
+        collector.add_row([_CROSSES.get(sign, sign) for sign in line], f"line {number}")
+    return labelled(collector.matrix(width), names[:height], names[height:])
+
+
+def read_graphml(text: str, reading: Reading) -> Matrix:
+    import warnings
+
+    import networkx
+
+    if "<!ENTITY" in text:
+        raise InputError("XML entities are not allowed")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            graph = networkx.parse_graphml(re.sub(r"^\s*<\?xml.*?\?>", "", text))
+    except Exception as error:  # networkx lets through whatever a damaged file causes
+        raise InputError(f"not valid GraphML: {error}") from None
+    limits.check_ones(graph.number_of_edges())
+    return of_graph(graph, reading)

@@ -1,0 +1,60 @@
+"""Row packing: write each row as a disjoint union of earlier patterns; what is left over becomes a
+new pattern. A pattern may also spill into the row's free cells."""
+
+import numpy as np
+
+from bnp.matrix import FREE, ONE, Lines, Matrix
+from bnp.structure.bits import packed, unpacked
+from pricers.arrays import Array
+from pricers.jit import kernel
+
+
+@kernel
+def _pack(ones: Array, free: Array, order: Array, rows: Array, cols: Array, flag: Array) -> int:
+    count = 0
+    for row in order:
+        if flag[0]:
+            return len(order) + 1
+        for word in range(ones.shape[1]):
+            cols[count, word] = ones[row, word]
+        for pattern in range(count - 1, -1, -1):
+            met = 0
+            for word in range(ones.shape[1]):
+                if cols[pattern, word] & ~(cols[count, word] | free[row, word]):
+                    met = 0
+                    break
+                met |= cols[pattern, word] & cols[count, word]
+            if met:
+                rows[pattern, row >> 6] |= 1 << (row & 63)
+                for word in range(ones.shape[1]):
+                    cols[count, word] &= ~cols[pattern, word]
+        for word in range(ones.shape[1]):
+            if cols[count, word]:
+                rows[count, row >> 6] |= 1 << (row & 63)
+                count += 1
+                break
+    return count
+
+
+def pack_rows(matrix: Matrix, trials: int, random: np.random.Generator, flag: Array) -> list[Lines]:
+    """The best partition of some trials on each side, with short lines first in shuffled orders.
+    Empty if `flag` was set before any ended."""
+    best: list[Lines] = []
+    dense = matrix.dense()
+    for side, cells in enumerate((dense, dense.T)):
+        ones, free, lengths = (
+            packed(cells == ONE),
+            packed(cells == FREE),
+            (cells == ONE).sum(axis=1),
+        )
+        for trial in range(trials):
+            order = np.argsort(
+                lengths * (1 + random.random(len(ones)) * trial / trials), kind="stable"
+            )
+            rows = np.zeros((len(ones) + 1, -(-len(ones) // 64)), np.int64)
+            cols = np.zeros((len(ones) + 1, ones.shape[1]), np.int64)
+            count = _pack(ones, free, order, rows, cols, flag)
+            if count < (len(best) or len(ones) + 1):
+                pairs = zip(unpacked(rows[:count]), unpacked(cols[:count]))
+                best = [Lines(c, r) if side else Lines(r, c) for r, c in pairs]
+    return best

@@ -1,0 +1,70 @@
+"""What the solves of one job share: workers, a checkpoint, a stop request and an observer."""
+
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Protocol
+
+from bnp.errors import InputError
+from bnp.jobs.checkpoint import Checkpoint
+from bnp.jobs.cluster import connect
+from bnp.options import Options
+from bnp.search.run import Activity
+from pricers.pool import usable_cores
+from pricers.workers import Workers
+
+
+class Signal(Protocol):
+    def is_set(self) -> bool: ...
+
+    def set(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Progress:
+    instance: str
+    lower: Fraction
+    upper: Fraction | None
+    activity: Activity
+    seconds: float
+
+
+@dataclass
+class Context:
+    workers: Workers
+    checkpoint: Checkpoint | None = None
+    stop: Signal = field(default_factory=threading.Event)
+    observe: Callable[[Progress], None] = lambda progress: None
+    client: Any = None  # Dask's, if the workers are a cluster's
+
+
+@contextmanager
+def open_context(
+    options: Options,
+    checkpoint: Checkpoint | None = None,
+    cluster: str | None = None,
+    executor: Any = None,
+) -> Iterator[Context]:
+    if cluster is not None and executor is not None:
+        raise InputError("give a cluster or an executor, not both")
+    with ExitStack() as stack:
+        client = stack.enter_context(connect(cluster)) if cluster is not None else None
+        if hasattr(executor, "get_executor"):
+            client = executor
+        count = usable_cores()
+        if client is not None:
+            executor, count = (
+                client.get_executor(pure=False),
+                max(2, sum(client.nthreads().values())),
+            )
+        elif executor is not None and not isinstance(executor, Executor):
+            raise InputError("executor must be a concurrent.futures.Executor or a Dask client")
+        workers = stack.enter_context(Workers(options.workers or count, executor))
+        try:
+            yield Context(workers, checkpoint, client=client)
+        finally:
+            if checkpoint is not None:
+                checkpoint.save()

@@ -1,0 +1,112 @@
+"""The table of Kronecker powers, and the interval for the asymptotic value lim value(A^k)^(1/k).
+
+Every root is an upper bound on the limit. The lower bounds on the single roots are not bounds on
+the limit; only bc_f, the entropy bound (partitions) and the rank (bp) are.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import flint
+
+from bnp.bounds.entropy import NoEntropyBound, entropy_bound
+from bnp.bounds.rank import modular_rank
+from bnp.instance import Instance
+from bnp.jobs.context import Context
+from bnp.jobs.single import Outcome, open_ledger, solve_instance
+from bnp.jobs.supervisor import supervise
+from bnp.options import Initial, Options, PricerName, Problem
+from bnp.proof.encoding import encode_lines
+from bnp.proof.witness import Bound
+from bnp.search.ledger import Ledger
+from bnp.search.run import Run
+from bnp.structure.twins import merge_twins
+from pricers.deadline import Deadline
+
+_DIGITS = 10**9
+
+
+@dataclass(frozen=True)
+class Row:
+    power: int
+    outcome: Outcome
+    paper_bound: Fraction  # on the value: value(A) * bc_f(A)^(k-1), from their lower bounds
+    limit_lower: Bound
+    limit_upper: Fraction
+    limit_power: int  # the k whose root is `limit_upper`
+    remark: str  # why the entropy bound is not the lower one, if it is not
+
+
+def root_above(value: Fraction, power: int) -> Fraction:
+    """The root itself if it is rational, else the next multiple of 1e-9."""
+    parts = [int(flint.fmpz(part).root(power)) for part in value.as_integer_ratio()]
+    if Fraction(*parts) ** power == value:
+        return Fraction(*parts)
+    return Fraction(int(flint.fmpz(math.floor(value * _DIGITS**power)).root(power)) + 1, _DIGITS)
+
+
+def solve_powers(base: Instance, up_to: int, options: Options, context: Context) -> Iterator[Row]:
+    plain = replace(options, pricer=PricerName.AUTO, initial=Initial.AUTO, no_proof=False)
+    cover = solve_instance(base, replace(plain, problem=Problem.BC_F), context)
+    lower, remark = _limit_lower(cover, options, context)
+    earlier, first = Ledger(), Fraction(0)
+    upper: tuple[Fraction, int] | None = None
+    for power in range(1, up_to + 1):
+        instance = base.product(power)
+        ledger = open_ledger(instance, options, context)
+        ledger.adopt(earlier)
+        outcome, earlier = solve_instance(instance, options, context, ledger), ledger
+        first = first or outcome.result.lower
+        root = root_above(outcome.result.upper, power), power
+        upper = min(upper or root, root)
+        outcome = replace(
+            outcome,
+            fields={
+                "power": power,
+                "asymptotic": {"lower": str(lower.value), "upper": str(upper[0])},
+            },
+            certificate=outcome.certificate
+            | {"asymptotic": {"lower": lower.witness, "power": upper[1]}},
+        )
+        paper_bound = first * cover.result.lower ** (power - 1)
+        yield Row(power, outcome, paper_bound, lower, *upper, remark)
+        if context.stop.is_set():
+            return
+
+
+def _limit_lower(cover: Outcome, options: Options, context: Context) -> tuple[Bound, str]:
+    matrix = cover.instance.factors[0]
+    bounds = [
+        Bound(cover.result.lower, "bc_f", {"kind": "cover", "witness": cover.certificate["lower"]})
+    ]
+    if options.problem.cover:
+        return bounds[0], "the entropy bound does not hold for covers"
+    if len(matrix.free):
+        return bounds[0], "the entropy bound does not hold with free cells"
+    if not len(matrix.ones):
+        return bounds[0], "the matrix has no ones"
+    core = merge_twins(matrix)
+    view: dict[str, Any] = encode_lines(core.firsts)
+    run = Run(options, Deadline(options.time_limit), context.workers, Ledger())
+    remarks = ["the search for the entropy bound was stopped"]
+
+    def search() -> None:
+        if options.problem.integer:
+            rank = Fraction(modular_rank(core.matrix, run.deadline))
+            bounds.append(
+                Bound(rank, "the rank", view | {"kind": "rank", "witness": {"kind": "rank"}})
+            )
+        try:
+            to_beat = max(bound.value for bound in bounds)
+            group = run.group(core.matrix)[0]
+            found = entropy_bound(core.matrix, group, to_beat, options.seed, run.deadline)
+            bounds.append(Bound(found.value, "the entropy bound", view | found.witness))
+            remarks.append("")
+        except NoEntropyBound as reason:
+            remarks.append(str(reason))
+
+    supervise(search, run.deadline, context.stop)
+    return max(bounds, key=lambda bound: bound.value), remarks[-1]

@@ -1,0 +1,45 @@
+"""Progress on standard error: one line that is redrawn on a terminal, else a line now and then."""
+
+import shutil
+import sys
+import time
+
+from bnp.errors import printable
+from bnp.jobs.context import Progress
+
+_PLAIN_EVERY = 10.0  # seconds between lines in a log
+
+
+class ProgressLine:
+    def __init__(self, enabled: bool = True) -> None:
+        self._enabled, self._is_terminal = enabled, sys.stderr.isatty()
+        self._is_drawn = False
+        self._due = time.monotonic() + _PLAIN_EVERY
+
+    def __enter__(self) -> "ProgressLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.clear()
+
+    def show(self, progress: Progress) -> None:
+        if not self._enabled or not (self._is_terminal or time.monotonic() >= self._due):
+            return
+        self._due = time.monotonic() + _PLAIN_EVERY
+        activity, pieces = progress.activity, []
+        if progress.upper:
+            gap = float(1 - progress.lower / progress.upper)
+            bounds = f"[{float(progress.lower):.8g}, {float(progress.upper):.8g}]"
+            pieces = [bounds, f"gap {gap:.1%}"]
+        pieces = [f"round {activity.rounds}", *pieces, f"{activity.columns} columns"]
+        pieces += [f"{progress.seconds:.1f} s", activity.stage, printable(progress.instance)]
+        text = "  ".join(pieces)
+        if self._is_terminal:
+            text = "\r" + text[: shutil.get_terminal_size().columns - 1] + "\x1b[K"
+        print(text, end="" if self._is_terminal else "\n", file=sys.stderr, flush=True)
+        self._is_drawn = self._is_terminal
+
+    def clear(self) -> None:
+        if self._is_drawn:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        self._is_drawn = False

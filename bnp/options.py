@@ -1,0 +1,98 @@
+"""The four problems, and the options of a run."""
+
+import math
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, TypeVar
+
+from bnp.errors import InputError, quoted
+from bnp.limits import MOST_WORKERS
+
+PRUNE_AFTER = 10  # rounds; fewer make the pricer find the same columns again
+_Choice = TypeVar("_Choice", bound=StrEnum)
+
+
+class Problem(StrEnum):
+    BP_F = "bp_f"
+    BP = "bp"
+    BC_F = "bc_f"
+    BC = "bc"
+
+    @property
+    def cover(self) -> bool:
+        return self in (Problem.BC, Problem.BC_F)
+
+    @property
+    def integer(self) -> bool:
+        return self in (Problem.BP, Problem.BC)
+
+    @property
+    def relaxed(self) -> "Problem":
+        return Problem.BC_F if self.cover else Problem.BP_F
+
+
+class PricerName(StrEnum):
+    AUTO = "auto"
+    MILP = "milp"
+
+
+class Initial(StrEnum):
+    AUTO = "auto"
+    NONE = "none"
+    EDGES = "edges"
+    ROWS = "rows"
+    COLUMNS = "columns"
+    ALL = "all"
+    INDUCTIVE = "inductive"
+
+
+class Missing(StrEnum):
+    ZERO = "zero"
+    FREE = "free"
+
+
+def choice(kind: type[_Choice], value: Any, name: str) -> _Choice:
+    try:
+        return kind(value)
+    except ValueError:
+        raise InputError(f"{name} must be one of {', '.join(kind)}, not {quoted(value)}") from None
+
+
+def check_whole(value: Any, name: str, least: int, most: float = math.inf) -> None:
+    if not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        span = f"from {least} to {most}" if most < math.inf else f"of at least {least}"
+        raise InputError(f"{name} must be a whole number {span}, not {quoted(value)}")
+
+
+@dataclass(frozen=True)
+class Options:
+    problem: Problem = Problem.BP_F
+    time_limit: float | None = None
+    no_proof: bool = False
+    workers: int | None = None
+    seed: int = 0
+    no_symmetry: bool = False
+    pricer: PricerName = PricerName.AUTO
+    initial: Initial = Initial.AUTO
+    prune_after: int = PRUNE_AFTER
+    configure: Callable[[Any], object] | None = None
+    # Off, no reduction, combinatorial bound or heuristic runs: the LP and the tree do all the work.
+    shortcuts: bool = True
+
+    def __post_init__(self) -> None:
+        limit: Any = self.time_limit
+        if limit is not None and not (isinstance(limit, numbers.Real) and float(limit) >= 0):
+            raise InputError(f"the time limit must be 0 or more seconds, not {quoted(limit)}")
+        if self.workers is not None:
+            check_whole(self.workers, "workers", 1, MOST_WORKERS)
+        check_whole(self.seed, "seed", 0)
+        check_whole(self.prune_after, "prune-after", 0)
+        if self.configure is not None and not callable(self.configure):
+            raise InputError("configure must be a function that takes a pyscipopt.Model")
+
+    @property
+    def wants_model(self) -> bool:
+        """Whoever chooses a pricer or initial columns wants to see the LP at work."""
+        return self.pricer != PricerName.AUTO or self.initial != Initial.AUTO or not self.shortcuts

@@ -1,0 +1,1 @@
+"""Exact solutions, witnesses, and the files that hold them."""

@@ -1,0 +1,67 @@
+"""Matrices, groups and solutions as JSON values, for result files and checkpoints."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from bnp.matrix import Lines, Matrix
+from bnp.proof.solution import Solution
+from bnp.structure.symmetry import FactorGroup, Symmetry
+
+
+def encode_matrix(matrix: Matrix) -> dict[str, Any]:
+    return {"shape": list(matrix.shape), "ones": matrix.ones.tolist(), "free": matrix.free.tolist()}
+
+
+def decode_matrix(data: dict[str, Any]) -> Matrix:
+    return Matrix.of_cells(data["shape"], data["ones"], data["free"])
+
+
+def encode_lines(lines: Lines) -> dict[str, Any]:
+    return {"rows": lines.rows.tolist(), "cols": lines.cols.tolist()}
+
+
+def decode_lines(data: dict[str, Any]) -> Lines:
+    return Lines(np.array(data["rows"], np.int64), np.array(data["cols"], np.int64))
+
+
+def encode_symmetry(symmetry: Symmetry) -> dict[str, Any]:
+    groups = [
+        {
+            "generators": [encode_lines(Lines(*maps)) for maps in zip(g.row_maps, g.col_maps)],
+            "transposition": encode_lines(g.transposition)
+            if g.transposition is not None and symmetry.transposes
+            else None,
+        }
+        for g in symmetry.groups
+    ]
+    return {"groups": groups, "equal": list(map(list, symmetry.equal))}
+
+
+def decode_symmetry(data: dict[str, Any], factors: tuple[Matrix, ...]) -> Symmetry:
+    groups = []
+    for group, factor in zip(data["groups"], factors):
+        row_maps, col_maps = (
+            np.array([maps[side] for maps in group["generators"]], np.int64).reshape(-1, size)
+            for side, size in zip(("rows", "cols"), factor.shape)
+        )
+        crossing = group["transposition"] and decode_lines(group["transposition"])
+        groups.append(FactorGroup(row_maps, col_maps, crossing))
+    return Symmetry(tuple(groups), tuple(map(tuple, data["equal"])))
+
+
+def encode_solution(solution: Solution) -> dict[str, Any]:
+    return {
+        "bicliques": list(map(encode_lines, solution.bicliques)),
+        "weights": list(map(str, solution.weights)),
+        "symmetry": solution.symmetry and encode_symmetry(solution.symmetry),
+    }
+
+
+def decode_solution(data: dict[str, Any], factors: tuple[Matrix, ...]) -> Solution:
+    return Solution(
+        list(map(decode_lines, data["bicliques"])),
+        list(map(Fraction, data["weights"])),
+        data["symmetry"] and decode_symmetry(data["symmetry"], factors),
+    )

@@ -1,0 +1,143 @@
+"""From the LP solver's floating point to exact numbers.
+
+    min sum x   subject to   A x - s = demands,   x >= 0,   s >= 0 for covers and 0 for partitions.
+
+`ExactMaster` takes over a basis and pivots until it is optimal in rational arithmetic, which is
+nearly always at once. `repaired` makes any approximate solution feasible.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from bnp.column import Column
+from bnp.proof.linear import DenseSolver, Sparse, over_one_denominator, solve_sparse
+from pricers.arrays import Array
+from pricers.deadline import Deadline
+
+_GRID = 2**100  # weights of orbits range over many orders of magnitude
+
+
+class ExactMaster:
+    """Variable r < len(demands) is the surplus of row r; the columns follow."""
+
+    def __init__(
+        self, demands: Array, cover: bool, singles: Sequence[Column], dense: DenseSolver
+    ) -> None:
+        self._demands, self._cover, self._dense = demands.tolist(), cover, dense
+        self._rows = len(demands)
+        self._vectors: list[Sparse] = [{row: -1} for row in range(self._rows)]
+        self._columns: list[Column] = []
+        self._numbers: dict[bytes, int] = {}
+        self._singles = self.add(singles)  # they keep the problem feasible
+        self._basis = self._singles[:]
+        self._values: list[Fraction] = []
+        self.dual: tuple[list[int], int] = ([], 1)  # numerators and their denominator
+
+    def add(self, columns: Sequence[Column]) -> list[int]:
+        for column in columns:
+            if column.key not in self._numbers:
+                self._numbers[column.key] = len(self._vectors)
+                self._vectors.append(dict(zip(column.classes.tolist(), column.counts.tolist())))
+                self._columns.append(column)
+        return [self._numbers[column.key] for column in columns]
+
+    def start_from(self, columns: Sequence[Column], slack_rows: Sequence[int]) -> None:
+        if len(columns) + len(slack_rows) == self._rows:
+            self._basis = [*slack_rows, *self.add(columns)]
+
+    def support(self) -> list[tuple[Column, Fraction]]:
+        pairs = sorted(zip(self._basis, self._values))
+        return [(self._columns[v - self._rows], x) for v, x in pairs if v >= self._rows and x]
+
+    def optimise(self, deadline: Deadline) -> None:
+        """Both phases follow Bland's rule, so they end."""
+        try:
+            self._values = self._solve(self._demands)
+        except ZeroDivisionError:
+            self._basis = self._singles[:]
+            self._values = self._solve(self._demands)
+        self._restore_feasibility(deadline)
+        while True:
+            deadline.check()
+            costs = self._reduced_costs()
+            entering = next((v for v in self._candidates() if costs[v] < 0), None)
+            if entering is None:
+                return
+            vector = self._vectors[entering]
+            change = self._solve([vector.get(row, 0) for row in range(self._rows)])
+            _, _, place = min(
+                (x / abs(d), v, place)
+                for place, (v, x, d) in enumerate(zip(self._basis, self._values, change))
+                if d > 0 or (d and self._is_fixed(v))
+            )
+            self._pivot(place, entering)
+
+    def _restore_feasibility(self, deadline: Deadline) -> None:
+        """The dual simplex method, with the costs raised so that the basis is dual feasible."""
+        costs: list[Fraction] = []
+        while wrong := [
+            (v, place)
+            for place, (v, x) in enumerate(zip(self._basis, self._values))
+            if x < 0 or (x and self._is_fixed(v))
+        ]:
+            deadline.check()
+            costs = costs or [Fraction(max(cost, 0)) for cost in self._reduced_costs()]
+            place = min(wrong)[1]
+            row = self._weigh(self._solve_dual([int(p == place) for p in range(self._rows)])[0])
+            sign = 1 if self._values[place] > 0 else -1
+            _, entering = min(
+                (costs[v] / abs(row[v]), v) for v in self._candidates() if sign * row[v] > 0
+            )
+            step = costs[entering] / row[entering]
+            costs = [cost - step * entry for cost, entry in zip(costs, row)]
+            self._pivot(place, entering)
+
+    def _is_fixed(self, variable: int) -> bool:
+        return variable < self._rows and not self._cover
+
+    def _candidates(self) -> range:
+        return range(0 if self._cover else self._rows, len(self._vectors))
+
+    def _pivot(self, place: int, entering: int) -> None:
+        self._basis[place] = entering
+        self._values = self._solve(self._demands)
+
+    def _reduced_costs(self) -> list[int]:
+        """Scaled by the dual's denominator."""
+        self.dual = self._solve_dual([int(v >= self._rows) for v in self._basis])
+        weights = self._weigh(self.dual[0])
+        return [self.dual[1] * (v >= self._rows) - weight for v, weight in enumerate(weights)]
+
+    def _weigh(self, values: list[int]) -> list[int]:
+        return [sum([values[r] * a for r, a in vector.items()]) for vector in self._vectors]
+
+    def _solve(self, right: list[int]) -> list[Fraction]:
+        rows: list[Sparse] = [{} for _ in right]
+        for place, variable in enumerate(self._basis):
+            for row, entry in self._vectors[variable].items():
+                rows[row][place] = entry
+        return solve_sparse(rows, right, self._dense)
+
+    def _solve_dual(self, right: list[int]) -> tuple[list[int], int]:
+        rows = [self._vectors[variable] for variable in self._basis]
+        return over_one_denominator(solve_sparse(rows, right, self._dense))
+
+
+def repaired(
+    weighted: Sequence[tuple[Column, float]], demands: Array, cover: bool, singles: Sequence[Column]
+) -> list[tuple[Column, Fraction]]:
+    """Round the weights, scale a partition down until nothing is covered too often, and fill what
+    is missing with single ones."""
+    rounded = [(column, int(weight * _GRID)) for column, weight in weighted if weight * _GRID >= 1]
+    coverage, wanted = np.zeros(len(demands), object), demands.astype(object) * _GRID
+    for column, weight in rounded:
+        coverage[column.classes] += column.counts.astype(object) * weight
+    over = coverage > wanted
+    scale = Fraction(1) if cover else min(map(Fraction, wanted[over], coverage[over]), default=1)
+    missing = wanted * scale.denominator - coverage * scale.numerator
+    unit = _GRID * scale.denominator
+    return [(column, Fraction(weight * scale.numerator, unit)) for column, weight in rounded] + [
+        (single, Fraction(gap, unit)) for single, gap in zip(singles, missing) if gap > 0
+    ]

@@ -1,0 +1,154 @@
+"""Exact solutions, and the operations that keep them solutions: products and orbits."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.instance import Factors
+from bnp.matrix import Lines, Matrix, grouped
+from bnp.structure.symmetry import Symmetry
+from pricers.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Weighted bicliques. With a `symmetry`, each weight is spread over the biclique's orbit."""
+
+    bicliques: Sequence[Lines]
+    weights: Sequence[Fraction]
+    symmetry: Symmetry | None = None
+
+    @staticmethod
+    def whole(bicliques: Sequence[Lines]) -> "Solution":
+        return Solution(bicliques, [Fraction(1)] * len(bicliques))
+
+    @property
+    def value(self) -> Fraction:
+        return sum((w * count for w, count in Counter(self.weights).items()), Fraction(0))
+
+
+class Upper(NamedTuple):
+    """An upper bound. Its solution is built on demand: most are beaten before anyone looks."""
+
+    value: Fraction
+    solution: Callable[[], Solution]
+
+
+def stars(matrix: Matrix, side: int | None = None) -> Solution:
+    """A biclique per row (side 0) or col (side 1); by default along the shorter side."""
+    side = int(matrix.shape[0] > matrix.shape[1]) if side is None else side
+    groups = grouped(matrix.ones, matrix.ones[:, side])
+    ends = [slice(1), slice(None)] if side == 0 else [slice(None), slice(1)]
+    return Solution.whole([Lines(ones[ends[0], 0], ones[ends[1], 1]) for ones in groups])
+
+
+def kron_lines(factors: Sequence[Matrix], parts: Sequence[Lines]) -> Lines:
+    rows, cols = parts[0]
+    for factor, lines in zip(factors[1:], parts[1:]):
+        rows = np.add.outer(rows * factor.shape[0], lines.rows).ravel()
+        cols = np.add.outer(cols * factor.shape[1], lines.cols).ravel()
+    return Lines(rows, cols)
+
+
+def product_size(solutions: Sequence[Solution], equal: Sequence[Sequence[int]]) -> tuple[int, int]:
+    """How many bicliques `product` gives, and how many rows and cols they list in all."""
+    totals = [1, 1, 1]
+    for positions in equal:
+        sums = np.zeros((len(positions) + 1, 3), object)  # over the multisets of each size
+        sums[0] = 1
+        for rows, cols in solutions[positions[0]].bicliques:
+            for size in range(len(positions)):
+                sums[size + 1] += sums[size] * [1, len(rows), len(cols)]
+        totals = [total * more for total, more in zip(totals, sums[-1])]
+    return totals[0], totals[1] + totals[2]
+
+
+def product(factors: Factors, solutions: Sequence[Solution], symmetry: Symmetry) -> Solution:
+    """Products of the factors' bicliques, one per multiset within each set of equal factors.
+
+    Each factor's solution may be averaged over its group in `symmetry`, without transposition.
+    """
+    choices = [
+        itertools.combinations_with_replacement(range(len(solutions[ps[0]].weights)), len(ps))
+        for ps in symmetry.equal
+    ]
+    bicliques, weights = [], []
+    for multisets in itertools.product(*choices):
+        parts, weight = {}, Fraction(1)
+        for positions, multiset in zip(symmetry.equal, multisets):
+            solution = solutions[positions[0]]
+            repeats = math.prod(map(math.factorial, Counter(multiset).values()))
+            weight *= math.factorial(len(multiset)) // repeats
+            for position, index in zip(positions, multiset):
+                parts[position] = solution.bicliques[index]
+                weight *= solution.weights[index]
+        bicliques.append(kron_lines(factors, [parts[place] for place in range(len(factors))]))
+        weights.append(weight)
+    return Solution(bicliques, weights, None if symmetry.is_trivial else symmetry)
+
+
+def without_transposition(solution: Solution) -> Solution:
+    """The same solution, averaged over row and col permutations only."""
+    symmetry = solution.symmetry
+    if symmetry is None or not symmetry.transposes:
+        return solution
+    *_, (to_col, to_row, _) = symmetry.generators()
+    images = [Lines(np.sort(to_row[c]), np.sort(to_col[r])) for r, c in solution.bicliques]
+    groups = tuple(replace(group, transposition=None) for group in symmetry.groups)
+    halves = [weight / 2 for weight in solution.weights]
+    return Solution([*solution.bicliques, *images], 2 * halves, replace(symmetry, groups=groups))
+
+
+def expanded(solution: Solution, most: float = math.inf) -> Solution:
+    """The solution with its orbits written out, unless that gives more than `most` bicliques."""
+    if solution.symmetry is None:
+        return solution
+    generators = list(solution.symmetry.generators())
+    random = np.random.default_rng(0)
+    codes = [random.integers(2**63, size=len(side), dtype=np.uint64) for side in generators[0][:2]]
+
+    def names(rows: Array, cols: Array) -> list[int]:
+        return (codes[0][rows].sum(axis=1) + codes[1][cols].sum(axis=1)).tolist()
+
+    orbit_of: dict[int, int] = {}
+    found: list[list[Lines]] = []  # per orbit, stacks of bicliques of one shape
+    weights: list[Fraction] = []
+    pairs = zip(solution.bicliques, solution.weights)
+    # The orbits of small bicliques are the cheapest way to find out that there are too many.
+    for lines, weight in sorted(pairs, key=lambda pair: len(pair[0].rows) + len(pair[0].cols)):
+        stacks = [Lines(lines.rows[None], lines.cols[None])]
+        orbit = orbit_of.setdefault(names(*stacks[0])[0], len(found))
+        if orbit < len(found):
+            weights[orbit] += weight
+            continue
+        level = stacks[:]
+        while level:
+            images: dict[int, list[Lines]] = {}
+            for (rows, cols), (row_map, col_map, crosses) in itertools.product(level, generators):
+                image = Lines(row_map[rows], col_map[cols])
+                image = Lines(*reversed(image)) if crosses else image
+                fresh = {name: at for at, name in enumerate(names(*image)) if name not in orbit_of}
+                orbit_of.update(dict.fromkeys(fresh, orbit))
+                if len(orbit_of) > most:
+                    return solution
+                if places := list(fresh.values()):
+                    new = Lines(image.rows[places], image.cols[places])
+                    images.setdefault(new.rows.shape[1], []).append(new)
+            level = [Lines(*map(np.concatenate, zip(*alike))) for alike in images.values()]
+            stacks += level
+        found.append(stacks)
+        weights.append(weight)
+
+    bicliques: list[Lines] = []
+    shares: list[Fraction] = []
+    for stacks, weight in zip(found, weights):
+        members = [Lines(*pair) for r, c in stacks for pair in zip(np.sort(r), np.sort(c))]
+        bicliques += members
+        shares += [weight / len(members)] * len(members)
+    return Solution(bicliques, shares)

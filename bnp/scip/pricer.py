@@ -1,0 +1,48 @@
+"""The pricer plugin: columns with y . a > 1 under the duals y, or y . a > 0 under a Farkas ray.
+
+SCIP takes SUCCESS without a column as a proof that the node's LP is solved. So an oracle that has
+neither a column nor a proved bound ends the solve instead.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import pyscipopt
+from pyscipopt import SCIP_RESULT
+
+from bnp.column import Column
+from bnp.scip.master import Master
+
+
+class Answer(NamedTuple):
+    columns: Sequence[Column] = ()
+    bound: float | None = None  # proved for the node, and no lower than its LP if no column comes
+
+
+class ColumnPricer(pyscipopt.Pricer):
+    def __init__(self, master: Master, oracle: Callable[[Master], Answer]) -> None:
+        self._master, self._oracle = master, oracle
+        master.model.includePricer(self, "bicliques", "prices max-sum submatrices")
+
+    def pricerinit(self) -> None:
+        with self._master.guard():
+            self._master.transform()
+
+    def pricerredcost(self) -> dict[str, Any]:
+        return self._price(farkas=False)
+
+    def pricerfarkas(self) -> dict[str, Any]:
+        return self._price(farkas=True)
+
+    def _price(self, farkas: bool) -> dict[str, Any]:
+        with self._master.guard():
+            self._master.begin_round(farkas)
+            answer = self._oracle(self._master)
+            for column in answer.columns:
+                self._master.add(column)
+            if answer.bound is not None and not farkas:
+                return {"result": SCIP_RESULT.SUCCESS, "lowerbound": answer.bound}
+            if answer.columns or answer.bound is not None:
+                return {"result": SCIP_RESULT.SUCCESS}
+            self.model.interruptSolve()
+        return {"result": SCIP_RESULT.DIDNOTRUN}

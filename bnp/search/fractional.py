@@ -1,0 +1,145 @@
+"""bp_f and bc_f: floating point searches, rational arithmetic decides.
+
+Column generation ends in a basis. Its exact primal solution is the upper bound. Its exact dual is
+the lower bound once exact pricing has shown that no biclique weighs more than 1; a biclique that
+does goes back into the master.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from bnp.column import Column
+from bnp.heuristics.initial import initial_columns
+from bnp.instance import Factors
+from bnp.matrix import Lines
+from bnp.proof.encoding import decode_lines, encode_lines
+from bnp.proof.linear import Sparse, solve_dense
+from bnp.proof.rational import ExactMaster
+from bnp.proof.witness import by_dual
+from bnp.search.generation import Generation, Monitor
+from bnp.search.incumbent import Incumbent
+from bnp.search.run import Run
+from bnp.structure.classes import Classes
+from pricers.exact import Proof
+
+_QUICK_UNKNOWNS = 500  # flint solves a sparse system of this size within a second
+_VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
+_PROOF_TASKS = 512  # before the first, and between later, attempts at a weaker bound
+_WEAKER_TASKS = 128
+_WEAKER_STEP = Fraction(97, 100)  # from one weaker limit to the next
+
+Dual = tuple[list[int], int]
+
+
+def solve_lp(
+    factors: Factors,
+    run: Run,
+    best: Incumbent,
+    known: Sequence[Lines] = (),
+    monitor: Monitor | None = None,
+) -> None:
+    """Close the gap of `best` by column generation; `known` are bicliques worth starting from."""
+    run.activity.stage = "blocks"
+    _Lp(Generation(Classes(factors, run.symmetry(factors)), run, best, monitor), run, best).solve(
+        known
+    )
+
+
+class _Lp:
+    def __init__(self, generation: Generation, run: Run, best: Incumbent) -> None:
+        self._generation, self._classes = generation, generation.classes
+        self._run, self._best = run, best
+        self._proving: tuple[Dual, Proof] | None = None
+        stage = "lp without symmetry" if run.options.no_symmetry else "lp"
+        self._key = run.key(stage, self._classes.factors)
+
+    def solve(self, known: Sequence[Lines]) -> None:
+        generation, run = self._generation, self._run
+        saved = run.ledger.recall(self._key) or {"columns": [], "proof": None}
+        generation.add(generation.column_of(decode_lines(lines)) for lines in saved["columns"])
+        generation.add(initial_columns(run.options.initial, generation, known))
+        if saved["proof"] and not run.options.no_proof:
+            self._resume(saved["proof"])
+        else:
+            run.ledger.keep(self._key, self._state)
+
+        needed: list[Column] = []  # what exact pricing found; it returns to every new master
+        while not self._best.closed and (basis := generation.converge()):
+            run.activity.stage = "exact basis"
+            exact = ExactMaster(
+                self._classes.sizes, run.problem.cover, generation.singles, self._solve_dense
+            )
+            exact.add(generation.columns)
+            exact.start_from(*basis)
+            while True:
+                exact.optimise(run.deadline)
+                generation.offer(exact.support())
+                if run.options.no_proof or self._best.closed:
+                    return
+                if not (heavier := self._prove(exact.dual)):
+                    return
+                needed += heavier
+                duals = np.array([y / exact.dual[1] for y in exact.dual[0]])
+                if max(duals[c.classes] @ c.counts for c in heavier) > 1 + _VISIBLE:
+                    break
+                exact.add(heavier)
+            generation.add(needed)
+
+    def _solve_dense(self, rows: list[Sparse], right: list[int]) -> list[Fraction]:
+        return self._run.call(len(rows) > _QUICK_UNKNOWNS, solve_dense, rows, right)
+
+    def _prove(self, dual: Dual, saved: Any = None) -> list[Column]:
+        """Offer the dual as a bound, or return the columns that violate it.
+
+        A proof may never end. So a long one gives a share of its time to weaker claims, that no
+        biclique weighs more than some limit above 1: the dual divided by that limit is feasible.
+        """
+        run, blocks = self._run, self._generation.blocks.blocks
+        run.activity.stage = "exact pricing"
+        proof = Proof(blocks, *dual, run.deadline, saved)
+        self._proving = dual, proof
+        run.ledger.keep(self._key, self._state)
+        weaker: Proof | None = None
+        proof.advance(run.workers, _PROOF_TASKS)
+        while not proof.decided:
+            target = by_dual(self._classes, *dual).value
+            left = _WEAKER_TASKS
+            while left > 0 and self._best.lower.value < target * _WEAKER_STEP:
+                if weaker is None:
+                    limit = int(dual[1] * target * _WEAKER_STEP / max(self._best.lower.value, 1))
+                    weaker = Proof(blocks, dual[0], limit, run.deadline)
+                left -= 1 + weaker.advance(run.workers, left)
+                if weaker.heavier:
+                    return list(map(Column.of_choice, weaker.heavier))
+                if weaker.holds:
+                    self._best.offer_bound(by_dual(self._classes, dual[0], limit))
+                    weaker = None
+            proof.advance(run.workers, _PROOF_TASKS)
+        if proof.holds:
+            self._best.offer_bound(by_dual(self._classes, *dual))
+        self._proving = None
+        return list(map(Column.of_choice, proof.heavier))
+
+    def _state(self) -> dict[str, Any]:
+        generation, proving = self._generation, self._proving
+        recent = generation.columns[-len(self._classes) :]
+        columns = dict.fromkeys([*(column for column, _ in generation.support), *recent])
+        return {
+            "columns": [encode_lines(generation.lines_of(column)) for column in columns],
+            "proof": proving
+            and {
+                "ones": self._classes.examples.tolist(),
+                "numerators": list(map(str, proving[0][0])),
+                "denominator": str(proving[0][1]),
+                "open": proving[1].snapshot(),
+            },
+        }
+
+    def _resume(self, saved: dict[str, Any]) -> None:
+        numerators = [0] * len(self._classes)
+        for number, text in zip(self._classes.of(*np.array(saved["ones"]).T), saved["numerators"]):
+            numerators[number] = int(text)
+        self._generation.add(self._prove((numerators, int(saved["denominator"])), saved["open"]))

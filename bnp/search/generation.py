@@ -1,0 +1,174 @@
+"""Column generation in floating point: the master's oracle, and its rebuilds after pruning."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from bnp.column import Column
+from bnp.matrix import Lines
+from bnp.options import PricerName
+from bnp.proof.rational import repaired
+from bnp.proof.solution import Solution
+from bnp.proof.witness import by_dual
+from bnp.scip.master import Master
+from bnp.scip.pricer import Answer, ColumnPricer
+from bnp.scip.pruning import Pruning
+from bnp.search.incumbent import Incumbent
+from bnp.search.run import Run
+from bnp.structure.blocks import BlockSet
+from bnp.structure.classes import Classes
+from pricers.arrays import Array
+from pricers.blocks import Choice
+from pricers.rounds import TOLERANCE, BlockPricer
+
+_EFFORTS = (1, 4, 16, 64)  # of the local search, while a round finds nothing
+_REPAIR_EVERY = 0.3  # seconds between exact solutions, which is all that a stopped run can lose
+_SMOOTHING = 0.0
+
+# Called each round with the master; ends the generation by returning True.
+Monitor = Callable[[Master], bool]
+
+
+class Generation:
+    def __init__(
+        self, classes: Classes, run: Run, best: Incumbent, monitor: Monitor | None
+    ) -> None:
+        self.classes, self._run, self._best, self._monitor = classes, run, best, monitor
+        self.blocks = BlockSet(classes, run.deadline)
+        self.singles = [
+            Column(np.array([number]), np.ones(1, np.int64), Lines(one[:1], one[1:]))
+            for number, one in enumerate(classes.examples)
+        ]
+        self.columns: list[Column] = []
+        self.support: list[tuple[Column, float]] = []
+        self._pricer = BlockPricer(
+            self.blocks.blocks, run.problem.cover, run.workers, run.deadline, run.options.seed
+        )
+        self._starts: dict[bytes, tuple[int, Array] | None] = {}
+        self._keys: set[bytes] = set()
+        self._basis: tuple[list[Column], list[int]] | None = None
+        self._repaired_at = -math.inf
+        self._centre: Array | None = None
+
+    def add(self, columns: Iterable[Column]) -> None:
+        known = {column.key: column for column in (*columns, *self.columns) if len(column.classes)}
+        self.columns = list(known.values())
+
+    def column_of(self, lines: Lines) -> Column:
+        self._run.deadline.check()
+        return Column(*self.classes.count(lines), lines)
+
+    def lines_of(self, column: Column) -> Lines:
+        source = column.source
+        return self.blocks.lines(source) if isinstance(source, Choice) else source
+
+    def offer(self, weighted: Sequence[tuple[Column, Fraction]]) -> None:
+        symmetry = None if self.classes.symmetry.is_trivial else self.classes.symmetry
+        weights = [weight for _, weight in weighted]
+        self._best.offer_lazily(
+            sum(weights, Fraction(0)),
+            lambda: Solution([self.lines_of(c) for c, _ in weighted], weights, symmetry),
+        )
+
+    def converge(self) -> tuple[list[Column], list[int]] | None:
+        """Generate until pricing is dry, and return the basis; None if anything else ended it."""
+        options, pruned_at = self._run.options, math.inf
+        self._basis = None
+        while True:
+            self._keys = {column.key for column in self.columns}
+            master = Master(self.classes.sizes, options.problem, self.columns)
+            self.columns = master.columns
+            ColumnPricer(master, self._price)
+            pruning = (
+                Pruning(master, options.prune_after, pruned_at) if options.prune_after else None
+            )
+            master.solve(self._run.deadline, options.configure)
+            if self._basis is not None or pruning is None or pruning.survivors is None:
+                return self._basis
+            self.columns, pruned_at = pruning.kept(), pruning.pruned_at
+
+    def _price(self, master: Master) -> Answer:
+        activity = self._run.activity
+        activity.stage, activity.columns = "pricing", len(master.columns)
+        activity.rounds += 1
+        if not master.is_feasible:
+            wanted = [single for single, y in zip(self.singles, master.duals) if y > 0]
+            return Answer(self._search(master.duals, 0.0) or self._fresh(wanted))
+
+        self.support = master.support()
+        if time.monotonic() > self._repaired_at + _REPAIR_EVERY:
+            self._offer_repaired()
+        if self._monitor is not None and self._monitor(master):
+            return Answer()
+        columns = self._search(master.duals, 1.0)
+        if not columns:
+            self._basis = master.basis()
+        return Answer(columns)
+
+    def _offer_repaired(self) -> None:
+        """With a little to spare, so that the exact optimum always replaces it, whenever it ran."""
+        cover = self._run.problem.cover
+        shrunk = [(column, weight * (1 - 1e-12)) for column, weight in self.support]
+        weighted = repaired(shrunk, self.classes.sizes, cover, self.singles)
+        if self._repaired_at > -math.inf:
+            self.offer(weighted)
+        self._repaired_at = time.monotonic()
+
+    def _search(self, duals: Array, floor: float) -> list[Column]:
+        if self._run.options.pricer == PricerName.MILP:
+            return self._fresh(
+                map(Column.of_choice, self._pricer.price_by_milp(duals, floor).choices)
+            )
+        most = max(100, len(duals) // 2)
+        starts = self._tight_rows()
+        if floor and _SMOOTHING:
+            centre = duals if self._centre is None else self._centre
+            self._centre = _SMOOTHING * centre + (1 - _SMOOTHING) * duals
+            priced = self._pricer.price(self._centre, floor, most, starts, 1)
+            columns = self._fresh(
+                Column.of_choice(c)
+                for c in priced.choices
+                if duals[c.classes] @ c.counts > floor + TOLERANCE
+            )
+            if columns:
+                return columns
+            self._centre = duals
+        for effort in _EFFORTS if self._pricer.large else _EFFORTS[:1]:
+            priced = self._pricer.price(duals, floor, most, starts, effort)
+            if floor and not self._run.options.no_proof:
+                self._offer_scaled(duals, priced.bound)
+            if columns := self._fresh(map(Column.of_choice, priced.choices)):
+                return columns
+        return []
+
+    def _offer_scaled(self, duals: Array, heaviest: float) -> None:
+        """No biclique weighs more than `heaviest`, so duals / heaviest is feasible."""
+        if 0 < heaviest and duals @ self.classes.sizes > self._best.lower.value * heaviest:
+            unit = 2**80
+            numerators = [int(value) for value in np.floor(duals * float(unit)).tolist()]
+            self._best.offer_bound(by_dual(self.classes, numerators, math.ceil(heaviest * unit)))
+
+    def _fresh(self, columns: Iterable[Column]) -> list[Column]:
+        fresh = {c.key: c for c in columns if c.key not in self._keys and len(c.classes)}
+        self._keys.update(fresh)
+        return list(fresh.values())
+
+    def _tight_rows(self) -> dict[int, list[Array]]:
+        """The columns of the LP solution, as starts for the local search of their blocks."""
+        starts = defaultdict(list)
+        for column, _ in self.support if self._pricer.large else ():
+            if isinstance(column.source, Choice):
+                starts[column.source.block].append(column.source.rows)
+            elif start := self._located(column.key, column.source):
+                starts[start[0]].append(start[1])
+        return starts
+
+    def _located(self, key: bytes, lines: Lines) -> tuple[int, Array] | None:
+        if key not in self._starts:
+            found = ((n, self.blocks.locate(lines, n)) for n in self._pricer.large[:50])
+            self._starts[key] = next(((n, rows) for n, rows in found if rows is not None), None)
+        return self._starts[key]

@@ -1,0 +1,46 @@
+"""The best exact bounds known for one problem. They may be read at any time, from any thread."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+
+from bnp.proof.solution import Solution, Upper
+from bnp.proof.witness import NO_BOUND, Bound
+
+
+class Incumbent:
+    def __init__(self, integer: bool) -> None:
+        self.lower = NO_BOUND
+        self.known_upper: Upper | None = None
+        self._integer = integer
+        self._watchers: list[Callable[[], None]] = []
+
+    @property
+    def upper(self) -> Upper:
+        assert self.known_upper is not None, "every stage begins by offering a solution"
+        return self.known_upper
+
+    @property
+    def closed(self) -> bool:
+        return self.known_upper is not None and self.lower.value >= self.known_upper.value
+
+    def watch(self, on_change: Callable[[], None]) -> None:
+        self._watchers.append(on_change)
+
+    def offer_bound(self, bound: Bound) -> None:
+        bound = bound.rounded_up() if self._integer else bound
+        if bound.value > self.lower.value:
+            self.lower = bound
+            self._changed()
+
+    def offer_lazily(self, value: Fraction, build: Callable[[], Solution]) -> None:
+        if self.known_upper is None or value < self.known_upper.value:
+            self.known_upper = Upper(value, cache(build))
+            self._changed()
+
+    def offer_solution(self, solution: Solution) -> None:
+        self.offer_lazily(solution.value, lambda: solution)
+
+    def _changed(self) -> None:
+        for on_change in self._watchers:
+            on_change()

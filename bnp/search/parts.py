@@ -1,0 +1,115 @@
+"""One matrix: reduce it, solve the parts, and add up their bounds."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+
+from bnp.errors import TooLarge
+from bnp.matrix import Matrix
+from bnp.proof.solution import Solution, Upper, expanded, stars
+from bnp.proof.witness import by_fooling_set, by_sum
+from bnp.search.fractional import solve_lp
+from bnp.search.incumbent import Incumbent
+from bnp.search.integer import integer_steps
+from bnp.search.run import Run
+from bnp.search.shortcuts import Shortcuts
+from bnp.structure.reductions import Reduction, no_reduction, reduce_cover, reduce_partition
+
+_WORK_PER_ONE = 20_000  # for the shortcuts before an LP, whose first round costs about as much
+_EXPANDED_ORDER = 1000  # a part's group must be written out to join the others' solutions
+
+
+def offer_trivial(matrix: Matrix, best: Incumbent) -> None:
+    """For a matrix without empty lines. Needs no kernel, so a run has bounds before it compiles."""
+    best.offer_lazily(Fraction(min(matrix.shape)), lambda: stars(matrix))
+    best.offer_bound(by_fooling_set(matrix.ones[:1].tolist()))
+
+
+def solve_matrix(matrix: Matrix, run: Run, best: Incumbent) -> None:
+    """`matrix` has no twins and no empty lines."""
+    offer_trivial(matrix, best)
+    options = run.options
+    if best.closed:
+        return
+    if options.wants_model and not run.problem.integer:
+        with suppress(TooLarge):
+            solve_lp((matrix,), run, best)
+        return
+
+    run.activity.stage = "reductions"
+    reduce = reduce_cover if run.problem.cover else reduce_partition
+    reduction = reduce(matrix, run.deadline) if options.shortcuts else no_reduction(matrix)
+    parts = {part.matrix.fingerprint: part.matrix for part in reduction.parts}
+    found = {name: run.incumbent("part", (part,)) for name, part in parts.items()}
+    for name, part in parts.items():
+        run.deadline.check()
+        offer_trivial(part, found[name])
+    total = _Total(reduction, [found[p.matrix.fingerprint] for p in reduction.parts], run, best)
+
+    by_size = sorted(parts, key=lambda name: len(parts[name].ones))
+    step = integer_steps if run.problem.integer else _fractional_steps
+    running = [(found[name], step(parts[name], run, found[name])) for name in by_size]
+    try:
+        # A first look at every part comes before any long search in one.
+        running = [pair for pair in running if next(pair[1], False)]
+    finally:
+        total.follow()
+    if (
+        not run.problem.integer
+        and any(
+            run.group(parts[name])[1] > _EXPANDED_ORDER for name in parts if not found[name].closed
+        )
+        or (not run.problem.integer and list(parts) == [matrix.fingerprint] and not best.closed)
+    ):
+        with suppress(TooLarge):
+            solve_lp((matrix,), run, best, best.upper.solution().bicliques)
+        return
+    while running:
+        running = [pair for pair in running if not pair[0].closed and next(pair[1], False)]
+
+
+def _fractional_steps(matrix: Matrix, run: Run, best: Incumbent) -> Iterator[bool]:
+    if not best.closed:
+        shortcuts = Shortcuts(matrix, run, best)
+        shortcuts.begin()
+        shortcuts.improve(_WORK_PER_ONE * len(matrix.ones))
+        yield True
+        with suppress(TooLarge):
+            solve_lp((matrix,), run, best, best.upper.solution().bicliques)
+
+
+class _Total:
+    """Offers the sum over the parts to the whole."""
+
+    def __init__(
+        self, reduction: Reduction, parts: Sequence[Incumbent], run: Run, whole: Incumbent
+    ) -> None:
+        self._reduction, self._parts, self._whole = reduction, parts, whole
+        self._cover = run.problem.cover
+        if len(parts) <= 20:
+            self.follow()
+        self._offer()
+
+    def follow(self) -> None:
+        """From now on, after every change. Each costs a pass over the parts."""
+        for part in set(self._parts):
+            part.watch(self._offer)
+        self._offer()
+
+    def _offer(self) -> None:
+        fixed = Fraction(len(self._reduction.fixed))
+        lowers, uppers = [p.lower for p in self._parts], [p.upper for p in self._parts]
+        if sum((bound.value for bound in lowers), fixed) > self._whole.lower.value:
+            self._whole.offer_bound(by_sum(self._reduction, lowers, self._cover))
+        value = sum((upper.value for upper in uppers), fixed)
+        self._whole.offer_lazily(value, lambda: self._lifted(uppers))
+
+    def _lifted(self, uppers: Sequence[Upper]) -> Solution:
+        bicliques = list(self._reduction.fixed)
+        weights = [Fraction(1)] * len(bicliques)
+        for part, upper in zip(self._reduction.parts, uppers):
+            solution = expanded(upper.solution())
+            for lines, weight in zip(map(part.lifted, solution.bicliques), solution.weights):
+                bicliques.append(lines)
+                weights.append(weight)
+        return Solution(bicliques, weights)

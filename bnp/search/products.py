@@ -1,0 +1,179 @@
+"""A Kronecker product: bounds from its factors first, then the product itself.
+
+Products of solutions are solutions. bc_f is multiplicative, and each of the four values of A x B
+is at least bc_f(A) times that of B. The rank is multiplicative too.
+"""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import reduce
+
+from bnp import limits
+from bnp.bounds.rank import modular_rank
+from bnp.errors import InputError, TooLarge
+from bnp.instance import Factors, equal_positions, ones_of
+from bnp.matrix import Lines, Matrix
+from bnp.options import Initial, Problem
+from bnp.proof import witness
+from bnp.proof.solution import (
+    Solution,
+    kron_lines,
+    product,
+    product_size,
+    stars,
+    without_transposition,
+)
+from bnp.search.fractional import solve_lp
+from bnp.search.incumbent import Incumbent
+from bnp.search.parts import offer_trivial, solve_matrix
+from bnp.search.run import Run
+from bnp.structure.classes import Classes
+from bnp.structure.symmetry import Symmetry
+from bnp.structure.twins import merge_twins
+from pricers.deadline import Deadline
+
+_MOST_MULTIPLIED_CELLS = 2 * 10**6  # no integer search makes headway on a larger product
+
+
+def solve_factors(factors: Factors, run: Run, best: Incumbent) -> None:
+    """The factors have no twins and no empty lines."""
+    if len(factors) == 1:
+        solve_matrix(factors[0], run, best)
+        return
+    _Product(factors, run, best).solve()
+
+
+def solved(factors: Factors, run: Run) -> Incumbent:
+    """A subproblem, solved once per ledger."""
+    best = run.incumbent("product", factors)
+    if not best.closed:
+        solve_factors(factors, run, best)
+    return best
+
+
+class _Product:
+    def __init__(self, factors: Factors, run: Run, best: Incumbent) -> None:
+        self._factors, self._run, self._best = factors, run, best
+        self._distinct = [factors[positions[0]] for positions in equal_positions(factors)]
+        self._symmetry = Symmetry.trivial(factors)
+        if not run.problem.integer:
+            # A first solution needs the group, so no deadline may cut this short.
+            full = replace(run, deadline=Deadline()).symmetry(factors)
+            groups = tuple(replace(group, transposition=None) for group in full.groups)
+            self._symmetry = replace(full, groups=groups)
+
+    def solve(self) -> None:
+        factors, run, best = self._factors, self._run, self._best
+        if not self._offer_product([stars(factor) for factor in self._distinct]):
+            raise InputError(
+                f"the product is too large: a solution would list over {limits.MOST_BICLIQUES:,} "
+                f"bicliques or {limits.MOST_ONES:,} rows and cols"
+            )
+        own, covers = self._follow(run), self._follow(run.of(Problem.BC_F))
+        for found in {*own, *covers}:
+            found.watch(lambda: self._offer_bounds(own, covers))
+        for found in set(own):
+            found.watch(lambda: self._offer_solutions(own))
+        self._offer_bounds(own, covers)
+        self._offer_solutions(own)
+        if run.problem == Problem.BP and not any(len(factor.free) for factor in factors):
+            ranks = {f.fingerprint: modular_rank(f, run.deadline) for f in self._distinct}
+            best.offer_bound(witness.by_rank(math.prod(ranks[f.fingerprint] for f in factors)))
+        for problem in (Problem.BC_F, run.problem):
+            for factor in self._distinct:
+                if not best.closed:
+                    solved((factor,), run.of(problem))
+
+        if best.closed and not run.options.wants_model:
+            return
+        with suppress(TooLarge):
+            if not run.problem.integer:
+                solve_lp(factors, run, best, self._known(own[-1]))
+            elif not best.closed:
+                self._multiply_out()
+
+    def _follow(self, run: Run) -> list[Incumbent]:
+        found = [run.incumbent("product", (factor,)) for factor in self._factors]
+        for factor, best in zip(self._factors, found):
+            offer_trivial(factor, best)
+        return found
+
+    def _offer_bounds(self, own: Sequence[Incumbent], covers: Sequence[Incumbent]) -> None:
+        bounds = [cover.lower for cover in covers]
+        for place, found in enumerate(own):
+            others = [*bounds[:place], None, *bounds[place + 1 :]]
+            self._best.offer_bound(witness.by_product(others, found.lower))
+        if smaller := self._run.ledger.known(self._run.key("product", self._factors[:-1])):
+            last = [*[None] * (len(bounds) - 1), bounds[-1]]
+            self._best.offer_bound(witness.by_product(last, smaller.lower))
+
+    def _offer_solutions(self, own: Sequence[Incumbent]) -> None:
+        firsts = [own[positions[0]] for positions in equal_positions(self._factors)]
+        self._offer_product([found.upper.solution() for found in firsts])
+
+    def _offer_product(self, distinct: Sequence[Solution]) -> bool:
+        by_name = {f.fingerprint: self._compact(f, s) for f, s in zip(self._distinct, distinct)}
+        solutions = [by_name[factor.fingerprint] for factor in self._factors]
+        count, lines = product_size(solutions, self._symmetry.equal)
+        if count > limits.MOST_BICLIQUES or lines > limits.MOST_ONES:
+            return False
+        if self._run.problem.integer:
+            limits.check_ones(ones_of(self._factors), "the product")
+        value = math.prod((solution.value for solution in solutions), start=Fraction(1))
+        self._best.offer_lazily(value, lambda: product(self._factors, solutions, self._symmetry))
+        return True
+
+    def _compact(self, factor: Matrix, solution: Solution) -> Solution:
+        """One biclique for all that the factor's group cannot tell apart."""
+        solution = without_transposition(solution)
+        group = self._symmetry.groups[self._factors.index(factor)]
+        if not len(group.row_maps):
+            return solution
+        classes = Classes((factor,), Symmetry((group,), ((0,),)))
+        bicliques: dict[bytes, Lines] = {}
+        weights: dict[bytes, Fraction] = {}
+        for lines, weight in zip(solution.bicliques, solution.weights):
+            key = b"".join(part.tobytes() for part in classes.count(lines))
+            bicliques.setdefault(key, lines)
+            weights[key] = weights.get(key, 0) + weight
+        return Solution(list(bicliques.values()), list(weights.values()))
+
+    def _known(self, last: Incumbent) -> Sequence[Lines]:
+        """For inductive starts, a solution of all factors but the last times one of the last."""
+        if self._run.options.initial != Initial.INDUCTIVE:
+            return self._best.upper.solution().bicliques
+        left = without_transposition(solved(self._factors[:-1], self._run).upper.solution())
+        right = without_transposition(last.upper.solution())
+        pair = self._factors[-2:]  # only the shape of the right one matters
+        return [kron_lines(pair, [a, b]) for a in left.bicliques for b in right.bicliques]
+
+    def _multiply_out(self) -> None:
+        if math.prod(len(f.ones) + len(f.free) for f in self._factors) > _MOST_MULTIPLIED_CELLS:
+            raise TooLarge
+        core = merge_twins(reduce(Matrix.kron, self._factors))
+        inner = self._run.incumbent("multiplied", (core.matrix,))
+        offer_trivial(core.matrix, inner)
+
+        def report() -> None:
+            upper = inner.upper
+            self._best.offer_bound(
+                witness.multiplied_out(witness.on_submatrices([core.firsts], inner.lower))
+            )
+            self._best.offer_lazily(
+                upper.value,
+                lambda: Solution.whole([core.lifted(b) for b in upper.solution().bicliques]),
+            )
+            if self._best.closed:
+                raise _Settled
+
+        inner.watch(report)
+        with suppress(_Settled):
+            report()
+            solve_matrix(core.matrix, self._run, inner)
+
+
+class _Settled(Exception):
+    """The bounds from the factors and from the product met, so the search can be dropped."""

@@ -1,0 +1,71 @@
+"""What every stage of a solve is handed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from bnp.instance import Factors, equal_positions, fingerprint_of
+from bnp.matrix import Matrix
+from bnp.options import Options, Problem
+from bnp.search.incumbent import Incumbent
+from bnp.search.ledger import Ledger
+from bnp.structure.symmetry import FactorGroup, Symmetry, automorphisms
+from pricers.deadline import Deadline
+from pricers.workers import Workers
+
+_QUICK_GROUP_CELLS = 20_000  # on more, bliss may hold the GIL for longer than a stop can wait
+_MOST_GROUP_CELLS = 2 * 10**6
+
+
+@dataclass
+class Activity:
+    """What the search is doing, for a progress display to read."""
+
+    stage: str = "starting"
+    rounds: int = 0
+    columns: int = 0
+
+
+@dataclass(frozen=True)
+class Run:
+    options: Options
+    deadline: Deadline
+    workers: Workers
+    ledger: Ledger
+    activity: Activity = field(default_factory=Activity)
+    _groups: dict[str, tuple[FactorGroup, int]] = field(default_factory=dict)
+
+    @property
+    def problem(self) -> Problem:
+        return self.options.problem
+
+    def of(self, problem: Problem) -> "Run":
+        return replace(self, options=replace(self.options, problem=problem))
+
+    def key(self, stage: str, factors: Factors) -> str:
+        return f"{stage} {self.problem} {fingerprint_of(factors)}"
+
+    def incumbent(self, stage: str, factors: Factors) -> Incumbent:
+        return self.ledger.incumbent(self.key(stage, factors), factors, self.problem.integer)
+
+    def call(self, is_long: bool, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call a library that cannot be stopped: if it may take long, in a process that can."""
+        if is_long:
+            return self.workers.isolated(self.deadline, function, *arguments)
+        return function(*arguments)
+
+    def group(self, matrix: Matrix) -> tuple[FactorGroup, int]:
+        """The symmetry of a matrix that this run uses, and its order."""
+        cells = len(matrix.ones) + len(matrix.free)
+        if self.options.no_symmetry or cells > _MOST_GROUP_CELLS:
+            return FactorGroup.trivial(matrix), 1
+        if matrix.fingerprint not in self._groups:
+            found = self.call(cells > _QUICK_GROUP_CELLS, automorphisms, matrix)
+            self._groups[matrix.fingerprint] = found
+        return self._groups[matrix.fingerprint]
+
+    def symmetry(self, factors: Factors) -> Symmetry:
+        if self.options.no_symmetry:
+            return Symmetry.trivial(factors)
+        groups = tuple(self.group(factor)[0] for factor in factors)
+        return Symmetry(groups, equal_positions(factors))

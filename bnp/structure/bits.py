@@ -1,0 +1,47 @@
+"""Sets of rows or cols as arrays of 64-bit words."""
+
+import numpy as np
+
+from pricers.arrays import Array, offsets
+from pricers.jit import kernel, lowest_bit
+
+
+def packed(masks: Array, words: int | None = None) -> Array:
+    """Each row of a Boolean matrix as a set."""
+    data = np.zeros((len(masks), 8 * (words or -(-masks.shape[1] // 64))), np.uint8)
+    data[:, : -(-masks.shape[1] // 8)] = np.packbits(masks, axis=1, bitorder="little")
+    return data.view("<i8")
+
+
+def packed_lists(lists: list[Array], words: int, capacity: int) -> Array:
+    sets = np.zeros((capacity, words), np.int64)
+    for line, members in zip(sets, lists):
+        np.bitwise_or.at(line, members >> 6, 1 << (members & 63))
+    return sets
+
+
+def unpacked(sets: Array) -> list[Array]:
+    """The members of each set."""
+    starts = offsets(np.bitwise_count(sets.view(np.uint64)).sum(axis=1, dtype=np.int64)).tolist()
+    flat = np.empty(starts[-1], np.int64)
+    _list_all(np.ascontiguousarray(sets), flat)
+    return [flat[start:end] for start, end in zip(starts, starts[1:])]
+
+
+@kernel
+def list_members(sets: Array, line: int, members: Array) -> int:
+    count = 0
+    for word in range(sets.shape[1]):
+        bits = sets[line, word]
+        while bits:
+            members[count] = 64 * word + lowest_bit(bits)
+            bits &= bits - 1
+            count += 1
+    return count
+
+
+@kernel
+def _list_all(sets: Array, flat: Array) -> None:
+    count = 0
+    for line in range(len(sets)):
+        count += list_members(sets, line, flat[count:])

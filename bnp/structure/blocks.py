@@ -1,0 +1,133 @@
+"""The blocks of an instance: one maximal biclique per orbit, as a matrix of class numbers.
+
+The maximal bicliques of a product are the products of its factors', so its blocks are the
+multisets of each factor's. Lines with equal class numbers are all in or all out of some heaviest
+submatrix; they are merged after each Kronecker step.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.errors import TooLarge
+from bnp.matrix import Lines
+from bnp.structure.classes import Classes, Step
+from bnp.structure.maximal import maximal_orbits, row_neighbourhoods
+from pricers.arrays import Array
+from pricers.blocks import Block, Choice, pack
+from pricers.deadline import Deadline
+
+MOST_BLOCKS = 200_000  # beyond this, searching the matrix itself is faster than sweeping a list
+_MOST_CELLS = 2 * 10**8  # of all blocks together: 800 MB
+
+
+class _Side(NamedTuple):
+    members: Array  # positions in the product
+    line_of: Array  # for each member, the line of the block that it was merged into
+
+
+class _Draft(NamedTuple):
+    cells: Array
+    rows: _Side
+    cols: _Side
+
+
+def _merged(cells: Array, side: _Side) -> tuple[Array, _Side]:
+    seen: dict[bytes, int] = {}
+    numbers = np.array([seen.setdefault(line.tobytes(), len(seen)) for line in cells])
+    if len(seen) < len(cells):
+        cells = cells[np.unique(numbers, return_index=True)[1]]
+    return cells, _Side(side.members, numbers[side.line_of])
+
+
+def _extended(draft: _Draft | None, step: Step, lines: Lines, merge: bool) -> _Draft:
+    def side(old: _Side | None, new: Array, stride: int) -> _Side:
+        if old is None:
+            return _Side(new * stride, np.arange(len(new)))
+        line_of = np.add.outer(old.line_of * len(new), np.arange(len(new)))
+        return _Side(np.add.outer(old.members, new * stride).ravel(), line_of.ravel())
+
+    types = step.types[lines.rows[:, None], lines.cols]
+    if draft is None:
+        cells = step.table[0][types]
+    elif draft.cells.size * types.size > _MOST_CELLS:
+        raise TooLarge
+    else:
+        cells = step.table[draft.cells[:, None, :, None], types[:, None, :]]
+        cells = cells.reshape(len(draft.cells) * len(types), -1)
+    rows = side(draft.rows if draft else None, lines.rows, step.row_stride)
+    cols = side(draft.cols if draft else None, lines.cols, step.col_stride)
+    if merge:
+        cells, rows = _merged(cells, rows)
+        cells, cols = _merged(np.ascontiguousarray(cells.T), cols)
+        cells = cells.T
+    return _Draft(cells, rows, cols)
+
+
+class BlockSet:
+    """The packed blocks, and the way back from a choice in one to a biclique of the product."""
+
+    def __init__(self, classes: Classes, deadline: Deadline, most: int = MOST_BLOCKS) -> None:
+        self._classes, self._deadline = classes, deadline
+        self._merge = not classes.symmetry.is_trivial
+        self._sources: dict[int, list[Lines]] = {}
+        self._follows_equal = {p for equal in classes.symmetry.equal for p in equal[1:]}
+        count, all_maximal = 1, True
+        for positions in classes.symmetry.equal:
+            factor, group = classes.factors[positions[0]], classes.symmetry.groups[positions[0]]
+            source = maximal_orbits(factor, group, most, deadline)
+            if source is None:
+                source, all_maximal = row_neighbourhoods(factor, group), False
+            self._sources.update(dict.fromkeys(positions, source))
+            count *= math.comb(len(source) + len(positions) - 1, len(positions))
+        if count > 5 * MOST_BLOCKS:
+            raise TooLarge
+        # The transpose of a tall maximal biclique is a wide one, whose orbit is there as well.
+        self._wide_only = classes.symmetry.transposes and all_maximal
+
+        self._sides: list[tuple[_Side, _Side, bool]] = []
+        blocks, cells = [], 0
+        for draft in self._drafts(None, 0, 0):
+            cells += draft.cells.size
+            if cells > _MOST_CELLS:
+                raise TooLarge
+            flipped = draft.cells.shape[0] > draft.cells.shape[1]
+            rows, cols = (draft.cols, draft.rows) if flipped else (draft.rows, draft.cols)
+            self._sides.append((rows, cols, flipped))
+            sizes = np.bincount(rows.line_of), np.bincount(cols.line_of)
+            blocks.append(Block(draft.cells.T if flipped else draft.cells, *sizes))
+        self.blocks = pack(blocks)
+
+    def __len__(self) -> int:
+        return len(self._sides)
+
+    def lines(self, choice: Choice) -> Lines:
+        rows, cols, flipped = self._sides[choice.block]
+        first = np.sort(rows.members[choice.rows[rows.line_of]])
+        second = np.sort(cols.members[choice.cols[cols.line_of]])
+        return Lines(second, first) if flipped else Lines(first, second)
+
+    def locate(self, lines: Lines, number: int) -> Array | None:
+        """The rows of a block that a biclique meets, if it lies inside the block."""
+        rows, cols, flipped = self._sides[number]
+        first, second = reversed(lines) if flipped else lines
+        met = np.isin(rows.members, first)
+        if met.sum() < len(first) or not np.isin(second, cols.members).all():
+            return None
+        return np.bincount(rows.line_of, met) > 0
+
+    def _drafts(self, draft: _Draft | None, depth: int, previous: int) -> Iterator[_Draft]:
+        step = self._classes.steps[depth]
+        source = self._sources[step.position]
+        is_last = depth + 1 == len(self._classes.steps)
+        height, width = (len(draft.rows.members), len(draft.cols.members)) if draft else (1, 1)
+        for index in range(previous if step.position in self._follows_equal else 0, len(source)):
+            self._deadline.check()
+            lines = source[index]
+            if is_last and self._wide_only and height * len(lines.rows) > width * len(lines.cols):
+                continue
+            longer = _extended(draft, step, lines, self._merge)
+            if longer.cells.max(initial=-1) >= 0:
+                yield from [longer] if is_last else self._drafts(longer, depth + 1, index)

@@ -1,0 +1,119 @@
+"""The orbits of ones under the symmetry group: the rows of the master.
+
+The orbits within a factor are its *types*. A one of the product has a type per factor, and its
+class is the multiset of those types within each set of equal factors. Classes are numbered step by
+step, a factor at a time, through tables (class so far, type) -> class. The product itself is never
+formed. Transposition merges classes in the last table.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bnp.errors import TooLarge
+from bnp.instance import Factors
+from bnp.matrix import Lines, Matrix
+from bnp.structure.components import components, orbits
+from bnp.structure.symmetry import FactorGroup, Symmetry
+from pricers.arrays import Array
+from pricers.blocks import FORBIDDEN, FREE
+
+MOST_CLASSES = 200_000  # the LP solver is hopeless well before this many rows
+_MOST_CELLS = 5 * 10**7  # of a factor, whose types are held as a dense matrix
+
+
+class Step(NamedTuple):
+    position: int  # of the factor
+    types: Array  # per cell, with FREE and FORBIDDEN
+    table: Array  # its last two rows and cols are where FORBIDDEN and FREE index it
+    row_stride: int
+    col_stride: int
+
+
+def _types(matrix: Matrix, group: FactorGroup) -> Array:
+    if matrix.size > _MOST_CELLS:
+        raise TooLarge
+    rows, cols = matrix.ones.T
+    cells = np.full(matrix.shape, FORBIDDEN, np.int32)
+    cells[tuple(matrix.free.T)] = FREE
+    cells[rows, cols] = np.arange(len(rows))
+    least = orbits(cells[group.row_maps[:, rows], group.col_maps[:, cols]])
+    cells[rows, cols] = np.unique(least, return_inverse=True)[1]
+    return cells
+
+
+def _padded(table: Array) -> Array:
+    padded = np.full((table.shape[0] + 2, table.shape[1] + 2), FREE, np.int32)
+    padded[:-2, :-2] = table
+    padded[FORBIDDEN, :] = padded[:, FORBIDDEN] = FORBIDDEN
+    return padded
+
+
+class Classes:
+    def __init__(self, factors: Factors, symmetry: Symmetry) -> None:
+        self.factors, self.symmetry = factors, symmetry
+        self.steps: list[Step] = []
+        self.sizes = np.ones(1, np.int64)
+        self.examples = np.zeros((1, 2), np.int64)  # a one of each class
+        keys = np.zeros((1, 0), np.int64)  # its types, sorted within each set of equal factors
+        for positions in symmetry.equal:
+            factor = factors[positions[0]]
+            types = _types(factor, symmetry.groups[positions[0]])
+            _, firsts, sizes = np.unique(
+                types[tuple(factor.ones.T)], return_index=True, return_counts=True
+            )
+            multisets = math.comb(len(sizes) + len(positions) - 1, len(positions))
+            if len(keys) * multisets > MOST_CLASSES:
+                raise TooLarge
+            for depth, position in enumerate(positions, 1):
+                before, added = np.divmod(np.arange(len(keys) * len(sizes)), len(sizes))
+                keys = np.c_[keys[before], added]
+                keys[:, -depth:].sort(axis=1)
+                kept = table = np.arange(len(keys))
+                if depth > 1:
+                    keys, kept, table = np.unique(keys, True, True, axis=0)
+                strides = [math.prod(f.shape[s] for f in factors[position + 1 :]) for s in (0, 1)]
+                examples = self.examples[before] + factor.ones[firsts[added]] * strides
+                self._renumber(table, kept, self.sizes[before] * sizes[added], examples)
+                table = _padded(table.reshape(-1, len(sizes)))
+                self.steps.append(Step(position, types, table, *strides))
+        if symmetry.transposes:
+            self._merge_transposed()
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def of(self, rows: Array, cols: Array) -> Array:
+        """The classes of cells of the product; the arguments broadcast."""
+        classes = np.zeros((), np.int32)
+        for step in self.steps:
+            height, width = step.types.shape
+            types = step.types[rows // step.row_stride % height, cols // step.col_stride % width]
+            classes = step.table[classes, types]
+        return classes
+
+    def count(self, lines: Lines) -> tuple[Array, Array]:
+        """The classes that a biclique meets, and how many of its ones are in each."""
+        cells = self.of(lines.rows[:, None], lines.cols)
+        counts = np.bincount(cells[cells >= 0])
+        classes = counts.nonzero()[0]
+        return classes, counts[classes]
+
+    def _renumber(self, numbers: Array, kept: Array, sizes: Array, examples: Array) -> None:
+        self.sizes = np.zeros(len(kept), np.int64)
+        np.add.at(self.sizes, numbers.ravel(), sizes)
+        self.examples = examples[kept]
+
+    def _merge_transposed(self) -> None:
+        rows, cols = np.zeros((2, len(self)), np.int64)
+        for step in self.steps:
+            crossing: Any = self.symmetry.groups[step.position].transposition
+            row, col = (self.examples // step.row_stride % len(step.types)).T
+            rows += crossing.cols[col] * step.row_stride
+            cols += crossing.rows[row] * step.col_stride
+        least = components(len(self), np.arange(len(self)), self.of(rows, cols))
+        kept, numbers = np.unique(least, return_inverse=True)
+        self._renumber(numbers, kept, self.sizes, self.examples)
+        last = self.steps[-1].table[:-2, :-2]
+        last[:] = numbers[last]

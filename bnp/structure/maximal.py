@@ -1,0 +1,172 @@
+"""Maximal bicliques, where free cells count as ones: all of them, or one per orbit."""
+
+import numpy as np
+
+from bnp.matrix import ZERO, Lines, Matrix
+from bnp.structure.bits import packed, unpacked
+from bnp.structure.components import orbits
+from bnp.structure.symmetry import FactorGroup, MatrixGraph
+from pricers.arrays import Array, joined, offsets
+from pricers.deadline import Deadline
+from pricers.jit import kernel
+
+_MOST_WORDS = 2 * 10**7  # 160 MB for the list as sets
+_LISTED_WITH_GROUP = 20_000  # beyond this many, try first to walk from orbit to orbit
+_MOST_GRAPH_WORK = 5 * 10**7  # cells times canonical forms on that walk: some tens of seconds
+
+
+@kernel
+def _enumerate(lines: Array, everything: Array, rows: Array, cols: Array, flag: Array) -> int:
+    """MBEA: add rows in order, keeping per depth the rows that meet the cols but lack some.
+
+    A set of cols is dropped if a row that was tried earlier contains it. Fills `rows` and `cols`,
+    and returns their number, or -1 if they do not fit.
+    """
+    height, words = lines.shape
+    common = np.empty((height + 2, words), np.int64)
+    chosen = np.zeros((height + 2, rows.shape[1]), np.int64)
+    partial = np.empty((height + 2, height), np.int32)
+    partial_count, next_at = np.zeros(height + 2, np.int64), np.zeros(height + 2, np.int64)
+    for word in range(words):
+        common[0, word] = everything[word]
+    for row in range(height):
+        partial[0, row] = row
+    partial_count[0] = height
+    depth = count = 0
+    while depth >= 0 and not flag[0]:
+        at = next_at[depth]
+        if at == partial_count[depth]:
+            depth -= 1
+            continue
+        next_at[depth] += 1
+        for word in range(words):
+            common[depth + 1, word] = common[depth, word] & lines[partial[depth, at], word]
+        for word in range(rows.shape[1]):
+            chosen[depth + 1, word] = chosen[depth, word]
+        kept, is_new = 0, True
+        for place in range(partial_count[depth]):
+            row = partial[depth, place]
+            if place == at:
+                next_at[depth + 1] = kept
+            met = lacked = 0
+            for word in range(words):
+                met |= common[depth + 1, word] & lines[row, word]
+                lacked |= common[depth + 1, word] & ~lines[row, word]
+            if not lacked:
+                if place < at or not met:
+                    is_new = False
+                    break
+                chosen[depth + 1, row >> 6] |= 1 << (row & 63)
+            elif met:
+                partial[depth + 1, kept] = row
+                kept += 1
+        if is_new:
+            if count == len(rows):
+                return -1
+            depth += 1
+            partial_count[depth] = kept
+            for word in range(words):
+                cols[count, word] = common[depth, word]
+            for word in range(rows.shape[1]):
+                rows[count, word] = chosen[depth, word]
+            count += 1
+    return count
+
+
+def maximal_bicliques(matrix: Matrix, most: int, deadline: Deadline) -> list[Lines] | None:
+    """All maximal bicliques, or None if there are more than `most` or than memory allows."""
+    allowed = matrix.dense() != ZERO
+    flipped = allowed.shape[0] > allowed.shape[1]
+    allowed = allowed.T if flipped else allowed
+    order = np.argsort(allowed.sum(axis=1), kind="stable")  # short rows first: fewer repeats
+    lines = packed(allowed[order])
+    row_words, col_words = -(-len(lines) // 64), lines.shape[1]
+    most = min(most, _MOST_WORDS // (row_words + col_words), 2 ** min(len(lines), 62))
+    rows, cols = np.empty((most, row_words), np.int64), np.empty((most, col_words), np.int64)
+    count = _enumerate(lines, np.bitwise_or.reduce(lines), rows, cols, deadline.flag)
+    deadline.check()
+    if count < 0:
+        return None
+    pairs = zip((order[members] for members in unpacked(rows[:count])), unpacked(cols[:count]))
+    return [Lines(c, r) if flipped else Lines(r, c) for r, c in pairs]
+
+
+def maximal_orbits(
+    matrix: Matrix, group: FactorGroup, most: int, deadline: Deadline
+) -> list[Lines] | None:
+    """At least one maximal biclique from each orbit, or None if that takes more than `most`."""
+    if not len(group.row_maps):
+        return maximal_bicliques(matrix, most, deadline)
+    listed = maximal_bicliques(matrix, min(most, _LISTED_WITH_GROUP), deadline)
+    if listed is None and len(np.unique(orbits(group.row_maps))) * 4 <= matrix.shape[0]:
+        walked = _walk_orbits(matrix, deadline)
+        if walked is not None:
+            return walked
+    listed = listed or maximal_bicliques(matrix, most, deadline)
+    if listed is None:
+        return None
+    rows = joined([lines.rows for lines in listed])
+    starts = offsets([len(lines.rows) for lines in listed])[:-1]
+    codes = np.random.default_rng(0).integers(2**63, size=matrix.shape[0], dtype=np.uint64)
+    names = np.add.reduceat(codes[rows], starts)
+    if len(np.unique(names)) < len(names):
+        return listed  # two row sets share a hash, so it cannot name them
+    order = np.argsort(names)
+    images = [
+        order[np.searchsorted(names[order], np.add.reduceat(codes[row_map[rows]], starts))]
+        for row_map in group.row_maps
+    ]
+    return [listed[least] for least in np.unique(orbits(np.array(images)))]
+
+
+def _walk_orbits(matrix: Matrix, deadline: Deadline) -> list[Lines] | None:
+    """Add a row at a time, one per orbit of the stabiliser, and tell orbits by canonical form."""
+    allowed, graph = matrix.dense() != ZERO, MatrixGraph(matrix)
+    edges = np.array(graph.graph.get_edgelist())
+    work = 0
+
+    def marked(rows: Array) -> Array:
+        colours = graph.colours.copy()
+        colours[rows] = 3
+        return colours
+
+    def canonical(colours: Array) -> bytes:
+        order = graph.graph.canonical_permutation(color=colours.tolist())
+        graph.graph.vs["vertex"] = range(len(colours))
+        vertices = np.array(graph.graph.permute_vertices(order).vs["vertex"])
+        ends = np.sort(np.argsort(vertices)[edges], axis=1)
+        return colours[vertices].tobytes() + np.sort(ends @ [len(colours), 1]).tobytes()
+
+    found = [Lines(np.zeros(0, np.int64), np.arange(matrix.shape[1]))]
+    seen: set[bytes] = set()
+    for parent in found:
+        stabiliser = graph.generators(marked(parent.rows))[:, : graph.height]
+        for row in np.setdiff1d(orbits(stabiliser), parent.rows):
+            deadline.check()
+            work += len(edges) + 1000
+            if work > _MOST_GRAPH_WORK:
+                return None
+            cols = parent.cols[allowed[row, parent.cols]]
+            rows = np.flatnonzero(allowed[:, cols].all(axis=1))
+            if len(cols) and (form := canonical(marked(rows))) not in seen:
+                seen.add(form)
+                found.append(Lines(rows, cols))
+    return found[1:]
+
+
+def row_neighbourhoods(matrix: Matrix, group: FactorGroup) -> list[Lines]:
+    """Submatrices, zeros and all, such that every biclique has an image inside one of them.
+
+    Each has the cols of one line of the shorter side, and the lines that meet them and whose orbit
+    comes no earlier.
+    """
+    allowed = matrix.dense() != ZERO
+    flipped = allowed.shape[0] > allowed.shape[1]
+    allowed = allowed.T if flipped else allowed
+    least = orbits(group.col_maps if flipped else group.row_maps)
+    found = []
+    for row in np.unique(least):
+        cols = np.flatnonzero(allowed[row])
+        rows = np.flatnonzero((least >= row) & allowed[:, cols].any(axis=1))
+        found.append(Lines(cols, rows) if flipped else Lines(rows, cols))
+    return found

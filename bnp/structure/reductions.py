@@ -1,0 +1,224 @@
+"""Reductions that keep the value, fractional or integer, and split a matrix into parts.
+
+Two ones are *compatible* if some biclique holds both.
+
+Partitions. If a row has a single non-zero cell, every biclique through that one lies within its
+col. So take the whole col as a biclique and remove it; likewise transposed. Merge twins and repeat.
+
+Covers. If a one f is compatible with a one e and with all that is compatible with e, then whatever
+covers e can cover f too, and f needs no constraint: it becomes free. A one that is compatible with
+no other is a biclique of its own, and these are the maximal bicliques that can be fixed.
+
+Either way each fixed biclique has a one that is compatible with nothing that remains, and no
+biclique meets two parts. So values and lower bounds add up.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bnp.matrix import Lines, Matrix, Pattern, grouped, spanned
+from bnp.structure.components import components, find, unite
+from bnp.structure.twins import Core
+from pricers.arrays import Array, joined
+from pricers.deadline import Deadline
+from pricers.jit import kernel
+
+_COVER_WORK = 3 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A submatrix, some of whose ones may have become free, and how its bicliques grow back."""
+
+    matrix: Matrix
+    lines: Lines
+    lifted: Callable[[Lines], Lines]
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    fixed: list[Lines]
+    witnesses: list[list[int]]  # a one of each fixed biclique
+    parts: list[Part]
+
+
+def no_reduction(matrix: Matrix) -> Reduction:
+    everything = Lines(*map(np.arange, matrix.shape))
+    return Reduction([], [], [Part(matrix, everything, lambda lines: lines)])
+
+
+@kernel
+def _peel(pattern: Pattern, removed_at: Array, witnesses: Array) -> int:
+    """Lines are numbered rows first. Notes when each is removed, and the cell that allowed it."""
+    height = len(pattern.row_start) - 1
+    left, queue = np.empty(len(removed_at), np.int64), np.empty(len(removed_at), np.int64)
+    waiting = count = 0
+
+    def cell_of(line: int, place: int) -> int:
+        if line < height:
+            return pattern.row_start[line] + place
+        return pattern.by_col[pattern.col_start[line - height] + place]
+
+    def across(line: int, cell: int) -> int:
+        return height + pattern.col_of[cell] if line < height else pattern.row_of[cell]
+
+    for line in range(len(left)):
+        starts, at = (
+            (pattern.row_start, line) if line < height else (pattern.col_start, line - height)
+        )
+        left[line] = starts[at + 1] - starts[at]
+        if left[line] == 1:
+            queue[waiting] = line
+            waiting += 1
+    lengths = left.copy()
+    while waiting:
+        waiting -= 1
+        line = queue[waiting]
+        for place in range(lengths[line] if removed_at[line] == len(left) else 0):
+            cell = cell_of(line, place)
+            star = across(line, cell)
+            if removed_at[star] == len(left) and pattern.is_one[cell]:
+                removed_at[star], witnesses[count] = count, cell
+                count += 1
+                for other in range(lengths[star]):
+                    neighbour = across(star, cell_of(star, other))
+                    left[neighbour] -= 1
+                    if left[neighbour] == 1:
+                        queue[waiting] = neighbour
+                        waiting += 1
+    return count
+
+
+def reduce_partition(matrix: Matrix, deadline: Deadline) -> Reduction:
+    core = Core.whole(matrix)
+    fixed: list[Lines] = []
+    witnesses: list[list[int]] = []
+    while len(core.matrix.ones):
+        deadline.check()
+        height, lines = core.matrix.shape[0], sum(core.matrix.shape)
+        pattern, ones = core.matrix.pattern, core.matrix.ones
+        removed_at, cells = np.full(lines, lines), np.empty(lines, np.int64)
+        cells = cells[: _peel(pattern, removed_at, cells)]
+        if not len(cells):
+            break
+        star_of = np.minimum(removed_at[ones[:, 0]], removed_at[height + ones[:, 1]])
+        for star in grouped(ones[star_of < lines], star_of[star_of < lines]):
+            in_row = star[0, 0] == star[-1, 0]
+            own = Lines(star[:1, 0], star[:, 1]) if in_row else Lines(star[:, 0], star[:1, 1])
+            fixed.append(core.lifted(own))
+        rows, cols = core.firsts
+        witnesses += np.c_[rows[pattern.row_of[cells]], cols[pattern.col_of[cells]]].tolist()
+        core = core.restricted(spanned(ones[star_of == lines])).merged()
+
+    height, pattern = core.matrix.shape[0], core.matrix.pattern
+    least = components(sum(core.matrix.shape), pattern.row_of, height + pattern.col_of)
+    pieces = [
+        core.restricted(Lines(lines[lines < height], lines[lines >= height] - height))
+        for lines in grouped(np.arange(len(least)), least)
+    ]
+    return Reduction(fixed, witnesses, [Part(p.matrix, p.firsts, p.lifted) for p in pieces])
+
+
+@kernel
+def _dominate(
+    pattern: Pattern, order: Array, host: Array, parent: Array, budget: int, flag: Array
+) -> bool:
+    """Set `host` of each dominated one. Returns whether a whole pass found nothing more; then
+    `parent` joins exactly the compatible ones."""
+    height, width = len(pattern.row_start) - 1, len(pattern.col_start) - 1
+    needed = pattern.is_one.copy()
+    in_row, in_span = np.full(width, -1, np.int64), np.full(width, -1, np.int64)
+    col_hits = np.zeros(width, np.int64)
+    span_rows, full_rows = np.empty(height, np.int64), np.empty(height, np.int64)
+    stamp, changed = 0, True
+    while changed:
+        changed = False
+        for cell in range(len(parent)):
+            parent[cell] = cell
+        for one in order:
+            if not needed[one]:
+                continue
+            if budget < 0 or flag[0]:
+                return False
+            stamp += 1
+            row, col = pattern.row_of[one], pattern.col_of[one]
+            for cell in range(pattern.row_start[row], pattern.row_start[row + 1]):
+                in_row[pattern.col_of[cell]] = stamp
+                col_hits[pattern.col_of[cell]] = 0
+            row_count = col_count = 0
+            for place in range(pattern.col_start[col], pattern.col_start[col + 1]):
+                other, meets = pattern.row_of[pattern.by_col[place]], False
+                budget -= 3 * (pattern.row_start[other + 1] - pattern.row_start[other])
+                for cell in range(pattern.row_start[other], pattern.row_start[other + 1]):
+                    if needed[cell] and in_row[pattern.col_of[cell]] == stamp:
+                        meets = True
+                        col_count += in_span[pattern.col_of[cell]] != stamp
+                        in_span[pattern.col_of[cell]] = stamp
+                        if not changed and parent[cell] != parent[one]:
+                            unite(parent, cell, one)
+                span_rows[row_count] = other
+                row_count += meets
+            full_count = 0
+            for other in span_rows[:row_count]:
+                hits = 0
+                for cell in range(pattern.row_start[other], pattern.row_start[other + 1]):
+                    hit = in_span[pattern.col_of[cell]] == stamp
+                    hits += hit
+                    col_hits[pattern.col_of[cell]] += hit
+                full_rows[full_count] = other
+                full_count += hits == col_count
+            for other in full_rows[:full_count]:
+                for cell in range(pattern.row_start[other], pattern.row_start[other + 1]):
+                    j = pattern.col_of[cell]
+                    is_full = in_span[j] == stamp and col_hits[j] == row_count
+                    if is_full and needed[cell] and cell != one:
+                        needed[cell], host[cell], changed = False, one, True
+    for cell in range(len(parent)):
+        parent[cell] = find(parent, cell)
+    return True
+
+
+def reduce_cover(matrix: Matrix, deadline: Deadline) -> Reduction:
+    pattern = matrix.pattern
+    cells, numbers = np.c_[pattern.row_of, pattern.col_of], np.arange(len(pattern.row_of))
+    reach = np.diff(pattern.row_start)[pattern.row_of] * np.diff(pattern.col_start)[pattern.col_of]
+    host, component = numbers.copy(), numbers.copy()
+    order = np.argsort(reach, kind="stable")
+    if not _dominate(pattern, order, host, component, _COVER_WORK, deadline.flag):
+        lines = components(sum(matrix.shape), pattern.row_of, matrix.shape[0] + pattern.col_of)
+        component = lines[pattern.row_of]
+    deadline.check()
+    while not np.array_equal(host, host[host]):
+        host = host[host]
+
+    ones = numbers[pattern.is_one]
+    fixed, witnesses, parts = [], [], []
+    for members in grouped(ones, component[host[ones]]):
+        needed = members[host[members] == members]
+        if len(needed) == 1:
+            fixed.append(spanned(cells[members]))
+            witnesses.append(cells[needed[0]].tolist())
+        else:
+            hosts = np.searchsorted(needed, host[members])
+            parts.append(_cover_part(matrix, cells[needed], grouped(cells[members], hosts)))
+    return Reduction(fixed, witnesses, parts)
+
+
+def _cover_part(matrix: Matrix, needed: Array, guests: list[Array]) -> Part:
+    """`guests[i]` are the ones that are covered along with `needed[i]`."""
+    lines = spanned(needed)
+    inner = matrix.submatrix(*lines).pattern
+    ones = np.stack([np.searchsorted(lines[side], needed[:, side]) for side in (0, 1)], axis=1)
+    width, cells = len(lines.cols), np.c_[inner.row_of, inner.col_of]
+    keys = ones @ [width, 1]
+    part = Matrix((len(lines.rows), width), ones, cells[~np.isin(cells @ [width, 1], keys)])
+
+    def lifted(biclique: Lines) -> Lines:
+        wanted = np.add.outer(biclique.rows * width, biclique.cols).ravel()
+        places = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        held = [guests[place] for place in places[keys[places] == wanted].tolist()]
+        return spanned(joined(held).reshape(-1, 2))
+
+    return Part(part, lines, lifted)

@@ -1,0 +1,159 @@
+"""The lower bound that a witness proves. docs/mathematics.md has the arguments."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import flint
+import numpy as np
+
+from bnp.verify.basics import (
+    Array,
+    Factor,
+    Malformed,
+    Report,
+    TooCostly,
+    coordinates,
+    integers,
+    require,
+    shape_of,
+)
+from bnp.verify.dual import check_dual
+
+Witness = dict[str, Any]
+_PRIME = 2**31 - 1  # a rank modulo a prime is at most the real rank
+
+
+def proved_bound(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:
+    """What the witness proves, provided that the checks noted in `report.unchecked` would pass."""
+    if witness["kind"] not in _CHECKS:
+        raise Malformed(f"unknown kind of witness {ascii(witness['kind'])[:40]}")
+    value = Fraction(_CHECKS[witness["kind"]](factors, problem, witness, report))
+    return value if problem.endswith("_f") else Fraction(math.ceil(value))
+
+
+def _only(factors: list[Factor]) -> Factor:
+    require(len(factors) == 1, "a witness for one matrix is given for a product")
+    return factors[0]
+
+
+def _check_apart(factor: Factor, groups: list[Array], fault: str) -> None:
+    """No biclique holds ones (i, j) and (k, l) of two groups: (i, l) or (k, j) is zero."""
+    owners: dict[int, dict[int, int]] = defaultdict(dict)  # row -> col -> group
+    for number, ones in enumerate(groups):
+        for row, col in ones.tolist():
+            require(owners[row].setdefault(col, number) == number, fault)
+    used_rows: dict[int, list[int]] = defaultdict(list)
+    for row in owners:
+        for col in factor.cols_of[row]:
+            used_rows[col].append(row)
+    sole = {row: set(cols.values()) for row, cols in owners.items()}
+    for row, cols in owners.items():
+        for col, number in cols.items():
+            for other in used_rows[col]:
+                if sole[other] != {number}:
+                    shared = owners[other].keys() & factor.cols_of[row]
+                    require(all(owners[other][j] == number for j in shared), fault)
+
+
+def _single_ones(factor: Factor, listed: Any) -> list[Array]:
+    ones = integers(listed).reshape(-1, 2)
+    inside = ((ones >= 0) & (ones < factor.shape)).all()
+    require(
+        inside and (factor.numbers(*ones.T) >= 0).all(), "the fooling set has a cell that is no one"
+    )
+    return list(ones[:, None])
+
+
+def _fooling(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
+    ones = _single_ones(_only(factors), witness["ones"])
+    _check_apart(factors[0], ones, "two ones of the fooling set share a biclique")
+    report.verified.append("a fooling set")
+    return len(ones)
+
+
+def _sum(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:
+    groups = _single_ones(_only(factors), witness["fooling"])
+    total = Fraction(len(groups))
+    report.verified += ["a fooling set"] * bool(groups)
+    for part in witness["parts"]:
+        inner = factors[0].submatrix(part)
+        total += proved_bound([inner], problem, part["witness"], report)
+        rows, cols = integers(part["rows"]), integers(part["cols"])
+        groups.append(np.c_[rows[inner.ones[:, 0]], cols[inner.ones[:, 1]]])
+    _check_apart(factors[0], groups, "two parts, or ones of the fooling set, share a biclique")
+    return total
+
+
+def _rank(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
+    require(problem == "bp", f"the rank does not bound {problem}")
+    require(not any(len(f.free) for f in factors), "the rank bounds nothing with free cells")
+    ranks = []
+    for factor in factors:
+        try:
+            report.afford(factor.height * factor.width * min(factor.shape), 3 * 10**11, "the rank")
+        except TooCostly as reason:
+            report.unchecked.append(str(reason))
+            ranks.append(min(factor.shape))
+            continue
+        matrix = flint.nmod_mat(*factor.shape, _PRIME)
+        for row, col in factor.ones.tolist():
+            matrix[row, col] = 1
+        ranks.append(matrix.rank())
+        report.verified.append("the rank")
+    return math.prod(ranks)
+
+
+def _submatrix(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:
+    require(len(witness["factors"]) == len(factors), "the submatrices do not fit the factors")
+    inner = list(map(Factor.submatrix, factors, witness["factors"]))
+    return proved_bound(inner, problem, witness["witness"], report)
+
+
+def _product(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:
+    covers = witness["covers"]
+    require(len(covers) == len(factors) and None in covers, "the product bound misses a factor")
+    rest = [factor for factor, cover in zip(factors, covers) if cover is None]
+    value = proved_bound(rest, problem, witness["witness"], report)
+    for factor, cover in zip(factors, covers):
+        value *= 1 if cover is None else max(0, proved_bound([factor], "bc_f", cover, report))
+    report.verified.append("the product bound")
+    return value
+
+
+def _kronecker(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:
+    if math.prod(len(factor.cells) for factor in factors) > 10**8:
+        raise TooCostly("the product is too large to multiply out")
+    cells = reduce(
+        lambda cells, f: (cells[:, None] * f.shape + f.cells).reshape(-1, 2),
+        factors,
+        np.zeros((1, 2), np.int64),
+    )
+    pairs = coordinates(factors, *cells.T)
+    is_one = np.all([factor.numbers(*pair) >= 0 for factor, pair in zip(factors, pairs)], axis=0)
+    whole = Factor(shape_of(factors), cells[is_one], cells[~is_one])
+    return proved_bound([whole], problem, witness["witness"], report)
+
+
+def _search(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
+    require(problem in ("bp", "bc"), f"no search tree bounds {problem}")
+    known, value = proved_bound(factors, problem, witness["witness"], report), witness["value"]
+    if int(integers(value)) > known:
+        report.unchecked.append(f"a step from {known} to {value} rests on the solver's search tree")
+    return value
+
+
+_CHECKS: dict[str, Callable[[list[Factor], str, Witness, Report], Fraction | int]] = {
+    "none": lambda *_: 0,
+    "fooling": _fooling,
+    "rank": _rank,
+    "dual": check_dual,
+    "sum": _sum,
+    "submatrix": _submatrix,
+    "product": _product,
+    "kronecker": _kronecker,
+    "search": _search,
+}
