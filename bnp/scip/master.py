@@ -92,6 +92,13 @@ class Master:
         self.is_feasible = not farkas
         self.rounds += 1
 
+    def __enter__(self) -> "Master":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """The plugins and the model refer to each other, so the collector would come late."""
+        self.model.freeProb()
+
     def recent_work(self) -> int:
         """An estimate of the nanoseconds since the last call that does not depend on the clock."""
         pivots = self.model.getNLPIterations() - self._pivots

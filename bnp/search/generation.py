@@ -80,13 +80,12 @@ class Generation:
         self._basis = None
         while True:
             self._keys = {column.key for column in self.columns}
-            master = Master(self.classes.sizes, options.problem, self.columns)
-            self.columns = master.columns
-            ColumnPricer(master, self._price)
-            pruning = (
-                Pruning(master, options.prune_after, pruned_at) if options.prune_after else None
-            )
-            master.solve(self._run.deadline, options.configure)
+            with Master(self.classes.sizes, options.problem, self.columns) as master:
+                self.columns = master.columns
+                ColumnPricer(master, self._price)
+                patience = options.prune_after
+                pruning = Pruning(master, patience, pruned_at) if patience else None
+                master.solve(self._run.deadline, options.configure)
             if self._basis is not None or pruning is None or pruning.survivors is None:
                 return self._basis
             self.columns, pruned_at = pruning.kept(), pruning.pruned_at

@@ -35,6 +35,7 @@ from bnp.structure.symmetry import Symmetry
 from bnp.structure.twins import merge_twins
 from pricers.deadline import Deadline
 
+_CHEAP_ONES = 150  # the shorter side of every block is then small
 _MOST_MULTIPLIED_CELLS = 2 * 10**6  # no integer search makes headway on a larger product
 
 
@@ -52,6 +53,13 @@ def solved(factors: Factors, run: Run) -> Incumbent:
     if not best.closed:
         solve_factors(factors, run, best)
     return best
+
+
+def _for_factor(factor: Matrix, run: Run) -> Run:
+    """The LP of a small factor is among the cheap bounds, so it is proved in any case."""
+    if run.problem.integer or len(factor.ones) > _CHEAP_ONES:
+        return run
+    return replace(run, options=replace(run.options, no_proof=False))
 
 
 class _Product:
@@ -85,7 +93,7 @@ class _Product:
         for problem in (Problem.BC_F, run.problem):
             for factor in self._distinct:
                 if not best.closed:
-                    solved((factor,), run.of(problem))
+                    solved((factor,), _for_factor(factor, run.of(problem)))
 
         if best.closed and not run.options.wants_model:
             return

@@ -61,9 +61,8 @@ class _Search:
         RyanFoster(master, self._tree)
         Decisions(master, self._tree)
         master.model.setObjlimit(float(self._best.upper.value) - 0.5)
-        try:
+        with master:
             master.solve(self._run.deadline, self._run.options.configure)
-        finally:
             self._report()
 
     def _column(self, ones: Array) -> Column:
