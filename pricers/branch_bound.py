@@ -1,12 +1,15 @@
-"""Branch and bound for the max-sum submatrix, over the rows: the best cols then follow.
+"""Branch and bound for the max-sum submatrix.
 
-At a node some rows are in, some out and some open. Col j has the sum s over the rows that are in,
-and can still reach any sum t in [low, high]. There max(0, t) lies below its chord
+At a node some lines are in, some out and some open. Col j has the sum s over the rows that are in,
+and can still reach any sum t in [low, high]. An open col is worth max(0, t), which lies below its
+chord
 
     slope * (t - low) + max(0, low),   slope = clip(high / (high - low), 0, 1).
 
 The chords add up to a function that is linear in the open rows. Its maximum bounds the node, and
 a row whose other choice would bring that bound below the threshold is fixed without branching.
+Once all rows are decided the best cols follow. But deciding a col removes its chord's excess at
+once, so the search branches on a col where that removes more than the next row would.
 
 Rounding. The weights are rounded up to a grid on which every col sum is exact in single
 precision. What is left is the error of the slopes, products and sums, which `rounding_margin`
@@ -24,10 +27,12 @@ from pricers.simd import (
     LANES,
     add,
     divide,
+    greatest,
     load,
     maximum,
     minimum,
     multiply,
+    multiply_add,
     splat,
     store,
     subtract,
@@ -46,7 +51,7 @@ def rounding_margin(matrix: Array) -> float:
     Its terms add up to at most 3 * mass in absolute value. Each goes through at most
     width / LANES + 8 single-precision roundings, and rows are added in double precision.
     """
-    mass = 0.0
+    mass = 1e-20  # covers the coarsest grid of a col of next to nothing
     for i in range(matrix.shape[0]):
         for j in range(matrix.shape[1]):
             mass += abs(matrix[i, j])
@@ -80,25 +85,25 @@ def _leaf_value(matrix: Array, state: Array) -> float:
 
 
 @kernel
-def _still_tied(group: Array, state: Array, tied: Array, count: int, kept: Array) -> int:
-    """Of all images of a row set under the group, only the lexicographically greatest is wanted.
+def _still_tied(group: Array, state: Array, tied: Array, count: int) -> int:
+    """Of all images of a submatrix under the group, only the lexicographically greatest is wanted.
 
-    Copies to `kept` the elements that may yet give a greater image, and returns their number, or
+    Keeps in `tied` the elements that may yet give a greater image, and returns their number, or
     _PRUNED if one does.
     """
     left = 0
     for position in range(count):
         element = tied[position]
-        for i in range(len(state)):
-            own, image = state[i], state[group[element, i]]
+        for place in range(group.shape[1]):
+            own, image = state[group[0, place]], state[group[element, place]]
+            if own == image != OPEN or group[0, place] == group[element, place]:
+                continue
             if own == OPEN or image == OPEN:
-                kept[left] = element
+                tied[left] = element
                 left += 1
-                break
-            if own < image:
+            elif own < image:
                 return _PRUNED
-            if own > image:
-                break
+            break
     return left
 
 
@@ -106,41 +111,49 @@ def _still_tied(group: Array, state: Array, tied: Array, count: int, kept: Array
 def search(
     matrix: Array, group: Array, nodes: Array, threshold: float, rising: bool, budget: int
 ) -> tuple[Array, Array, float, int]:
-    """Search the subtrees `nodes` (a state per row) for row sets heavier than `threshold`.
+    """Search the subtrees `nodes` for submatrices heavier than `threshold`.
 
-    Without `rising`, if a subtree holds such a set then one at least as heavy is among the leaves
-    returned, in any subtree that is not symmetric to another. With `rising` the threshold follows
-    the best leaf, which is returned alone, and sets less than two margins above it may be missed.
+    Lines are numbered rows first, and a node is a state per line. `group` is empty, or lists the
+    lines in the order of comparison and then their images under some symmetries of the matrix.
+
+    Without `rising`, if any submatrix is heavier than the threshold, then searching a whole tree
+    returns the rows of a heaviest one among its leaves. With `rising` the threshold follows the
+    best leaf, which is returned alone, and what is less than two margins above it may be missed.
 
     Returns the leaves, the nodes left when `budget` cell visits were spent, the last threshold,
     and the visits.
     """
-    height = matrix.shape[0]
+    height, lines = matrix.shape[0], matrix.shape[0] + matrix.shape[1]
     grid = _on_grid(matrix)
     width = grid.shape[1]
     margin = rounding_margin(matrix)
     cutoff = threshold + margin if rising else threshold - margin
     zero, one, tiny = splat(0.0), splat(1.0), splat(1e-37)
 
-    depth = height + 2
-    states = np.empty((depth, height), np.int8)
-    sums = np.empty((depth, 3 * width), np.float32)  # s, low and high of every col
-    open_rows = np.empty((depth, height), np.int32)
+    depth = 2 * height + 2  # every row can be branched on, and as many cols
+    states = np.empty((depth, lines), np.int8)
+    # Per col: s, low, high, and the least and the greatest slope that its state allows.
+    lows, highs, floors, ceilings, frame_size = width, 2 * width, 3 * width, 4 * width, 5 * width
+    sums = np.empty((depth, frame_size), np.float32)
+    open_rows = np.empty((depth, height + 3), np.int32)
     open_count = np.empty(depth, np.int64)
     tied = np.empty((depth, len(group)), np.int32)
     tied_count = np.empty(depth, np.int64)
-    slopes = np.empty(width, np.float32)
-    gains = np.empty(height, np.float32)
+    slopes, excess = np.empty(width, np.float32), np.empty(width, np.float32)
+    gains = np.empty(height + 3, np.float32)
     leaves = np.empty((_LEAVES, height), np.int8)
     leaf_count, visits, waiting, top = 0, 0, len(nodes), -1
 
-    def decide(frame: int, row: int, choice: int) -> None:
-        states[frame, row] = choice
-        at = frame * 3 * width
+    def decide(frame: int, line: int, choice: int) -> None:
+        states[frame, line] = choice
+        at = frame * frame_size
+        if line >= height:
+            sums[frame, floors + line - height] = sums[frame, ceilings + line - height] = choice
+            return
         for j in range(0, width, LANES):
-            entry = load(grid, row * width + j)
+            entry = load(grid, line * width + j)
             plus, minus = maximum(entry, zero), minimum(entry, zero)
-            low, high = at + width + j, at + 2 * width + j
+            low, high = at + lows + j, at + highs + j
             if choice == IN:
                 store(sums, at + j, add(load(sums, at + j), entry))
                 store(sums, low, add(load(sums, low), plus))
@@ -152,43 +165,53 @@ def search(
     while (top >= 0 or waiting > 0) and visits < budget and leaf_count < _LEAVES:
         if top < 0:
             waiting -= 1
-            top = 0
-            for j in range(3 * width):
-                sums[0, j] = 0
-            open_count[0] = 0
+            top = open_count[0] = 0
+            for j in range(frame_size):
+                sums[0, j] = j >= ceilings
             for i in range(height):
                 for j in range(width):
-                    sums[0, width + j] += min(grid[i, j], 0)
-                    sums[0, 2 * width + j] += max(grid[i, j], 0)
-            for i in range(height):
-                if nodes[waiting, i] == OPEN:
-                    states[0, i] = OPEN
-                    open_rows[0, open_count[0]] = i
+                    sums[0, lows + j] += min(grid[i, j], 0)
+                    sums[0, highs + j] += max(grid[i, j], 0)
+            for line in range(lines):
+                states[0, line] = OPEN
+                if nodes[waiting, line] != OPEN:
+                    decide(0, line, nodes[waiting, line])
+                elif line < height:
+                    open_rows[0, open_count[0]] = line
                     open_count[0] += 1
-                else:
-                    decide(0, i, nodes[waiting, i])
-            tied_count[0] = len(group)
-            for element in range(len(group)):
-                tied[0, element] = element
+            tied_count[0] = max(len(group) - 1, 0)
+            for element in range(tied_count[0]):
+                tied[0, element] = element + 1
 
-        at, count = top * 3 * width, open_count[top]
-        visits += (count + 8) * width
+        at, count = top * frame_size, open_count[top]
+        visits += (count + 12) * width
         constant = zero
         for j in range(0, width, LANES):
-            low, high = load(sums, at + width + j), load(sums, at + 2 * width + j)
-            slope = minimum(divide(maximum(high, zero), maximum(subtract(high, low), tiny)), one)
+            low, high = load(sums, at + lows + j), load(sums, at + highs + j)
+            floor, ceiling = load(sums, at + floors + j), load(sums, at + ceilings + j)
+            slope = divide(high, maximum(subtract(high, low), tiny))
+            slope = minimum(maximum(slope, floor), ceiling)
             store(slopes, j, slope)
-            chord = multiply(slope, subtract(load(sums, at + j), low))
-            constant = add(constant, add(chord, maximum(low, zero)))
-        bound = float(total(constant))
-        for position in range(count):
-            start, products = open_rows[top, position] * width, zero
+            # The worth at t = low: max(0, low) if the col is open, low if in, 0 if out.
+            base = multiply_add(ceiling, maximum(low, zero), multiply(floor, minimum(low, zero)))
+            constant = add(constant, multiply_add(slope, subtract(load(sums, at + j), low), base))
+        for position in range(count, count + 3):
+            open_rows[top, position] = 0
+        for position in range(0, count, 4):  # four sums at a time hide each other's latency
+            a, b = open_rows[top, position] * width, open_rows[top, position + 1] * width
+            c, d = open_rows[top, position + 2] * width, open_rows[top, position + 3] * width
+            sum_a = sum_b = sum_c = sum_d = zero
             for j in range(0, width, LANES):
-                products = add(products, multiply(load(slopes, j), load(grid, start + j)))
-            gain = total(products)
-            gains[position] = gain
-            bound += max(gain, np.float32(0))
-        slack = bound - cutoff
+                slope = load(slopes, j)
+                sum_a = multiply_add(slope, load(grid, a + j), sum_a)
+                sum_b = multiply_add(slope, load(grid, b + j), sum_b)
+                sum_c = multiply_add(slope, load(grid, c + j), sum_c)
+                sum_d = multiply_add(slope, load(grid, d + j), sum_d)
+            gains[position], gains[position + 1] = total(sum_a), total(sum_b)
+            gains[position + 2], gains[position + 3] = total(sum_c), total(sum_d)
+        slack = np.float64(total(constant)) - cutoff
+        for position in range(count):
+            slack += max(gains[position], np.float32(0))
         if slack < 0:
             top -= 1
             continue
@@ -206,8 +229,8 @@ def search(
             continue
 
         if tied_count[top] > 0:
-            visits += 32 * tied_count[top]
-            tied_count[top] = _still_tied(group, states[top], tied[top], tied_count[top], tied[top])
+            visits += 100 * tied_count[top]
+            tied_count[top] = _still_tied(group, states[top], tied[top], tied_count[top])
             if tied_count[top] == _PRUNED:
                 top -= 1
                 continue
@@ -225,42 +248,70 @@ def search(
             top -= 1
             continue
 
-        row = open_rows[top, 0]
-        for position in range(count - 1):
-            open_rows[top, position] = open_rows[top, position + 1]
-        open_count[top] = count - 1
+        line, has_room = np.int64(open_rows[top, 0]), top + count + 2 < depth
+        if tied_count[top] > 0:  # follow the order of comparison, so that the group prunes early
+            for place in range(lines if has_room else 0):
+                if states[top, group[0, place]] == OPEN:
+                    line = group[0, place] if group[0, place] >= height else line
+                    break
+        else:
+            # A row of one sign on the cols that can still count needs no branch. This breaks ties
+            # its own way, so it waits until the group has no more say.
+            helps = harms = False
+            for j in range(matrix.shape[1]):
+                if sums[top, highs + j] > 0 or states[top, height + j] == IN:
+                    helps |= matrix[line, j] > 0
+                    harms |= matrix[line, j] < 0
+                    if helps and harms:
+                        break
+            if not (helps and harms):
+                decide(top, line, IN if helps else OUT)
+                for position in range(count - 1):
+                    open_rows[top, position] = open_rows[top, position + 1]
+                open_count[top] = count - 1
+                continue
+            by_row = by_col = zero
+            for j in range(0, width, LANES):
+                bend = multiply(load(slopes, j), subtract(one, load(slopes, j)))
+                entry = load(grid, line * width + j)
+                by_row = multiply_add(bend, maximum(entry, subtract(zero, entry)), by_row)
+                span = subtract(load(sums, at + highs + j), load(sums, at + lows + j))
+                store(excess, j, multiply(bend, span))
+                by_col = maximum(by_col, multiply(bend, span))
+            if has_room and greatest(by_col) > total(by_row):
+                line = height
+                while excess[line - height] != greatest(by_col):
+                    line += 1
 
-        # A row of one sign on the cols that can still count needs no branch. This breaks ties
-        # its own way, so it waits until the group has no more say.
-        helps = harms = tied_count[top] > 0
-        for j in range(matrix.shape[1]):
-            if helps and harms:
-                break
-            if sums[top, 2 * width + j] > 0:
-                helps |= matrix[row, j] > 0
-                harms |= matrix[row, j] < 0
-        if not (helps and harms):
-            decide(top, row, IN if helps else OUT)
-            continue
-
-        for j in range(0, 3 * width, LANES):
-            store(sums, at + 3 * width + j, load(sums, at + j))
-        for i in range(height):
-            states[top + 1, i] = states[top, i]
-        for position in range(count - 1):
+        if line < height:
+            first = IN if gains[0] > 0 else OUT
+            count -= 1
+            open_count[top] = count
+            for position in range(count):
+                open_rows[top, position] = open_rows[top, position + 1]
+        else:
+            first = IN if slopes[line - height] > 0.5 else OUT
+            # No heaviest submatrix has a col of negative sum, or lacks one of positive sum.
+            if sums[top, highs + line - height] < 0 or sums[top, lows + line - height] > height * margin:
+                decide(top, line, first)
+                continue
+        for j in range(0, frame_size, LANES):
+            store(sums, at + frame_size + j, load(sums, at + j))
+        for other in range(lines):
+            states[top + 1, other] = states[top, other]
+        for position in range(count):
             open_rows[top + 1, position] = open_rows[top, position]
         for position in range(tied_count[top]):
             tied[top + 1, position] = tied[top, position]
-        open_count[top + 1], tied_count[top + 1] = count - 1, tied_count[top]
-        first = IN if gains[0] > 0 else OUT
-        decide(top, row, 1 - first)
+        open_count[top + 1], tied_count[top + 1] = count, tied_count[top]
+        decide(top, line, 1 - first)
         top += 1
-        decide(top, row, first)
+        decide(top, line, first)
 
-    rest = np.empty((waiting + top + 1, height), np.int8)
+    rest = np.empty((waiting + top + 1, lines), np.int8)
     for node in range(len(rest)):
-        for i in range(height):
-            rest[node, i] = nodes[node, i] if node < waiting else states[node - waiting, i]
+        for line in range(lines):
+            rest[node, line] = nodes[node, line] if node < waiting else states[node - waiting, line]
     return leaves[:leaf_count], rest, threshold, visits
 
 
@@ -304,7 +355,7 @@ def _maximise_each(
             masks[position] = (1 << height) - 1
             continue
         order, ordered = heaviest_first(matrix)
-        root = np.full((1, height), OPEN, np.int8)
+        root = np.full((1, height + matrix.shape[1]), OPEN, np.int8)
         no_group = np.empty((0, height), np.int32)
         leaves, _, best, _ = search(ordered, no_group, root, floor, np.bool_(True), np.int64(2**62))
         values[position] = best if len(leaves) else 0.0

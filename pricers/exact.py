@@ -15,13 +15,13 @@ import numpy as np
 
 from pricers import branch_bound
 from pricers.arrays import Array
-from pricers.automorphisms import row_group
+from pricers.automorphisms import line_group
 from pricers.blocks import FORBIDDEN, Blocks, Choice, block_weights, choose
 from pricers.deadline import Deadline
 from pricers.workers import Shared, Workers
 
 SMALL_ROWS = 12  # a block of at most this many rows is solved outright in microseconds
-TASK_VISITS = 10**9  # about a tenth of a second: short to wait for, long beside a message
+TASK_VISITS = 4 * 10**8  # about 50 ms: short to wait for, long beside a message
 _TRIAL_VISITS = 3 * 10**6  # a search that takes longer repays finding the block's group
 _MOST_TASKS = 4096  # enough to feed a large cluster; beyond it, tasks are no longer split
 _MOST_FOUND = 200  # one round of the master can use no more
@@ -39,8 +39,16 @@ class _Search(NamedTuple):
     limit: int
 
     def fingerprint(self) -> str:
-        text = repr((self.exact.tolist(), self.limit, self.order.tolist()))
+        text = repr((self.exact.tolist(), self.limit, self.order.tolist(), self.group[:1].tolist()))
         return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _compared(group: Array, order: Array, matrix: Array) -> Array:
+    """The group as `branch_bound.search` wants it: on the reordered rows, heavy lines first."""
+    lines = np.r_[order, len(order) + np.arange(matrix.shape[1])]
+    masses = np.r_[np.abs(matrix).sum(axis=1), np.abs(matrix).sum(axis=0)]
+    sequence = np.argsort(-masses.astype(np.float32), kind="stable")
+    return np.ascontiguousarray(np.argsort(lines)[group[:, lines[sequence]]], np.int32)
 
 
 def _explore(search: _Search, nodes: Array, budget: int) -> tuple[list[tuple[Array, Array]], Array]:
@@ -159,19 +167,18 @@ class Proof:
         threshold = (self._limit + 1) / self._unit * (1 - 1e-12)
         no_group = np.zeros((0, len(order)), np.int32)
         search = _Search(number, order, matrix, no_group, exact, threshold, self._limit)
-        root = np.full((1, len(order)), branch_bound.OPEN, np.int8)
+        root = np.full((1, sum(matrix.shape)), branch_bound.OPEN, np.int8)
         heavy, rest = _explore(search, root, _TRIAL_VISITS)
         self._keep(number, heavy)
         if self.heavier or not len(rest):
             return
-        place = np.argsort(order).astype(np.int32)
-        search = search._replace(group=np.ascontiguousarray(place[row_group(block)[:, order]]))
+        search = search._replace(group=_compared(line_group(block), order, matrix))
         name = search.fingerprint()
         if name in self._names:
             return  # an equal block is already being searched
         if name in saved:
             digits = np.frombuffer("".join(saved[name]).encode(), np.int8)
-            root = (digits - ord("0")).reshape(-1, len(order))
+            root = (digits - ord("0")).reshape(-1, sum(matrix.shape))
         pieces = min(len(root), 1 + len(root) // 8, _MOST_TASKS)
         self._tasks.extend((len(self._searches), root[at::pieces].copy()) for at in range(pieces))
         self._searches.append(search)

@@ -62,16 +62,34 @@ def splat(_: Any, number: Any) -> Any:
 
 
 @intrinsic
-def total(_: Any, vector: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        sums, width = arguments[0], LANES // 2
-        while width:
-            partners = _LANE_NUMBERS([lane ^ width for lane in range(LANES)])
-            sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, partners))
-            width //= 2
-        return builder.extract_element(sums, ir.IntType(32)(0))
+def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
+    """Fused where the CPU can, which only makes the error smaller."""
 
-    return types.float32(_vector), build
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        product = builder.fmul(*arguments[:2], flags=["contract"])
+        return builder.fadd(product, arguments[2], flags=["contract"])
+
+    return _vector(_vector, _vector, _vector), build
+
+
+def _folded(operation: Callable[[Any, Any, Any], Any]) -> Any:
+    @intrinsic
+    def fold(_: Any, vector: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            lanes, width = arguments[0], LANES // 2
+            while width:
+                partners = _LANE_NUMBERS([lane ^ width for lane in range(LANES)])
+                lanes = operation(builder, lanes, builder.shuffle_vector(lanes, lanes, partners))
+                width //= 2
+            return builder.extract_element(lanes, ir.IntType(32)(0))
+
+        return types.float32(_vector), build
+
+    return fold
+
+
+def _greater(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
 
 
 def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Any:
@@ -89,5 +107,7 @@ add = _lanewise(lambda builder, a, b: builder.fadd(a, b))
 subtract = _lanewise(lambda builder, a, b: builder.fsub(a, b))
 multiply = _lanewise(lambda builder, a, b: builder.fmul(a, b))
 divide = _lanewise(lambda builder, a, b: builder.fdiv(a, b))
-maximum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+maximum = _lanewise(_greater)
 minimum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+total = _folded(lambda builder, a, b: builder.fadd(a, b))
+greatest = _folded(_greater)

@@ -26,9 +26,10 @@ from bnp.structure.classes import Classes
 from pricers.exact import Proof
 
 _QUICK_UNKNOWNS = 500  # flint solves a sparse system of this size within a second
+_LONG_ROWS = 48  # exact pricing of a block with more takes seconds at least
 _VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
-_PROOF_TASKS = 512  # before the first, and between later, attempts at a weaker bound
-_WEAKER_TASKS = 128
+_PROOF_TASKS = 1024  # before the first, and between later, attempts at a weaker bound
+_WEAKER_TASKS = 512
 _WEAKER_STEP = Fraction(97, 100)  # from one weaker limit to the next
 
 Dual = tuple[list[int], int]
@@ -66,6 +67,8 @@ class _Lp:
         else:
             run.ledger.keep(self._key, self._state)
 
+        if not run.options.no_proof and np.diff(generation.blocks.blocks.row_start).max() > _LONG_ROWS:
+            run.workers.start()  # so that they are ready by the time of the proof
         needed: list[Column] = []  # what exact pricing found; it returns to every new master
         while not self._best.closed and (basis := generation.converge()):
             run.activity.stage = "exact basis"
