@@ -2,7 +2,7 @@
 
 A climb alternates between the best cols for the rows and the best rows for the cols, then tries
 each single row flip with the cols chosen anew. Climbs start from given row sets, from shaken
-copies of those and of earlier peaks, and at random.
+copies of those and of earlier peaks, from invariant sets and at random.
 """
 
 import numpy as np
@@ -12,6 +12,9 @@ from pricers.jit import kernel, random_below
 from pricers.simd import LANES, add, load, maximum, multiply, splat, store, total
 
 _GAIN = 2e-7  # a relative gain below this is single-precision noise
+_INVARIANT_ROWS = 64  # up to here plain climbs find what there is
+_INVARIANT_CLIMBS = 256  # per subgroup; fewer find less for the same time
+_PROMISING = 0.98  # the share of the floor from which an invariant peak is worth a free climb
 _CHAIN = 8  # climbs that follow one another before the next fresh start
 
 
@@ -130,10 +133,46 @@ def _climbs(
     return peaks, values
 
 
+@kernel
+def _contracted(matrix: Array, row_kinds: Array, col_kinds: Array, sums: Array) -> Array:
+    for i in range(matrix.shape[0]):
+        for j in range(matrix.shape[1]):
+            sums[row_kinds[i], col_kinds[j]] += matrix[i, j]
+    return sums
+
+
+def _invariant_peaks(matrix: Array, floor: float, random: Array) -> Array:
+    """Heavy row sets among those that are invariant under a subgroup of the block's symmetries.
+
+    The best submatrices are often of that kind, and their basins are narrow. Marking a few rows
+    and refining colours by weighted sums gives the orbits of their stabiliser without the group.
+    """
+    generator = np.random.default_rng(random_below(random, 2**31))
+    marked = generator.integers(len(matrix), size=generator.integers(2, 4))
+    codes = np.ones(len(matrix))
+    codes[marked] += generator.random(len(marked))
+    kinds = []
+    for side in (matrix.T, matrix, matrix.T):
+        kinds.append(np.unique((side @ codes).astype(np.float32), return_inverse=True)[1])
+        codes = generator.random(len(side))[kinds[-1]]
+    row_kinds, col_kinds = kinds[1:]
+    sums = np.zeros((row_kinds.max() + 1, col_kinds.max() + 1))
+    if 2 * sums.size > matrix.size:
+        return np.zeros((0, len(matrix)), bool)
+    small, no_starts = _contracted(matrix, row_kinds, col_kinds, sums), np.zeros((0, len(sums)), bool)
+    peaks, values = _climbs(small, no_starts, _INVARIANT_CLIMBS, _PROMISING * floor, 3, random)
+    return peaks[values > _PROMISING * floor][:, row_kinds]
+
+
 def local_search(
     matrix: Array, starts: Array, climbs: int, floor: float, keep: int, random: Array
 ) -> Array:
     """Up to `keep` row masks, heaviest first, that weigh about `floor` or more."""
     floor *= 1 - 10 * _GAIN
-    peaks, values = _climbs(matrix, starts, climbs, floor, keep, random)
+    if len(matrix) > _INVARIANT_ROWS and climbs >= _INVARIANT_CLIMBS:
+        trials = 2 * climbs // _INVARIANT_CLIMBS
+        found = np.concatenate([_invariant_peaks(matrix, floor, random) for _ in range(trials)])
+        found = found[np.argsort(-np.maximum(found @ matrix, 0).sum(axis=1), kind="stable")]
+        starts = np.r_[found[: climbs // (4 * _CHAIN)], starts]
+    peaks, values = _climbs(matrix, np.ascontiguousarray(starts), climbs, floor, keep, random)
     return peaks[[place for place in np.argsort(-values, kind="stable") if values[place] > floor]]

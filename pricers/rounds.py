@@ -17,7 +17,7 @@ from pricers.workers import Shared, Workers
 
 TOLERANCE = 1e-8  # ten times the LP's own, so that the LP always wants a column that beats it
 _CLIMBS = 64  # per block and unit of effort
-_KEEP = 20  # columns per block and round
+_KEEP = 10  # columns per block and round
 _TASK_CELLS = 300_000  # small blocks are bundled into tasks of about ten milliseconds
 _TASK_WORK = 10**9  # climbs times cells in one task: a few tenths of a second
 

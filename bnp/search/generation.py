@@ -25,9 +25,11 @@ from pricers.arrays import Array
 from pricers.blocks import Choice
 from pricers.rounds import TOLERANCE, BlockPricer
 
-_EFFORTS = (1, 4, 16, 64)  # of the local search, while a round finds nothing
+# Of the local search, while a round finds nothing. Exact pricing, if it follows, replaces the last.
+_EFFORTS = (1, 4, 16, 64, 192)
 _REPAIR_EVERY = 0.3  # seconds between exact solutions, which is all that a stopped run can lose
-_SMOOTHING = 0.0
+_SMOOTHING = 0.8  # the weight of the past; 0.5 and 0.9 both need more rounds
+_FEW_COLUMNS = 40
 
 # Called each round with the master; ends the generation by returning True.
 Monitor = Callable[[Master], bool]
@@ -48,11 +50,12 @@ class Generation:
         self._pricer = BlockPricer(
             self.blocks.blocks, run.problem.cover, run.workers, run.deadline, run.options.seed
         )
+        self._efforts = _EFFORTS[: 4 + run.options.no_proof if self._pricer.large else 1]
         self._starts: dict[bytes, tuple[int, Array] | None] = {}
         self._keys: set[bytes] = set()
         self._basis: tuple[list[Column], list[int]] | None = None
         self._repaired_at = -math.inf
-        self._centre: Array | None = None
+        self._mean: Array | None = None
 
     def add(self, columns: Iterable[Column]) -> None:
         known = {column.key: column for column in (*columns, *self.columns) if len(column.classes)}
@@ -122,31 +125,34 @@ class Generation:
             return self._fresh(
                 map(Column.of_choice, self._pricer.price_by_milp(duals, floor).choices)
             )
-        most = max(100, len(duals) // 2)
         starts = self._tight_rows()
-        if floor and _SMOOTHING:
-            centre = duals if self._centre is None else self._centre
-            self._centre = _SMOOTHING * centre + (1 - _SMOOTHING) * duals
-            priced = self._pricer.price(self._centre, floor, most, starts, 1)
-            columns = self._fresh(
-                Column.of_choice(c)
-                for c in priced.choices
-                if duals[c.classes] @ c.counts > floor + TOLERANCE
-            )
-            if columns:
-                return columns
-            self._centre = duals
-        for effort in _EFFORTS if self._pricer.large else _EFFORTS[:1]:
+        # Few columns keep a dense LP cheap. With small blocks it is sparse, and takes many.
+        most = max(_FEW_COLUMNS, len(duals) // (4 if self._pricer.large else 2))
+        if floor and self._pricer.large and (columns := self._search_smoothed(duals, most, starts)):
+            return columns
+        for effort in self._efforts:
             priced = self._pricer.price(duals, floor, most, starts, effort)
-            if floor and not self._run.options.no_proof:
+            if floor:
                 self._offer_scaled(duals, priced.bound)
             if columns := self._fresh(map(Column.of_choice, priced.choices)):
                 return columns
         return []
 
+    def _search_smoothed(self, duals: Array, most: int, starts: dict[int, list[Array]]) -> list[Column]:
+        """The LP's duals jump about; a running mean of them finds columns of more lasting use."""
+        previous = duals if self._mean is None else self._mean
+        self._mean = _SMOOTHING * previous + (1 - _SMOOTHING) * duals
+        priced = self._pricer.price(self._mean, 1.0, most, starts, 1)
+        wanted = (c for c in priced.choices if duals[c.classes] @ c.counts > 1 + TOLERANCE)
+        if not (columns := self._fresh(map(Column.of_choice, wanted))):
+            self._mean = duals
+        return columns
+
     def _offer_scaled(self, duals: Array, heaviest: float) -> None:
         """No biclique weighs more than `heaviest`, so duals / heaviest is feasible."""
-        if 0 < heaviest and duals @ self.classes.sizes > self._best.lower.value * heaviest:
+        if self._run.options.no_proof or not 0 < heaviest < math.inf:
+            return
+        if duals @ self.classes.sizes > self._best.lower.value * heaviest:
             unit = 2**80
             numerators = [int(value) for value in np.floor(duals * float(unit)).tolist()]
             self._best.offer_bound(by_dual(self.classes, numerators, math.ceil(heaviest * unit)))

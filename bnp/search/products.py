@@ -36,6 +36,7 @@ from bnp.structure.twins import merge_twins
 from pricers.deadline import Deadline
 
 _CHEAP_ONES = 150  # the shorter side of every block is then small
+_MOST_INDUCTIVE = 20_000  # initial columns
 _MOST_MULTIPLIED_CELLS = 2 * 10**6  # no integer search makes headway on a larger product
 
 
@@ -150,12 +151,18 @@ class _Product:
         return Solution(list(bicliques.values()), list(weights.values()))
 
     def _known(self, last: Incumbent) -> Sequence[Lines]:
-        """For inductive starts, a solution of all factors but the last times one of the last."""
-        if self._run.options.initial != Initial.INDUCTIVE:
-            return self._best.upper.solution().bicliques
-        left = without_transposition(solved(self._factors[:-1], self._run).upper.solution())
+        """A solution of all factors but the last, times one of the last: if asked for, or at hand."""
+        run, start = self._run, self._best.upper.solution().bicliques
+        smaller = run.ledger.known(run.key("product", self._factors[:-1]))
+        if run.options.initial == Initial.INDUCTIVE:
+            smaller = solved(self._factors[:-1], run)
+        if smaller is None:
+            return start
+        left = without_transposition(smaller.upper.solution())
         right = without_transposition(last.upper.solution())
         pair = self._factors[-2:]  # only the shape of the right one matters
+        if len(left.bicliques) * len(right.bicliques) > _MOST_INDUCTIVE:
+            return start
         return [kron_lines(pair, [a, b]) for a in left.bicliques for b in right.bicliques]
 
     def _multiply_out(self) -> None:

@@ -1,0 +1,111 @@
+"""Answers that owe nothing to the solver. In a matrix here, 2 is a free cell."""
+
+import itertools
+import tempfile
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+from scipy.optimize import LinearConstraint, linprog, milp
+
+import bnp
+from bnp.jobs.context import Context
+from bnp.jobs.single import solve_instance
+from bnp.instance import Instance
+from bnp.matrix import Matrix
+from bnp.options import Options, Problem
+from bnp.verify.records import Verifier
+from pricers.workers import Workers
+
+DOMINO = np.array([[1, 1, 0], [1, 1, 1], [0, 1, 1]])
+
+
+@st.composite
+def matrices(draw, most=5, free=False, least=1):
+    """Drawn from a seed: hypothesis' own lists lean towards matrices that reductions settle."""
+    random = np.random.default_rng(draw(st.integers(0, 10**6)))
+    shape = random.integers(least, most + 1, (2, 2)).max(axis=0)
+    cells = (random.random(shape) < random.uniform(0.35, 0.9)).astype(int)
+    if draw(st.integers(0, 3)) == 0:  # a circulant or a symmetric matrix has a group
+        n = min(shape)
+        circulant = cells[0][(np.arange(n) - np.arange(n)[:, None]) % n]
+        cells = circulant if draw(st.booleans()) else np.triu(cells[:n, :n]) | np.triu(cells[:n, :n]).T
+    if free and draw(st.booleans()):
+        cells[random.random(cells.shape) < 0.15] = 2
+    return cells
+
+
+def kron(*factors):
+    product = np.ones((1, 1), int)
+    for factor in factors:
+        product = np.minimum(np.kron(product, factor), 2)
+    return product
+
+
+def subsets(items):
+    return [s for size in range(1, len(items) + 1) for s in itertools.combinations(items, size)]
+
+
+def incidence(cells):
+    """A col per biclique, a row per one."""
+    columns = []
+    for rows in subsets(range(len(cells))):
+        for cols in subsets(np.flatnonzero(cells[list(rows)].all(axis=0))):
+            mask = np.zeros(cells.shape, np.int8)
+            mask[np.ix_(rows, cols)] = 1
+            columns.append(mask[cells == 1])
+    return np.array(columns, float).T
+
+
+def explicit_value(cells, problem):
+    """HiGHS on all bicliques."""
+    if not (cells == 1).any():
+        return 0
+    matrix = incidence(cells)
+    costs, ones = np.ones(matrix.shape[1]), np.ones(len(matrix))
+    if problem == "bp_f":
+        return linprog(costs, A_eq=matrix, b_eq=ones).fun
+    if problem == "bc_f":
+        return linprog(costs, A_ub=-matrix, b_ub=-ones).fun
+    rows = LinearConstraint(matrix, 1, 1 if problem == "bp" else np.inf)
+    return round(milp(costs, constraints=rows, integrality=costs).fun)
+
+
+def heaviest_submatrix(weights):
+    masks = np.arange(2 ** len(weights))[:, None] >> np.arange(len(weights)) & 1
+    return np.maximum(masks @ weights, 0).sum(axis=1).max()
+
+
+def check_solution(cells, result):
+    assert sum(biclique.weight for biclique in result.bicliques) == result.upper >= result.lower
+    assert (result.status == "optimal") == (result.lower == result.upper)
+    coverage = np.full(cells.shape, Fraction(0))
+    for biclique in result.bicliques:
+        assert cells[np.ix_(biclique.rows, biclique.cols)].all()
+        assert biclique.weight > 0 if result.problem.endswith("_f") else biclique.weight == 1
+        coverage[np.ix_(biclique.rows, biclique.cols)] += biclique.weight
+    if not result.averaged:
+        on_ones = coverage[cells == 1]
+        assert (on_ones >= 1).all() if result.problem.startswith("bc") else (on_ones == 1).all()
+
+
+def outcome_of(factors, problem, **options):
+    instance = Instance("test", tuple(map(Matrix.of_dense, factors)))
+    return solve_instance(instance, Options(Problem(problem), **options), Context(Workers()))
+
+
+def solved(factors, problem, **options):
+    """A result whose solution is checked here, and whose certificate has no fault."""
+    outcome = outcome_of(factors, problem, **options)
+    check_solution(kron(*factors), outcome.result)
+    verdict = Verifier().check(outcome.file_record())
+    assert not verdict.faults
+    assert all("search tree" in claim for claim in verdict.unchecked)
+    return outcome.result
+
+
+def result_file(*arguments, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        bnp.solve(*arguments, output=Path(folder) / "result", **options)
+        return (Path(folder) / "result").read_text()

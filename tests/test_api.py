@@ -1,0 +1,119 @@
+import subprocess
+import sys
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+import bnp
+from tests.conftest import ENVIRONMENT
+from tests.oracles import DOMINO, check_solution, kron
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        np.ndarray.tolist,
+        lambda cells: cells > 0,
+        lambda cells: cells.astype(np.float32),
+        lambda cells: tuple(map(tuple, cells)),
+        list,
+        sparse.csr_array,
+        sparse.coo_matrix,
+        sparse.lil_array,
+        pd.DataFrame,
+        lambda cells: pd.DataFrame(cells).astype("boolean"),
+        lambda cells: pd.DataFrame(cells).astype(pd.SparseDtype(int, 0)),
+        lambda cells: nx.bipartite.from_biadjacency_matrix(sparse.csr_array(cells)),
+        lambda cells: "domino",
+    ],
+)
+def test_every_kind_of_object(convert, capfd):
+    result = bnp.solve(convert(DOMINO))
+    assert result.lower == result.upper == Fraction(5, 2)
+    check_solution(DOMINO, result)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_names_are_kept():
+    frame = pd.DataFrame([[1, 0], [1, 1]], ["ann", "bob"], [2020, 2021])
+    result = bnp.solve(frame, "bp")
+    assert (result.row_labels, result.col_labels) == (("ann", "bob"), ("2020", "2021"))
+    assert bnp.solve(frame, "bp", times=[[1], [1]]).row_labels[:3] == ("ann⊗0", "ann⊗1", "bob⊗0")
+    graph = nx.DiGraph([("ann", "read"), ("bob", "read")])
+    assert bnp.solve(graph).record()["row_labels"] == ["ann", "bob"]
+    assert "row_labels" not in bnp.solve(pd.DataFrame(DOMINO)).record()
+
+
+@pytest.mark.parametrize("problem", ["bp_f", "bp", "bc_f", "bc"])
+def test_products_are_in_kron_order_despite_twins_and_empty_lines(problem):
+    first, second = DOMINO[[2, 0, 0, 1]], np.array([[0, 0, 0], [1, 0, 1], [1, 0, 0]])
+    result = bnp.solve(first, problem, power=2, times=[second])
+    assert result.status == "optimal"
+    check_solution(kron(first, first, second), result)
+
+
+@pytest.mark.parametrize("problem", ["bp_f", "bp", "bc_f", "bc"])
+def test_a_zero_matrix_has_value_0(problem):
+    result = bnp.solve(np.zeros((2, 3)), problem, power=2)
+    assert (result.status, result.upper, result.bicliques) == ("optimal", 0, ())
+    assert result.factors()[0].shape == (4, 0)
+
+
+def test_missing_cells():
+    masked = np.ma.masked_equal([[1, 9], [9, 1]], 9)
+    frame = pd.DataFrame([[1, None], [None, 1]], dtype="Int64")
+    for cells in (masked, frame, [[1, None], [np.nan, 1]]):
+        assert bnp.solve(cells, "bp", missing="free").upper == 1
+        assert bnp.solve(cells, "bp", missing="zero").upper == 2
+        with pytest.raises(ValueError, match="row 1, column 2.*--missing"):
+            bnp.solve(cells)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "options"),
+    [
+        *((m, {}) for m in ([], [[]], [1, 0], [[1], [1, 0]], [[2]], [["x"]], None, {}, np.ones(3))),
+        *((m, {}) for m in (np.ones((2, 2, 2)), np.array([[1j]]), nx.complete_graph(3), "nothing")),
+        *((m, {}) for m in ("crown", "crown:0", "crown:x", "crown:99999", "random:2:2:3", "domino:1")),
+        *((DOMINO, {"power": power}) for power in (0, 1.5, 20, 1000)),
+        *((DOMINO, {"time_limit": limit}) for limit in (-1, float("nan"), "1")),
+        *((DOMINO, {name: "x"}) for name in ("problem", "pricer", "initial", "missing", "executor")),
+        *((DOMINO, {name: -1}) for name in ("workers", "seed", "prune_after", "configure")),
+        (DOMINO, {"initial": "all", "power": 5}),
+        (DOMINO, {"problem": "bp", "power": 13}),
+    ],
+)
+def test_bad_input_raises_a_value_error(matrix, options):
+    with pytest.raises(bnp.InputError) as caught:
+        bnp.solve(matrix, **options)
+    assert isinstance(caught.value, ValueError)
+
+
+def test_the_repr_is_short():
+    assert repr(bnp.solve(DOMINO)).startswith("<Result bp_f = 5/2, optimal, 3x3, ")
+
+
+def test_an_error_in_configure_reaches_the_caller():
+    with pytest.raises(KeyError):
+        bnp.solve(DOMINO, configure=lambda model: model.setParam("no/such", 1))
+
+
+def test_equal_seeds_give_equal_results():
+    for arguments in (("domino", "bp_f", 5), ("random:16:16:0.5", "bp_f", 1), ("shitov", "bc", 2)):
+        matrix, problem, power = arguments
+        runs = [bnp.solve(matrix, problem, power=power, seed=3, workers=w) for w in (1, 2)]
+        assert runs[0] == runs[1]
+
+
+def test_workers_do_not_run_an_unguarded_script_again(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import bnp, psutil\n"
+        "print('once', bnp.solve('domino', power=6, workers=2).status, psutil.Process().children())"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, env=ENVIRONMENT)
+    assert (done.stdout, done.stderr) == ("once optimal []\n", "")

@@ -1,0 +1,263 @@
+"""Signals, checkpoints, lost workers and Dask, on processes that these tests start themselves."""
+
+import errno
+import json
+import os
+import signal
+import socket
+import subprocess
+import time
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from fractions import Fraction
+
+import distributed
+import psutil
+import pytest
+
+import bnp
+from bnp.jobs import files, single
+from pricers.deadline import Deadline
+from pricers.pool import usable_cores
+from pricers.workers import Shared, Workers
+from tests.conftest import BNP, ENVIRONMENT, ROOT
+
+SIXTH = ["solve", "domino", "--power", "6", "--json"]
+ENDLESS = ["solve", "domino", "--power", "7", "--json", "--workers", "2"]
+
+
+def wait_for(condition):
+    end = time.monotonic() + 240
+    while not (value := condition()):
+        assert time.monotonic() < end
+        time.sleep(0.02)
+    return value
+
+
+@contextmanager
+def started(folder, *arguments):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with psutil.Popen([*BNP, *arguments], cwd=folder, env=ENVIRONMENT, **pipes) as process:
+        try:
+            yield process
+        finally:
+            if process.poll() is None:
+                process.kill()
+
+
+def busy_workers(process):
+    return wait_for(lambda: [c for c in process.children() if c.cpu_times().user > 1.5])
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def saved_states(path):
+    return list(json.loads(path.read_text())["solves"].values()) if path.exists() else []
+
+
+def assert_is_the_sixth_power(record):
+    assert record["status"] == "optimal"
+    assert round(Fraction(record["upper"]), 6) == Fraction("174.539275")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_prints_and_saves_the_bounds(number, tmp_path, cli):
+    with started(tmp_path, *ENDLESS, "--checkpoint", "saved", "--output", "result") as process:
+        busy_workers(process)
+        workers = process.children()
+        process.send_signal(number)
+        record = json.loads(process.communicate()[0])
+    assert (process.returncode, record["status"]) == (130, "interrupted")
+    assert all(map(has_ended, workers))
+    assert saved_states(tmp_path / "saved")[0]["whole"]["upper"] == record["upper"]
+    assert "verified     the upper bound" in subprocess.run(
+        [*BNP, "verify", tmp_path / "result"], env=ENVIRONMENT, capture_output=True, text=True
+    ).stdout
+
+
+def test_a_signal_reaches_the_workers_of_a_batch(tmp_path):
+    hard = ["random:40:40:0.7:1", "random:40:40:0.7:2", "random:40:40:0.7:3"]
+    with started(tmp_path, "solve", *hard, "--problem", "bc", "--json", "--workers", "2") as process:
+        busy_workers(process)
+        process.send_signal(signal.SIGINT)
+        found = list(map(json.loads, process.communicate()[0].splitlines()))
+    assert process.returncode == 130
+    assert (found[0]["instance"], found[0]["status"]) == (hard[0], "interrupted")
+
+
+def test_no_worker_outlives_a_killed_parent(tmp_path):
+    with started(tmp_path, *ENDLESS) as process:
+        busy_workers(process)
+        workers = process.children()
+        process.kill()
+    assert wait_for(lambda: all(map(has_ended, workers)))
+
+
+def test_a_killed_worker_loses_nothing(tmp_path):
+    with started(tmp_path, *SIXTH, "--workers", "2") as process:
+        busy_workers(process)[0].kill()
+        assert_is_the_sixth_power(json.loads(process.communicate()[0]))
+
+
+def die_once(marker, number):
+    if number == 3 and not os.path.exists(marker):
+        open(marker, "w").close()
+        os.kill(os.getpid(), signal.SIGKILL)
+    return number * number
+
+
+def test_the_task_of_a_killed_worker_runs_again(tmp_path):
+    tasks, shared = deque((n,) for n in range(8)), Shared(str(tmp_path / "died"))
+    with Workers(2) as workers:
+        found = list(workers.spread(die_once, shared, tasks, Deadline(), lambda *_: None))
+    assert found == [n * n for n in range(8)]
+    assert (tmp_path / "died").exists()
+
+
+def test_a_run_killed_in_its_proof_resumes(tmp_path, cli):
+    path = tmp_path / "saved"
+
+    def proving():
+        states = saved_states(path)
+        return any(s.get("proof") for state in states for s in state.values()) and states[0]
+
+    with started(tmp_path, *SIXTH, "--workers", "1", "--checkpoint", "saved") as process:
+        wait_for(proving)
+        process.kill()
+    before = proving()["whole"]
+    at_once = json.loads(cli(*SIXTH, "--checkpoint", "saved", "--time-limit", 0).stdout)
+    assert Fraction(at_once["lower"]) >= Fraction(before["lower"])
+    assert Fraction(at_once["upper"]) <= Fraction(before["upper"])
+    assert proving()
+    done = cli(*SIXTH, "--checkpoint", "saved")
+    assert_is_the_sixth_power(json.loads(done.stdout))
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "power"),
+    [("domino", "bp_f", 5), ("random:20:20:0.5", "bp_f", 1), ("polygon:10", "bc", 1), ("shitov", "bc", 2)],
+)
+def test_stopping_anywhere_and_resuming_reaches_the_same_value(name, problem, power, tmp_path):
+    whole, last = bnp.solve(name, problem, power=power), None
+    for share in (0, 0.1, 0.2, 0.4, None):
+        limit = share and share * whole.seconds
+        result = bnp.solve(name, problem, power=power, time_limit=limit, checkpoint=tmp_path / "c.gz")
+        assert last is None or last.lower <= result.lower <= result.upper <= last.upper
+        last = result
+    assert last.lower == last.upper == whole.upper
+
+
+def test_finished_matrices_are_not_solved_again(tmp_path, monkeypatch, cli):
+    batch = ["solve", "domino", "crown:5", "--problem", "bp", "--checkpoint", "saved"]
+    cli(*batch)
+    assert [list(state) for state in saved_states(tmp_path / "saved")] == [["whole"]] * 2
+    assert cli(*batch, "--time-limit", 0).stdout.count("optimal") == 2
+    bnp.solve("domino", checkpoint=tmp_path / "one")
+    monkeypatch.setattr(single, "solve_factors", None)
+    assert bnp.solve("domino", checkpoint=tmp_path / "one").status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("damage", "options", "message"),
+    [
+        (lambda text: text[:100], {}, "damaged"),
+        (lambda text: "", {}, "damaged"),
+        (lambda text: "[1]", {}, "not a checkpoint"),
+        (lambda text: text.replace('"5/2"', '"3/2"'), {}, "checksum"),
+        (lambda text: text.replace('"format":1', '"format":9'), {}, "format"),
+        (str, {"problem": "bc_f"}, "another instance or problem"),
+        (str, {"power": 2}, "another instance or problem"),
+        (str, {"matrix": [[1, 1, None], [1, 1, 1], [0, 1, 1]], "missing": "free"}, "another"),
+    ],
+)
+def test_an_unfit_checkpoint_is_refused_and_left_alone(damage, options, message, tmp_path):
+    path = tmp_path / "saved"
+    bnp.solve("domino", checkpoint=path)
+    path.write_text(content := damage(path.read_text()))
+    with pytest.raises(bnp.InputError, match=message):
+        bnp.solve(**{"matrix": "domino", "checkpoint": path} | options)
+    assert path.read_text() == content
+
+
+def test_files_of_format_1_still_open(tmp_path, cli):
+    folder = ROOT / "tests" / "format_1"
+    (tmp_path / "saved.gz").write_bytes((folder / "checkpoint.json.gz").read_bytes())
+    at_once = json.loads(cli(*SIXTH, "--checkpoint", "saved.gz", "--time-limit", 0).stdout)
+    assert round(Fraction(at_once["upper"]), 6) == Fraction("174.539275")
+    assert "Every claim is verified" in cli("verify", folder / "results.jsonl.gz").stdout
+
+
+def test_a_full_disk_loses_neither_the_result_nor_the_old_file(tmp_path, monkeypatch, caplog):
+    path, sync = tmp_path / "result", os.fsync
+    path.write_text("old")
+    (tmp_path / "rescue").mkdir()
+    failures = [OSError(errno.ENOSPC, "No space left on device")] * 2
+
+    def failing(descriptor):
+        if failures:
+            raise failures.pop()
+        sync(descriptor)
+
+    monkeypatch.setattr(files.os, "fsync", failing)
+    monkeypatch.setattr(files.tempfile, "gettempdir", lambda: tmp_path / "rescue")
+    monkeypatch.setattr("bnp.jobs.checkpoint._LEAST_PAUSE", 999)
+    assert bnp.solve("domino", output=path, checkpoint=tmp_path / "saved").status == "optimal"
+    assert path.read_text() == "old"
+    assert sorted(os.listdir(tmp_path)) == ["rescue", "result"]
+    (rescued,) = (tmp_path / "rescue").iterdir()
+    assert json.loads(rescued.read_text())["upper"] == "5/2"
+    assert "the run goes on" in caplog.text and str(rescued) in caplog.text
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="no CPU affinity here")
+def test_the_worker_count_follows_the_affinity():
+    cores = os.sched_getaffinity(0)
+    try:
+        os.sched_setaffinity(0, {min(cores)})
+        assert usable_cores() == 1
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def test_any_executor_will_do_and_a_dead_one_is_survived():
+    expected = bnp.solve("domino", power=4)
+    with ThreadPoolExecutor(2) as executor:
+        assert bnp.solve("domino", power=4, executor=executor) == expected
+    assert bnp.solve("domino", power=4, executor=executor) == expected
+
+
+def test_dask_gives_the_same_results_also_when_a_worker_is_killed(tmp_path, cli):
+    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
+    with (
+        distributed.LocalCluster(**settings, dashboard_address="127.0.0.1:0") as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        address = cluster.scheduler_address
+        assert bnp.solve("domino", power=4, executor=client) == bnp.solve("domino", power=4)
+        batch = cli("solve", "domino", "crown:5", "shitov", "--json", "--cluster", address)
+        assert [json.loads(line)["upper"] for line in batch.stdout.splitlines()] == ["5/2", "10/3", "4"]
+
+        def tasks_done():
+            return client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+        worker, pid = next(iter(client.run(os.getpid).items()))
+        before = tasks_done()[worker]
+        with started(tmp_path, *SIXTH, "--cluster", address) as process:
+            wait_for(lambda: tasks_done()[worker] > before + 25)
+            assert process.poll() is None
+            os.kill(pid, signal.SIGKILL)
+            assert_is_the_sixth_power(json.loads(process.communicate()[0]))
+
+
+def test_an_unreachable_scheduler_is_one_clear_error(cli):
+    with socket.socket() as ours:  # bound by us, so nothing else listens there
+        ours.bind(("127.0.0.1", 0))
+        done = cli("solve", "domino", "--cluster", f"tcp://127.0.0.1:{ours.getsockname()[1]}", status=2)
+    assert "cannot reach a Dask scheduler" in done.stderr
+    assert len(done.stderr.splitlines()) == 1

@@ -1,0 +1,140 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pricers import exact, max_sum_submatrix
+from pricers.blocks import FORBIDDEN, FREE, Block, pack
+from pricers.branch_bound import maximise_each
+from pricers.constrained import APART, TOGETHER, price_with_decisions
+from pricers.deadline import Deadline
+from pricers.exact import Proof
+from pricers.jit import random_state
+from pricers.local_search import local_search
+from pricers.milp import solve_milp
+from pricers.workers import Workers
+from tests.oracles import heaviest_submatrix, subsets
+
+seeds = st.integers(0, 10**6).map(np.random.default_rng)
+
+
+def blocks_of(*matrices):
+    return pack([Block(m, *(np.ones(size, np.int64) for size in m.shape)) for m in matrices])
+
+
+def proof_of(blocks, weights, limit):
+    proof = Proof(blocks, list(map(int, weights)), int(limit), Deadline())
+    proof.advance(Workers())
+    return proof
+
+
+@given(seeds, st.booleans(), st.booleans())
+def test_max_sum_submatrix_agrees_with_brute_force(random, whole, forbid):
+    shape = random.integers(1, 15, 2)
+    weights = random.integers(-4, 4, shape).astype(float) if whole else random.normal(size=shape)
+    weights[random.random(shape) < 0.1 * forbid] = -np.inf
+    best = max_sum_submatrix(weights)
+    assert best.optimal
+    assert best.value == pytest.approx(heaviest_submatrix(np.maximum(weights, -1e6)))
+    assert best.value == pytest.approx(weights[np.ix_(best.rows, best.cols)].sum())
+
+
+def test_a_stopped_search_says_so_and_gives_a_valid_bound():
+    best = max_sum_submatrix(np.random.default_rng(0).normal(size=(90, 90)), time_limit=0.3)
+    assert not best.optimal
+    assert best.value < best.bound
+
+
+@given(seeds)
+def test_the_sweep_bounds_every_block(random):
+    weights = random.normal(size=30)
+    cells = [random.integers(30, size=random.integers(1, 11, 2)) for _ in range(5)]
+    values, bounds, _ = maximise_each(blocks_of(*cells), np.arange(5), weights, 0.0)
+    truth = np.array([heaviest_submatrix(weights[block]) for block in cells])
+    assert values == pytest.approx(truth, abs=1e-3)
+    assert (truth <= bounds).all()
+    assert (bounds <= truth + 1e-2).all()
+
+
+@given(seeds, st.sampled_from(["subsets", "circulant", "plain"]), st.sampled_from([1, 10**30]))
+@settings(max_examples=150)
+def test_the_proof_is_sharp_to_one_unit(random, kind, scale):
+    """With the block's group, in many small tasks, and where floats cannot see the difference."""
+    lines = np.arange(16)
+    cells = {
+        "subsets": np.bitwise_count(lines[:, None] & lines) * 5 + np.bitwise_count(lines[:, None] ^ lines),
+        "circulant": (lines[:14, None] + lines[:14]) % 14,
+        "plain": random.integers(25, size=(13, 20)),
+    }[kind].astype(np.int32)
+    coarse, fine = random.integers(-9, 9, 25), random.integers(-3, 4, 25) * (scale > 1)
+    whole, extra = divmod(int(heaviest_submatrix((coarse * 10**4 + fine)[cells])) + 5000, 10**4)
+    optimum = whole * scale + extra - 5000
+    weights = [int(a) * scale + int(b) for a, b in zip(coarse, fine)]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(exact, "_TRIAL_VISITS", 1)
+        patch.setattr(exact, "TASK_VISITS", 20_000)
+        assert proof_of(blocks_of(cells), weights, optimum).holds
+        if optimum:
+            (found, *_) = proof_of(blocks_of(cells), weights, optimum - 1).heavier
+            assert sum(weights[c] for c in cells[found.rows][:, found.cols].ravel()) == optimum
+
+
+def test_a_saved_proof_skips_finished_subtrees_only_for_the_same_weights(monkeypatch):
+    monkeypatch.setattr(exact, "_TRIAL_VISITS", 1)
+    monkeypatch.setattr(exact, "TASK_VISITS", 20_000)
+    weights = np.random.default_rng(1).integers(-9, 10, 400).tolist()
+    cells = np.arange(400).reshape(20, 20)
+    limit = int(max_sum_submatrix(np.array(weights)[cells]).value)
+    blocks, workers = blocks_of(cells), Workers()
+    proof = Proof(blocks, weights, limit, Deadline())
+    total = Proof(blocks, weights, limit, Deadline()).advance(workers)
+    assert proof.advance(workers, total * 3 // 4) == total * 3 // 4 > 10
+    resumed = Proof(blocks, weights, limit, Deadline(), proof.snapshot())
+    assert resumed.advance(workers) < total // 2
+    assert resumed.holds
+    other = Proof(blocks, weights, limit - 1, Deadline(), resumed.snapshot())
+    other.advance(workers)
+    assert other.heavier
+
+
+@given(seeds)
+@settings(max_examples=20)
+def test_the_ilp_and_the_local_search_reach_the_optimum(random):
+    weights = random.normal(size=random.integers(1, 7, 2))
+    optimum = heaviest_submatrix(weights)
+    pool = [weights[rows][:, cols].sum() for rows, cols in solve_milp(weights, 0.0, 60.0)]
+    assert max(pool, default=0) == pytest.approx(optimum, abs=1e-5)
+    peaks = local_search(weights, np.zeros((0, len(weights)), bool), 256, 1e-9, 5, random_state(0))
+    assert np.maximum(peaks @ weights, 0).sum(axis=1).max(initial=0) == pytest.approx(optimum)
+
+
+@given(seeds, st.booleans())
+@settings(max_examples=200)
+def test_pricing_obeys_decisions(random, cover):
+    cells = np.arange(12).reshape(3, 4)
+    cells[random.random((3, 4)) < 0.15] = FORBIDDEN
+    cells[random.random((3, 4)) < 0.1] = FREE
+    weights = random.integers(0 if cover else -4, 8, 12).astype(float)
+    pairs = [random.choice(12, 2, replace=False) for _ in range(random.integers(6))]
+    decisions = np.array([[random.choice([APART, TOGETHER]), *p] for p in pairs], int).reshape(-1, 3)
+
+    def obeys(ones):
+        return all(
+            (a in ones) == (b in ones) if kind == TOGETHER else not (a in ones and b in ones)
+            for kind, a, b in decisions
+        )
+
+    columns = set()
+    for rows, cols in itertools.product(subsets(range(3)), subsets(range(4))):
+        inside = cells[np.ix_(rows, cols)]
+        if FORBIDDEN not in inside:
+            ones = tuple(inside[inside >= 0].tolist())
+            columns.update(subsets(ones) if cover else [ones])
+    best = max((weights[list(ones)].sum() for ones in columns if obeys(ones)), default=0)
+    flag = Deadline().flag
+    found, heaviest = price_with_decisions(blocks_of(cells), weights, decisions, cover, 0.5, 9, flag)
+    assert heaviest == max(best, 0.5)
+    assert [weights[ones].sum() for ones in found] == [best] * int(best > 0.5)
+    assert all(tuple(ones) in columns and obeys(ones) for ones in found)
