@@ -14,13 +14,17 @@ from pricers.arrays import Array
 def _fooling_set(cells: Array) -> list[tuple[int, int]]:
     chosen: list[tuple[int, int]] = []
     ones = [(int(i), int(j)) for i, j in np.argwhere(cells == 1)]
-    for i, j in sorted(ones, key=lambda one: (cells[one[0]] > 0).sum() + (cells[:, one[1]] > 0).sum()):
+    for i, j in sorted(
+        ones, key=lambda one: (cells[one[0]] > 0).sum() + (cells[:, one[1]] > 0).sum()
+    ):
         if all(not (cells[i, col] and cells[row, j]) for row, col in chosen):
             chosen.append((i, j))
     return chosen
 
 
-def has_solution(cells: Array, count: int, cover: bool, seconds: float | None = None) -> bool | None:
+def has_solution(
+    cells: Array, count: int, cover: bool, seconds: float | None = None
+) -> bool | None:
     """Whether `count` bicliques suffice (2 is a free cell); None if the time ran out.
 
     The ones of a fooling set get the first bicliques, and the other bicliques are used in order.
@@ -54,11 +58,15 @@ def has_solution(cells: Array, count: int, cover: bool, seconds: float | None = 
         return answer
 
 
-def sat_value(cells: Array, cover: bool, seconds: float | None = None, rank: bool = True) -> int | None:
+def sat_value(
+    cells: Array, cover: bool, seconds: float | None = None, rank: bool = True
+) -> int | None:
     """Goes down from the number of distinct lines, until the rank or a refutation stops it."""
     end = None if seconds is None else time.monotonic() + seconds
     value = min(len({tuple(line) for line in side if 1 in line}) for side in (cells, cells.T))
-    least = np.linalg.matrix_rank(cells) if rank and not cover and cells.max() < 2 else min(value, 1)
+    least = (
+        np.linalg.matrix_rank(cells) if rank and not cover and cells.max() < 2 else min(value, 1)
+    )
     while value > least:
         answer = has_solution(cells, value - 1, cover, end and max(end - time.monotonic(), 0))
         if not answer:

@@ -99,6 +99,7 @@ def solve(
         choice(Initial, initial, "initial"),
         prune_after,
         configure,
+        certify=output is not None,
     )
     rule = None if missing is None else choice(Missing, missing, "missing")
     reading = Reading(format, support, rule, header, row_names, encoding)

@@ -20,6 +20,5 @@ def quoted(value: object) -> str:
 
 
 def missing_extra(feature: str, extra: str) -> InputError:
-    return InputError(
-        f"{feature} needs the extra '{extra}': run pip install \".[{extra}]\" in bnp's source folder"
-    )
+    command = f'pip install ".[{extra}]"'
+    return InputError(f"{feature} needs the extra '{extra}': run {command} in bnp's source folder")

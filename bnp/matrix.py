@@ -105,7 +105,7 @@ class Matrix:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for equal cells, whatever the labels. Checkpoints hold it, so it must not change."""
+        """Equal for equal cells, whatever the labels. Checkpoints hold it: never change it."""
         head = np.array([*self.shape, len(self.ones), len(self.free)])
         data = (part.astype("<i8").tobytes() for part in (head, self.ones, self.free))
         return hashlib.sha256(b"".join(data)).hexdigest()

@@ -78,6 +78,7 @@ class Options:
     initial: Initial = Initial.AUTO
     prune_after: int = PRUNE_AFTER
     configure: Callable[[Any], object] | None = None
+    certify: bool = False  # prefer a bound with a witness to a quicker one without
     # Off, no reduction, combinatorial bound or heuristic runs: the LP and the tree do all the work.
     shortcuts: bool = True
 

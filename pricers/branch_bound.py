@@ -248,7 +248,7 @@ def search(
             top -= 1
             continue
 
-        line, has_room = np.int64(open_rows[top, 0]), top + count + 2 < depth
+        line, has_room = open_rows[top, 0], top + count + 2 < depth
         if tied_count[top] > 0:  # follow the order of comparison, so that the group prunes early
             for place in range(lines if has_room else 0):
                 if states[top, group[0, place]] == OPEN:
@@ -292,7 +292,10 @@ def search(
         else:
             first = IN if slopes[line - height] > 0.5 else OUT
             # No heaviest submatrix has a col of negative sum, or lacks one of positive sum.
-            if sums[top, highs + line - height] < 0 or sums[top, lows + line - height] > height * margin:
+            if (
+                sums[top, highs + line - height] < 0
+                or sums[top, lows + line - height] > height * margin
+            ):
                 decide(top, line, first)
                 continue
         for j in range(0, frame_size, LANES):

@@ -159,7 +159,10 @@ def _invariant_peaks(matrix: Array, floor: float, random: Array) -> Array:
     sums = np.zeros((row_kinds.max() + 1, col_kinds.max() + 1))
     if 2 * sums.size > matrix.size:
         return np.zeros((0, len(matrix)), bool)
-    small, no_starts = _contracted(matrix, row_kinds, col_kinds, sums), np.zeros((0, len(sums)), bool)
+    small, no_starts = (
+        _contracted(matrix, row_kinds, col_kinds, sums),
+        np.zeros((0, len(sums)), bool),
+    )
     peaks, values = _climbs(small, no_starts, _INVARIANT_CLIMBS, _PROMISING * floor, 3, random)
     return peaks[values > _PROMISING * floor][:, row_kinds]
 

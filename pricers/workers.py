@@ -157,7 +157,7 @@ class Workers:
                 future.cancel()
 
     def isolated(self, deadline: Deadline, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Call a library that holds the GIL for long in a process of its own, which can be ended."""
+        """Call a library that holds the GIL for long in a process that can be ended."""
         with LocalPool(1) as pool:
             return self._await(self._send(pool, _call, Shared(function), arguments), deadline)[0]
 

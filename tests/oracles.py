@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, linprog, milp
 
 import bnp
+from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.single import solve_instance
-from bnp.instance import Instance
 from bnp.matrix import Matrix
 from bnp.options import Options, Problem
 from bnp.verify.records import Verifier
@@ -30,7 +30,9 @@ def matrices(draw, most=5, free=False, least=1):
     if draw(st.integers(0, 3)) == 0:  # a circulant or a symmetric matrix has a group
         n = min(shape)
         circulant = cells[0][(np.arange(n) - np.arange(n)[:, None]) % n]
-        cells = circulant if draw(st.booleans()) else np.triu(cells[:n, :n]) | np.triu(cells[:n, :n]).T
+        cells = (
+            circulant if draw(st.booleans()) else np.triu(cells[:n, :n]) | np.triu(cells[:n, :n]).T
+        )
     if free and draw(st.booleans()):
         cells[random.random(cells.shape) < 0.15] = 2
     return cells

@@ -78,10 +78,16 @@ def test_missing_cells():
     [
         *((m, {}) for m in ([], [[]], [1, 0], [[1], [1, 0]], [[2]], [["x"]], None, {}, np.ones(3))),
         *((m, {}) for m in (np.ones((2, 2, 2)), np.array([[1j]]), nx.complete_graph(3), "nothing")),
-        *((m, {}) for m in ("crown", "crown:0", "crown:x", "crown:99999", "random:2:2:3", "domino:1")),
+        *(
+            (m, {})
+            for m in ("crown", "crown:0", "crown:x", "crown:99999", "random:2:2:3", "domino:1")
+        ),
         *((DOMINO, {"power": power}) for power in (0, 1.5, 20, 1000)),
         *((DOMINO, {"time_limit": limit}) for limit in (-1, float("nan"), "1")),
-        *((DOMINO, {name: "x"}) for name in ("problem", "pricer", "initial", "missing", "executor")),
+        *(
+            (DOMINO, {name: "x"})
+            for name in ("problem", "pricer", "initial", "missing", "executor")
+        ),
         *((DOMINO, {name: -1}) for name in ("workers", "seed", "prune_after", "configure")),
         (DOMINO, {"initial": "all", "power": 5}),
         (DOMINO, {"problem": "bp", "power": 13}),

@@ -72,9 +72,13 @@ def test_names_stay_text_everywhere(cli, tmp_path):
     (tmp_path / "named.csv").write_text(NAMED)
     done = cli("solve", "named.csv", "--problem", "bp", "--factors", "f", "--output", "result")
     assert "[red]cy" in done.stdout and "b\\x1b[31m" in done.stdout and "\x1b" not in done.stdout
-    left, right = (list(csv.reader((tmp_path / f"f_{s}.csv").read_text().splitlines())) for s in "UV")
+    left, right = (
+        list(csv.reader((tmp_path / f"f_{s}.csv").read_text().splitlines())) for s in "UV"
+    )
     assert (left[2][0], right[0][1]) == ("'@bob", "'=SUM(A1)")
-    assert (np.array(left)[1:, 1:].astype(int) @ np.array(right)[1:, 1:].astype(int) == DOMINO).all()
+    assert (
+        np.array(left)[1:, 1:].astype(int) @ np.array(right)[1:, 1:].astype(int) == DOMINO
+    ).all()
     cli("plot", "result", "--output", "picture.svg")
     assert "$\\bad{$" in (tmp_path / "picture.svg").read_text()
 
@@ -104,7 +108,9 @@ def test_a_missing_extra_names_itself(module, arguments, extra, tmp_path):
 
 
 def test_bounds_side_by_side(cli):
-    found = {r["problem"]: (r["lower"], r["upper"]) for r in records(cli("bounds", "crown:5", "--json"))}
+    found = {
+        r["problem"]: (r["lower"], r["upper"]) for r in records(cli("bounds", "crown:5", "--json"))
+    }
     values = {"rank": "5", "fooling_set": "3", "bc_f": "10/3", "bc": "4", "bp_f": "10/3", "bp": "5"}
     assert found == {name: (value, value) for name, value in values.items()}
     assert "bp_f = 5/2" in cli("bounds", "domino").stdout

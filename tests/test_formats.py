@@ -56,7 +56,10 @@ def workbook(rows):
 
 
 def spelled(one, zero):
-    return [["", *COLS], *([name, *(one if c else zero for c in row)] for name, row in zip(ROWS, CELLS))]
+    return [
+        ["", *COLS],
+        *([name, *(one if c else zero for c in row)] for name, row in zip(ROWS, CELLS)),
+    ]
 
 
 TABLE = spelled(1, 0)
@@ -100,7 +103,11 @@ TEXTS = {
     "pairs with title": ("Who may do what\nuser;permission;\n" + lines(PAIRS, ";", ";"), "", "rc"),
     "numbered pairs": (lines(NUMBERED[::-1] * 10, "   "), ".txt", ""),
     "konect": ("% bip unweighted\n% 8 3 4\n" + lines(NUMBERED, end=" "), "", ""),
-    "rmp": (lines([[r, *np.array(COLS)[row > 0]] for r, row in zip(ROWS, CELLS)], "\t"), ".rmp", "rc"),
+    "rmp": (
+        lines([[r, *np.array(COLS)[row > 0]] for r, row in zip(ROWS, CELLS)], "\t"),
+        ".rmp",
+        "rc",
+    ),
     "fimi": (lines(map(np.flatnonzero, CELLS)), ".dat", ""),
     "mtx": (written(lambda f: scipy_io.mmwrite(f, sparse.coo_array(CELLS))).decode(), "", ""),
     "mtx array": (written(lambda f: scipy_io.mmwrite(f, CELLS * 1.0)).decode(), ".mtx", ""),
@@ -123,9 +130,18 @@ BINARIES = {
     "npz": (written(lambda f: np.savez(f, cells=CELLS)), ".npz", ""),
     "sparse npz": (written(lambda f: sparse.save_npz(f, sparse.csr_array(CELLS), False)), "", ""),
     "mat": (written(lambda f: scipy_io.savemat(f, {"A": CELLS, "n": 3, "note": "x"})), ".mat", ""),
-    "sparse mat": (written(lambda f: scipy_io.savemat(f, {"A": sparse.csc_array(CELLS * 1.0)})), "", ""),
+    "sparse mat": (
+        written(lambda f: scipy_io.savemat(f, {"A": sparse.csc_array(CELLS * 1.0)})),
+        "",
+        "",
+    ),
     "xlsx": (written(FRAME.to_excel), ".xlsx", "rc"),
-    "xlsx with title": (workbook([["Rights"], [], *([None, *r] for r in spelled(True, False))]), "", "rc"),
+    "xlsx of pairs": (workbook([["User", "Permission"], *PAIRS]), "", "rc"),
+    "xlsx with title": (
+        workbook([["Rights"], [], *([None, *r] for r in spelled(True, False))]),
+        "",
+        "rc",
+    ),
 }
 FORMS = {
     "plain": str.encode,
@@ -134,11 +150,15 @@ FORMS = {
         name: lambda text, name=name: text.encode(name)
         for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
     },
+    "decomposed once": lambda text: text.replace("ë", "e\u0308", 1).encode(),
+    "one legacy byte": lambda text: text.encode().replace("ë".encode(), b"\xeb", 1),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "no last line end": lambda text: text.rstrip("\n").encode(),
     "blank lines": lambda text: (text.replace("\n", "\n\n") + " \n").encode(),
-    "comments": lambda text: (text.replace("\n", "\n# a remark, of sorts\n", 1) + "# end\n").encode(),
+    "comments": lambda text: (
+        text.replace("\n", "\n# a remark, of sorts\n", 1) + "# end\n"
+    ).encode(),
 }
 
 
@@ -188,6 +208,7 @@ def claimed_npy(shape):
         ("a,b,c\n1,0\n1,1,0\n", "line 3 has 3 cells"),
         ("1 ? 0\n", "--missing"),
         ("who,what\nann,read\nann,run\n", "--header or --no-header"),
+        ("user,permission\n", "empty"),
         ("ann 0110\nbob 1100\n", "--format pairs"),
         ("[[1, 0], [1]]", "row 2 has 1 cells"),
         ("[[1, 0], [1, 0.5]]", "row 2, column 2"),
@@ -248,7 +269,22 @@ def test_a_huge_sparse_shape_costs_only_its_ones():
 
 SAMPLES = [(text.encode(), extension) for text, extension, _ in TEXTS.values()]
 SAMPLES += [(content, e) for name, (content, e, _) in BINARIES.items() if "mat" not in name]
-PIECES = [b"", b"\n", b",", b'"', b"\0", b"\xff", b" ", b"-1", b"9" * 30, b"#", b"[", b"\t", b"x", b"0"]
+PIECES = [
+    b"",
+    b"\n",
+    b",",
+    b'"',
+    b"\0",
+    b"\xff",
+    b" ",
+    b"-1",
+    b"9" * 30,
+    b"#",
+    b"[",
+    b"\t",
+    b"x",
+    b"0",
+]
 
 
 def damaged(content, random):
@@ -284,7 +320,9 @@ def test_damaged_files_give_only_clear_errors(seed):
 @given(st.integers(0, 10**9))
 @settings(max_examples=8)
 def test_damaged_matlab_files_give_only_clear_errors(seed):
-    read_or_refused(damaged(BINARIES["sparse mat"][0], np.random.default_rng(seed)), ".mat", Reading())
+    read_or_refused(
+        damaged(BINARIES["sparse mat"][0], np.random.default_rng(seed)), ".mat", Reading()
+    )
 
 
 KNOWN = """
@@ -302,7 +340,9 @@ formats/lp_afiro_structure.mtx 27 51 102
 """
 
 
-@pytest.mark.parametrize("entry", list(map(str.split, KNOWN.split(";"))), ids=lambda entry: entry[0])
+@pytest.mark.parametrize(
+    "entry", list(map(str.split, KNOWN.split(";"))), ids=lambda entry: entry[0]
+)
 def test_real_files_have_their_published_size(entry, data):
     name, *numbers = entry
     reading = Reading(missing=Missing.FREE if len(numbers) == 4 else None)

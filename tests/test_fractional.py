@@ -123,9 +123,8 @@ def lp_sizes(prune_after):
         timing = pyscipopt.SCIP_HEURTIMING.DURINGPRICINGLOOP
         model.includeHeur(Counter(), "counter", "", "c", timingmask=timing)
 
-    cells = kron(*[DOMINO] * 3)
-    result = bnp.solve(cells, no_symmetry=True, prune_after=prune_after, configure=configure)
-    assert result.lower == Fraction(2059, 149)
+    result = bnp.solve(DOMINO, power=5, prune_after=prune_after, configure=configure)
+    assert round(result.lower, 6) == Fraction("75.201302")
     return sizes
 
 
@@ -137,7 +136,9 @@ def test_pruning_shrinks_the_lp():
 
 
 def columns_of(cells):
-    return [Column(np.flatnonzero(c), np.ones(int(c.sum()), np.int64), None) for c in incidence(cells).T]
+    return [
+        Column(np.flatnonzero(c), np.ones(int(c.sum()), np.int64), None) for c in incidence(cells).T
+    ]
 
 
 @given(matrices(4), st.booleans(), st.randoms(use_true_random=False))

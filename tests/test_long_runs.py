@@ -76,14 +76,19 @@ def test_a_signal_prints_and_saves_the_bounds(number, tmp_path, cli):
     assert (process.returncode, record["status"]) == (130, "interrupted")
     assert all(map(has_ended, workers))
     assert saved_states(tmp_path / "saved")[0]["whole"]["upper"] == record["upper"]
-    assert "verified     the upper bound" in subprocess.run(
-        [*BNP, "verify", tmp_path / "result"], env=ENVIRONMENT, capture_output=True, text=True
-    ).stdout
+    assert (
+        "verified     the upper bound"
+        in subprocess.run(
+            [*BNP, "verify", tmp_path / "result"], env=ENVIRONMENT, capture_output=True, text=True
+        ).stdout
+    )
 
 
 def test_a_signal_reaches_the_workers_of_a_batch(tmp_path):
     hard = ["random:40:40:0.7:1", "random:40:40:0.7:2", "random:40:40:0.7:3"]
-    with started(tmp_path, "solve", *hard, "--problem", "bc", "--json", "--workers", "2") as process:
+    with started(
+        tmp_path, "solve", *hard, "--problem", "bc", "--json", "--workers", "2"
+    ) as process:
         busy_workers(process)
         process.send_signal(signal.SIGINT)
         found = list(map(json.loads, process.communicate()[0].splitlines()))
@@ -141,13 +146,20 @@ def test_a_run_killed_in_its_proof_resumes(tmp_path, cli):
 
 @pytest.mark.parametrize(
     ("name", "problem", "power"),
-    [("domino", "bp_f", 5), ("random:20:20:0.5", "bp_f", 1), ("polygon:10", "bc", 1), ("shitov", "bc", 2)],
+    [
+        ("domino", "bp_f", 5),
+        ("random:20:20:0.5", "bp_f", 1),
+        ("polygon:10", "bc", 1),
+        ("shitov", "bc", 2),
+    ],
 )
 def test_stopping_anywhere_and_resuming_reaches_the_same_value(name, problem, power, tmp_path):
     whole, last = bnp.solve(name, problem, power=power), None
     for share in (0, 0.1, 0.2, 0.4, None):
         limit = share and share * whole.seconds
-        result = bnp.solve(name, problem, power=power, time_limit=limit, checkpoint=tmp_path / "c.gz")
+        result = bnp.solve(
+            name, problem, power=power, time_limit=limit, checkpoint=tmp_path / "c.gz"
+        )
         assert last is None or last.lower <= result.lower <= result.upper <= last.upper
         last = result
     assert last.lower == last.upper == whole.upper
@@ -241,7 +253,11 @@ def test_dask_gives_the_same_results_also_when_a_worker_is_killed(tmp_path, cli)
         address = cluster.scheduler_address
         assert bnp.solve("domino", power=4, executor=client) == bnp.solve("domino", power=4)
         batch = cli("solve", "domino", "crown:5", "shitov", "--json", "--cluster", address)
-        assert [json.loads(line)["upper"] for line in batch.stdout.splitlines()] == ["5/2", "10/3", "4"]
+        assert [json.loads(line)["upper"] for line in batch.stdout.splitlines()] == [
+            "5/2",
+            "10/3",
+            "4",
+        ]
 
         def tasks_done():
             return client.run(lambda dask_worker: dask_worker.state.executed_count)
@@ -258,6 +274,8 @@ def test_dask_gives_the_same_results_also_when_a_worker_is_killed(tmp_path, cli)
 def test_an_unreachable_scheduler_is_one_clear_error(cli):
     with socket.socket() as ours:  # bound by us, so nothing else listens there
         ours.bind(("127.0.0.1", 0))
-        done = cli("solve", "domino", "--cluster", f"tcp://127.0.0.1:{ours.getsockname()[1]}", status=2)
+        done = cli(
+            "solve", "domino", "--cluster", f"tcp://127.0.0.1:{ours.getsockname()[1]}", status=2
+        )
     assert "cannot reach a Dask scheduler" in done.stderr
     assert len(done.stderr.splitlines()) == 1

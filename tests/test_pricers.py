@@ -64,7 +64,8 @@ def test_the_proof_is_sharp_to_one_unit(random, kind, scale):
     """With the block's group, in many small tasks, and where floats cannot see the difference."""
     lines = np.arange(16)
     cells = {
-        "subsets": np.bitwise_count(lines[:, None] & lines) * 5 + np.bitwise_count(lines[:, None] ^ lines),
+        "subsets": np.bitwise_count(lines[:, None] & lines) * 5
+        + np.bitwise_count(lines[:, None] ^ lines),
         "circulant": (lines[:14, None] + lines[:14]) % 14,
         "plain": random.integers(25, size=(13, 20)),
     }[kind].astype(np.int32)
@@ -118,7 +119,9 @@ def test_pricing_obeys_decisions(random, cover):
     cells[random.random((3, 4)) < 0.1] = FREE
     weights = random.integers(0 if cover else -4, 8, 12).astype(float)
     pairs = [random.choice(12, 2, replace=False) for _ in range(random.integers(6))]
-    decisions = np.array([[random.choice([APART, TOGETHER]), *p] for p in pairs], int).reshape(-1, 3)
+    decisions = np.array([[random.choice([APART, TOGETHER]), *p] for p in pairs], int).reshape(
+        -1, 3
+    )
 
     def obeys(ones):
         return all(
@@ -134,7 +137,9 @@ def test_pricing_obeys_decisions(random, cover):
             columns.update(subsets(ones) if cover else [ones])
     best = max((weights[list(ones)].sum() for ones in columns if obeys(ones)), default=0)
     flag = Deadline().flag
-    found, heaviest = price_with_decisions(blocks_of(cells), weights, decisions, cover, 0.5, 9, flag)
+    found, heaviest = price_with_decisions(
+        blocks_of(cells), weights, decisions, cover, 0.5, 9, flag
+    )
     assert heaviest == max(best, 0.5)
     assert [weights[ones].sum() for ones in found] == [best] * int(best > 0.5)
     assert all(tuple(ones) in columns and obeys(ones) for ones in found)

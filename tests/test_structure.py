@@ -34,7 +34,9 @@ def test_maximal_bicliques_are_the_closed_pairs(cells):
     for rows in subsets(range(len(cells))):
         if len(cols := np.flatnonzero(cells[list(rows)].all(axis=0))):
             closed.add((tuple(np.flatnonzero(cells[:, cols].all(axis=1))), tuple(cols)))
-    assert as_sets(maximal.maximal_bicliques(Matrix.of_dense(cells), 999, Deadline())) == sorted(closed)
+    assert as_sets(maximal.maximal_bicliques(Matrix.of_dense(cells), 999, Deadline())) == sorted(
+        closed
+    )
 
 
 @pytest.mark.parametrize("name", ["crown:8", "polygon:12", "inner-product:3", "disjointness:4"])
@@ -92,4 +94,6 @@ def test_koenigs_stars_are_fewest_and_partition_the_ones(cells):
         covered[np.ix_(*lines)] += 1
     assert (covered == cells).all()
     options = [(), *subsets(range(len(cells)))]
-    assert len(stars) == min(len(r) + np.delete(cells, r, 0).any(axis=0).sum() for r in map(list, options))
+    assert len(stars) == min(
+        len(r) + np.delete(cells, r, 0).any(axis=0).sum() for r in map(list, options)
+    )

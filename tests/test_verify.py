@@ -26,7 +26,8 @@ SOURCES = {
     "fooling": lambda: result_file("identity:4", "bc"),
     "rank": lambda: result_file("crown:5", "bp"),
     "product": lambda: result_file("domino", "bc", times="crown:4"),
-    "tree": lambda: result_file("crown:8", "bc"),
+    "antichain": lambda: result_file("crown:7", "bc"),
+    "tree": lambda: result_file("polygon:10", "bc"),
 }
 
 
@@ -120,6 +121,8 @@ TAMPERINGS = [
     ("rank", lambda r: r.update(problem="bp_f"), "rank does not bound bp_f"),
     ("rank", lambda r: r["certificate"]["factors"][0].update(free=[[0, 0]]), "free cells"),
     ("rank", lambda r: (parts := inner(r, "sum")["parts"]).append(parts[0]), "share a biclique"),
+    ("antichain", lambda r: inner(r, "antichain")["lines"].pop(), "witness gives only 4"),
+    ("antichain", lambda r: inner(r, "sum")["parts"][0]["ones"].pop(), "comparable"),
     ("product", lambda r: inner(r, "product").update(covers=[{"kind": "rank"}, None]), "rank"),
 ]
 

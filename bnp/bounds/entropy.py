@@ -95,7 +95,7 @@ class _Mixture:
             self._lp.addCol([(kind, 1.0)])
 
     def costs(self, u: Array, v: Array, tolerance: float, starts: int) -> tuple[float, Array]:
-        """The bound's logarithm at these weights, and the costs, raised by their worst violation."""
+        """The bound's logarithm at these weights, and costs raised by their worst violation."""
         mu = np.outer(u, v)[self._types >= 0]
         mu /= mu.sum()
         masses = np.bincount(self._types[self._types >= 0], mu)

@@ -38,6 +38,7 @@ class Command:
         def taken(kind: Any) -> Any:
             return kind(**{f.name: arguments[f.name] for f in fields(kind) if f.name in arguments})
 
+        arguments = arguments | {"certify": arguments.get("output") is not None}
         self.options: Options = taken(Options)
         self.as_json = bool(arguments.get("json"))
         self._reading: Reading = taken(Reading)
@@ -69,7 +70,7 @@ class Command:
     def running(self, job: str, instances: Sequence[Instance]) -> Iterator[Context]:
         for path in filter(None, (self._output, self._checkpoint)):
             self.claim(path)
-        checkpoint = self._checkpoint and Checkpoint(self._checkpoint, job, instances)
+        checkpoint = Checkpoint(self._checkpoint, job, instances) if self._checkpoint else None
         with open_context(self.options, checkpoint, self._cluster) as context, self._line:
             for source in self._sources.values():
                 print(printable(source.description), file=sys.stderr)
@@ -92,7 +93,7 @@ class Command:
     def show(
         self, outcome: Outcome | None, text: str | None, record: dict[str, Any] | None = None
     ) -> None:
-        """Print the text or the record. If standard output fails, the result file is still written."""
+        """Print the text or the record. If that fails, the result file is still written."""
         if outcome is not None and self._output is not None:
             self._outcomes.append(outcome)
         if self.as_json:
@@ -137,9 +138,10 @@ def run_solve(
 
 
 def run_powers(command: Command, name: str, up_to: int, image: Path | None) -> None:
-    from bnp.jobs.powers import solve_powers
+    from bnp.jobs.powers import Row, solve_powers
 
-    base, rows = command.read(name).only(), []
+    base = command.read(name).only()
+    rows: list[Row] = []
     check_whole(up_to, "--up-to", 1, MOST_FACTORS)
     base.product(up_to)  # refuses a table that is too large before any of it is computed
     if image is not None:

@@ -123,7 +123,8 @@ def _draw_bicliques(record: dict[str, Any], image: Path) -> bytes:
     is_disjoint = record["problem"] == "bp" or (cells == record["ones"] and not record["averaged"])
     lower, upper = Fraction(record["lower"]), Fraction(record["upper"])
     value = str(upper) if upper.denominator < 10**4 else decimal(upper, int(lower != upper))
-    title = f"{printable(str(record['instance']))[-60:]}: {record['problem']} {'=' if lower == upper else '≤'} {value}"
+    claim = f"{record['problem']} {'=' if lower == upper else '≤'} {value}"
+    title = printable(f"{str(record['instance'])[-60:]}: {claim}")
     shown = sorted(
         bicliques, key=lambda b: -Fraction(b["weight"]) * len(b["rows"]) * len(b["cols"])
     )

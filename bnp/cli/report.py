@@ -94,10 +94,9 @@ def powers_row(row: Row) -> str:
     fraction = str(result.upper) if len(str(result.upper)) <= 2 * _MOST_DIGITS else "see --json"
     last = fraction if result.status == "optimal" else f"at least {decimal(result.lower, -1)}"
     value = decimal(result.upper, int(result.status != "optimal"))
-    roots = (float(number) ** (1 / row.power) for number in (result.upper, row.paper_bound))
-    return "{:>2}  {:>14}  {:9.6f}  {:13.6f}  {:<11}  {:7.2f}  {}".format(
-        row.power, value, *roots, result.status, result.seconds, last
-    )
+    root, paper = (float(number) ** (1 / row.power) for number in (result.upper, row.paper_bound))
+    numbers = f"{row.power:>2}  {value:>14}  {root:9.6f}  {paper:13.6f}"
+    return f"{numbers}  {result.status:<11}  {result.seconds:7.2f}  {last}"
 
 
 def powers_footing(row: Row) -> str:

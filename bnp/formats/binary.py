@@ -1,5 +1,6 @@
 """NumPy, MATLAB and Excel files. Nothing is ever unpickled."""
 
+import csv
 import io
 import math
 import warnings
@@ -12,9 +13,10 @@ import numpy as np
 
 from bnp import limits
 from bnp.errors import InputError, quoted
-from bnp.formats.cells import Reading, checked_shape, of_array, of_sparse
-from bnp.formats.dense import read_dense
+from bnp.formats.cells import TEXT, Reading, checked_shape, kind_of, of_array, of_sparse
 from bnp.formats.structured import Named
+from bnp.formats.tables import TABLE_READERS, table_format
+from bnp.formats.text import Table
 from bnp.matrix import Matrix
 from pricers.arrays import Array
 from pricers.pool import LocalPool, WorkerLost
@@ -115,7 +117,7 @@ def _load_mat(data: bytes, reading: Reading) -> Named:
         ]
         names = [name for name, shape, _ in listed if math.prod(shape) > 1 or len(listed) == 1]
         for name, shape, kind in listed:
-            limits.check_shape(*shape[:2], what=quoted(name))
+            limits.check_shape(shape[0], shape[1], what=quoted(name))
             if kind not in ("sparse", "logical") and math.prod(shape) > limits.MOST_DENSE_CELLS:
                 raise InputError(
                     f"{quoted(name)} has over {limits.MOST_DENSE_CELLS:,} cells; save it as sparse"
@@ -150,7 +152,13 @@ def read_xlsx(data: bytes, reading: Reading) -> Named:
             }
             if rows and sheet.sheet_state == "visible":
                 sheets[sheet.title] = rows
-    return _each(sheets, lambda rows: _read_sheet(rows, reading))
+    # A sheet with nothing but a few lines of text is a note on the others.
+    tables = {name: rows for name, rows in sheets.items() if not _is_note(rows)} or sheets
+    return _each(tables, lambda rows: _read_sheet(rows, reading))
+
+
+def _is_note(rows: dict[int, dict[int, str]]) -> bool:
+    return all(len(cells) == 1 and kind_of(*cells.values()) == TEXT for cells in rows.values())
 
 
 def _read_sheet(rows: dict[int, dict[int, str]], reading: Reading) -> Matrix:
@@ -159,9 +167,10 @@ def _read_sheet(rows: dict[int, dict[int, str]], reading: Reading) -> Matrix:
     first, last = min(map(min, used)), max(map(max, rows.values()))
     if len(rows) * (last - first) > _MOST_SHEET_CELLS:
         raise InputError(f"the table has over {_MOST_SHEET_CELLS:,} cells")
-    lines = [
-        (number, [cells.get(j, "") for j in range(first, last + 1)])
-        for number, cells in rows.items()
-        if max(cells) >= first and not cells[min(cells)].startswith("# ")
-    ]
-    return read_dense(lines, reading, "row")
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    for number in range(1, max(rows) + 1):
+        writer.writerow(rows[number].get(j) for j in range(first, last + 1) if number in rows)
+    table = Table(text.getvalue(), ",")
+    name = reading.format if reading.format in TABLE_READERS else table_format(table, "", reading)
+    return TABLE_READERS[name](table, reading)

@@ -65,7 +65,7 @@ def checked_shape(shape: Sequence[int]) -> None:
         raise InputError(f"a matrix has 2 dimensions, not {len(shape)}")
     if not min(shape) > 0:
         raise InputError(f"the matrix is empty ({shape[0]} x {shape[1]})")
-    limits.check_shape(*shape)
+    limits.check_shape(shape[0], shape[1])
 
 
 class Collector:

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,35 +11,14 @@ from bnp import families
 from bnp.errors import InputError, quoted
 from bnp.formats import binary, structured
 from bnp.formats.cells import Reading
-from bnp.formats.dense import read_dense
 from bnp.formats.detect import binary_format, text_format
-from bnp.formats.lists import read_items, read_pairs
 from bnp.formats.structured import Named
+from bnp.formats.tables import TABLE_READERS, table_format
 from bnp.formats.text import Table, decoded, decompressed, read_limited
 from bnp.instance import Instance
 from bnp.matrix import Matrix
 
-
-def _dense(text: str, reading: Reading) -> Matrix:
-    table = Table.of(text)
-    return read_dense(table, reading, is_spaced=table.separator is None)
-
-
-def _two_columns(text: str, reading: Reading) -> Matrix:
-    """Small whole numbers: pairs, or cells of which some are not 0 or 1."""
-    choice = "two columns of numbers could be cells or pairs; say --format dense or --format pairs"
-    try:
-        _dense(text, reading)
-    except InputError as error:
-        raise InputError(f"{error}; if each line is a pair, say --format pairs") from None
-    raise InputError(choice)
-
-
 _TEXT: dict[str, Callable[[str, Reading], Matrix | Named]] = {
-    "dense": _dense,
-    "pairs": lambda text, reading: read_pairs(Table.of(text), reading),
-    "rmp": lambda text, reading: read_items(Table.of(text), reading, named=True),
-    "fimi": lambda text, reading: read_items(Table.of(text), reading, named=False),
     "json": structured.read_json,
     "mtx": structured.read_matrix_market,
     "cxt": structured.read_burmeister,
@@ -51,7 +31,7 @@ _BINARY = {
     "xlsx": binary.read_xlsx,
 }
 _ALIASES = {"csv": "dense", "tsv": "dense", "text": "dense", "konect": "pairs", "dat": "fimi"}
-FORMATS = (*_TEXT, *_BINARY)
+FORMATS = (*TABLE_READERS, *_TEXT, *_BINARY)
 
 
 class Source(NamedTuple):
@@ -67,20 +47,37 @@ class Source(NamedTuple):
 def read_bytes(data: bytes, extension: str, reading: Reading) -> tuple[Named, str]:
     """The matrices of a file's content, and the name of its format with any remark."""
     name = _ALIASES.get(reading.format or "", reading.format)
+    reading = replace(reading, format=name)
     if name is not None and name not in FORMATS:
         raise InputError(f"--format must be one of {', '.join(FORMATS)}, not {quoted(name)}")
     data = decompressed(data)
     if not data.strip():
         raise InputError("the file is empty")
-    name = name or binary_format(data, extension)
+    binary_name = binary_format(data, extension) if name is None or name in TABLE_READERS else None
+    name = "xlsx" if binary_name == "xlsx" else name or binary_name
     if name in _BINARY:
         return _BINARY[name](data, reading), name
     text, remark = decoded(data, reading.encoding)
-    name = name or text_format(text, extension, reading)
-    found = _TEXT.get(name, _two_columns)(text, reading)
-    return [("", found)] if isinstance(
-        found, Matrix
-    ) else found, f"{name} ({remark})" if remark else name
+    name = name or text_format(text, extension)
+    if name in _TEXT:
+        found = _TEXT[name](text, reading)
+    else:
+        table = Table.of(text)
+        name = name or table_format(table, extension, reading)
+        found = TABLE_READERS[name](table, reading)
+    return [("", found)] if isinstance(found, Matrix) else found, name + f" ({remark})" * bool(
+        remark
+    )
+
+
+def _described(matrix: Matrix) -> str:
+    text = f"{matrix.shape[0]} x {matrix.shape[1]}, {len(matrix.ones)} ones"
+    text += f", {len(matrix.free)} free cells" * bool(len(matrix.free))
+    for side, labels in (("rows", matrix.row_labels), ("cols", matrix.col_labels)):
+        if labels:
+            alike = len({label.casefold() for label in labels}) < len(set(labels))
+            text += f", named {side}" + " (some names differ only in case)" * alike
+    return text
 
 
 def read_source(name: str, reading: Reading) -> Source:
@@ -104,10 +101,7 @@ def read_source(name: str, reading: Reading) -> Source:
             raise InputError(f"{shown}: {error.strerror}") from None
         except InputError as error:
             raise InputError(f"{shown}: {error}") from None
-    first = found[0][1]
-    size = f"{first.shape[0]} x {first.shape[1]}, {len(first.ones)} ones"
-    size += f", {len(first.free)} free cells" * bool(len(first.free))
-    size += ", named rows" * bool(first.row_labels) + ", named cols" * bool(first.col_labels)
+    size = _described(found[0][1])
     size = f"{len(found)} matrices, the first {size}" if len(found) > 1 else size
     instances = [Instance(name + suffix, (matrix,)) for suffix, matrix in found]
     return Source(instances, f"{name}: {how}, {size}")

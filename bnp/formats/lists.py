@@ -16,9 +16,11 @@ from pricers.arrays import Array
 
 KONECT = re.compile(r"\s*%\s*(bip|sym|asym)\b")
 _WHOLE = re.compile(r"[0-9]{1,18}([.,]0*)?")
-_HEADINGS = frozenset(
-    "row col column user permission perm role object attribute source target src dst from to item "
-    "transaction left right id name node vertex feature subject resource group member".split()
+_HEADING = re.compile(
+    "((row|col|column|user|permission|perm|role|object|attribute|source|target|src|dst|from|to|"
+    "item|transaction|left|right|id|name|node|vertex|feature|subject|resource|group|member)"
+    "([ _-]?(ids?|names?|[12])|s)?)?",
+    re.IGNORECASE,
 )
 
 
@@ -72,15 +74,18 @@ def _is_heading(head: list[Line], reading: Reading) -> bool:
     if reading.header is not None:
         return reading.header
     (number, first), rest = head[0], [cells for _, cells in head[1:] if len(cells) > 1]
-    if TEXT not in map(kind_of, first) or not rest:
+    if TEXT not in map(kind_of, first):
         return False
-    if any(kind_of(first[s]) == TEXT and all(_WHOLE.fullmatch(c[s]) for c in rest) for s in (0, 1)):
+    if rest and any(
+        kind_of(first[s]) == TEXT and all(_WHOLE.fullmatch(c[s]) for c in rest) for s in (0, 1)
+    ):
         return True
     if any(_form(first[side]) == _form(cells[side]) for cells in rest for side in (0, 1)):
         return False
-    words = (re.sub(r"[ _-]?(ids?|names?)$|s$", "", cell.lower()) for cell in first[:2])
-    if all(word in _HEADINGS or not word for word in words):
+    if all(map(_HEADING.fullmatch, first[:2])):
         return True
+    if not rest:
+        return False
     raise InputError(f"line {number} could be a header or a pair; say --header or --no-header")
 
 
@@ -131,7 +136,7 @@ def _value(token: str, number: int) -> float:
 def read_items(table: Table, reading: Reading, named: bool) -> Matrix:
     """A line per row: with `named`, the row's name and then its items; else whole numbers."""
     rows, cols = _Names(), _Names()
-    lengths = []
+    lengths: list[int] = []
     lines = trimmed(table)
     for number, cells in itertools.islice(lines, int(bool(reading.header)), None):
         items = [cell for cell in cells[named:] if cell]

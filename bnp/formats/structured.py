@@ -7,7 +7,15 @@ from typing import Any
 
 from bnp import limits
 from bnp.errors import InputError, quoted
-from bnp.formats.cells import Collector, Reading, checked_shape, labelled, of_entries, of_rows
+from bnp.formats.cells import (
+    Collector,
+    Reading,
+    checked_shape,
+    labelled,
+    of_array,
+    of_entries,
+    of_rows,
+)
 from bnp.formats.graphs import of_graph
 from bnp.matrix import Matrix
 
@@ -104,7 +112,7 @@ def read_matrix_market(text: str, reading: Reading) -> Matrix:
         raise InputError(f"line {body[int(at[1]) - 2][0]}: {at[2]}" if at else str(error)) from None
     if is_sparse:
         return of_entries((height, width), found.row, found.col, found.data, reading)
-    return of_entries((height, width), *found.nonzero(), found[found.nonzero()], reading)
+    return of_array(found, reading)
 
 
 def read_burmeister(text: str, reading: Reading) -> Matrix:

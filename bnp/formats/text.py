@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _DECIMAL_COMMAS = re.compile(r"(?:^|\s)\d+,\d+\s+\d+,\d+\s*$")
 _REMARK = re.compile(r"\s+#\s.*")
+_STRAY = re.compile("[\udc80-\udcff]")  # bytes that are not UTF-8
 _SAMPLE = 200  # lines that decide the separator
 
 
@@ -49,6 +51,10 @@ def decompressed(data: bytes) -> bytes:
         raise InputError("the gzip data is damaged or truncated") from None
 
 
+def _as_legacy(stray: re.Match[str]) -> str:
+    return bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "backslashreplace")
+
+
 def decoded(data: bytes, encoding: str | None) -> tuple[str, str]:
     """The text with plain line ends, and a remark if its encoding is a guess."""
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -64,10 +70,10 @@ def decoded(data: bytes, encoding: str | None) -> tuple[str, str]:
             at = getattr(error, "start", 0)
             raise InputError(f"byte {at}: not valid {encoding}; see --encoding") from None
         # Digits are the same in every legacy code page, so only names depend on this guess.
-        text = data.decode("cp1252", "backslashreplace")
+        text = _STRAY.sub(_as_legacy, data.decode("utf-8", "surrogateescape"))
         remark = "not UTF-8, so names are read as Windows-1252; see --encoding"
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    text = unicodedata.normalize("NFC", text).replace("\ufeff", "").removesuffix("\x1a")
     if "\0" in text:
         raise InputError("it is neither text nor in a binary format that bnp reads")
     return text, remark
@@ -84,12 +90,9 @@ class Table:
     def of(text: str) -> "Table":
         if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's first line
             return Table("\n" + text[declared.end() :], declared[1])
-        tail = (
-            text[-100_000:].split("\n")[-_SAMPLE:]
-            if text.count("\n", -100_000) > 3
-            else text.split("\n")
-        )
-        sample = [_QUOTED.sub("q", line) for line in tail if line.strip() and not _is_comment(line)]
+        tail = text[-(10**6) :].split("\n")[-_SAMPLE:]
+        filled = [_QUOTED.sub("q", line) for line in tail if line.strip()]
+        sample = [line for line in filled if not _is_comment(line)] or filled
         for separator in "\t;,|":
             having = [line for line in sample if separator in line]
             if 2 * len(having) < len(sample) or not having:

@@ -1,9 +1,9 @@
 """Local search for covers, with weights on the ones and no list of maximal bicliques.
 
 Whenever all is covered, the biclique that is missed least is dropped. Otherwise an uncovered one
-(i, j) is drawn, and the biclique that loses least by it gives up its cols outside row i and its rows
-outside col j. It then grows again around the ones that it alone covered and (i, j), towards the
-heaviest uncovered ones. Ones that stay uncovered get heavier, which drives the search on.
+(i, j) is drawn, and the biclique that loses least by it gives up its cols outside row i and its
+rows outside col j. It then grows again around (i, j) and the ones that it alone covered, towards
+the heaviest uncovered ones. Ones that stay uncovered get heavier, which drives the search on.
 """
 
 from typing import NamedTuple

@@ -1,8 +1,8 @@
 """Flip search: a random walk through the partitions of a matrix.
 
-When R_a lies within R_b, the parts (R_a, C_a), (R_b, C_b) become (R_a, C_a + C_b), (R_b - R_a, C_b),
-and likewise transposed. A part that becomes empty is a gain. Now and then a part is split at random
-to reach new ground. A line whose cells in a part are all free may join or leave it.
+When R_a lies within R_b, the parts (R_a, C_a) and (R_b, C_b) become (R_a, C_a + C_b) and
+(R_b - R_a, C_b), and likewise transposed. A part that becomes empty is a gain. Now and then a part
+is split at random to reach new ground. A line whose cells in a part are all free may join or leave.
 """
 
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ def _walk(
     random: Array,
     flag: Array,
 ) -> None:
-    """`parts[side, part]` is a set of rows (side 0) or cols; `counts` has the parts now and at best."""
+    """`parts[side, part]` is a set of rows (side 0) or cols. `counts`: parts now, and at best."""
     words = parts.shape[2]
     members = np.empty(64 * words, np.int64)
     count, until_split, idle = counts[0], 0, 0

@@ -44,7 +44,7 @@ def checkpoint_key(instance: Instance, options: Options) -> str:
 
 def open_ledger(instance: Instance, options: Options, context: Context) -> Ledger:
     key, checkpoint = checkpoint_key(instance, options), context.checkpoint
-    ledger = Ledger(checkpoint and checkpoint.saved(key))
+    ledger = Ledger(checkpoint.saved(key) if checkpoint else None)
     if checkpoint is not None:
         checkpoint.follow(key, ledger.snapshot)
     return ledger

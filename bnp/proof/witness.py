@@ -1,5 +1,6 @@
 """Lower bounds, each with the witness that `bnp verify` checks (docs/result-files.md)."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,6 +28,12 @@ NO_BOUND = Bound(Fraction(0), "nothing to cover", {"kind": "none"})
 
 def by_fooling_set(ones: list[list[int]]) -> Bound:
     return Bound(Fraction(len(ones)), "a fooling set", {"kind": "fooling", "ones": ones})
+
+
+def by_antichain(side: str, lines: list[int]) -> Bound:
+    count = next(k for k in itertools.count() if math.comb(k, k // 2) >= len(lines))
+    witness = {"kind": "antichain", "side": side, "lines": lines}
+    return Bound(Fraction(count), "Sperner's theorem", witness)
 
 
 def by_rank(rank: int) -> Bound:

@@ -103,7 +103,8 @@ class Master:
         """An estimate of the nanoseconds since the last call that does not depend on the clock."""
         pivots = self.model.getNLPIterations() - self._pivots
         self._pivots += pivots
-        return 10**5 + pivots * (5 * len(self.columns) + 20 * len(self._rows))
+        rows = len(self._rows)
+        return 10**6 + pivots * (10 * len(self.columns) + rows * min(rows, 1000) // 4)
 
     def support(self) -> list[tuple[Column, float]]:
         values = (variable.getLPSol() for variable in self.variables)

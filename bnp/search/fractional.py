@@ -21,6 +21,7 @@ from bnp.proof.rational import ExactMaster
 from bnp.proof.witness import by_dual
 from bnp.search.generation import Generation, Monitor
 from bnp.search.incumbent import Incumbent
+from bnp.search.ladder import Ladder
 from bnp.search.run import Run
 from bnp.structure.classes import Classes
 from pricers.exact import Proof
@@ -28,9 +29,7 @@ from pricers.exact import Proof
 _QUICK_UNKNOWNS = 500  # flint solves a sparse system of this size within a second
 _LONG_ROWS = 48  # exact pricing of a block with more takes seconds at least
 _VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
-_PROOF_TASKS = 1024  # before the first, and between later, attempts at a weaker bound
-_WEAKER_TASKS = 512
-_WEAKER_STEP = Fraction(97, 100)  # from one weaker limit to the next
+_TURN = 256  # tasks; a proof that takes more may never end, and takes turns with weaker claims
 
 Dual = tuple[list[int], int]
 
@@ -67,7 +66,10 @@ class _Lp:
         else:
             run.ledger.keep(self._key, self._state)
 
-        if not run.options.no_proof and np.diff(generation.blocks.blocks.row_start).max() > _LONG_ROWS:
+        if (
+            not run.options.no_proof
+            and np.diff(generation.blocks.blocks.row_start).max() > _LONG_ROWS
+        ):
             run.workers.start()  # so that they are ready by the time of the proof
         needed: list[Column] = []  # what exact pricing found; it returns to every new master
         while not self._best.closed and (basis := generation.converge()):
@@ -95,36 +97,20 @@ class _Lp:
         return self._run.call(len(rows) > _QUICK_UNKNOWNS, solve_dense, rows, right)
 
     def _prove(self, dual: Dual, saved: Any = None) -> list[Column]:
-        """Offer the dual as a bound, or return the columns that violate it.
-
-        A proof may never end. So a long one gives a share of its time to weaker claims, that no
-        biclique weighs more than some limit above 1: the dual divided by that limit is feasible.
-        """
+        """Offer the dual as a bound, or return the columns that violate it."""
         run, blocks = self._run, self._generation.blocks.blocks
         run.activity.stage = "exact pricing"
         proof = Proof(blocks, *dual, run.deadline, saved)
         self._proving = dual, proof
         run.ledger.keep(self._key, self._state)
-        weaker: Proof | None = None
-        proof.advance(run.workers, _PROOF_TASKS)
-        while not proof.decided:
-            target = by_dual(self._classes, *dual).value
-            left = _WEAKER_TASKS
-            while left > 0 and self._best.lower.value < target * _WEAKER_STEP:
-                if weaker is None:
-                    limit = int(dual[1] * target * _WEAKER_STEP / max(self._best.lower.value, 1))
-                    weaker = Proof(blocks, dual[0], limit, run.deadline)
-                left -= 1 + weaker.advance(run.workers, left)
-                if weaker.heavier:
-                    return list(map(Column.of_choice, weaker.heavier))
-                if weaker.holds:
-                    self._best.offer_bound(by_dual(self._classes, dual[0], limit))
-                    weaker = None
-            proof.advance(run.workers, _PROOF_TASKS)
+        ladder, heavier = Ladder(self._classes, blocks, dual, run, self._best), proof.heavier
+        while not heavier and not proof.holds:
+            proof.advance(run.workers, _TURN)
+            heavier = proof.heavier if proof.decided else ladder.climb(_TURN)
         if proof.holds:
             self._best.offer_bound(by_dual(self._classes, *dual))
         self._proving = None
-        return list(map(Column.of_choice, proof.heavier))
+        return list(map(Column.of_choice, heavier))
 
     def _state(self) -> dict[str, Any]:
         generation, proving = self._generation, self._proving

@@ -138,7 +138,9 @@ class Generation:
                 return columns
         return []
 
-    def _search_smoothed(self, duals: Array, most: int, starts: dict[int, list[Array]]) -> list[Column]:
+    def _search_smoothed(
+        self, duals: Array, most: int, starts: dict[int, list[Array]]
+    ) -> list[Column]:
         """The LP's duals jump about; a running mean of them finds columns of more lasting use."""
         previous = duals if self._mean is None else self._mean
         self._mean = _SMOOTHING * previous + (1 - _SMOOTHING) * duals

@@ -1,4 +1,4 @@
-"""bp and bc of one part: shortcuts, then the root LP, then the tree."""
+"""bp and bc of one part: bounds and heuristics, then the root LP, then the searches."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -7,6 +7,7 @@ from contextlib import suppress
 from bnp.errors import TooLarge
 from bnp.matrix import Matrix
 from bnp.scip.master import Master
+from bnp.search.exhaustive import Exhaustive
 from bnp.search.fractional import solve_lp
 from bnp.search.incumbent import Incumbent
 from bnp.search.run import Run
@@ -15,43 +16,62 @@ from bnp.search.tree import branch_and_price
 
 _MOST_LP_ONES = 20_000  # beyond this the LP would take hours, which the local search uses better
 _FIRST_WORK = 1000  # per one
-_LEAST_PATIENCE = 2 * 10**7  # work that costs about as much as setting up SCIP
-_MOST_PATIENCE = 10**10
-_NO_PROOF_PATIENCE = 10**9
+_LEAST_PATIENCE = 5 * 10**6  # work that costs about as much as setting up SCIP
+_MOST_PATIENCE = 3 * 10**9  # the searches go on between the LP's rounds
+_SECOND = 10**9  # of work
+_SEARCH_SHARE = 4  # the compiled searches get this many times the tree's work: they do better
 
 
 def integer_steps(matrix: Matrix, run: Run, best: Incumbent) -> Iterator[bool]:
     """Yields between steps, so that the parts of a matrix take turns."""
-    ones = len(matrix.ones)
-    shortcuts = Shortcuts(matrix, run, best) if run.options.shortcuts else None
-    if shortcuts is not None and not best.closed:
-        # The LP's cost grows about like this with its rows; the searches get as much without a gain.
-        patience = min(_LEAST_PATIENCE + 20 * ones**3, _MOST_PATIENCE)
-        patience = max(patience, _NO_PROOF_PATIENCE * run.options.no_proof)
-        shortcuts.begin()
-        work, gained_at, gap = _FIRST_WORK * ones, 0, math.inf
-        while not best.closed and shortcuts.spent - gained_at < patience:
-            shortcuts.improve(work)
-            if best.upper.value - best.lower.value < gap:
-                gained_at, gap = shortcuts.spent, float(best.upper.value - best.lower.value)
-            work = min(2 * work, patience // 8)
-            yield True
+    if best.closed:
+        return
+    if not run.options.shortcuts:
+        _root(matrix, run, best, lambda work: None)
+        branch_and_price(matrix, run, best, lambda work: None)
+        return
+    shortcuts = Shortcuts(matrix, run, best)
+    shortcuts.begin()
+    exhaustive = Exhaustive(matrix, run, best, shortcuts.rank)
+    for work in _while_gaining(matrix, run, best):
+        shortcuts.improve(work)
+        if not run.options.certify and not run.options.no_proof:
+            exhaustive.by_rank(4 * work)
+        yield True
     if best.closed or run.options.no_proof:
         return
 
     def keep_searching(work: int) -> None:
-        if shortcuts is not None:
-            shortcuts.improve(work)
+        shortcuts.improve(work)
+        exhaustive.by_rank(_SEARCH_SHARE * work)
+        exhaustive.by_list(_SEARCH_SHARE * work)
 
     with suppress(TooLarge):
-        if ones <= _MOST_LP_ONES:
-            _root(matrix, run, best, keep_searching)
-            yield True
+        if len(matrix.ones) <= _MOST_LP_ONES:
+            _root(matrix, run, best, shortcuts.improve)
+            run.activity.stage = "searching"
+            for doubling in range(9):  # a few seconds in all, before the tree is worth setting up
+                yield True
+                keep_searching(10**6 << doubling)
             branch_and_price(matrix, run, best, keep_searching)
             return
-    while shortcuts is not None and run.options.time_limit is not None and not best.closed:
-        shortcuts.improve(_NO_PROOF_PATIENCE)
+    while run.options.time_limit is not None and not best.closed:
+        shortcuts.improve(_SECOND)
         yield True
+
+
+def _while_gaining(matrix: Matrix, run: Run, best: Incumbent) -> Iterator[int]:
+    """Growing amounts of work, until as much as the LP would cost has not narrowed the gap."""
+    ones = len(matrix.ones)
+    patience = min(_LEAST_PATIENCE + 4 * ones**3, _MOST_PATIENCE)
+    patience = max(patience, _SECOND * run.options.no_proof)
+    work, wasted, gap = _FIRST_WORK * ones, 0, math.inf
+    while not best.closed and wasted < patience:
+        yield work
+        wasted += work
+        if best.upper.value - best.lower.value < gap:
+            wasted, gap = 0, float(best.upper.value - best.lower.value)
+        work = min(2 * work, patience // 8)
 
 
 def _root(matrix: Matrix, run: Run, best: Incumbent, keep_searching: Callable[[int], None]) -> None:

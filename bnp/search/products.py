@@ -151,7 +151,7 @@ class _Product:
         return Solution(list(bicliques.values()), list(weights.values()))
 
     def _known(self, last: Incumbent) -> Sequence[Lines]:
-        """A solution of all factors but the last, times one of the last: if asked for, or at hand."""
+        """If asked for or at hand: a solution of all factors but the last, times the last's."""
         run, start = self._run, self._best.upper.solution().bicliques
         smaller = run.ledger.known(run.key("product", self._factors[:-1]))
         if run.options.initial == Initial.INDUCTIVE:

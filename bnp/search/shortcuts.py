@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from bnp.bounds import rank_search
+from bnp.bounds.antichain import antichain
 from bnp.bounds.fooling import FoolingSearch
 from bnp.bounds.rank import modular_rank
 from bnp.heuristics.covers import CoverSearch
@@ -18,7 +18,7 @@ from bnp.heuristics.stars import fewest_stars
 from bnp.matrix import Matrix
 from bnp.options import Problem
 from bnp.proof.solution import Solution
-from bnp.proof.witness import by_fooling_set, by_rank, by_search
+from bnp.proof.witness import by_antichain, by_fooling_set, by_rank
 from bnp.search.incumbent import Incumbent
 from bnp.search.run import Run
 from pricers.jit import random_state
@@ -31,13 +31,10 @@ _SLICE = 10**8  # work between two looks at what a search has found
 class Shortcuts:
     def __init__(self, matrix: Matrix, run: Run, best: Incumbent) -> None:
         self._matrix, self._run, self._best = matrix, run, best
-        self._has_rank = run.problem == Problem.BP and not len(matrix.free)
         self._fooling: FoolingSearch | None = None
         self._walk: FlipSearch | CoverSearch | None = None
         self._walks = 0
-        self._rank = 0
-        self._rank_work = 0  # the work with which the rank search last ran out
-        self.spent = 0
+        self.rank: int | None = None  # only where it bounds the problem
 
     def begin(self) -> None:
         """The bounds that need no search."""
@@ -50,22 +47,25 @@ class Shortcuts:
             random = np.random.default_rng(run.options.seed)
             if packing := pack_rows(matrix, 2, random, run.deadline.flag):
                 best.offer_solution(Solution.whole(packing))
-        if self._has_rank and not best.closed:
-            self._rank = modular_rank(matrix, run.deadline)
-            best.offer_bound(by_rank(self._rank))
+        if run.problem == Problem.BP and not len(matrix.free) and not best.closed:
+            self.rank = modular_rank(matrix, run.deadline)
+            best.offer_bound(by_rank(self.rank))
+        if (
+            run.problem.integer
+            and not best.closed
+            and 2 ** int(best.lower.value) < 8 * max(matrix.shape)
+        ):
+            best.offer_bound(by_antichain(*antichain(matrix)))
         run.deadline.check()
 
     def improve(self, work: int) -> None:
         """Spend this much work on each side, or less if the gap closes."""
         for _ in range(math.ceil(work / _SLICE)):
-            self.spent += min(work, _SLICE)
             self._find_solution(min(work, _SLICE))
             self._find_fooling_set(min(work, _SLICE) // 4)
             self._run.deadline.check()
             if self._best.closed:
                 return
-        if self._has_rank and max(self._matrix.shape) <= rank_search.MOST_SIDE:
-            self._search_by_rank(self.spent)
 
     def _find_solution(self, work: int) -> None:
         matrix, best = self._matrix, self._best
@@ -95,21 +95,3 @@ class Shortcuts:
         self._fooling.run(math.floor(best.upper.value), work, self._run.deadline.flag)
         if len(self._fooling) > best.lower.value:
             best.offer_bound(by_fooling_set(self._fooling.ones()))
-
-    def _search_by_rank(self, work: int) -> None:
-        """It starts afresh each time, so it waits until it may do twice the work."""
-        best = self._best
-        while (
-            not best.closed and work >= 2 * self._rank_work and best.lower.value <= self._rank + 2
-        ):
-            count = int(best.lower.value)
-            found = rank_search.partition_into(
-                self._matrix, count, 4 * work, self._run.deadline.flag
-            )
-            if isinstance(found, list):
-                best.offer_solution(Solution.whole(found))
-            elif found:
-                method = "an exhaustive search guided by the rank"
-                best.offer_bound(by_search(count + 1, method, best.lower))
-            else:
-                self._rank_work = work

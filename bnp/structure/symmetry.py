@@ -30,7 +30,8 @@ class FactorGroup:
 
     @staticmethod
     def trivial(matrix: Matrix) -> "FactorGroup":
-        return FactorGroup(*(np.zeros((0, size), np.int64) for size in matrix.shape))
+        rows, cols = (np.zeros((0, size), np.int64) for size in matrix.shape)
+        return FactorGroup(rows, cols)
 
 
 @dataclass(frozen=True, eq=False)

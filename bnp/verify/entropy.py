@@ -42,7 +42,7 @@ def check_entropy(
     total = sum(u[i] * v[j] for i, j in ones)
     require(total > 0, "the entropy witness has no weight on any one")
     mu = {(i, j): arb(u[i] * v[j] / total) for i, j in ones if u[i] * v[j]}
-    exponent = -sum(mass * (mass.log() + costs[one]) for one, mass in mu.items())
+    exponent = -sum((mass * (mass.log() + costs[one]) for one, mass in mu.items()), arb(0))
     reached = exponent.exp() >= arb(fmpq(*claim.as_integer_ratio()))
     require(reached, "the entropy witness proves less than the asymptotic lower bound")
 
@@ -52,18 +52,18 @@ def check_entropy(
         block = block if len(rows) <= len(cols) else list(map(list, zip(*block)))
         blocks.add(tuple(sorted(zip(*sorted(block, key=sorted)))))
     terms = 0
-    for cols in sorted(blocks):
-        size = len(cols[0])
+    for lines in sorted(blocks):  # each holds the costs along the shorter side
+        size = len(lines[0])
         pieces = [[tuple(fmpq(int(i == j)) for j in range(size)) for i in range(size)]]
         spread: dict[Point, arb] = {}  # the second, convex, term
         while pieces:
             corners = pieces.pop()
-            terms += size * (size + len(cols) + 20)
+            terms += size * (size + len(lines) + 20)
             report.afford(terms, most_terms, "the entropy bound")
             for p in corners:
                 if p not in spread:
-                    means = (arb(sum(a * b for a, b in zip(p, col))) for col in cols)
-                    spread[p] = sum((-mean).exp() for mean in means).log()
+                    means = (arb(sum(a * b for a, b in zip(p, line))) for line in lines)
+                    spread[p] = sum(((-mean).exp() for mean in means), arb(0)).log()
                     entropy = -sum(arb(a) * arb(a).log() for a in p if a)
                     require(entropy + spread[p] < 0, "the entropy witness's costs are too low")
             pieces += _undecided_halves(corners, spread)

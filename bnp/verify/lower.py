@@ -1,5 +1,6 @@
 """The lower bound that a witness proves. docs/mathematics.md has the arguments."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable
@@ -11,6 +12,7 @@ import flint
 import numpy as np
 
 from bnp.verify.basics import (
+    ZERO,
     Array,
     Factor,
     Malformed,
@@ -18,6 +20,7 @@ from bnp.verify.basics import (
     TooCostly,
     coordinates,
     integers,
+    positions,
     require,
     shape_of,
 )
@@ -88,6 +91,20 @@ def _sum(factors: list[Factor], problem: str, witness: Witness, report: Report) 
     return total
 
 
+def _antichain(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
+    require(problem in ("bp", "bc"), f"an antichain does not bound {problem}")
+    factor = _only(factors)
+    if witness["side"] == "cols":
+        factor = Factor(factor.shape[::-1], factor.ones[:, ::-1], factor.free[:, ::-1])
+    lines = positions(witness["lines"], factor.height, "the lines of the antichain")
+    cells = factor.numbers(lines[:, None], np.arange(factor.width))
+    for ones in cells >= 0:
+        beyond = (cells[:, ones] == ZERO).any(axis=1)
+        require(beyond.sum() == len(lines) - 1, "two lines of the antichain are comparable")
+    report.verified.append("an antichain, by Sperner's theorem")
+    return next(k for k in itertools.count() if math.comb(k, k // 2) >= len(lines))
+
+
 def _rank(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
     require(problem == "bp", f"the rank does not bound {problem}")
     require(not any(len(f.free) for f in factors), "the rank bounds nothing with free cells")
@@ -119,7 +136,8 @@ def _product(factors: list[Factor], problem: str, witness: Witness, report: Repo
     rest = [factor for factor, cover in zip(factors, covers) if cover is None]
     value = proved_bound(rest, problem, witness["witness"], report)
     for factor, cover in zip(factors, covers):
-        value *= 1 if cover is None else max(0, proved_bound([factor], "bc_f", cover, report))
+        if cover is not None:
+            value *= max(Fraction(0), proved_bound([factor], "bc_f", cover, report))
     report.verified.append("the product bound")
     return value
 
@@ -149,6 +167,7 @@ def _search(factors: list[Factor], problem: str, witness: Witness, report: Repor
 _CHECKS: dict[str, Callable[[list[Factor], str, Witness, Report], Fraction | int]] = {
     "none": lambda *_: 0,
     "fooling": _fooling,
+    "antichain": _antichain,
     "rank": _rank,
     "dual": check_dual,
     "sum": _sum,

@@ -27,7 +27,7 @@ from bnp.verify.upper import check_averaged, check_listed
 
 Record = dict[str, Any]
 _MOST_BYTES = 2**31
-_FIELDS = "instance problem shape ones status lower upper value averaged bicliques".split()
+_FIELDS = {"format", "instance", "problem", "status", "lower", "upper", "bicliques"}
 
 
 @dataclass
@@ -58,7 +58,7 @@ def read_records(path: Path) -> list[Record]:
             raise Malformed(f"line {number} is truncated or not JSON") from None
         if line.strip():
             record = records[-1]
-            if not isinstance(record, dict) or not {"format", *_FIELDS} <= record.keys():
+            if not isinstance(record, dict) or not record.keys() >= _FIELDS:
                 raise Malformed(f"line {number} is not a result record")
             if record["format"] != 1:
                 raise Malformed(

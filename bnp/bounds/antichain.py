@@ -1,0 +1,28 @@
+"""Sperner's bound on bc, and so on bp.
+
+Give each row the set of bicliques that hold it. If row a has a one where row b has a zero, the set
+of a is not within that of b. Rows for which that holds both ways form an antichain, and k bicliques
+allow at most C(k, k // 2) of them.
+"""
+
+import numpy as np
+
+from bnp.matrix import ONE, ZERO, Matrix
+
+_MOST_WORK = 10**9  # lines * lines * length
+
+
+def antichain(matrix: Matrix) -> tuple[str, list[int]]:
+    """The side, "rows" or "cols", and pairwise incomparable lines of it, chosen greedily."""
+    best: tuple[str, list[int]] = "rows", []
+    for side, name in enumerate(("rows", "cols")):
+        if matrix.size * matrix.shape[side] <= _MOST_WORK:
+            cells = matrix.dense().T if side else matrix.dense()
+            beyond = (cells == ONE).astype(np.float32) @ (cells == ZERO).astype(np.float32).T > 0
+            apart, possible, lines = beyond & beyond.T, np.ones(len(cells), bool), []
+            for line in np.argsort(-apart.sum(axis=1), kind="stable").tolist():
+                if possible[line]:
+                    lines.append(line)
+                    possible &= apart[line]
+            best = max(best, (name, sorted(lines)), key=lambda found: len(found[1]))
+    return best

@@ -1,0 +1,104 @@
+"""Where the cells of a table begin: below titles and a header, and right of the row names.
+
+A line or a column is taken for names only if it cannot be cells. Where it could be either, the
+reader stops and names the option that settles it.
+"""
+
+import re
+from collections.abc import Sequence
+
+from bnp.errors import InputError, quoted
+from bnp.formats.cells import MISSING, OTHER, TEXT, Reading, kind_of
+from bnp.formats.text import Line
+from bnp.matrix import ONE, ZERO
+
+
+def is_digit_row(cells: list[str]) -> bool:
+    return len(cells) == 1 and re.fullmatch(r"[01?*]{2,}", cells[0]) is not None
+
+
+def _is_words(cells: list[str]) -> bool:
+    """Text, and too few values to be a row with a mistake in it."""
+    kinds = list(map(kind_of, cells))
+    values = kinds.count(ZERO) + kinds.count(ONE)
+    return kinds.count(TEXT) > (values + 1 if values else 0)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    numbers = list(map(str, range(len(cells) + 1)))
+    return cells in (numbers[:-1], numbers[1:])
+
+
+def _are_names(cells: Sequence[str]) -> bool:
+    return 2 * sum(kind_of(cell) == TEXT for cell in cells) > len(cells)
+
+
+def is_title(head: list[Line], is_spaced: bool) -> bool:
+    """Whether the first of these lines is neither a header nor a row."""
+    if len(head) < 2 or not _is_words(cells := head[0][1]):
+        return False
+    below, last = head[1][1], head[-1][1]
+    is_named = kind_of(last[0]) == TEXT
+    if is_digit_row(last):
+        return True
+    if not any(cells[1:]) and len(last) > 1 + (is_named and is_spaced):
+        # `name,,,` right above named rows is a row of missing cells.
+        return not (is_named and len(cells) == len(below) and not _is_words(below))
+    fits = len(cells) == len(last) or (is_named and len(cells) == len(last) - 1)
+    above_header = _is_words(below) and not _is_words(last)
+    return (is_spaced and (above_header or not fits)) or (above_header and not fits)
+
+
+def is_header(head: list[Line], reading: Reading) -> bool:
+    if reading.header is not None:
+        return reading.header
+    number, cells = head[0]
+    corner, *names = cells[:-1] if len(cells) > 1 and not cells[-1] else cells
+    below = [line[1][0] for line in head[1:]]
+    if _is_words(names) or (_is_words([corner, *names]) and not _are_names(below)):
+        return True
+    if not corner and _are_names(below):
+        return True
+
+    # What is left is names that are numbers: years, or the positions that pandas writes.
+    if not corner and _counts_up(names) and _counts_up(below):
+        is_sure = len(below) > 2 or reading.missing is None
+    else:
+        numbers = names if kind_of(corner) in (TEXT, MISSING) else [corner, *names]
+        if not below or not all(re.fullmatch("[0-9]{1,18}", name) for name in numbers):
+            return False
+        values = list(map(int, numbers))
+        if len(values) < 2 or values != sorted(set(values)) or values[-1] < 2:
+            return False
+        if len(numbers) > len(names) and not (len(values) > 2 and _counts_up(numbers)):
+            return False
+        is_sure = values[-2] > 1 and not reading.support
+    if not is_sure:
+        fault = (
+            "" if reading.support or not corner else f", where {quoted(names[-1])} is not 0 or 1"
+        )
+        raise InputError(
+            f"line {number} could be a header or a row{fault}; say --header or --no-header"
+        )
+    return True
+
+
+def has_row_names(
+    header: list[str] | None, firsts: list[str], width: int, reading: Reading
+) -> bool:
+    if reading.row_names is not None:
+        return reading.row_names
+    if width == 1:
+        return False
+    kinds = set(map(kind_of, firsts))
+    has_no_corner = header is not None and (not header[0] or len(header) == width - 1)
+    if _are_names(firsts) or (has_no_corner and (kinds - {ZERO, ONE} or _counts_up(firsts))):
+        return True
+    if header is None or OTHER not in kinds or not len(set(firsts)) == len(firsts) > 1:
+        return False
+    if reading.support or sum(kind_of(cell) == OTHER for cell in firsts) < 2:
+        raise InputError(
+            f"the first column, {quoted(header[0])}, could be names or cells; "
+            "say --row-names or --no-row-names"
+        )
+    return True
