@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricers.arrays import Array, offsets
+from pricers.arrays import Array, distinct, offsets, pieces_of, spans
 
 ZERO, ONE, FREE = 0, 1, 2
 
@@ -33,8 +33,8 @@ class Pattern(NamedTuple):
 
 def _sorted_cells(cells: ArrayLike, width: int) -> Array:
     pairs = np.asarray(cells, np.int64).reshape(-1, 2)
-    keys = np.sort(pairs[:, 0] * width + pairs[:, 1])
-    return np.stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], max(width, 1)), axis=1)
+    keys = distinct(pairs[:, 0] * width + pairs[:, 1])
+    return np.stack(np.divmod(keys, max(width, 1)), axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +71,10 @@ class Matrix:
     def submatrix(self, rows: Array, cols: Array) -> "Matrix":
         """`rows` and `cols` are sorted. The work follows the cells of these rows."""
         pattern = self.pattern
-        lengths = pattern.row_start[rows + 1] - pattern.row_start[rows]
-        starts = offsets(lengths)
-        cells = np.arange(starts[-1]) + np.repeat(pattern.row_start[rows] - starts[:-1], lengths)
+        cells, owners = spans(pattern.row_start, rows)
         places = np.searchsorted(cols, pattern.col_of[cells])
         inside = np.append(cols, -1)[places] == pattern.col_of[cells]
-        pairs = np.stack([np.repeat(np.arange(len(rows)), lengths), places], axis=1)
+        pairs = np.stack([owners, places], axis=1)
         is_one = pattern.is_one[cells]
         return Matrix((len(rows), len(cols)), pairs[inside & is_one], pairs[inside & ~is_one])
 
@@ -113,12 +111,11 @@ class Matrix:
 
 def spanned(cells: Array) -> Lines:
     """The least submatrix that holds these (row, col) pairs."""
-    return Lines(np.unique(cells[:, 0]), np.unique(cells[:, 1]))
+    return Lines(distinct(cells[:, 0]), distinct(cells[:, 1]))
 
 
 def grouped(values: Array, keys: Array) -> list[Array]:
     """The values split by key, in the order of the keys."""
     order = np.argsort(keys, kind="stable")
-    cuts = [0, *(np.flatnonzero(np.diff(keys[order])) + 1).tolist(), len(keys)]
-    ordered = values[order]
-    return [ordered[start:end] for start, end in zip(cuts, cuts[1:]) if end > start]
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    return pieces_of(values[order], np.append(starts, len(keys)))

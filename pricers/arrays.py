@@ -1,4 +1,4 @@
-"""The array type of all annotations, and two helpers for ragged data."""
+"""The array type of all annotations, and helpers for ragged data."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,3 +19,37 @@ def offsets(sizes: Sequence[int] | Array) -> Array:
 def joined(pieces: Sequence[Array], dtype: DTypeLike = np.int64) -> Array:
     """`numpy.concatenate` that accepts no pieces."""
     return np.concatenate(pieces).astype(dtype, copy=False) if len(pieces) else np.zeros(0, dtype)
+
+
+def pieces_of(flat: Array, starts: Array) -> list[Array]:
+    cuts = starts.tolist()
+    return [flat[start:end] for start, end in zip(cuts, cuts[1:])]
+
+
+def spans(starts: Array, chosen: Array) -> tuple[Array, Array]:
+    """The flat positions of the chosen pieces, end to end, and for each its place in `chosen`."""
+    lengths = starts[chosen + 1] - starts[chosen]
+    owners = np.repeat(np.arange(len(chosen)), lengths)
+    return np.arange(len(owners)) + (starts[chosen + 1] - lengths.cumsum())[owners], owners
+
+
+def flattened(pieces: Sequence[Array]) -> tuple[Array, Array]:
+    """The pieces end to end, and where each starts."""
+    return joined(pieces), offsets(list(map(len, pieces)))
+
+
+def owners_of(starts: Array) -> Array:
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def distinct(values: Array) -> Array:
+    """Sorted. Several times faster than `numpy.unique`, which hashes."""
+    ordered = np.sort(values)
+    return ordered[np.diff(ordered, prepend=-1) > 0]
+
+
+def sets_by_owner(values: Array, owners: Array, count: int) -> list[Array]:
+    """For each owner 0..count-1, its distinct non-negative values in order."""
+    size = int(values.max(initial=0)) + 1
+    owners, values = np.divmod(distinct(owners * size + values), size)
+    return pieces_of(values, np.searchsorted(owners, np.arange(count + 1)))

@@ -1,8 +1,10 @@
 """What `solve`, `powers`, `bounds` and `plot` do."""
 
 import json
+import math
 import signal
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
@@ -29,6 +31,20 @@ from bnp.options import Options, check_whole
 from pricers.workers import WorkerError
 
 _INTERRUPTED = 130
+_PATIENCE = 3.0  # seconds
+
+
+class _StopRequest:
+    """Asks the search to stop. A user who asks again after a while wants out at any price."""
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._first = context, math.inf
+
+    def __call__(self, *_: object) -> None:
+        self._context.stop.set()
+        self._first = min(self._first, time.monotonic())
+        if time.monotonic() > self._first + _PATIENCE:
+            raise KeyboardInterrupt
 
 
 class Command:
@@ -78,7 +94,7 @@ class Command:
             announce_compiling(self._line.clear)
             context.observe = self._line.show
             for number in (signal.SIGINT, signal.SIGTERM):
-                signal.signal(number, lambda *_: context.stop.set())
+                signal.signal(number, _StopRequest(context))
             try:
                 yield context
             except WorkerError as error:

@@ -23,6 +23,7 @@ class Solution:
     bicliques: Sequence[Lines]
     weights: Sequence[Fraction]
     symmetry: Symmetry | None = None
+    factors: Sequence["Solution"] = ()  # if it is their product; they are far quicker to check
 
     @staticmethod
     def whole(bicliques: Sequence[Lines]) -> "Solution":
@@ -30,7 +31,8 @@ class Solution:
 
     @property
     def value(self) -> Fraction:
-        return sum((w * count for w, count in Counter(self.weights).items()), Fraction(0))
+        runs = itertools.groupby(self.weights)  # equal weights mostly come together
+        return sum((weight * len(list(run)) for weight, run in runs), Fraction(0))
 
 
 class Upper(NamedTuple):
@@ -90,7 +92,9 @@ def product(factors: Factors, solutions: Sequence[Solution], symmetry: Symmetry)
                 weight *= solution.weights[index]
         bicliques.append(kron_lines(factors, [parts[place] for place in range(len(factors))]))
         weights.append(weight)
-    return Solution(bicliques, weights, None if symmetry.is_trivial else symmetry)
+    alone = (Symmetry((group,), ((0,),)) for group in symmetry.groups)
+    own = [replace(s, symmetry=None if g.is_trivial else g) for s, g in zip(solutions, alone)]
+    return Solution(bicliques, weights, None if symmetry.is_trivial else symmetry, own)
 
 
 def without_transposition(solution: Solution) -> Solution:
@@ -107,7 +111,7 @@ def without_transposition(solution: Solution) -> Solution:
 
 def expanded(solution: Solution, most: float = math.inf) -> Solution:
     """The solution with its orbits written out, unless that gives more than `most` bicliques."""
-    if solution.symmetry is None:
+    if solution.symmetry is None or len(solution.weights) > most:
         return solution
     generators = list(solution.symmetry.generators())
     random = np.random.default_rng(0)

@@ -5,7 +5,7 @@ the lower bound once exact pricing has shown that no biclique weighs more than 1
 does goes back into the master.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -40,16 +40,19 @@ def solve_lp(
     best: Incumbent,
     known: Sequence[Lines] = (),
     monitor: Monitor | None = None,
+    on_long_proof: Callable[[], object] = lambda: None,
 ) -> None:
     """Close the gap of `best` by column generation; `known` are bicliques worth starting from."""
     run.activity.stage = "blocks"
-    _Lp(Generation(Classes(factors, run.symmetry(factors)), run, best, monitor), run, best).solve(
-        known
-    )
+    generation = Generation(Classes(factors, run.symmetry(factors)), run, best, monitor)
+    _Lp(generation, run, best, on_long_proof).solve(known)
 
 
 class _Lp:
-    def __init__(self, generation: Generation, run: Run, best: Incumbent) -> None:
+    def __init__(
+        self, generation: Generation, run: Run, best: Incumbent, on_long_proof: Callable[[], object]
+    ) -> None:
+        self._on_long_proof = on_long_proof
         self._generation, self._classes = generation, generation.classes
         self._run, self._best = run, best
         self._proving: tuple[Dual, Proof] | None = None
@@ -103,10 +106,14 @@ class _Lp:
         proof = Proof(blocks, *dual, run.deadline, saved)
         self._proving = dual, proof
         run.ledger.keep(self._key, self._state)
+        proof.advance(run.workers, _TURN)
+        if not proof.decided:
+            self._on_long_proof()
+            run.activity.stage = "exact pricing"
         ladder, heavier = Ladder(self._classes, blocks, dual, run, self._best), proof.heavier
-        while not heavier and not proof.holds:
+        while not proof.decided and not (heavier := ladder.climb(_TURN)):
             proof.advance(run.workers, _TURN)
-            heavier = proof.heavier if proof.decided else ladder.climb(_TURN)
+            heavier = proof.heavier
         if proof.holds:
             self._best.offer_bound(by_dual(self._classes, *dual))
         self._proving = None

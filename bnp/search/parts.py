@@ -13,7 +13,13 @@ from bnp.search.incumbent import Incumbent
 from bnp.search.integer import integer_steps
 from bnp.search.run import Run
 from bnp.search.shortcuts import Shortcuts
-from bnp.structure.reductions import Reduction, no_reduction, reduce_cover, reduce_partition
+from bnp.structure.reductions import (
+    Reduction,
+    is_slow_to_reduce,
+    no_reduction,
+    reduce_cover,
+    reduce_partition,
+)
 
 _WORK_PER_ONE = 20_000  # for the shortcuts before an LP, whose first round costs about as much
 _EXPANDED_ORDER = 1000  # a part's group must be written out to join the others' solutions
@@ -32,10 +38,11 @@ def solve_matrix(matrix: Matrix, run: Run, best: Incumbent) -> None:
     if best.closed:
         return
     if options.wants_model and not run.problem.integer:
-        with suppress(TooLarge):
-            solve_lp((matrix,), run, best)
+        _solve_whole_lp(matrix, run, best)
         return
 
+    if run.problem.cover and options.shortcuts and is_slow_to_reduce(matrix):
+        Shortcuts(matrix, run, best).sketch()
     run.activity.stage = "reductions"
     reduce = reduce_cover if run.problem.cover else reduce_partition
     reduction = reduce(matrix, run.deadline) if options.shortcuts else no_reduction(matrix)
@@ -54,18 +61,18 @@ def solve_matrix(matrix: Matrix, run: Run, best: Incumbent) -> None:
         running = [pair for pair in running if next(pair[1], False)]
     finally:
         total.follow()
-    if (
-        not run.problem.integer
-        and any(
-            run.group(parts[name])[1] > _EXPANDED_ORDER for name in parts if not found[name].closed
-        )
-        or (not run.problem.integer and list(parts) == [matrix.fingerprint] and not best.closed)
-    ):
-        with suppress(TooLarge):
-            solve_lp((matrix,), run, best, best.upper.solution().bicliques)
-        return
+    if not run.problem.integer and not best.closed:
+        orders = (run.group(part)[1] for name, part in parts.items() if not found[name].closed)
+        if list(parts) == [matrix.fingerprint] or max(orders) > _EXPANDED_ORDER:
+            _solve_whole_lp(matrix, run, best)
+            return
     while running:
         running = [pair for pair in running if not pair[0].closed and next(pair[1], False)]
+
+
+def _solve_whole_lp(matrix: Matrix, run: Run, best: Incumbent) -> None:
+    with suppress(TooLarge):
+        solve_lp((matrix,), run, best, best.upper.solution().bicliques)
 
 
 def _fractional_steps(matrix: Matrix, run: Run, best: Incumbent) -> Iterator[bool]:
@@ -74,8 +81,7 @@ def _fractional_steps(matrix: Matrix, run: Run, best: Incumbent) -> Iterator[boo
         shortcuts.begin()
         shortcuts.improve(_WORK_PER_ONE * len(matrix.ones))
         yield True
-        with suppress(TooLarge):
-            solve_lp((matrix,), run, best, best.upper.solution().bicliques)
+        _solve_whole_lp(matrix, run, best)
 
 
 class _Total:
@@ -109,7 +115,6 @@ class _Total:
         weights = [Fraction(1)] * len(bicliques)
         for part, upper in zip(self._reduction.parts, uppers):
             solution = expanded(upper.solution())
-            for lines, weight in zip(map(part.lifted, solution.bicliques), solution.weights):
-                bicliques.append(lines)
-                weights.append(weight)
+            bicliques += part.lifted(solution.bicliques)
+            weights += solution.weights
         return Solution(bicliques, weights)

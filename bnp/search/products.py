@@ -100,7 +100,10 @@ class _Product:
             return
         with suppress(TooLarge):
             if not run.problem.integer:
-                solve_lp(factors, run, best, self._known(own[-1]))
+                known = self._known(own[-1])
+                solve_lp(
+                    factors, run, best, known, on_long_proof=lambda: self._step_down(own, covers)
+                )
             elif not best.closed:
                 self._multiply_out()
 
@@ -118,6 +121,13 @@ class _Product:
         if smaller := self._run.ledger.known(self._run.key("product", self._factors[:-1])):
             last = [*[None] * (len(bounds) - 1), bounds[-1]]
             self._best.offer_bound(witness.by_product(last, smaller.lower))
+
+    def _step_down(self, own: Sequence[Incumbent], covers: Sequence[Incumbent]) -> None:
+        """The product without its last factor is far easier to prove, and bounds this one."""
+        if len(self._factors) > 2:
+            smaller = self._run.incumbent("product", self._factors[:-1])
+            smaller.watch(lambda: self._offer_bounds(own, covers))
+            solved(self._factors[:-1], self._run)
 
     def _offer_solutions(self, own: Sequence[Incumbent]) -> None:
         firsts = [own[positions[0]] for positions in equal_positions(self._factors)]
@@ -179,7 +189,7 @@ class _Product:
             )
             self._best.offer_lazily(
                 upper.value,
-                lambda: Solution.whole([core.lifted(b) for b in upper.solution().bicliques]),
+                lambda: Solution.whole(core.lifted(upper.solution().bicliques)),
             )
             if self._best.closed:
                 raise _Settled

@@ -36,13 +36,17 @@ class Shortcuts:
         self._walks = 0
         self.rank: int | None = None  # only where it bounds the problem
 
+    def sketch(self) -> None:
+        """A first solution and bound, in time about linear in the ones."""
+        self._best.offer_solution(fewest_stars(self._matrix))
+        self._find_fooling_set(0)
+
     def begin(self) -> None:
         """The bounds that need no search."""
         matrix, run, best = self._matrix, self._run, self._best
         run.activity.stage = "heuristics"
         if matrix.size > _MATCHING_CELLS:
-            best.offer_solution(fewest_stars(matrix))
-            self._find_fooling_set(0)
+            self.sketch()
         if matrix.size <= _MOST_DENSE_CELLS and not best.closed:
             random = np.random.default_rng(run.options.seed)
             if packing := pack_rows(matrix, 2, random, run.deadline.flag):

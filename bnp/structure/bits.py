@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pricers.arrays import Array, offsets
+from pricers.arrays import Array, offsets, pieces_of
 from pricers.jit import kernel, lowest_bit
 
 
@@ -22,10 +22,10 @@ def packed_lists(lists: list[Array], words: int, capacity: int) -> Array:
 
 def unpacked(sets: Array) -> list[Array]:
     """The members of each set."""
-    starts = offsets(np.bitwise_count(sets.view(np.uint64)).sum(axis=1, dtype=np.int64)).tolist()
+    starts = offsets(np.bitwise_count(sets.view(np.uint64)).sum(axis=1, dtype=np.int64))
     flat = np.empty(starts[-1], np.int64)
     _list_all(np.ascontiguousarray(sets), flat)
-    return [flat[start:end] for start, end in zip(starts, starts[1:])]
+    return pieces_of(flat, starts)
 
 
 @kernel

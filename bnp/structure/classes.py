@@ -20,6 +20,7 @@ from pricers.arrays import Array
 from pricers.blocks import FORBIDDEN, FREE
 
 MOST_CLASSES = 200_000  # the LP solver is hopeless well before this many rows
+_FEW_CELLS = 5000  # below this, sharing work between lines costs more than it saves
 _MOST_CELLS = 5 * 10**7  # of a factor, whose types are held as a dense matrix
 
 
@@ -48,6 +49,12 @@ def _padded(table: Array) -> Array:
     padded[:-2, :-2] = table
     padded[FORBIDDEN, :] = padded[:, FORBIDDEN] = FORBIDDEN
     return padded
+
+
+def _counted(cells: Array) -> tuple[Array, Array]:
+    counts = np.bincount(cells[cells >= 0])
+    classes = counts.nonzero()[0]
+    return classes, counts[classes]
 
 
 class Classes:
@@ -95,10 +102,19 @@ class Classes:
 
     def count(self, lines: Lines) -> tuple[Array, Array]:
         """The classes that a biclique meets, and how many of its ones are in each."""
-        cells = self.of(lines.rows[:, None], lines.cols)
-        counts = np.bincount(cells[cells >= 0])
-        classes = counts.nonzero()[0]
-        return classes, counts[classes]
+        if len(lines.rows) * len(lines.cols) < _FEW_CELLS:
+            return _counted(self.of(lines.rows[:, None], lines.cols))
+        cells, prefixes = np.zeros((1, 1), np.int32), [np.zeros_like(side) for side in lines]
+        for step in self.steps:  # lines that agree in the factors so far are treated as one
+            old, new = [], []
+            for side, stride in enumerate((step.row_stride, step.col_stride)):
+                size = step.types.shape[side]
+                keys = prefixes[side] * size + lines[side] // stride % size
+                keys, prefixes[side] = np.unique(keys, return_inverse=True)
+                old.append(keys // size)
+                new.append(keys % size)
+            cells = step.table[cells[old[0]][:, old[1]], step.types[new[0]][:, new[1]]]
+        return _counted(cells)
 
     def _renumber(self, numbers: Array, kept: Array, sizes: Array, examples: Array) -> None:
         self.sizes = np.zeros(len(kept), np.int64)

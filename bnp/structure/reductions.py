@@ -13,7 +13,7 @@ Either way each fixed biclique has a one that is compatible with nothing that re
 biclique meets two parts. So values and lower bounds add up.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,11 +21,11 @@ import numpy as np
 from bnp.matrix import Lines, Matrix, Pattern, grouped, spanned
 from bnp.structure.components import components, find, unite
 from bnp.structure.twins import Core
-from pricers.arrays import Array, joined
+from pricers.arrays import Array, flattened, offsets, owners_of, sets_by_owner, spans
 from pricers.deadline import Deadline
 from pricers.jit import kernel
 
-_COVER_WORK = 3 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
+_COVER_WORK = 2 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Part:
 
     matrix: Matrix
     lines: Lines
-    lifted: Callable[[Lines], Lines]
+    lifted: Callable[[Sequence[Lines]], list[Lines]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,11 @@ class Reduction:
 
 def no_reduction(matrix: Matrix) -> Reduction:
     everything = Lines(*map(np.arange, matrix.shape))
-    return Reduction([], [], [Part(matrix, everything, lambda lines: lines)])
+    return Reduction([], [], [Part(matrix, everything, list)])
+
+
+def _spanned_by(cells: Array, owners: Array, count: int) -> list[Lines]:
+    return list(map(Lines, *(sets_by_owner(side, owners, count) for side in cells.T)))
 
 
 @kernel
@@ -104,10 +108,9 @@ def reduce_partition(matrix: Matrix, deadline: Deadline) -> Reduction:
         if not len(cells):
             break
         star_of = np.minimum(removed_at[ones[:, 0]], removed_at[height + ones[:, 1]])
-        for star in grouped(ones[star_of < lines], star_of[star_of < lines]):
-            in_row = star[0, 0] == star[-1, 0]
-            own = Lines(star[:1, 0], star[:, 1]) if in_row else Lines(star[:, 0], star[:1, 1])
-            fixed.append(core.lifted(own))
+        fixed += core.lifted(
+            _spanned_by(ones[star_of < lines], star_of[star_of < lines], len(cells))
+        )
         rows, cols = core.firsts
         witnesses += np.c_[rows[pattern.row_of[cells]], cols[pattern.col_of[cells]]].tolist()
         core = core.restricted(spanned(ones[star_of == lines])).merged()
@@ -150,7 +153,7 @@ def _dominate(
             row_count = col_count = 0
             for place in range(pattern.col_start[col], pattern.col_start[col + 1]):
                 other, meets = pattern.row_of[pattern.by_col[place]], False
-                budget -= 3 * (pattern.row_start[other + 1] - pattern.row_start[other])
+                budget -= 60 + 3 * (pattern.row_start[other + 1] - pattern.row_start[other])
                 for cell in range(pattern.row_start[other], pattern.row_start[other + 1]):
                     if needed[cell] and in_row[pattern.col_of[cell]] == stamp:
                         meets = True
@@ -180,6 +183,13 @@ def _dominate(
     return True
 
 
+def is_slow_to_reduce(matrix: Matrix) -> bool:
+    """Whether `reduce_cover` could use up its work."""
+    pattern = matrix.pattern
+    reach = np.bincount(pattern.col_of, np.diff(pattern.row_start)[pattern.row_of])
+    return bool(3 * reach[pattern.col_of].sum() + 5000 * len(pattern.col_of) > _COVER_WORK)
+
+
 def reduce_cover(matrix: Matrix, deadline: Deadline) -> Reduction:
     pattern = matrix.pattern
     cells, numbers = np.c_[pattern.row_of, pattern.col_of], np.arange(len(pattern.row_of))
@@ -194,31 +204,39 @@ def reduce_cover(matrix: Matrix, deadline: Deadline) -> Reduction:
         host = host[host]
 
     ones = numbers[pattern.is_one]
-    fixed, witnesses, parts = [], [], []
-    for members in grouped(ones, component[host[ones]]):
+    roots = ones[host[ones] == ones]
+    alone = roots[np.bincount(component[roots])[component[roots]] == 1]
+    is_fixed = np.isin(host[ones], alone)
+    fixed = _spanned_by(
+        cells[ones[is_fixed]], np.searchsorted(alone, host[ones[is_fixed]]), len(alone)
+    )
+    parts = []
+    for members in grouped(ones[~is_fixed], component[host[ones[~is_fixed]]]):
+        deadline.check()
         needed = members[host[members] == members]
-        if len(needed) == 1:
-            fixed.append(spanned(cells[members]))
-            witnesses.append(cells[needed[0]].tolist())
-        else:
-            hosts = np.searchsorted(needed, host[members])
-            parts.append(_cover_part(matrix, cells[needed], grouped(cells[members], hosts)))
-    return Reduction(fixed, witnesses, parts)
+        hosts = np.searchsorted(needed, host[members])
+        parts.append(_cover_part(matrix, cells[needed], cells[members], hosts))
+    return Reduction(fixed, cells[alone].tolist(), parts)
 
 
-def _cover_part(matrix: Matrix, needed: Array, guests: list[Array]) -> Part:
-    """`guests[i]` are the ones that are covered along with `needed[i]`."""
+def _cover_part(matrix: Matrix, needed: Array, guests: Array, hosts: Array) -> Part:
+    """The one `guests[i]` is covered along with `needed[hosts[i]]`."""
     lines = spanned(needed)
     inner = matrix.submatrix(*lines).pattern
     ones = np.stack([np.searchsorted(lines[side], needed[:, side]) for side in (0, 1)], axis=1)
     width, cells = len(lines.cols), np.c_[inner.row_of, inner.col_of]
     keys = ones @ [width, 1]
-    part = Matrix((len(lines.rows), width), ones, cells[~np.isin(cells @ [width, 1], keys)])
+    is_needed = np.zeros(len(cells), bool)
+    is_needed[np.searchsorted(cells @ [width, 1], keys)] = True
+    guests, guest_starts = guests[np.argsort(hosts, kind="stable")], offsets(np.bincount(hosts))
 
-    def lifted(biclique: Lines) -> Lines:
-        wanted = np.add.outer(biclique.rows * width, biclique.cols).ravel()
-        places = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-        held = [guests[place] for place in places[keys[places] == wanted].tolist()]
-        return spanned(joined(held).reshape(-1, 2))
+    def lifted(bicliques: Sequence[Lines]) -> list[Lines]:
+        (rows, row_starts), (cols, col_starts) = (flattened(side) for side in zip(*bicliques))
+        places, row_at = spans(col_starts, owners := owners_of(row_starts))
+        wanted = rows[row_at] * width + cols[places]
+        found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        is_held = keys[found] == wanted
+        held, host_at = spans(guest_starts, found[is_held])
+        return _spanned_by(guests[held], owners[row_at[is_held]][host_at], len(bicliques))
 
-    return Part(part, lines, lifted)
+    return Part(Matrix((len(lines.rows), width), ones, cells[~is_needed]), lines, lifted)

@@ -72,8 +72,13 @@ def _blocks(classes: Classes, report: Report) -> Iterator[Array]:
         chosen = dict(zip(itertools.chain(*classes.equal), itertools.chain(*multisets)))
         sides = list(zip(*(chosen[position] for position in sorted(chosen))))
         report.afford(math.prod(map(len, sides[0] + sides[1])), 2 * 10**7, "so large a block")
-        rows, cols = (np.meshgrid(*side, indexing="ij") for side in sides)
-        yield classes.of_coordinates([(r.reshape(-1, 1), c.ravel()) for r, c in zip(rows, cols)])
+        rows, cols = sides[0][0], sides[1][0]
+        for factor, more_rows, more_cols in list(zip(classes.factors, *sides))[1:]:
+            rows = np.add.outer(rows * factor.height, more_rows).ravel()
+            cols = np.add.outer(cols * factor.width, more_cols).ravel()
+        yield (
+            classes.of_submatrix(rows, cols) if len(chosen) > 1 else classes.of(rows[:, None], cols)
+        )
 
 
 def _condensed(weights: Array) -> Array:

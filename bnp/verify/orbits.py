@@ -97,10 +97,22 @@ class Classes:
 
     def of(self, rows: Array, cols: Array) -> Array:
         """The classes of cells of the product, or FREE or ZERO. The arguments broadcast."""
-        return self.of_coordinates(coordinates(self.factors, rows, cols))
-
-    def of_coordinates(self, pairs: list[tuple[Array, Array]]) -> Array:
-        classes = np.zeros((), np.int64)
+        pairs, classes = coordinates(self.factors, rows, cols), np.zeros((), np.int64)
         for position, types, table in self._steps:
             classes = table[classes, types[self.factors[position].numbers(*pairs[position])]]
+        return self._merged[classes]
+
+    def of_submatrix(self, rows: Array, cols: Array) -> Array:
+        """The same for all cells of a submatrix, whose lines come back in some other order."""
+        pairs, classes = coordinates(self.factors, rows, cols), np.zeros((1, 1), np.int64)
+        prefixes = [np.zeros_like(rows), np.zeros_like(cols)]
+        for position, types, table in self._steps:  # lines that agree so far are treated as one
+            factor, old, new = self.factors[position], [], []
+            for side, size in enumerate(factor.shape):
+                keys = prefixes[side] * size + pairs[position][side]
+                keys, prefixes[side] = np.unique(keys, return_inverse=True)
+                old.append(keys // size)
+                new.append(keys % size)
+            own = types[factor.numbers(new[0][:, None], new[1])]
+            classes = table[classes[old[0]][:, old[1]], own]
         return self._merged[classes]

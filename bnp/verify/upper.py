@@ -1,7 +1,7 @@
 """Checks that weighted bicliques cover every one exactly once, or at least once."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -23,20 +23,24 @@ from bnp.verify.orbits import Classes
 Weighted = tuple[Any, Any, Fraction]  # rows, cols, weight
 
 
-def _each(
-    factors: list[Factor], bicliques: Sequence[Weighted], unit: int
-) -> Iterator[tuple[str, Array, Array, int]]:
-    height, width = shape_of(factors)
-    for number, (rows, cols, weight) in enumerate(bicliques):
-        name = f"biclique {number}"
-        require(weight.numerator > 0, f"the weight of {name} is not positive")
-        require(len(rows) and len(cols), f"{name} is empty")
-        yield (
-            name,
-            positions(rows, height, f"the rows of {name}"),
-            positions(cols, width, f"the cols of {name}"),
-            weight.numerator * (unit // weight.denominator),
-        )
+def _flat(bicliques: Sequence[Weighted], side: int, size: int) -> tuple[Array, Array]:
+    """The rows (side 0) or cols of all bicliques end to end, and how many each has."""
+    name, counts = ("rows", "cols")[side], np.array([len(b[side]) for b in bicliques], np.int64)
+    require(counts.all(), f"biclique {counts.argmin() if len(counts) else 0} is empty")
+    lines = integers(np.concatenate([np.zeros(0, int), *(b[side] for b in bicliques)]))
+    owners = np.repeat(np.arange(len(counts)), counts)
+    for number in owners[(lines < 0) | (lines >= size)][:1]:
+        require(False, f"the {name} of biclique {number} are out of range")
+    for number in owners[1:][np.diff(np.sort(owners * size + lines)) == 0][:1]:
+        require(False, f"the {name} of biclique {number} are not distinct")
+    return lines, counts
+
+
+def _whole_weights(bicliques: Sequence[Weighted]) -> tuple[list[int], int]:
+    unit = math.lcm(*{weight.denominator for *_, weight in bicliques})
+    weights = [weight.numerator * (unit // weight.denominator) for *_, weight in bicliques]
+    require(min(weights, default=1) > 0, "the weight of a biclique is not positive")
+    return weights, unit
 
 
 def _compare(coverage: Array, wanted: Any, cover: bool) -> tuple[int, str] | None:
@@ -49,19 +53,30 @@ def _compare(coverage: Array, wanted: Any, cover: bool) -> tuple[int, str] | Non
 def check_listed(
     factors: list[Factor], bicliques: Sequence[Weighted], cover: bool, report: Report
 ) -> None:
-    counts = [len(factor.ones) for factor in factors]
-    cells = sum(len(rows) * len(cols) for rows, cols, _ in bicliques)
-    report.afford((cells + math.prod(counts)) * len(factors), 3 * 10**9, "the solution")
-    unit = math.lcm(*{weight.denominator for *_, weight in bicliques})
-    most = unit * (1 + sum(math.ceil(abs(weight)) for *_, weight in bicliques))
-    coverage = np.zeros(math.prod(counts), np.min_scalar_type(most))
-    for name, rows, cols, weight in _each(factors, bicliques, unit):
-        numbers, is_one = np.zeros((), np.int64), np.ones((), bool)
-        for factor, pair in zip(factors, coordinates(factors, rows[:, None], cols)):
-            own = factor.numbers(*pair)
-            require(own.min() != ZERO, f"{name} is no biclique: it holds a zero")
+    (rows, heights), (cols, widths) = (_flat(bicliques, *s) for s in enumerate(shape_of(factors)))
+    counts, (weights, unit) = [len(factor.ones) for factor in factors], _whole_weights(bicliques)
+    report.afford(
+        (int(heights @ widths) + math.prod(counts)) * len(factors), 3 * 10**9, "the solution"
+    )
+    coverage = np.zeros(math.prod(counts), np.min_scalar_type(unit + sum(weights)))
+    shares, owner_of_row = (
+        np.array(weights, coverage.dtype),
+        np.repeat(np.arange(len(weights)), heights),
+    )
+    pairs, col_ends = coordinates(factors, rows, cols), widths.cumsum()
+    # Some rows at a time, each paired with every col of its biclique.
+    for some in np.array_split(np.arange(len(rows)), 1 + heights @ widths // 50_000):
+        lengths = widths[owner_of_row[some]]
+        row_at = np.repeat(some, lengths)
+        owners = owner_of_row[row_at]
+        col_at = np.arange(len(row_at)) - np.repeat(lengths.cumsum(), lengths) + col_ends[owners]
+        numbers, is_one = np.zeros_like(row_at), np.ones(len(row_at), bool)
+        for factor, pair in zip(factors, pairs):
+            own = factor.numbers(pair[0][row_at], pair[1][col_at])
+            for number in owners[own == ZERO][:1]:
+                require(False, f"biclique {number} is no biclique: it holds a zero")
             numbers, is_one = numbers * len(factor.ones) + own, is_one & (own >= 0)
-        coverage[numbers[is_one]] += weight
+        np.add.at(coverage, numbers[is_one], shares[owners[is_one]])
     if wrong := _compare(coverage, unit, cover):
         row = col = 0
         for factor, number in zip(factors, np.unravel_index(wrong[0], counts)):
@@ -98,9 +113,11 @@ def check_averaged(
     require(len(averaging["twins"]) == len(factors), "the merged lines do not fit the factors")
     cores, places, counts = zip(*map(_merge, factors, averaging["twins"]))
     classes = Classes(list(cores), averaging["symmetry"])
-    unit = math.lcm(*{weight.denominator for *_, weight in bicliques})
-    coverage = np.zeros(len(classes.sizes), object)
-    for name, rows, cols, weight in _each(factors, bicliques, unit):
+    sides = (_flat(bicliques, *side) for side in enumerate(shape_of(factors)))
+    listed = [np.split(lines, lengths.cumsum()) for lines, lengths in sides]
+    (weights, unit), coverage = _whole_weights(bicliques), np.zeros(len(classes.sizes), object)
+    for number, (rows, cols, weight) in enumerate(zip(*listed, weights)):
+        name = f"biclique {number}"
         digits, merged = coordinates(factors, rows, cols), []
         for side, lines in enumerate((rows, cols)):
             position, twins = np.zeros_like(lines), np.ones_like(lines)
@@ -111,8 +128,8 @@ def check_averaged(
             position, firsts = np.unique(position, return_index=True)
             require(twins[firsts].sum() == len(lines), f"{name} holds only some of a merged line")
             merged.append(position)
-        for some_rows in np.array_split(merged[0], 1 + len(merged[0]) * len(merged[1]) // 50_000):
-            cells = classes.of(some_rows[:, None], merged[1])
+        for some_rows in np.array_split(merged[0], 1 + len(merged[0]) * len(merged[1]) // 10**6):
+            cells = classes.of_submatrix(some_rows, merged[1])
             require((cells != ZERO).all(), f"{name} is no biclique: it holds a zero")
             held = np.bincount(cells[cells >= 0])
             coverage[held.nonzero()] += held[held.nonzero()].astype(object) * weight
