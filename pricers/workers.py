@@ -23,6 +23,7 @@ from typing import Any
 
 from pricers.deadline import Deadline
 from pricers.pool import LocalPool
+from pricers.startup import load_numba
 
 _START_AFTER = 0.6  # seconds of work worth sending before workers start; starting costs as much
 _LOCAL_MESSAGE = 0.002  # seconds that a task must take to repay the trip to a local worker
@@ -57,12 +58,6 @@ def _run(function: Callable[..., Any], key: str, sent: Shared | None, arguments:
             del _shares[next(iter(_shares))]
     start = time.perf_counter()
     return function(shared.value, *arguments), time.perf_counter() - start
-
-
-def _load_kernels() -> None:
-    from pricers.jit import random_below, random_state
-
-    random_below(random_state(0), 1)
 
 
 class Workers:
@@ -165,7 +160,7 @@ class Workers:
         """Start the local workers now, for work that is known to be long."""
         if self._executor is None and self._pool is None and self.count > 1:
             self._pool = LocalPool(self.count)
-            self._starting = [self._pool.submit(_load_kernels) for _ in range(self.count)]
+            self._starting = [self._pool.submit(load_numba) for _ in range(self.count)]
 
     def _choose(self, seconds: list[float], waiting: int) -> Executor | None:
         recent = seconds[-16:]
@@ -205,9 +200,12 @@ class Workers:
             elif outcome.set_running_or_notify_cancel():
                 if error is None:
                     outcome.set_result(future.result())
+                elif _is_loss(error):
+                    outcome.set_exception(WorkerError(f"a task lost its worker {_ATTEMPTS} times"))
+                elif isinstance(error, ImportError) or "deserialization" in str(error):
+                    outcome.set_exception(WorkerError("the workers lack this version of bnp"))
                 else:
-                    lost = WorkerError(f"a task lost its worker {_ATTEMPTS} times")
-                    outcome.set_exception(lost if _is_loss(error) else error)
+                    outcome.set_exception(error)
 
         attempt(None, 0)
         return outcome

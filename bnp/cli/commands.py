@@ -15,7 +15,7 @@ import typer
 
 from bnp.cli import pictures, report
 from bnp.cli.factors import factor_files
-from bnp.cli.startup import announce_compiling, import_igraph_lightly
+from bnp.cli.startup import load_libraries
 from bnp.errors import InputError, printable
 from bnp.formats.cells import Reading
 from bnp.formats.files import Source, read_source
@@ -90,11 +90,10 @@ class Command:
         with open_context(self.options, checkpoint, self._cluster) as context, self._line:
             for source in self._sources.values():
                 print(printable(source.description), file=sys.stderr)
-            import_igraph_lightly()
-            announce_compiling(self._line.clear)
             context.observe = self._line.show
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, _StopRequest(context))
+            load_libraries(self._line.clear)
             try:
                 yield context
             except WorkerError as error:

@@ -1,5 +1,6 @@
 """The `bnp` command. The solver is imported only once a command runs, to keep --help quick."""
 
+import gc
 import logging
 import os
 import sys
@@ -192,6 +193,7 @@ def plot(
 def main() -> None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # before NumPy loads: the workers have the other cores
+    gc.disable()  # until the libraries are loaded; it would find nothing in them
     sys.set_int_max_str_digits(10**6)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     logging.basicConfig(format="bnp: %(message)s")

@@ -1,5 +1,6 @@
 """`bnp verify`. Like the verifier, this imports nothing of the solver."""
 
+import gc
 import sys
 from pathlib import Path
 
@@ -15,6 +16,7 @@ _SUMMARIES = {
 
 
 def run_verify(files: list[Path], thorough: bool) -> int:
+    gc.enable()
     statuses = {0}
     for path in files:
         verifier = Verifier(thorough)

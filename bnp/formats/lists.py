@@ -1,5 +1,6 @@
 """Lists of the ones: pairs (HP, KONECT), and a line of items per row (.rmp, FIMI)."""
 
+import io
 import itertools
 import math
 import re
@@ -11,6 +12,7 @@ import numpy as np
 from bnp.errors import InputError, quoted
 from bnp.formats.cells import MISSING, TEXT, Reading, checked_shape, kind_of, labelled, of_entries
 from bnp.formats.text import Line, Table
+from bnp.limits import check_ones
 from bnp.matrix import Matrix
 from pricers.arrays import Array
 
@@ -97,6 +99,8 @@ def read_pairs(table: Table, reading: Reading) -> Matrix:
     if len(head[0][1]) < 2:
         raise InputError(f"line {head[0][0]} has 1 cell, but a pair has 2")
     start = head[0][0] + _is_heading(head, reading)
+    if not konect and (pairs := _plain_pairs(table, start)) is not None:
+        return pairs
     rows = _Names()
     cols = rows if konect and konect[1] != "bip" else _Names()
     values, numbers, width = array("d"), array("q"), 0
@@ -122,6 +126,27 @@ def read_pairs(table: Table, reading: Reading) -> Matrix:
     shape = len(row_names), len(col_names)
     matrix = of_entries(shape, row_of, col_of, given, reading, lambda at: f"line {lines[at]}")
     return labelled(matrix, row_names, col_names)
+
+
+def _plain_pairs(table: Table, start: int) -> Matrix | None:
+    """The usual large file, two plain numbers a line, at NumPy's speed. None for any other."""
+    body = table.text.split("\n", start - 1)[-1]
+    separator = (table.separator or " ").encode()
+    if not body.strip() or body.encode().translate(None, b"0123456789 \t\n" + separator):
+        return None
+    if re.search(r"0(?<![0-9]0)[0-9]", body):  # a leading zero is part of a name
+        return None
+    try:
+        pairs = np.loadtxt(io.StringIO(body), np.int64, delimiter=table.separator, ndmin=2)
+    except ValueError:
+        return None
+    if pairs.shape[1] != 2 or pairs.max() >= 10**18:
+        return None
+    (rows, row_of), (cols, col_of) = (np.unique(side, return_inverse=True) for side in pairs.T)
+    checked_shape((len(rows), len(cols)))
+    check_ones(len(pairs))
+    matrix = Matrix.of_cells((len(rows), len(cols)), np.c_[row_of, col_of])
+    return labelled(matrix, rows.tolist(), cols.tolist())
 
 
 def _value(token: str, number: int) -> float:

@@ -21,7 +21,7 @@ from bnp.jobs.supervisor import supervise
 from bnp.options import Initial, Options, PricerName, Problem
 from bnp.proof.encoding import encode_lines
 from bnp.proof.witness import Bound
-from bnp.search.ledger import Ledger
+from bnp.search.ledger import WHOLE, Ledger
 from bnp.search.run import Run
 from bnp.structure.twins import merge_twins
 from pricers.deadline import Deadline
@@ -52,14 +52,15 @@ def solve_powers(base: Instance, up_to: int, options: Options, context: Context)
     plain = replace(options, pricer=PricerName.AUTO, initial=Initial.AUTO, no_proof=False)
     cover = solve_instance(base, replace(plain, problem=Problem.BC_F), context)
     lower, remark = _limit_lower(cover, options, context)
-    earlier, first = Ledger(), Fraction(0)
+    earlier, first = Ledger(), None
     upper: tuple[Fraction, int] | None = None
     for power in range(1, up_to + 1):
         instance = base.product(power)
         ledger = open_ledger(instance, options, context)
         ledger.adopt(earlier)
         outcome, earlier = solve_instance(instance, options, context, ledger), ledger
-        first = first or outcome.result.lower
+        first = first or ledger.known(WHOLE)  # higher powers may still improve its bound
+        assert first is not None
         root = root_above(outcome.result.upper, power), power
         upper = min(upper or root, root)
         outcome = replace(
@@ -71,7 +72,7 @@ def solve_powers(base: Instance, up_to: int, options: Options, context: Context)
             certificate=outcome.certificate
             | {"asymptotic": {"lower": lower.witness, "power": upper[1]}},
         )
-        paper_bound = first * cover.result.lower ** (power - 1)
+        paper_bound = first.lower.value * cover.result.lower ** (power - 1)
         yield Row(power, outcome, paper_bound, lower, *upper, remark)
         if context.stop.is_set():
             return

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from bnp.column import Column
-from bnp.heuristics.initial import initial_columns
 from bnp.instance import Factors
 from bnp.matrix import Lines
 from bnp.proof.encoding import decode_lines, encode_lines
@@ -21,6 +20,7 @@ from bnp.proof.rational import ExactMaster
 from bnp.proof.witness import by_dual
 from bnp.search.generation import Generation, Monitor
 from bnp.search.incumbent import Incumbent
+from bnp.search.initial import initial_columns
 from bnp.search.ladder import Ladder
 from bnp.search.run import Run
 from bnp.structure.classes import Classes
@@ -29,7 +29,7 @@ from pricers.exact import Proof
 _QUICK_UNKNOWNS = 500  # flint solves a sparse system of this size within a second
 _LONG_ROWS = 48  # exact pricing of a block with more takes seconds at least
 _VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
-_TURN = 256  # tasks; a proof that takes more may never end, and takes turns with weaker claims
+_TURN = 256  # tasks; a proof that needs many turns may never end, and gives way to the ladder
 
 Dual = tuple[list[int], int]
 
@@ -106,7 +106,7 @@ class _Lp:
         proof = Proof(blocks, *dual, run.deadline, saved)
         self._proving = dual, proof
         run.ledger.keep(self._key, self._state)
-        proof.advance(run.workers, _TURN)
+        proof.advance(run.workers, 4 * _TURN)
         if not proof.decided:
             self._on_long_proof()
             run.activity.stage = "exact pricing"

@@ -27,6 +27,7 @@ from pricers.rounds import TOLERANCE, BlockPricer
 
 # Of the local search, while a round finds nothing. Exact pricing, if it follows, replaces the last.
 _EFFORTS = (1, 4, 16, 64, 192)
+_MOST_EFFORT_CELLS = 2 * 10**8  # keeps a round that finds nothing to about half a minute
 _REPAIR_EVERY = 0.3  # seconds between exact solutions, which is all that a stopped run can lose
 _SMOOTHING = 0.8  # the weight of the past; 0.5 and 0.9 both need more rounds
 _FEW_COLUMNS = 40
@@ -50,7 +51,9 @@ class Generation:
         self._pricer = BlockPricer(
             self.blocks.blocks, run.problem.cover, run.workers, run.deadline, run.options.seed
         )
-        self._efforts = _EFFORTS[: 4 + run.options.no_proof if self._pricer.large else 1]
+        efforts = _EFFORTS[: 4 + run.options.no_proof if self._pricer.large else 1]
+        cells = len(self.blocks.blocks.cells)
+        self._efforts = [e for e in efforts if e <= 4 or e * cells <= _MOST_EFFORT_CELLS]
         self._starts: dict[bytes, tuple[int, Array] | None] = {}
         self._keys: set[bytes] = set()
         self._basis: tuple[list[Column], list[int]] | None = None

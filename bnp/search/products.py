@@ -36,6 +36,7 @@ from bnp.structure.twins import merge_twins
 from pricers.deadline import Deadline
 
 _CHEAP_ONES = 150  # the shorter side of every block is then small
+_INDUCTIVE_ONES = 10**9  # from here on, solving the smaller product first repays its time
 _MOST_INDUCTIVE = 20_000  # initial columns
 _MOST_MULTIPLIED_CELLS = 2 * 10**6  # no integer search makes headway on a larger product
 
@@ -164,8 +165,10 @@ class _Product:
         """If asked for or at hand: a solution of all factors but the last, times the last's."""
         run, start = self._run, self._best.upper.solution().bicliques
         smaller = run.ledger.known(run.key("product", self._factors[:-1]))
-        if run.options.initial == Initial.INDUCTIVE:
-            smaller = solved(self._factors[:-1], run)
+        is_high = run.options.initial == Initial.AUTO and ones_of(self._factors) > _INDUCTIVE_ONES
+        if run.options.initial == Initial.INDUCTIVE or (is_high and smaller is None):
+            unproved = replace(run, options=replace(run.options, no_proof=True))
+            smaller = solved(self._factors[:-1], unproved)
         if smaller is None:
             return start
         left = without_transposition(smaller.upper.solution())

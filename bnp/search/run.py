@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from bnp.instance import Factors, equal_positions, fingerprint_of
+from bnp.instance import Factors, equal_positions, fingerprint_of, ones_of
 from bnp.matrix import Matrix
 from bnp.options import Options, Problem
 from bnp.search.incumbent import Incumbent
@@ -14,6 +14,7 @@ from pricers.deadline import Deadline
 from pricers.workers import Workers
 
 _QUICK_GROUP_CELLS = 20_000  # on more, bliss may hold the GIL for longer than a stop can wait
+_TINY_ONES = 20  # here transposition saves no time, and only doubles the bicliques to read
 _MOST_GROUP_CELLS = 2 * 10**6
 
 
@@ -68,4 +69,6 @@ class Run:
         if self.options.no_symmetry:
             return Symmetry.trivial(factors)
         groups = tuple(self.group(factor)[0] for factor in factors)
+        if ones_of(factors) <= _TINY_ONES:
+            groups = tuple(replace(group, transposition=None) for group in groups)
         return Symmetry(groups, equal_positions(factors))

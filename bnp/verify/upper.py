@@ -23,7 +23,7 @@ from bnp.verify.orbits import Classes
 Weighted = tuple[Any, Any, Fraction]  # rows, cols, weight
 
 
-def _flat(bicliques: Sequence[Weighted], side: int, size: int) -> tuple[Array, Array]:
+def _flat(bicliques: Sequence[Any], side: int, size: int) -> tuple[Array, Array]:
     """The rows (side 0) or cols of all bicliques end to end, and how many each has."""
     name, counts = ("rows", "cols")[side], np.array([len(b[side]) for b in bicliques], np.int64)
     require(counts.all(), f"biclique {counts.argmin() if len(counts) else 0} is empty")

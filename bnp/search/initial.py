@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,16 +10,14 @@ from bnp.errors import InputError
 from bnp.matrix import Lines
 from bnp.options import Initial
 from bnp.proof.solution import product, stars
+from bnp.search.generation import Generation
 from pricers.blocks import FORBIDDEN, Blocks, choose
-
-if TYPE_CHECKING:
-    from bnp.search.generation import Generation
 
 _MOST_LISTED = 300_000  # half a minute of building the model
 
 
 def initial_columns(
-    choice: Initial, generation: "Generation", known: Sequence[Lines]
+    choice: Initial, generation: Generation, known: Sequence[Lines]
 ) -> list[Column]:
     classes = generation.classes
     if choice == Initial.NONE:

@@ -1,0 +1,65 @@
+"""python -m benchmarks [--data DIR] [--write] [TABLE ...]"""
+
+import argparse
+import os
+import platform
+import re
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import fractional, integer, parallel
+from benchmarks.measure import bnp
+from pricers.pool import usable_cores
+
+PAGE = Path("docs/performance.md")
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    return (
+        f"{usable_cores()} cores of an {named[1] if named else platform.machine()}, "
+        f"{memory:.0f} GiB, Python {platform.python_version()}, "
+        f"PySCIPOpt {version('pyscipopt')}, numba {version('numba')}."
+    )
+
+
+PLAIN: dict[str, Callable[[], str]] = {
+    "machine": machine,
+    "commands": fractional.commands,
+    "recipe": fractional.recipe,
+    "scaling": parallel.scaling,
+}
+WITH_DATA = {"ebmf": integer.ebmf, "roles": integer.roles, "reading": integer.reading}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks", description="Run it in the source folder."
+    )
+    parser.add_argument("tables", nargs="*", help=", ".join(PLAIN | WITH_DATA))
+    parser.add_argument("--data", type=Path, help="the folder with ebmf/, hp/ and rmplib/")
+    parser.add_argument("--write", action="store_true", help=f"put the tables into {PAGE}")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.tables) - (PLAIN | WITH_DATA).keys():
+        parser.error(f"no such table: {', '.join(unknown)}")
+    if arguments.tables != ["machine"]:  # no timed run should have to compile
+        bnp("powers", "domino", "--up-to", 7, "--no-proof")
+        for problem in ("bp", "bc"):
+            bnp("solve", "polygon:7", "band:150", "--problem", problem, "--workers", 1)
+    for name in arguments.tables or PLAIN | WITH_DATA:
+        if name in WITH_DATA and arguments.data is None:
+            print(f"{name}: skipped without --data\n")
+            continue
+        text = PLAIN[name]() if name in PLAIN else WITH_DATA[name](arguments.data)
+        print(f"{name}\n{text}\n", flush=True)
+        if arguments.write:
+            start, end = f"<!-- {name} -->\n", f"<!-- /{name} -->"
+            before, rest = PAGE.read_text().split(start)
+            PAGE.write_text(f"{before}{start}{text}\n{end}{rest.split(end)[1]}")
+
+
+if __name__ == "__main__":
+    main()

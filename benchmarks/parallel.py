@@ -1,0 +1,77 @@
+"""One worker against two, and what the tasks of the proof at k = 6 allow on more cores."""
+
+import statistics
+import time
+from unittest.mock import patch
+
+from benchmarks.measure import bnp, table
+from bnp import solve
+from pricers.exact import Proof
+from pricers.workers import Workers
+
+_MESSAGE = 0.001  # seconds that the estimate assumes the one submitting process spends per task
+
+
+def _traced(workers: int) -> tuple[float, float, list[list[float]]]:
+    """The seconds of a solve, those in proof tasks, and with one worker the tasks by generation."""
+    advance, generations, proving = Proof.advance, [], [0.0]
+
+    def timed(proof: Proof, pool: Workers, most: int | None = None) -> int:
+        start, seconds = time.perf_counter(), pool.task_seconds.setdefault("proof_task", [])
+        while not proof.decided:
+            done = advance(proof, pool, len(proof._tasks) if workers == 1 else None)
+            generations.append(seconds[-done:])
+        proving[0] += time.perf_counter() - start
+        return 0
+
+    with patch.object(Proof, "advance", timed):
+        return solve("domino", power=6, workers=workers).seconds, proving[0], generations
+
+
+def scaling() -> str:
+    solve("domino", power=5)
+    traces = {n: sorted(_traced(n) for _ in range(3))[1] for n in (1, 2)}
+    rows = [
+        ("k = 6: the proof", traces[1][1], traces[2][1]),
+        ("k = 6: `bnp.solve`", traces[1][0], traces[2][0]),
+    ]
+    for name, command in (
+        ("k = 6", "solve domino --power 6"),
+        ("the table to k = 5", "powers domino --up-to 5"),
+    ):
+        one, two = (bnp(*command.split(), "--workers", n, repeats=3).seconds for n in (1, 2))
+        rows.append((f"{name}: the whole process", one, two))
+    speed = table(
+        ["seconds of", "1 worker", "2 workers", "ratio"],
+        [[name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"] for name, one, two in rows],
+    )
+
+    total, proving, generations = traces[1]
+    tasks = [seconds for generation in generations for seconds in generation]
+    serial = total - proving
+
+    def estimate(cores: int) -> str:
+        waves = sum(max(max(wave), sum(wave) / cores) for wave in generations)
+        return f"{serial + waves + _MESSAGE * len(tasks):.1f} s"
+
+    sizes = table(
+        ["the proof at k = 6", ""],
+        [
+            ["tasks", len(tasks)],
+            [
+                "median and longest task",
+                f"{1e3 * statistics.median(tasks):.0f} ms, {1e3 * max(tasks):.0f} ms",
+            ],
+            [
+                "generations of tasks, and the widest",
+                f"{len(generations)}, {max(map(len, generations))}",
+            ],
+            [
+                "serial share of `bnp.solve`",
+                f"{serial:.2f} s of {total:.2f} s ({serial / total:.0%})",
+            ],
+            ["**estimate** for 100 cores", estimate(100)],
+            ["**estimate** for 1,000 cores", estimate(1000)],
+        ],
+    )
+    return f"{speed}\n\n{sizes}"

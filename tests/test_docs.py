@@ -1,0 +1,102 @@
+"""Runs the commands and examples of the manual, and checks the layout that it describes."""
+
+import ast
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+from tests.conftest import ENVIRONMENT, ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "certificates" / "README.md"]
+PATH = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def run(command, folder, timeout=400):
+    """In a session of its own, so that what it leaves in the background can be ended."""
+    with (folder / "log").open("w+") as log:
+        options = {"cwd": folder, "env": ENVIRONMENT | PATH, "stdout": log, "stderr": log}
+        process = subprocess.Popen(command, start_new_session=True, **options)
+        try:
+            status = process.wait(timeout)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+        log.seek(0)
+        assert status == 0, log.read()
+
+
+def shortened(line):
+    """What is marked as long runs for a second. `make` runs these tests; pip has its own."""
+    if line.startswith(("make ", "pip ", "python3 -m venv", ". .venv")):
+        return ""
+    command, _, remark = line.partition("#")
+    return f"{command} --time-limit 0.2" if re.search(r"\d+ minutes?", remark) else line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_the_examples_run(page, tmp_path):
+    for folder in ("instances", "certificates"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    script = "\n".join(map(shortened, "".join(blocks(page, "sh")).splitlines()))
+    run(["bash", "-e", "-c", script.replace("8786", str(port))], tmp_path)
+    run([sys.executable, "-c", "\n".join(blocks(page, "python"))], tmp_path)
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists()
+
+
+def test_a_wheel_runs_the_main_job_where_it_cannot_write(tmp_path):
+    site = tmp_path / "site"
+    run([sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, ROOT], tmp_path)
+    assert (site / "bnp" / "py.typed").exists() and not (site / "tests").exists()
+    for cache in list(site.rglob("__pycache__")):  # root may write anywhere, but not below a file
+        shutil.rmtree(cache)
+        cache.touch()
+    environment = os.environ | {"PYTHONPATH": str(site), "XDG_CACHE_HOME": str(tmp_path / "cache")}
+    command = [site / "bin" / "bnp", "powers", "domino", "--up-to", "5"]
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert "75.201302" in done.stdout
+    assert "compiling kernels" in done.stderr
+
+
+LAYERS = [
+    "verify",
+    "structure",
+    "proof",
+    "bounds",
+    "heuristics",
+    "scip",
+    "search",
+    "formats",
+    "jobs",
+    "cli",
+]
+
+
+@pytest.mark.parametrize("package", [*LAYERS, "pricers"])
+def test_imports_point_one_way(package):
+    folder = ROOT / package if package == "pricers" else ROOT / "bnp" / package
+    later = (
+        [f"bnp.{name}" for name in LAYERS[LAYERS.index(package) + 1 :]]
+        if package in LAYERS
+        else ["bnp"]
+    )
+    for path in folder.glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            assert not (
+                isinstance(node, ast.ImportFrom) and node.module.startswith(tuple(later))
+            ), path
