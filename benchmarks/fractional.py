@@ -40,7 +40,7 @@ def commands() -> str:
                     f"{run.megabytes:.0f}",
                 ]
             )
-    for name in ("domino-1-to-5", "domino-10"):
+    for name in ("domino-1-to-5", "domino-1-to-11"):
         run = bnp("verify", f"certificates/{name}.jsonl.gz")
         rows.append(
             [

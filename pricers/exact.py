@@ -16,7 +16,7 @@ import numpy as np
 from pricers import branch_bound
 from pricers.arrays import Array
 from pricers.automorphisms import line_group
-from pricers.blocks import FORBIDDEN, Blocks, Choice, block_weights, choose
+from pricers.blocks import FORBIDDEN, Block, Blocks, Choice, block_weights, choose
 from pricers.deadline import Deadline
 from pricers.workers import Shared, Workers
 
@@ -34,13 +34,16 @@ class _Search(NamedTuple):
     order: Array
     matrix: Array
     group: Array
-    exact: Array  # the same matrix in integers; forbidden cells are hopelessly negative
+    block: Block  # with its rows in that order
+    weights: Array  # Python integers, with two zeros for FORBIDDEN and FREE to index
     threshold: float
     limit: int
 
     def fingerprint(self) -> str:
-        text = repr((self.exact.tolist(), self.limit, self.order.tolist(), self.group[:1].tolist()))
-        return hashlib.sha256(text.encode()).hexdigest()
+        arrays = (*self.block, self.order, self.group[:1])
+        digest = hashlib.sha256(b"".join(array.astype("<i8").tobytes() for array in arrays))
+        digest.update(" ".join(map(hex, [self.limit, *self.weights])).encode())
+        return digest.hexdigest()
 
 
 def _compared(group: Array, order: Array, matrix: Array) -> Array:
@@ -57,8 +60,9 @@ def _explore(search: _Search, nodes: Array, budget: int) -> tuple[list[tuple[Arr
     )
     heavy = []
     for leaf in leaves.astype(bool):
-        sums = search.exact[leaf].sum(axis=0)
-        cols = np.asarray(sums > 0, bool)
+        cells, row_sizes = search.block.cells[leaf], search.block.row_sizes[leaf].astype(object)
+        sums = row_sizes @ search.weights[cells] * search.block.col_sizes.astype(object)
+        cols = np.asarray(sums > 0, bool) & (cells != FORBIDDEN).all(axis=0)
         if sums[cols].sum() > search.limit:
             rows = np.zeros(len(leaf), bool)
             rows[search.order[leaf]] = True
@@ -87,15 +91,12 @@ class Proof:
     ) -> None:
         self.heavier: list[Choice] = []
         self._blocks, self._limit, self._deadline = blocks, limit, deadline
-        self._exact = np.array([*weights, 0, 0], object)  # FORBIDDEN and FREE index the zeros
+        self._exact = np.array([*weights, 0, 0], object)
         self._unit = max(limit + 1, *map(abs, weights))
-        # The clamp keeps the sign of a weight too small for a float.
-        self._floats = np.array(
-            [
-                np.copysign(max(abs(w) / self._unit, 1e-300), -(w < 0) or 1) if w else 0.0
-                for w in weights
-            ]
-        )
+        # A weight too small for a float keeps its sign.
+        self._floats = np.array([w / self._unit or ((w > 0) - (w < 0)) * 1e-300 for w in weights])
+        # The next weight above the limit is limit + 1: with small integers, ties are not searched.
+        self._threshold = (limit + 1) / self._unit * (1 - 1e-12)
         self._searches: list[_Search] = []
         self._names: list[str] = []
         self._tasks: deque[tuple[int, Array]] = deque()
@@ -145,12 +146,11 @@ class Proof:
         heights = np.diff(self._blocks.row_start)
         small = np.flatnonzero(heights <= SMALL_ROWS)
         floor = self._limit / self._unit
-        threshold = (self._limit + 1) / self._unit * (1 - 1e-12)
         suspects = []
         for numbers in np.array_split(small, 1 + len(small) // 5000):
             self._deadline.check()
             _, bounds, _ = branch_bound.maximise_each(self._blocks, numbers, self._floats, floor)
-            suspects += numbers[bounds >= threshold].tolist()
+            suspects += numbers[bounds >= self._threshold].tolist()
         return suspects + [n for n in np.argsort(heights, kind="stable") if heights[n] > SMALL_ROWS]
 
     def _begin(self, number: int, saved: dict[str, list[str]]) -> None:
@@ -158,15 +158,11 @@ class Proof:
         order, matrix = branch_bound.heaviest_first(
             block_weights(self._blocks, number, self._floats)
         )
-        cells = block.cells[order]
-        exact = self._exact[cells] * np.outer(block.row_sizes[order], block.col_sizes).astype(
-            object
-        )
-        exact[cells == FORBIDDEN] = -1 - abs(exact).sum()
-        # The next weight above the limit is limit + 1: with small integers, ties are not searched.
-        threshold = (self._limit + 1) / self._unit * (1 - 1e-12)
+        ordered = Block(block.cells[order], block.row_sizes[order], block.col_sizes)
         no_group = np.zeros((0, len(order)), np.int32)
-        search = _Search(number, order, matrix, no_group, exact, threshold, self._limit)
+        search = _Search(
+            number, order, matrix, no_group, ordered, self._exact, self._threshold, self._limit
+        )
         root = np.full((1, sum(matrix.shape)), branch_bound.OPEN, np.int8)
         heavy, rest = _explore(search, root, _TRIAL_VISITS)
         self._keep(number, heavy)
@@ -174,8 +170,6 @@ class Proof:
             return
         search = search._replace(group=_compared(line_group(block), order, matrix))
         name = search.fingerprint()
-        if name in self._names:
-            return  # an equal block is already being searched
         if name in saved:
             digits = np.frombuffer("".join(saved[name]).encode(), np.int8)
             root = (digits - ord("0")).reshape(-1, sum(matrix.shape))

@@ -184,7 +184,8 @@ class Workers:
             try:
                 future = executor.submit(_run, function, shared.key, sent, arguments)
             except Exception as error:
-                outcome.set_exception(WorkerError(f"the workers take no more tasks: {error}"))
+                if outcome.set_running_or_notify_cancel():
+                    outcome.set_exception(WorkerError(f"the workers take no more tasks: {error}"))
                 return
             outcome.add_done_callback(lambda _: future.done() or future.cancel())
             future.add_done_callback(lambda done: settle(done, losses))

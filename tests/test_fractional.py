@@ -13,8 +13,9 @@ from bnp.options import Initial, PricerName
 from bnp.proof.linear import solve_dense, solve_sparse
 from bnp.proof.rational import ExactMaster, repaired
 from bnp.search import generation
+from bnp.search.ladder import Ladder
 from bnp.structure.blocks import BlockSet
-from pricers.deadline import Deadline
+from pricers.deadline import Deadline, Stopped
 from pricers.rounds import BlockPricer, Priced
 from tests.oracles import DOMINO, explicit_value, incidence, kron, matrices, solved
 
@@ -100,6 +101,12 @@ def test_every_choice_gives_the_same_square(initial, pricer, no_symmetry):
     assert result.lower == result.upper == 6
 
 
+def test_a_factor_whose_only_symmetry_is_transposition():
+    rows = "010100 111101 011111 111111 001110 011101"
+    cells = np.array([list(map(int, row)) for row in rows.split()])
+    assert solved([cells, DOMINO], "bp_f").status == "optimal"
+
+
 def test_a_pricer_that_finds_nothing_proves_nothing(monkeypatch):
     monkeypatch.setattr(BlockPricer, "price", lambda *_: Priced([], np.inf))
     assert solved([DOMINO] * 3, "bp_f").lower == Fraction(2059, 149)
@@ -109,6 +116,22 @@ def test_exact_pivots_finish_what_the_lp_solver_cannot_see(monkeypatch):
     monkeypatch.setattr(BlockPricer, "price", lambda *_: Priced([], np.inf))
     monkeypatch.setattr("bnp.search.fractional._VISIBLE", np.inf)
     assert solved([DOMINO] * 3, "bp_f").lower == Fraction(2059, 149)
+
+
+def test_a_proof_that_does_not_end_leaves_weaker_bounds_that_verify(monkeypatch):
+    monkeypatch.setattr("pricers.exact._TRIAL_VISITS", 1)
+    monkeypatch.setattr("pricers.exact.TASK_VISITS", 20_000)
+    monkeypatch.setattr("bnp.search.fractional._TURN", 20)
+    climb = Ladder.climb
+
+    def climb_once(ladder, tasks):
+        climb(ladder, tasks)
+        raise Stopped
+
+    monkeypatch.setattr(Ladder, "climb", climb_once)
+    result = solved([kron(*[DOMINO] * 5)], "bp_f", shortcuts=False)
+    assert 2 < result.lower < result.upper
+    assert result.reason == "a dual solution of the LP"
 
 
 def lp_sizes(prune_after):

@@ -18,6 +18,7 @@ import pytest
 
 import bnp
 from bnp.jobs import files, single
+from bnp.jobs.checkpoint import Checkpoint
 from pricers.deadline import Deadline
 from pricers.pool import usable_cores
 from pricers.workers import Shared, Workers
@@ -163,6 +164,20 @@ def test_stopping_anywhere_and_resuming_reaches_the_same_value(name, problem, po
         assert last is None or last.lower <= result.lower <= result.upper <= last.upper
         last = result
     assert last.lower == last.upper == whole.upper
+
+
+def test_a_checkpoint_resumes_under_other_options(tmp_path):
+    options = {"times": "crown:5", "checkpoint": tmp_path / "saved"}
+    first = bnp.solve("domino", no_proof=True, **options)
+    assert bnp.solve("domino", no_symmetry=True, **options).lower == first.upper
+
+
+def test_a_workers_result_replaces_the_trial_that_preceded_it(tmp_path):
+    checkpoint = Checkpoint(tmp_path / "saved", "job", [])
+    checkpoint.follow("matrix", lambda: {"from": "trial"})
+    checkpoint.record("matrix", {"from": "worker"})
+    checkpoint.save()
+    assert saved_states(tmp_path / "saved") == [{"from": "worker"}]
 
 
 def test_finished_matrices_are_not_solved_again(tmp_path, monkeypatch, cli):

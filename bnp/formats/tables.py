@@ -64,11 +64,12 @@ def _two_columns(table: Table, rows: list[list[str]], reading: Reading) -> str:
             TEXT in left + right and not is_mostly_binary
         )
         return "pairs" if has_names else "dense"
-    if reading.support:
+    has_zero = ZERO in left + right
+    if reading.support and (has_zero or len(rows) < _LONG):
         raise InputError(
             "two columns could be cells or pairs; say --format dense or --format pairs"
         )
-    if not is_mostly_binary or (ZERO not in left + right and len(rows) > 2):
+    if not is_mostly_binary or (not has_zero and len(rows) > 2):
         return "pairs"
     try:
         read_dense(table, reading)

@@ -41,7 +41,8 @@ class Checkpoint:
         return self._states.get(key)
 
     def record(self, key: str, state: State) -> None:
-        self._states[key] = state
+        self._collect()
+        self._live, self._states[key] = None, state
 
     def follow(self, key: str, snapshot: Callable[[], State]) -> None:
         self._collect()

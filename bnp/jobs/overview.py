@@ -59,10 +59,7 @@ def _rank(matrix: Matrix, deadline: Deadline) -> tuple[int, int]:
 
 def overview(instance: Instance, options: Options, context: Context) -> Iterator[Quantity]:
     """With free cells there is no rank. After a stop request the remaining bounds are trivial."""
-    outcomes = [
-        solve_instance(instance, replace(options, problem=problem), context)
-        for problem in (Problem.BC_F, Problem.BC, Problem.BP_F, Problem.BP)
-    ]
+    cover = solve_instance(instance, replace(options, problem=Problem.BC_F), context)
     cores = [merge_twins(factor).matrix for factor in instance.factors]
     ranks = [(min(1, *core.shape), min(core.shape)) for core in cores]
     fooling = [min(1, *core.shape) for core in cores]
@@ -70,7 +67,7 @@ def overview(instance: Instance, options: Options, context: Context) -> Iterator
         not any(len(f.free) for f in instance.factors),
         Deadline(options.time_limit),
     )
-    ceiling = int(outcomes[0].result.upper)
+    ceiling = int(cover.result.upper)
 
     def search() -> None:
         for place, core in enumerate(cores if ceiling else ()):
@@ -87,6 +84,9 @@ def overview(instance: Instance, options: Options, context: Context) -> Iterator
     yield Quantity(
         "fooling set", Fraction(prod(fooling)), Fraction(ceiling), "a set that was found"
     )
-    for outcome in outcomes:
+    for problem in (Problem.BC_F, Problem.BC, Problem.BP_F, Problem.BP):
+        outcome = cover
+        if problem != Problem.BC_F:
+            outcome = solve_instance(instance, replace(options, problem=problem), context)
         result = outcome.result
         yield Quantity(result.problem, result.lower, result.upper, result.reason, outcome)

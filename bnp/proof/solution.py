@@ -106,7 +106,9 @@ def without_transposition(solution: Solution) -> Solution:
     images = [Lines(np.sort(to_row[c]), np.sort(to_col[r])) for r, c in solution.bicliques]
     groups = tuple(replace(group, transposition=None) for group in symmetry.groups)
     halves = [weight / 2 for weight in solution.weights]
-    return Solution([*solution.bicliques, *images], 2 * halves, replace(symmetry, groups=groups))
+    smaller = replace(symmetry, groups=groups)
+    both = [*solution.bicliques, *images]
+    return Solution(both, 2 * halves, None if smaller.is_trivial else smaller)
 
 
 def expanded(solution: Solution, most: float = math.inf) -> Solution:

@@ -6,6 +6,7 @@ with x integer for bp and bc. Row O is scaled by 1 / sqrt(|O|). A column has no 
 would take dual value away from the rows.
 """
 
+import logging
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -138,9 +139,11 @@ class Master:
             configure(self.model)
         try:
             self.model.optimizeNogil()
-        except Exception:
+        except Exception as error:
             if self._error is None and not deadline.expired():
-                raise
+                if configure is not None:
+                    raise  # most likely from the user's plugin
+                logging.getLogger("bnp").warning("%s; the bounds so far stand", error)
         if self._error is not None:
             raise self._error
         if deadline.expired():

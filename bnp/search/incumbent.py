@@ -1,6 +1,7 @@
 """The best exact bounds known for one problem. They may be read at any time, from any thread."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache
 
@@ -26,6 +27,14 @@ class Incumbent:
 
     def watch(self, on_change: Callable[[], None]) -> None:
         self._watchers.append(on_change)
+
+    @contextmanager
+    def watched(self, on_change: Callable[[], None]) -> Iterator[None]:
+        self.watch(on_change)
+        try:
+            yield
+        finally:
+            self._watchers.remove(on_change)
 
     def offer_bound(self, bound: Bound) -> None:
         bound = bound.rounded_up() if self._integer else bound

@@ -20,6 +20,7 @@ from bnp.options import Initial, Problem
 from bnp.proof import witness
 from bnp.proof.solution import (
     Solution,
+    expanded,
     kron_lines,
     product,
     product_size,
@@ -151,8 +152,11 @@ class _Product:
         solution = without_transposition(solution)
         group = self._symmetry.groups[self._factors.index(factor)]
         if not len(group.row_maps):
+            return expanded(solution)  # averaged only if it was saved by a run with symmetry
+        try:
+            classes = Classes((factor,), Symmetry((group,), ((0,),)))
+        except TooLarge:
             return solution
-        classes = Classes((factor,), Symmetry((group,), ((0,),)))
         bicliques: dict[bytes, Lines] = {}
         weights: dict[bytes, Fraction] = {}
         for lines, weight in zip(solution.bicliques, solution.weights):
@@ -197,8 +201,7 @@ class _Product:
             if self._best.closed:
                 raise _Settled
 
-        inner.watch(report)
-        with suppress(_Settled):
+        with suppress(_Settled), inner.watched(report):
             report()
             solve_matrix(core.matrix, self._run, inner)
 
