@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -72,7 +73,12 @@ def in_full(result: Result) -> str:
         f"  lower bound: {result.reason}",
         f"  upper bound: a checked {kind} by {parts}" + ", as rows x cols" * bool(count),
     ]
-    for biclique in result.bicliques[:_MOST_BICLIQUES]:
+    listed = list(result.bicliques)
+    if count > _MOST_BICLIQUES:  # then show those that cover most
+        listed = heapq.nlargest(
+            _MOST_BICLIQUES, listed, key=lambda b: float(b.weight) * len(b.rows) * len(b.cols)
+        )
+    for biclique in listed:
         weight = biclique.weight
         shown = str(weight) if weight.denominator < 10**4 else f"{float(weight):.6g}"
         rows, cols = (
