@@ -256,10 +256,11 @@ def search(
                     break
         else:
             # A row of one sign on the cols that can still count needs no branch. This breaks ties
-            # its own way, so it waits until the group has no more say.
+            # its own way, so it waits until the group has no more say. A col that can reach just 0
+            # counts: its exact sum may be above that by less than a double shows.
             helps = harms = False
             for j in range(matrix.shape[1]):
-                if sums[top, highs + j] > 0 or states[top, height + j] == IN:
+                if sums[top, highs + j] >= 0 or states[top, height + j] == IN:
                     helps |= matrix[line, j] > 0
                     harms |= matrix[line, j] < 0
                     if helps and harms:

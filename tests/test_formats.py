@@ -249,6 +249,7 @@ def test_bad_files_name_the_cause(content, message):
         ("who,what\nann,read\nann,run\n", {"header": True}, [[1, 1]]),
         ("0,1,0\n1,1,1\n", {"row_names": True}, [[1, 0], [1, 1]]),
         ("#a,1,0\n#b,0,1\n", {}, [[1, 0], [0, 1]]),
+        ("Room # 5,1,0\nRoom # 6,0,1  # a remark\n", {}, [[1, 0], [0, 1]]),
         ("% sym\n1 2\n2 3\n", {}, [[0, 1, 0], [1, 0, 1], [0, 1, 0]]),
         ("1\n0\n", {}, [[1], [0]]),
         ("1", {}, [[1]]),

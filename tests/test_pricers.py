@@ -82,6 +82,17 @@ def test_the_proof_is_sharp_to_one_unit(random, kind, scale):
             assert sum(weights[c] for c in cells[found.rows][:, found.cols].ravel()) == optimum
 
 
+@given(seeds)
+@settings(max_examples=500)
+def test_sums_that_are_zero_only_in_floating_point_still_count(random):
+    cells = np.arange(16, dtype=np.int32).reshape(4, 4)
+    coarse, fine = random.integers(-1, 2, 16).tolist(), random.integers(-2, 3, 16).tolist()
+    weights = [a * 2**99 + b for a, b in zip(coarse, fine)]
+    if optimum := heaviest_submatrix(np.array(weights, object)[cells]):
+        assert proof_of(blocks_of(cells), weights, optimum).holds
+        assert proof_of(blocks_of(cells), weights, optimum - 1).heavier
+
+
 def test_a_saved_proof_skips_finished_subtrees_only_for_the_same_weights(monkeypatch):
     monkeypatch.setattr(exact, "_TRIAL_VISITS", 1)
     monkeypatch.setattr(exact, "TASK_VISITS", 20_000)

@@ -120,7 +120,11 @@ TAMPERINGS = [
     ("rank", lambda r: r.update(problem="bc"), "rank does not bound bc"),
     ("rank", lambda r: r.update(problem="bp_f"), "rank does not bound bp_f"),
     ("rank", lambda r: r["certificate"]["factors"][0].update(free=[[0, 0]]), "free cells"),
-    ("rank", lambda r: (parts := inner(r, "sum")["parts"]).append(parts[0]), "share a biclique"),
+    (
+        "antichain",
+        lambda r: (parts := inner(r, "sum")["parts"]).append(parts[0]),
+        "share a biclique",
+    ),
     ("antichain", lambda r: inner(r, "antichain")["lines"].pop(), "witness gives only 4"),
     ("antichain", lambda r: inner(r, "sum")["parts"][0]["ones"].pop(), "comparable"),
     ("product", lambda r: inner(r, "product").update(covers=[{"kind": "rank"}, None]), "rank"),

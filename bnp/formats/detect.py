@@ -20,12 +20,8 @@ def binary_format(data: bytes, extension: str) -> str | None:
         return "npy"
     if data.startswith(b"PK\x03\x04"):
         return "xlsx" if is_workbook(data) else "npz"
-    if (
-        data.startswith(b"MATLAB ")
-        and b"MAT-file" in data[:30]
-        or extension == ".mat"
-        and b"\0" in data[:20]
-    ):
+    is_version_4 = extension == ".mat" and b"\0\0\0" in data[:20]  # which has no signature
+    if re.match(rb"MATLAB [\d.]+ MAT-file", data) or is_version_4:
         return "mat"
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("old Excel files are not read; save it as .xlsx or .csv")

@@ -115,7 +115,7 @@ class Table:
                 number, line = number + 1, match[0]
                 if in_quotes or not self._is_comment(line):
                     in_quotes ^= self.separator is not None and line.count('"') % 2 == 1
-                    yield _REMARK.sub("", line) if "#" in line and '"' not in line else line
+                    yield self._without_remark(line) if "#" in line and '"' not in line else line
 
         if self.separator is None:
             rows: Iterator[list[str]] = map(_words, lines())
@@ -132,6 +132,12 @@ class Table:
             raise InputError(
                 f"line {number}: a quote is never closed, or a cell is too long"
             ) from None
+
+    def _without_remark(self, line: str) -> str:
+        """In `Room # 5,1,0` the sign is part of a name."""
+        remark = _REMARK.search(line)
+        is_name = remark and self.separator and self.separator in remark[0]
+        return line if is_name else _REMARK.sub("", line)
 
     def _is_comment(self, line: str) -> bool:
         """A line such as `#tag,1,0` is a row whose name begins with the comment sign."""

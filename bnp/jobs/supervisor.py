@@ -12,7 +12,6 @@ from collections.abc import Callable
 from bnp.jobs.context import Signal
 from pricers.deadline import Deadline, Stopped
 
-THREAD_NAME = "bnp-search"
 _TICK = 0.1  # seconds
 _GRACE = 0.4
 
@@ -39,7 +38,7 @@ def supervise(
 
     if stop.is_set():
         deadline.interrupt()
-    threading.Thread(target=work, name=THREAD_NAME).start()
+    threading.Thread(target=work, name="bnp-search").start()
     leave_at = None
     try:
         while not done.is_set():

@@ -39,9 +39,6 @@ class Tree:
         self._holders: defaultdict[int, set[int]] = defaultdict(set)
         self._indexed = 0
 
-    def __len__(self) -> int:
-        return self._leaf_bounds.total()
-
     @property
     def bound(self) -> int:
         return min(bound for bound, leaves in self._leaf_bounds.items() if leaves)

@@ -30,7 +30,7 @@ _EFFORTS = (1, 4, 16, 64, 192)
 _MOST_EFFORT_CELLS = 2 * 10**8  # keeps a round that finds nothing to about half a minute
 _REPAIR_EVERY = 0.3  # seconds between exact solutions, which is all that a stopped run can lose
 _SMOOTHING = 0.8  # the weight of the past; 0.5 and 0.9 both need more rounds
-_FEW_COLUMNS = 40
+_FEW_COLUMNS = 40  # per round; more slow the LP down by more than they save in rounds
 
 # Called each round with the master; ends the generation by returning True.
 Monitor = Callable[[Master], bool]
@@ -57,7 +57,7 @@ class Generation:
         self._starts: dict[bytes, tuple[int, Array] | None] = {}
         self._keys: set[bytes] = set()
         self._basis: tuple[list[Column], list[int]] | None = None
-        self._repaired_at = -math.inf
+        self._repaired_at = time.monotonic()
         self._mean: Array | None = None
 
     def add(self, columns: Iterable[Column]) -> None:
@@ -116,11 +116,8 @@ class Generation:
 
     def _offer_repaired(self) -> None:
         """With a little to spare, so that the exact optimum always replaces it, whenever it ran."""
-        cover = self._run.problem.cover
         shrunk = [(column, weight * (1 - 1e-12)) for column, weight in self.support]
-        weighted = repaired(shrunk, self.classes.sizes, cover, self.singles)
-        if self._repaired_at > -math.inf:
-            self.offer(weighted)
+        self.offer(repaired(shrunk, self.classes.sizes, self._run.problem.cover, self.singles))
         self._repaired_at = time.monotonic()
 
     def _search(self, duals: Array, floor: float) -> list[Column]:

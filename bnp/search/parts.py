@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
+from bnp.bounds.rank import modular_rank
 from bnp.errors import TooLarge
 from bnp.matrix import Matrix
+from bnp.options import Problem
 from bnp.proof.solution import Solution, Upper, expanded, stars
-from bnp.proof.witness import by_fooling_set, by_sum
+from bnp.proof.witness import by_fooling_set, by_rank, by_sum
 from bnp.search.fractional import solve_lp
 from bnp.search.incumbent import Incumbent
 from bnp.search.integer import integer_steps
@@ -22,6 +24,7 @@ from bnp.structure.reductions import (
 )
 
 _WORK_PER_ONE = 20_000  # for the shortcuts before an LP, whose first round costs about as much
+_QUICK_RANK_CELLS = 2500  # the rank often settles such a matrix in less time than reducing it takes
 _EXPANDED_ORDER = 1000  # a part's group must be written out to join the others' solutions
 
 
@@ -35,6 +38,9 @@ def solve_matrix(matrix: Matrix, run: Run, best: Incumbent) -> None:
     """`matrix` has no twins and no empty lines."""
     offer_trivial(matrix, best)
     options = run.options
+    has_rank = run.problem == Problem.BP and not len(matrix.free) and options.shortcuts
+    if has_rank and matrix.size <= _QUICK_RANK_CELLS and not best.closed:
+        best.offer_bound(by_rank(modular_rank(matrix, run.deadline)))
     if best.closed:
         return
     if options.wants_model and not run.problem.integer:
