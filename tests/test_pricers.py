@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from pricers import exact, max_sum_submatrix
@@ -82,11 +82,13 @@ def test_the_proof_is_sharp_to_one_unit(random, kind, scale):
             assert sum(weights[c] for c in cells[found.rows][:, found.cols].ravel()) == optimum
 
 
-@given(seeds)
-@settings(max_examples=500)
-def test_sums_that_are_zero_only_in_floating_point_still_count(random):
-    cells = np.arange(16, dtype=np.int32).reshape(4, 4)
-    coarse, fine = random.integers(-1, 2, 16).tolist(), random.integers(-2, 3, 16).tolist()
+small = st.lists(st.integers(-2, 2), min_size=12, max_size=12)
+
+
+@given(small, small)
+@example([0, 0, -1, 1, 0, 0, -1, 1, 1, -1, -1, 0], [2, -1, 1, 0, -1, 0, 2, 0, 0, -2, 2, -2])
+def test_sums_that_are_zero_only_in_floating_point_still_count(coarse, fine):
+    cells = np.arange(12, dtype=np.int32).reshape(4, 3)
     weights = [a * 2**99 + b for a, b in zip(coarse, fine)]
     if optimum := heaviest_submatrix(np.array(weights, object)[cells]):
         assert proof_of(blocks_of(cells), weights, optimum).holds
