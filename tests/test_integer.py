@@ -79,6 +79,12 @@ def test_the_branching_rule_is_exercised(name, problem, value, monkeypatch):
     assert splits
 
 
+def test_configure_sees_a_model_when_the_cheap_bounds_leave_a_gap():
+    models = []
+    assert bnp.solve("polygon:7", "bc", configure=models.append).status == "optimal"
+    assert models
+
+
 def test_a_tree_that_scip_abandons_claims_nothing():
     def configure(model):
         model.setParam("limits/nodes", 2)

@@ -33,9 +33,12 @@ def integer_steps(matrix: Matrix, run: Run, best: Incumbent) -> Iterator[bool]:
     shortcuts = Shortcuts(matrix, run, best)
     shortcuts.begin()
     exhaustive = Exhaustive(matrix, run, best, shortcuts.rank)
+    # The rank search is quicker than the LP, but leaves no witness and shows no model.
+    options = run.options
+    lp_first = options.certify or options.wants_model or options.configure is not None
     for work in _while_gaining(matrix, run, best):
         shortcuts.improve(work)
-        if not run.options.certify and not run.options.no_proof:
+        if not (lp_first or options.no_proof):
             exhaustive.by_rank(4 * work)
         yield True
     if best.closed or run.options.no_proof:
