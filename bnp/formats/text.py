@@ -26,7 +26,7 @@ _MARKS = (
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _DECIMAL_COMMAS = re.compile(r"(?:^|\s)\d+,\d+\s+\d+,\d+\s*$")
-_REMARK = re.compile(r"\s+#\s.*")
+_REMARK = re.compile(r"(?<!\s)\s+#\s.*")
 _STRAY = re.compile("[\udc80-\udcff]")  # bytes that are not UTF-8
 _SAMPLE = 200  # lines that decide the separator
 
@@ -134,10 +134,9 @@ class Table:
             ) from None
 
     def _without_remark(self, line: str) -> str:
-        """In `Room # 5,1,0` the sign is part of a name."""
-        remark = _REMARK.search(line)
-        is_name = remark and self.separator and self.separator in remark[0]
-        return line if is_name else _REMARK.sub("", line)
+        """Only the last cell can end in one: in `Room # 5,1,0` the sign is part of a name."""
+        start = line.rfind(self.separator) + 1 if self.separator else 0
+        return line[:start] + _REMARK.sub("", line[start:])
 
     def _is_comment(self, line: str) -> bool:
         """A line such as `#tag,1,0` is a row whose name begins with the comment sign."""
