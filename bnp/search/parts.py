@@ -7,7 +7,6 @@ from fractions import Fraction
 from bnp.bounds.rank import modular_rank
 from bnp.errors import TooLarge
 from bnp.matrix import Matrix
-from bnp.options import Problem
 from bnp.proof.solution import Solution, Upper, expanded, stars
 from bnp.proof.witness import by_fooling_set, by_rank, by_sum
 from bnp.search.fractional import solve_lp
@@ -38,7 +37,7 @@ def solve_matrix(matrix: Matrix, run: Run, best: Incumbent) -> None:
     """`matrix` has no twins and no empty lines."""
     offer_trivial(matrix, best)
     options = run.options
-    has_rank = run.problem == Problem.BP and not len(matrix.free) and options.shortcuts
+    has_rank = options.shortcuts and run.rank_bounds((matrix,))
     if has_rank and matrix.size <= _QUICK_RANK_CELLS and not best.closed:
         best.offer_bound(by_rank(modular_rank(matrix, run.deadline)))
     if best.closed:

@@ -90,7 +90,7 @@ class _Product:
             found.watch(lambda: self._offer_solutions(own))
         self._offer_bounds(own, covers)
         self._offer_solutions(own)
-        if run.problem == Problem.BP and not any(len(factor.free) for factor in factors):
+        if run.rank_bounds(factors):
             ranks = {f.fingerprint: modular_rank(f, run.deadline) for f in self._distinct}
             best.offer_bound(witness.by_rank(math.prod(ranks[f.fingerprint] for f in factors)))
         for problem in (Problem.BC_F, run.problem):

@@ -43,6 +43,10 @@ class Run:
     def of(self, problem: Problem) -> "Run":
         return replace(self, options=replace(self.options, problem=problem))
 
+    def rank_bounds(self, factors: Factors) -> bool:
+        """The rank is a lower bound on bp alone, and only without free cells."""
+        return self.problem == Problem.BP and not any(len(factor.free) for factor in factors)
+
     def key(self, stage: str, factors: Factors) -> str:
         return f"{stage} {self.problem} {fingerprint_of(factors)}"
 

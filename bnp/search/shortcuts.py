@@ -16,7 +16,6 @@ from bnp.heuristics.flips import FlipSearch
 from bnp.heuristics.packing import pack_rows
 from bnp.heuristics.stars import fewest_stars
 from bnp.matrix import Matrix
-from bnp.options import Problem
 from bnp.proof.solution import Solution
 from bnp.proof.witness import by_antichain, by_fooling_set, by_rank
 from bnp.search.incumbent import Incumbent
@@ -51,7 +50,7 @@ class Shortcuts:
             random = np.random.default_rng(run.options.seed)
             if packing := pack_rows(matrix, 2, random, run.deadline.flag):
                 best.offer_solution(Solution.whole(packing))
-        if run.problem == Problem.BP and not len(matrix.free) and not best.closed:
+        if run.rank_bounds((matrix,)) and not best.closed:
             self.rank = modular_rank(matrix, run.deadline)
             best.offer_bound(by_rank(self.rank))
         if (
