@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks import fractional, integer, parallel
 from benchmarks.measure import bnp
-from pricers.pool import usable_cores
+from bnp_runtime.pool import usable_cores
 
 PAGE = Path("docs/performance.md")
 

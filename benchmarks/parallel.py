@@ -6,8 +6,8 @@ from unittest.mock import patch
 
 from benchmarks.measure import bnp, table
 from bnp import solve
+from bnp_runtime.workers import Workers
 from pricers.exact import Proof
-from pricers.workers import Workers
 
 _MESSAGE = 0.001  # seconds that the estimate assumes the one submitting process spends per task
 

@@ -8,7 +8,7 @@ import numpy as np
 from pysat.formula import IDPool
 from pysat.solvers import Solver
 
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 
 
 def _fooling_set(cells: Array) -> list[tuple[int, int]]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bnp.matrix import Lines
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 from pricers.blocks import Choice
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bnp.errors import InputError, quoted
 from bnp.matrix import Matrix
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 
 
 class Family(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricers.arrays import Array, distinct, offsets, pieces_of, spans
+from bnp_runtime.arrays import Array, distinct, offsets, pieces_of, spans
 
 ZERO, ONE, FREE = 0, 1, 2
 

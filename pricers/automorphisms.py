@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
+from bnp_runtime.startup import import_without, is_our_process
 from pricers.blocks import Block
 
 _MOST_ELEMENTS = 10_080  # each costs time near the root of a search; any subset prunes correctly
@@ -12,6 +13,8 @@ _MOST_CELLS = 100_000  # no search on a larger block would end, with or without 
 
 
 def graph_of(vertices: int, edges: Array) -> Any:
+    if is_our_process():
+        import_without("igraph", "matplotlib")
     import igraph
 
     return igraph.Graph(n=vertices, edges=edges.tolist())

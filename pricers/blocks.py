@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricers.arrays import Array, joined, offsets
-from pricers.jit import kernel
+from bnp_runtime.arrays import Array, joined, offsets
+from bnp_runtime.jit import kernel
 
 FREE = -1  # a cell that weighs nothing
 FORBIDDEN = -2  # a cell that no submatrix may contain

@@ -11,14 +11,14 @@ Items that go together are merged, and an item whose partner is out of reach is 
 
 import numpy as np
 
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
+from bnp_runtime.jit import helper, kernel
 from pricers.blocks import FORBIDDEN, Blocks
-from pricers.jit import kernel
 
 APART, TOGETHER = 0, 1
 
 
-@kernel
+@helper
 def _independent_set(values: Array, edges: Array, flag: Array) -> Array:
     """The heaviest set of items that contains no edge. Items of value <= 0 are left out."""
     count = len(values)
@@ -62,7 +62,7 @@ def _independent_set(values: Array, edges: Array, flag: Array) -> Array:
     return chosen
 
 
-@kernel
+@helper
 def _obey(values: Array, item_of: Array, decisions: Array, flag: Array) -> Array:
     """The best items under the decisions. `item_of` is -1 for a one that is out of reach."""
     count = len(values)
@@ -92,7 +92,7 @@ def _obey(values: Array, item_of: Array, decisions: Array, flag: Array) -> Array
     return chosen
 
 
-@kernel
+@helper
 def _best_column(
     cells: Array,
     weights: Array,

@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bnp_runtime.arrays import Array
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.workers import Shared, Workers
 from pricers import branch_bound
-from pricers.arrays import Array
 from pricers.automorphisms import line_group
 from pricers.blocks import FORBIDDEN, Block, Blocks, Choice, block_weights, choose
-from pricers.deadline import Deadline
-from pricers.workers import Shared, Workers
+from pricers.node import OPEN
+from pricers.sweep import maximise_each
 
 SMALL_ROWS = 12  # a block of at most this many rows is solved outright in microseconds
 TASK_VISITS = 4 * 10**8  # about 50 ms: short to wait for, long beside a message
@@ -149,7 +151,7 @@ class Proof:
         suspects = []
         for numbers in np.array_split(small, 1 + len(small) // 5000):
             self._deadline.check()
-            _, bounds, _ = branch_bound.maximise_each(self._blocks, numbers, self._floats, floor)
+            _, bounds, _ = maximise_each(self._blocks, numbers, self._floats, floor)
             suspects += numbers[bounds >= self._threshold].tolist()
         return suspects + [n for n in np.argsort(heights, kind="stable") if heights[n] > SMALL_ROWS]
 
@@ -163,7 +165,7 @@ class Proof:
         search = _Search(
             number, order, matrix, no_group, ordered, self._exact, self._threshold, self._limit
         )
-        root = np.full((1, sum(matrix.shape)), branch_bound.OPEN, np.int8)
+        root = np.full((1, sum(matrix.shape)), OPEN, np.int8)
         heavy, rest = _explore(search, root, _TRIAL_VISITS)
         self._keep(number, heavy)
         if self.heavier or not len(rest):

@@ -7,9 +7,9 @@ copies of those and of earlier peaks, from invariant sets and at random.
 
 import numpy as np
 
-from pricers.arrays import Array
-from pricers.jit import kernel, random_below
-from pricers.simd import LANES, add, load, maximum, multiply, splat, store, total
+from bnp_runtime.arrays import Array
+from bnp_runtime.jit import helper, kernel, random_below
+from bnp_runtime.simd import LANES, add, load, maximum, multiply, splat, store, total
 
 _GAIN = 2e-7  # a relative gain below this is single-precision noise
 _INVARIANT_ROWS = 64  # up to here plain climbs find what there is
@@ -18,7 +18,7 @@ _PROMISING = 0.98  # the share of the floor from which an invariant peak is wort
 _CHAIN = 8  # climbs that follow one another before the next fresh start
 
 
-@kernel
+@helper
 def _padded(matrix: Array) -> tuple[Array, Array]:
     height, width = matrix.shape
     step = 2 * LANES

@@ -8,7 +8,7 @@ It works in floating point, so it finds columns but proves nothing.
 import numpy as np
 import pyscipopt
 
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 
 THRESHOLD = 1e-6  # the paper's epsilon: a column must beat its floor by this much
 

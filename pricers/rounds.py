@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricers.arrays import Array, joined
+from bnp_runtime.arrays import Array, joined
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.jit import random_state
+from bnp_runtime.workers import Shared, Workers
 from pricers.blocks import Blocks, Choice, block_weights, choose, complete
-from pricers.branch_bound import maximise_each
-from pricers.deadline import Deadline
 from pricers.exact import SMALL_ROWS
-from pricers.jit import random_state
 from pricers.local_search import local_search
-from pricers.workers import Shared, Workers
+from pricers.sweep import maximise_each
 
 TOLERANCE = 1e-8  # ten times the LP's own, so that the LP always wants a column that beats it
 _CLIMBS = 64  # per block and unit of effort

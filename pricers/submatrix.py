@@ -43,11 +43,11 @@ def max_sum_submatrix(
     """
     import numpy as np
 
+    from bnp_runtime.deadline import Deadline, Stopped
+    from bnp_runtime.workers import Workers
     from pricers.blocks import FORBIDDEN, Block, Choice, pack
-    from pricers.deadline import Deadline, Stopped
     from pricers.exact import Proof
     from pricers.rounds import BlockPricer
-    from pricers.workers import Workers
 
     matrix = np.asarray(weights, float)
     if matrix.ndim != 2 or np.isnan(matrix).any() or np.isposinf(matrix).any():

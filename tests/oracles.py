@@ -16,7 +16,7 @@ from bnp.jobs.single import solve_instance
 from bnp.matrix import Matrix
 from bnp.options import Options, Problem
 from bnp.verify.records import Verifier
-from pricers.workers import Workers
+from bnp_runtime.workers import Workers
 
 DOMINO = np.array([[1, 1, 0], [1, 1, 1], [0, 1, 1]])
 

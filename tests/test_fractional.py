@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 
 import bnp
 from bnp.column import Column
+from bnp.methods.lp import generation
+from bnp.methods.lp.ladder import Ladder
 from bnp.options import Initial, PricerName
 from bnp.proof.linear import solve_dense, solve_sparse
 from bnp.proof.rational import ExactMaster, repaired
-from bnp.search import generation
-from bnp.search.ladder import Ladder
 from bnp.structure.blocks import BlockSet
-from pricers.deadline import Deadline, Stopped
+from bnp_runtime.deadline import Deadline, Stopped
 from pricers.rounds import BlockPricer, Priced
 from tests.oracles import DOMINO, explicit_value, incidence, kron, matrices, solved
 
@@ -114,14 +114,14 @@ def test_a_pricer_that_finds_nothing_proves_nothing(monkeypatch):
 
 def test_exact_pivots_finish_what_the_lp_solver_cannot_see(monkeypatch):
     monkeypatch.setattr(BlockPricer, "price", lambda *_: Priced([], np.inf))
-    monkeypatch.setattr("bnp.search.fractional._VISIBLE", np.inf)
+    monkeypatch.setattr("bnp.methods.lp.fractional._VISIBLE", np.inf)
     assert solved([DOMINO] * 3, "bp_f").lower == Fraction(2059, 149)
 
 
 def test_a_proof_that_does_not_end_leaves_weaker_bounds_that_verify(monkeypatch):
     monkeypatch.setattr("pricers.exact._TRIAL_VISITS", 1)
     monkeypatch.setattr("pricers.exact.TASK_VISITS", 20_000)
-    monkeypatch.setattr("bnp.search.fractional._TURN", 20)
+    monkeypatch.setattr("bnp.methods.lp.fractional._TURN", 20)
     climb = Ladder.climb
 
     def climb_once(ladder, tasks):

@@ -10,13 +10,13 @@ from scipy import sparse
 
 import bnp
 from benchmarks.sat import has_solution, sat_value
-from bnp.bounds.listed_search import ListedSearch
-from bnp.bounds.rank_search import partition_into
 from bnp.families import family
 from bnp.matrix import Matrix
+from bnp.methods.listed_search import ListedSearch
+from bnp.methods.rank_search import partition_into
 from bnp.scip.branching import Tree
 from bnp.structure.symmetry import automorphisms
-from pricers.deadline import Deadline
+from bnp_runtime.deadline import Deadline
 from tests.oracles import check_solution, explicit_value, kron, matrices, solved
 
 problems = st.sampled_from(["bp", "bc"])

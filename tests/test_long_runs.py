@@ -19,9 +19,9 @@ import pytest
 import bnp
 from bnp.jobs import files, single
 from bnp.jobs.checkpoint import Checkpoint
-from pricers.deadline import Deadline
-from pricers.pool import usable_cores
-from pricers.workers import Shared, Workers
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.pool import usable_cores
+from bnp_runtime.workers import Shared, Workers
 from tests.conftest import BNP, ENVIRONMENT, ROOT
 
 SIXTH = ["solve", "domino", "--power", "6", "--json"]

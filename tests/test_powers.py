@@ -12,7 +12,7 @@ from bnp.jobs.powers import root_above, solve_powers
 from bnp.matrix import Matrix
 from bnp.options import Options, Problem
 from bnp.verify.records import Verifier
-from pricers.workers import Workers
+from bnp_runtime.workers import Workers
 from tests.oracles import DOMINO, matrices
 
 

@@ -5,16 +5,16 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.jit import random_state
+from bnp_runtime.workers import Workers
 from pricers import exact, max_sum_submatrix
 from pricers.blocks import FORBIDDEN, FREE, Block, pack
-from pricers.branch_bound import maximise_each
 from pricers.constrained import APART, TOGETHER, price_with_decisions
-from pricers.deadline import Deadline
 from pricers.exact import Proof
-from pricers.jit import random_state
 from pricers.local_search import local_search
 from pricers.milp import solve_milp
-from pricers.workers import Workers
+from pricers.sweep import maximise_each
 from tests.oracles import heaviest_submatrix, subsets
 
 seeds = st.integers(0, 10**6).map(np.random.default_rng)

@@ -3,19 +3,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bnp.bounds.fooling import FoolingSearch
-from bnp.bounds.rank import modular_rank
 from bnp.families import family
-from bnp.heuristics.stars import fewest_stars
 from bnp.instance import equal_positions
 from bnp.matrix import Matrix
+from bnp.methods.fooling import FoolingSearch
+from bnp.methods.stars import fewest_stars
 from bnp.structure import maximal
 from bnp.structure.classes import Classes
 from bnp.structure.components import orbits
+from bnp.structure.rank import modular_rank
 from bnp.structure.symmetry import Symmetry, automorphisms
 from bnp.structure.twins import merge_twins
-from pricers.deadline import Deadline
-from pricers.jit import random_state
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.jit import random_state
 from tests.oracles import kron, matrices, subsets
 
 

@@ -15,7 +15,6 @@ import typer
 
 from bnp.cli import pictures, report
 from bnp.cli.factors import factor_files
-from bnp.cli.startup import load_libraries
 from bnp.errors import InputError, printable
 from bnp.formats.cells import Reading
 from bnp.formats.files import Source, read_source
@@ -28,7 +27,8 @@ from bnp.jobs.progress import ProgressLine
 from bnp.jobs.single import Outcome, solve_instance
 from bnp.limits import MOST_FACTORS
 from bnp.options import Options, check_whole
-from pricers.workers import WorkerError
+from bnp_runtime import kernel_cache
+from bnp_runtime.workers import WorkerError
 
 _INTERRUPTED = 130
 _PATIENCE = 3.0  # seconds
@@ -93,7 +93,7 @@ class Command:
             context.observe = self._line.show
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, _StopRequest(context))
-            load_libraries(self._line.clear)
+            kernel_cache.on_compile.append(self._say_compiling)
             try:
                 yield context
             except WorkerError as error:
@@ -122,6 +122,11 @@ class Command:
             if self._output is None:
                 raise
             self._unprintable = error
+
+    def _say_compiling(self, _: str) -> None:
+        kernel_cache.on_compile.clear()
+        self._line.clear()
+        print("compiling kernels; this happens once, and they are cached", file=sys.stderr)
 
     def finish(self) -> None:
         if self._unprintable is not None:

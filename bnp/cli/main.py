@@ -1,6 +1,5 @@
 """The `bnp` command. The solver is imported only once a command runs, to keep --help quick."""
 
-import gc
 import logging
 import os
 import sys
@@ -14,6 +13,7 @@ import bnp
 from bnp.cli import parameters as p
 from bnp.errors import InputError, printable
 from bnp.options import PRUNE_AFTER, Initial, PricerName, Problem
+from bnp_runtime.startup import claim_process
 
 app = typer.Typer(
     add_completion=False,
@@ -193,7 +193,7 @@ def plot(
 def main() -> None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # before NumPy loads: the workers have the other cores
-    gc.disable()  # until the libraries are loaded; it would find nothing in them
+    claim_process()
     sys.set_int_max_str_digits(10**6)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     logging.basicConfig(format="bnp: %(message)s")

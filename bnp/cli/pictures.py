@@ -18,7 +18,7 @@ from bnp.cli.report import decimal
 from bnp.errors import InputError, missing_extra, printable
 from bnp.matrix import Matrix
 from bnp.proof.encoding import decode_lines, decode_matrix
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 
 if TYPE_CHECKING:
     from bnp.jobs.powers import Row

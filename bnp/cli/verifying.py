@@ -1,6 +1,5 @@
 """`bnp verify`. Like the verifier, this imports nothing of the solver."""
 
-import gc
 import sys
 from pathlib import Path
 
@@ -16,7 +15,6 @@ _SUMMARIES = {
 
 
 def run_verify(files: list[Path], thorough: bool) -> int:
-    gc.enable()
     statuses = {0}
     for path in files:
         verifier = Verifier(thorough)

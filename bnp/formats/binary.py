@@ -18,8 +18,8 @@ from bnp.formats.structured import Named
 from bnp.formats.tables import TABLE_READERS, table_format
 from bnp.formats.text import Table
 from bnp.matrix import Matrix
-from pricers.arrays import Array
-from pricers.pool import LocalPool, WorkerLost
+from bnp_runtime.arrays import Array
+from bnp_runtime.pool import LocalPool, WorkerLost
 
 _MOST_SHEET_CELLS = 5 * 10**7
 

@@ -13,7 +13,7 @@ from bnp import limits
 from bnp.errors import InputError, quoted
 from bnp.matrix import FREE, ONE, ZERO, Matrix
 from bnp.options import Missing
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 
 MISSING, OTHER, TEXT = 3, 4, 5  # besides ZERO and ONE: another number, and no number at all
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII)

@@ -14,7 +14,7 @@ from bnp.formats.cells import MISSING, TEXT, Reading, checked_shape, kind_of, la
 from bnp.formats.text import Line, Table
 from bnp.limits import check_ones
 from bnp.matrix import Matrix
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 
 KONECT = re.compile(r"\s*%\s*(bip|sym|asym)\b")
 _WHOLE = re.compile(r"[0-9]{1,18}([.,]0*)?")

@@ -13,9 +13,9 @@ from bnp.instance import Instance
 from bnp.jobs.context import Context, Signal
 from bnp.jobs.single import Outcome, checkpoint_key, solve_instance
 from bnp.options import Options
-from bnp.search.ledger import Ledger, State
-from pricers.deadline import Deadline, Stopped
-from pricers.workers import Shared, Workers
+from bnp.state.ledger import Ledger, State
+from bnp_runtime.deadline import Deadline, Stopped
+from bnp_runtime.workers import Shared, Workers
 
 _SECONDS_HERE = 2.0  # a batch that ends sooner would only wait for workers to start
 _GRACE = 1.3  # seconds for the workers to hand in their bounds after a stop

@@ -13,7 +13,7 @@ from typing import Any
 from bnp.errors import InputError
 from bnp.instance import Instance, fingerprint_of
 from bnp.jobs.files import check_writable, json_lines, write_atomically
-from bnp.search.ledger import State
+from bnp.state.ledger import State
 
 FORMAT = 1
 _KIND = "bnp checkpoint"

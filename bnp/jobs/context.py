@@ -12,9 +12,9 @@ from bnp.errors import InputError
 from bnp.jobs.checkpoint import Checkpoint
 from bnp.jobs.cluster import connect
 from bnp.options import Options
-from bnp.search.run import Activity
-from pricers.pool import usable_cores
-from pricers.workers import Workers
+from bnp.state.run import Activity
+from bnp_runtime.pool import usable_cores
+from bnp_runtime.workers import Workers
 
 
 class Signal(Protocol):

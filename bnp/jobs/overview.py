@@ -8,18 +8,18 @@ from typing import Any
 
 import flint
 
-from bnp.bounds.fooling import FoolingSearch
-from bnp.bounds.rank import modular_rank
 from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.single import Outcome, solve_instance
 from bnp.jobs.supervisor import supervise
 from bnp.matrix import Matrix
+from bnp.methods.fooling import FoolingSearch
 from bnp.options import Options, Problem
 from bnp.result import FORMAT
+from bnp.structure.rank import modular_rank
 from bnp.structure.twins import merge_twins
-from pricers.deadline import Deadline
-from pricers.jit import random_state
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.jit import random_state
 
 _EXACT_RANK_WORK = 10**9  # rows * cols * rank that flint does within a second or so
 _FOOLING_WORK = 3 * 10**8

@@ -12,8 +12,7 @@ from typing import Any
 
 import flint
 
-from bnp.bounds.entropy import NoEntropyBound, entropy_bound
-from bnp.bounds.rank import modular_rank
+from bnp.asymptotic.entropy import NoEntropyBound, entropy_bound
 from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.single import Outcome, open_ledger, solve_instance
@@ -21,10 +20,11 @@ from bnp.jobs.supervisor import supervise
 from bnp.options import Initial, Options, PricerName, Problem
 from bnp.proof.encoding import encode_lines
 from bnp.proof.witness import Bound
-from bnp.search.ledger import WHOLE, Ledger
-from bnp.search.run import Run
+from bnp.state.ledger import WHOLE, Ledger
+from bnp.state.run import Run
+from bnp.structure.rank import modular_rank
 from bnp.structure.twins import merge_twins
-from pricers.deadline import Deadline
+from bnp_runtime.deadline import Deadline
 
 _DIGITS = 10**9
 

@@ -14,11 +14,11 @@ from bnp.proof.lifting import lifted_and_checked
 from bnp.proof.solution import Solution
 from bnp.proof.witness import on_submatrices
 from bnp.result import Result, Status
-from bnp.search.ledger import WHOLE, Ledger
 from bnp.search.products import solve_factors
-from bnp.search.run import Run
+from bnp.state.ledger import WHOLE, Ledger
+from bnp.state.run import Run
 from bnp.structure.twins import merge_twins
-from pricers.deadline import Deadline
+from bnp_runtime.deadline import Deadline
 
 
 @dataclass(frozen=True)

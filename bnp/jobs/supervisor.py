@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 
 from bnp.jobs.context import Signal
-from pricers.deadline import Deadline, Stopped
+from bnp_runtime.deadline import Deadline, Stopped
 
 _TICK = 0.1  # seconds
 _GRACE = 0.4

@@ -13,8 +13,8 @@ import numpy as np
 
 from bnp.column import Column
 from bnp.proof.linear import DenseSolver, Sparse, over_one_denominator, solve_sparse
-from pricers.arrays import Array
-from pricers.deadline import Deadline
+from bnp_runtime.arrays import Array
+from bnp_runtime.deadline import Deadline
 
 _GRID = 2**100  # weights of orbits range over many orders of magnitude
 

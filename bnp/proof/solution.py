@@ -13,7 +13,7 @@ import numpy as np
 from bnp.instance import Factors
 from bnp.matrix import Lines, Matrix, grouped
 from bnp.structure.symmetry import Symmetry
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

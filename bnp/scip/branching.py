@@ -18,7 +18,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 from bnp.column import Column
 from bnp.scip.master import Master
 from bnp.structure.components import components
-from pricers.arrays import Array, joined
+from bnp_runtime.arrays import Array, joined
 from pricers.constrained import APART, TOGETHER
 
 _WHOLE = 1e-6  # an LP value this close to an integer is one

@@ -18,8 +18,8 @@ from pyscipopt import SCIP_PARAMSETTING
 
 from bnp.column import Column
 from bnp.options import Problem
-from pricers.arrays import Array
-from pricers.deadline import Deadline, Stopped
+from bnp_runtime.arrays import Array
+from bnp_runtime.deadline import Deadline, Stopped
 
 _PARAMETERS = {
     "misc/catchctrlc": False,

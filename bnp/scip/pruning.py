@@ -17,7 +17,7 @@ from pyscipopt import SCIP_EVENTTYPE
 
 from bnp.column import Column
 from bnp.scip.master import Master
-from pricers.arrays import joined, offsets
+from bnp_runtime.arrays import joined, offsets
 
 _SLACK = 1e-7  # well above the LP's tolerance, so that a basic column never counts as slack
 _STALE_SHARE = 0.5

@@ -2,13 +2,13 @@
 
 from functools import cached_property
 
-from bnp.bounds import rank_search
-from bnp.bounds.listed_search import ListedSearch
 from bnp.matrix import Lines, Matrix
+from bnp.methods import rank_search
+from bnp.methods.listed_search import ListedSearch
 from bnp.proof.solution import Solution
 from bnp.proof.witness import by_search
-from bnp.search.incumbent import Incumbent
-from bnp.search.run import Run
+from bnp.state.incumbent import Incumbent
+from bnp.state.run import Run
 
 _MOST_SLACK = 2  # further above the rank, it prunes too little
 

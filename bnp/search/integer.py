@@ -6,13 +6,13 @@ from contextlib import suppress
 
 from bnp.errors import TooLarge
 from bnp.matrix import Matrix
+from bnp.methods.branch_and_price import branch_and_price
+from bnp.methods.lp.fractional import solve_lp
 from bnp.scip.master import Master
 from bnp.search.exhaustive import Exhaustive
-from bnp.search.fractional import solve_lp
-from bnp.search.incumbent import Incumbent
-from bnp.search.run import Run
 from bnp.search.shortcuts import Shortcuts
-from bnp.search.tree import branch_and_price
+from bnp.state.incumbent import Incumbent
+from bnp.state.run import Run
 
 _MOST_LP_ONES = 20_000  # beyond this the LP would take hours, which the local search uses better
 _FIRST_WORK = 1000  # per one

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
-from bnp.bounds.rank import modular_rank
 from bnp.errors import TooLarge
 from bnp.matrix import Matrix
+from bnp.methods.lp.fractional import solve_lp
 from bnp.proof.solution import Solution, Upper, expanded, stars
 from bnp.proof.witness import by_fooling_set, by_rank, by_sum
-from bnp.search.fractional import solve_lp
-from bnp.search.incumbent import Incumbent
 from bnp.search.integer import integer_steps
-from bnp.search.run import Run
 from bnp.search.shortcuts import Shortcuts
+from bnp.state.incumbent import Incumbent
+from bnp.state.run import Run
+from bnp.structure.rank import modular_rank
 from bnp.structure.reductions import (
     Reduction,
     is_slow_to_reduce,

@@ -12,10 +12,10 @@ from fractions import Fraction
 from functools import reduce
 
 from bnp import limits
-from bnp.bounds.rank import modular_rank
 from bnp.errors import InputError, TooLarge
 from bnp.instance import Factors, equal_positions, ones_of
 from bnp.matrix import Lines, Matrix
+from bnp.methods.lp.fractional import solve_lp
 from bnp.options import Initial, Problem
 from bnp.proof import witness
 from bnp.proof.solution import (
@@ -27,14 +27,14 @@ from bnp.proof.solution import (
     stars,
     without_transposition,
 )
-from bnp.search.fractional import solve_lp
-from bnp.search.incumbent import Incumbent
 from bnp.search.parts import offer_trivial, solve_matrix
-from bnp.search.run import Run
+from bnp.state.incumbent import Incumbent
+from bnp.state.run import Run
 from bnp.structure.classes import Classes
+from bnp.structure.rank import modular_rank
 from bnp.structure.symmetry import Symmetry
 from bnp.structure.twins import merge_twins
-from pricers.deadline import Deadline
+from bnp_runtime.deadline import Deadline
 
 _CHEAP_ONES = 150  # the shorter side of every block is then small
 _INDUCTIVE_ONES = 10**9  # from here on, solving the smaller product first repays its time

@@ -8,19 +8,19 @@ import math
 
 import numpy as np
 
-from bnp.bounds.antichain import antichain
-from bnp.bounds.fooling import FoolingSearch
-from bnp.bounds.rank import modular_rank
-from bnp.heuristics.covers import CoverSearch
-from bnp.heuristics.flips import FlipSearch
-from bnp.heuristics.packing import pack_rows
-from bnp.heuristics.stars import fewest_stars
 from bnp.matrix import Matrix
+from bnp.methods.antichain import antichain
+from bnp.methods.covers import CoverSearch
+from bnp.methods.flips import FlipSearch
+from bnp.methods.fooling import FoolingSearch
+from bnp.methods.packing import pack_rows
+from bnp.methods.stars import fewest_stars
 from bnp.proof.solution import Solution
 from bnp.proof.witness import by_antichain, by_fooling_set, by_rank
-from bnp.search.incumbent import Incumbent
-from bnp.search.run import Run
-from pricers.jit import random_state
+from bnp.state.incumbent import Incumbent
+from bnp.state.run import Run
+from bnp.structure.rank import modular_rank
+from bnp_runtime.jit import random_state
 
 _MOST_DENSE_CELLS = 10**8  # the local searches hold the matrix as bits, and ten bytes per cell
 _MATCHING_CELLS = 10**4  # below this the local searches beat König's stars at once

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pricers.arrays import Array, offsets, pieces_of
-from pricers.jit import kernel, lowest_bit
+from bnp_runtime.arrays import Array, offsets, pieces_of
+from bnp_runtime.jit import helper, kernel, lowest_bit
 
 
 def packed(masks: Array, words: int | None = None) -> Array:
@@ -28,7 +28,7 @@ def unpacked(sets: Array) -> list[Array]:
     return pieces_of(flat, starts)
 
 
-@kernel
+@helper
 def list_members(sets: Array, line: int, members: Array) -> int:
     count = 0
     for word in range(sets.shape[1]):

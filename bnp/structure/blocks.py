@@ -15,9 +15,9 @@ from bnp.errors import TooLarge
 from bnp.matrix import Lines
 from bnp.structure.classes import Classes, Step
 from bnp.structure.maximal import maximal_orbits, row_neighbourhoods
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
+from bnp_runtime.deadline import Deadline
 from pricers.blocks import Block, Choice, pack
-from pricers.deadline import Deadline
 
 MOST_BLOCKS = 200_000  # beyond this, searching the matrix itself is faster than sweeping a list
 _MOST_CELLS = 2 * 10**8  # of all blocks together: 800 MB

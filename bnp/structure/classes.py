@@ -16,7 +16,7 @@ from bnp.instance import Factors
 from bnp.matrix import Lines, Matrix
 from bnp.structure.components import components, orbits
 from bnp.structure.symmetry import FactorGroup, Symmetry
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 from pricers.blocks import FORBIDDEN, FREE
 
 MOST_CLASSES = 200_000  # the LP solver is hopeless well before this many rows

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pricers.arrays import Array
-from pricers.jit import kernel
+from bnp_runtime.arrays import Array
+from bnp_runtime.jit import helper, kernel
 
 
-@kernel
+@helper
 def find(parent: Array, item: int) -> int:
     while parent[item] != item:
         parent[item] = parent[parent[item]]
@@ -14,7 +14,7 @@ def find(parent: Array, item: int) -> int:
     return item
 
 
-@kernel
+@helper
 def unite(parent: Array, first: int, second: int) -> None:
     first, second = find(parent, first), find(parent, second)
     parent[max(first, second)] = min(first, second)

@@ -6,9 +6,9 @@ from bnp.matrix import ZERO, Lines, Matrix
 from bnp.structure.bits import packed, unpacked
 from bnp.structure.components import orbits
 from bnp.structure.symmetry import FactorGroup, MatrixGraph
-from pricers.arrays import Array, joined, offsets
-from pricers.deadline import Deadline
-from pricers.jit import kernel
+from bnp_runtime.arrays import Array, joined, offsets
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.jit import kernel
 
 _MOST_WORDS = 2 * 10**7  # 160 MB for the list as sets
 _LISTED_WITH_GROUP = 20_000  # beyond this many, try first to walk from orbit to orbit
@@ -45,7 +45,7 @@ def _enumerate(lines: Array, everything: Array, rows: Array, cols: Array, flag: 
             chosen[depth + 1, word] = chosen[depth, word]
         kept, is_new = 0, True
         for place in range(partial_count[depth]):
-            row = partial[depth, place]
+            row = np.int64(partial[depth, place])
             if place == at:
                 next_at[depth + 1] = kept
             met = lacked = 0

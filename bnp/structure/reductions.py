@@ -21,9 +21,9 @@ import numpy as np
 from bnp.matrix import Lines, Matrix, Pattern, grouped, spanned
 from bnp.structure.components import components, find, unite
 from bnp.structure.twins import Core
-from pricers.arrays import Array, flattened, offsets, owners_of, sets_by_owner, spans
-from pricers.deadline import Deadline
-from pricers.jit import kernel
+from bnp_runtime.arrays import Array, flattened, offsets, owners_of, sets_by_owner, spans
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.jit import kernel
 
 _COVER_WORK = 2 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
 

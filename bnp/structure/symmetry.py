@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bnp.matrix import Lines, Matrix
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 from pricers.automorphisms import graph_of
 
 

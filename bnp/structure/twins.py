@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from bnp.matrix import Lines, Matrix, spanned
-from pricers.arrays import (
+from bnp_runtime.arrays import (
     Array,
     flattened,
     joined,

@@ -17,11 +17,11 @@ from bnp.proof.witness import by_dual
 from bnp.scip.master import Master
 from bnp.scip.pricer import Answer, ColumnPricer
 from bnp.scip.pruning import Pruning
-from bnp.search.incumbent import Incumbent
-from bnp.search.run import Run
+from bnp.state.incumbent import Incumbent
+from bnp.state.run import Run
 from bnp.structure.blocks import BlockSet
 from bnp.structure.classes import Classes
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 from pricers.blocks import Choice
 from pricers.rounds import TOLERANCE, BlockPricer
 

@@ -19,9 +19,9 @@ from bnp.structure.maximal import maximal_orbits
 from bnp.structure.symmetry import FactorGroup, Symmetry
 from bnp.verify.basics import Factor, Fault, Report, TooCostly
 from bnp.verify.entropy import check_entropy
-from pricers.arrays import Array
-from pricers.deadline import Deadline
-from pricers.jit import kernel, random_below, random_state
+from bnp_runtime.arrays import Array
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.jit import kernel, random_below, random_state
 
 _MOST_ONES = 200
 _MOST_CLASSES = 60

@@ -3,6 +3,19 @@
 import gc
 import importlib
 import sys
+import threading
+
+_ours = threading.Event()
+
+
+def claim_process() -> None:
+    """No other code lives here, so imports may cut corners and the collector may come seldom."""
+    _ours.set()
+    gc.set_threshold(50_000, 20, 100)
+
+
+def is_our_process() -> bool:
+    return _ours.is_set()
 
 
 def import_without(name: str, unwanted: str) -> None:
@@ -18,11 +31,11 @@ def import_without(name: str, unwanted: str) -> None:
 
 
 def load_numba() -> None:
-    """Pay numba's start-up cost, less that of SciPy's BLAS, with the garbage collector off."""
-    gc.disable()
-    import_without("numba.np.arraymath", "scipy.linalg")
-    from pricers.jit import random_below, random_state
+    """Pay numba's start-up cost in a worker before its first task."""
+    from bnp_runtime.kernel_cache import numba
 
-    random_below(random_state(0), 1)
+    numba()
+    from numba.core.registry import cpu_target
+
+    cpu_target.target_context.refresh()
     gc.freeze()
-    gc.enable()

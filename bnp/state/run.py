@@ -7,11 +7,11 @@ from typing import Any
 from bnp.instance import Factors, equal_positions, fingerprint_of, ones_of
 from bnp.matrix import Matrix
 from bnp.options import Options, Problem
-from bnp.search.incumbent import Incumbent
-from bnp.search.ledger import Ledger
+from bnp.state.incumbent import Incumbent
+from bnp.state.ledger import Ledger
 from bnp.structure.symmetry import FactorGroup, Symmetry, automorphisms
-from pricers.deadline import Deadline
-from pricers.workers import Workers
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.workers import Workers
 
 _QUICK_GROUP_CELLS = 20_000  # on more, bliss may hold the GIL for longer than a stop can wait
 _TINY_ONES = 20  # here transposition saves no time, and only doubles the bicliques to read

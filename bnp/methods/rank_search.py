@@ -9,17 +9,17 @@ prime are as valid here as real ones.
 
 import numpy as np
 
-from bnp.bounds.rank import PRIME, reduced
 from bnp.matrix import ONE, Lines, Matrix
 from bnp.structure.bits import packed, unpacked
-from pricers.arrays import Array
-from pricers.jit import bit_count, kernel, lowest_bit
+from bnp.structure.rank import PRIME, reduced
+from bnp_runtime.arrays import Array
+from bnp_runtime.jit import bit_count, helper, kernel, lowest_bit
 
 MOST_SIDE = 62  # a line is one machine word
 _UNDECIDED, _IMPOSSIBLE = -2, -1
 
 
-@kernel
+@helper
 def _rank_and_test(lines: Array, width: int, table: Array, test: Array) -> int:
     """The rank, and in `test` a vector orthogonal to the col space but unlikely to be to more."""
     height, rank = len(lines), 0
@@ -46,7 +46,7 @@ def _rank_and_test(lines: Array, width: int, table: Array, test: Array) -> int:
     return rank
 
 
-@kernel
+@helper
 def _passes(test: Array, members: int) -> bool:
     total = 0
     while members:

@@ -11,8 +11,8 @@ import numpy as np
 
 from bnp.matrix import FREE, Lines, Matrix
 from bnp.structure.bits import list_members, packed, packed_lists, unpacked
-from pricers.arrays import Array
-from pricers.jit import kernel, random_below
+from bnp_runtime.arrays import Array
+from bnp_runtime.jit import kernel, random_below
 
 _SPARE = 4  # parts above the best that the walk may have; with more it drifts and never returns
 _IDLE_SPLITS = 50  # splits that may fall due at that ceiling before the walk restarts from the best

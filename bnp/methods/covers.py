@@ -12,8 +12,8 @@ import numpy as np
 
 from bnp.matrix import ONE, ZERO, Lines, Matrix
 from bnp.structure.bits import list_members, packed, unpacked
-from pricers.arrays import Array
-from pricers.jit import kernel, lowest_bit, random_below
+from bnp_runtime.arrays import Array
+from bnp_runtime.jit import helper, kernel, lowest_bit, random_below
 
 _TRIED_ROWS = 24  # per step of growing; each trial costs a pass over the rows that can gain
 _COUNT, _BEST, _UNCOVERED, _LAST, _WORK = range(5)
@@ -37,7 +37,7 @@ class _State(NamedTuple):
     random: Array
 
 
-@kernel
+@helper
 def _apply(state: _State, biclique: int, change: int, scratch: Array) -> None:
     width, times, numbers = state.times.shape[1], state.times, state.numbers
     for row in scratch[: list_members(state.rows, biclique, scratch)]:
@@ -64,7 +64,7 @@ def _apply(state: _State, biclique: int, change: int, scratch: Array) -> None:
                     numbers[_UNCOVERED] -= change
 
 
-@kernel
+@helper
 def _cheapest(state: _State, row: int, col: int) -> int:
     """The biclique to bend towards (row, col); with row < 0, the one to drop."""
     rows, cols, once, weights, allowed = (
@@ -115,7 +115,7 @@ def _cheapest(state: _State, row: int, col: int) -> int:
     return best
 
 
-@kernel
+@helper
 def _grow(state: _State, biclique: int, row: int, col: int, scratch: Array) -> None:
     """Rebuild a biclique that was taken out, around (row, col) and what it can keep of its own."""
     allowed, never, weights = state.allowed, state.never, state.weights
@@ -197,7 +197,7 @@ def _grow(state: _State, biclique: int, row: int, col: int, scratch: Array) -> N
     state.numbers[_WORK] -= work + 200
 
 
-@kernel
+@helper
 def _copy(source: Array, old: int, goal: Array, new: int) -> None:
     for word in range(source.shape[1]):
         goal[new, word] = source[old, word]

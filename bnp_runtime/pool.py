@@ -17,8 +17,10 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from typing import Any
 
+from bnp_runtime.startup import claim_process
+
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-_SERVE = "import sys; sys.path[:] = sys.argv[1:]; from pricers.pool import serve; serve()"
+_SERVE = "import sys; sys.path[:] = sys.argv[1:]; from bnp_runtime.pool import serve; serve()"
 
 
 class WorkerLost(BrokenExecutor):
@@ -103,6 +105,7 @@ class LocalPool(Executor):
 
 def serve() -> None:
     """The main loop of a worker."""
+    claim_process()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not reach the pipe
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()

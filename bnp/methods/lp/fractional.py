@@ -14,15 +14,15 @@ import numpy as np
 from bnp.column import Column
 from bnp.instance import Factors
 from bnp.matrix import Lines
+from bnp.methods.lp.generation import Generation, Monitor
+from bnp.methods.lp.initial import initial_columns
+from bnp.methods.lp.ladder import Ladder
 from bnp.proof.encoding import decode_lines, encode_lines
 from bnp.proof.linear import Sparse, solve_dense
 from bnp.proof.rational import ExactMaster
 from bnp.proof.witness import by_dual
-from bnp.search.generation import Generation, Monitor
-from bnp.search.incumbent import Incumbent
-from bnp.search.initial import initial_columns
-from bnp.search.ladder import Ladder
-from bnp.search.run import Run
+from bnp.state.incumbent import Incumbent
+from bnp.state.run import Run
 from bnp.structure.classes import Classes
 from pricers.exact import Proof
 

@@ -7,8 +7,8 @@ member that it conflicts with. Memory is linear in the non-zero cells.
 import numpy as np
 
 from bnp.matrix import Matrix, Pattern
-from pricers.arrays import Array
-from pricers.jit import kernel, random_below
+from bnp_runtime.arrays import Array
+from bnp_runtime.jit import kernel, random_below
 
 _SIZE, _BEST, _WAITING, _STEP = range(4)
 _FORCE_EVERY = 200  # steps between two ones that enter whatever they displace

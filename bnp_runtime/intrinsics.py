@@ -1,9 +1,4 @@
-"""Vectors of eight single-precision numbers for numba kernels.
-
-LLVM's own vectoriser pays a set-up cost per loop that outweighs rows of 8 to 64 entries, and it
-needs fast-math to vectorise a sum. These operations are plain IEEE arithmetic, on any CPU.
-Arrays are C-contiguous float32, addressed by flat position, with rows padded to whole vectors.
-"""
+"""The LLVM code of the primitives in `jit` and `simd`."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,7 +7,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-LANES = 8
+from bnp_runtime.simd import LANES
+
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _LANE_NUMBERS = ir.VectorType(ir.IntType(32), LANES)
 
@@ -111,3 +107,19 @@ maximum = _lanewise(_greater)
 minimum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 total = _folded(lambda builder, a, b: builder.fadd(a, b))
 greatest = _folded(_greater)
+
+
+@intrinsic
+def lowest_bit(_: Any, word: Any) -> Any:
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+
+    return types.int64(word), build
+
+
+@intrinsic
+def bit_count(_: Any, word: Any) -> Any:
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(word), build

@@ -3,15 +3,15 @@
 import numpy as np
 
 from bnp.matrix import Matrix, Pattern
-from pricers.arrays import Array
-from pricers.deadline import Deadline
-from pricers.jit import kernel
+from bnp_runtime.arrays import Array
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.jit import helper, kernel
 
 PRIME = 2**31 - 1
 _MOST_SIDE = 8000  # of the shorter side: the basis is a dense square of that size
 
 
-@kernel
+@helper
 def reduced(value: int) -> int:
     """`value` modulo PRIME, for 0 <= value < 2**63, without a division."""
     value = (value & PRIME) + (value >> 31)

@@ -21,9 +21,9 @@ from concurrent.futures import (
 from dataclasses import dataclass, field
 from typing import Any
 
-from pricers.deadline import Deadline
-from pricers.pool import LocalPool
-from pricers.startup import load_numba
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.pool import LocalPool
+from bnp_runtime.startup import load_numba
 
 _START_AFTER = 0.6  # seconds of work worth sending before workers start; starting costs as much
 _LOCAL_MESSAGE = 0.002  # seconds that a task must take to repay the trip to a local worker

@@ -5,8 +5,8 @@ import numpy as np
 
 from bnp.matrix import FREE, ONE, Lines, Matrix
 from bnp.structure.bits import packed, unpacked
-from pricers.arrays import Array
-from pricers.jit import kernel
+from bnp_runtime.arrays import Array
+from bnp_runtime.jit import kernel
 
 
 @kernel

@@ -18,12 +18,12 @@ from bnp.proof.witness import by_search
 from bnp.scip.branching import Decisions, RyanFoster, Tree
 from bnp.scip.master import Master
 from bnp.scip.pricer import Answer, ColumnPricer
-from bnp.search.incumbent import Incumbent
-from bnp.search.run import Run
+from bnp.state.incumbent import Incumbent
+from bnp.state.run import Run
 from bnp.structure.blocks import BlockSet
 from bnp.structure.classes import Classes
 from bnp.structure.symmetry import Symmetry
-from pricers.arrays import Array
+from bnp_runtime.arrays import Array
 from pricers.constrained import price_with_decisions
 from pricers.rounds import TOLERANCE
 

@@ -8,9 +8,9 @@ import numpy as np
 from bnp.column import Column
 from bnp.errors import InputError
 from bnp.matrix import Lines
+from bnp.methods.lp.generation import Generation
 from bnp.options import Initial
 from bnp.proof.solution import product, stars
-from bnp.search.generation import Generation
 from pricers.blocks import FORBIDDEN, Blocks, choose
 
 _MOST_LISTED = 300_000  # half a minute of building the model

@@ -18,9 +18,9 @@ from bnp.structure.bits import packed, unpacked
 from bnp.structure.components import orbits
 from bnp.structure.maximal import maximal_bicliques
 from bnp.structure.symmetry import FactorGroup
-from pricers.arrays import Array
-from pricers.deadline import Deadline
-from pricers.jit import kernel, lowest_bit
+from bnp_runtime.arrays import Array
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.jit import helper, kernel, lowest_bit
 
 _MOST_ONES = 1024
 _MOST_COLUMNS = 300_000
@@ -43,7 +43,7 @@ class _Stack(NamedTuple):
     numbers: Array
 
 
-@kernel
+@helper
 def _bound(columns: Array, stack: _Stack, depth: int, cover: bool, weights: Array) -> int:
     """Shortens the node's list, to nothing if it is infeasible, and returns the work done."""
     uncovered, values, alive = stack.uncovered[depth], stack.values[depth], stack.alive[depth]
@@ -108,7 +108,7 @@ def _bound(columns: Array, stack: _Stack, depth: int, cover: bool, weights: Arra
     return work
 
 
-@kernel
+@helper
 def _order_branches(columns: Array, stack: _Stack, depth: int, cover: bool, weights: Array) -> None:
     uncovered, alive, count = stack.uncovered[depth], stack.alive[depth], stack.alive_count[depth]
     holders = np.zeros(stack.values.shape[1], np.int64)

@@ -8,7 +8,7 @@ from typing import Any
 from bnp.instance import Factors
 from bnp.proof.encoding import decode_solution, encode_solution
 from bnp.proof.witness import Bound
-from bnp.search.incumbent import Incumbent
+from bnp.state.incumbent import Incumbent
 
 State = dict[str, Any]
 WHOLE = "whole"  # the key of the instance itself; the keys of its subproblems hold a fingerprint

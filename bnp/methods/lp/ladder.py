@@ -7,8 +7,8 @@ for that claim is much shorter than for alpha = 1, so alpha is lowered rung by r
 from fractions import Fraction
 
 from bnp.proof.witness import by_dual
-from bnp.search.incumbent import Incumbent
-from bnp.search.run import Run
+from bnp.state.incumbent import Incumbent
+from bnp.state.run import Run
 from bnp.structure.classes import Classes
 from pricers.blocks import Blocks, Choice
 from pricers.exact import Proof

@@ -1,1 +1,0 @@
-"""Searches for good solutions. They prove nothing."""

@@ -1,0 +1,1 @@
+"""The methods of the portfolio, one per file or folder. None knows another."""

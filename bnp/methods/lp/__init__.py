@@ -1,0 +1,1 @@
+"""The LP: column generation in floating point, and its exact finish."""

@@ -1,0 +1,1 @@
+"""What a solve carries along: the bounds so far, the ledger of subproblems, and the run."""

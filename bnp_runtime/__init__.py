@@ -1,0 +1,1 @@
+"""What the solver and the pricers both run on: kernels, deadlines and workers. Not public."""
