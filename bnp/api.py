@@ -10,7 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from bnp.errors import InputError
-from bnp.options import PRUNE_AFTER, Initial, Missing, Options, PricerName, Problem, choice
+from bnp.options import (
+    PRUNE_AFTER,
+    Initial,
+    MethodName,
+    Missing,
+    Options,
+    PricerName,
+    Problem,
+    choice,
+)
 from bnp.result import Result
 
 
@@ -40,6 +49,7 @@ def solve(
     prune_after: int = PRUNE_AFTER,
     configure: Callable[[Any], object] | None = None,
     progress: bool = False,
+    method: str = "auto",
 ) -> Result:
     """Compute bp_f, bp, bc_f or bc of a matrix or a Kronecker product.
 
@@ -100,6 +110,7 @@ def solve(
         prune_after,
         configure,
         certify=output is not None,
+        method=choice(MethodName, method, "method"),
     )
     rule = None if missing is None else choice(Missing, missing, "missing")
     reading = Reading(format, support, rule, header, row_names, encoding)

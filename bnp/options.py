@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, TypeVar
 
@@ -36,6 +36,12 @@ class Problem(StrEnum):
 class PricerName(StrEnum):
     AUTO = "auto"
     MILP = "milp"
+
+
+class MethodName(StrEnum):
+    AUTO = "auto"
+    BRANCH_AND_PRICE = "branch-and-price"
+    SAT = "sat"
 
 
 class Initial(StrEnum):
@@ -78,7 +84,8 @@ class Options:
     initial: Initial = Initial.AUTO
     prune_after: int = PRUNE_AFTER
     configure: Callable[[Any], object] | None = None
-    certify: bool = False  # prefer a bound with a witness to a quicker one without
+    certify: bool = False  # go on until the lower bound has a witness
+    method: MethodName = MethodName.AUTO
     # Off, no reduction, combinatorial bound or heuristic runs: the LP and the tree do all the work.
     shortcuts: bool = True
 
@@ -92,6 +99,16 @@ class Options:
         check_whole(self.prune_after, "prune-after", 0)
         if self.configure is not None and not callable(self.configure):
             raise InputError("configure must be a function that takes a pyscipopt.Model")
+        if self.method == MethodName.SAT and not self.problem.integer:
+            raise InputError(f"the method sat solves bp and bc, not {self.problem}")
+
+    def of(self, problem: Problem) -> "Options":
+        method = self.method if problem.integer else MethodName.AUTO
+        return replace(self, problem=problem, method=method)
+
+    @property
+    def portable(self) -> "Options":
+        return replace(self, configure=None)
 
     @property
     def wants_model(self) -> bool:

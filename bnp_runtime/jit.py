@@ -170,8 +170,8 @@ def kernel(function: Callable[..., Any]) -> Any:
     return Kernel(function)
 
 
-def helper(function: Callable[..., Any]) -> Any:
-    return Helper(function)
+def helper(function: Callable[..., Any], **options: Any) -> Any:
+    return Helper(function, **options)
 
 
 def inlined(function: Callable[..., Any]) -> Any:

@@ -9,7 +9,7 @@ import threading
 import time
 import uuid
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
@@ -68,6 +68,11 @@ class Workers:
         self._pool: LocalPool | None = None
         self._starting: list[Future[Any]] = []
         self._seconds_here = 0.0
+        self._lock = threading.Lock()
+
+    @property
+    def is_remote(self) -> bool:
+        return self._executor is not None
 
     def __enter__(self) -> "Workers":
         return self
@@ -84,7 +89,7 @@ class Workers:
 
     def stream(
         self, function: Callable[..., Any], shared: Shared, tasks: deque[Any], deadline: Deadline
-    ) -> Iterator[tuple[Any, Any]]:
+    ) -> Generator[tuple[Any, Any], None, None]:
         """Yield (arguments, result) for each task; the caller may append more meanwhile.
 
         A task leaves `tasks` only with its result, so what is left there is what is not done.
@@ -158,9 +163,10 @@ class Workers:
 
     def start(self) -> None:
         """Start the local workers now, for work that is known to be long."""
-        if self._executor is None and self._pool is None and self.count > 1:
-            self._pool = LocalPool(self.count)
-            self._starting = [self._pool.submit(load_numba) for _ in range(self.count)]
+        with self._lock:
+            if self._executor is None and self._pool is None and self.count > 1:
+                self._pool = LocalPool(self.count)
+                self._starting = [self._pool.submit(load_numba) for _ in range(self.count)]
 
     def _choose(self, seconds: list[float], waiting: int) -> Executor | None:
         recent = seconds[-16:]

@@ -71,6 +71,7 @@ class BlockPricer:
         bundle = np.cumsum(self._cells[self._small] + 20) // _TASK_CELLS
         self._bundles = np.split(self._small, np.flatnonzero(np.diff(bundle)) + 1)
         self._calls = 0
+        self.work = int(40 * self._cells.sum() + 400 * self._cells[large].sum())  # ns per round
 
     def price(
         self,

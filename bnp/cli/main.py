@@ -12,7 +12,7 @@ import typer
 import bnp
 from bnp.cli import parameters as p
 from bnp.errors import InputError, printable
-from bnp.options import PRUNE_AFTER, Initial, PricerName, Problem
+from bnp.options import PRUNE_AFTER, Initial, MethodName, PricerName, Problem
 from bnp_runtime.startup import claim_process
 
 app = typer.Typer(
@@ -70,6 +70,7 @@ def solve(
     pricer: p.PricerOption = PricerName.AUTO,
     initial: p.InitialOption = Initial.AUTO,
     prune_after: p.PruneAfter = PRUNE_AFTER,
+    method: p.MethodOption = MethodName.AUTO,
 ) -> None:
     """Compute bp_f, bp, bc_f or bc of each matrix."""
     arguments = dict(locals())

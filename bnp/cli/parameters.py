@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from bnp.options import Initial, Missing, PricerName, Problem
+from bnp.options import Initial, MethodName, Missing, PricerName, Problem
 
 _INSTANCE_HELP = "A file, - for standard input, or a built-in name such as domino or crown:5."
 InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help=_INSTANCE_HELP)]
@@ -61,6 +61,9 @@ RowNames = Annotated[
 ]
 Encoding = Annotated[
     str | None, Option("--encoding", metavar="NAME", help="Of a text file, such as cp1251.")
+]
+MethodOption = Annotated[
+    MethodName, Option("--method", help="For bp and bc: the portfolio, or one exact method alone.")
 ]
 NoSymmetry = Annotated[bool, Option("--no-symmetry", help="Give the LP a row for every one.")]
 PricerOption = Annotated[PricerName, Option("--pricer", help="milp is the paper's pricing ILP.")]

@@ -59,7 +59,7 @@ def solve_instance(
     cores = [merged[factor] for factor in instance.factors]
     factors = tuple(core.matrix for core in cores)
     run = Run(options, deadline, context.workers, ledger)
-    best = ledger.incumbent(WHOLE, factors, options.problem.integer)
+    best = ledger.incumbent(WHOLE, factors, options)
     ledger.share(run.key("product", factors), best)
 
     def on_tick() -> None:

@@ -8,8 +8,10 @@ allow at most C(k, k // 2) of them.
 import numpy as np
 
 from bnp.matrix import ONE, ZERO, Matrix
+from bnp.methods.interface import Findings, Known, Method
+from bnp.proof.witness import by_antichain
 
-_MOST_WORK = 10**9  # lines * lines * length
+_MOST_WORK = 2 * 10**10  # lines * lines * length
 
 
 def antichain(matrix: Matrix) -> tuple[str, list[int]]:
@@ -26,3 +28,12 @@ def antichain(matrix: Matrix) -> tuple[str, list[int]]:
                     possible &= apart[line]
             best = max(best, (name, sorted(lines)), key=lambda found: len(found[1]))
     return best
+
+
+class Sperner(Method):
+    gives_witness = True
+
+    def step(self, work: int, known: Known) -> Findings:
+        could_gain = 2 ** min(int(known.lower), 64) < 8 * max(self.matrix.shape)
+        bound = by_antichain(*antichain(self.matrix)) if could_gain else None
+        return Findings(bound=bound, finished=True)

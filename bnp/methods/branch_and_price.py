@@ -6,21 +6,20 @@ for covers), a Farkas ray included, so no tolerance of the LP enters a bound.
 """
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
 from bnp.column import Column
-from bnp.matrix import Lines, Matrix, spanned
+from bnp.matrix import Lines, spanned
+from bnp.methods.suspended import Suspended
+from bnp.options import MethodName
 from bnp.proof.solution import Solution
-from bnp.proof.witness import by_search
+from bnp.proof.witness import unwitnessed
 from bnp.scip.branching import Decisions, RyanFoster, Tree
 from bnp.scip.master import Master
 from bnp.scip.pricer import Answer, ColumnPricer
-from bnp.state.incumbent import Incumbent
-from bnp.state.run import Run
-from bnp.structure.blocks import BlockSet
+from bnp.structure.blocks import blocks_of
 from bnp.structure.classes import Classes
 from bnp.structure.symmetry import Symmetry
 from bnp_runtime.arrays import Array
@@ -28,13 +27,15 @@ from pricers.constrained import price_with_decisions
 from pricers.rounds import TOLERANCE
 
 _COLUMNS_PER_ROUND = 100
+_MOST_ONES = 20_000  # beyond this one node would take hours
 
 
-def branch_and_price(
-    matrix: Matrix, run: Run, best: Incumbent, keep_searching: Callable[[int], None]
-) -> None:
-    if not best.closed:
-        _Search(matrix, run, best, keep_searching).solve()
+class BranchAndPrice(Suspended):
+    def applies(self) -> bool:
+        return len(self.matrix.ones) <= _MOST_ONES or self.run.options.method != MethodName.AUTO
+
+    def search(self) -> None:
+        _Search(self).solve()
 
 
 def _on_grid(duals: Array) -> Array:
@@ -43,17 +44,19 @@ def _on_grid(duals: Array) -> Array:
 
 
 class _Search:
-    def __init__(
-        self, matrix: Matrix, run: Run, best: Incumbent, keep_searching: Callable[[int], None]
-    ) -> None:
-        self._matrix, self._run, self._best = matrix, run, best
-        self._keep_searching = keep_searching
+    def __init__(self, method: BranchAndPrice) -> None:
+        matrix, run, best = self._matrix, self._run, self._best = (
+            method.matrix,
+            method.run,
+            method.found,
+        )
+        self._method = method
         classes = Classes((matrix,), Symmetry.trivial((matrix,)))  # class i is matrix.ones[i]
-        self._blocks = BlockSet(classes, run.deadline).blocks
+        self._blocks = blocks_of(classes, run.deadline).blocks
         start = [classes.count(lines)[0] for lines in best.upper.solution().bicliques]
         self._master = Master(classes.sizes, run.problem, map(self._column, start))
         self._keys = {column.key for column in self._master.columns}
-        self._tree = Tree(self._master, int(best.lower.value))
+        self._tree = Tree(self._master, int(method.known.lower))
 
     def solve(self) -> None:
         master = self._master
@@ -76,8 +79,8 @@ class _Search:
                 pairs = zip(master.columns, master.variables)
                 self._offer([column for column, variable in pairs if found[variable] > 0.5])
         bound = min(self._tree.bound, int(best.upper.value))
-        if bound > best.lower.value:
-            best.offer_bound(by_search(bound, "branch-and-price", best.lower))
+        if bound > max(best.lower.value, self._method.known.lower):
+            best.offer_bound(unwitnessed(bound, "branch-and-price"))
 
     def _offer(self, columns: list[Column]) -> None:
         times = np.zeros(len(self._matrix.ones), np.int64)
@@ -94,8 +97,8 @@ class _Search:
         run.activity.stage = f"branching, {master.model.getNNodes()} nodes"
         run.activity.rounds += 1
         run.activity.columns = len(master.columns)
-        self._keep_searching(master.recent_work())
         self._report()
+        run.spend(master.recent_work() + 10 * len(self._blocks.cells))
         if best.closed:
             return Answer()
         ceiling = int(best.upper.value)

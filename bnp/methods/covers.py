@@ -6,11 +6,13 @@ rows outside col j. It then grows again around (i, j) and the ones that it alone
 the heaviest uncovered ones. Ones that stay uncovered get heavier, which drives the search on.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from bnp.matrix import ONE, ZERO, Lines, Matrix
+from bnp.methods.walk import Walk
 from bnp.structure.bits import list_members, packed, unpacked
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import helper, kernel, lowest_bit, random_below
@@ -274,3 +276,8 @@ class CoverSearch:
     def bicliques(self) -> list[Lines]:
         sides = [unpacked(s[: len(self)]) for s in (self._state.best_rows, self._state.best_cols)]
         return list(map(Lines, *(reversed(sides) if self._flipped else sides)))
+
+
+class CoverWalk(Walk):
+    def start(self, bicliques: Sequence[Lines], random: Array) -> CoverSearch:
+        return CoverSearch(self.matrix, len(bicliques), random)

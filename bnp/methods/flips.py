@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bnp.matrix import FREE, Lines, Matrix
+from bnp.methods.walk import Walk
 from bnp.structure.bits import list_members, packed, packed_lists, unpacked
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import kernel, random_below
@@ -126,3 +127,8 @@ class FlipSearch:
 
     def bicliques(self) -> list[Lines]:
         return list(map(Lines, *(unpacked(side[: len(self)]) for side in self._best)))
+
+
+class FlipWalk(Walk):
+    def start(self, bicliques: Sequence[Lines], random: Array) -> FlipSearch:
+        return FlipSearch(self.matrix, bicliques, random)

@@ -4,11 +4,15 @@ A tabu search adds the ones that conflict with no member, and otherwise swaps on
 member that it conflicts with. Memory is linear in the non-zero cells.
 """
 
+import math
+
 import numpy as np
 
 from bnp.matrix import Matrix, Pattern
+from bnp.methods.interface import Findings, Known, Method
+from bnp.proof.witness import by_fooling_set
 from bnp_runtime.arrays import Array
-from bnp_runtime.jit import kernel, random_below
+from bnp_runtime.jit import kernel, random_below, random_state
 
 _SIZE, _BEST, _WAITING, _STEP = range(4)
 _FORCE_EVERY = 200  # steps between two ones that enter whatever they displace
@@ -129,3 +133,15 @@ class FoolingSearch:
     def ones(self) -> list[list[int]]:
         cells = np.sort(self._best[: len(self)])
         return np.c_[self._pattern.row_of[cells], self._pattern.col_of[cells]].tolist()
+
+
+class FoolingSets(Method):
+    is_portable = is_endless = gives_witness = True
+    _search: FoolingSearch | None = None
+
+    def step(self, work: int, known: Known) -> Findings:
+        if self._search is None:
+            self._search = FoolingSearch(self.matrix, random_state(self.run.options.seed))
+        self._search.run(math.floor(known.upper), work, self.run.deadline.flag)
+        is_better = len(self._search) > known.lower
+        return Findings(bound=by_fooling_set(self._search.ones()) if is_better else None)

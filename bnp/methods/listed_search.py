@@ -14,6 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.matrix import Lines, Matrix, spanned
+from bnp.methods.interface import Findings, Known, Method
+from bnp.proof.solution import Solution
+from bnp.proof.witness import unwitnessed
 from bnp.structure.bits import packed, unpacked
 from bnp.structure.components import orbits
 from bnp.structure.maximal import maximal_bicliques
@@ -265,3 +268,27 @@ class ListedSearch:
             return found == _IMPOSSIBLE
         taken = stack.alive[np.arange(found), stack.tried[:found] - 1]
         return [spanned(self._matrix.ones[ones]) for ones in unpacked(self._columns[taken])]
+
+
+class ByList(Method):
+    is_portable = True
+    _search: ListedSearch | None = None
+
+    def applies(self) -> bool:
+        return len(self.matrix.ones) <= _MOST_ONES
+
+    def price(self) -> int:
+        return 0 if self._search else 10**7 + 500 * len(self.matrix.ones) ** 2
+
+    def step(self, work: int, known: Known) -> Findings:
+        matrix, run, count = self.matrix, self.run, int(known.lower)
+        if self._search is None:
+            group = run.group(matrix)[0]
+            self._search = ListedSearch.of(matrix, group, run.problem.cover, run.deadline)
+        if self._search is None:
+            return Findings(finished=True)
+        found = self._search.decide(count, work, run.deadline.flag)
+        if isinstance(found, list):
+            return Findings(Solution.whole(found), finished=True)
+        reason = "an exhaustive search over the bicliques"
+        return Findings(bound=unwitnessed(count + 1, reason) if found else None)

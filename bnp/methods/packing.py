@@ -4,6 +4,8 @@ new pattern. A pattern may also spill into the row's free cells."""
 import numpy as np
 
 from bnp.matrix import FREE, ONE, Lines, Matrix
+from bnp.methods.interface import MOST_DENSE_CELLS, Findings, Known, Method
+from bnp.proof.solution import Solution
 from bnp.structure.bits import packed, unpacked
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import kernel
@@ -58,3 +60,13 @@ def pack_rows(matrix: Matrix, trials: int, random: np.random.Generator, flag: Ar
                 pairs = zip(unpacked(rows[:count]), unpacked(cols[:count]))
                 best = [Lines(c, r) if side else Lines(r, c) for r, c in pairs]
     return best
+
+
+class Packing(Method):
+    def applies(self) -> bool:
+        return self.matrix.size <= MOST_DENSE_CELLS
+
+    def step(self, work: int, known: Known) -> Findings:
+        random = np.random.default_rng(self.run.options.seed)
+        packing = pack_rows(self.matrix, 2, random, self.run.deadline.flag)
+        return Findings(Solution.whole(packing) if packing else None, finished=True)

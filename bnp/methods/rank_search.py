@@ -10,12 +10,16 @@ prime are as valid here as real ones.
 import numpy as np
 
 from bnp.matrix import ONE, Lines, Matrix
+from bnp.methods.interface import Findings, Known, Method
+from bnp.proof.solution import Solution
+from bnp.proof.witness import unwitnessed
 from bnp.structure.bits import packed, unpacked
-from bnp.structure.rank import PRIME, reduced
+from bnp.structure.rank import PRIME, modular_rank, reduced
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import bit_count, helper, kernel, lowest_bit
 
 MOST_SIDE = 62  # a line is one machine word
+_MOST_SLACK = 2  # further above the rank, it prunes too little
 _UNDECIDED, _IMPOSSIBLE = -2, -1
 
 
@@ -148,3 +152,29 @@ def partition_into(matrix: Matrix, count: int, work: int, flag: Array) -> list[L
     if found < 0:
         return found == _IMPOSSIBLE
     return list(map(Lines, unpacked(parts[:found, :1].copy()), unpacked(parts[:found, 1:].copy())))
+
+
+class ByRank(Method):
+    """Starts afresh each time, so it saves up until it may do twice as much."""
+
+    is_portable = True
+    _failed_with = _rank = 0
+
+    def applies(self) -> bool:
+        return self.run.rank_bounds((self.matrix,)) and max(self.matrix.shape) <= MOST_SIDE
+
+    def price(self) -> int:
+        return 2 * self._failed_with
+
+    def step(self, work: int, known: Known) -> Findings:
+        self._rank = self._rank or modular_rank(self.matrix, self.run.deadline)
+        count = int(known.lower)
+        if count > self._rank + _MOST_SLACK:
+            return Findings(finished=True)
+        found = partition_into(self.matrix, count, work, self.run.deadline.flag)
+        if isinstance(found, list):
+            return Findings(Solution.whole(found), finished=True)
+        if found:
+            return Findings(bound=unwitnessed(count + 1, "an exhaustive search guided by the rank"))
+        self._failed_with = work
+        return Findings()

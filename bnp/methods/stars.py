@@ -4,7 +4,10 @@ ones. On very sparse data this is close to optimal."""
 import numpy as np
 
 from bnp.matrix import Matrix
+from bnp.methods.interface import Findings, Known, Method
 from bnp.proof.solution import Solution, stars
+
+_LEAST_CELLS = 10**4  # below this the local searches beat these stars at once
 
 
 def fewest_stars(matrix: Matrix) -> Solution:
@@ -26,3 +29,11 @@ def fewest_stars(matrix: Matrix) -> Solution:
     by_side = (matrix.ones[~reached[rows]], matrix.ones[reached[rows]])
     parts = [stars(Matrix.of_cells(matrix.shape, ones), side) for side, ones in enumerate(by_side)]
     return Solution.whole([*parts[0].bicliques, *parts[1].bicliques])
+
+
+class Stars(Method):
+    def applies(self) -> bool:
+        return self.matrix.size > _LEAST_CELLS
+
+    def step(self, work: int, known: Known) -> Findings:
+        return Findings(fewest_stars(self.matrix), finished=True)

@@ -18,9 +18,17 @@ class Bound:
     value: Fraction
     reason: str
     witness: dict[str, Any]
+    unchecked: Fraction = Fraction(0)  # the part of the value that rests on a search tree
+
+    @property
+    def checked(self) -> Fraction:
+        return self.value - self.unchecked if self.unchecked else self.value
 
     def rounded_up(self) -> "Bound":
-        return replace(self, value=Fraction(math.ceil(self.value)))
+        if self.value.denominator == 1 == self.unchecked.denominator:
+            return self
+        value = Fraction(math.ceil(self.value))
+        return replace(self, value=value, unchecked=value - math.ceil(self.checked))
 
 
 NO_BOUND = Bound(Fraction(0), "nothing to cover", {"kind": "none"})
@@ -52,18 +60,47 @@ def by_dual(classes: Classes, numerators: Sequence[int], denominator: int) -> Bo
     return Bound(Fraction(total, denominator), "a dual solution of the LP", witness)
 
 
-def by_search(value: int, method: str, known: Bound) -> Bound:
-    """A bound that only repeating the search could check, over the best one that has a witness."""
+def by_refutation(
+    cover: bool,
+    count: int,
+    pinned: list[list[int]],
+    order: list[int],
+    cubes: Sequence[tuple[Sequence[int], str]],
+) -> Bound:
+    witness = {
+        "kind": "refutation",
+        "problem": "bc" if cover else "bp",
+        "count": count,
+        "pinned": pinned,
+        "order": order,
+        "cubes": [{"literals": list(cube), "steps": steps} for cube, steps in cubes],
+    }
+    return Bound(Fraction(count + 1), "a refutation by a SAT solver", witness)
+
+
+def unwitnessed(value: int, method: str) -> Bound:
+    """A bound that only repeating the search could check."""
+    return by_search(Bound(Fraction(value), method, {}), NO_BOUND)
+
+
+def by_search(bound: Bound, known: Bound) -> Bound:
+    """The value of one bound, over the witness of a lower one."""
     inner = known.witness["witness"] if known.witness["kind"] == "search" else known.witness
-    return Bound(Fraction(value), method, {"kind": "search", "value": value, "witness": inner})
+    witness = {"kind": "search", "value": int(bound.value), "witness": inner}
+    return Bound(bound.value, bound.reason, witness, bound.value - known.checked)
+
+
+def rests_on_search(witness: dict[str, Any]) -> bool:
+    inner = [part["witness"] for part in (witness, *witness.get("parts", ())) if "witness" in part]
+    return witness["kind"] == "search" or any(map(rests_on_search, inner))
 
 
 def by_product(covers: Sequence[Bound | None], rest: Bound) -> Bound:
     """Bounds on bc_f of some factors, times a bound on the product of the others."""
-    value = rest.value * math.prod(cover.value for cover in covers if cover)
+    scale = math.prod(cover.value for cover in covers if cover)
     witnesses = [cover and cover.witness for cover in covers]
     witness = {"kind": "product", "covers": witnesses, "witness": rest.witness}
-    return Bound(value, "the product bound", witness)
+    return Bound(rest.value * scale, "the product bound", witness, rest.unchecked * scale)
 
 
 def by_sum(reduction: Reduction, bounds: Sequence[Bound], cover: bool) -> Bound:
@@ -78,6 +115,7 @@ def by_sum(reduction: Reduction, bounds: Sequence[Bound], cover: bool) -> Bound:
         sum((bound.value for bound in bounds), Fraction(len(reduction.fixed))),
         " and ".join(dict.fromkeys(reasons)),
         {"kind": "sum", "fooling": reduction.witnesses, "parts": parts},
+        sum((bound.unchecked for bound in bounds if bound.unchecked), Fraction(0)),
     )
 
 

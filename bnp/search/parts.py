@@ -1,30 +1,31 @@
 """One matrix: reduce it, solve the parts, and add up their bounds."""
 
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 from bnp.errors import TooLarge
 from bnp.matrix import Matrix
+from bnp.methods.fooling import FoolingSets
+from bnp.methods.interface import Known
 from bnp.methods.lp.fractional import solve_lp
+from bnp.methods.stars import fewest_stars
+from bnp.options import MethodName
 from bnp.proof.solution import Solution, Upper, expanded, stars
 from bnp.proof.witness import by_fooling_set, by_rank, by_sum
-from bnp.search.integer import integer_steps
-from bnp.search.shortcuts import Shortcuts
+from bnp.search.turns import Job, open_all, solve_all
 from bnp.state.incumbent import Incumbent
 from bnp.state.run import Run
+from bnp.structure.cover_reduction import is_slow_to_reduce, reduce_cover
 from bnp.structure.rank import modular_rank
-from bnp.structure.reductions import (
-    Reduction,
-    is_slow_to_reduce,
-    no_reduction,
-    reduce_cover,
-    reduce_partition,
-)
+from bnp.structure.reductions import Reduction, no_reduction, reduce_partition
 
-_WORK_PER_ONE = 20_000  # for the shortcuts before an LP, whose first round costs about as much
 _QUICK_RANK_CELLS = 2500  # the rank often settles such a matrix in less time than reducing it takes
 _EXPANDED_ORDER = 1000  # a part's group must be written out to join the others' solutions
+_FEW_ONES = 60  # a part of no more has too few bicliques for that to matter
+_SUM_SHARE = 0.1  # of the time, at most, goes into adding up the parts
 
 
 def offer_trivial(matrix: Matrix, best: Incumbent) -> None:
@@ -37,56 +38,76 @@ def solve_matrix(matrix: Matrix, run: Run, best: Incumbent) -> None:
     """`matrix` has no twins and no empty lines."""
     offer_trivial(matrix, best)
     options = run.options
-    has_rank = options.shortcuts and run.rank_bounds((matrix,))
-    if has_rank and matrix.size <= _QUICK_RANK_CELLS and not best.closed:
+    is_auto = options.shortcuts and options.method == MethodName.AUTO
+    is_small = matrix.size <= _QUICK_RANK_CELLS
+    if is_auto and is_small and run.rank_bounds((matrix,)) and not best.closed:
         best.offer_bound(by_rank(modular_rank(matrix, run.deadline)))
     if best.closed:
         return
     if options.wants_model and not run.problem.integer:
         _solve_whole_lp(matrix, run, best)
         return
+    if is_auto and run.problem.cover and is_slow_to_reduce(matrix):
+        _sketch(matrix, run, best)
 
-    if run.problem.cover and options.shortcuts and is_slow_to_reduce(matrix):
-        Shortcuts(matrix, run, best).sketch()
     run.activity.stage = "reductions"
     reduce = reduce_cover if run.problem.cover else reduce_partition
     reduction = reduce(matrix, run.deadline) if options.shortcuts else no_reduction(matrix)
-    parts = {part.matrix.fingerprint: part.matrix for part in reduction.parts}
-    found = {name: run.incumbent("part", (part,)) for name, part in parts.items()}
-    for name, part in parts.items():
-        run.deadline.check()
-        offer_trivial(part, found[name])
-    total = _Total(reduction, [found[p.matrix.fingerprint] for p in reduction.parts], run, best)
+    jobs: dict[str, Job] = {}
+    for part in reduction.parts:
+        if part.matrix.fingerprint not in jobs:
+            run.deadline.check()
+            job = jobs[part.matrix.fingerprint] = Job(
+                part.matrix, run.incumbent("part", (part.matrix,))
+            )
+            offer_trivial(*job)
+    total = _Total(reduction, [jobs[p.matrix.fingerprint].best for p in reduction.parts], run, best)
 
-    by_size = sorted(parts, key=lambda name: len(parts[name].ones))
-    step = integer_steps if run.problem.integer else _fractional_steps
-    running = [(found[name], step(parts[name], run, found[name])) for name in by_size]
-    try:
-        # A first look at every part comes before any long search in one.
-        running = [pair for pair in running if next(pair[1], False)]
-    finally:
-        total.follow()
-    if not run.problem.integer and not best.closed:
-        orders = (run.group(part)[1] for name, part in parts.items() if not found[name].closed)
-        if list(parts) == [matrix.fingerprint] or max(orders) > _EXPANDED_ORDER:
-            _solve_whole_lp(matrix, run, best)
-            return
-    while running:
-        running = [pair for pair in running if not pair[0].closed and next(pair[1], False)]
+    def spend(work: int) -> None:
+        total.offer()
+        if best.closed:
+            raise _Met
+        run.spend(work)
+
+    inner, by_size = replace(run, spend=spend), sorted(jobs.values(), key=Job.size)
+    with suppress(_Met):
+        try:
+            if not run.problem.integer and _wants_whole_lp(matrix, by_size, inner):
+                total.offer()
+                _solve_whole_lp(matrix, run, best)
+            else:
+                solve_all(by_size, inner)
+        finally:
+            total.offer()
+
+
+class _Met(Exception):
+    """A bound or a solution that the whole already had has met the sum over the parts."""
+
+
+def _sketch(matrix: Matrix, run: Run, best: Incumbent) -> None:
+    """A first solution and bound, in time about linear in the ones."""
+    best.offer_solution(solution := fewest_stars(matrix))
+    found = FoolingSets(matrix, run).step(0, Known(Fraction(0), solution.value, solution))
+    if found.bound is not None:
+        best.offer_bound(found.bound)
+
+
+def _wants_whole_lp(matrix: Matrix, jobs: Sequence[Job], run: Run) -> bool:
+    """Only the whole can keep its solution averaged over a group."""
+    is_whole = [job.matrix.fingerprint for job in jobs] == [matrix.fingerprint]
+    large = [job for job in jobs if is_whole or job.size() > _FEW_ONES]
+    if is_whole:
+        open_all(large, run)
+    groups = [job for job in large if is_whole or run.group(job.matrix)[1] > _EXPANDED_ORDER]
+    if groups and not is_whole:
+        open_all(jobs, run)
+    return any(not job.best.closed for job in groups)
 
 
 def _solve_whole_lp(matrix: Matrix, run: Run, best: Incumbent) -> None:
     with suppress(TooLarge):
         solve_lp((matrix,), run, best, best.upper.solution().bicliques)
-
-
-def _fractional_steps(matrix: Matrix, run: Run, best: Incumbent) -> Iterator[bool]:
-    if not best.closed:
-        shortcuts = Shortcuts(matrix, run, best)
-        shortcuts.begin()
-        shortcuts.improve(_WORK_PER_ONE * len(matrix.ones))
-        yield True
-        _solve_whole_lp(matrix, run, best)
 
 
 class _Total:
@@ -97,23 +118,27 @@ class _Total:
     ) -> None:
         self._reduction, self._parts, self._whole = reduction, parts, whole
         self._cover = run.problem.cover
-        if len(parts) <= 20:
-            self.follow()
-        self._offer()
+        self._due, self._is_stale = 0.0, True
+        for part in set(parts):
+            part.watch(self._on_change)
+        self.offer()
 
-    def follow(self) -> None:
-        """From now on, after every change. Each costs a pass over the parts."""
-        for part in set(self._parts):
-            part.watch(self._offer)
-        self._offer()
-
-    def _offer(self) -> None:
-        fixed = Fraction(len(self._reduction.fixed))
+    def offer(self) -> None:
+        if not self._is_stale:
+            return
+        self._is_stale, start = False, time.monotonic()
+        fixed, whole = Fraction(len(self._reduction.fixed)), self._whole
         lowers, uppers = [p.lower for p in self._parts], [p.upper for p in self._parts]
-        if sum((bound.value for bound in lowers), fixed) > self._whole.lower.value:
-            self._whole.offer_bound(by_sum(self._reduction, lowers, self._cover))
+        if sum((bound.value for bound in lowers), fixed) > whole.lower.checked:
+            whole.offer_bound(by_sum(self._reduction, lowers, self._cover))
         value = sum((upper.value for upper in uppers), fixed)
-        self._whole.offer_lazily(value, lambda: self._lifted(uppers))
+        whole.offer_lazily(value, lambda: self._lifted(uppers))
+        self._due = start + (time.monotonic() - start) / _SUM_SHARE
+
+    def _on_change(self) -> None:
+        self._is_stale = True
+        if time.monotonic() >= self._due:
+            self.offer()
 
     def _lifted(self, uppers: Sequence[Upper]) -> Solution:
         bicliques = list(self._reduction.fixed)

@@ -6,14 +6,14 @@ from fractions import Fraction
 from functools import cache
 
 from bnp.proof.solution import Solution, Upper
-from bnp.proof.witness import NO_BOUND, Bound
+from bnp.proof.witness import NO_BOUND, Bound, by_search
 
 
 class Incumbent:
-    def __init__(self, integer: bool) -> None:
+    def __init__(self, integer: bool, wants_witness: bool = False) -> None:
         self.lower = NO_BOUND
         self.known_upper: Upper | None = None
-        self._integer = integer
+        self._integer, self._wants_witness = integer, wants_witness
         self._watchers: list[Callable[[], None]] = []
 
     @property
@@ -22,8 +22,13 @@ class Incumbent:
         return self.known_upper
 
     @property
-    def closed(self) -> bool:
+    def meets(self) -> bool:
         return self.known_upper is not None and self.lower.value >= self.known_upper.value
+
+    @property
+    def closed(self) -> bool:
+        """Nothing is left to do."""
+        return self.meets and not (self._wants_witness and self.lower.unchecked)
 
     def watch(self, on_change: Callable[[], None]) -> None:
         self._watchers.append(on_change)
@@ -38,8 +43,12 @@ class Incumbent:
 
     def offer_bound(self, bound: Bound) -> None:
         bound = bound.rounded_up() if self._integer else bound
-        if bound.value > self.lower.value:
-            self.lower = bound
+        old = self.lower
+        if (bound.value, bound.checked) > (old.value, old.checked):
+            self.lower = bound if bound.checked >= old.checked else by_search(bound, old)
+            self._changed()
+        elif bound.checked > old.checked:
+            self.lower = by_search(old, bound)
             self._changed()
 
     def offer_lazily(self, value: Fraction, build: Callable[[], Solution]) -> None:

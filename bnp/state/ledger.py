@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from bnp.instance import Factors
+from bnp.options import Options
 from bnp.proof.encoding import decode_solution, encode_solution
-from bnp.proof.witness import Bound
+from bnp.proof.witness import Bound, rests_on_search
 from bnp.state.incumbent import Incumbent
 
 State = dict[str, Any]
@@ -20,11 +21,13 @@ class Ledger:
         self._incumbents: dict[str, Incumbent] = {}
         self._states: dict[str, Callable[[], Any]] = {}
 
-    def incumbent(self, key: str, factors: Factors, integer: bool) -> Incumbent:
+    def incumbent(self, key: str, factors: Factors, options: Options) -> Incumbent:
         if key not in self._incumbents:
-            best = self._incumbents[key] = Incumbent(integer)
+            best = self._incumbents[key] = Incumbent(options.problem.integer, options.certify)
             if saved := self._saved.get(key):
-                best.offer_bound(Bound(Fraction(saved["lower"]), saved["reason"], saved["witness"]))
+                value, witness = Fraction(saved["lower"]), saved["witness"]
+                step = Fraction(saved.get("unchecked", value * rests_on_search(witness)))
+                best.offer_bound(Bound(value, saved["reason"], witness, step))
                 best.offer_solution(decode_solution(saved["solution"], factors))
             self.keep(key, lambda: _encoded(best))
         return self._incumbents[key]
@@ -35,6 +38,13 @@ class Ledger:
             best.offer_bound(earlier.lower)
             best.offer_lazily(*earlier.upper)
         self._incumbents[key] = best
+
+    def branch(self) -> "Ledger":
+        """For a method's own subproblems: they are saved with the rest, but nobody else reads them
+        in this run, where how far they got may depend on timing."""
+        branch = Ledger(self._saved)
+        branch._states = self._states
+        return branch
 
     def known(self, key: str) -> Incumbent | None:
         return self._incumbents.get(key)
@@ -62,6 +72,7 @@ def _encoded(best: Incumbent) -> State | None:
     lower, upper = best.lower, best.known_upper
     return upper and {
         "lower": str(lower.value),
+        "unchecked": str(lower.unchecked),
         "upper": str(upper.value),
         "reason": lower.reason,
         "witness": lower.witness,

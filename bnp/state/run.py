@@ -1,6 +1,7 @@
 """What every stage of a solve is handed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -34,14 +35,22 @@ class Run:
     workers: Workers
     ledger: Ledger
     activity: Activity = field(default_factory=Activity)
+    spend: Callable[[int], None] = lambda work: None  # hears of work done, and may pause the caller
     _groups: dict[str, tuple[FactorGroup, int]] = field(default_factory=dict)
+
+    @staticmethod
+    @contextmanager
+    def apart(options: Options, deadline: Deadline) -> Iterator["Run"]:
+        """For a task on a worker, which has no workers and no ledger of the solve."""
+        with Workers() as workers:
+            yield Run(options, deadline, workers, Ledger())
 
     @property
     def problem(self) -> Problem:
         return self.options.problem
 
     def of(self, problem: Problem) -> "Run":
-        return replace(self, options=replace(self.options, problem=problem))
+        return replace(self, options=self.options.of(problem))
 
     def rank_bounds(self, factors: Factors) -> bool:
         """The rank is a lower bound on bp alone, and only without free cells."""
@@ -51,7 +60,7 @@ class Run:
         return f"{stage} {self.problem} {fingerprint_of(factors)}"
 
     def incumbent(self, stage: str, factors: Factors) -> Incumbent:
-        return self.ledger.incumbent(self.key(stage, factors), factors, self.problem.integer)
+        return self.ledger.incumbent(self.key(stage, factors), factors, self.options)
 
     def call(self, is_long: bool, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call a library that cannot be stopped: if it may take long, in a process that can."""

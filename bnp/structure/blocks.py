@@ -7,6 +7,7 @@ submatrix; they are merged after each Kronecker step.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,15 @@ import numpy as np
 from bnp.errors import TooLarge
 from bnp.matrix import Lines
 from bnp.structure.classes import Classes, Step
+from bnp.structure.listing import list_maximal
 from bnp.structure.maximal import maximal_orbits, row_neighbourhoods
+from bnp.structure.plain_blocks import PlainBlocks
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 from pricers.blocks import Block, Choice, pack
 
 MOST_BLOCKS = 200_000  # beyond this, searching the matrix itself is faster than sweeping a list
+MOST_PLAIN_BLOCKS = 4 * 10**6  # the same where they are built by a kernel
 _MOST_CELLS = 2 * 10**8  # of all blocks together: 800 MB
 
 
@@ -69,7 +73,7 @@ def _extended(draft: _Draft | None, step: Step, lines: Lines, merge: bool) -> _D
 class BlockSet:
     """The packed blocks, and the way back from a choice in one to a biclique of the product."""
 
-    def __init__(self, classes: Classes, deadline: Deadline, most: int = MOST_BLOCKS) -> None:
+    def __init__(self, classes: Classes, deadline: Deadline, most: int) -> None:
         self._classes, self._deadline = classes, deadline
         self._merge = not classes.symmetry.is_trivial
         self._sources: dict[int, list[Lines]] = {}
@@ -131,3 +135,14 @@ class BlockSet:
             longer = _extended(draft, step, lines, self._merge)
             if longer.cells.max(initial=-1) >= 0:
                 yield from [longer] if is_last else self._drafts(longer, depth + 1, index)
+
+
+def blocks_of(classes: Classes, deadline: Deadline, threads: int = 1) -> BlockSet | PlainBlocks:
+    """If the maximal bicliques are too many, the blocks are submatrices with zeros."""
+    if len(classes.factors) > 1 or not classes.symmetry.is_trivial:
+        return BlockSet(classes, deadline, MOST_BLOCKS)
+    listed = list_maximal(classes.factors[0], MOST_PLAIN_BLOCKS, deadline, threads)
+    with suppress(TooLarge):
+        if listed is not None:
+            return PlainBlocks(listed, classes.steps[0].types)
+    return BlockSet(classes, deadline, 0)

@@ -3,92 +3,20 @@
 import numpy as np
 
 from bnp.matrix import ZERO, Lines, Matrix
-from bnp.structure.bits import packed, unpacked
 from bnp.structure.components import orbits
+from bnp.structure.listing import list_maximal
 from bnp.structure.symmetry import FactorGroup, MatrixGraph
 from bnp_runtime.arrays import Array, joined, offsets
 from bnp_runtime.deadline import Deadline
-from bnp_runtime.jit import kernel
 
-_MOST_WORDS = 2 * 10**7  # 160 MB for the list as sets
 _LISTED_WITH_GROUP = 20_000  # beyond this many, try first to walk from orbit to orbit
 _MOST_GRAPH_WORK = 5 * 10**7  # cells times canonical forms on that walk: some tens of seconds
 
 
-@kernel
-def _enumerate(lines: Array, everything: Array, rows: Array, cols: Array, flag: Array) -> int:
-    """MBEA: add rows in order, keeping per depth the rows that meet the cols but lack some.
-
-    A set of cols is dropped if a row that was tried earlier contains it. Fills `rows` and `cols`,
-    and returns their number, or -1 if they do not fit.
-    """
-    height, words = lines.shape
-    common = np.empty((height + 2, words), np.int64)
-    chosen = np.zeros((height + 2, rows.shape[1]), np.int64)
-    partial = np.empty((height + 2, height), np.int32)
-    partial_count, next_at = np.zeros(height + 2, np.int64), np.zeros(height + 2, np.int64)
-    for word in range(words):
-        common[0, word] = everything[word]
-    for row in range(height):
-        partial[0, row] = row
-    partial_count[0] = height
-    depth = count = 0
-    while depth >= 0 and not flag[0]:
-        at = next_at[depth]
-        if at == partial_count[depth]:
-            depth -= 1
-            continue
-        next_at[depth] += 1
-        for word in range(words):
-            common[depth + 1, word] = common[depth, word] & lines[partial[depth, at], word]
-        for word in range(rows.shape[1]):
-            chosen[depth + 1, word] = chosen[depth, word]
-        kept, is_new = 0, True
-        for place in range(partial_count[depth]):
-            row = np.int64(partial[depth, place])
-            if place == at:
-                next_at[depth + 1] = kept
-            met = lacked = 0
-            for word in range(words):
-                met |= common[depth + 1, word] & lines[row, word]
-                lacked |= common[depth + 1, word] & ~lines[row, word]
-            if not lacked:
-                if place < at or not met:
-                    is_new = False
-                    break
-                chosen[depth + 1, row >> 6] |= 1 << (row & 63)
-            elif met:
-                partial[depth + 1, kept] = row
-                kept += 1
-        if is_new:
-            if count == len(rows):
-                return -1
-            depth += 1
-            partial_count[depth] = kept
-            for word in range(words):
-                cols[count, word] = common[depth, word]
-            for word in range(rows.shape[1]):
-                rows[count, word] = chosen[depth, word]
-            count += 1
-    return count
-
-
 def maximal_bicliques(matrix: Matrix, most: int, deadline: Deadline) -> list[Lines] | None:
     """All maximal bicliques, or None if there are more than `most` or than memory allows."""
-    allowed = matrix.dense() != ZERO
-    flipped = allowed.shape[0] > allowed.shape[1]
-    allowed = allowed.T if flipped else allowed
-    order = np.argsort(allowed.sum(axis=1), kind="stable")  # short rows first: fewer repeats
-    lines = packed(allowed[order])
-    row_words, col_words = -(-len(lines) // 64), lines.shape[1]
-    most = min(most, _MOST_WORDS // (row_words + col_words), 2 ** min(len(lines), 62))
-    rows, cols = np.empty((most, row_words), np.int64), np.empty((most, col_words), np.int64)
-    count = _enumerate(lines, np.bitwise_or.reduce(lines), rows, cols, deadline.flag)
-    deadline.check()
-    if count < 0:
-        return None
-    pairs = zip((order[members] for members in unpacked(rows[:count])), unpacked(cols[:count]))
-    return [Lines(c, r) if flipped else Lines(r, c) for r, c in pairs]
+    listed = list_maximal(matrix, most, deadline)
+    return None if listed is None else listed.all_lines()
 
 
 def maximal_orbits(

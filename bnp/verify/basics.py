@@ -135,19 +135,3 @@ def coordinates(factors: list[Factor], rows: Array, cols: Array) -> list[tuple[A
         pairs.append((rows % factor.height, cols % factor.width))
         rows, cols = rows // factor.height, cols // factor.width
     return pairs[::-1]
-
-
-def maximal_bicliques(factor: Factor, report: Report) -> list[tuple[Array, Array]]:
-    """Their cols are the non-empty intersections of rows. Free cells count as ones."""
-    masks = {row: sum(1 << col for col in cols) for row, cols in factor.cols_of.items() if cols}
-    closed: set[int] = set()
-    for mask in set(masks.values()):
-        closed |= {mask & other for other in closed} - {0} | {mask}
-        report.afford(len(closed) * (len(masks) + factor.width), 10**8, "listing the bicliques")
-    return [
-        (
-            np.array([row for row, mask in masks.items() if mask & cols == cols]),
-            np.array([col for col, bit in enumerate(reversed(bin(cols))) if bit == "1"]),
-        )
-        for cols in sorted(closed)
-    ]

@@ -14,17 +14,16 @@ from bnp.verify.basics import (
     Report,
     TooCostly,
     integers,
-    maximal_bicliques,
     rational,
     require,
     shape_of,
 )
+from bnp.verify.bicliques import lines_of, maximal_bicliques, maximal_sets, members
 from bnp.verify.orbits import Classes, least_in_orbit
+from bnp.verify.submatrix import exceeds, new_stack, next_leaf, rounded_up
+from bnp_runtime.jit import kernel
 
-_SLOPE = 2**14  # slopes are multiples of 1 / _SLOPE
-_MASS = 2**46  # the absolute weights of a block add up to about this, so that int64 cannot overflow
-_MOST_NODES = 3 * 10**7  # about a minute
-_MOST_ROWS = 48
+_QUICK_LINES = 1000
 
 
 def check_dual(
@@ -44,9 +43,11 @@ def check_dual(
     values[numbers] = [value.numerator for value in given]
     require(problem.startswith("bp") or min(values) >= 0, "a dual value of a cover is negative")
     try:
-        for block in _blocks(classes, report):
+        is_plain = len(factors) == 1 and not classes.groups[0]["generators"]
+        plain = _plain_blocks(classes, values, int(limit), report)
+        for block in plain if is_plain else _blocks(classes, report):
             require(
-                not _exceeds(values[block], int(limit), report),
+                not exceeds(values[block], int(limit), report),
                 "the dual solution is infeasible: a biclique weighs more than 1",
             )
         report.verified.append("a dual solution, by exact search")
@@ -81,50 +82,34 @@ def _blocks(classes: Classes, report: Report) -> Iterator[Array]:
         )
 
 
-def _condensed(weights: Array) -> Array:
-    """The transpose, without rows that cannot help, and with equal rows added up."""
-    counts: dict[tuple[int, ...], int] = {}
-    for row in map(tuple, weights.tolist()):
-        if max(row) > 0:
-            counts[row] = counts.get(row, 0) + 1
-    return np.array([[w * count for w in row] for row, count in counts.items()], object).T
+@kernel
+def _doubtful(rows: Array, cols: Array, weights: Array, least: float) -> Array:
+    """Which of these bicliques may hold a submatrix that weighs `least`."""
+    doubtful, no_group = np.zeros(len(rows), np.bool_), np.zeros((1, 0), np.int64)
+    own_rows, own_cols = np.empty(weights.shape[0], np.int64), np.empty(weights.shape[1], np.int64)
+    for number in range(len(rows)):
+        height, width = members(rows[number], own_rows), members(cols[number], own_cols)
+        block, gain = np.empty((min(height, width), max(height, width))), 0.0
+        for i in range(height):
+            for j in range(width):
+                weight = weights[own_rows[i], own_cols[j]]
+                block[(i, j) if height <= width else (j, i)] = weight
+                gain += max(weight, 0.0)
+        doubtful[number] = gain >= least
+        if gain >= least and height + width <= _QUICK_LINES:
+            states, tied = new_stack(height + width, np.int64(1))
+            top, _ = next_leaf(block, least, no_group, states, tied, np.int64(0), np.int64(10**6))
+            doubtful[number] = top >= 0
+    return doubtful
 
 
-def _exceeds(weights: Array, limit: int, report: Report) -> bool:
-    """Whether some submatrix of these integers weighs more than the limit.
-
-    Rows are decided one by one, many nodes at a time. Col j can still reach any sum t in
-    [low, high], where max(0, t) <= slope * (t - low) + max(0, low) for any slope of at least
-    high / (high - low). The sum of these lines is linear in the open rows, so its maximum is plain.
-    Bounds use weights that are scaled and rounded up; leaves use the weights themselves.
-    """
-    if weights[weights > 0].sum() <= limit:
-        return False
-    weights = _condensed(_condensed(weights))
-    weights = weights.T if weights.shape[0] > weights.shape[1] else weights
-    weights = weights[np.argsort(-abs(weights).sum(axis=1), kind="stable")]
-    report.afford(len(weights), _MOST_ROWS, f"a block of {len(weights)} rows")
-    divisor = 1 + abs(weights).sum() // _MASS
-    rounded, least_excess = (-(-weights // divisor)).astype(np.int64), -(-(limit + 1) // divisor)
-
-    stack, nodes = [(np.zeros((1, 0), bool), np.zeros((1, weights.shape[1]), np.int64))], 0
-    while stack:
-        taken, sums = stack.pop()
-        nodes += len(sums)
-        report.afford(nodes, _MOST_NODES, "its search")
-        rest = rounded[taken.shape[1] :]
-        loss, reach = np.minimum(rest, 0).sum(axis=0), np.abs(rest).sum(axis=0)
-        low = sums + loss
-        slopes = -(-_SLOPE * np.clip(low + reach, 0, reach) // np.maximum(reach, 1))
-        gains = np.maximum(slopes @ rest.T, 0).sum(axis=1)
-        bounds = gains - slopes @ loss + _SLOPE * np.maximum(low, 0).sum(axis=1)
-        alive = bounds >= _SLOPE * least_excess
-        taken, sums = taken[alive], sums[alive]
-        if not len(rest):
-            if any(np.maximum(weights[rows].sum(axis=0), 0).sum() > limit for rows in taken):
-                return True
-            continue
-        taken = np.c_[np.r_[taken, taken], np.arange(2 * len(sums)) < len(sums)]
-        sums = np.r_[sums + rest[0], sums]
-        stack += [(taken[at : at + 2048], sums[at : at + 2048]) for at in range(0, len(sums), 2048)]
-    return False
+def _plain_blocks(classes: Classes, values: Array, limit: int, report: Report) -> Iterator[Array]:
+    """For one matrix without generators: those of its blocks that a quick search does not clear."""
+    (factor,) = classes.factors
+    rows, cols = maximal_sets(factor, report)
+    cells = classes.of(np.arange(factor.height)[:, None], np.arange(factor.width))
+    rounded, least = rounded_up(values[cells[cells >= 0]], limit)
+    weights = np.zeros(factor.shape)
+    weights[cells >= 0] = rounded
+    for number in np.flatnonzero(_doubtful(rows, cols, weights, least)):
+        yield cells[np.ix_(lines_of(rows[number]), lines_of(cols[number]))]

@@ -14,13 +14,14 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from bnp.verify.basics import Factor, Report, maximal_bicliques, rational, require
+from bnp.verify.basics import Factor, Report, rational, require
+from bnp.verify.bicliques import maximal_bicliques
 
 MOST_TERMS = 2 * 10**7  # about half a minute
 Point = tuple[fmpq, ...]
 
 
-def _exact(text: str) -> fmpq:
+def exact(text: str) -> fmpq:
     return fmpq(*rational(text).as_integer_ratio())
 
 
@@ -34,11 +35,11 @@ def check_entropy(
 ) -> None:
     require(problem in ("bp_f", "bp"), f"the entropy bound does not hold for {problem}")
     require(not len(factor.free), "the entropy bound does not hold with free cells")
-    u, v = (list(map(_exact, witness[side])) for side in ("row_weights", "col_weights"))
+    u, v = (list(map(exact, witness[side])) for side in ("row_weights", "col_weights"))
     ones = list(map(tuple, factor.ones.tolist()))
     fits = (len(u), len(v)) == factor.shape and len(witness["costs"]) == len(ones)
     require(fits and min(u + v) >= 0, "the entropy witness does not fit the matrix")
-    costs = dict(zip(ones, map(_exact, witness["costs"])))
+    costs = dict(zip(ones, map(exact, witness["costs"])))
     total = sum(u[i] * v[j] for i, j in ones)
     require(total > 0, "the entropy witness has no weight on any one")
     mu = {(i, j): arb(u[i] * v[j] / total) for i, j in ones if u[i] * v[j]}

@@ -15,7 +15,6 @@ from bnp.verify.basics import (
     ZERO,
     Array,
     Factor,
-    Malformed,
     Report,
     TooCostly,
     coordinates,
@@ -25,6 +24,7 @@ from bnp.verify.basics import (
     shape_of,
 )
 from bnp.verify.dual import check_dual
+from bnp.verify.refutation import check_refutation
 
 Witness = dict[str, Any]
 _PRIME = 2**31 - 1  # a rank modulo a prime is at most the real rank
@@ -32,8 +32,6 @@ _PRIME = 2**31 - 1  # a rank modulo a prime is at most the real rank
 
 def proved_bound(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:
     """What the witness proves, provided that the checks noted in `report.unchecked` would pass."""
-    if witness["kind"] not in _CHECKS:
-        raise Malformed(f"unknown kind of witness {ascii(witness['kind'])[:40]}")
     value = Fraction(_CHECKS[witness["kind"]](factors, problem, witness, report))
     return value if problem.endswith("_f") else Fraction(math.ceil(value))
 
@@ -76,6 +74,12 @@ def _fooling(factors: list[Factor], problem: str, witness: Witness, report: Repo
     _check_apart(factors[0], ones, "two ones of the fooling set share a biclique")
     report.verified.append("a fooling set")
     return len(ones)
+
+
+def _refutation(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
+    pinned = _single_ones(_only(factors), witness["pinned"])
+    _check_apart(factors[0], pinned, "two pinned ones of the refutation share a biclique")
+    return check_refutation(factors[0], problem, witness, report)
 
 
 def _sum(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:
@@ -159,7 +163,7 @@ def _kronecker(factors: list[Factor], problem: str, witness: Witness, report: Re
 def _search(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
     require(problem in ("bp", "bc"), f"no search tree bounds {problem}")
     known, value = proved_bound(factors, problem, witness["witness"], report), witness["value"]
-    if int(integers(value)) > known:
+    if value > known:
         report.unchecked.append(f"a step from {known} to {value} rests on the solver's search tree")
     return value
 
@@ -170,6 +174,7 @@ _CHECKS: dict[str, Callable[[list[Factor], str, Witness, Report], Fraction | int
     "antichain": _antichain,
     "rank": _rank,
     "dual": check_dual,
+    "refutation": _refutation,
     "sum": _sum,
     "submatrix": _submatrix,
     "product": _product,

@@ -1,6 +1,7 @@
 """Reads a result file, and checks every claim of each record."""
 
 import gzip
+import itertools
 import json
 import math
 import zlib
@@ -22,11 +23,14 @@ from bnp.verify.basics import (
     shape_of,
 )
 from bnp.verify.entropy import check_entropy
+from bnp.verify.fields import RECORD, conform
+from bnp.verify.information import check_information
 from bnp.verify.lower import proved_bound
 from bnp.verify.upper import check_averaged, check_listed
 
 Record = dict[str, Any]
-_MOST_BYTES = 2**31
+_CHUNK, _MOST_CHUNKS = 2**24, 2**7
+_LIMIT_CHECKS = {"entropy": check_entropy, "information": check_information}
 _FIELDS = {"format", "instance", "problem", "status", "lower", "upper", "bicliques"}
 
 
@@ -40,11 +44,19 @@ class Verdict:
     faults: list[str] = field(default_factory=list)
 
 
+def _object(pairs: list[tuple[str, Any]]) -> Record:
+    if len(found := dict(pairs)) < len(pairs):
+        raise Malformed("an object has a field twice, so readers may disagree on it")
+    return found
+
+
 def read_records(path: Path) -> list[Record]:
     try:
         with path.open("rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            data = stream.read(_MOST_BYTES)
+            data = b"".join(itertools.islice(iter(lambda: stream.read(_CHUNK), b""), _MOST_CHUNKS))
+            if stream.read(1):
+                raise Malformed(f"it holds over {_CHUNK * _MOST_CHUNKS:,} bytes; split it by lines")
         lines = data.decode(json.detect_encoding(data)).split("\n")
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
         raise Malformed(
@@ -53,7 +65,7 @@ def read_records(path: Path) -> list[Record]:
     records = []
     for number, line in enumerate(lines, 1):
         try:
-            records += [json.loads(line)] if line.strip() else []
+            records += [json.loads(line, object_pairs_hook=_object)] if line.strip() else []
         except (ValueError, RecursionError):
             raise Malformed(f"line {number} is truncated or not JSON") from None
         if line.strip():
@@ -83,8 +95,9 @@ class Verifier:
         self._uppers: list[tuple[list[Factor], str, Fraction]] = []
 
     def check(self, record: Record) -> Verdict:
-        self._verdict = Verdict(f"{record['instance']}, {record['problem']}")
         try:
+            conform(record, RECORD, "record")
+            self._verdict = Verdict(f"{record['instance']}, {record['problem']}")
             self._check(record, record["problem"], record["certificate"])
         except Fault as fault:
             self._verdict.faults.append(str(fault))
@@ -115,8 +128,6 @@ class Verifier:
         outcome.append(f"{claim}: {'; '.join(dict.fromkeys(report.unchecked or report.verified))}")
 
     def _check(self, record: Record, problem: str, certificate: Record) -> None:
-        if problem not in ("bp", "bp_f", "bc", "bc_f"):
-            raise Malformed("a record has an unknown problem")
         factors = [Factor(f["shape"], f["ones"], f["free"]) for f in certificate["factors"]]
         lower, upper = rational(record["lower"]), rational(record["upper"])
         require(factors and max(shape_of(factors)) <= 10**7, "the product's shape is out of range")
@@ -124,6 +135,9 @@ class Verifier:
         require(
             record["ones"] == math.prod(len(f.ones) for f in factors), "the ones are miscounted"
         )
+        if "power" in record:
+            is_power = record["power"] == len(factors) and all(map(factors[0].same_as, factors))
+            require(is_power, "the power is not that of the factors")
         for side, size in zip(("row_labels", "col_labels"), record["shape"]):
             require(side not in record or len(record[side]) == size, f"{side} do not fit the shape")
         with self._claim("the status") as report:
@@ -171,17 +185,18 @@ class Verifier:
     ) -> None:
         base, lower, upper = factors[0], rational(claims["lower"]), rational(claims["upper"])
         require(all(map(base.same_as, factors)), "asymptotic bounds are given for no power")
+        require(lower <= upper, "the asymptotic lower bound is above the upper one")
+        require(witnesses["power"] >= 1, "the asymptotic upper bound cites a power below 1")
         with self._claim(f"the asymptotic lower bound {float(lower):.6f}") as report:
             witness = witnesses["lower"]
-            if witness["kind"] == "entropy":
+            if witness["kind"] in _LIMIT_CHECKS:
                 inner = base.submatrix(witness)
                 require(not len(base.free), "the entropy bound does not hold with free cells")
-                check_entropy(inner, problem, witness, lower, report)
+                _LIMIT_CHECKS[witness["kind"]](inner, problem, witness, lower, report)
             else:  # only what is multiplicative bounds the limit: the rank, and bc_f
                 inner_witness = witness["witness"]
                 if witness["kind"] == "rank":
                     proved = proved_bound([base.submatrix(witness)], problem, inner_witness, report)
-                    require(inner_witness == {"kind": "rank"}, "its witness is not the rank")
                 else:
                     proved = proved_bound([base], "bc_f", inner_witness, report)
                 require(lower <= proved, f"its witness gives only {_shown(proved)}")

@@ -24,11 +24,12 @@ from bnp.proof.witness import by_dual
 from bnp.state.incumbent import Incumbent
 from bnp.state.run import Run
 from bnp.structure.classes import Classes
-from pricers.exact import Proof
+from pricers.exact import TASK_VISITS, Proof
 
 _QUICK_UNKNOWNS = 500  # flint solves a sparse system of this size within a second
 _LONG_ROWS = 48  # exact pricing of a block with more takes seconds at least
 _VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
+_CENTRAL_ROWS = range(220, 8000)  # below, the simplex is as quick; above, a factor takes 500 MB
 _TURN = 256  # tasks; a proof that needs many turns may never end, and gives way to the ladder
 
 Dual = tuple[list[int], int]
@@ -74,6 +75,10 @@ class _Lp:
             and np.diff(generation.blocks.blocks.row_start).max() > _LONG_ROWS
         ):
             run.workers.start()  # so that they are ready by the time of the proof
+        if self._wants_central():
+            from bnp.methods.lp.central import Central  # SciPy is slow to import
+
+            Central(generation, run).converge()
         needed: list[Column] = []  # what exact pricing found; it returns to every new master
         while not self._best.closed and (basis := generation.converge()):
             run.activity.stage = "exact basis"
@@ -96,6 +101,13 @@ class _Lp:
                 exact.add(heavier)
             generation.add(needed)
 
+    def _wants_central(self) -> bool:
+        """It pays where the columns are many and short beside the rows."""
+        rows, blocks = len(self._classes), self._generation.blocks.blocks
+        count = len(blocks.cell_start) - 1
+        is_plain = self._run.options.wants_model or self._best.closed
+        return not is_plain and rows in _CENTRAL_ROWS and count > rows / 2
+
     def _solve_dense(self, rows: list[Sparse], right: list[int]) -> list[Fraction]:
         return self._run.call(len(rows) > _QUICK_UNKNOWNS, solve_dense, rows, right)
 
@@ -112,6 +124,7 @@ class _Lp:
             run.activity.stage = "exact pricing"
         ladder, heavier = Ladder(self._classes, blocks, dual, run, self._best), proof.heavier
         while not proof.decided and not (heavier := ladder.climb(_TURN)):
+            run.spend(2 * _TURN * TASK_VISITS // 8)
             proof.advance(run.workers, _TURN)
             heavier = proof.heavier
         if proof.holds:

@@ -19,7 +19,7 @@ from bnp.scip.pricer import Answer, ColumnPricer
 from bnp.scip.pruning import Pruning
 from bnp.state.incumbent import Incumbent
 from bnp.state.run import Run
-from bnp.structure.blocks import BlockSet
+from bnp.structure.blocks import blocks_of
 from bnp.structure.classes import Classes
 from bnp_runtime.arrays import Array
 from pricers.blocks import Choice
@@ -32,8 +32,8 @@ _REPAIR_EVERY = 0.3  # seconds between exact solutions, which is all that a stop
 _SMOOTHING = 0.8  # the weight of the past; 0.5 and 0.9 both need more rounds
 _FEW_COLUMNS = 40  # per round; more slow the LP down by more than they save in rounds
 
-# Called each round with the master; ends the generation by returning True.
-Monitor = Callable[[Master], bool]
+# Called each round with the objective; ends the generation by returning True.
+Monitor = Callable[[float], bool]
 
 
 class Generation:
@@ -41,7 +41,7 @@ class Generation:
         self, classes: Classes, run: Run, best: Incumbent, monitor: Monitor | None
     ) -> None:
         self.classes, self._run, self._best, self._monitor = classes, run, best, monitor
-        self.blocks = BlockSet(classes, run.deadline)
+        self.blocks = blocks_of(classes, run.deadline, run.workers.count)
         self.singles = [
             Column(np.array([number]), np.ones(1, np.int64), Lines(one[:1], one[1:]))
             for number, one in enumerate(classes.examples)
@@ -85,7 +85,7 @@ class Generation:
         options, pruned_at = self._run.options, math.inf
         self._basis = None
         while True:
-            self._keys = {column.key for column in self.columns}
+            self.forget(self.columns)
             with Master(self.classes.sizes, options.problem, self.columns) as master:
                 self.columns = master.columns
                 ColumnPricer(master, self._price)
@@ -95,6 +95,22 @@ class Generation:
             if self._basis is not None or pruning is None or pruning.survivors is None:
                 return self._basis
             self.columns, pruned_at = pruning.kept(), pruning.pruned_at
+
+    def forget(self, kept: Iterable[Column]) -> None:
+        """Pricing may find any other column again."""
+        self._keys = {column.key for column in kept}
+
+    def price_centrally(self, duals: Array, most: int, objective: float) -> list[Column] | None:
+        """Fresh columns, heaviest first; None if the generation is to end."""
+        activity = self._run.activity
+        activity.stage, activity.columns = "pricing on central duals", len(self._keys)
+        activity.rounds += 1
+        self._run.spend(self._pricer.work)
+        if self._best.closed or self._monitor is not None and self._monitor(objective):
+            return None
+        priced = self._pricer.price(duals, 1.0, most, {}, 1)
+        self._offer_scaled(duals, priced.bound)
+        return self._fresh(map(Column.of_choice, priced.choices))
 
     def _price(self, master: Master) -> Answer:
         activity = self._run.activity
@@ -106,15 +122,16 @@ class Generation:
 
         self.support = master.support()
         if time.monotonic() > self._repaired_at + _REPAIR_EVERY:
-            self._offer_repaired()
-        if self._monitor is not None and self._monitor(master):
+            self.offer_repaired()
+        self._run.spend(master.recent_work() + self._pricer.work)
+        if self._monitor is not None and self._monitor(master.model.getLPObjVal()):
             return Answer()
         columns = self._search(master.duals, 1.0)
         if not columns:
             self._basis = master.basis()
         return Answer(columns)
 
-    def _offer_repaired(self) -> None:
+    def offer_repaired(self) -> None:
         """With a little to spare, so that the exact optimum always replaces it, whenever it ran."""
         shrunk = [(column, weight * (1 - 1e-12)) for column, weight in self.support]
         self.offer(repaired(shrunk, self.classes.sizes, self._run.problem.cover, self.singles))

@@ -1,0 +1,182 @@
+"""A dual solution of the cover LP over all maximal bicliques, by a first-order method.
+
+Reflected Halpern PDHG with diagonal steps runs on a working set, into which the heaviest bicliques
+are swapped now and then. Its dual y need not be feasible: divided, one by one, by the weight of the
+heaviest biclique through that one, it is. Rounded down to integers, it is checked exactly. The
+bicliques that the primal iterate uses are passed on as hints.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.matrix import Matrix
+from bnp.methods.interface import Findings, Known, Method
+from bnp.proof.witness import Bound, by_dual
+from bnp.state.run import Run
+from bnp.structure.classes import Classes
+from bnp.structure.listing import Listed, list_maximal
+from bnp.structure.symmetry import Symmetry
+from bnp_runtime.arrays import Array, offsets
+from bnp_runtime.jit import kernel
+
+MOST_BICLIQUES = 5 * 10**6
+_MOST_CELLS = 5 * 10**7  # of the matrix, whose ones are numbered in a dense array
+_MOST_ENTRIES = 4 * 10**8  # ones in all maximal bicliques together: 1.6 GB
+_LISTING_WORK = 1500  # per biclique
+_ITERATIONS = 150  # between two swaps
+_MOST_ROUNDS = 150
+_UNIT = 2.0**30  # sums of multiples of 1 / _UNIT are exact in a double
+
+
+class _Columns(NamedTuple):
+    ones: Array
+    starts: Array
+
+
+@kernel
+def _ones_of(listed: Listed, number: Array, sizes: Array, ones: Array) -> None:
+    """Counts each biclique's ones, and lists them if there is room."""
+    end = 0
+    for biclique in range(len(sizes)):
+        start, cols = end, listed.cols[listed.col_start[biclique] : listed.col_start[biclique + 1]]
+        for row in listed.rows[listed.row_start[biclique] : listed.row_start[biclique + 1]]:
+            for col in cols:
+                if end < len(ones):
+                    ones[end] = number[row, col]
+                end += int(number[row, col] >= 0)
+        sizes[biclique] = end - start
+
+
+@kernel
+def _weigh(columns: _Columns, y: Array, weights: Array, heaviest: Array, holder: Array) -> None:
+    """Each biclique's weight, and for each one the heaviest biclique that holds it."""
+    least = 0.0
+    for biclique in range(len(weights)):
+        ones, weight = columns.ones[columns.starts[biclique] : columns.starts[biclique + 1]], 0.0
+        for one in ones:
+            weight += y[np.uint32(one)]
+        weights[biclique] = weight
+        if biclique % 1024 == 0:
+            least = np.inf
+            for one in range(len(y)):
+                least = min(least, heaviest[one])
+        for one in ones[: len(ones) if weight > least else 0]:
+            if weight > heaviest[np.uint32(one)]:
+                heaviest[one], holder[one] = weight, biclique
+
+
+@kernel
+def _iterate(columns: _Columns, working: Array, x: Array, y: Array, balance: float) -> int:
+    """Replaces x and y by the last iterate, and returns the entries of the working set."""
+    sigma, image = np.zeros(len(y)), np.zeros(len(y))
+    x_start, y_start, x_now, y_now, entries = x.copy(), y.copy(), x.copy(), y.copy(), 0
+    for biclique in working:
+        for one in columns.ones[columns.starts[biclique] : columns.starts[biclique + 1]]:
+            sigma[one] += 1
+            entries += 1
+    for iteration in range(_ITERATIONS):
+        anchor = 1 / (iteration + 2)
+        for place in range(len(working)):
+            ones = columns.ones[columns.starts[working[place]] : columns.starts[working[place] + 1]]
+            weight = 0.0
+            for one in ones:
+                weight += y_now[np.uint32(one)]
+            x[place] = max(x_now[place] - (1 - weight) / (balance * max(len(ones), 1)), 0.0)
+            reflected = 2 * x[place] - x_now[place]
+            x_now[place] = (1 - anchor) * reflected + anchor * x_start[place]
+            for one in ones[: len(ones) if abs(reflected) > 1e-7 else 0]:
+                image[np.uint32(one)] += reflected
+        for one in range(len(y)):
+            y[one] = max(y_now[one] + balance * (1 - image[one]) / sigma[one], 0.0)
+            y_now[one] = (1 - anchor) * (2 * y[one] - y_now[one]) + anchor * y_start[one]
+            image[one] = 0
+    return entries
+
+
+class FirstOrder(Method):
+    gives_witness = True
+
+    def __init__(self, matrix: Matrix, run: Run) -> None:
+        super().__init__(matrix, run)
+        self._listed: Listed | None = None
+        self._too_few = 0  # a listing was given up at this many
+        self._rounds = 0
+
+    def applies(self) -> bool:
+        return self.matrix.size <= _MOST_CELLS
+
+    def price(self) -> int:
+        if self._listed is not None:
+            return 0
+        return 2 * 10**6 + 1000 * len(self.matrix.ones) + _LISTING_WORK * self._too_few // 2
+
+    def step(self, work: int, known: Known) -> Findings:
+        if self._listed is None:
+            return self._list(work)
+        spent, bound, is_done = 0, None, False
+        while spent < work and not is_done and not self.run.deadline.expired():
+            spent += self._round()
+            self._rounds += 1
+            proved = math.ceil(self._feasible.sum() - 1e-4)
+            if proved > max(known.lower, bound.value if bound else 0):
+                bound = self._certified().rounded_up()
+            # The primal value is nearly an upper bound on the LP once few bicliques are too heavy.
+            reach = max(self._x.sum(), self._y.sum())
+            is_level = self._feasible.sum() > 0.97 * reach and reach < max(proved, known.lower)
+            is_done = is_level or proved >= known.upper or self._rounds == _MOST_ROUNDS
+        used = self._working[np.argsort(-self._x, kind="stable")][: 30 * int(known.upper)]
+        hints = list(map(self._listed.lines, used)) if is_done else []
+        return Findings(bound=bound, hints=hints, work=spent, finished=is_done)
+
+    def _list(self, work: int) -> Findings:
+        matrix, run = self.matrix, self.run
+        most = min(8 * work // _LISTING_WORK, MOST_BICLIQUES)
+        listed = list_maximal(matrix, most, run.deadline, run.workers.count)
+        if listed is None:
+            self._too_few = most
+            return Findings(finished=most == MOST_BICLIQUES)
+        self._classes = Classes((matrix,), Symmetry.trivial((matrix,)))  # class i is ones[i]
+        number, sizes = self._classes.steps[0].types, np.zeros(listed.size, np.int64)
+        _ones_of(listed, number, sizes, np.empty(0, np.int32))
+        if sizes.sum() > _MOST_ENTRIES:
+            return Findings(finished=True)
+        self._listed, self._columns = (
+            listed,
+            _Columns(np.empty(sizes.sum(), np.int32), offsets(sizes)),
+        )
+        _ones_of(listed, number, sizes, self._columns.ones)
+        self._working, self._x = np.zeros(0, np.int64), np.zeros(0)
+        self._y = np.full(len(matrix.ones), 1 / sizes.max())
+        self._swap()
+        self._y = self._feasible
+        return Findings(work=min(work, listed.size * _LISTING_WORK))
+
+    def _weighed(self, y: Array) -> tuple[Array, Array, Array]:
+        weights = np.empty(len(self._columns.starts) - 1)
+        heaviest, holder = np.full(len(y), -1.0), np.zeros(len(y), np.int64)
+        _weigh(self._columns, y, weights, heaviest, holder)
+        return weights, heaviest, holder
+
+    def _swap(self) -> None:
+        weights, heaviest, holder = self._weighed(self._y)
+        self._feasible = self._y / np.maximum(heaviest, 1e-9)
+        count, x = min(len(self._y), len(weights) - 1), np.zeros(len(weights))
+        x[self._working] = self._x
+        kept = self._working[(self._x > 0) | (weights[self._working] > 0.95)]
+        weights[kept] = -1
+        self._working = np.unique(np.r_[kept, holder, np.argpartition(-weights, count)[:count]])
+        self._x = x[self._working]
+
+    def _round(self) -> int:
+        sizes = np.linalg.norm(self._y), np.linalg.norm(self._x)
+        balance = float(sizes[0] / sizes[1]) if min(sizes) > 0 else 0.1
+        entries = _iterate(self._columns, self._working, self._x, self._y, balance)
+        self._swap()
+        return 2 * 10**5 + entries * _ITERATIONS + 2 * len(self._columns.ones)
+
+    def _certified(self) -> Bound:
+        numerators = np.floor(self._feasible * _UNIT)
+        denominator = int(self._weighed(numerators)[0].max())
+        return by_dual(self._classes, numerators.astype(np.int64).tolist(), denominator)

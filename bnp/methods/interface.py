@@ -1,0 +1,63 @@
+"""What a method is: something that turns counted work into solutions and bounds.
+
+A unit of work is about a nanosecond. Methods count it and never read the clock, so equal seeds give
+equal results on any machine and with any number of workers.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from bnp.matrix import Lines, Matrix
+from bnp.proof.solution import Solution
+from bnp.proof.witness import Bound
+from bnp.state.run import Run
+
+MOST_DENSE_CELLS = 10**8  # for methods that hold the matrix as bits, and ten bytes per cell
+
+
+@dataclass(frozen=True)
+class Known:
+    """The bounds at the start of a round."""
+
+    lower: Fraction
+    upper: Fraction
+    solution: Solution
+    hints: Sequence[Lines] = ()  # bicliques that a good solution is likely to use
+
+
+@dataclass(frozen=True)
+class Findings:
+    solution: Solution | None = None
+    bound: Bound | None = None
+    hints: Sequence[Lines] = ()
+    work: int | None = None  # if it was not what the step was given
+    finished: bool = False
+
+
+class Method:
+    """Keeps its own state between steps. `matrix` has no empty lines."""
+
+    is_portable = False  # it can be pickled, so a step may run on another machine
+    is_endless = False  # it never finishes, so the schedule does not wait for it
+    gives_witness = False  # the verifier can check its bounds
+
+    def __init__(self, matrix: Matrix, run: Run) -> None:
+        self.matrix, self.run = matrix, run
+
+    def applies(self) -> bool:
+        return True
+
+    def price(self) -> int:
+        """The work below which a step is not worth taking. The method saves up for it."""
+        return 0
+
+    def step(self, work: int, known: Known) -> Findings:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """No step will follow."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"run": None}  # each machine has its own

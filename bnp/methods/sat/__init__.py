@@ -1,0 +1,1 @@
+"""Whether k bicliques suffice, by clause learning, with a refutation that can be checked."""

@@ -1,0 +1,74 @@
+"""Steps for a search that owns its loop, as SCIP does: it lives in a thread, and waits there."""
+
+import threading
+from dataclasses import replace
+
+from bnp.errors import TooLarge
+from bnp.matrix import Matrix
+from bnp.methods.interface import Findings, Known, Method
+from bnp.state.incumbent import Incumbent
+from bnp.state.run import Run
+from bnp_runtime.deadline import Stopped
+
+_POLL = 0.05  # seconds between looks at the deadline
+
+
+class Suspended(Method):
+    """`search` offers to `found`, reads `known`, and reports its work to `run.spend`."""
+
+    known: Known
+
+    def __init__(self, matrix: Matrix, run: Run) -> None:
+        super().__init__(matrix, replace(run, spend=self._spend))
+        self.found = Incumbent(run.problem.integer)
+        self._thread: threading.Thread | None = None
+        self._resumed, self._paused = threading.Semaphore(0), threading.Semaphore(0)
+        self._error: BaseException | None = None
+        self._allowed = self._spent = 0
+        self._is_over = False
+
+    def search(self) -> None:
+        raise NotImplementedError
+
+    def is_useful(self) -> bool:
+        return True
+
+    def step(self, work: int, known: Known) -> Findings:
+        self.known, self._allowed, self._spent = known, work, 0
+        self.found.offer_lazily(known.upper, lambda: known.solution)
+        if self._thread is None:
+            self._thread = threading.Thread(target=self._live, name="bnp-search")
+            self._thread.start()
+        else:
+            self._resumed.release()
+        while not self._paused.acquire(timeout=_POLL) and not self.run.deadline.expired():
+            pass
+        if self._error is not None:
+            raise self._error
+        lower, upper = self.found.lower, self.found.upper
+        solution = upper.solution() if upper.value < known.upper else None
+        return Findings(solution, lower, work=self._spent, finished=self._is_over)
+
+    def close(self) -> None:
+        self._is_over = True
+        self._resumed.release()
+
+    def _spend(self, work: int) -> None:
+        self._spent += work
+        if self._spent >= self._allowed:
+            self._paused.release()
+            while not self._resumed.acquire(timeout=10 * _POLL):
+                self.run.deadline.check()
+        if self._is_over or not self.is_useful():
+            raise Stopped
+
+    def _live(self) -> None:
+        try:
+            self.search()
+        except (Stopped, TooLarge):
+            pass
+        except BaseException as error:
+            self._error = error
+        finally:
+            self._is_over = True
+            self._paused.release()

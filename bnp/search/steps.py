@@ -1,0 +1,61 @@
+"""Where the steps of a round run: in turn, on threads, or on the caller's executor."""
+
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+from bnp.methods.interface import Findings, Known, Method
+from bnp.options import Options
+from bnp.state.run import Run
+from bnp_runtime.deadline import Deadline, Stopped
+from bnp_runtime.workers import Shared
+
+_THREAD_WORK = 5 * 10**6  # a round of less is over before threads repay their start
+_REMOTE_WORK = 10**8  # a step of less is over before its method has travelled
+
+
+class Step(NamedTuple):
+    method: Method
+    work: int
+
+
+def step_task(
+    shared: tuple[Options, Deadline], step: Step, known: Known
+) -> tuple[Method, Findings]:
+    with Run.apart(*shared) as run:
+        step.method.run = run
+        return step.method, step.method.step(step.work, known)
+
+
+def take_steps(
+    steps: Sequence[Step], known: Known, run: Run
+) -> Generator[tuple[Method, Findings], None, None]:
+    """In order: each method, which is a copy if it has travelled, and its findings."""
+
+    def take(step: Step) -> tuple[Method, Findings]:
+        run.activity.stage = "searching"
+        try:
+            run.deadline.check()
+            if not (run.workers.is_remote and step.method.is_portable and step.work > _REMOTE_WORK):
+                return step.method, step.method.step(step.work, known)
+            shared = Shared((run.options.portable, run.deadline))
+            ((method, findings),) = run.workers.map(
+                step_task, shared, [(step, known)], run.deadline
+            )
+            method.run = run
+            return method, findings
+        except Stopped:  # the others' findings still count
+            return step.method, Findings()
+
+    threads = min(run.workers.count, len(steps))
+    if threads < 2 or sum(step.work for step in steps) < _THREAD_WORK:
+        yield from map(take, steps)
+        return
+    pool = ThreadPoolExecutor(threads, "bnp-step")  # kernels and SCIP release the GIL
+    try:
+        longest_first = sorted(range(len(steps)), key=lambda place: -steps[place].work)
+        futures = {place: pool.submit(take, steps[place]) for place in longest_first}
+        for place in range(len(steps)):
+            yield futures[place].result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
