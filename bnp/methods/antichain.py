@@ -33,7 +33,10 @@ def antichain(matrix: Matrix) -> tuple[str, list[int]]:
 class Sperner(Method):
     gives_witness = True
 
+    def price(self) -> int:
+        return min(self.matrix.size * max(self.matrix.shape), _MOST_WORK) // 50
+
     def step(self, work: int, known: Known) -> Findings:
         could_gain = 2 ** min(int(known.lower), 64) < 8 * max(self.matrix.shape)
         bound = by_antichain(*antichain(self.matrix)) if could_gain else None
-        return Findings(bound=bound, finished=True)
+        return Findings(bound=bound, work=self.price(), finished=True)

@@ -209,7 +209,9 @@ def _copy(source: Array, old: int, goal: Array, new: int) -> None:
 def _search(state: _State, target: int, flag: Array) -> None:
     numbers, width = state.numbers, state.times.shape[1]
     scratch = np.empty(len(state.allowed), np.int64)
-    while numbers[_WORK] > 0 and numbers[_BEST] > target and not flag[0]:
+    while numbers[_BEST] > target and not flag[0]:
+        if numbers[_WORK] <= 0 and numbers[_COUNT] + 1 == numbers[_BEST]:
+            return  # but never before the greedy start has a cover to show
         count, nowhere = numbers[_COUNT], np.int64(-1)
         if numbers[_UNCOVERED] == 0:
             numbers[_BEST] = count

@@ -21,6 +21,7 @@ from bnp.options import Problem
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline, Stopped
 
+_STEEP_ROWS = 200  # from here exact steepest edge repays its set-up: a seventh of the pivots
 _PARAMETERS = {
     "misc/catchctrlc": False,
     "misc/usesymmetry": 0,
@@ -48,6 +49,8 @@ class Master:
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setHeuristics(SCIP_PARAMSETTING.FAST if problem.integer else SCIP_PARAMSETTING.OFF)
         model.setParams(_PARAMETERS)
+        if len(demands) >= _STEEP_ROWS:
+            model.setParam("lp/pricing", "s")
         self.problem = problem
         self.columns: list[Column] = []
         self.variables: list[Any] = []

@@ -8,11 +8,8 @@ from fractions import Fraction
 
 from bnp.errors import TooLarge
 from bnp.matrix import Matrix
-from bnp.methods.fooling import FoolingSets
-from bnp.methods.interface import Known
 from bnp.methods.lp.fractional import solve_lp
-from bnp.methods.stars import fewest_stars
-from bnp.options import MethodName
+from bnp.options import MethodName, Problem
 from bnp.proof.solution import Solution, Upper, expanded, stars
 from bnp.proof.witness import by_fooling_set, by_rank, by_sum
 from bnp.search.turns import Job, open_all, solve_all
@@ -48,7 +45,13 @@ def solve_matrix(matrix: Matrix, run: Run, best: Incumbent) -> None:
         _solve_whole_lp(matrix, run, best)
         return
     if is_auto and run.problem.cover and is_slow_to_reduce(matrix):
-        _sketch(matrix, run, best)
+        # The local searches first: they give bounds at once, and often close the gap sooner.
+        solve_all(
+            [Job(matrix, best)],
+            replace(run, options=replace(options, no_proof=True, problem=Problem.BC)),
+        )
+        if best.closed:
+            return
 
     run.activity.stage = "reductions"
     reduce = reduce_cover if run.problem.cover else reduce_partition
@@ -83,14 +86,6 @@ def solve_matrix(matrix: Matrix, run: Run, best: Incumbent) -> None:
 
 class _Met(Exception):
     """A bound or a solution that the whole already had has met the sum over the parts."""
-
-
-def _sketch(matrix: Matrix, run: Run, best: Incumbent) -> None:
-    """A first solution and bound, in time about linear in the ones."""
-    best.offer_solution(solution := fewest_stars(matrix))
-    found = FoolingSets(matrix, run).step(0, Known(Fraction(0), solution.value, solution))
-    if found.bound is not None:
-        best.offer_bound(found.bound)
 
 
 def _wants_whole_lp(matrix: Matrix, jobs: Sequence[Job], run: Run) -> bool:

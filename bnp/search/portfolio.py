@@ -30,20 +30,20 @@ class Portfolio(NamedTuple):
 
 # fmt: off
 PORTFOLIOS = {
-    Problem.BC: Portfolio((Stars, Packing, Sperner), [
+    Problem.BC: Portfolio((Stars, Packing), [
         (2,   (CoverWalk,)),
         (0.5, (FoolingSets,)),
         (1,   (FirstOrder, SetCover)),
-        (1,   (ByList,)),
+        (1,   (Sperner, ByList)),
         (6,   (Sat,)),
         (0.5, (RootLp, BranchAndPrice)),
     ]),
-    Problem.BP: Portfolio((Stars, Packing, Rank, Sperner), [
+    Problem.BP: Portfolio((Stars, Packing, Rank), [
         (2,   (FlipWalk,)),
         (0.5, (FoolingSets,)),
         (4,   (ByRank,)),
         (1,   (CoverBound,)),
-        (2,   (ByList,)),
+        (2,   (Sperner, ByList)),
         (2,   (Sat,)),
         (1,   (RootLp, BranchAndPrice)),
     ]),

@@ -5,7 +5,6 @@ their findings are merged in the order of the table. So the result is the same w
 ran one after another, on threads, or on a cluster.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -39,7 +38,7 @@ class _Lane:
         self.factor = 2 if has_gained else max(0.7 * self.factor, least)
         if findings.finished:
             self.methods.pop(0).close()
-            self.credit = 0
+            self.credit = max(self.credit, 0)
 
 
 class Schedule:
@@ -81,13 +80,10 @@ class Schedule:
                 ):
                     lane.methods.pop(0).close()
         lanes = [lane for lane in self._lanes if lane.methods]
-        patience = max(self._patience, _LEAST_PATIENCE)
-        if options.time_limit is not None and not options.no_proof:
-            patience = math.inf  # type: ignore[assignment]
-        is_spent = all(lane.methods[0].is_endless for lane in lanes) and all(
-            lane.fruitless >= patience * lane.share / 2 for lane in lanes
-        )
-        return [] if is_spent else lanes
+        has_time = options.time_limit is not None and not options.no_proof
+        if has_time or not all(lane.methods[0].is_endless for lane in lanes):
+            return lanes
+        return [lane for lane in lanes if lane.fruitless < max(self._patience, _LEAST_PATIENCE)]
 
     def _round(self, lanes: list[_Lane], budget: int) -> int:
         for lane in lanes:

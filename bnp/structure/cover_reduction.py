@@ -6,6 +6,7 @@ is a biclique of its own, and these are the maximal bicliques that can be fixed.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,86 +15,140 @@ from bnp.structure.components import components, find, unite
 from bnp.structure.reductions import Part, Reduction, spanned_by
 from bnp_runtime.arrays import Array, flattened, offsets, owners_of, spans
 from bnp_runtime.deadline import Deadline
-from bnp_runtime.jit import kernel
+from bnp_runtime.jit import helper, kernel, lowest_bit
 
 _COVER_WORK = 2 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
+_MOST_WORDS = 5 * 10**7  # of the neighbourhood of a row; one that needs more is left alone
+
+
+class _Around(NamedTuple):
+    """The rows that meet one row, with their cells in its cols as bits."""
+
+    rows: Array
+    place: Array  # of each row of the matrix in `rows`, or -1
+    allowed: Array
+    needed: Array
+
+
+@helper
+def _gather(pattern: Pattern, row: int, needed: Array, around: _Around, words: int) -> int:
+    count, first = 0, pattern.row_start[row]
+    for j in range(pattern.row_start[row + 1] - first):
+        col, bit = pattern.col_of[first + j], np.int64(1) << (j & 63)
+        for at in range(pattern.col_start[col], pattern.col_start[col + 1]):
+            cell = pattern.by_col[at]
+            other = pattern.row_of[cell]
+            if around.place[other] < 0:
+                around.place[other], around.rows[count] = count, other
+                for word in range(count * words, (count + 1) * words):
+                    around.allowed[word] = around.needed[word] = 0
+                count += 1
+            around.allowed[around.place[other] * words + (j >> 6)] |= bit
+            around.needed[around.place[other] * words + (j >> 6)] |= bit if needed[cell] else 0
+    return count
+
+
+@helper
+def _absorb(
+    pattern: Pattern, one: int, needed: Array, host: Array, around: _Around, sets: Array, words: int
+) -> bool:
+    """Make `one` the host of the ones that are compatible with all that it is compatible with."""
+    span, full, col = sets[0], sets[1], pattern.col_of[one]
+    cells = pattern.by_col[pattern.col_start[col] : pattern.col_start[col + 1]]
+    for word in range(words):
+        span[word], full[word] = 0, -1
+    for cell in cells:
+        at, meets = around.place[pattern.row_of[cell]] * words, np.int64(0)
+        for word in range(words):
+            span[word] |= around.needed[at + word]
+            meets |= around.needed[at + word]
+        for word in range(words if meets else 0):
+            full[word] &= around.allowed[at + word]
+    has_gained, first = False, pattern.row_start[pattern.row_of[one]]
+    for cell in cells:
+        other, lacked = pattern.row_of[cell], np.int64(0)
+        at = around.place[other] * words
+        for word in range(words):
+            lacked |= span[word] & ~around.allowed[at + word]
+        guest = pattern.row_start[other]
+        for word in range(0 if lacked else words):
+            bits = around.needed[at + word] & full[word]
+            while bits:
+                while pattern.col_of[guest] < pattern.col_of[first + 64 * word + lowest_bit(bits)]:
+                    guest += 1
+                if guest != one:
+                    around.needed[at + word] ^= bits & -bits
+                    needed[guest], host[guest], has_gained = False, one, True
+                bits &= bits - 1
+    return has_gained
 
 
 @kernel
 def _dominate(
-    pattern: Pattern, order: Array, host: Array, parent: Array, budget: int, flag: Array
+    pattern: Pattern, order: Array, around: _Around, host: Array, parent: Array, flag: Array
 ) -> bool:
     """Set `host` of each dominated one. Returns whether a whole pass found nothing more; then
-    `parent` joins exactly the compatible ones."""
-    height, width = len(pattern.row_start) - 1, len(pattern.col_start) - 1
-    needed = pattern.is_one.copy()
-    in_row, in_span = np.full(width, -1, np.int64), np.full(width, -1, np.int64)
-    col_hits = np.zeros(width, np.int64)
-    span_rows, full_rows = np.empty(height, np.int64), np.empty(height, np.int64)
-    stamp, changed = 0, True
-    while changed:
-        changed = False
-        for cell in range(len(parent)):
-            parent[cell] = cell
-        for one in order:
-            if not needed[one]:
+    `parent` joins exactly the rows that have compatible ones."""
+    needed, sets = pattern.is_one.copy(), np.empty((2, len(pattern.col_start) // 64 + 1), np.int64)
+    budget, has_gained = _COVER_WORK, True
+    while has_gained:
+        has_gained = False
+        for row in range(len(parent)):
+            parent[row] = row
+        for row in order:
+            first, end, work = pattern.row_start[row], pattern.row_start[row + 1], 0
+            words, is_needed = (end - first + 63) // 64, False
+            for one in range(first, end):
+                col, is_needed = pattern.col_of[one], is_needed or needed[one]
+                work += pattern.col_start[col + 1] - pattern.col_start[col]
+            if not is_needed:
                 continue
-            if budget < 0 or flag[0]:
+            budget -= 200 + work * 4
+            if budget < 0 or flag[0] or min(work, len(parent)) * words > len(around.allowed):
                 return False
-            stamp += 1
-            row, col = pattern.row_of[one], pattern.col_of[one]
-            for cell in range(pattern.row_start[row], pattern.row_start[row + 1]):
-                in_row[pattern.col_of[cell]] = stamp
-                col_hits[pattern.col_of[cell]] = 0
-            row_count = col_count = 0
-            for place in range(pattern.col_start[col], pattern.col_start[col + 1]):
-                other, meets = pattern.row_of[pattern.by_col[place]], False
-                budget -= 60 + 3 * (pattern.row_start[other + 1] - pattern.row_start[other])
-                for cell in range(pattern.row_start[other], pattern.row_start[other + 1]):
-                    if needed[cell] and in_row[pattern.col_of[cell]] == stamp:
-                        meets = True
-                        col_count += in_span[pattern.col_of[cell]] != stamp
-                        in_span[pattern.col_of[cell]] = stamp
-                        if not changed and parent[cell] != parent[one]:
-                            unite(parent, cell, one)
-                span_rows[row_count] = other
-                row_count += meets
-            full_count = 0
-            for other in span_rows[:row_count]:
-                hits = 0
-                for cell in range(pattern.row_start[other], pattern.row_start[other + 1]):
-                    hit = in_span[pattern.col_of[cell]] == stamp
-                    hits += hit
-                    col_hits[pattern.col_of[cell]] += hit
-                full_rows[full_count] = other
-                full_count += hits == col_count
-            for other in full_rows[:full_count]:
-                for cell in range(pattern.row_start[other], pattern.row_start[other + 1]):
-                    j = pattern.col_of[cell]
-                    is_full = in_span[j] == stamp and col_hits[j] == row_count
-                    if is_full and needed[cell] and cell != one:
-                        needed[cell], host[cell], changed = False, one, True
-    for cell in range(len(parent)):
-        parent[cell] = find(parent, cell)
+            count = _gather(pattern, row, needed, around, words)
+            for one in range(first, end):
+                if needed[one]:
+                    budget -= work * (words + 2) // (end - first)
+                    has_gained |= _absorb(pattern, one, needed, host, around, sets, words)
+            own = around.place[row] * words
+            for place in range(count):
+                ours = theirs = np.int64(0)
+                for word in range(words):
+                    ours |= around.needed[own + word] & around.allowed[place * words + word]
+                    theirs |= around.needed[place * words + word]
+                if ours and theirs:
+                    unite(parent, row, around.rows[place])
+                around.place[around.rows[place]] = -1
+    for row in range(len(parent)):
+        parent[row] = find(parent, row)
     return True
+
+
+def _reaches(pattern: Pattern) -> Array:
+    """For each row, the cells in its cols."""
+    return np.bincount(pattern.row_of, np.diff(pattern.col_start)[pattern.col_of]).astype(np.int64)
 
 
 def is_slow_to_reduce(matrix: Matrix) -> bool:
     """Whether `reduce_cover` could use up its work."""
-    pattern = matrix.pattern
-    reach = np.bincount(pattern.col_of, np.diff(pattern.row_start)[pattern.row_of])
-    return bool(3 * reach[pattern.col_of].sum() + 5000 * len(pattern.col_of) > _COVER_WORK)
+    return bool(20 * _reaches(matrix.pattern).sum() > _COVER_WORK)
 
 
 def reduce_cover(matrix: Matrix, deadline: Deadline) -> Reduction:
-    pattern = matrix.pattern
+    pattern, height = matrix.pattern, matrix.shape[0]
     cells, numbers = np.c_[pattern.row_of, pattern.col_of], np.arange(len(pattern.row_of))
-    reach = np.diff(pattern.row_start)[pattern.row_of] * np.diff(pattern.col_start)[pattern.col_of]
-    host, component = numbers.copy(), numbers.copy()
-    order = np.argsort(reach, kind="stable")
-    if not _dominate(pattern, order, host, component, _COVER_WORK, deadline.flag):
-        lines = components(sum(matrix.shape), pattern.row_of, matrix.shape[0] + pattern.col_of)
-        component = lines[pattern.row_of]
+    lengths, reaches = np.diff(pattern.row_start), _reaches(pattern)
+    room = min((np.minimum(reaches, height) * -(-lengths // 64)).max(), _MOST_WORDS)
+    around = _Around(
+        np.empty(height, np.int64), np.full(height, -1), *np.empty((2, room), np.int64)
+    )
+    host, joined = numbers.copy(), np.arange(height)
+    if not _dominate(
+        pattern, np.argsort(lengths, kind="stable"), around, host, joined, deadline.flag
+    ):
+        joined = components(sum(matrix.shape), pattern.row_of, height + pattern.col_of)
+    component = joined[pattern.row_of]
     deadline.check()
     while not np.array_equal(host, host[host]):
         host = host[host]

@@ -21,7 +21,7 @@ from bnp_runtime.arrays import flattened, joined
 _ADDED, _KEPT = 3, 4  # columns per row
 _GAP_SHARE = 0.1
 _FINAL_ERROR = 1e-9  # small enough to tell the columns of the optimum from the rest
-_MOST_ROUNDS = 100
+_MOST_ROUNDS = 60  # twice what it takes where it works
 _REPAIR_SHARE = 0.05  # of the time goes into exact solutions, which are all that a stop can keep
 
 
@@ -40,12 +40,13 @@ class Central:
                 if not (gap := self._round(gap)):
                     break
         if (point := self._point) is not None:
+            start = self._generation.columns
             columns = [*self._generation.singles, *self._columns]
-            near = np.sort(point.slacks[: len(columns)])[: 5 * len(self._sizes) // 4][-1]
+            near = np.sort(point.slacks[: len(columns)])[: 21 * len(self._sizes) // 20][-1]
             is_wanted = (point.x > point.slacks) | (point.slacks <= near)
             self._generation.columns = [c for c, wanted in zip(columns, is_wanted) if wanted]
             if point.error > 1e-6:  # it was cut short, so these alone may be infeasible
-                self._generation.add(self._generation.singles)
+                self._generation.add(start)
 
     def _round(self, gap: float) -> float:
         """Solve until the duals call for columns, and add them. The gap, or 0 at the end."""

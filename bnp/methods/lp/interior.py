@@ -61,8 +61,8 @@ def _reach(values: Array, change: Array) -> float:
 def iterates(matrix: sparse.csc_array, costs: Array, start: Point | None = None) -> Iterator[Point]:
     """Raises FloatingPointError if the numbers break down, or stop getting better."""
     if start is None:
-        share = matrix.shape[0] / abs(matrix).sum()
-        x, y, s = np.full(len(costs), share), np.zeros(matrix.shape[0]), np.ones(len(costs))
+        x = matrix.shape[0] / len(costs) / abs(matrix).sum(axis=0)  # each column covers alike
+        y, s = np.zeros(matrix.shape[0]), x.max() / x
     else:
         x, y, s, _ = start
     for _ in range(_MOST_ITERATIONS):
