@@ -91,7 +91,7 @@ def solve(
     """
     # Imported here, so that `import bnp` is quick and the verifier runs without the solver.
     from bnp.formats.cells import Reading
-    from bnp.formats.objects import as_list, instance_of
+    from bnp.formats.objects import as_list, instances_of
     from bnp.jobs.checkpoint import Checkpoint
     from bnp.jobs.context import open_context
     from bnp.jobs.files import check_writable, json_lines, write_or_rescue
@@ -115,7 +115,7 @@ def solve(
     rule = None if missing is None else choice(Missing, missing, "missing")
     reading = Reading(format, support, rule, header, row_names, encoding)
     sources = [matrix, *as_list(times)]
-    first, *others = (instance_of(source, reading) for source in sources)
+    first, *others = (instances_of(source, reading).only() for source in sources)
     instance = first.product(power, others)
     if output is not None:
         paths = [Path(s) for s in (*sources, checkpoint) if isinstance(s, str | os.PathLike)]

@@ -66,6 +66,8 @@ def solve(
     header: p.Header = None,
     row_names: p.RowNames = None,
     encoding: p.Encoding = None,
+    comments: p.Comments = None,
+    undirected: p.Undirected = False,
     no_symmetry: p.NoSymmetry = False,
     pricer: p.PricerOption = PricerName.AUTO,
     initial: p.InitialOption = Initial.AUTO,
@@ -102,6 +104,8 @@ def powers(
     header: p.Header = None,
     row_names: p.RowNames = None,
     encoding: p.Encoding = None,
+    comments: p.Comments = None,
+    undirected: p.Undirected = False,
     no_symmetry: p.NoSymmetry = False,
     pricer: p.PricerOption = PricerName.AUTO,
     initial: p.InitialOption = Initial.AUTO,
@@ -133,6 +137,8 @@ def bounds(
     header: p.Header = None,
     row_names: p.RowNames = None,
     encoding: p.Encoding = None,
+    comments: p.Comments = None,
+    undirected: p.Undirected = False,
     no_symmetry: p.NoSymmetry = False,
     pricer: p.PricerOption = PricerName.AUTO,
     initial: p.InitialOption = Initial.AUTO,
@@ -183,6 +189,8 @@ def plot(
     header: p.Header = None,
     row_names: p.RowNames = None,
     encoding: p.Encoding = None,
+    comments: p.Comments = None,
+    undirected: p.Undirected = False,
 ) -> None:
     """Draw a matrix with its bicliques."""
     arguments = dict(locals())

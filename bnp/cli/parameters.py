@@ -46,7 +46,7 @@ Format = Annotated[
     Option(
         "--format",
         metavar="NAME",
-        help="dense, pairs, rmp, fimi, json, mtx, cxt, graphml, npy, npz, mat or xlsx.",
+        help="dense, pairs, rmp, fimi, json, mtx, cxt, graphml, gml, npy, npz, mat or xlsx.",
     ),
 ]
 Support = Annotated[bool, Option("--support", help="Read any non-zero number as 1.")]
@@ -61,6 +61,13 @@ RowNames = Annotated[
 ]
 Encoding = Annotated[
     str | None, Option("--encoding", metavar="NAME", help="Of a text file, such as cp1251.")
+]
+Comments = Annotated[
+    bool | None,
+    Option("--comments/--no-comments", help="Whether a line such as #dev,ada is a comment."),
+]
+Undirected = Annotated[
+    bool, Option("--undirected", help="Read pairs as the edges of one graph: a symmetric matrix.")
 ]
 MethodOption = Annotated[
     MethodName, Option("--method", help="For bp and bc: the portfolio, or one exact method alone.")

@@ -40,7 +40,7 @@ def check_drawable(image: Path) -> None:
 
 def saved_drawings(path: Path) -> list[dict[str, Any]]:
     """The records of a result file; none if it is some other file or a built-in name."""
-    from bnp.formats.text import decompressed
+    from bnp.formats.archives import decompressed
     from bnp.verify.basics import Malformed
     from bnp.verify.records import read_records
 

@@ -3,8 +3,9 @@
 import csv
 import io
 import math
+import struct
 import warnings
-import zipfile
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,15 +14,17 @@ import numpy as np
 
 from bnp import limits
 from bnp.errors import InputError, quoted
-from bnp.formats.cells import TEXT, Reading, checked_shape, kind_of, of_array, of_sparse
-from bnp.formats.structured import Named
-from bnp.formats.tables import TABLE_READERS, table_format
-from bnp.formats.text import Table
+from bnp.formats.archives import opened_zip
+from bnp.formats.cells import TEXT, Named, Reading, checked_shape, kind_of, of_array, of_sparse
+from bnp.formats.frames import LISTS, of_frame
+from bnp.formats.readings import read_table
+from bnp.formats.table import Table
 from bnp.matrix import Matrix
 from bnp_runtime.arrays import Array
 from bnp_runtime.pool import LocalPool, WorkerLost
 
 _MOST_SHEET_CELLS = 5 * 10**7
+_COMPRESSED = 15  # the type of such an element in a MATLAB file
 
 
 @contextmanager
@@ -48,16 +51,12 @@ def _each(found: dict[str, Any], convert: Callable[[Any], Matrix]) -> Named:
     return matrices
 
 
-def _archive(data: bytes) -> zipfile.ZipFile:
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > limits.MOST_BYTES:
-        raise InputError(f"it unpacks to more than the limit of {limits.MOST_BYTES:,} bytes")
-    return archive
-
-
-def is_workbook(data: bytes) -> bool:
+def zip_format(data: bytes) -> str:
     with _blamed_on("zip"):
-        return "xl/workbook.xml" in _archive(data).namelist()
+        names = opened_zip(data).namelist()
+    if "xl/workbook.xml" in names:
+        return "xlsx"
+    return "npz" if all(name.endswith(".npy") for name in names) else "zip"
 
 
 def _array(data: bytes) -> Array:
@@ -80,12 +79,14 @@ def read_npy(data: bytes, reading: Reading) -> Named:
         cells = _array(data)
     if cells.ndim == 3 and cells.size:
         return _each(dict(zip(map(str, range(len(cells))), cells)), lambda c: of_array(c, reading))
+    if reading.format in LISTS:
+        return [("", of_frame(cells.tolist(), reading))]
     return [("", of_array(cells, reading))]
 
 
 def read_npz(data: bytes, reading: Reading) -> Named:
     with _blamed_on("NumPy"):
-        archive = _archive(data)
+        archive = opened_zip(data)
         arrays = {
             name.removesuffix(".npy"): _array(archive.read(name)) for name in archive.namelist()
         }
@@ -122,8 +123,23 @@ def _load_mat(data: bytes, reading: Reading) -> Named:
                 raise InputError(
                     f"{quoted(name)} has over {limits.MOST_DENSE_CELLS:,} cells; save it as sparse"
                 )
+        if not names and ("Problem", (1, 1), "struct") in whosmat(io.BytesIO(data)):
+            _check_unpacked_size(data)  # the sizes within a struct are not listed
+            return [("", convert(loadmat(io.BytesIO(data))["Problem"]["A"][0, 0]))]  # SuiteSparse
         found = loadmat(io.BytesIO(data), variable_names=names)
         return _each({name: found[name] for name in names}, convert)
+
+
+def _check_unpacked_size(data: bytes) -> None:
+    at, size, order = 128, 0, "<II" if data[126:128] == b"IM" else ">II"
+    while at + 8 <= len(data):
+        kind, length = struct.unpack_from(order, data, at)
+        if kind == _COMPRESSED:
+            packed = data[at + 8 : at + 8 + length]
+            size += len(zlib.decompressobj().decompress(packed, limits.MOST_BYTES + 1))
+        if size > limits.MOST_BYTES:
+            raise InputError(f"it unpacks to more than the limit of {limits.MOST_BYTES:,} bytes")
+        at += 8 + length
 
 
 def read_mat(data: bytes, reading: Reading) -> Named:
@@ -140,7 +156,7 @@ def read_xlsx(data: bytes, reading: Reading) -> Named:
 
     sheets = {}
     with _blamed_on("Excel"):
-        _archive(data)
+        opened_zip(data)
         for sheet in openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=True
         ).worksheets:
@@ -154,6 +170,8 @@ def read_xlsx(data: bytes, reading: Reading) -> Named:
                 sheets[sheet.title] = rows
     # A sheet with nothing but a few lines of text is a note on the others.
     tables = {name: rows for name, rows in sheets.items() if not _is_note(rows)} or sheets
+    for name in sheets.keys() - tables.keys():
+        reading.notes.remark(f"the sheet {quoted(name)} holds only notes, and is not read")
     return _each(tables, lambda rows: _read_sheet(rows, reading))
 
 
@@ -167,10 +185,10 @@ def _read_sheet(rows: dict[int, dict[int, str]], reading: Reading) -> Matrix:
     first, last = min(map(min, used)), max(map(max, rows.values()))
     if len(rows) * (last - first) > _MOST_SHEET_CELLS:
         raise InputError(f"the table has over {_MOST_SHEET_CELLS:,} cells")
+    lines = (
+        [rows[number].get(j) for j in range(first, last + 1)] if number in rows else []
+        for number in range(1, max(rows) + 1)
+    )
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    for number in range(1, max(rows) + 1):
-        writer.writerow(rows[number].get(j) for j in range(first, last + 1) if number in rows)
-    table = Table(text.getvalue(), ",")
-    name = reading.format if reading.format in TABLE_READERS else table_format(table, "", reading)
-    return TABLE_READERS[name](table, reading)
+    csv.writer(text, lineterminator="\n").writerows(lines)
+    return read_table(Table(text.getvalue(), ",", {}).commented(reading), "", reading)[0]

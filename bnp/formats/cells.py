@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from bnp import limits
 from bnp.errors import InputError, quoted
+from bnp.formats.notes import Notes
 from bnp.matrix import FREE, ONE, ZERO, Matrix
 from bnp.options import Missing
 from bnp_runtime.arrays import Array
@@ -18,6 +19,14 @@ from bnp_runtime.arrays import Array
 MISSING, OTHER, TEXT = 3, 4, 5  # besides ZERO and ONE: another number, and no number at all
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII)
 _WORDS = {"true": ONE, "false": ZERO} | dict.fromkeys(("", "nan", "?", "*", "na", "n/a"), MISSING)
+_HEADING = re.compile(
+    "((row|col|column|user|permission|perm|role|object|attribute|source|target|src|dst|from|to|"
+    "item|transaction|left|right|id|name|node|vertex|feature|subject|resource|group|member|"
+    "movie|product|customer|person|employee|account|entitlement|tag|document|term)"
+    "([ _-]?(ids?|names?|[12])|s)?)?",
+    re.IGNORECASE,
+)
+Named = list[tuple[str, Matrix]]  # each matrix of a file, with what its name adds to the file's
 
 
 @dataclass(frozen=True)
@@ -30,6 +39,9 @@ class Reading:
     header: bool | None = None
     row_names: bool | None = None
     encoding: str | None = None
+    comments: bool | None = None
+    undirected: bool = False
+    notes: Notes = field(default_factory=Notes, compare=False)
 
     def settle(self, kind: int, value: object, place: str) -> int:
         """ZERO, ONE or FREE for a cell of any kind."""
@@ -46,13 +58,23 @@ class Reading:
 
 
 @lru_cache(maxsize=4096)
-def kind_of(token: str) -> int:
-    word = token.strip().lower().replace("\N{MINUS SIGN}", "-")
+def kind_of(text: str) -> int:
+    word = text.strip().lower().replace("\N{MINUS SIGN}", "-")
     if word in _WORDS:
         return _WORDS[word]
     if len(word) > 400 or not _NUMBER.fullmatch(word):
         return TEXT
     return {0.0: ZERO, 1.0: ONE}.get(float(word.replace(",", ".")), OTHER)
+
+
+def is_heading(cells: Sequence[str]) -> bool:
+    """Whether these are words that people put above a list."""
+    return all(map(_HEADING.fullmatch, cells))
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    numbers = list(map(str, range(len(cells) + 1)))
+    return list(cells) in (numbers[:-1], numbers[1:])
 
 
 def labelled(matrix: Matrix, rows: Sequence[Any] | None, cols: Sequence[Any] | None) -> Matrix:
@@ -79,13 +101,13 @@ class Collector:
     def add_row(self, tokens: Sequence[str], place: str, first_col: int = 1) -> None:
         states = self._states
         if not states.keys() >= set(tokens):
-            for col, token in enumerate(tokens, first_col):
-                if token not in states:
-                    states[token] = self._reading.settle(
-                        kind_of(token), token, f"{place}, column {col}"
+            for col, text in enumerate(tokens, first_col):
+                if text not in states:
+                    states[text] = self._reading.settle(
+                        kind_of(text), text, f"{place}, column {col}"
                     )
-        for col, token in enumerate(tokens):
-            if state := states[token]:
+        for col, text in enumerate(tokens):
+            if state := states[text]:
                 self._cells[state].extend((self._rows, col))
         limits.check_ones(len(self._cells[ONE]) // 2)
         self._rows += 1
@@ -157,11 +179,11 @@ def of_rows(rows: Sequence[Any], reading: Reading) -> Matrix:
             raise InputError(f"row {number} is not a list of cells")
         if len(row) != len(rows[0]):
             raise InputError(f"row {number} has {len(row)} cells, but row 1 has {len(rows[0])}")
-        collector.add_row(list(map(_token, row)), f"row {number}")
+        collector.add_row(list(map(token, row)), f"row {number}")
     return collector.matrix(len(rows[0]) if len(rows) else 0)
 
 
-def _token(cell: Any) -> str:
+def token(cell: Any) -> str:
     if isinstance(cell, list | tuple | dict):
         return f"a {type(cell).__name__}"
     return "" if cell is None else str(cell)

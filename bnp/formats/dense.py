@@ -4,29 +4,59 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from bnp.errors import InputError, quoted
-from bnp.formats.cells import TEXT, Collector, Reading, kind_of, labelled
+from bnp.formats.cells import OTHER, TEXT, Collector, Reading, kind_of, labelled
 from bnp.formats.layout import has_row_names, is_digit_row, is_header, is_title
-from bnp.formats.text import Line, Table
-from bnp.matrix import Matrix
+from bnp.formats.marks import Marks
+from bnp.formats.table import Line, Table
+from bnp.matrix import ONE, ZERO, Matrix
 
 _HEAD = 200  # lines that decide the layout
 
 
-def read_dense(lines: Table, reading: Reading) -> Matrix:
+def _announced(table: Table) -> tuple[int, ...] | None:
+    """The height and the width in a first line that cannot be a row of the matrix below."""
+    if len(table.head) < 2 or len(first := table.head[0][1]) != 2:
+        return None
+    rows = [list(cells[0]) if is_digit_row(cells) else cells for _, cells in table.head[1:200]]
+    are_numbers = all(cell.isdecimal() and len(cell) < 10 for cell in first)
+    if not are_numbers or OTHER not in map(kind_of, first) or len(rows[0]) != int(first[1]):
+        return None
+    if len(rows[0]) != 2:
+        return tuple(map(int, first)) if len(set(map(len, rows))) == 1 else None
+    is_binary = all(kind_of(cell) in (ZERO, ONE) for cells in rows for cell in cells)
+    is_counted = is_binary and sum(1 for _ in table) == int(first[0]) + 1
+    return tuple(map(int, first)) if is_counted else None
+
+
+def has_size_line(table: Table) -> bool:
+    return _announced(table) is not None
+
+
+def read_dense(table: Table, reading: Reading) -> Matrix:
     """The text is split three times, so that the table is never held cell by cell."""
-    head = list(itertools.islice((line for line in lines if any(line[1])), _HEAD))
+    marks = Marks.of(table)
+
+    def lines() -> Iterable[Line]:
+        return table if marks is None else marks.translated(table, reading)
+
+    head = list(itertools.islice((line for line in lines() if any(line[1])), _HEAD))
     if not head:
         raise InputError("there is no matrix in it")
-    while is_title(head, lines.separator is None):
+    size = _announced(table) if reading.header is not False else None
+    while is_title(head, table, reading):
         head.pop(0)
+    header = head.pop(0)[0] if size else None
     is_digits = is_digit_row(head[0][1]) or is_digit_row(head[-1][1])
-    names = head.pop(0)[1] if is_header(head, reading) else None
+    names = None
+    if not size and (marks and head[0][0] < marks.start or is_header(head, table, reading)):
+        header, names = head.pop(0)
     if not head:
         raise InputError(f"{quoted(names and names[0])} is not 0 or 1, and no rows follow it")
     start = head[0][0]
+    table.account(start, header, reading)
 
     def rows() -> Iterator[Line]:
-        for number, cells in lines:
+        for number, cells in lines():
             if number >= start:
                 yield number, list(cells[0]) if is_digits and len(cells) == 1 else cells
 
@@ -38,7 +68,9 @@ def read_dense(lines: Table, reading: Reading) -> Matrix:
     skip = int(not is_digits and has_row_names(names, firsts, width, reading))
     if names is not None and len(names) not in (width, width - skip):
         raise InputError(f"the header has {len(names)} cells, but line {start} has {width}")
-    if blank and not skip and reading.missing is not None:
+    if blank and not skip and marks is not None:
+        reading.notes.remark(f"line {blank} has no marks, and is not read as a row")
+    elif blank and not skip and reading.missing is not None:
         raise InputError(
             f"line {blank} could be a blank line or a row of missing cells; "
             "remove it, or write ? in its cells"
@@ -53,6 +85,8 @@ def read_dense(lines: Table, reading: Reading) -> Matrix:
             may_be_header = number == start and not names and TEXT in map(kind_of, cells[skip:])
             raise InputError(f"{error}{'; for a header, say --header' * may_be_header}") from None
     matrix = collector.matrix(width - skip)
+    if size and size != matrix.shape:
+        raise InputError(f"line {header} announces {size[0]} rows, but {matrix.shape[0]} follow")
     return labelled(matrix, firsts if skip else None, names and names[-matrix.shape[1] :])
 
 

@@ -3,14 +3,16 @@
 import re
 
 from bnp.errors import InputError
-from bnp.formats.binary import is_workbook
-from bnp.formats.lists import KONECT
+from bnp.formats.binary import zip_format
+from bnp.formats.pairs import KONECT
+from bnp.formats.pasted import bracketed_rows
 
 _BY_EXTENSION = {
     ".json": "json",
     ".mtx": "mtx",
     ".cxt": "cxt",
     ".graphml": "graphml",
+    ".gml": "gml",
     ".rmp": "rmp",
 }
 
@@ -19,7 +21,7 @@ def binary_format(data: bytes, extension: str) -> str | None:
     if data.startswith(b"\x93NUMPY"):
         return "npy"
     if data.startswith(b"PK\x03\x04"):
-        return "xlsx" if is_workbook(data) else "npz"
+        return zip_format(data)
     is_version_4 = extension == ".mat" and b"\0\0\0" in data[:20]  # which has no signature
     if re.match(rb"MATLAB [\d.]+ MAT-file", data) or is_version_4:
         return "mat"
@@ -33,8 +35,10 @@ def text_format(text: str, extension: str) -> str | None:
     start = text[:10_000].lstrip()
     if re.search(r"^%%matrixmarket", start, re.IGNORECASE | re.MULTILINE):
         return "mtx"
-    if re.match(r'\[\s*([][{"\d]|$)|\{\s*["}]', start):
+    if re.match(r'\[\s*([][{"\d]|$)|\{\s*["}]', start) or bracketed_rows(text) is not None:
         return "json"
+    if re.search(r"^\s*graph\s*\[", start, re.MULTILINE):
+        return "gml"
     if re.match(r"<(\?xml|graphml|!--)", start):
         return "graphml"
     if re.match(r"B\s*\n(.*\n)?\s*\d+\s*\n\s*\d+\s*\n\s*[^\d\s]", start):

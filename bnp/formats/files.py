@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -10,19 +10,26 @@ from typing import NamedTuple
 from bnp import families
 from bnp.errors import InputError, quoted
 from bnp.formats import binary, structured
-from bnp.formats.cells import Reading
+from bnp.formats.archives import SUFFIXES, decompressed, members, read_limited
+from bnp.formats.binary import zip_format
+from bnp.formats.cells import Named, Reading
 from bnp.formats.detect import binary_format, text_format
-from bnp.formats.structured import Named
-from bnp.formats.tables import TABLE_READERS, table_format
-from bnp.formats.text import Table, decoded, decompressed, read_limited
+from bnp.formats.frames import LISTS
+from bnp.formats.json_text import read_json
+from bnp.formats.notes import Notes
+from bnp.formats.pasted import as_plain_table
+from bnp.formats.readings import TABLE_READERS, read_table
+from bnp.formats.table import Table
+from bnp.formats.text import decoded
 from bnp.instance import Instance
 from bnp.matrix import Matrix
 
 _TEXT: dict[str, Callable[[str, Reading], Matrix | Named]] = {
-    "json": structured.read_json,
+    "json": read_json,
     "mtx": structured.read_matrix_market,
     "cxt": structured.read_burmeister,
     "graphml": structured.read_graphml,
+    "gml": structured.read_gml,
 }
 _BINARY = {
     "npy": binary.read_npy,
@@ -37,6 +44,7 @@ FORMATS = (*TABLE_READERS, *_TEXT, *_BINARY)
 class Source(NamedTuple):
     instances: list[Instance]
     description: str  # how it was read
+    remarks: Sequence[str] = ()  # what else it could be
 
     def only(self) -> Instance:
         if len(self.instances) > 1:
@@ -54,20 +62,42 @@ def read_bytes(data: bytes, extension: str, reading: Reading) -> tuple[Named, st
     if not data.strip():
         raise InputError("the file is empty")
     binary_name = binary_format(data, extension) if name is None or name in TABLE_READERS else None
-    name = "xlsx" if binary_name == "xlsx" else name or binary_name
+    if binary_name == "zip" or name in _TEXT and data.startswith(b"PK\x03\x04"):
+        return _read_zip(data, reading)
+    name = binary_name if binary_name == "xlsx" or binary_name == "npy" else name or binary_name
     if name in _BINARY:
         return _BINARY[name](data, reading), name
     text, remark = decoded(data, reading.encoding)
-    name = name or text_format(text, extension)
+    remark = f" ({remark})" * bool(remark)
+    text, reading = (text, reading) if name in _TEXT else as_plain_table(text, reading)
+    found = text_format(text, extension)
+    name = "json" if found == "json" and name in LISTS else reading.format or found
     if name in _TEXT:
-        found = _TEXT[name](text, reading)
+        matrices = _TEXT[name](text, reading)
     else:
-        table = Table.of(text)
-        name = name or table_format(table, extension, reading)
-        found = TABLE_READERS[name](table, reading)
-    return [("", found)] if isinstance(found, Matrix) else found, name + f" ({remark})" * bool(
-        remark
-    )
+        reading = replace(reading, format=name)
+        matrices, name = read_table(Table.of(text, reading), extension, reading)
+    return [("", matrices)] if isinstance(matrices, Matrix) else matrices, f"{name}{remark}"
+
+
+def _read_zip(data: bytes, reading: Reading) -> tuple[Named, str]:
+    zip_format(data)  # which blames a damaged archive
+    matrices, formats = [], []
+    for name, content in members(data, reading.notes):
+        try:
+            found, how = read_bytes(content, _extension(name), reading)
+        except InputError as error:
+            raise InputError(f"{quoted(name)}: {error}") from None
+        matrices += [(f"[{name}]{suffix}", matrix) for suffix, matrix in found]
+        formats.append(how)
+    if not matrices:
+        raise InputError("there is no matrix in it")
+    return matrices if len(matrices) > 1 else [("", matrices[0][1])], f"{formats[0]} in zip"
+
+
+def _extension(name: str) -> str:
+    path = Path(name.lower())
+    return (path.with_suffix("") if path.suffix in SUFFIXES else path).suffix
 
 
 def _described(matrix: Matrix) -> str:
@@ -82,10 +112,10 @@ def _described(matrix: Matrix) -> str:
 
 def read_source(name: str, reading: Reading) -> Source:
     """An existing file wins over a built-in name."""
+    reading = replace(reading, notes=Notes())
     if not os.path.isfile(name) and families.is_family(name):
         found, how = [("", families.family(name))], "built in"
     else:
-        extension = Path(name.lower().removesuffix(".gz")).suffix
         shown = "standard input" if name == "-" else name
         try:
             if name == "-":
@@ -93,7 +123,7 @@ def read_source(name: str, reading: Reading) -> Source:
             else:
                 with open(name, "rb") as file:
                     data = read_limited(file)
-            found, how = read_bytes(data, extension, reading)
+            found, how = read_bytes(data, _extension(name), reading)
         except FileNotFoundError:
             known = ", ".join(families.NAMES)
             raise InputError(f"{shown}: no such file, and no built-in name ({known})") from None
@@ -104,4 +134,5 @@ def read_source(name: str, reading: Reading) -> Source:
     size = _described(found[0][1])
     size = f"{len(found)} matrices, the first {size}" if len(found) > 1 else size
     instances = [Instance(name + suffix, (matrix,)) for suffix, matrix in found]
-    return Source(instances, f"{name}: {how}, {size}")
+    description = "; ".join([f"{name}: {how}, {size}", *reading.notes.sentences()])
+    return Source(instances, description, reading.notes.remarks)

@@ -1,4 +1,4 @@
-"""Bipartite networkx graphs as matrices."""
+"""Bipartite graphs, of networkx or igraph, as matrices."""
 
 from typing import Any
 
@@ -32,7 +32,7 @@ def _sides(graph: Any) -> dict[Any, int]:
     return sides
 
 
-def of_graph(graph: Any, reading: Reading) -> Matrix:
+def of_graph(graph: Any, reading: Reading, names: dict[Any, Any] | None = None) -> Matrix:
     """An edge is a one, unless it has a weight, which is then the cell's value."""
     sides = _sides(graph)
     nodes = [[node for node in graph if sides[node] == side] for side in (0, 1)]
@@ -53,4 +53,17 @@ def of_graph(graph: Any, reading: Reading) -> Matrix:
             raise InputError(f"{where(at)}: its weight {quoted(weight)} is no number") from None
     rows, cols, weights = entries.T
     matrix = of_entries(list(map(len, nodes)), rows, cols, weights, reading, where)
-    return labelled(matrix, nodes[0], nodes[1])
+    row_names, col_names = ([(names or {}).get(node, node) for node in side] for side in nodes)
+    return labelled(matrix, row_names, col_names)
+
+
+def of_igraph(graph: Any, reading: Reading) -> Matrix:
+    import networkx
+
+    copy = networkx.MultiDiGraph() if graph.is_directed() else networkx.MultiGraph()
+    copy.add_nodes_from((vertex.index, vertex.attributes()) for vertex in graph.vs)
+    weights = graph.es["weight"] if graph.is_weighted() else [None] * graph.ecount()
+    for (first, second), weight in zip(graph.get_edgelist(), weights):
+        copy.add_edge(first, second, weight=1 if weight is None else weight)
+    key = next((key for key in ("name", "_nx_name") if key in graph.vs.attributes()), None)
+    return of_graph(copy, reading, dict(enumerate(graph.vs[key])) if key else None)

@@ -8,8 +8,8 @@ import re
 from collections.abc import Sequence
 
 from bnp.errors import InputError, quoted
-from bnp.formats.cells import MISSING, OTHER, TEXT, Reading, kind_of
-from bnp.formats.text import Line
+from bnp.formats.cells import MISSING, OTHER, TEXT, Reading, counts_up, kind_of
+from bnp.formats.table import Line, Table
 from bnp.matrix import ONE, ZERO
 
 
@@ -24,21 +24,19 @@ def _is_words(cells: list[str]) -> bool:
     return kinds.count(TEXT) > (values + 1 if values else 0)
 
 
-def _counts_up(cells: list[str]) -> bool:
-    numbers = list(map(str, range(len(cells) + 1)))
-    return cells in (numbers[:-1], numbers[1:])
-
-
 def _are_names(cells: Sequence[str]) -> bool:
     return 2 * sum(kind_of(cell) == TEXT for cell in cells) > len(cells)
 
 
-def is_title(head: list[Line], is_spaced: bool) -> bool:
+def is_title(head: list[Line], table: Table, reading: Reading) -> bool:
     """Whether the first of these lines is neither a header nor a row."""
     if len(head) < 2 or not _is_words(cells := head[0][1]):
         return False
     below, last = head[1][1], head[-1][1]
-    is_named = kind_of(last[0]) == TEXT
+    is_named, is_spaced = kind_of(last[0]) == TEXT, table.separator is None
+    if not is_named and len(cells) == len(last) - 1 == len(below) - 1 and all(cells):
+        if _is_above_numbered_rows(head, table, reading):
+            return False
     if is_digit_row(last):
         return True
     if not any(cells[1:]) and len(last) > 1 + (is_named and is_spaced):
@@ -49,7 +47,24 @@ def is_title(head: list[Line], is_spaced: bool) -> bool:
     return (is_spaced and (above_header or not fits)) or (above_header and not fits)
 
 
-def is_header(head: list[Line], reading: Reading) -> bool:
+def _is_above_numbered_rows(head: list[Line], table: Table, reading: Reading) -> bool:
+    """R and pandas write no name above the row numbers."""
+    firsts = [cells[0] for _, cells in head[1:]]
+    if len(set(firsts)) < len(firsts) or not all(map(str.isdecimal, firsts)):
+        return False
+    above, below = (table.line(number) for number, _ in head[:2])
+    is_aligned = above.startswith(" ") and len(above) == len(below) and below[0] != " "
+    if below.lstrip().startswith('"') or is_aligned or counts_up(firsts) and firsts[-1] not in "01":
+        return True
+    if reading.header is None and (counts_up(firsts) or OTHER in map(kind_of, firsts)):
+        raise InputError(
+            f"line {head[0][0]} could be a title, or a header above numbered rows; "
+            "say --no-header or --header"
+        )
+    return bool(reading.header)
+
+
+def is_header(head: list[Line], table: Table, reading: Reading) -> bool:
     if reading.header is not None:
         return reading.header
     number, cells = head[0]
@@ -60,8 +75,13 @@ def is_header(head: list[Line], reading: Reading) -> bool:
     if not corner and _are_names(below):
         return True
 
+    is_indented = table.line(number).startswith("  ") and counts_up(below)
+    if len(cells) == len(head[-1][1]) - 1 and counts_up(cells) and len(set(below)) == len(below):
+        if counts_up(below) and len(below) > 2 or _are_names(below) or is_indented:
+            return True  # as pandas prints its positions
+
     # What is left is names that are numbers: years, or the positions that pandas writes.
-    if not corner and _counts_up(names) and _counts_up(below):
+    if not corner and counts_up(names) and counts_up(below):
         is_sure = len(below) > 2 or reading.missing is None
     else:
         numbers = names if kind_of(corner) in (TEXT, MISSING) else [corner, *names]
@@ -70,7 +90,7 @@ def is_header(head: list[Line], reading: Reading) -> bool:
         values = list(map(int, numbers))
         if len(values) < 2 or values != sorted(set(values)) or values[-1] < 2:
             return False
-        if len(numbers) > len(names) and not (len(values) > 2 and _counts_up(numbers)):
+        if len(numbers) > len(names) and not (len(values) > 2 and counts_up(numbers)):
             return False
         is_sure = values[-2] > 1 and not reading.support
     if not is_sure:
@@ -92,7 +112,7 @@ def has_row_names(
         return False
     kinds = set(map(kind_of, firsts))
     has_no_corner = header is not None and (not header[0] or len(header) == width - 1)
-    if _are_names(firsts) or (has_no_corner and (kinds - {ZERO, ONE} or _counts_up(firsts))):
+    if _are_names(firsts) or (has_no_corner and (kinds - {ZERO, ONE} or counts_up(firsts))):
         return True
     if header is None or OTHER not in kinds or not len(set(firsts)) == len(firsts) > 1:
         return False

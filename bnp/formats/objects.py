@@ -1,14 +1,18 @@
 """Python objects as instances. pandas, SciPy and networkx are not imported to recognise them."""
 
+import logging
 import os
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bnp.errors import InputError
-from bnp.formats.cells import Reading, labelled, of_array, of_rows, of_sparse
-from bnp.formats.files import read_source
-from bnp.formats.graphs import of_graph
+from bnp.formats.cells import Reading, labelled, of_array, of_sparse
+from bnp.formats.files import Source, read_source
+from bnp.formats.frames import LISTS, is_table, of_frame
+from bnp.formats.graphs import of_graph, of_igraph
 from bnp.instance import Instance
 from bnp.matrix import Matrix
 
@@ -24,21 +28,36 @@ def as_list(times: Any) -> list[Any]:
     return [times] if is_row or getattr(first, "ndim", 2) == 1 else list(times)
 
 
-def instance_of(value: Any, reading: Reading) -> Instance:
-    if isinstance(value, str | os.PathLike):
-        return read_source(os.fsdecode(value), reading).only()
-    return Instance("matrix", (_matrix(value, reading),))
+def instances_of(value: Any, reading: Reading) -> Source:
+    """What else a file could mean goes to the log, as the command prints it."""
+    if not isinstance(value, str | os.PathLike):
+        return Source([Instance("matrix", (_matrix(value, reading),))], "matrix")
+    source = read_source(os.fsdecode(value), reading)
+    logging.getLogger("bnp").info("%s", source.description)
+    return source
 
 
 def _matrix(value: Any, reading: Reading) -> Matrix:
+    is_frame = hasattr(value, "columns") and hasattr(value, "isna")
+    if reading.format in LISTS and not is_frame and isinstance(value, Iterable):
+        if isinstance(value, dict):
+            value = [[name, *items] for name, items in value.items()]
+            reading = replace(reading, format="rmp")
+        if not any(hasattr(value, name) for name in ("tocoo", "is_multigraph")):
+            return of_frame(value.tolist() if hasattr(value, "tolist") else list(value), reading)
     if isinstance(value, list | tuple):
-        return of_rows(value, reading)
+        return of_frame(value, reading)
     if hasattr(value, "tocoo"):
         return of_sparse(value, reading)
     if hasattr(value, "is_multigraph"):
         return of_graph(value, reading)
-    if hasattr(value, "columns") and hasattr(value, "isna"):
-        return labelled(_frame(value, reading), _names(value.index), _names(value.columns))
+    if hasattr(value, "get_edgelist"):
+        return of_igraph(value, reading)
+    if is_frame:
+        index, names = _names(value.index), _names(value.columns)
+        if is_table(_values(value.head(100)), list(value.columns), reading):
+            return of_frame(_values(value), reading, index, names or list(value.columns))
+        return labelled(_frame(value, reading), index, names)
     if isinstance(value, np.ma.MaskedArray):
         return of_array(np.where(np.ma.getmaskarray(value), np.array(None), value.data), reading)
     if hasattr(value, "__array__"):
@@ -47,6 +66,10 @@ def _matrix(value: Any, reading: Reading) -> Matrix:
         f"a {type(value).__name__} is no matrix: give nested lists, an array, a sparse matrix, "
         "a data frame, a bipartite graph, a path or a built-in name"
     )
+
+
+def _values(frame: Any) -> list[list[Any]]:
+    return np.where(frame.isna().to_numpy(), np.array(None), frame.to_numpy(object)).tolist()
 
 
 def _frame(frame: Any, reading: Reading) -> Matrix:

@@ -1,9 +1,7 @@
-"""Text formats with a grammar of their own: JSON, Matrix Market, Burmeister and GraphML."""
+"""Text formats with a grammar of their own: Matrix Market, Burmeister, GraphML and GML."""
 
 import io
-import json
 import re
-from typing import Any
 
 from bnp import limits
 from bnp.errors import InputError, quoted
@@ -14,59 +12,12 @@ from bnp.formats.cells import (
     labelled,
     of_array,
     of_entries,
-    of_rows,
 )
 from bnp.formats.graphs import of_graph
 from bnp.matrix import Matrix
 
-Named = list[tuple[str, Matrix]]  # each matrix of a file, with what its name adds to the file's
 _CROSSES = {"X": "1", "x": "1", ".": "0", "?": "?"}
 _REAL = r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?|nan|NaN)"
-
-
-def _json_matrix(value: Any, reading: Reading) -> Matrix:
-    if not isinstance(value, dict):
-        if not isinstance(value, list):
-            raise InputError("the JSON value is not a list of rows")
-        return of_rows(value, reading)
-    # The second spelling is that of pandas' to_json(orient="split").
-    keys = (
-        ("data", "index", "columns") if "data" in value else ("matrix", "row_labels", "col_labels")
-    )
-    rows, *labels = map(value.get, keys)
-    if not isinstance(rows, list):
-        raise InputError('a JSON object needs a list of rows under "matrix"')
-    matrix = of_rows(rows, reading)
-    for key, names, size in zip(keys[1:], labels, matrix.shape):
-        if names is not None and (not isinstance(names, list) or len(names) != size):
-            raise InputError(f'"{key}" must be a list of {size} names')
-    return labelled(matrix, *labels)
-
-
-def read_json(text: str, reading: Reading) -> Named:
-    try:
-        value = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
-        ) from None
-    except RecursionError:
-        raise InputError("the JSON is nested too deeply; a batch has 3 levels") from None
-    except ValueError:
-        raise InputError("a number in the JSON has too many digits") from None
-    first = value[0] if isinstance(value, list) and value else None
-    if not (
-        isinstance(first, dict)
-        or (isinstance(first, list) and first and isinstance(first[0], list))
-    ):
-        return [("", _json_matrix(value, reading))]
-    batch = []
-    for number, entry in enumerate(value):
-        try:
-            batch.append((f"[{number}]", _json_matrix(entry, reading)))
-        except InputError as error:
-            raise InputError(f"matrix [{number}]: {error}") from None
-    return batch
 
 
 def read_matrix_market(text: str, reading: Reading) -> Matrix:
@@ -76,13 +27,16 @@ def read_matrix_market(text: str, reading: Reading) -> Matrix:
 
     numbered = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
     banner = re.fullmatch(
-        r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric|skew-symmetric)",
+        r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?integer|pattern)\s+(general|symmetric|skew-symmetric)",
         next((line.lower() for _, line in numbered if line.startswith("%%")), ""),
     )
     if banner is None:
         raise InputError("line 1: no Matrix Market banner of a real, integer or pattern matrix")
     is_sparse = banner[1] == "coordinate"
     body = [(number, line) for number, line in numbered if line[0] not in "%#"]
+    for number, line in numbered[1:]:
+        if line[0] in "%#" and line.strip("%# "):
+            reading.notes.skip(number, "comment", line)
     if not body or not re.fullmatch(r"\s+".join([r"[0-9]{1,30}"] * (2 + is_sparse)), body[0][1]):
         raise InputError(f"line {body[0][0] if body else 2}: the line with the size is missing")
     height, width, *claimed = map(int, body[0][1].split())
@@ -119,7 +73,7 @@ def read_burmeister(text: str, reading: Reading) -> Matrix:
     """B, an optional name, the two sizes, the names of rows and cols, and rows of X and dots."""
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
     while lines and lines[0][1].startswith(("#", "%")):
-        lines.pop(0)
+        reading.notes.skip(lines[0][0], "comment", lines.pop(0)[1])
     if not lines or lines[0][1] != "B":
         raise InputError("line 1: a Burmeister file begins with the line B")
     sizes = [
@@ -164,3 +118,14 @@ def read_graphml(text: str, reading: Reading) -> Matrix:
         raise InputError(f"not valid GraphML: {error}") from None
     limits.check_ones(graph.number_of_edges())
     return of_graph(graph, reading)
+
+
+def read_gml(text: str, reading: Reading) -> Matrix:
+    import networkx
+
+    try:
+        graph = networkx.parse_gml(text, label=None)
+    except Exception as error:
+        raise InputError(f"not valid GML: {error}") from None
+    names = {n: str(data.get("label", data.get("name", n))) for n, data in graph.nodes(data=True)}
+    return of_graph(graph, reading, names)

@@ -1,0 +1,144 @@
+"""Where a list begins, below its titles and its header, and which columns hold the pairs."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+from bnp.errors import InputError
+from bnp.formats.cells import OTHER, TEXT, Reading, counts_up, is_heading, kind_of
+from bnp.formats.table import Line, Table
+
+WHOLE = re.compile(r"[0-9]{1,18}([.,]0*)?")
+_MOST_TITLES = 5
+_PROSE = re.compile(
+    r"\b(the|of|and|for|to|by|from|with|who|what|list|table|matrix|data|export(ed)?)\b|: ", re.I
+)
+Rows = Sequence[list[str]]
+
+
+def form(name: str) -> str:
+    return re.sub(r"\d+", "0", name)
+
+
+def column(rows: Rows, place: int) -> list[str]:
+    return [cells[place] for cells in rows if place < len(cells)]
+
+
+def repeats(names: Sequence[object]) -> bool:
+    return len(set(names)) < len(names)
+
+
+def shares_items(cells: list[str], rows: Rows) -> bool:
+    return any(set(cells[1:]) & set(other[1:]) for other in rows)
+
+
+def is_prose(cells: list[str], rows: Rows) -> bool:
+    stands_out = cells[0][:1].isupper() and not any(other[0][:1].isupper() for other in rows)
+    return stands_out or bool(_PROSE.search(" ".join(cells)))
+
+
+class ListLayout:
+    """As a list of pairs would have it. `head` begins with the header, or with the first pair."""
+
+    def __init__(self, table: Table, reading: Reading) -> None:
+        self._table, self._reading = table, reading
+        self.head: list[Line] = table.head[:]
+        self.titles: list[list[str]] = []
+        while len(self.titles) < _MOST_TITLES and len(self.head) > 1 and self._is_title():
+            self.titles.append(self.head.pop(0)[1])
+        self.first, self._rest = self.head[0][1], [cells for _, cells in self.head[1:]]
+
+    @cached_property
+    def rows(self) -> Rows:
+        """The lines that are surely no header, or all if the first is much like them."""
+        could_be = self._has_header() is not False and bool(self._rest)
+        return self._rest if could_be else [self.first, *self._rest]
+
+    @cached_property
+    def has_index(self) -> bool:
+        """Whether the first column only numbers the lines, as pandas and R write it."""
+        rows = self._rest or [self.first]
+        firsts = column(rows, 0)
+        if min(map(len, rows)) < 3 or repeats(firsts) or not all(map(WHOLE.fullmatch, firsts)):
+            return False
+        if not self.first[0] or all(len(cells) == len(self.first) + 1 for cells in rows):
+            has_text = TEXT in map(kind_of, [*self.first, *rows[0]])
+            return has_text or not self.first[0]
+        is_named = self.first[0].lower() in ("index", "idx", "unnamed: 0", "no", "#")
+        are_names = all(TEXT in map(kind_of, column(rows, place)) for place in (1, 2))
+        if self._reading.row_names is not None or is_named:
+            return are_names and self._reading.row_names is not False
+        is_apart = not set(column(rows, 1)) & set(column(rows, 2))
+        return are_names and is_apart and counts_up([self.first[0], *firsts])
+
+    @property
+    def names(self) -> list[str]:
+        """What the first line has above the pairs and what follows them."""
+        is_short = bool(self._rest) and len(self.first) < len(self._rest[0])
+        return self.first[self.has_index and not is_short :]
+
+    @cached_property
+    def sizes(self) -> list[int] | None:
+        """The rows, cols and entries that a first line announces."""
+        if len(self.first) != 3 or not self._rest or not all(map(WHOLE.fullmatch, self.first)):
+            return None
+        sizes = [int(re.split("[.,]", cell)[0]) for cell in self.first]
+        if all(len(cells) == 2 for cells in self._rest) and OTHER in map(kind_of, self.first):
+            return sizes if len(self._rest) > 1 or sizes[2] == 1 else None
+        is_counted = 1 < sizes[2] == sum(1 for _ in self._table) - len(self.titles) - 1
+        fits = is_counted and all(
+            cell.isdecimal() and int(cell) <= sizes[side]
+            for side in (0, 1)
+            for cell in column(self._rest, side)
+        )
+        return sizes if fits and set(map(kind_of, column(self._rest, 2))) == {1} else None
+
+    def has_header(self) -> bool:
+        if (answer := self._has_header()) is None:
+            raise InputError(
+                f"line {self.head[0][0]} could be a header or a pair; say --header or --no-header"
+            )
+        return answer
+
+    def _has_header(self) -> bool | None:
+        if self._reading.header is not None:
+            return self._reading.header
+        if self.sizes is not None or self.has_index and not WHOLE.fullmatch(self.first[0]):
+            return True
+        first = self.names
+        rest = [cells[self.has_index :] for cells in self._rest if len(cells) > 1]
+        columns = [column(rest, place) for place in range(len(first))]
+        if TEXT not in map(kind_of, first):
+            is_over_text = any(c and set(map(kind_of, c)) == {TEXT} for c in columns[:2])
+            return is_over_text and (counts_up(first) or len(first) == 2)
+        for name, below in zip(first, columns):
+            if kind_of(name) == TEXT and below and all(map(_is_number_or_date, below)):
+                if not _is_number_or_date(name):
+                    return True
+        if any(form(n) == form(cell) for n, below in zip(first[:2], columns) for cell in below):
+            return False
+        if is_heading(first[:2]):
+            return True
+        has_same_form = any(form(n) in map(form, b) for n, b in zip(first[2:], columns[2:]))
+        return None if rest and not has_same_form else False
+
+    def _is_title(self) -> bool:
+        cells, rest = self.head[0][1], [cells for _, cells in self.head[1:]]
+        if kind_of(cells[0]) != TEXT or any(form(cells[0]) == form(other[0]) for other in rest):
+            return False
+        if len(cells) == len(rest[-1]):
+            is_over_numbers = (
+                len(rest) > 1
+                and all(TEXT in map(kind_of, line[:2]) for line in (cells, rest[0]))
+                and all(TEXT not in map(kind_of, line[:2]) for line in rest[1:])
+            )
+            is_over_header = len(rest) > 1 and is_heading(rest[0][:2]) and not is_heading(cells[:2])
+            is_told = bool(self._reading.header) or is_prose(cells, rest[1:])
+            return is_over_numbers or is_over_header and is_told and not shares_items(cells, rest)
+        is_numbered = counts_up(column(rest, 0)) and len(cells) == len(rest[-1]) - 1 > 1
+        is_short_row = self._table.separator is not None and 1 < len(cells) < len(rest[-1])
+        return not is_numbered and not is_short_row
+
+
+def _is_number_or_date(cell: str) -> bool:
+    return kind_of(cell) != TEXT or bool(re.fullmatch(r"\d+([-/.]\d+){2}([ T][\d:.+Z-]+)?", cell))

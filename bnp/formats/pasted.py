@@ -1,0 +1,81 @@
+"""Matrices as programs and pages print them. Nothing is evaluated."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from bnp.errors import InputError
+from bnp.formats.cells import Reading, counts_up, kind_of
+from bnp.matrix import ONE, ZERO
+
+_CALL = r"(?:[\w.]+\s*(?:=|:=|<-)\s*)?(?:[\w.]+\s*\((?:\s*(?:[A-Z]+|GF\(2\))\s*,)?\s*)?"
+_BRACKETED = re.compile(rf"\s*{_CALL}(?=[\[{{(]\s*[\[{{(]?\s*(?:[-\d]|True|False|true|false|nan))")
+_AFTER = re.compile(r"(?:,\s*(?:dtype|shape)\s*=\s*(?:[\w.']+|\([\d, ]*\))\s*)*\)?\s*;?\s*")
+_TOKEN = re.compile(r"[][{}();\n]|[^][{}();,\s]+")
+_RULE = re.compile(r"^[ \t]*\|?(?:[ \t]*:?-+:?[ \t]*\|)+(?:[ \t]*:?-+:?)?[ \t]*$", re.MULTILINE)
+_R_INDEX = re.compile(r"(?<!\S)\[(?:,\d+|\d+,)\](?!\S)")
+_ATTRIBUTES = re.compile(r"([ \t,;])\{(?:'[^\n]*)?\}[ \t]*$", re.MULTILINE)
+
+
+def bracketed_rows(text: str) -> list[Any] | None:
+    """NumPy, Python, MATLAB, Julia, Mathematica and Sage. None if the text is none of them."""
+    if not (start := _BRACKETED.match(text)):
+        return None
+    stack: list[list[Any]] = [[]]
+    end = start.end()
+    for token in _TOKEN.finditer(text, end):
+        if token[0] in "[{(" and len(stack) <= 3:
+            stack[-1].append([])
+            stack.append(stack[-1][-1])
+        elif len(stack) == 1 and token[0] != "\n":
+            break
+        elif token[0] in "]})":
+            stack.pop()
+            end = token.end()
+        elif token[0] in ("...", "…", "⋮"):
+            raise InputError("the printed matrix is abbreviated with '...'; save it in full")
+        elif len(stack) > 1:
+            stack[-1].append(token[0])
+    if len(stack) > 1 or not _AFTER.fullmatch(text, end):
+        return None
+    if len(stack[0]) > 1:  # Sage gives each row its own brackets
+        return _nested(stack[0])
+    (outer,) = stack[0]
+    if any(isinstance(item, list) for item in outer):
+        return _nested(outer)
+    return [row for line in re.split("[;\n]", " ".join(outer)) if (row := line.split())]
+
+
+def _nested(items: list[Any]) -> list[Any]:
+    kept = (item for item in items if item != "\n")
+    return [_nested(i) if isinstance(i, list) else None if i == "None" else i for i in kept]
+
+
+def as_plain_table(text: str, reading: Reading) -> tuple[str, Reading]:
+    """Markdown's tables, R's printed matrices and networkx's edge lists, with their lines kept."""
+    if "|" in text[:10_000] and (rule := _RULE.search(text)):
+        above = text[: rule.start()].rstrip("\n").rpartition("\n")[2]
+        names = [cell.strip() for cell in above.strip().strip("|").split("|")]
+        reading.notes.skip(text.count("\n", 0, rule.start()) + 1, "rule", rule[0])
+        is_row = set(map(kind_of, names)) <= {ZERO, ONE} and not counts_up(names)
+        if reading.header is None and is_row:
+            raise InputError("line 1 could be a header or a row; say --header or --no-header")
+        reading = replace(reading, header=any(names)) if reading.header is None else reading
+        text = text[: rule.start()] + text[rule.end() :]
+        return re.sub(
+            r"(?m)^[ \t]*\|(.*)\|[ \t]*$", lambda line: line[1].replace("|", "\t"), text
+        ), reading
+    if _R_INDEX.search(text, 0, 10_000):
+        return _R_INDEX.sub(r'"\g<0>"', text), reading
+    if _ATTRIBUTES.search(text[-10_000:]):
+        has_weights = "'weight':" in text
+
+        def weight(found: re.Match[str]) -> str:
+            given = re.search(r"'weight': (?:np\.\w+\()?([^,})]+)", found[0])
+            return found[1] + (given[1] if given else "1") if has_weights else ""
+
+        is_told = reading.format is not None
+        return _ATTRIBUTES.sub(weight, text), replace(
+            reading, format=reading.format if is_told else "pairs", header=bool(reading.header)
+        )
+    return text, reading
