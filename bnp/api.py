@@ -1,26 +1,18 @@
-"""`bnp.solve`."""
+"""The public functions. They import the solver when called, so that `import bnp` is quick."""
 
 from __future__ import annotations
 
-import logging
+import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from pathlib import Path
+from fractions import Fraction
 from typing import Any
 
-from bnp.errors import InputError
 from bnp.options import (
     PRUNE_AFTER,
-    Initial,
-    MethodName,
-    Missing,
-    Options,
-    PricerName,
-    Problem,
-    choice,
 )
-from bnp.result import Result
+from bnp.result import Biclique, Result
 
 
 def solve(
@@ -50,6 +42,8 @@ def solve(
     configure: Callable[[Any], object] | None = None,
     progress: bool = False,
     method: str = "auto",
+    comments: bool | None = None,
+    undirected: bool = False,
 ) -> Result:
     """Compute bp_f, bp, bc_f or bc of a matrix or a Kronecker product.
 
@@ -59,8 +53,8 @@ def solve(
     Parameters
     ----------
     matrix
-        Nested lists, a NumPy array, a SciPy sparse matrix, a pandas frame, a bipartite networkx
-        graph, a path, or a built-in name such as ``"crown:5"``.
+        Nested lists, a NumPy array, a SciPy sparse matrix, a pandas frame, a bipartite graph of
+        networkx or igraph, a path, or a built-in name such as ``"crown:5"``.
     problem
         ``"bp_f"``, ``"bp"``, ``"bc_f"`` or ``"bc"``.
     power, times
@@ -89,44 +83,88 @@ def solve(
     A. Ghosal and A. Karrenbauer, Engineering Insights into Biclique Partitions and Fractional
     Binary Ranks of Matrices, arXiv:2502.06730.
     """
-    # Imported here, so that `import bnp` is quick and the verifier runs without the solver.
-    from bnp.formats.cells import Reading
-    from bnp.formats.objects import as_list, instances_of
-    from bnp.jobs.checkpoint import Checkpoint
-    from bnp.jobs.context import open_context
-    from bnp.jobs.files import check_writable, json_lines, write_or_rescue
-    from bnp.jobs.progress import ProgressLine
-    from bnp.jobs.single import solve_instance
-
-    options = Options(
-        choice(Problem, problem, "the problem"),
-        time_limit,
-        no_proof,
-        workers,
-        seed,
-        no_symmetry,
-        choice(PricerName, pricer, "pricer"),
-        choice(Initial, initial, "initial"),
-        prune_after,
-        configure,
-        certify=output is not None,
-        method=choice(MethodName, method, "method"),
-    )
-    rule = None if missing is None else choice(Missing, missing, "missing")
-    reading = Reading(format, support, rule, header, row_names, encoding)
-    sources = [matrix, *as_list(times)]
-    first, *others = (instances_of(source, reading).only() for source in sources)
-    instance = first.product(power, others)
-    if output is not None:
-        paths = [Path(s) for s in (*sources, checkpoint) if isinstance(s, str | os.PathLike)]
-        check_writable(Path(output), paths)
-    saved = None if checkpoint is None else Checkpoint(Path(checkpoint), problem, [instance])
-    with open_context(options, saved, cluster, executor) as context, ProgressLine(progress) as line:
-        context.observe = line.show
-        outcome = solve_instance(instance, options, context)
-    if output is not None:
-        try:
-            write_or_rescue(Path(output), json_lines([outcome.file_record()]))
-        except InputError as error:  # raising would throw the result away
-            logging.getLogger("bnp").warning("%s", error)
+    request, times = _request(locals())
+    base = request.read(matrix).only()
+    (outcome,) = request.solved([base.product(power, [request.read(t).only() for t in times])])
     return outcome.result
+
+
+def solve_all(matrices: Iterable[Any], problem: str = "bp_f", **keywords: Any) -> list[Result]:
+    """Solve many matrices, each on a core of its own. The results are in input order.
+
+    A file that holds several matrices gives a result for each. The keywords are those of `solve`;
+    the time limit is per matrix. After Ctrl-C the list ends with the matrices under way.
+
+    Examples
+    --------
+    >>> [int(result.upper) for result in solve_all(["domino", "crown:5"], "bc")]
+    [2, 4]
+    """
+    request, times = _request(keywords | {"problem": problem})
+    matrices = [matrices] if isinstance(matrices, str | os.PathLike) else list(matrices)
+    instances = request.products(matrices, keywords.get("power", 1), times)
+    return [outcome.result for outcome in request.solved(instances)]
+
+
+def powers(matrix: Any, up_to: int = 3, problem: str = "bp_f", **keywords: Any) -> list[Result]:
+    """Solve the Kronecker powers 1 to `up_to`. The keywords are those of `solve`.
+
+    Each result has its `power`, and in `asymptotic` the interval proved so far for the limit of the
+    k-th roots.
+
+    Examples
+    --------
+    >>> last = powers("domino", 2)[-1]
+    >>> last.power, int(last.upper), [round(float(end), 2) for end in last.asymptotic]
+    (2, 6, [2.24, 2.45])
+    """
+    request, _ = _request(keywords | {"problem": problem}, without=("power", "times"))
+    return [row.outcome.result for row in request.table(matrix, up_to)]
+
+
+def maximal_bicliques(
+    matrix: Any, min_rows: int = 1, min_cols: int = 1, **keywords: Any
+) -> Iterator[Biclique]:
+    """The maximal bicliques with at least so many rows and cols, one by one, each of weight 1.
+
+    Free cells count as ones. The keywords are those of `solve` for reading, `power`, `times`, and
+    `time_limit`, past which the iterator raises `TimeoutError`.
+
+    Examples
+    --------
+    >>> sorted((b.rows, b.cols) for b in maximal_bicliques("domino", 2, 2))
+    [((0, 1), (0, 1)), ((1, 2), (1, 2))]
+    """
+    from bnp.jobs.bicliques import lister_of, streamed
+    from bnp_runtime.deadline import Deadline, Stopped
+
+    request, times = _request(keywords, without=("output", "checkpoint"))
+    others = [request.read(other).only() for other in times]
+    instance = request.read(matrix).only().product(keywords.get("power", 1), others)
+    lister = lister_of(instance, min_rows, min_cols)
+
+    def each(weight: Fraction) -> Iterator[Biclique]:
+        try:
+            for rows, cols in streamed(lister, Deadline(request.options.time_limit)):
+                yield Biclique(tuple(rows), tuple(cols), weight)
+        except Stopped:
+            raise TimeoutError("the time limit cut the list of bicliques off") from None
+
+    return each(Fraction(1))
+
+
+def load(path: str | os.PathLike[str]) -> list[Result]:
+    """The results in a result file. Loading checks their form; `Result.verify` their claims."""
+    from bnp.jobs import saved
+
+    return saved.load(path)
+
+
+def _request(keywords: dict[str, Any], without: tuple[str, ...] = ()) -> tuple[Any, list[Any]]:
+    from bnp.formats.objects import as_list
+    from bnp.jobs.request import Request
+
+    for name in keywords:
+        if name in without or name not in inspect.signature(solve).parameters:
+            raise TypeError(f"unexpected keyword argument {name!r}")
+    return Request(dict(keywords)), as_list(keywords.get("times"))

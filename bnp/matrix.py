@@ -53,7 +53,11 @@ class Matrix:
     @staticmethod
     def of_dense(cells: ArrayLike) -> "Matrix":
         dense = np.asarray(cells)
-        return Matrix.of_cells(dense.shape, np.argwhere(dense == ONE), np.argwhere(dense == FREE))
+        ones, free = (
+            np.stack(np.divmod(np.flatnonzero(dense == kind), max(dense.shape[1], 1)), axis=1)
+            for kind in (ONE, FREE)
+        )
+        return Matrix((int(dense.shape[0]), int(dense.shape[1])), ones, free)
 
     @property
     def size(self) -> int:
@@ -70,6 +74,8 @@ class Matrix:
 
     def submatrix(self, rows: Array, cols: Array) -> "Matrix":
         """`rows` and `cols` are sorted. The work follows the cells of these rows."""
+        if (len(rows), len(cols)) == self.shape and not (self.row_labels or self.col_labels):
+            return self
         pattern = self.pattern
         cells, owners = spans(pattern.row_start, rows)
         places = np.searchsorted(cols, pattern.col_of[cells])
@@ -89,28 +95,35 @@ class Matrix:
 
     @cached_property
     def pattern(self) -> Pattern:
-        cells = np.concatenate([self.ones, self.free])
-        order = np.argsort(cells[:, 0] * self.shape[1] + cells[:, 1], kind="stable")
-        row_of, col_of = cells[order, 0], cells[order, 1]
+        cells, is_one = self.ones, np.ones(len(self.ones), bool)
+        if len(self.free):
+            cells = np.concatenate([self.ones, self.free])
+            order = np.argsort(cells[:, 0] * self.shape[1] + cells[:, 1], kind="stable")
+            cells, is_one = cells[order], order < len(self.ones)
+        row_of, col_of = cells[:, 0].copy(), cells[:, 1].copy()
         return Pattern(
             row_of,
             col_of,
-            order < len(self.ones),
+            is_one,
             offsets(np.bincount(row_of, minlength=self.shape[0])),
             offsets(np.bincount(col_of, minlength=self.shape[1])),
-            np.argsort(col_of, kind="stable"),
+            np.argsort(col_of.astype(np.min_scalar_type(self.shape[1])), kind="stable"),
         )
 
     @cached_property
     def fingerprint(self) -> str:
         """Equal for equal cells, whatever the labels. Checkpoints hold it: never change it."""
         head = np.array([*self.shape, len(self.ones), len(self.free)])
-        data = (part.astype("<i8").tobytes() for part in (head, self.ones, self.free))
-        return hashlib.sha256(b"".join(data)).hexdigest()
+        digest = hashlib.sha256()
+        for part in (head, self.ones, self.free):
+            digest.update(np.ascontiguousarray(part, "<i8").ravel().data)
+        return digest.hexdigest()
 
 
 def spanned(cells: Array) -> Lines:
     """The least submatrix that holds these (row, col) pairs."""
+    if len(cells) > 10**5:  # counting then beats sorting
+        return Lines(*(np.flatnonzero(np.bincount(side)) for side in cells.T))
     return Lines(distinct(cells[:, 0]), distinct(cells[:, 1]))
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import os
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal
@@ -12,8 +14,17 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+    from bnp.verify.records import Verdict
+
 FORMAT = 1  # of records and result files
 Status = Literal["optimal", "time_limit", "interrupted", "unproved"]
+
+
+def decimal(number: Fraction, direction: int = 0) -> str:
+    """Six places: the nearest, or for a bound rounded down (-1) or up (1)."""
+    scaled = number * 10**6
+    whole = {0: round(scaled), -1: math.floor(scaled), 1: math.ceil(scaled)}[direction]
+    return f"{whole // 10**6}.{whole % 10**6:06d}"
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,8 @@ class Result:
         evenly over the orbit.
     reason
         What the lower bound rests on, in words.
+    power, asymptotic
+        From `bnp.powers`: k, and the interval for the limit of the k-th roots.
     """
 
     instance: str
@@ -53,6 +66,8 @@ class Result:
     reason: str
     row_labels: tuple[str, ...] | None = None
     col_labels: tuple[str, ...] | None = None
+    power: int | None = None
+    asymptotic: tuple[Fraction, Fraction] | None = None
 
     @property
     def value(self) -> float:
@@ -86,6 +101,13 @@ class Result:
     def record(self) -> dict[str, Any]:
         """The JSON record that ``bnp solve --json`` prints."""
         labels = {"row_labels": self.row_labels, "col_labels": self.col_labels}
+        more: dict[str, Any] = {
+            name: list(names) for name, names in labels.items() if names is not None
+        }
+        if self.power is not None:
+            more["power"] = self.power
+        if self.asymptotic is not None:
+            more["asymptotic"] = dict(zip(("lower", "upper"), map(str, self.asymptotic)))
         return {
             "format": FORMAT,
             "instance": self.instance,
@@ -102,7 +124,43 @@ class Result:
                 {"rows": list(b.rows), "cols": list(b.cols), "weight": str(b.weight)}
                 for b in self.bicliques
             ],
-        } | {name: list(names) for name, names in labels.items() if names is not None}
+        } | more
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a result file. A bound without a witness first gets one, as with `output=`."""
+        from bnp.jobs import saved
+
+        saved.save(self, path)
+
+    def verify(self, thorough: bool = False) -> Verdict:
+        """The verifier's report on what `save` would write: true only if every claim is verified.
+
+        Examples
+        --------
+        >>> import bnp
+        >>> bool(bnp.solve("polygon:7", "bc").verify())
+        True
+        """
+        from bnp.jobs import saved
+
+        return saved.verify(self, thorough)
+
+    def plot(self, ax: Any = None) -> Any:
+        """A matplotlib figure of the matrix with its bicliques; all in `ax`, if that is given."""
+        from bnp.jobs.pictures import figure_of
+
+        return figure_of(self._origin.file_record(), ax)
+
+    @property
+    def _origin(self) -> Any:
+        """The matrix and the certificate, which are no fields: they are large, and not public."""
+        if "origin" not in self.__dict__:
+            raise InputError("this result was neither solved nor loaded, so it has no certificate")
+        return self.__dict__["origin"]
+
+    def _with_origin(self, origin: Any) -> Result:
+        self.__dict__["origin"] = origin
+        return self
 
     def __repr__(self) -> str:
         def short(number: Fraction) -> str:

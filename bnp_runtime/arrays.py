@@ -44,7 +44,7 @@ def owners_of(starts: Array) -> Array:
 
 def distinct(values: Array) -> Array:
     """Sorted. Several times faster than `numpy.unique`, which hashes."""
-    ordered = np.sort(values)
+    ordered = values if (values[1:] >= values[:-1]).all() else np.sort(values)
     return ordered[np.diff(ordered, prepend=-1) > 0]
 
 

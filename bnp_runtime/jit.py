@@ -160,6 +160,10 @@ class Kernel(Helper):
     def is_cached(self) -> bool:
         return kernel_cache.holds(self.name, self.sources)
 
+    @property
+    def is_ready(self) -> bool:
+        return self.is_cached or not self._is_interpreted
+
     def _allowance(self) -> float:
         if not self.is_cached:
             return ALLOWANCE

@@ -11,6 +11,7 @@ _ours = threading.Event()
 def claim_process() -> None:
     """No other code lives here, so imports may cut corners and the collector may come seldom."""
     _ours.set()
+    sys.set_int_max_str_digits(10**6)
     gc.set_threshold(50_000, 20, 100)
 
 

@@ -66,6 +66,7 @@ class Workers:
         self.task_seconds: dict[str, list[float]] = {}
         self._executor = executor
         self._pool: LocalPool | None = None
+        self._spare: LocalPool | None = None
         self._starting: list[Future[Any]] = []
         self._seconds_here = 0.0
         self._lock = threading.Lock()
@@ -79,8 +80,8 @@ class Workers:
 
     def __exit__(self, *_: object) -> None:
         self.count = 1  # a search that is still unwinding must not start new processes
-        if self._pool is not None:
-            self._pool.shutdown()
+        for pool in filter(None, (self._pool, self._spare)):
+            pool.shutdown()
 
     def map(
         self, function: Callable[..., Any], shared: Shared, tasks: Iterable[Any], deadline: Deadline
@@ -160,6 +161,13 @@ class Workers:
         """Call a library that holds the GIL for long in a process that can be ended."""
         with LocalPool(1) as pool:
             return self._await(self._send(pool, _call, Shared(function), arguments), deadline)[0]
+
+    def meanwhile(self, function: Callable[[], object]) -> None:
+        """Have a spare local process call a function for its effect on the disk, and never wait."""
+        with self._lock:
+            if self._executor is None and self.count > 1 and self._spare is None:
+                self._spare = LocalPool(1)
+                self._spare.submit(function)
 
     def start(self) -> None:
         """Start the local workers now, for work that is known to be long."""

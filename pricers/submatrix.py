@@ -49,7 +49,10 @@ def max_sum_submatrix(
     from pricers.exact import Proof
     from pricers.rounds import BlockPricer
 
-    matrix = np.asarray(weights, float)
+    given, matrix = np.asarray(weights), np.asarray(weights, float)
+    if given.dtype.kind in "iuO" and (given.astype(object) != matrix.astype(object)).any():
+        if not np.isnan(matrix).any():
+            raise ValueError("weights must be numbers that a float holds exactly")
     if matrix.ndim != 2 or np.isnan(matrix).any() or np.isposinf(matrix).any():
         raise ValueError("weights must be a matrix of finite numbers and -inf")
     if not (matrix > 0).any():
@@ -81,6 +84,17 @@ def max_sum_submatrix(
                 found, optimal = proof.heavier, proof.holds
         except Stopped:
             pass
-    bound = value / unit if optimal else math.nextafter(math.fsum(matrix[matrix > 0]), math.inf)
+    cells_of = np.bincount(cells[cells >= 0], minlength=len(numbers)).tolist()
+    total = value if optimal else sum(max(w, 0) * n for w, n in zip(integers, cells_of))
+    bound = _as_float(total, unit)
+    if math.isfinite(bound) and Fraction(bound) < Fraction(total, unit):
+        bound = math.nextafter(bound, math.inf)
     rows, cols = reversed(lines) if flipped else lines
-    return Submatrix(rows, cols, value / unit, bound, optimal)
+    return Submatrix(rows, cols, _as_float(value, unit), bound, optimal)
+
+
+def _as_float(numerator: int, denominator: int) -> float:
+    try:
+        return numerator / denominator
+    except OverflowError:
+        return math.inf

@@ -8,38 +8,25 @@ orbits, and then has the verifier's ball arithmetic certify the outcome.
 
 import math
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyscipopt
 
+from bnp.asymptotic.common import LimitBound, NoBound, certified, rounded, small_blocks
 from bnp.matrix import Matrix
 from bnp.structure.classes import Classes
-from bnp.structure.maximal import maximal_orbits
 from bnp.structure.symmetry import FactorGroup, Symmetry
-from bnp.verify.basics import Factor, Fault, Report, TooCostly
 from bnp.verify.entropy import check_entropy
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import kernel, random_below, random_state
 
-_MOST_ONES = 200
 _MOST_CLASSES = 60
-_MOST_BLOCKS = 100
 _MOST_SHORT_SIDE = 5  # the certificate's pieces grow exponentially with it
 _STEPS = 40  # of the alternation, per start
 _MARGINS = (2e-5, 5e-4, 5e-3, 3e-2)  # added to the costs; a wider one needs fewer pieces
 _TERMS = 400_000  # per attempt at certifying: under a second
-_DIGITS = 10**6
-
-
-class EntropyBound(NamedTuple):
-    value: Fraction
-    witness: dict[str, Any]
-
-
-class NoEntropyBound(Exception):
-    """Says why there is none."""
 
 
 @kernel
@@ -125,18 +112,14 @@ def _best_weights(is_one: Array, costs: Array, other: Array) -> Array:
 
 def entropy_bound(
     matrix: Matrix, group: FactorGroup, to_beat: Fraction, seed: int, deadline: Deadline
-) -> EntropyBound:
-    """For a matrix without empty lines and free cells. Raises NoEntropyBound."""
-    too_large = NoEntropyBound("the matrix is too large for the entropy bound")
-    if len(matrix.ones) > _MOST_ONES:
-        raise too_large
+) -> LimitBound:
+    """For a matrix without empty lines and free cells. Raises NoBound."""
     group = FactorGroup(group.row_maps, group.col_maps)
+    listed = small_blocks(matrix, group, deadline)
     types = Classes((matrix,), Symmetry((group,), ((0,),))).steps[0].types
-    listed = maximal_orbits(matrix, group, 100 * _MOST_BLOCKS, deadline) or []
     blocks = [types[np.ix_(*lines)] for lines in listed]
-    short_side = max((min(block.shape) for block in blocks), default=math.inf)
-    if types.max() >= _MOST_CLASSES or len(blocks) > _MOST_BLOCKS or short_side > _MOST_SHORT_SIDE:
-        raise too_large
+    if types.max() >= _MOST_CLASSES or max(min(b.shape) for b in blocks) > _MOST_SHORT_SIDE:
+        raise NoBound("the matrix is too large for it")
 
     mixture, is_one = _Mixture(types, blocks, seed), types >= 0
     best = -math.inf, np.zeros(0), np.zeros(0)
@@ -152,24 +135,13 @@ def entropy_bound(
     _, u, v = best
     value, costs = mixture.costs(u, v, 1e-6, 30)
 
-    def rounded(numbers: Array) -> list[str]:
-        return [str(Fraction(math.ceil(number * _DIGITS), _DIGITS)) for number in numbers]
-
-    factor, reason = Factor(matrix.shape, matrix.ones, ()), "is no higher"
-    for margin in _MARGINS:
-        deadline.check()
-        claim = Fraction(math.floor(math.exp(value - margin - 1e-5) * _DIGITS), _DIGITS)
-        if claim <= to_beat:
-            break
-        witness = {
+    def witness(margin: float) -> dict[str, Any]:
+        return {
             "kind": "entropy",
             "row_weights": rounded(u / u.max()),
             "col_weights": rounded(v / v.max()),
             "costs": rounded(costs[types[is_one]] + margin),
         }
-        try:
-            check_entropy(factor, "bp_f", witness, claim, Report(), _TERMS)
-            return EntropyBound(claim, witness)
-        except (Fault, TooCostly):
-            reason = "is too costly to certify"
-    raise NoEntropyBound(f"the entropy bound {reason}")
+
+    trials = [(value - margin, witness(margin)) for margin in _MARGINS]
+    return certified(matrix, check_entropy, trials, to_beat, _TERMS, deadline)

@@ -1,36 +1,31 @@
-"""What `solve`, `powers`, `bounds` and `plot` do."""
+"""What the commands that read a matrix do."""
 
 import json
 import math
 import signal
 import sys
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import fields
+from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import typer
 
-from bnp.cli import pictures, report
+from bnp.cli import report
 from bnp.cli.factors import factor_files
 from bnp.errors import InputError, printable
-from bnp.formats.cells import Reading
-from bnp.formats.files import Source, read_source
-from bnp.instance import Instance
-from bnp.jobs.batch import solve_batch
-from bnp.jobs.checkpoint import Checkpoint
-from bnp.jobs.context import Context, open_context
-from bnp.jobs.files import check_writable, json_lines, write_or_rescue
-from bnp.jobs.progress import ProgressLine
-from bnp.jobs.single import Outcome, solve_instance
-from bnp.limits import MOST_FACTORS
-from bnp.options import Options, check_whole
+from bnp.jobs import pictures
+from bnp.jobs.context import Context
+from bnp.jobs.files import check_writable, write_or_rescue
+from bnp.jobs.request import Request
+from bnp.jobs.single import Outcome
+from bnp.options import check_whole
 from bnp_runtime import kernel_cache
-from bnp_runtime.workers import WorkerError
+from bnp_runtime.deadline import Deadline, Stopped
+from bnp_runtime.pool import usable_cores
 
-_INTERRUPTED = 130
+_CUT_OFF, _INTERRUPTED = 3, 130
 _PATIENCE = 3.0  # seconds
 
 
@@ -47,70 +42,33 @@ class _StopRequest:
             raise KeyboardInterrupt
 
 
-class Command:
-    """The steps that all solving commands share, around one set of parsed arguments."""
+class Command(Request):
+    """A request that prints, and that signals stop."""
 
     def __init__(self, arguments: dict[str, Any]) -> None:
-        def taken(kind: Any) -> Any:
-            return kind(**{f.name: arguments[f.name] for f in fields(kind) if f.name in arguments})
-
-        arguments = arguments | {"certify": arguments.get("output") is not None}
-        self.options: Options = taken(Options)
+        super().__init__(arguments | {"progress": True})
         self.as_json = bool(arguments.get("json"))
-        self._reading: Reading = taken(Reading)
-        self._output: Path | None = arguments.get("output")
-        self._checkpoint: Path | None = arguments.get("checkpoint")
-        self._cluster: str | None = arguments.get("cluster")
-        self._sources: dict[str, Source] = {}
-        self._claimed: list[Path] = []
-        self._outcomes: list[Outcome] = []
-        self._line = ProgressLine()
         self._unprintable: OSError | None = None
-        self._was_interrupted = False
+        self._context: Context | None = None
 
-    def read(self, name: str) -> Source:
-        if name not in self._sources:
-            self._sources[name] = read_source(name, self._reading)
-        return self._sources[name]
+    def describe_sources(self) -> None:
+        for source in self._sources.values():
+            print(printable(source.description), file=sys.stderr)
+        kernel_cache.on_compile.append(self._say_compiling)
 
-    def products(self, names: Sequence[str], power: int, times: Sequence[str]) -> list[Instance]:
-        others = [self.read(name).only() for name in times]
-        return [i.product(power, others) for name in names for i in self.read(name).instances]
+    def _begin(self, context: Context) -> None:
+        self.describe_sources()
+        self._context = context
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, _StopRequest(context))
 
-    def claim(self, path: Path) -> None:
-        """Make sure, before solving, that a file can be written and replaces none that we use."""
-        check_writable(path, [*filter(_is_file, self._sources), *self._claimed])
-        self._claimed.append(path)
-
-    @contextmanager
-    def running(self, job: str, instances: Sequence[Instance]) -> Iterator[Context]:
-        for path in filter(None, (self._output, self._checkpoint)):
-            self.claim(path)
-        checkpoint = Checkpoint(self._checkpoint, job, instances) if self._checkpoint else None
-        with open_context(self.options, checkpoint, self._cluster) as context, self._line:
-            for source in self._sources.values():
-                print(printable(source.description), file=sys.stderr)
-            context.observe = self._line.show
-            for number in (signal.SIGINT, signal.SIGTERM):
-                signal.signal(number, _StopRequest(context))
-            kernel_cache.on_compile.append(self._say_compiling)
-            try:
-                yield context
-            except WorkerError as error:
-                raise InputError(str(error)) from None
-            finally:
-                self._was_interrupted = context.stop.is_set()
-                if self._output is not None and self._outcomes:
-                    write_or_rescue(
-                        self._output, json_lines(o.file_record() for o in self._outcomes)
-                    )
+    def _write(self, path: Path, data: bytes) -> None:
+        write_or_rescue(path, data)
 
     def show(
         self, outcome: Outcome | None, text: str | None, record: dict[str, Any] | None = None
     ) -> None:
         """Print the text or the record. If that fails, the result file is still written."""
-        if outcome is not None and self._output is not None:
-            self._outcomes.append(outcome)
         if self.as_json:
             record = record or (outcome.record() if outcome else None)
             text = record and json.dumps(record) or None
@@ -131,12 +89,8 @@ class Command:
     def finish(self) -> None:
         if self._unprintable is not None:
             raise self._unprintable
-        if self._was_interrupted:
+        if self._context is not None and self._context.stop.is_set():
             raise typer.Exit(_INTERRUPTED)
-
-
-def _is_file(name: str) -> bool:
-    return Path(name).is_file()
 
 
 def run_solve(
@@ -149,8 +103,8 @@ def run_solve(
     for path in paths:
         command.claim(path)
     describe = report.in_full if len(instances) == 1 else report.in_brief
-    with command.running(command.options.problem, instances) as context:
-        for outcome in solve_batch(instances, command.options, context):
+    with closing(command.solved(instances)) as outcomes:
+        for outcome in outcomes:
             command.show(outcome, None if command.as_json else describe(outcome.result))
     for path, data in zip(paths, factor_files(outcome.result) if paths else ()):
         write_or_rescue(path, data)
@@ -158,24 +112,20 @@ def run_solve(
 
 
 def run_powers(command: Command, name: str, up_to: int, image: Path | None) -> None:
-    from bnp.jobs.powers import Row, solve_powers
-
-    base = command.read(name).only()
-    rows: list[Row] = []
-    check_whole(up_to, "--up-to", 1, MOST_FACTORS)
-    base.product(up_to)  # refuses a table that is too large before any of it is computed
+    command.read(name)
+    rows: list[Any] = []
     if image is not None:
         pictures.check_drawable(image)
         command.claim(image)
-    with command.running(f"powers {command.options.problem}", [base]) as context:
-        for row in solve_powers(base, up_to, command.options, context):
+    with closing(command.table(name, up_to)) as table:
+        for row in table:
             if not rows:
                 command.show(None, report.powers_heading(command.options.problem))
             command.show(row.outcome, report.powers_row(row))
             rows.append(row)
-        command.show(None, report.powers_footing(rows[-1]))
+    command.show(None, report.powers_footing(rows[-1]))
     if image is not None:
-        write_or_rescue(image, pictures.draw_roots(rows, base.name, image))
+        write_or_rescue(image, pictures.draw_roots(rows, name, image))
     command.finish()
 
 
@@ -187,6 +137,8 @@ def run_bounds(command: Command, name: str, power: int, times: Sequence[str]) ->
         for instance in instances:
             command.show(None, report.bounds_heading(instance))
             for quantity in overview(instance, command.options, context):
+                if quantity.outcome is not None:
+                    command.keep(quantity.outcome)
                 command.show(
                     quantity.outcome, report.bounds_row(quantity), quantity.record(instance)
                 )
@@ -208,7 +160,32 @@ def run_plot(command: Command, name: str, image: Path, number: int | None) -> No
         record = drawings[number - 1]
     else:
         instance = command.read(name).instances[number - 1]
-        with command.running(command.options.problem, [instance]) as context:
-            record = solve_instance(instance, command.options, context).file_record()
+        (record,) = [outcome.file_record() for outcome in command.solved([instance])]
     write_or_rescue(image, pictures.draw_bicliques(record, image))
     command.finish()
+
+
+def run_bicliques(command: Command, name: str, least: tuple[int, int], count_only: bool) -> None:
+    from bnp.jobs.bicliques import counted, lister_of, streamed
+
+    instance = command.read(name).only()
+    lister, deadline = lister_of(instance, *least), Deadline(command.options.time_limit)
+    command.describe_sources()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: deadline.interrupt())
+    if count_only:
+        count, is_whole = counted(lister, deadline, command.options.workers or usable_cores())
+        print(count)
+    else:
+        count, is_whole = 0, True
+        line = report.biclique_line(instance, command.as_json)
+        try:
+            for rows, cols in streamed(lister, deadline):
+                sys.stdout.write(line(rows, cols))
+                count += 1
+        except Stopped:
+            is_whole = False
+    if not is_whole:
+        cause = "a signal" if deadline.interrupted else "the time limit"
+        print(f"bnp: {cause} cut the list off after {count:,} bicliques", file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED if deadline.interrupted else _CUT_OFF)

@@ -12,7 +12,7 @@ import typer
 import bnp
 from bnp.cli import parameters as p
 from bnp.errors import InputError, printable
-from bnp.options import PRUNE_AFTER, Initial, MethodName, PricerName, Problem
+from bnp.options import PRUNE_AFTER, Initial, MethodName, Options, PricerName, Problem
 from bnp_runtime.startup import claim_process
 
 app = typer.Typer(
@@ -199,11 +199,47 @@ def plot(
     run_plot(Command(arguments), file, image, record)
 
 
+@app.command()
+def bicliques(
+    instance: p.InstanceArgument,
+    min_rows: Annotated[int, typer.Option("--min-rows", metavar="R", help="At least R rows.")] = 1,
+    min_cols: Annotated[int, typer.Option("--min-cols", metavar="C", help="At least C cols.")] = 1,
+    count: Annotated[bool, typer.Option("--count", help="Print only their number.")] = False,
+    json: Annotated[bool, typer.Option("--json", help="Print 0-based positions as JSON.")] = False,
+    time_limit: p.TimeLimit = None,
+    workers: p.WorkerCount = None,
+    format: p.Format = None,
+    support: p.Support = False,
+    missing: p.MissingOption = None,
+    header: p.Header = None,
+    row_names: p.RowNames = None,
+    encoding: p.Encoding = None,
+    comments: p.Comments = None,
+    undirected: p.Undirected = False,
+) -> None:
+    """List the maximal bicliques. Exit status 3 says that the time limit cut the list off."""
+    arguments = dict(locals())
+    from bnp.cli.commands import Command, run_bicliques
+
+    run_bicliques(Command(arguments), instance, (min_rows, min_cols), count)
+
+
+@app.command("compile")
+def compile_kernels(workers: p.WorkerCount = None) -> None:
+    """Compile every kernel now, as for an image or a cluster. Otherwise each waits until needed."""
+    from bnp.jobs.compiling import JOBS, compile_all
+    from bnp_runtime.pool import usable_cores
+
+    count = Options(workers=workers).workers or usable_cores()
+    print(f"compiling kernels in {len(JOBS)} groups", file=sys.stderr)
+    for done, name in enumerate(compile_all(count), 1):
+        print(f"{done} of {len(JOBS)}: {name}", file=sys.stderr)
+
+
 def main() -> None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # before NumPy loads: the workers have the other cores
     claim_process()
-    sys.set_int_max_str_digits(10**6)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     logging.basicConfig(format="bnp: %(message)s")
     try:

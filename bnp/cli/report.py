@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import heapq
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from bnp.errors import printable
 from bnp.instance import Instance, ones_of, shape_of
-from bnp.result import Result
+from bnp.result import Result, decimal
 
 if TYPE_CHECKING:
     from bnp.jobs.overview import Quantity
@@ -24,13 +23,6 @@ _WHY_OPEN = {
     "interrupted": "interrupted",
     "unproved": "unproved",
 }
-
-
-def decimal(number: Fraction, direction: int = 0) -> str:
-    """Six places: the nearest, or for a bound rounded down (-1) or up (1)."""
-    scaled = number * 10**6
-    whole = {0: round(scaled), -1: math.floor(scaled), 1: math.ceil(scaled)}[direction]
-    return f"{whole // 10**6}.{whole % 10**6:06d}"
 
 
 def exact(number: Fraction, direction: int = 0) -> str:
@@ -125,3 +117,15 @@ def bounds_row(quantity: Quantity) -> str:
     status = "proved" if quantity.lower == quantity.upper else _WHY_OPEN[quantity.status]
     claim = _claim(quantity.name, quantity.lower, quantity.upper)
     return f"  {claim:<32}  {status:<10}  lower bound: {quantity.reason}"
+
+
+def biclique_line(instance: Instance, as_json: bool) -> Callable[[list[int], list[int]], str]:
+    if as_json:
+        return lambda rows, cols: f'{{"rows": {rows}, "cols": {cols}}}\n'
+    row_name, col_name = (
+        list(map(printable, labels)).__getitem__ if labels else str
+        for labels in map(instance.labels, (0, 1))
+    )
+    return lambda rows, cols: (
+        f"{{{', '.join(map(row_name, rows))}}} x {{{', '.join(map(col_name, cols))}}}\n"
+    )

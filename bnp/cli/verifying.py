@@ -22,14 +22,8 @@ def run_verify(files: list[Path], thorough: bool) -> int:
             for number, record in enumerate(read_records(path), 1):
                 verdict = verifier.check(record)
                 print(printable(f"{path}, record {number}: {verdict.title}"))
-                for word, claims, status in (
-                    ("verified", verdict.verified, 0),
-                    ("NOT CHECKED", verdict.unchecked, 3),
-                    ("FALSE", verdict.faults, 1),
-                ):
-                    for claim in claims:
-                        print(f"  {word:<11}  {printable(claim)}", flush=True)
-                        statuses.add(status)
+                print("\n".join(map(printable, verdict.lines())), flush=True)
+                statuses.add(1 if verdict.faults else 3 if verdict.unchecked else 0)
         except Malformed as error:
             print(printable(f"bnp: {path}: {error}"), file=sys.stderr)
             statuses.add(2)

@@ -160,6 +160,8 @@ def of_array(cells: Array, reading: Reading) -> Matrix:
     if cells.dtype.kind not in "biuf":
         raise InputError(f"the cells must be real numbers, not {cells.dtype}")
     limits.check_ones(int(np.count_nonzero(cells)))
+    if ((cells == 0) | (cells == 1)).all():
+        return Matrix.of_dense(cells)
     rows, cols = cells.nonzero()
     return of_entries(cells.shape, rows, cols, cells[rows, cols], reading)
 

@@ -31,6 +31,10 @@ class Names:
     def use(self, name: str) -> None:
         self._uses.append(self._numbers.setdefault(name, len(self._numbers)))
 
+    def use_all(self, names: list[str]) -> None:
+        numbers = self._numbers
+        self._uses.extend([numbers.setdefault(name, len(numbers)) for name in names])
+
     def resolved(self) -> tuple[list[str], Array]:
         names, uses = list(self._numbers), np.asarray(self._uses)
         if all(map(WHOLE.fullmatch, names)):
@@ -64,6 +68,8 @@ def read_pairs(table: Table, reading: Reading) -> Matrix:
     table.account(start, header, reading)
     kind = "sym" if reading.undirected else konect[1] if konect else None
     matrix = _plain_pairs(table, start) if kind is None and not layout.sizes else None
+    if matrix is None and kind is None and not layout.sizes and not table.comments:
+        matrix = _plain_names(table, start)
     matrix = matrix or _any_pairs(table, reading, layout, start, kind)
     if kind is None:
         _remark_on(matrix, layout, header is None and reading.header is None, reading)
@@ -154,6 +160,23 @@ def _plain_pairs(table: Table, start: int) -> Matrix | None:
     check_ones(len(pairs))
     matrix = Matrix.of_cells((len(rows), len(cols)), np.c_[row_of, col_of])
     return labelled(matrix, rows.tolist(), cols.tolist())
+
+
+def _plain_names(table: Table, start: int) -> Matrix | None:
+    """The same for two names a line, without quotes, spaces or remarks."""
+    body, separator = table.text.split("\n", start - 1)[-1], table.separator or " "
+    name = f'[^\\s"#{re.escape(separator)}]++'
+    if not re.fullmatch(f"(?:{name}{re.escape(separator)}{name}(?:\\n++|\\Z))++", body):
+        return None
+    rows, cols = Names(), Names()
+    for chunk in re.finditer(r"(?s:.{1,1000000})[^\n]*", body):
+        names = chunk[0].replace(separator, " ").split()
+        rows.use_all(names[::2])
+        cols.use_all(names[1::2])
+    (row_names, row_of), (col_names, col_of) = rows.resolved(), cols.resolved()
+    checked_shape(shape := (len(row_names), len(col_names)))
+    check_ones(len(row_of))
+    return labelled(Matrix.of_cells(shape, np.c_[row_of, col_of]), row_names, col_names)
 
 
 def _value(token: str, number: int, place: int) -> float:

@@ -69,7 +69,7 @@ def solve_batch(
     waiting = deque(instances)
     here = Deadline(0 if context.client is not None else _SECONDS_HERE)
     while waiting:
-        alone = len(waiting) == 1 or context.workers.count == 1
+        alone = len(waiting) == 1 or context.workers.count == 1 or options.configure is not None
         limit = options.time_limit
         is_trial = not alone and (limit is None or limit > here.remaining())
         if not alone and here.expired():
@@ -118,7 +118,8 @@ def _spread(instances: Sequence[Instance], options: Options, context: Context) -
             after_stop += context.stop.is_set()
             if after_stop >= context.workers.count:
                 break
-    except Stopped:
+    except (Stopped, KeyboardInterrupt):
+        context.stop.set()
         if not after_stop:
             yield solve_instance(tasks[0][0], options, context)
     finally:

@@ -84,9 +84,16 @@ def overview(instance: Instance, options: Options, context: Context) -> Iterator
     yield Quantity(
         "fooling set", Fraction(prod(fooling)), Fraction(ceiling), "a set that was found"
     )
+    known = [cover.bound]
     for problem in (Problem.BC_F, Problem.BC, Problem.BP_F, Problem.BP):
         outcome = cover
         if problem != Problem.BC_F:
-            outcome = solve_instance(instance, replace(options, problem=problem), context)
+            outcome = solve_instance(
+                instance,
+                replace(options, problem=problem),
+                context,
+                known=known if problem.integer else known[:1],
+            )
+            known.append(outcome.bound)  # bc_f bounds them all, and each of them bounds bp
         result = outcome.result
         yield Quantity(result.problem, result.lower, result.upper, result.reason, outcome)

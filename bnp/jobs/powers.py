@@ -1,7 +1,7 @@
 """The table of Kronecker powers, and the interval for the asymptotic value lim value(A^k)^(1/k).
 
 Every root is an upper bound on the limit. The lower bounds on the single roots are not bounds on
-the limit; only bc_f, the entropy bound (partitions) and the rank (bp) are.
+the limit; only bc_f, the two entropy bounds (partitions) and the rank (bp) are.
 """
 
 import math
@@ -12,7 +12,9 @@ from typing import Any
 
 import flint
 
-from bnp.asymptotic.entropy import NoEntropyBound, entropy_bound
+from bnp.asymptotic.common import NoBound
+from bnp.asymptotic.entropy import entropy_bound
+from bnp.asymptotic.information import information_bound
 from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.single import Outcome, open_ledger, solve_instance
@@ -20,6 +22,7 @@ from bnp.jobs.supervisor import supervise
 from bnp.options import Initial, Options, PricerName, Problem
 from bnp.proof.encoding import encode_lines
 from bnp.proof.witness import Bound
+from bnp.result import Result
 from bnp.state.ledger import WHOLE, Ledger
 from bnp.state.run import Run
 from bnp.structure.rank import modular_rank
@@ -27,6 +30,8 @@ from bnp.structure.twins import merge_twins
 from bnp_runtime.deadline import Deadline
 
 _DIGITS = 10**9
+_SEARCHES = {"the information bound": information_bound, "the entropy bound": entropy_bound}
+_SMALL_LOSS = 0.005  # the first holds the second, which can win only by being easier to certify
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,7 @@ class Row:
     limit_lower: Bound
     limit_upper: Fraction
     limit_power: int  # the k whose root is `limit_upper`
-    remark: str  # why the entropy bound is not the lower one, if it is not
+    remark: str  # why no entropy bound is the lower one, if none is
 
 
 def root_above(value: Fraction, power: int) -> Fraction:
@@ -50,10 +55,11 @@ def root_above(value: Fraction, power: int) -> Fraction:
 
 def solve_powers(base: Instance, up_to: int, options: Options, context: Context) -> Iterator[Row]:
     plain = replace(options, pricer=PricerName.AUTO, initial=Initial.AUTO, no_proof=False)
-    cover = solve_instance(base, replace(plain, problem=Problem.BC_F), context)
+    cover = solve_instance(base, plain.of(Problem.BC_F), context)
     lower, remark = _limit_lower(cover, options, context)
     earlier, first = Ledger(), None
     upper: tuple[Fraction, int] | None = None
+    results: list[Result] = []
     for power in range(1, up_to + 1):
         instance = base.product(power)
         ledger = open_ledger(instance, options, context)
@@ -63,15 +69,12 @@ def solve_powers(base: Instance, up_to: int, options: Options, context: Context)
         assert first is not None
         root = root_above(outcome.result.upper, power), power
         upper = min(upper or root, root)
-        outcome = replace(
-            outcome,
-            fields={
-                "power": power,
-                "asymptotic": {"lower": str(lower.value), "upper": str(upper[0])},
-            },
-            certificate=outcome.certificate
-            | {"asymptotic": {"lower": lower.witness, "power": upper[1]}},
-        )
+        results.append(replace(outcome.result, power=power, asymptotic=(lower.value, upper[0])))
+        certificate = outcome.certificate | {
+            "asymptotic": {"lower": lower.witness, "power": upper[1]}
+        }
+        cited = results[upper[1] - 1] if upper[1] < power else None
+        outcome = replace(outcome, result=results[-1], certificate=certificate, cited=cited)
         paper_bound = first.lower.value * cover.result.lower ** (power - 1)
         yield Row(power, outcome, paper_bound, lower, *upper, remark)
         if context.stop.is_set():
@@ -84,15 +87,15 @@ def _limit_lower(cover: Outcome, options: Options, context: Context) -> tuple[Bo
         Bound(cover.result.lower, "bc_f", {"kind": "cover", "witness": cover.certificate["lower"]})
     ]
     if options.problem.cover:
-        return bounds[0], "the entropy bound does not hold for covers"
+        return bounds[0], "the entropy bounds do not hold for covers"
     if len(matrix.free):
-        return bounds[0], "the entropy bound does not hold with free cells"
+        return bounds[0], "the entropy bounds do not hold with free cells"
     if not len(matrix.ones):
         return bounds[0], "the matrix has no ones"
     core = merge_twins(matrix)
     view: dict[str, Any] = encode_lines(core.firsts)
     run = Run(options, Deadline(options.time_limit), context.workers, Ledger())
-    remarks = ["the search for the entropy bound was stopped"]
+    remarks = ["the search for an entropy bound was stopped"]
 
     def search() -> None:
         if options.problem.integer:
@@ -100,14 +103,18 @@ def _limit_lower(cover: Outcome, options: Options, context: Context) -> tuple[Bo
             bounds.append(
                 Bound(rank, "the rank", view | {"kind": "rank", "witness": {"kind": "rank"}})
             )
-        try:
-            to_beat = max(bound.value for bound in bounds)
-            group = run.group(core.matrix)[0]
-            found = entropy_bound(core.matrix, group, to_beat, options.seed, run.deadline)
-            bounds.append(Bound(found.value, "the entropy bound", view | found.witness))
+        group = run.group(core.matrix)[0]
+        for name, find in _SEARCHES.items():
+            try:
+                to_beat = max(bound.value for bound in bounds)
+                found = find(core.matrix, group, to_beat, options.seed, run.deadline)
+            except NoBound as reason:
+                remarks.append(remarks[-1] and f"no entropy bound, since {reason}")
+                continue
+            bounds.append(Bound(found.value, name, view | found.witness))
             remarks.append("")
-        except NoEntropyBound as reason:
-            remarks.append(str(reason))
+            if found.loss < _SMALL_LOSS:
+                break
 
     supervise(search, run.deadline, context.stop)
     return max(bounds, key=lambda bound: bound.value), remarks[-1]

@@ -12,7 +12,8 @@ _PLAIN_EVERY = 10.0  # seconds between lines in a log
 
 class ProgressLine:
     def __init__(self, enabled: bool = True) -> None:
-        self._enabled, self._is_terminal = enabled, sys.stderr.isatty()
+        self._enabled = enabled and sys.stderr is not None
+        self._is_terminal = self._enabled and sys.stderr.isatty()
         self._is_drawn = False
         self._due = time.monotonic() + _PLAIN_EVERY
 

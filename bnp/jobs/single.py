@@ -1,18 +1,24 @@
 """The whole method for one instance: merge twins, search, lift, check."""
 
+import logging
 import time
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
+from bnp.errors import printable
 from bnp.instance import Instance, fingerprint_of, ones_of, shape_of
-from bnp.jobs.context import Context, Progress
+from bnp.jobs.context import Context, Progress, open_context
 from bnp.jobs.supervisor import supervise
-from bnp.options import Options
+from bnp.matrix import Matrix
+from bnp.options import Options, Problem
 from bnp.proof.encoding import encode_matrix
+from bnp.proof.irredundant import irredundant
 from bnp.proof.lifting import lifted_and_checked
-from bnp.proof.solution import Solution
-from bnp.proof.witness import on_submatrices
+from bnp.proof.solution import Solution, Upper
+from bnp.proof.witness import Bound, on_submatrices
 from bnp.result import Result, Status
 from bnp.search.products import solve_factors
 from bnp.state.ledger import WHOLE, Ledger
@@ -28,14 +34,36 @@ class Outcome:
     instance: Instance
     result: Result
     certificate: dict[str, Any]
-    fields: dict[str, Any] = field(default_factory=dict)
+    bound: Bound  # on the factors with their twins merged
+    options: Options
+    cited: Result | None = None  # a lower power, whose root is the upper end of the interval
+
+    def __post_init__(self) -> None:
+        self.result._with_origin(self)
 
     def record(self) -> dict[str, Any]:
-        return self.result.record() | self.fields
+        return self.result.record()
 
     def file_record(self) -> dict[str, Any]:
         factors = list(map(encode_matrix, self.instance.factors))
         return self.record() | {"certificate": {"factors": factors} | self.certificate}
+
+    def witnessed(self) -> "Outcome":
+        """With a witness for an optimum that has none, if the solve's time limit allows one."""
+        if not self.bound.unchecked or self.options.certify or self.result.status != "optimal":
+            return self
+        options = replace(self.options, certify=True)
+        with open_context(options) as context:
+            again = solve_instance(self.instance, options, context, known=[self.bound])
+        if again.bound.unchecked:
+            again.warn_of_missing_witness()
+        certificate = self.certificate | {"lower": again.certificate["lower"]}
+        return replace(self, certificate=certificate, bound=again.bound, options=options)
+
+    def warn_of_missing_witness(self) -> None:
+        message = "%s: the lower bound %s has a witness only up to %s; the rest is by %s"
+        name, bound = printable(self.instance.name), self.bound
+        logging.getLogger("bnp").warning(message, name, bound.value, bound.checked, bound.reason)
 
 
 def checkpoint_key(instance: Instance, options: Options) -> str:
@@ -51,8 +79,13 @@ def open_ledger(instance: Instance, options: Options, context: Context) -> Ledge
 
 
 def solve_instance(
-    instance: Instance, options: Options, context: Context, ledger: Ledger | None = None
+    instance: Instance,
+    options: Options,
+    context: Context,
+    ledger: Ledger | None = None,
+    known: Sequence[Bound] = (),
 ) -> Outcome:
+    """`known` are lower bounds from other outcomes on this instance."""
     start, deadline = time.monotonic(), Deadline(options.time_limit)
     ledger = ledger or open_ledger(instance, options, context)
     merged = {factor: merge_twins(factor) for factor in set(instance.factors)}
@@ -61,6 +94,9 @@ def solve_instance(
     run = Run(options, deadline, context.workers, ledger)
     best = ledger.incumbent(WHOLE, factors, options)
     ledger.share(run.key("product", factors), best)
+
+    for bound in known:
+        best.offer_bound(bound)
 
     def on_tick() -> None:
         upper = best.known_upper and best.known_upper.value
@@ -81,6 +117,9 @@ def solve_instance(
         )
 
     lower, upper = best.lower, best.upper
+    if options.problem == Problem.BC and upper.value and not upper.solution().factors:
+        trimmed = irredundant(reduce(Matrix.kron, factors), upper.solution())
+        upper = Upper(trimmed.value, lambda: trimmed)
     if lower.value > upper.value:
         raise AssertionError(f"the bounds cross: {lower.value} > {upper.value}")
     bicliques, averaging = lifted_and_checked(instance.factors, cores, upper, options.problem)
@@ -100,7 +139,13 @@ def solve_instance(
         col_labels=instance.labels(1),
     )
     witness = on_submatrices([core.firsts for core in cores], lower).witness
-    return Outcome(instance, result, {"lower": witness, "averaging": averaging})
+    return Outcome(
+        instance,
+        result,
+        {"lower": witness, "reason": lower.reason, "averaging": averaging},
+        lower,
+        options.portable,
+    )
 
 
 def _status(gap: Fraction, deadline: Deadline) -> Status:

@@ -13,7 +13,9 @@ import numpy as np
 from bnp.instance import Factors
 from bnp.matrix import Lines, Matrix, grouped
 from bnp.structure.symmetry import Symmetry
-from bnp_runtime.arrays import Array
+from bnp_runtime.arrays import Array, pieces_of
+
+_LINES_PER_BICLIQUE = 500  # on average; orbits of larger ones are written out only if fewer
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,12 @@ class Upper(NamedTuple):
 def stars(matrix: Matrix, side: int | None = None) -> Solution:
     """A biclique per row (side 0) or col (side 1); by default along the shorter side."""
     side = int(matrix.shape[0] > matrix.shape[1]) if side is None else side
-    groups = grouped(matrix.ones, matrix.ones[:, side])
+    keys = matrix.ones[:, side]
+    groups = (
+        grouped(matrix.ones, keys)
+        if side
+        else pieces_of(matrix.ones, np.flatnonzero(np.diff(keys, prepend=-1, append=-1)))
+    )
     ends = [slice(1), slice(None)] if side == 0 else [slice(None), slice(1)]
     return Solution.whole([Lines(ones[ends[0], 0], ones[ends[1], 1]) for ones in groups])
 
@@ -123,6 +130,7 @@ def expanded(solution: Solution, most: float = math.inf) -> Solution:
         return (codes[0][rows].sum(axis=1) + codes[1][cols].sum(axis=1)).tolist()
 
     orbit_of: dict[int, int] = {}
+    listed = 0
     found: list[list[Lines]] = []  # per orbit, stacks of bicliques of one shape
     weights: list[Fraction] = []
     pairs = zip(solution.bicliques, solution.weights)
@@ -141,7 +149,8 @@ def expanded(solution: Solution, most: float = math.inf) -> Solution:
                 image = Lines(*reversed(image)) if crosses else image
                 fresh = {name: at for at, name in enumerate(names(*image)) if name not in orbit_of}
                 orbit_of.update(dict.fromkeys(fresh, orbit))
-                if len(orbit_of) > most:
+                listed += len(fresh) * (rows.shape[1] + cols.shape[1])
+                if len(orbit_of) > most or listed > most * _LINES_PER_BICLIQUE:
                     return solution
                 if places := list(fresh.values()):
                     new = Lines(image.rows[places], image.cols[places])

@@ -125,19 +125,21 @@ class Master:
         )
 
     @contextmanager
-    def guard(self) -> Iterator[None]:
+    def guard(self, interrupts: bool = True) -> Iterator[None]:
         """Around each callback: SCIP would turn an exception into "unspecified error"."""
         try:
             yield
         except BaseException as error:
             self._error = self._error or error
-            self.model.interruptSolve()
+            if interrupts:
+                self.model.interruptSolve()
 
     def solve(self, deadline: Deadline, configure: Callable[[Any], object] | None) -> None:
         """Run SCIP. Its status means nothing to us: the plugins keep what was proved."""
+        self.deadline = deadline
         deadline.check()
         # A little later than ours, and only there to end an LP that is under way.
-        self.model.setParam("limits/time", min(deadline.remaining() + 0.01, 1e20))
+        self.model.setParam("limits/time", min(deadline.remaining() + 0.3, 1e20))
         if configure is not None:
             configure(self.model)
         try:

@@ -1,7 +1,8 @@
 """The pricer plugin: columns with y . a > 1 under the duals y, or y . a > 0 under a Farkas ray.
 
 SCIP takes SUCCESS without a column as a proof that the node's LP is solved. So an oracle that has
-neither a column nor a proved bound ends the solve instead.
+neither a column nor a proved bound ends the solve instead. Only at an infeasible LP, where SCIP
+cannot stop without printing errors, it lets SCIP drop the node: what SCIP concludes is never read.
 """
 
 from collections.abc import Callable, Sequence
@@ -35,14 +36,16 @@ class ColumnPricer(pyscipopt.Pricer):
         return self._price(farkas=True)
 
     def _price(self, farkas: bool) -> dict[str, Any]:
-        with self._master.guard():
+        with self._master.guard(interrupts=not farkas):
             self._master.begin_round(farkas)
             answer = self._oracle(self._master)
+            self._master.deadline.check()
             for column in answer.columns:
                 self._master.add(column)
             if answer.bound is not None and not farkas:
                 return {"result": SCIP_RESULT.SUCCESS, "lowerbound": answer.bound}
-            if answer.columns or answer.bound is not None:
+            if answer.columns:
                 return {"result": SCIP_RESULT.SUCCESS}
-            self.model.interruptSolve()
-        return {"result": SCIP_RESULT.DIDNOTRUN}
+            if not farkas:
+                self.model.interruptSolve()
+        return {"result": SCIP_RESULT.SUCCESS if farkas else SCIP_RESULT.DIDNOTRUN}

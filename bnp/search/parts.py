@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
+
 from bnp.errors import TooLarge
 from bnp.matrix import Matrix
 from bnp.methods.lp.fractional import solve_lp
@@ -22,13 +24,28 @@ from bnp.structure.reductions import Reduction, no_reduction, reduce_partition
 _QUICK_RANK_CELLS = 2500  # the rank often settles such a matrix in less time than reducing it takes
 _EXPANDED_ORDER = 1000  # a part's group must be written out to join the others' solutions
 _FEW_ONES = 60  # a part of no more has too few bicliques for that to matter
+_LARGE_ONES, _SAMPLED_ONES, _MOST_SAMPLED = 10**6, 20_000, 100  # a twentieth of a second
 _SUM_SHARE = 0.1  # of the time, at most, goes into adding up the parts
 
 
 def offer_trivial(matrix: Matrix, best: Incumbent) -> None:
     """For a matrix without empty lines. Needs no kernel, so a run has bounds before it compiles."""
     best.offer_lazily(Fraction(min(matrix.shape)), lambda: stars(matrix))
-    best.offer_bound(by_fooling_set(matrix.ones[:1].tolist()))
+    best.offer_bound(by_fooling_set(_some_fooling_set(matrix)))
+
+
+def _some_fooling_set(matrix: Matrix) -> list[list[int]]:
+    """A single one, unless the matrix is so large that a stop may come before any search."""
+    if len(matrix.ones) < _LARGE_ONES:
+        return matrix.ones[:1].tolist()
+    pattern, left, chosen = matrix.pattern, matrix.ones[:: len(matrix.ones) // _SAMPLED_ONES], []
+    while len(left) and len(chosen) < _MOST_SAMPLED:
+        row, col = left[0].tolist()
+        chosen.append([row, col])
+        cols = pattern.col_of[pattern.row_start[row] : pattern.row_start[row + 1]]
+        rows = pattern.row_of[pattern.by_col[pattern.col_start[col] : pattern.col_start[col + 1]]]
+        left = left[~(np.isin(left[:, 0], rows) & np.isin(left[:, 1], cols))]
+    return chosen
 
 
 def solve_matrix(matrix: Matrix, run: Run, best: Incumbent) -> None:

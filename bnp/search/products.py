@@ -18,6 +18,7 @@ from bnp.matrix import Lines, Matrix
 from bnp.methods.lp.fractional import solve_lp
 from bnp.options import Initial, Problem
 from bnp.proof import witness
+from bnp.proof.irredundant import irredundant
 from bnp.proof.solution import (
     Solution,
     expanded,
@@ -34,7 +35,7 @@ from bnp.structure.classes import Classes
 from bnp.structure.rank import modular_rank
 from bnp.structure.symmetry import Symmetry
 from bnp.structure.twins import merge_twins
-from bnp_runtime.deadline import Deadline
+from bnp_runtime.deadline import Stopped
 
 _CHEAP_ONES = 150  # the shorter side of every block is then small
 _INDUCTIVE_ONES = 10**9  # from here on, solving the smaller product first repays its time
@@ -71,8 +72,10 @@ class _Product:
         self._distinct = [factors[positions[0]] for positions in equal_positions(factors)]
         self._symmetry = Symmetry.trivial(factors)
         if not run.problem.integer:
-            # A first solution needs the group, so no deadline may cut this short.
-            full = replace(run, deadline=Deadline()).symmetry(factors)
+            try:
+                full = run.symmetry(factors)
+            except Stopped:  # a first solution can still use the equal factors
+                full = replace(self._symmetry, equal=equal_positions(factors))
             groups = tuple(replace(group, transposition=None) for group in full.groups)
             self._symmetry = replace(full, groups=groups)
 
@@ -82,6 +85,8 @@ class _Product:
             raise InputError(
                 f"the product is too large: a solution would list over {limits.MOST_BICLIQUES:,} "
                 f"bicliques or {limits.MOST_ONES:,} rows and cols"
+                + ", and the run ended before its symmetry was known"
+                * run.deadline.expired()
             )
         own, covers = self._follow(run), self._follow(run.of(Problem.BC_F))
         for found in {*own, *covers}:
@@ -149,6 +154,8 @@ class _Product:
 
     def _compact(self, factor: Matrix, solution: Solution) -> Solution:
         """One biclique for all that the factor's group cannot tell apart."""
+        if self._run.problem == Problem.BC:  # then no line of a product is redundant either
+            return irredundant(factor, solution)
         solution = without_transposition(solution)
         group = self._symmetry.groups[self._factors.index(factor)]
         if not len(group.row_maps):

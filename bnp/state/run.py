@@ -15,6 +15,7 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Workers
 
 _QUICK_GROUP_CELLS = 20_000  # on more, bliss may hold the GIL for longer than a stop can wait
+_QUICK_GROUP_LINES = 600
 _TINY_ONES = 20  # here transposition saves no time, and only doubles the bicliques to read
 _MOST_GROUP_CELLS = 2 * 10**6
 
@@ -74,7 +75,11 @@ class Run:
         if self.options.no_symmetry or cells > _MOST_GROUP_CELLS:
             return FactorGroup.trivial(matrix), 1
         if matrix.fingerprint not in self._groups:
-            found = self.call(cells > _QUICK_GROUP_CELLS, automorphisms, matrix)
+            found = self.call(
+                cells > _QUICK_GROUP_CELLS or sum(matrix.shape) > _QUICK_GROUP_LINES,
+                automorphisms,
+                matrix,
+            )
             self._groups[matrix.fingerprint] = found
         return self._groups[matrix.fingerprint]
 

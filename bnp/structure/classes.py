@@ -35,6 +35,8 @@ class Step(NamedTuple):
 def _types(matrix: Matrix, group: FactorGroup) -> Array:
     if matrix.size > _MOST_CELLS:
         raise TooLarge
+    if len(group.row_maps) * len(matrix.ones) > _MOST_CELLS:
+        raise TooLarge
     rows, cols = matrix.ones.T
     cells = np.full(matrix.shape, FORBIDDEN, np.int32)
     cells[tuple(matrix.free.T)] = FREE

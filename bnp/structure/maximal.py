@@ -50,7 +50,7 @@ def maximal_orbits(
 def _walk_orbits(matrix: Matrix, deadline: Deadline) -> list[Lines] | None:
     """Add a row at a time, one per orbit of the stabiliser, and tell orbits by canonical form."""
     allowed, graph = matrix.dense() != ZERO, MatrixGraph(matrix)
-    edges = np.array(graph.graph.get_edgelist())
+    edges = np.array(graph.graph.get_edgelist(), np.int64).reshape(-1, 2)
     work = 0
 
     def marked(rows: Array) -> Array:
@@ -71,7 +71,7 @@ def _walk_orbits(matrix: Matrix, deadline: Deadline) -> list[Lines] | None:
         stabiliser = graph.generators(marked(parent.rows))[:, : graph.height]
         for row in np.setdiff1d(orbits(stabiliser), parent.rows):
             deadline.check()
-            work += len(edges) + 1000
+            work += len(edges) + 1000 + len(graph.colours) ** 2 // 100
             if work > _MOST_GRAPH_WORK:
                 return None
             cols = parent.cols[allowed[row, parent.cols]]

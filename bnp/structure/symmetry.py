@@ -7,9 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from bnp.matrix import Lines, Matrix
+from bnp.matrix import ZERO, Lines, Matrix
+from bnp.structure.components import orbits
 from bnp_runtime.arrays import Array
 from pricers.automorphisms import graph_of
+
+_FEW_GENERATORS, _RANDOM_ELEMENTS = 12, 4
+_MOST_IMAGES = 10**6  # generators times ones; every user of the group pays for that product
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +82,12 @@ class Symmetry:
             yield *on_both(lambda grid, side: grid[np.ix_(*(c[side] for c in crossings))]), True
 
 
+def _sparser(matrix: Matrix) -> Array:
+    """The ones, or the zeros if they are fewer. Either tell the symmetries, with the free cells."""
+    is_dense = 2 * len(matrix.ones) + len(matrix.free) > matrix.size
+    return np.argwhere(matrix.dense() == ZERO) if is_dense else matrix.ones
+
+
 class MatrixGraph:
     """Rows, then cols, then a vertex per free cell, in three colours."""
 
@@ -85,7 +95,7 @@ class MatrixGraph:
         self.height, self.width = matrix.shape
         free = self.height + self.width + np.arange(len(matrix.free))
         edges = [
-            matrix.ones + [0, self.height],
+            _sparser(matrix) + [0, self.height],
             np.c_[matrix.free[:, 0], free],
             np.c_[matrix.free[:, 1] + self.height, free],
         ]
@@ -102,7 +112,7 @@ class MatrixGraph:
 
 
 def automorphisms(matrix: Matrix) -> tuple[FactorGroup, int]:
-    """The group of a matrix, and its order without transposition."""
+    """The group of a matrix, and its order without transposition, or less if that is huge."""
     graph = MatrixGraph(matrix)
     colours = graph.colours.tolist()
     transposition = None
@@ -113,6 +123,30 @@ def automorphisms(matrix: Matrix) -> tuple[FactorGroup, int]:
         )
         if found:
             transposition = graph.on_lines(np.array(image), 0, graph.height)
-    maps = graph.on_lines(graph.generators(graph.colours), graph.height)
-    order = graph.graph.count_automorphisms(color=colours) if len(maps.rows) else 1
+    generators = graph.generators(graph.colours)
+    order = 2 ** len(generators)  # each one at least doubles it
+    if 0 < len(generators) <= _FEW_GENERATORS:
+        order = graph.graph.count_automorphisms(color=colours)
+    maps = graph.on_lines(generators, graph.height)
+    if len(generators) * len(matrix.ones) > _MOST_IMAGES and len(generators) > _FEW_GENERATORS:
+        fewer = graph.on_lines(_random_elements(generators), graph.height)
+        maps = fewer if _has_same_classes(matrix, fewer, maps) else maps
     return FactorGroup(maps.rows, maps.cols, transposition), order
+
+
+def _random_elements(generators: Array) -> Array:
+    """By product replacement. A few mostly generate the group, where bliss gives one per line."""
+    random, pool = np.random.default_rng(0), generators.copy()
+    for first, second in random.integers(len(pool), size=(30 * len(pool), 2)).tolist():
+        pool[first] = pool[first][pool[second]] if first != second else pool[first]
+    return pool[:_RANDOM_ELEMENTS]
+
+
+def _has_same_classes(matrix: Matrix, fewer: Lines, every: Lines) -> bool:
+    keys, (rows, cols) = matrix.ones @ [matrix.shape[1], 1], matrix.ones.T
+
+    def image(row_map: Array, col_map: Array) -> Array:
+        return np.searchsorted(keys, row_map[rows] * matrix.shape[1] + col_map[cols])
+
+    least = orbits(np.array(list(map(image, *fewer))))
+    return not least.any() or all((least[image(*maps)] == least).all() for maps in zip(*every))

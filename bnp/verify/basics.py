@@ -74,7 +74,7 @@ class Factor:
         self.cells = np.concatenate([self.ones, self.free])
         require(((self.cells >= 0) & (self.cells < self.shape)).all(), "a cell is out of range")
         keys = self.cells @ [self.width, 1]
-        order = np.argsort(keys)
+        order = np.argsort(keys, kind="stable")
         self._keys = np.append(keys[order], self.height * self.width)
         self._numbers = np.append(np.where(order < len(self.ones), order, FREE), ZERO)
         require(np.diff(self._keys).all(), "a factor lists a cell twice")
@@ -86,7 +86,7 @@ class Factor:
     def numbers(self, rows: Array, cols: Array) -> Array:
         """For each cell its place in `ones`, or FREE or ZERO. The arguments broadcast."""
         keys = rows * self.width + cols
-        if self.height * self.width <= 10**6:
+        if self.height * self.width <= 10**6 + 4 * len(self.cells):
             return self._table[keys]
         places = np.searchsorted(self._keys, keys)
         return np.where(self._keys[places] == keys, self._numbers[places], ZERO)

@@ -121,6 +121,7 @@ RECORD = {
     "certificate": {
         "factors": [{"shape": [int], "ones": _CELLS, "free": _CELLS}],
         "lower": _witness,
+        "reason?": str,
         "averaging?": _or_null(
             {"twins": [{"rows": [[int]], "cols": [[int]]}], "symmetry": _SYMMETRY}
         ),

@@ -43,6 +43,16 @@ class Verdict:
     unchecked: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
+    def __bool__(self) -> bool:
+        return not self.unchecked and not self.faults
+
+    def __str__(self) -> str:
+        return "\n".join([self.title, *self.lines()])
+
+    def lines(self) -> list[str]:
+        claims = {"verified": self.verified, "NOT CHECKED": self.unchecked, "FALSE": self.faults}
+        return [f"  {word:<11}  {claim}" for word, listed in claims.items() for claim in listed]
+
 
 def _object(pairs: list[tuple[str, Any]]) -> Record:
     if len(found := dict(pairs)) < len(pairs):

@@ -31,7 +31,7 @@ def _flat(bicliques: Sequence[Any], side: int, size: int) -> tuple[Array, Array]
     owners = np.repeat(np.arange(len(counts)), counts)
     for number in owners[(lines < 0) | (lines >= size)][:1]:
         require(False, f"the {name} of biclique {number} are out of range")
-    for number in owners[1:][np.diff(np.sort(owners * size + lines)) == 0][:1]:
+    for number in owners[1:][np.diff(np.sort(owners * size + lines, kind="stable")) == 0][:1]:
         require(False, f"the {name} of biclique {number} are not distinct")
     return lines, counts
 

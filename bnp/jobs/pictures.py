@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bnp.cli.report import decimal
 from bnp.errors import InputError, missing_extra, printable
 from bnp.matrix import Matrix
 from bnp.proof.encoding import decode_lines, decode_matrix
+from bnp.result import decimal
 from bnp_runtime.arrays import Array
 
 if TYPE_CHECKING:

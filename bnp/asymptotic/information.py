@@ -1,0 +1,198 @@
+"""Finds a witness of the information bound on the asymptotic bp_f (docs/mathematics.md).
+
+For a distribution tau, the best numbers Lambda are the dual of an LP: cover every one exactly once
+by products f x g on bicliques, at the least information. Its columns come from random points, and
+from shaking those in use. The LP's solution also gives the gradient in tau, which the search
+climbs. All is constant on classes. Nothing here is proved: the verifier certifies the outcome.
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pyscipopt
+
+from bnp.asymptotic.common import LimitBound, NoBound, certified, rounded, small_blocks
+from bnp.matrix import Lines, Matrix
+from bnp.structure.classes import Classes
+from bnp.structure.symmetry import FactorGroup, Symmetry
+from bnp.verify.information import check_information
+from bnp_runtime.arrays import Array
+from bnp_runtime.deadline import Deadline
+
+_MOST_LINES = 8  # of a maximal biclique; the certificate's pieces grow exponentially with them
+_CLIMBS, _ROUNDS = (
+    20,
+    24,
+)  # steps in tau, once coarse and once fine, and rounds of columns for the last tau
+_SAMPLES = 300
+_MARGINS = (1, 8, 50, 300)  # taken off Lambda, in units that grow with the bicliques' lines
+_TERMS = 10**6  # per attempt at certifying: under a second
+_LEAST_MASS = 1e-5  # while climbing, since the gradient is infinite at 0
+_GRID = 10**6
+
+
+def _log(values: Array) -> Array:
+    return np.log(np.maximum(values, 1e-300))
+
+
+def _scaled(tau: Array, is_one: Array) -> tuple[Array, Array]:
+    """The best weights u and v give mu the marginals of tau (Sinkhorn)."""
+    v = np.ones(tau.shape[1])
+    for _ in range(30):
+        u = np.maximum(tau.sum(axis=1) / (is_one @ v), 1e-9)
+        v = np.maximum(tau.sum(axis=0) / (u @ is_one), 1e-9)
+    return u, v
+
+
+class _Mixture:
+    """Points (f, g) are rows of one array, f first."""
+
+    def __init__(self, types: Array, blocks: list[Lines], seed: int) -> None:
+        self._height, self._random = len(types), np.random.default_rng(seed)
+        self.is_one, self.types = types >= 0, np.maximum(types, 0)
+        self.sizes = np.bincount(types[self.is_one])
+        self._members = (types[..., None] == np.arange(len(self.sizes))).reshape(types.size, -1)
+        self._supports = np.zeros((len(blocks), sum(types.shape)), bool)
+        for support, (rows, cols) in zip(self._supports, blocks):
+            support[rows] = support[self._height + cols] = True
+        rows, cols = np.divmod(self._members.argmax(axis=0), types.shape[1])
+        eye = np.eye(sum(types.shape))
+        self._singles = self._points = self._used = eye[rows] + eye[self._height + cols]
+        self._weights = np.zeros(0)
+
+    def value(self, tau: Array, rounds: int, shake: float) -> tuple[float, Array]:
+        """About the bound's logarithm, and Lambda per class less its worst violation seen."""
+        for _ in range(rounds):
+            numbers = self._solve(tau)
+            points = self._sampled(shake)
+            excess = self._columns(points) @ numbers - self._costs(points, tau)
+            best = np.argsort(-excess)[: 10 + 2 * len(numbers)]
+            self._points = np.r_[self._points, points[best[excess[best] > 1e-7]]]
+        violation = max(float(excess.max()), 0.0)
+        mass = tau.sum(axis=1), tau.sum(axis=0)
+        numbers = numbers - violation
+        return float(self.sizes @ numbers + (tau * self._log_ratio(tau, *mass)).sum()), numbers
+
+    def gradient(self, tau: Array) -> Array:
+        """Per class, at the last solution."""
+        f, g = np.split(self._used, [self._height], axis=1)
+        row_mass, col_mass, weights = tau.sum(axis=1), tau.sum(axis=0), self._weights[:, None]
+        over_col, over_row = f @ tau / col_mass, g @ tau.T / row_mass
+        cells = (weights * f * (_log(f) - _log(over_row) - 1)).T @ g
+        cells += (weights * f).T @ (g * (_log(g) - _log(over_col) - 1))
+        cells += (weights * g * over_col).sum(axis=0) + (weights * f * over_row).sum(axis=0)[
+            :, None
+        ]
+        return (
+            (cells + self._log_ratio(tau, row_mass, col_mass)).ravel() @ self._members / self.sizes
+        )
+
+    def _log_ratio(self, tau: Array, row_mass: Array, col_mass: Array) -> Array:
+        u, v = _scaled(tau, self.is_one)
+        return np.add.outer(
+            _log(u) - _log(row_mass), _log(v / (u @ self.is_one @ v)) - _log(col_mass)
+        )
+
+    def _columns(self, points: Array) -> Array:
+        f, g = np.split(points, [self._height], axis=1)
+        return (f[:, :, None] * g[:, None]).reshape(len(points), -1) @ self._members
+
+    def _costs(self, points: Array, tau: Array) -> Array:
+        f, g = np.split(points, [self._height], axis=1)
+        by_row, by_col = g @ tau.T, f @ tau
+        rows = f * by_row * (_log(f) - _log(by_row) + _log(tau.sum(axis=1)))
+        cols = g * by_col * (_log(g) - _log(by_col) + _log(tau.sum(axis=0)))
+        return rows.sum(axis=1) + cols.sum(axis=1)
+
+    def _solve(self, tau: Array) -> Array:
+        points, lp = self._points, pyscipopt.LP()
+        columns, costs, sizes = self._columns(points), self._costs(points, tau), self.sizes.tolist()
+        lp.addRows([[] for _ in sizes], sizes, sizes)
+        entries = [
+            [(r, a) for r, a in enumerate(column) if a > 1e-12] for column in columns.tolist()
+        ]
+        lp.addCols(entries, costs.tolist())
+        lp.solve()
+        weights, numbers = np.array(lp.getPrimal()), np.array(lp.getDual())
+        self._used, self._weights = points[weights > 0], weights[weights > 0]
+        near = np.argsort((costs - columns @ numbers - weights)[len(sizes) :])[
+            : 30 + 4 * len(sizes)
+        ]
+        self._points = np.r_[self._singles, points[len(sizes) + near]]
+        return numbers
+
+    def _sampled(self, shake: float) -> Array:
+        random, count = self._random, _SAMPLES + 20 * len(self.sizes)
+        old = np.r_[self._used, self._points][random.integers(len(self._points), size=count)]
+        fits = ~((old[:, None] > 0) & ~self._supports).any(axis=2)
+        is_shaken = random.random((count, 1)) < 0.7
+        blocks = (random.random(fits.shape) + fits * is_shaken).argmax(axis=1)
+        scales = shake * 10 ** random.uniform(-1.5, 0, (count, 1))
+        grown = old + scales * random.random(old.shape) * (random.random(old.shape) < 0.15)
+        shaken = grown * np.exp(scales * random.normal(size=old.shape))
+        fresh = random.exponential(size=old.shape) ** random.integers(3, size=(count, 1))
+        points = np.where(is_shaken, shaken, fresh) * self._supports[blocks]
+        points *= random.random(old.shape) > 0.2 * random.random((count, 1))
+        sides = np.split(points, [self._height], axis=1)
+        sums = [side.sum(axis=1, keepdims=True) for side in sides]
+        points = np.hstack([side / np.maximum(total, 1e-300) for side, total in zip(sides, sums)])
+        return points[np.minimum(*sums)[:, 0] > 0]
+
+
+def _climb(
+    mixture: _Mixture, masses: Array, rate: float, rounds: int, deadline: Deadline
+) -> tuple[float, Array]:
+    """The best value and masses per class. The steps shrink when the gradient turns back."""
+    best, sizes, last = (-math.inf, masses), mixture.sizes, np.zeros_like(masses)
+    for step in range(_CLIMBS):
+        deadline.check()
+        masses = np.maximum(masses / (masses @ sizes), _LEAST_MASS)
+        masses /= masses @ sizes
+        tau = masses[mixture.types] * mixture.is_one
+        value, _ = mixture.value(tau, rounds + 4 * (step == 0), min(1, 0.2 + rate))
+        best = max((best[0] - 1e-5, best[1]), (value, masses), key=lambda found: found[0])
+        slope = mixture.gradient(tau)
+        slope -= masses * sizes @ slope
+        rate *= 0.6 if slope * last @ (masses * sizes) < 0 else 1.1
+        masses, last = masses * np.exp(np.clip(rate * slope, -1, 1)), slope
+    return best
+
+
+def information_bound(
+    matrix: Matrix, group: FactorGroup, to_beat: Fraction, seed: int, deadline: Deadline
+) -> LimitBound:
+    """For a matrix without empty lines and free cells. Raises NoBound."""
+    blocks = small_blocks(matrix, group, deadline)
+    classes = Classes((matrix,), Symmetry((group,), ((0,),)))
+    lines = max(len(rows) + len(cols) for rows, cols in blocks)
+    if lines > _MOST_LINES or len(classes) > 40:
+        raise NoBound("the matrix is too large for it")
+    types = classes.of(np.arange(matrix.shape[0])[:, None], np.arange(matrix.shape[1]))
+    mixture = _Mixture(types, blocks, seed)
+    reach = np.outer(mixture.is_one.sum(axis=1), mixture.is_one.sum(axis=0))[mixture.is_one]
+    start = (
+        np.bincount(types[mixture.is_one], 1.0 / reach) / mixture.sizes
+    )  # short lines weigh more
+    _, masses = _climb(mixture, start, 3.0, 2, deadline)
+    _, masses = _climb(mixture, masses, 0.3, 3, deadline)
+    counts = np.round(masses * _GRID * (masses > masses.max() / 1000)).astype(np.int64)
+    total = int(counts @ mixture.sizes)
+    tau = counts[mixture.types] * mixture.is_one / total
+    mixture.value(tau, _ROUNDS // 2, 1.0)
+    value, numbers = mixture.value(tau, _ROUNDS // 2, 0.2)
+    u, v = _scaled(tau, mixture.is_one)
+    own = types[mixture.is_one]
+
+    def witness(margin: float) -> dict[str, object]:
+        return {
+            "kind": "information",
+            "row_weights": rounded(u / u.max()),
+            "col_weights": rounded(v / v.max()),
+            "tau": [str(Fraction(count, total)) for count in counts[own].tolist()],
+            "lambda": rounded(numbers[own] - margin),
+        }
+
+    margins = [factor * 10 ** (max(lines, 4) / 2 - 7) for factor in _MARGINS]
+    trials = [(value - margin * len(own), witness(margin)) for margin in margins]
+    return certified(matrix, check_information, trials, to_beat, _TERMS, deadline)
