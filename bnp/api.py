@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
@@ -164,7 +163,8 @@ def _request(keywords: dict[str, Any], without: tuple[str, ...] = ()) -> tuple[A
     from bnp.formats.objects import as_list
     from bnp.jobs.request import Request
 
+    known = {*solve.__kwdefaults__, "matrix", "problem"}  # type: ignore[misc]
     for name in keywords:
-        if name in without or name not in inspect.signature(solve).parameters:
+        if name in without or name not in known:
             raise TypeError(f"unexpected keyword argument {name!r}")
     return Request(dict(keywords)), as_list(keywords.get("times"))

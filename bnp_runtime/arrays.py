@@ -45,7 +45,9 @@ def owners_of(starts: Array) -> Array:
 def distinct(values: Array) -> Array:
     """Sorted. Several times faster than `numpy.unique`, which hashes."""
     ordered = values if (values[1:] >= values[:-1]).all() else np.sort(values)
-    return ordered[np.diff(ordered, prepend=-1) > 0]
+    is_new = np.ones(len(ordered), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_new[1:])
+    return ordered[is_new]
 
 
 def sets_by_owner(values: Array, owners: Array, count: int) -> list[Array]:

@@ -22,8 +22,8 @@ from bnp_runtime import kernel_cache
 from bnp_runtime.arrays import Array
 
 ALLOWANCE = 0.25  # seconds of interpreting per kernel; compiling any takes longer
-_CACHED_ALLOWANCE = 0.01  # the same where only numba's import and a file stand in the way
-_MOST_BYTES = 10**6  # of arguments, which are copied so that a call can be undone
+_CACHED_ALLOWANCE = 0.06  # for all kernels together, where only numba's import stands in the way
+_MOST_BYTES = 10**5  # of arguments, which are copied so that a call can be undone
 
 _lock = threading.RLock()
 _turn = threading.local()
@@ -91,10 +91,13 @@ class Helper:
 
     @functools.cached_property
     def compiled(self) -> Any:
+        return self._dispatcher()
+
+    def _dispatcher(self) -> Any:
+        import numba
+
         options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True} | self._options
-        return kernel_cache.numba().njit(nogil=True, error_model="numpy", **options)(
-            self._bound("compiled")
-        )
+        return numba.njit(nogil=True, error_model="numpy", **options)(self._bound("compiled"))
 
     def _bound(self, form: str, **more: Any) -> Any:
         """A copy of the function that calls the given form of everything else."""
@@ -119,12 +122,13 @@ class Primitive(Helper):
 
     @functools.cached_property
     def compiled(self) -> Any:
-        kernel_cache.numba()
         return getattr(importlib.import_module("bnp_runtime.intrinsics"), self.function.__name__)
 
 
 class Kernel(Helper):
     """Compiled kernels release the GIL, so that threads can run them and stop them."""
+
+    _spent_by_cached = 0.0
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, no_cpython_wrapper=False)
@@ -133,9 +137,9 @@ class Kernel(Helper):
         self._spent = 0.0
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._is_interpreted and (left := self._allowance() - self._spent) > 0:
+        if self._is_interpreted and (left := self._time_left()) > 0:
             arrays = [array for array in _arrays(arguments) if array.flags.writeable]
-            if sum(array.nbytes for array in arrays) <= _MOST_BYTES:
+            if sum(array.nbytes for array in arrays) <= _MOST_BYTES // (1 + 9 * self.is_cached):
                 copies, start = [array.copy() for array in arrays], time.perf_counter()
                 _turn.end = start + left
                 try:
@@ -145,14 +149,15 @@ class Kernel(Helper):
                     for array, copy in zip(arrays, copies):
                         array[...] = copy
                 finally:
-                    self._spent += time.perf_counter() - start
+                    self._spent += (seconds := time.perf_counter() - start)
+                    Kernel._spent_by_cached += seconds * self.is_cached
         self._is_interpreted = False
         return self.compiled(*arguments)
 
     @functools.cached_property
     def compiled(self) -> Any:
         with _lock:
-            dispatcher = Helper.compiled.func(self)
+            dispatcher = self._dispatcher()
             dispatcher._cache = kernel_cache.KernelCache(self.name, self.sources)
             return dispatcher
 
@@ -164,10 +169,12 @@ class Kernel(Helper):
     def is_ready(self) -> bool:
         return self.is_cached or not self._is_interpreted
 
-    def _allowance(self) -> float:
+    def _time_left(self) -> float:
         if not self.is_cached:
-            return ALLOWANCE
-        return 0 if "numba" in sys.modules else min(ALLOWANCE, _CACHED_ALLOWANCE)
+            return ALLOWANCE - self._spent
+        if "numba" in sys.modules:
+            return 0
+        return min(ALLOWANCE, _CACHED_ALLOWANCE) - Kernel._spent_by_cached
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -23,15 +23,6 @@ _WAIT, _MOST_WAITS = 0.02, 1000  # a process that has been suspended must not ho
 on_compile: list[Callable[[str], None]] = []  # each hears the name of a kernel that was not found
 
 
-@functools.cache
-def numba() -> Any:
-    if startup.is_our_process():
-        startup.import_without("numba.np.arraymath", "scipy.linalg")
-    import numba
-
-    return numba
-
-
 def folders() -> list[Path]:
     """All are read, so that a read-only installation can bring its kernels along."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
@@ -65,10 +56,16 @@ class KernelCache:
         self._lock = ExitStack()  # held from a miss until the kernel is saved
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(
+            context
+        )  # all that loading needs; compiling needs a tenth of a second more
         if (found := self._read(signature, context)) is None:
             for listener in on_compile[:]:
                 listener(self._name)
+            if startup.is_our_process():
+                startup.import_without("numba.np.arraymath", "scipy.linalg")
             self._wait_for_others()
             if (found := self._read(signature, context)) is not None:
                 self._lock.close()
@@ -121,7 +118,9 @@ class KernelCache:
         """numba calls this before it compiles anew; the files are then replaced one by one."""
 
     def _file(self, signature: Any, context: Any) -> str:
+        import numba
+
         fields = [getattr(kind, "fields", None) for kind in signature]
-        machine = sys.version, numba().__version__, context.codegen().magic_tuple()
+        machine = sys.version, numba.__version__, context.codegen().magic_tuple()
         variant = hashlib.sha256(repr((signature, fields, machine)).encode()).hexdigest()[:16]
         return f"{self._name}-{self._sources}-{variant}.nbc"

@@ -33,10 +33,5 @@ def import_without(name: str, unwanted: str) -> None:
 
 def load_numba() -> None:
     """Pay numba's start-up cost in a worker before its first task."""
-    from bnp_runtime.kernel_cache import numba
-
-    numba()
-    from numba.core.registry import cpu_target
-
-    cpu_target.target_context.refresh()
+    importlib.import_module("numba")
     gc.freeze()

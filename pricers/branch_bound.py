@@ -97,7 +97,7 @@ def search(
     states, width, margin = stack.states, stack.grid.shape[1], rounding_margin(matrix)
     cutoff = threshold + margin if rising else threshold - margin
     leaves = np.empty((_LEAVES, height), np.int8)
-    leaf_count, visits, waiting, top = 0, 0, len(nodes), np.int64(-1)
+    leaf_count, visits, waiting, top = 0, 0, len(nodes), int(np.int64(-1))
     while (top >= 0 or waiting > 0) and visits < budget and leaf_count < _LEAVES:
         if top < 0:
             waiting, top = waiting - 1, top + 1
@@ -179,3 +179,9 @@ def heaviest_first(matrix: Array) -> tuple[Array, Array]:
         for j in range(width):
             ordered[i, j] = matrix[order[i], j]
     return order, ordered
+
+
+def compile_search() -> None:
+    """Of all kernels it takes longest to compile."""
+    root, no_group = np.full((1, 2), OPEN, np.int8), np.zeros((0, 1), np.int32)
+    search.compiled(np.ones((1, 1)), no_group, root, 0.0, False, 1)

@@ -11,9 +11,10 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
 from bnp_runtime.workers import Shared, Workers
 from pricers.blocks import Blocks, Choice, block_weights, choose, complete
+from pricers.branch_bound import compile_search, search
 from pricers.exact import SMALL_ROWS
 from pricers.local_search import local_search
-from pricers.sweep import compile_sweep, is_compiled, maximise_each
+from pricers.sweep import maximise_each
 
 TOLERANCE = 1e-8  # ten times the LP's own, so that the LP always wants a column that beats it
 _CLIMBS = 64  # per block and unit of effort
@@ -71,8 +72,8 @@ class BlockPricer:
         bundle = np.cumsum(self._cells[self._small] + 20) // _TASK_CELLS
         self._bundles = np.split(self._small, np.flatnonzero(np.diff(bundle)) + 1)
         self._calls = 0
-        if self.large and not is_compiled():
-            workers.meanwhile(compile_sweep)  # while the local search is compiled here
+        if self.large and not search.is_ready:
+            workers.meanwhile(compile_search)  # while the local search is compiled here
         self.work = int(40 * self._cells.sum() + 400 * self._cells[large].sum())  # ns per round
 
     def price(

@@ -4,7 +4,7 @@ import numpy as np
 
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import kernel
-from pricers.blocks import Block, Blocks, block_weights, pack
+from pricers.blocks import Blocks, block_weights
 from pricers.branch_bound import heaviest_first, rounding_margin, search
 from pricers.node import OPEN
 
@@ -49,14 +49,3 @@ def maximise_each(
     values, bounds = np.zeros(len(numbers)), np.zeros(len(numbers))
     masks = _maximise_each(blocks, numbers, weights, floor, values, bounds)
     return values, bounds, masks
-
-
-def is_compiled() -> bool:
-    return bool(_maximise_each.is_ready)
-
-
-def compile_sweep() -> None:
-    """It holds the branch and bound, which of all kernels takes longest to compile."""
-    one = np.ones(1, np.int64)
-    blocks = pack([Block(np.zeros((1, 1), np.int32), one, one)])
-    _maximise_each.compiled(blocks, one - 1, np.ones(1), 0.0, np.zeros(1), np.zeros(1))

@@ -90,6 +90,9 @@ def check_solution(cells, result):
     if not result.averaged:
         on_ones = coverage[cells == 1]
         assert (on_ones >= 1).all() if result.problem.startswith("bc") else (on_ones == 1).all()
+    for biclique in result.bicliques if result.problem == "bc" else ():
+        is_own = ((coverage == 1) & (cells == 1))[np.ix_(biclique.rows, biclique.cols)]
+        assert is_own.any(axis=0).all() and is_own.any(axis=1).all(), "a line is redundant"
 
 
 def outcome_of(factors, problem, **options):
@@ -104,6 +107,7 @@ def solved(factors, problem, **options):
     verdict = Verifier().check(outcome.file_record())
     assert not verdict.faults
     assert all("search tree" in claim for claim in verdict.unchecked)
+    assert bool(verdict.unchecked) == bool(outcome.bound.unchecked)
     return outcome.result
 
 

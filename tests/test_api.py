@@ -1,3 +1,6 @@
+import gzip
+import json
+import pickle
 import subprocess
 import sys
 from fractions import Fraction
@@ -6,10 +9,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy import sparse
 
 import bnp
-from tests.conftest import ENVIRONMENT
+from tests.conftest import ENVIRONMENT, ROOT
 from tests.oracles import DOMINO, check_solution, kron
 
 
@@ -123,3 +127,57 @@ def test_workers_do_not_run_an_unguarded_script_again(tmp_path):
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, env=ENVIRONMENT)
     assert (done.stdout, done.stderr) == ("once optimal []\n", "")
+
+
+def test_many_matrices_come_back_in_order(tmp_path):
+    names = ["crown:5", DOMINO, ROOT / "instances" / "batch.json", "shitov"]
+    results = bnp.solve_all(names, "bp", output=tmp_path / "all")
+    assert [result.upper for result in results[:2] + results[-1:]] == [5, 3, 5]
+    assert bnp.load(tmp_path / "all") == results
+    assert bnp.solve_all([]) == []
+    with pytest.raises(TypeError, match="colour"):
+        bnp.solve_all(names, colour=1)
+
+
+def test_a_result_saves_verifies_and_draws(tmp_path):
+    result = bnp.solve("polygon:6", "bp")
+    assert "search" in result.reason and "verified     the lower bound" in str(result.verify())
+    result.save(tmp_path / "result.gz")
+    (loaded,) = bnp.load(tmp_path / "result.gz")
+    assert loaded.upper == result.upper and loaded.verify()
+    assert pickle.loads(pickle.dumps(result)).verify()
+    assert len(loaded.plot().axes) == 1
+    axes = Figure().subplots()
+    assert bnp.solve(DOMINO).plot(axes) is axes.figure and axes.images
+
+    record = json.loads(gzip.decompress((tmp_path / "result.gz").read_bytes()))
+    record["bicliques"][0]["rows"] = list(range(8))
+    (tmp_path / "forged").write_text(json.dumps(record))
+    assert not bnp.load(tmp_path / "forged")[0].verify()
+    (tmp_path / "forged").write_text(json.dumps(record | {"lower": 8}))
+    with pytest.raises(bnp.InputError, match="record.lower"):
+        bnp.load(tmp_path / "forged")
+
+
+def test_a_power_is_saved_with_the_lower_one_that_it_cites(tmp_path):
+    first, second = bnp.powers("identity:2", 2)
+    assert (second.power, second.asymptotic) == (2, (2, 2)) and second.verify()
+    second.save(tmp_path / "table")
+    assert bnp.load(tmp_path / "table") == [first, second]
+
+
+def test_files_of_format_1_load():
+    results = bnp.load(ROOT / "tests" / "format_1" / "results.jsonl.gz")
+    assert results and all(result.verify() for result in results)
+
+
+def test_a_missing_standard_error_is_no_fault(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", None)
+    assert bnp.solve(DOMINO, progress=True).upper == Fraction(5, 2)
+
+
+def test_a_stop_at_an_infeasible_master_is_silent(capfd):
+    for limit in np.linspace(0.004, 0.08, 20):
+        result = bnp.solve(DOMINO, power=3, no_symmetry=True, initial="none", time_limit=limit)
+        assert result.lower <= Fraction(2059, 149) <= result.upper
+    assert capfd.readouterr() == ("", "")

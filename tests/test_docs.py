@@ -67,36 +67,74 @@ def test_a_wheel_runs_the_main_job_where_it_cannot_write(tmp_path):
         shutil.rmtree(cache)
         cache.touch()
     environment = os.environ | {"PYTHONPATH": str(site), "XDG_CACHE_HOME": str(tmp_path / "cache")}
+    environment.pop("NUMBA_CACHE_DIR", None)
     command = [site / "bin" / "bnp", "powers", "domino", "--up-to", "5"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert "75.201302" in done.stdout
     assert "compiling kernels" in done.stderr
+    script = "\n".join(blocks(ROOT / "docs" / "python.md", "python"))
+    script += f"\nassert bnp.__file__.startswith({str(site)!r})"
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, check=True)
 
 
+# A package may import those before it. "" is the plain data at the top of bnp/.
 LAYERS = [
-    "verify",
-    "structure",
-    "proof",
-    "bounds",
-    "heuristics",
-    "scip",
-    "search",
-    "formats",
-    "jobs",
-    "cli",
+    "bnp_runtime",
+    "pricers",
+    "bnp.verify",
+    "",
+    *(f"bnp.{name}" for name in ["structure", "proof", "state", "asymptotic", "scip", "methods"]),
+    *(f"bnp.{name}" for name in ["search", "formats", "jobs", "api", "cli"]),
 ]
 
 
-@pytest.mark.parametrize("package", [*LAYERS, "pricers"])
-def test_imports_point_one_way(package):
-    folder = ROOT / package if package == "pricers" else ROOT / "bnp" / package
-    later = (
-        [f"bnp.{name}" for name in LAYERS[LAYERS.index(package) + 1 :]]
-        if package in LAYERS
-        else ["bnp"]
-    )
-    for path in folder.glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            assert not (
-                isinstance(node, ast.ImportFrom) and node.module.startswith(tuple(later))
-            ), path
+def imports(path):
+    """Those that run when the file is loaded, and those within functions."""
+    tree = ast.parse(path.read_text())
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from ((alias.name, node in tree.body) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ((f"{node.module}.{a.name}", node in tree.body) for a in node.names)
+
+
+def layer(module):
+    named = [name for name in LAYERS if name and f"{module}.".startswith(f"{name}.")]
+    return LAYERS.index(named[0] if named else "") if re.match("bnp|pricers", module) else 0
+
+
+def sources(*folders):
+    for path in (path for folder in folders for path in (ROOT / folder).rglob("*.py")):
+        yield ".".join(path.relative_to(ROOT).with_suffix("").parts), path
+
+
+def test_imports_point_one_way():
+    for module, path in sources("bnp", "bnp_runtime", "pricers"):
+        for name, is_eager in imports(path):
+            is_front = module in ("bnp.__init__", "bnp.__main__") or (
+                module == "bnp.result" and not is_eager  # its methods hand over to `jobs`
+            )
+            assert is_front or layer(name) <= layer(module), (module, name)
+
+
+def test_the_verifier_imports_no_solver():
+    allowed = r"bnp\.verify|bnp_runtime\.jit|(?!bnp|pricers|pyscipopt|pysat|pysolvers|scipy)"
+    for module, path in sources("bnp/verify"):
+        assert all(re.match(allowed, name) for name, _ in imports(path)), module
+
+
+def test_no_method_knows_another_and_the_scheduler_knows_none():
+    shared = ("interface", "suspended", "walk")
+    for module, path in sources("bnp/methods"):
+        used = {name.split(".")[2] for name, _ in imports(path) if name.startswith("bnp.methods.")}
+        assert used <= {module.split(".")[2], *shared}, module
+    for name in ("scheduler", "steps", "turns"):
+        used = {name for name, _ in imports(ROOT / "bnp" / "search" / f"{name}.py")}
+        assert all(".interface." in name for name in used if name.startswith("bnp.methods."))
+
+
+def test_the_manual_shows_the_portfolio():
+    source = (ROOT / "bnp" / "search" / "portfolio.py").read_text()
+    table = source.split("# fmt: off\n")[1].split("# fmt: on")[0]
+    assert table in (ROOT / "docs" / "method.md").read_text()
+    assert table.count("\n") <= 30

@@ -1,4 +1,3 @@
-import functools
 from fractions import Fraction
 
 import numpy as np
@@ -9,12 +8,10 @@ from hypothesis import strategies as st
 
 import bnp
 from bnp.column import Column
-from bnp.methods.lp import generation
 from bnp.methods.lp.ladder import Ladder
 from bnp.options import Initial, PricerName
 from bnp.proof.linear import solve_dense, solve_sparse
 from bnp.proof.rational import ExactMaster, repaired
-from bnp.structure.blocks import BlockSet
 from bnp_runtime.deadline import Deadline, Stopped
 from pricers.rounds import BlockPricer, Priced
 from tests.oracles import DOMINO, explicit_value, incidence, kron, matrices, solved
@@ -86,7 +83,8 @@ def test_a_product_has_the_value_of_its_matrix(first, second, problem):
 @given(matrices(6, free=True), problems, st.booleans())
 def test_the_search_on_the_matrix_itself_agrees(cells, problem, no_symmetry):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(generation, "BlockSet", functools.partial(BlockSet, most=1))
+        patch.setattr("bnp.structure.blocks.MOST_BLOCKS", 1)
+        patch.setattr("bnp.structure.blocks.MOST_PLAIN_BLOCKS", 1)
         result = solved([cells], problem, no_symmetry=no_symmetry, shortcuts=False)
     assert result.status == "optimal"
     assert result.value == pytest.approx(explicit_value(cells, problem))

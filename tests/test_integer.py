@@ -190,7 +190,9 @@ def test_the_published_binary_ranks(data, cli):
             (data / "ebmf" / f"{file.stem}_stats_100").read_text().splitlines()
         )
     ]
-    records = map(json.loads, cli("solve", *files, "--problem", "bp", "--json").stdout.splitlines())
+    done = cli("solve", *files, "--problem", "bp", "--json", "--output", "all.gz")
+    cli("verify", "all.gz")
+    records = map(json.loads, done.stdout.splitlines())
     assert len(published) == 480
     assert [(record["lower"], record["upper"]) for record in records] == list(
         zip(published, published)
@@ -208,6 +210,8 @@ def test_the_published_binary_ranks(data, cli):
         ("hp/americas_large.txt", "bc_f", 398),
         *((f"rmplib/PLAIN_small_0{n}.rmp", "bc", v) for n, v in [(1, 24), (5, 49), (8, 50)]),
         ("bmf/zoo.csv", "bc", 25),
+        ("bmf/flare.csv", "bc", 42),
+        ("bmf/flare.csv", "bp", 42),
         ("bmf/lymphography.csv", "bc", 52),
     ],
 )

@@ -15,8 +15,10 @@ from fractions import Fraction
 import distributed
 import psutil
 import pytest
+from scipy import sparse
 
 import bnp
+from bnp.families import family
 from bnp.jobs import files, single
 from bnp.jobs.checkpoint import Checkpoint
 from bnp_runtime.deadline import Deadline
@@ -267,6 +269,11 @@ def test_dask_gives_the_same_results_also_when_a_worker_is_killed(tmp_path, cli)
     ):
         address = cluster.scheduler_address
         assert bnp.solve("domino", power=4, executor=client) == bnp.solve("domino", power=4)
+        for matrix in (
+            "random:18:18:0.8",
+            sparse.block_diag([family("polygon:9").dense()[:n] for n in (5, 6, 7, 8, 9)]),
+        ):
+            assert bnp.solve(matrix, "bc", executor=client) == bnp.solve(matrix, "bc", workers=1)
         batch = cli("solve", "domino", "crown:5", "shitov", "--json", "--cluster", address)
         assert [json.loads(line)["upper"] for line in batch.stdout.splitlines()] == [
             "5/2",
@@ -294,3 +301,26 @@ def test_an_unreachable_scheduler_is_one_clear_error(cli):
         )
     assert "cannot reach a Dask scheduler" in done.stderr
     assert len(done.stderr.splitlines()) == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "answers"),
+    [
+        (["crown:200", "--power", 2], ["bp_f <= 40000", "too large"]),
+        (["crown:500", "--times", "domino"], ["bp_f <="]),
+        (["crown:650", "--power", 2], ["bp_f <=", "too large"]),
+        (["identity:1600", "--times", "domino"], ["bp_f"]),
+    ],
+)
+def test_a_huge_group_does_not_hold_up_a_stop(arguments, answers, tmp_path):
+    with started(tmp_path, "solve", *map(str, arguments), "--time-limit", "1") as process:
+        text = "".join(process.communicate(timeout=120))
+    assert any(answer in text for answer in answers) and "Traceback" not in text
+
+
+def test_checkpoints_of_format_1_resume_an_integer_problem(tmp_path):
+    path = tmp_path / "saved.gz"
+    path.write_bytes((ROOT / "tests" / "format_1" / "cover-checkpoint.json.gz").read_bytes())
+    assert bnp.solve("polygon:17", "bc", checkpoint=path, time_limit=0).upper == 7
+    result = bnp.solve("polygon:17", "bc", checkpoint=path)
+    assert result.lower == 7 and result.verify()

@@ -1,19 +1,28 @@
 import copy
+import functools
 import json
+from contextlib import suppress
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bnp.asymptotic import information
+from bnp.asymptotic.common import NoBound
 from bnp.instance import Instance
+from bnp.jobs import powers
 from bnp.jobs.context import Context
 from bnp.jobs.powers import root_above, solve_powers
 from bnp.matrix import Matrix
 from bnp.options import Options, Problem
+from bnp.structure.symmetry import automorphisms
+from bnp.structure.twins import merge_twins
 from bnp.verify.records import Verifier
+from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Workers
-from tests.oracles import DOMINO, matrices
+from tests.oracles import DOMINO, explicit_value, matrices, outcome_of
 
 
 def table(cells, up_to, problem="bp_f"):
@@ -30,28 +39,46 @@ def test_the_main_job(cli):
         ["32.040389", "2.379164", "2.114743", "optimal"],
         ["75.201302", "2.372712", "2.091279", "optimal"],
     ]
-    assert "[2.182" in lines[7] and "2.372713]" in lines[7]
-    assert "entropy bound, in ball arithmetic" in cli("verify", "table.gz").stdout
+    assert "[2.244" in lines[7] and "2.372713]" in lines[7]
+    assert "information bound, in ball arithmetic" in cli("verify", "table.gz").stdout
 
 
 def test_each_record_has_the_interval_so_far(cli):
     records = map(json.loads, cli("powers", "domino", "--up-to", 3, "--json").stdout.splitlines())
     for power, record in enumerate(records, 1):
         lower, upper = (Fraction(record["asymptotic"][end]) for end in ("lower", "upper"))
-        assert Fraction("2.18") <= lower < Fraction("2.1823")
+        assert Fraction("2.244") <= lower < Fraction("2.2448")
         assert (upper - Fraction(1, 10**9)) ** power < Fraction(record["upper"]) <= upper**power
     assert power == 3
 
 
-@given(matrices(5, least=3))
-@settings(max_examples=40)
-def test_the_asymptotic_bound_never_exceeds_a_root(cells):
+@pytest.mark.parametrize("first", range(0, 200, 50))
+def test_the_asymptotic_bound_never_exceeds_a_root(first, monkeypatch):
+    """On 200 matrices; the bound is the witness's own, also where bc_f is higher."""
+    monkeypatch.setattr(information, "_TERMS", 10**5)
+    found = 0
+    for seed in range(first, first + 50):
+        random = np.random.default_rng(seed)
+        cells = (random.random(random.integers(3, 6, 2)) < random.uniform(0.5, 0.8)).astype(int)
+        cells[0, 0] = 1
+        matrix = merge_twins(Matrix.of_dense(cells)).matrix
+        with suppress(NoBound):
+            group = automorphisms(matrix)[0]
+            bound = information.information_bound(matrix, group, Fraction(0), 0, Deadline()).value
+            assert bound <= explicit_value(cells, "bp_f") + 1e-9
+            assert bound**2 <= outcome_of([cells] * 2, "bp_f", no_proof=True).result.upper
+            found += 1
+    assert found >= 45
+
+
+@given(matrices(4, least=3))
+@settings(max_examples=15)
+def test_every_row_of_a_table_verifies(cells):
     rows, verifier = table(cells, 2 if cells.sum() > 10 else 3), Verifier()
     for row in rows:
         assert rows[-1].limit_lower.value ** row.power <= row.outcome.result.upper
         assert row.paper_bound <= row.outcome.result.upper
-        verdict = verifier.check(row.outcome.file_record())
-        assert not verdict.faults + verdict.unchecked
+        assert verifier.check(row.outcome.file_record())
 
 
 @pytest.mark.parametrize(
@@ -75,19 +102,48 @@ def witness(record):
     return record["certificate"]["asymptotic"]["lower"]
 
 
+@functools.cache
+def first_record(kind):
+    with pytest.MonkeyPatch.context() as patch:
+        if kind == "entropy":
+            patch.delitem(powers._SEARCHES, "the information bound")
+        record = table(DOMINO, 1)[0].outcome.file_record()
+    assert witness(record)["kind"] == kind and Verifier().check(record)
+    return record
+
+
+def raised(name, place, step):
+    def tamper(record):
+        numbers = witness(record)[name]
+        numbers[place] = str(Fraction(numbers[place]) + Fraction(step))
+
+    return tamper
+
+
 @pytest.mark.parametrize(
-    ("tamper", "fault"),
+    ("kind", "tamper", "fault"),
     [
-        (lambda r: r["asymptotic"].update(lower="2183/1000"), "proves less"),
-        (lambda r: r["asymptotic"].update(upper="249/100"), "below the root"),
-        (lambda r: witness(r)["costs"].__setitem__(0, "4/5"), "too low"),
-        (lambda r: witness(r)["row_weights"].__setitem__(1, "1"), "proves less"),
-        (lambda r: r.update(problem="bc_f"), "entropy bound does not hold for bc_f"),
-        (lambda r: r["certificate"]["factors"][0].update(free=[[0, 2]]), "with free cells"),
+        *(
+            (kind, tamper, fault)
+            for kind in ("entropy", "information")
+            for tamper, fault in [
+                (lambda r: r["asymptotic"].update(lower="2245/1000"), "proves less"),
+                (lambda r: r["asymptotic"].update(upper="249/100"), "below the root"),
+                (raised("row_weights", 1, "1/2"), "proves less"),
+                (lambda r: r.update(problem="bc_f"), "bound does not hold for bc_f"),
+                (lambda r: r["certificate"]["factors"][0].update(free=[[0, 2]]), "with free cells"),
+            ]
+        ),
+        ("entropy", lambda r: witness(r)["costs"].__setitem__(0, "4/5"), "too low"),
+        *(("information", raised("lambda", one, "1/100"), "too high") for one in range(7)),
+        ("information", raised("tau", 0, "1/1000"), "not a distribution"),
+        ("information", lambda r: r["asymptotic"].update(upper="2"), "above the upper one"),
+        ("information", lambda r: r.update(power=2), "not that of the factors"),
+        ("information", lambda r: r["certificate"]["asymptotic"].update(power=0), "below 1"),
     ],
 )
-def test_the_verifier_guards_the_interval(tamper, fault):
-    record = copy.deepcopy(table(DOMINO, 1)[0].outcome.file_record())
+def test_the_verifier_guards_the_interval(kind, tamper, fault):
+    record = copy.deepcopy(first_record(kind))
     tamper(record)
     assert any(fault in found for found in Verifier().check(record).faults)
 

@@ -1,4 +1,5 @@
 import itertools
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -156,3 +157,11 @@ def test_pricing_obeys_decisions(random, cover):
     assert heaviest == max(best, 0.5)
     assert [weights[ones].sum() for ones in found] == [best] * int(best > 0.5)
     assert all(tuple(ones) in columns and obeys(ones) for ones in found)
+
+
+def test_the_bound_is_rounded_up():
+    assert Fraction(max_sum_submatrix([[2.0**53, 1]]).bound) >= 2**53 + 1
+    assert Fraction(max_sum_submatrix([[0.1, 0.7]]).bound) >= Fraction(0.1) + Fraction(0.7)
+    assert max_sum_submatrix([[1e308, 1e308]]).bound == np.inf
+    with pytest.raises(ValueError, match="exactly"):
+        max_sum_submatrix([[2**53 + 1]])

@@ -3,17 +3,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import bnp
 from bnp.families import family
 from bnp.instance import equal_positions
-from bnp.matrix import Matrix
+from bnp.matrix import Matrix, spanned
 from bnp.methods.fooling import FoolingSearch
 from bnp.methods.stars import fewest_stars
 from bnp.structure import maximal
 from bnp.structure.classes import Classes
 from bnp.structure.components import orbits
+from bnp.structure.cover_reduction import reduce_cover
 from bnp.structure.rank import modular_rank
-from bnp.structure.symmetry import Symmetry, automorphisms
+from bnp.structure.symmetry import FactorGroup, Symmetry, automorphisms
 from bnp.structure.twins import merge_twins
+from bnp.verify.basics import Factor, Report
+from bnp.verify.bicliques import maximal_bicliques as verifier_bicliques
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
 from tests.oracles import kron, matrices, subsets
@@ -97,3 +101,55 @@ def test_koenigs_stars_are_fewest_and_partition_the_ones(cells):
     assert len(stars) == min(
         len(r) + np.delete(cells, r, 0).any(axis=0).sum() for r in map(list, options)
     )
+
+
+@given(matrices(7, free=True), st.integers(1, 3), st.integers(1, 3), st.integers(1, 12))
+def test_the_stream_of_bicliques_agrees_with_brute_force(cells, least_rows, least_cols, copies):
+    """Copies of the lines take the sets past one machine word."""
+    closed = set()
+    wide = np.repeat(np.repeat(cells, copies, axis=0), copies, axis=1)
+    for rows in subsets(range(0, len(wide), copies)):
+        cols = np.flatnonzero(wide[list(rows)].all(axis=0))
+        rows = np.flatnonzero(wide[:, cols].all(axis=1))
+        if len(rows) >= least_rows and len(cols) >= least_cols:
+            closed.add((tuple(rows), tuple(cols)))
+    given = np.where(wide == 2, np.nan, wide)
+    found = bnp.maximal_bicliques(given, least_rows, least_cols, missing="free")
+    assert sorted((b.rows, b.cols) for b in found) == sorted(closed)
+    if least_rows == least_cols == 1:
+        factor = Factor(wide.shape, np.argwhere(wide == 1), np.argwhere(wide == 2))
+        assert as_sets(verifier_bicliques(factor, Report())) == sorted(closed)
+
+
+def test_the_command_lists_and_counts_bicliques(cli):
+    assert cli("bicliques", "crown:20", "--count").stdout == f"{2**20 - 2}\n"
+    lines = cli("bicliques", "-", "--min-cols", 2, input="ada mail\nada wiki\nben mail\n").stdout
+    assert lines == "{ada} x {mail, wiki}\n"
+    assert cli("bicliques", "identity:1", "--json").stdout == '{"rows": [0], "cols": [0]}\n'
+    assert (
+        "cut the list off"
+        in cli("bicliques", "crown:50", "--count", "--time-limit", 0.2, status=3).stderr
+    )
+    with pytest.raises(TimeoutError):
+        list(bnp.maximal_bicliques("crown:50", time_limit=0.05))
+
+
+@given(matrices(9, free=True), st.integers(1, 10))
+def test_the_cover_reduction_leaves_no_dominated_one(cells, copies):
+    cells = np.repeat(cells, copies, axis=1)
+    matrix = Matrix.of_dense(cells)
+    if not len(matrix.ones):
+        return
+    matrix = matrix.submatrix(*spanned(matrix.ones))
+    for part in reduce_cover(matrix, Deadline()).parts:
+        allowed, (rows, cols) = part.matrix.dense() > 0, part.matrix.ones.T
+        shares = allowed[rows[:, None], cols] & allowed[rows[:, None], cols].T
+        assert (~shares * 1 @ shares.T + np.eye(len(rows))).all()
+
+
+@pytest.mark.parametrize(("name", "classes"), [("crown:120", 1), ("band:300", 449)])
+def test_a_huge_group_keeps_its_classes_with_few_generators(name, classes):
+    group = automorphisms(family(name))[0]
+    assert len(group.row_maps) <= 4
+    plain = FactorGroup(group.row_maps, group.col_maps)
+    assert len(Classes((family(name),), Symmetry((plain,), ((0,),)))) == classes

@@ -2,6 +2,7 @@ import copy
 import functools
 import gzip
 import json
+import operator
 import subprocess
 import sys
 from fractions import Fraction
@@ -11,10 +12,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import bnp
 from bnp.cli.verifying import run_verify
-from bnp.verify.basics import Report
-from bnp.verify.dual import _exceeds
+from bnp.verify import records, submatrix
+from bnp.verify.basics import Malformed, Report
 from bnp.verify.records import Verifier, read_records
+from bnp.verify.submatrix import exceeds
 from tests.conftest import ENVIRONMENT, ROOT
 from tests.oracles import DOMINO, heaviest_submatrix, result_file
 
@@ -141,8 +144,7 @@ def verify(tmp_path, capsys, content):
 @pytest.mark.parametrize("name", SOURCES)
 def test_true_results_verify(name, tmp_path, capsys):
     status, text = verify(tmp_path, capsys, original(name))
-    assert status == (3 if name == "tree" else 0), text
-    assert ("search tree" in text) == (name == "tree")
+    assert status == 0, text
 
 
 @pytest.mark.parametrize(("name", "tamper", "fault"), TAMPERINGS)
@@ -186,8 +188,53 @@ def test_the_verifiers_search_is_sharp(seed, scale):
     random = np.random.default_rng(seed)
     weights = random.integers(-6, 6, random.integers(1, 12, 2))
     optimum, exact = int(heaviest_submatrix(weights)) * scale, weights.astype(object) * scale
-    assert not _exceeds(exact, optimum, Report())
-    assert optimum == 0 or _exceeds(exact, optimum - 1, Report())
+    assert not exceeds(exact, optimum, Report())
+    assert optimum == 0 or exceeds(exact, optimum - 1, Report())
+
+
+@given(st.integers(0, 10**6))
+def test_the_verifiers_search_is_sharp_under_symmetry(seed):
+    lines = np.arange(16)
+    kinds = np.bitwise_count(lines[:, None] & lines) * 5 + np.bitwise_count(lines[:, None] ^ lines)
+    weights = np.random.default_rng(seed).integers(-9, 9, 25)[kinds]
+    optimum = int(heaviest_submatrix(weights))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(submatrix, "_QUICK_WORK", 1)
+        assert not exceeds(weights.astype(object), optimum, Report())
+        assert optimum == 0 or exceeds(weights.astype(object), optimum - 1, Report())
+
+
+def fields(value, path=()):
+    """Every field, and the first item of every list."""
+    items = value.items() if isinstance(value, dict) else enumerate(value[:1])
+    for key, inner in items:
+        yield (*path, key)
+        if isinstance(inner, dict | list):
+            yield from fields(inner, (*path, key))
+
+
+@pytest.mark.parametrize("name", [*SOURCES, "powers"])
+def test_a_field_of_another_type_is_never_accepted(name):
+    record = original(name) if name in SOURCES else bnp.powers("domino", 1)[0]._origin.file_record()
+    record = json.loads(json.dumps(record))
+    for *path, key in list(fields(record)):
+        holder = functools.reduce(operator.getitem, path, record)
+        old = holder[key]
+        others = {int: [float, bool, str], str: [len], bool: [int], float: [str], list: [str]}
+        for convert in others.get(type(old), [str]):
+            holder[key] = convert(old)
+            with pytest.raises(Malformed):
+                Verifier().check(record)
+        holder[key] = old
+
+
+def test_no_byte_and_no_field_is_ignored(tmp_path, capsys, monkeypatch):
+    line = json.dumps(original("listed")).encode()
+    assert verify(tmp_path, capsys, line[:-1] + b', "upper": "6"}')[0] == 2
+    monkeypatch.setattr(records, "_CHUNK", len(line))
+    monkeypatch.setattr(records, "_MOST_CHUNKS", 1)
+    assert verify(tmp_path, capsys, line)[0] == 0
+    assert "holds over" in verify(tmp_path, capsys, line + b"\n" + line)[1]
 
 
 def test_the_verifier_imports_no_solver(tmp_path):
@@ -196,7 +243,7 @@ def test_the_verifier_imports_no_solver(tmp_path):
     done = subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT, check=True)
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "bnp.verify.dual" in imported
-    forbidden = ("pricers", "pyscipopt", "numba", "bnp.search", "bnp.structure", "bnp.proof")
+    forbidden = ("pricers", "pyscipopt", "pysat", "bnp.search", "bnp.structure", "bnp.proof")
     assert not [name for name in imported if name.startswith(forbidden)]
 
 

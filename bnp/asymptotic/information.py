@@ -21,11 +21,10 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
 _MOST_LINES = 8  # of a maximal biclique; the certificate's pieces grow exponentially with them
-_CLIMBS, _ROUNDS = (
-    20,
-    24,
-)  # steps in tau, once coarse and once fine, and rounds of columns for the last tau
-_SAMPLES = 300
+_CLIMBS = 20  # steps in tau, once coarse and once fine
+_ROUNDS = 12  # of columns for the last tau
+_LEAST_GAIN = 3e-5  # of a step, below which a climb ends
+_SAMPLES = 150
 _MARGINS = (1, 8, 50, 300)  # taken off Lambda, in units that grow with the bicliques' lines
 _TERMS = 10**6  # per attempt at certifying: under a second
 _LEAST_MASS = 1e-5  # while climbing, since the gradient is infinite at 0
@@ -38,10 +37,15 @@ def _log(values: Array) -> Array:
 
 def _scaled(tau: Array, is_one: Array) -> tuple[Array, Array]:
     """The best weights u and v give mu the marginals of tau (Sinkhorn)."""
-    v = np.ones(tau.shape[1])
+    row_mass, col_mass, is_one, v = (
+        tau.sum(axis=1),
+        tau.sum(axis=0),
+        1.0 * is_one,
+        np.ones(tau.shape[1]),
+    )
     for _ in range(30):
-        u = np.maximum(tau.sum(axis=1) / (is_one @ v), 1e-9)
-        v = np.maximum(tau.sum(axis=0) / (u @ is_one), 1e-9)
+        u = np.maximum(row_mass / (is_one @ v), 1e-9)
+        v = np.maximum(col_mass / (u @ is_one), 1e-9)
     return u, v
 
 
@@ -155,6 +159,8 @@ def _climb(
         slope = mixture.gradient(tau)
         slope -= masses * sizes @ slope
         rate *= 0.6 if slope * last @ (masses * sizes) < 0 else 1.1
+        if rate * slope**2 @ (masses * sizes) < _LEAST_GAIN:
+            break
         masses, last = masses * np.exp(np.clip(rate * slope, -1, 1)), slope
     return best
 

@@ -19,6 +19,8 @@ def is_table(rows: Sequence[Any], names: Sequence[Any] | None, reading: Reading)
         return True
     if not all(isinstance(row, list | tuple) and len(row) > 1 for row in rows) or not len(rows):
         return False
+    if names is None and {type(cell) for row in rows for cell in row} <= {int, float, bool}:
+        return False
     plain = [cell for row in rows for cell in row if not isinstance(cell, list | tuple | dict)]
     kinds = [kind_of(token(cell)) for cell in plain]
     if names is not None and OTHER in kinds and reading.format is None:

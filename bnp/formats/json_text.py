@@ -29,9 +29,9 @@ def _of_object(value: dict[str, Any], reading: Reading) -> Matrix:
         is_text = any(kind_of(token(cell)) == TEXT for c in value.values() for cell in c.values())
         if is_text and all(map(str.isdecimal, value)) and not all(map(str.isdecimal, index)):
             return _of_records(list(value.values()), reading)  # pairs, with orient="index"
-        rows = [[inner.get(name) for inner in value.values()] for name in index]
+        cells = [[inner.get(name) for inner in value.values()] for name in index]
         reading.notes.remark("the outer keys are the cols, as pandas writes them")
-        return of_frame(rows, reading, index, list(value))
+        return of_frame(cells, reading, index, list(value))
     # The first spelling is that of orient="split".
     keys = (
         ("data", "index", "columns") if "data" in value else ("matrix", "row_labels", "col_labels")

@@ -5,7 +5,8 @@ from __future__ import annotations
 import io
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import reduce
 from importlib.util import find_spec
@@ -15,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bnp.errors import InputError, missing_extra, printable
-from bnp.matrix import Matrix
+from bnp.matrix import Lines, Matrix
 from bnp.proof.encoding import decode_lines, decode_matrix
 from bnp.result import decimal
 from bnp_runtime.arrays import Array
@@ -26,7 +27,8 @@ if TYPE_CHECKING:
 _MOST_PIXELS = 1500  # per side; beyond it several lines share a pixel
 _MOST_CELLS = 2 * 10**7
 _MOST_PANELS = 30
-_MOST_TICKS = 60
+_MOST_UNSORTED = 30  # lines
+_LINE_INCHES = 0.115  # that the name of a line needs
 _ONE, _FREE = (0.78, 0.78, 0.78), (0.99, 0.95, 0.8)
 _STYLE = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
 
@@ -54,14 +56,20 @@ def saved_drawings(path: Path) -> list[dict[str, Any]]:
         return []
 
 
-def _rendered(draw: Any, size: tuple[float, float], image: Path) -> bytes:
+@contextmanager
+def _styled() -> Iterator[Any]:
+    if find_spec("matplotlib") is None:
+        raise missing_extra("drawing", "plot")
     import matplotlib
     from matplotlib.figure import Figure
 
-    data = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
-        figure = Figure(size, layout="constrained")
-        draw(figure)
+        yield Figure
+
+
+def _rendered(figure: Any, image: Path) -> bytes:
+    data = io.BytesIO()
+    with _styled():
         figure.savefig(data, format=image.suffix[1:].lower(), dpi=150)
     return data.getvalue()
 
@@ -73,91 +81,120 @@ def _colour(number: int) -> tuple[float, float, float]:
 
 
 class _Canvas:
-    def __init__(self, record: dict[str, Any]) -> None:
+    """A large matrix has its lines sorted by the bicliques that hold them, to show blocks."""
+
+    def __init__(self, record: dict[str, Any], bicliques: Sequence[Lines]) -> None:
         factors = list(map(decode_matrix, record["certificate"]["factors"]))
         if math.prod(len(f.ones) + len(f.free) for f in factors) > _MOST_CELLS:
             raise InputError(f"the matrix has over {_MOST_CELLS:,} ones, too many to draw")
         matrix = reduce(Matrix.kron, factors)
-        self.shape = matrix.shape
-        self._labels = record.get("row_labels"), record.get("col_labels")
-        self._steps = [-(-size // _MOST_PIXELS) for size in matrix.shape]
-        self.base = np.ones((*(-(-n // step) for n, step in zip(self.shape, self._steps)), 3))
-        self.base[tuple((matrix.free // self._steps).T)] = _FREE
-        self.base[tuple((matrix.ones // self._steps).T)] = _ONE
+        self.shape, self.labels = matrix.shape, (record.get("row_labels"), record.get("col_labels"))
+        self.is_sorted = len(factors) == 1 and max(self.shape) > _MOST_UNSORTED
+        self._orders = [np.arange(size) for size in self.shape]
+        for side in (0, 1) if self.is_sorted else ():
+            for lines in reversed(bicliques):
+                is_out = ~np.isin(self._orders[side], lines[side])
+                self._orders[side] = self._orders[side][np.argsort(is_out, kind="stable")]
+        steps = [-(-size // _MOST_PIXELS) for size in self.shape]
+        self._pixels = [np.argsort(order) // step for order, step in zip(self._orders, steps)]
+        self.base = np.ones((*(-(-n // step) for n, step in zip(self.shape, steps)), 3))
+        for cells, colour in ((matrix.free, _FREE), (matrix.ones, _ONE)):
+            self.base[self._pixels[0][cells[:, 0]], self._pixels[1][cells[:, 1]]] = colour
 
-    def painted(self, picture: Array, biclique: dict[str, Any], number: int) -> Array:
-        sides = (np.unique(side // step) for side, step in zip(decode_lines(biclique), self._steps))
-        picture[np.ix_(*sides)] = _colour(number)
+    def painted(self, bicliques: Sequence[Lines], first_colour: int = 0) -> Array:
+        """Where they overlap, the earlier one shows."""
+        picture = self.base.copy()
+        for number, lines in reversed(list(enumerate(bicliques, first_colour))):
+            sides = (np.unique(pixels[side]) for pixels, side in zip(self._pixels, lines))
+            picture[np.ix_(*sides)] = _colour(number)
         return picture
 
-    def show(self, axes: Any, picture: Array, most_ticks: int) -> None:
+    def name(self, side: int, line: int) -> str:
+        labels = self.labels[side]
+        return printable(str(labels[line]))[:24] if labels else str(line)
+
+    def show(self, axes: Any, picture: Array, inches: Sequence[float]) -> None:
+        """Lines are named if the height and the width in `inches` leave room for every name."""
         height, width = self.shape
-        aspect = "equal" if 1 / 4 < height / width < 4 else "auto"
         extent = (-0.5, width - 0.5, height - 0.5, -0.5)
-        axes.imshow(picture, extent=extent, aspect=aspect, interpolation="nearest")
-        for axis, labels, size in zip((axes.yaxis, axes.xaxis), self._labels, self.shape):
-            if size <= most_ticks:
-                names = [printable(str(name))[:24] for name in labels or range(size)]
-                rotation = 90 * (axis is axes.xaxis and bool(labels))
-                axis.set_ticks(range(size), names, rotation=rotation, fontsize=7)
-            elif labels or most_ticks < _MOST_TICKS:
-                axis.set_ticks([])
-        if max(self.shape) <= _MOST_TICKS:
+        axes.imshow(picture, extent=extent, aspect="auto", interpolation="nearest")
+        fits = [size * _LINE_INCHES <= room + 1e-9 for size, room in zip(self.shape, inches)]
+        for side, axis in enumerate((axes.yaxis, axes.xaxis)):
+            names = [self.name(side, line) for line in self._orders[side]] if fits[side] else []
+            is_long = side == 1 and max(map(len, names), default=0) * 0.08 > inches[1] / width
+            if names or self.is_sorted or self.labels[side] or min(inches) < 3:
+                axis.set_ticks(range(len(names)), names, rotation=90 * is_long, fontsize=7)
+        if all(fits):
             axes.hlines(np.arange(height) - 0.5, *extent[:2], color="white", linewidth=0.6)
             axes.vlines(np.arange(width) - 0.5, *extent[2:], color="white", linewidth=0.6)
 
+    def inches(self, least: float, most: float) -> list[float]:
+        """Square cells if they can be, and room for the names of a side that is not too long."""
+        cell = least / max(self.shape)
+        return [
+            max(
+                size * (max(cell, _LINE_INCHES) if size * _LINE_INCHES <= most else cell), least / 3
+            )
+            for size in self.shape
+        ]
+
 
 def draw_bicliques(record: dict[str, Any], image: Path) -> bytes:
-    """One picture if no two bicliques overlap, and else a panel for each."""
+    return _rendered(figure_of(record), image)
+
+
+def figure_of(record: dict[str, Any], axes: Any = None) -> Any:
+    """One picture if no two bicliques overlap or `axes` is given, and else a panel for each."""
     try:
-        return _draw_bicliques(record, image)
+        with _styled() as new_figure:
+            return _figure(record, axes, new_figure)
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, ArithmeticError):
         raise InputError("the result file is damaged; bnp verify says how") from None
 
 
-def _draw_bicliques(record: dict[str, Any], image: Path) -> bytes:
-    canvas, bicliques = _Canvas(record), record["bicliques"]
-    cells = sum(len(b["rows"]) * len(b["cols"]) for b in bicliques)
+def _figure(record: dict[str, Any], axes: Any, new_figure: Any) -> Any:
+    weighted = [(decode_lines(b), Fraction(b["weight"])) for b in record["bicliques"]]
+    weighted.sort(key=lambda pair: -pair[1] * len(pair[0].rows) * len(pair[0].cols))
+    bicliques = [lines for lines, _ in weighted]
+    canvas, cells = _Canvas(record, bicliques), sum(len(r) * len(c) for r, c in bicliques)
     is_disjoint = record["problem"] == "bp" or (cells == record["ones"] and not record["averaged"])
     lower, upper = Fraction(record["lower"]), Fraction(record["upper"])
     value = str(upper) if upper.denominator < 10**4 else decimal(upper, int(lower != upper))
     claim = f"{record['problem']} {'=' if lower == upper else '≤'} {value}"
-    title = printable(f"{str(record['instance'])[-60:]}: {claim}")
-    shown = sorted(
-        bicliques, key=lambda b: -Fraction(b["weight"]) * len(b["rows"]) * len(b["cols"])
-    )
-    shown = [] if is_disjoint else shown[:_MOST_PANELS]
-    if 0 < len(shown) < len(bicliques):
-        title += f"\nthe {len(shown)} of {len(bicliques)} bicliques that cover most"
+    title = printable(f"{str(record['instance'])[-40:]}: {claim}")
+    title += f"\n{canvas.shape[0]} x {canvas.shape[1]}, lines sorted by biclique" * canvas.is_sorted
     title += "\neach biclique stands for its orbit" * bool(record["averaged"])
-    ratio = min(max(canvas.shape[0] / canvas.shape[1], 0.4), 2.0)
-    across = min(len(shown), math.ceil(math.sqrt(len(shown) * ratio * 1.3))) or 1
-    down = -(-len(shown) // across) or 1
+    if is_disjoint or axes is not None:
+        inches = canvas.inches(7, 16)
+        if axes is None:
+            axes = new_figure((inches[1] + 2, inches[0] + 2), layout="constrained").subplots()
+        else:
+            inches = list(axes.bbox.size[::-1] / axes.figure.dpi)
+        canvas.show(axes, canvas.painted(bicliques), inches)
+        axes.set_title(title + "\nwhere they overlap, the larger one shows" * (not is_disjoint))
+        return axes.figure
 
-    def draw(figure: Any) -> None:
-        figure.suptitle(title)
-        if is_disjoint:
-            for number, biclique in enumerate(bicliques):
-                canvas.painted(canvas.base, biclique, number)
-            canvas.show(figure.subplots(), canvas.base, _MOST_TICKS)
-        for number, biclique in enumerate(shown):
-            axes, weight = (
-                figure.add_subplot(down, across, number + 1),
-                Fraction(biclique["weight"]),
-            )
-            canvas.show(axes, canvas.painted(canvas.base.copy(), biclique, number), 12)
-            axes.tick_params(
-                labelleft=number % across == 0, labelbottom=number + across >= len(shown)
-            )
-            if record["problem"].endswith("_f"):
-                axes.set_title(
-                    f"weight {weight if weight.denominator < 10**4 else f'{float(weight):.4g}'}"
-                )
-
-    side = 7 / max(1, ratio) if is_disjoint else 2.2 / max(1, ratio) ** 0.5
-    return _rendered(draw, (side * across + 1.2, (side * ratio + 0.2) * down + 1.2), image)
+    shown, inches = weighted[:_MOST_PANELS], canvas.inches(2.2, 4)
+    if len(shown) < len(weighted):
+        title += f"\nthe {len(shown)} of {len(weighted)} bicliques that cover most"
+    inches[1] = max(inches[1], 1.6)  # for the panel's title
+    across = min(len(shown), math.ceil(math.sqrt(len(shown) * 1.3 * inches[0] / inches[1])))
+    down = -(-len(shown) // across)
+    size = (inches[1] + 0.2) * across + 1.2, (inches[0] + 0.5) * down + 1.6
+    figure = new_figure(size, layout="constrained")
+    figure.suptitle(title)
+    for number, (lines, weight) in enumerate(shown):
+        axes = figure.add_subplot(down, across, number + 1)
+        canvas.show(axes, canvas.painted([lines], number), inches)
+        axes.tick_params(labelleft=number % across == 0, labelbottom=number + across >= len(shown))
+        heading = f"{len(lines.rows)} x {len(lines.cols)}" * canvas.is_sorted
+        if record["problem"].endswith("_f"):
+            share = weight if weight.denominator < 10**4 else f"{float(weight):.4g}"
+            heading = f"weight {share}" + f", {heading}" * bool(heading)
+        axes.set_title(heading)
+    return figure
 
 
 def draw_roots(rows: Sequence[Row], name: str, image: Path) -> bytes:
@@ -169,8 +206,8 @@ def draw_roots(rows: Sequence[Row], name: str, image: Path) -> bytes:
     ]
     lower, upper = last.limit_lower.value, last.limit_upper
 
-    def draw(figure: Any) -> None:
-        axes = figure.subplots()
+    with _styled() as new_figure:
+        axes = new_figure((6.4, 4.4), layout="constrained").subplots()
         interval = f"asymptotic value: [{decimal(lower, -1)}, {decimal(upper, 1)}]"
         axes.axhspan(float(lower), float(upper), color="tab:green", alpha=0.12, label=interval)
         axes.axhline(
@@ -185,5 +222,4 @@ def draw_roots(rows: Sequence[Row], name: str, image: Path) -> bytes:
         axes.set(xlabel="k", ylabel="k-th root", xticks=powers)
         axes.set_title(f"{last.outcome.result.problem} of the powers of {printable(name)[-60:]}")
         axes.legend()
-
-    return _rendered(draw, (6.4, 4.4), image)
+    return _rendered(axes.figure, image)

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
@@ -105,11 +105,11 @@ class Request:
                 outcome.warn_of_missing_witness()
         return outcome
 
-    def solved(self, instances: Sequence[Instance]) -> Iterator[Outcome]:
+    def solved(self, instances: Sequence[Instance]) -> Generator[Outcome, None, None]:
         with self.running(self.options.problem, instances) as context:
             yield from map(self.keep, solve_batch(instances, self.options, context))
 
-    def table(self, value: Any, up_to: int) -> Iterator[Any]:
+    def table(self, value: Any, up_to: int) -> Generator[Any, None, None]:
         """The `Row`s of the powers."""
         from bnp.jobs.powers import solve_powers
 

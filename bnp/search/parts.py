@@ -38,7 +38,8 @@ def _some_fooling_set(matrix: Matrix) -> list[list[int]]:
     """A single one, unless the matrix is so large that a stop may come before any search."""
     if len(matrix.ones) < _LARGE_ONES:
         return matrix.ones[:1].tolist()
-    pattern, left, chosen = matrix.pattern, matrix.ones[:: len(matrix.ones) // _SAMPLED_ONES], []
+    pattern, left = matrix.pattern, matrix.ones[:: len(matrix.ones) // _SAMPLED_ONES]
+    chosen: list[list[int]] = []
     while len(left) and len(chosen) < _MOST_SAMPLED:
         row, col = left[0].tolist()
         chosen.append([row, col])

@@ -5,7 +5,7 @@ their findings are merged in the order of the table. So the result is the same w
 ran one after another, on threads, or on a cluster.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 
@@ -16,7 +16,7 @@ from bnp.search.steps import Step, take_steps
 from bnp.state.incumbent import Incumbent
 from bnp.state.run import Run
 
-_OPENING_WORK = 20_000  # per one; the first round of an LP costs about as much
+_OPENING_WORK = 20_000  # per one, less for tiny parts; the first round of an LP costs about as much
 _FIRST_BUDGET = 500  # per one
 _MOST_BUDGET = 2 * 10**8  # per share: no lane waits for more than about a second
 _LEAST_PATIENCE, _MOST_PATIENCE = 10**9, 3 * 10**9
@@ -49,17 +49,18 @@ class Schedule:
         self._hints: Sequence[Lines] = ()
         self._patience = min(4 * len(matrix.ones) ** 3, _MOST_PATIENCE)
 
-    def rounds(self) -> Iterator[int]:
+    def rounds(self) -> Generator[int, None, None]:
         """Yields the work of each round, until the gap is closed or no method has more to try."""
         try:
-            work = _OPENING_WORK * len(self._matrix.ones)
+            ones = len(self._matrix.ones)
+            work = ones * min(_OPENING_WORK, 20 * ones**2)
             for kind in self._portfolio.openers:
                 if not self._best.meets and (method := kind(self._matrix, self._run)).applies():
                     self._merge(method.step(min(work, _MOST_PATIENCE), self._known()))
             for share, kinds in () if self._best.closed else self._portfolio.lanes:
                 methods = (kind(self._matrix, self._run) for kind in kinds)
                 self._lanes.append(_Lane(share, [m for m in methods if m.applies()]))
-            budget = _FIRST_BUDGET * len(self._matrix.ones)
+            budget = _FIRST_BUDGET * ones
             while lanes := self._active():
                 yield self._round(lanes, min(budget, _MOST_BUDGET))
                 budget = min(2 * budget, _MOST_BUDGET)

@@ -24,6 +24,7 @@ from pricers.blocks import Block, Choice, pack
 
 MOST_BLOCKS = 200_000  # beyond this, searching the matrix itself is faster than sweeping a list
 MOST_PLAIN_BLOCKS = 4 * 10**6  # the same where they are built by a kernel
+_MOST_MULTISETS = 10**6  # the blocks of a product
 _MOST_CELLS = 2 * 10**8  # of all blocks together: 800 MB
 
 
@@ -86,7 +87,7 @@ class BlockSet:
                 source, all_maximal = row_neighbourhoods(factor, group), False
             self._sources.update(dict.fromkeys(positions, source))
             count *= math.comb(len(source) + len(positions) - 1, len(positions))
-        if count > 5 * MOST_BLOCKS:
+        if count > _MOST_MULTISETS:
             raise TooLarge
         # The transpose of a tall maximal biclique is a wide one, whose orbit is there as well.
         self._wide_only = classes.symmetry.transposes and all_maximal

@@ -33,7 +33,7 @@ def conform(value: Any, form: Any, place: str) -> None:
 
 
 def _or_null(form: Any) -> Any:
-    return lambda value, place: value is None or conform(value, form, place)
+    return lambda value, place: None if value is None else conform(value, form, place)
 
 
 def _exact(value: Any, place: str) -> None:

@@ -63,10 +63,8 @@ class Formula:
                 tie += 1
                 clauses += [[*tied, own, -other], [*tied, own, tie], [*tied, -other, tie]]
                 tied = [-tie]
-        places = np.searchsorted(
-            ones @ [is_zero.shape[1], 1], np.dot(self.pinned, [is_zero.shape[1], 1])
-        )
-        return clauses + [[int(held[number, place])] for number, place in enumerate(places)]
+        listed = ones.tolist()
+        return clauses + [[int(held[b, listed.index(one)])] for b, one in enumerate(self.pinned)]
 
     def bicliques(self, model: list[int]) -> list[Lines]:
         height = self.matrix.shape[0]

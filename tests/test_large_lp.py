@@ -1,0 +1,99 @@
+"""Central duals, first-order duals and the set-cover MIP."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import bnp
+from bnp.families import family
+from bnp.matrix import Matrix
+from bnp.methods.first_order import FirstOrder
+from bnp.methods.interface import Known
+from bnp.methods.lp import central, fractional, interior
+from bnp.methods.set_cover import SetCover
+from bnp.options import Options, Problem
+from bnp.proof.solution import stars
+from bnp.state.run import Run
+from bnp.structure.twins import merge_twins
+from bnp.verify.basics import Factor, Report
+from bnp.verify.lower import proved_bound
+from bnp_runtime.deadline import Deadline
+from tests.oracles import explicit_value, matrices, solved
+
+problems = st.sampled_from(["bp_f", "bc_f"])
+dense = st.integers(0, 999).map(lambda seed: family(f"random:6:6:0.88:{seed}").dense().astype(int))
+
+
+@given(matrices(6, free=True, least=4) | dense, problems, st.booleans())
+@settings(max_examples=150)
+def test_central_duals_agree_with_the_explicit_lp(cells, problem, no_symmetry):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(fractional._Lp, "_wants_central", lambda _: True)
+        result = solved([cells], problem, no_symmetry=no_symmetry, shortcuts=False)
+    assert result.status == "optimal"
+    assert result.value == pytest.approx(explicit_value(cells, problem))
+
+
+@pytest.mark.parametrize("calls", [0, 3, 25])
+@pytest.mark.parametrize("trouble", ["no factor", "nan"])
+def test_numerical_trouble_falls_back_on_the_simplex(calls, trouble, monkeypatch, capfd):
+    expected, factor, count = bnp.solve("random:14:14:0.6").upper, interior._factor, [0]
+
+    def failing(matrix, scales):
+        count[0] += 1
+        return factor(
+            matrix, scales * (1 if count[0] <= calls else -1 if trouble != "nan" else np.nan)
+        )
+
+    monkeypatch.setattr(fractional._Lp, "_wants_central", lambda _: True)
+    monkeypatch.setattr(interior, "_factor", failing)
+    assert bnp.solve("random:14:14:0.6").lower == expected
+    assert count[0] > calls and capfd.readouterr() == ("", "")
+
+
+def test_scip_finishes_what_central_duals_begin(monkeypatch):
+    rounds, models, one_round = [], [], central.Central._round
+    monkeypatch.setattr(central.Central, "_round", lambda *c: rounds.append(1) or one_round(*c))
+    result = bnp.solve("random:30:30:0.5", configure=models.append)
+    assert round(result.lower, 6) == Fraction("26.592792") and result.verify()
+    assert models and 5 < len(rounds) < 40
+
+
+def last_findings(kind, matrix):
+    known, found = Known(Fraction(0), stars(matrix).value, stars(matrix)), []
+    with Run.apart(Options(Problem.BC), Deadline()) as run:
+        method = kind(matrix, run)
+        while not (found and found[-1].finished):
+            found.append(method.step(10**8, known))
+    return found
+
+
+@given(matrices(7, free=True, least=4))
+def test_first_order_duals_reach_the_rounded_lp_and_verify(cells):
+    matrix = merge_twins(Matrix.of_dense(cells)).matrix
+    if len(matrix.ones):
+        *_, bound = (found.bound for found in last_findings(FirstOrder, matrix) if found.bound)
+        assert bound.value == math.ceil(explicit_value(cells, "bc_f") - 1e-6)
+        report, factor = Report(), Factor(matrix.shape, matrix.ones, matrix.free)
+        assert proved_bound([factor], "bc", bound.witness, report) == bound.value
+        assert not report.unchecked
+
+
+@given(matrices(6, free=True, least=4))
+@settings(max_examples=25)
+def test_the_mip_finds_an_optimal_cover_and_claims_no_bound(cells):
+    matrix = merge_twins(Matrix.of_dense(cells)).matrix
+    if len(matrix.ones):
+        found = last_findings(SetCover, matrix)
+        values = [f.solution.value for f in found if f.solution] or [min(matrix.shape)]
+        assert min(values) == explicit_value(cells, "bc")
+        assert not any(f.bound.value for f in found)
+
+
+def test_real_data_with_free_cells(data):
+    result = bnp.solve(data / "bmf" / "soybean.csv", "bc", missing="free")
+    assert result.lower == result.upper == 83 and result.verify()
