@@ -8,7 +8,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import fractional, integer, parallel
+from benchmarks import components, dense, fractional, highs, integer, parallel
 from benchmarks.measure import bnp
 from bnp_runtime.pool import usable_cores
 
@@ -29,10 +29,20 @@ def machine() -> str:
 PLAIN: dict[str, Callable[[], str]] = {
     "machine": machine,
     "commands": fractional.commands,
+    "asymmetric": fractional.asymmetric,
+    "first-run": fractional.first_run,
+    "dense": dense.dense,
+    "components": components.components,
     "recipe": fractional.recipe,
     "scaling": parallel.scaling,
 }
-WITH_DATA = {"ebmf": integer.ebmf, "roles": integer.roles, "reading": integer.reading}
+WITH_DATA = {
+    "ebmf": integer.ebmf,
+    "roles": integer.roles,
+    "reading": integer.reading,
+    "tables": highs.tables,
+    "witnesses": dense.witnesses,
+}
 
 
 def main() -> None:
@@ -40,20 +50,18 @@ def main() -> None:
         prog="python -m benchmarks", description="Run it in the source folder."
     )
     parser.add_argument("tables", nargs="*", help=", ".join(PLAIN | WITH_DATA))
-    parser.add_argument("--data", type=Path, help="the folder with ebmf/, hp/ and rmplib/")
+    parser.add_argument("--data", type=Path, help="the folder with bmf/, ebmf/, hp/ and rmplib/")
     parser.add_argument("--write", action="store_true", help=f"put the tables into {PAGE}")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - (PLAIN | WITH_DATA).keys():
         parser.error(f"no such table: {', '.join(unknown)}")
     if arguments.tables != ["machine"]:  # no timed run should have to compile
-        bnp("powers", "domino", "--up-to", 7, "--no-proof")
-        for problem in ("bp", "bc"):
-            bnp("solve", "polygon:7", "band:150", "--problem", problem, "--workers", 1)
+        bnp("compile")
     for name in arguments.tables or PLAIN | WITH_DATA:
         if name in WITH_DATA and arguments.data is None:
             print(f"{name}: skipped without --data\n")
             continue
-        text = PLAIN[name]() if name in PLAIN else WITH_DATA[name](arguments.data)
+        text = PLAIN[name]() if name in PLAIN else WITH_DATA[name](arguments.data.resolve())
         print(f"{name}\n{text}\n", flush=True)
         if arguments.write:
             start, end = f"<!-- {name} -->\n", f"<!-- /{name} -->"

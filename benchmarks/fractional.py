@@ -6,11 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import bnp, outcome, table
+from benchmarks.measure import COMPARED, beside, bnp, compared, outcome, table
 from bnp.families import family
 
 RECIPE = ["--pricer", "milp", "--no-symmetry", "--initial", "inductive", "--prune-after", 3]
-RECIPE_SECONDS = 120
+RECIPE_SECONDS = 90
+
+
+def _table(commands: list[tuple[str, int]], names: dict[str, Path], cold: bool = False) -> str:
+    rows = []
+    for command, repeats in commands:
+        arguments = [names.get(word, word) for word in command.split()]
+        rows.append([f"`{command}`", *compared(*arguments, repeats=repeats, cold=cold)])
+    return table(["`bnp`", *COMPARED], rows)
 
 
 def commands() -> str:
@@ -18,40 +26,37 @@ def commands() -> str:
         random, shuffled = np.random.default_rng(0), Path(folder) / "shuffled.txt"
         cells = reduce(np.kron, [family("domino").dense()] * 4)
         np.savetxt(shuffled, random.permutation(random.permutation(cells), axis=1), "%d")
-        rows = []
-        for command, repeats in [
+        listed = [
+            ("solve domino", 5),
             ("powers domino --up-to 5", 5),
             ("solve domino --power 6", 3),
             ("solve domino --power 7 --no-proof", 3),
             ("solve domino --power 8 --no-proof", 3),
             ("solve domino --power 10 --no-proof", 1),
-            ("solve SHUFFLED", 3),
-            ("solve random:20:20:0.5", 3),
-            ("solve random:30:30:0.5", 1),
-        ]:
-            run = bnp(
-                *command.replace("SHUFFLED", str(shuffled)).split(), "--json", repeats=repeats
-            )
-            rows.append(
-                [
-                    f"`bnp {command}`",
-                    outcome(run.records()[-1]),
-                    f"{run.seconds:.1f}",
-                    f"{run.megabytes:.0f}",
-                ]
-            )
-    for name in ("domino-1-to-5", "domino-1-to-11"):
-        run = bnp("verify", f"certificates/{name}.jsonl.gz")
-        rows.append(
-            [
-                f"`bnp verify certificates/{name}.jsonl.gz`",
-                "verified",
-                f"{run.seconds:.1f}",
-                f"{run.megabytes:.0f}",
-            ]
-        )
-    rows.append(["`bnp --help`", "", f"{bnp('--help', repeats=5).seconds:.2f}", ""])
-    return table(["command", "result", "seconds", "MB"], rows)
+            ("solve SHUFFLED", 5),
+            ("solve random:20:20:0.5", 5),
+        ]
+        rows = [_table(listed, {"SHUFFLED": shuffled})]
+    for command in ("verify certificates/domino-1-to-5.jsonl.gz", "--help"):
+        runs = beside("-m", "bnp", *command.split(), repeats=5)
+        cells = "".join(f" | {run.seconds:.2f} | {run.megabytes:.0f} |" for run in runs)
+        rows.append(f"| `{command}` |{cells}")
+    return "\n".join(rows)
+
+
+def asymmetric() -> str:
+    listed = [
+        "solve random:30:30:0.5",
+        "solve random:40:40:0.5 --time-limit 20",
+        "solve random:50:50:0.5 --time-limit 40",
+        "solve random:50:50:0.5 --problem bc_f --time-limit 40",
+        "solve random:60:60:0.5 --time-limit 40",
+    ]
+    return _table([(command, 1) for command in listed], {})
+
+
+def first_run() -> str:
+    return _table([("solve domino --power 2", 1), ("powers domino --up-to 5", 1)], {}, cold=True)
 
 
 def recipe() -> str:

@@ -4,28 +4,23 @@ import json
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import bnp, outcome, python, table
+from benchmarks.measure import COMPARED, beside, bnp, compared, table
 from benchmarks.sat import sat_value
-from bnp import solve
 
 SAT_SECONDS = 2  # per matrix
-ROLE_SECONDS = 20
-PLAIN_SECONDS = 3
-_PLAIN = """
-import json, sys
-from bnp.formats.cells import Reading
-from bnp.formats.files import read_source
-from bnp.jobs.context import open_context
-from bnp.jobs.single import solve_instance
-from bnp.options import Options, Problem
-options = Options(Problem(sys.argv[2]), float(sys.argv[3]), shortcuts=False)
-with open_context(options) as context:
-    outcome = solve_instance(read_source(sys.argv[1], Reading()).only(), options, context)
-print(json.dumps(outcome.record()), flush=True)
-import os; os._exit(0)
+ROLE_SECONDS = 30
+_EACH = """
+import json, sys, time, bnp
+for name in ("polygon:7", "random:10:20:0.5"):
+    bnp.solve(name, "bp")
+for file in sys.argv[1:]:
+    matrices, start = json.load(open(file)), time.perf_counter()
+    records = [bnp.solve(cells, "bp", workers=1).record() for cells in matrices]
+    print(json.dumps([time.perf_counter() - start, records]))
 """
 _READ = """
 import sys, time
@@ -37,46 +32,44 @@ time.sleep(0.1)
 """
 
 
+def _solved(records: list[dict[str, Any]]) -> str:
+    return f"{sum(record['status'] == 'optimal' for record in records)} of {len(records)}"
+
+
 def ebmf(data: Path) -> str:
     files, rows = sorted((data / "ebmf").glob("*.json")), []
-    solve("polygon:7", "bp")  # loads the kernels, as the SAT solver is loaded by now
-    for file in files:
-        matrices = list(map(np.array, json.loads(file.read_text())))
-        start = time.perf_counter()
-        results = [solve(cells, "bp", workers=1) for cells in matrices]
-        middle = time.perf_counter()
-        values = [sat_value(cells, False, SAT_SECONDS) for cells in matrices]
-        end = time.perf_counter()
-        if any(value not in (None, result.upper) for value, result in zip(values, results)):
+    ours, theirs = (run.records() for run in beside("-c", _EACH, *files, repeats=3))
+    for file, (seconds, records), (before, _) in zip(files, ours, theirs):
+        matrices, start = json.loads(file.read_text()), time.perf_counter()
+        values = [sat_value(np.array(cells), False, SAT_SECONDS) for cells in matrices]
+        sat = [f"{len(values) - values.count(None)}", f"{time.perf_counter() - start:.2f}"]
+        if any(v not in (None, int(record["upper"])) for v, record in zip(values, records)):
             raise AssertionError(f"SAT disagrees on {file.name}")
-        rows.append(
-            [
-                file.stem.removeprefix("benchmark_"),
-                f"{sum(result.status == 'optimal' for result in results)} of {len(matrices)}",
-                f"{middle - start:.2f}",
-                f"{len(values) - values.count(None)} of {len(matrices)}",
-                f"{end - middle:.2f}",
-            ]
-        )
-    run = bnp("solve", *files, "--problem", "bp", "--json", repeats=3)
-    optimal = sum(record["status"] == "optimal" for record in run.records())
-    rows.append(
-        ["all, as one command", f"{optimal} of {len(run.records())}", f"{run.seconds:.2f}", "", ""]
-    )
-    return table(["set", "bnp: optimal", "seconds", "SAT: optimal", "seconds"], rows)
+        name = file.stem.removeprefix("benchmark_")
+        rows.append([name, _solved(records), f"{seconds:.2f}", f"{before:.2f}", *sat])
+    command = "solve", *files, "--problem", "bp", "--json"
+    run, old = beside("-m", "bnp", *command, repeats=3)
+    times = f"{run.seconds:.2f}", f"{old.seconds:.2f}"
+    rows.append(["all, as one command", _solved(run.records()), *times, "", ""])
+    for method in ("sat", "branch-and-price"):
+        run = bnp(*command, "--method", method, "--time-limit", SAT_SECONDS)
+        name = f"with `--method {method} --time-limit {SAT_SECONDS}`"
+        rows.append([name, _solved(run.records()), f"{run.seconds:.1f}", "", "", ""])
+    heading = ["set", "optimal", "seconds", "released, seconds", "CaDiCaL: optimal", "seconds"]
+    return table(heading, rows)
 
 
 def roles(data: Path) -> str:
-    hp, rows = sorted((data / "hp").glob("*.txt")), []
-    jobs = [(file, "bc") for file in hp + sorted((data / "rmplib").glob("*.rmp"))]
-    for file, problem in jobs + [(file, "bp") for file in hp]:
-        run = bnp("solve", file, "--problem", problem, "--json", "--time-limit", ROLE_SECONDS)
-        (plain,) = python("-c", _PLAIN, file, problem, PLAIN_SECONDS).records()
-        ours = [outcome(run.records()[0]), f"{run.seconds:.1f}", f"{run.megabytes:.0f}"]
-        rows.append([file.stem, problem, *ours, outcome(plain)])
-    return table(
-        ["file", "problem", "result", "seconds", "MB", f"tree alone, {PLAIN_SECONDS} s"], rows
-    )
+    both = [*sorted(data.glob("hp/*.txt")), data / "bmf" / "flare.csv"]
+    jobs = [(file, "bc") for file in both + sorted(data.glob("rmplib/*.rmp*"))]
+    rows = []
+    for file, problem in jobs + [(file, "bp") for file in both]:
+        command = "solve", file, "--problem", problem, "--time-limit", ROLE_SECONDS
+        cells = compared(*command)
+        if max(float(cells[1]), float(cells[4])) < 5:  # short runs are noisy
+            cells = compared(*command, repeats=3)
+        rows.append([file.name.removesuffix(".gz").rpartition(".")[0], problem, *cells])
+    return table(["file", "problem", *COMPARED], rows)
 
 
 def reading(data: Path) -> str:
@@ -90,15 +83,11 @@ def reading(data: Path) -> str:
                     np.concatenate([pairs + n * pairs.max(axis=0) for n in range(copies)]),
                     line,
                 )
-                run = python("-c", _READ, path)
-                ones, seconds = run.output.split()
-                rows.append(
-                    [
-                        form,
-                        copies,
-                        f"{int(ones):,}",
-                        f"{float(seconds):.2f}",
-                        f"{run.megabytes:.0f}",
-                    ]
-                )
-    return table(["pairs of", "copies", "ones", "seconds", "MB"], rows)
+                cells: list[object] = [form, copies, f"{copies * len(pairs):,}"]
+                for run in beside("-c", _READ, path, repeats=3 if copies == 1 else 1):
+                    ones, seconds = run.output.split()
+                    if int(ones) != copies * len(pairs):
+                        raise AssertionError("the file was misread")
+                    cells += [f"{float(seconds):.2f}", f"{run.megabytes:.0f}"]
+                rows.append(cells)
+    return table(["pairs of", "copies", "ones", "seconds", "MB", "released, seconds", "MB"], rows)

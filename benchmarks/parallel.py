@@ -41,6 +41,9 @@ def scaling() -> str:
     ):
         one, two = (bnp(*command.split(), "--workers", n, repeats=3).seconds for n in (1, 2))
         rows.append((f"{name}: the whole process", one, two))
+    command = "solve random:30:30:0.9 --problem bc"
+    one, two = (bnp(*command.split(), "--workers", n).seconds for n in (1, 2))
+    rows.append(("bc of `random:30:30:0.9`: the whole process", one, two))
     speed = table(
         ["seconds of", "1 worker", "2 workers", "ratio"],
         [[name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"] for name, one, two in rows],

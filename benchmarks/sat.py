@@ -1,74 +1,84 @@
-"""bp and bc by SAT: the baseline of the benchmarks, and an independent answer for the tests."""
+"""bp and bc by a plain SAT model: a baseline, and an independent answer for the tests."""
 
 import itertools
-import threading
+import math
+import random
 import time
 
 import numpy as np
 from pysat.formula import IDPool
-from pysat.solvers import Solver
+from pysat.solvers import Cadical195
 
 from bnp_runtime.arrays import Array
 
+Ones = list[tuple[int, int]]
+_GREEDY_TRIES = 10
+_SLICE = 10_000  # conflicts between two looks at the clock
 
-def _fooling_set(cells: Array) -> list[tuple[int, int]]:
-    chosen: list[tuple[int, int]] = []
-    ones = [(int(i), int(j)) for i, j in np.argwhere(cells == 1)]
-    for i, j in sorted(
-        ones, key=lambda one: (cells[one[0]] > 0).sum() + (cells[:, one[1]] > 0).sum()
-    ):
-        if all(not (cells[i, col] and cells[row, j]) for row, col in chosen):
-            chosen.append((i, j))
-    return chosen
+
+def _fooling_set(cells: Array) -> Ones:
+    """The best of a few greedy ones, which prefer ones in short lines."""
+    allowed, shuffle, best = (cells > 0).tolist(), random.Random(0), []
+    rows, cols = (cells > 0).sum(axis=1).tolist(), (cells > 0).sum(axis=0).tolist()
+    ones = np.argwhere(cells == 1).tolist()
+    for noise in range(_GREEDY_TRIES):
+        chosen: Ones = []
+        for i, j in sorted(ones, key=lambda e: rows[e[0]] + cols[e[1]] + noise * shuffle.random()):
+            if not any(allowed[i][col] and allowed[row][j] for row, col in chosen):
+                chosen.append((i, j))
+        best = max(best, chosen, key=len)
+    return best
+
+
+def _clauses(cells: Array, count: int, cover: bool, fooling: Ones) -> list[list[int]]:
+    """The ones of the fooling set get the first bicliques. The rest are sorted by their rows."""
+    name, clauses = IDPool().id, []
+    ones, zeros = (np.argwhere(cells == value).tolist() for value in (1, 0))
+    for k in range(count):
+        clauses += [[-name(("row", i, k)), -name(("col", j, k))] for i, j in zeros]
+        for i, j in ones:
+            held, row, col = name((i, j, k)), name(("row", i, k)), name(("col", j, k))
+            clauses += [[-held, row], [-held, col]] + [[held, -row, -col]] * (not cover)
+    for i, j in ones:
+        clauses.append(choices := [name((i, j, k)) for k in range(count)])
+        clauses += [] if cover else [[-a, -b] for a, b in itertools.combinations(choices, 2)]
+    clauses += [[name((i, j, k))] for k, (i, j) in enumerate(fooling)]
+    for k in range(len(fooling), count - 1):
+        clauses.append([name(("tied", 0, k))])
+        for i in range(len(cells)):
+            tied, still = name(("tied", i, k)), name(("tied", i + 1, k))
+            own, other = name(("row", i, k)), name(("row", i, k + 1))
+            clauses += [[-tied, own, -other], [-tied, own, still], [-tied, -other, still]]
+    return clauses
 
 
 def has_solution(
-    cells: Array, count: int, cover: bool, seconds: float | None = None
+    cells: Array, count: int, cover: bool, end: float = math.inf, fooling: Ones | None = None
 ) -> bool | None:
-    """Whether `count` bicliques suffice (2 is a free cell); None if the time ran out.
-
-    The ones of a fooling set get the first bicliques, and the other bicliques are used in order.
-    """
-    fooling, name = _fooling_set(cells), IDPool().id
+    """Whether `count` bicliques suffice (2 is a free cell); None if the clock reached `end`."""
+    fooling = _fooling_set(cells) if fooling is None else fooling
     if len(fooling) > count:
         return False
-    ones = fooling + [(i, j) for i, j in np.argwhere(cells == 1).tolist() if (i, j) not in fooling]
-    with Solver(name="glucose4") as solver:
-        for k in range(count):
-            for i, j in np.argwhere(cells == 0).tolist():
-                solver.add_clause([-name(("row", i, k)), -name(("col", j, k))])
-            for place, (i, j) in enumerate(ones):
-                held, row, col = name((place, k)), name(("row", i, k)), name(("col", j, k))
-                solver.append_formula([[-held, row], [-held, col], [held, -row, -col]])
-                if k > len(fooling):
-                    last = place + cover
-                    solver.add_clause([-held, *(name((p, k - 1)) for p in range(last))])
-        for place in range(len(ones)):
-            choices = [name((place, k)) for k in range(count)]
-            solver.add_clause([choices[place]] if place < len(fooling) else choices)
-            for first, second in () if cover else itertools.combinations(choices, 2):
-                solver.add_clause([-first, -second])
-        if seconds is None:
-            return solver.solve()
-        timer = threading.Timer(seconds, solver.interrupt)
-        timer.start()
-        answer = solver.solve_limited(expect_interrupt=True)
-        timer.cancel()
-        timer.join()
+    with Cadical195(bootstrap_with=_clauses(cells, count, cover, fooling)) as solver:
+        answer = None
+        while answer is None and time.monotonic() < end:
+            solver.conf_budget(_SLICE)
+            answer = solver.solve_limited()
         return answer
 
 
 def sat_value(
-    cells: Array, cover: bool, seconds: float | None = None, rank: bool = True
+    cells: Array, cover: bool, seconds: float = math.inf, rank: bool = True
 ) -> int | None:
     """Goes down from the number of distinct lines, until the rank or a refutation stops it."""
-    end = None if seconds is None else time.monotonic() + seconds
+    end = time.monotonic() + seconds
     value = min(len({tuple(line) for line in side if 1 in line}) for side in (cells, cells.T))
     least = (
         np.linalg.matrix_rank(cells) if rank and not cover and cells.max() < 2 else min(value, 1)
     )
+    fooling = _fooling_set(cells) if value > least else []
     while value > least:
-        answer = has_solution(cells, value - 1, cover, end and max(end - time.monotonic(), 0))
+        answer = has_solution(cells, value - 1, cover, end, fooling)
         if not answer:
             return None if answer is None else value
         value -= 1

@@ -12,7 +12,7 @@ import sys
 import threading
 import time
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from bnp_runtime.arrays import Array
 ALLOWANCE = 0.25  # seconds of interpreting per kernel; compiling any takes longer
 _CACHED_ALLOWANCE = 0.06  # for all kernels together, where only numba's import stands in the way
 _MOST_BYTES = 10**5  # of arguments, which are copied so that a call can be undone
+_UNWATCHED_STEPS = 4096  # of one loop, between two looks at the clock
 
 _lock = threading.RLock()
 _turn = threading.local()
@@ -33,11 +34,15 @@ class _TooSlow(Exception):
     pass
 
 
-def _watched_range(*arguments: int) -> range:
+def _watched_range(*arguments: int) -> Iterable[int]:
     """Every long loop of a kernel passes through a `range`."""
     if time.perf_counter() > _turn.end:
         raise _TooSlow
-    return range(*arguments)
+    whole = range(*arguments)
+    if len(whole) <= _UNWATCHED_STEPS:
+        return whole
+    pieces = (whole[n : n + _UNWATCHED_STEPS] for n in range(0, len(whole), _UNWATCHED_STEPS))
+    return (n for piece in pieces for n in _watched_range(piece.start, piece.stop, piece.step))
 
 
 def _names(code: types.CodeType) -> Iterator[str]:

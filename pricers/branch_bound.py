@@ -155,8 +155,8 @@ def search(
 
     rest = np.empty((waiting + top + 1, lines), np.int8)
     for node in range(len(rest)):
-        for line in range(lines):
-            rest[node, line] = nodes[node, line] if node < waiting else states[node - waiting, line]
+        for n in range(lines):
+            rest[node, n] = nodes[node, n] if node < waiting else states[node - waiting, n]
     return leaves[:leaf_count], rest, threshold, visits
 
 

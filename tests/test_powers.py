@@ -106,7 +106,7 @@ def witness(record):
 def first_record(kind):
     with pytest.MonkeyPatch.context() as patch:
         if kind == "entropy":
-            patch.delitem(powers._SEARCHES, "the information bound")
+            patch.setattr(powers, "_SEARCHES", {"the entropy bound": powers.entropy_bound})
         record = table(DOMINO, 1)[0].outcome.file_record()
     assert witness(record)["kind"] == kind and Verifier().check(record)
     return record

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import as_completed
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
+from bnp.asymptotic.entropy import entropy_bound
 from bnp.families import family
 from bnp.instance import Instance
 from bnp.jobs.context import Context
@@ -32,8 +34,11 @@ def _solved(name: str, options: Options) -> None:
 def _powers() -> None:
     for _ in solve_powers(Instance("", (family("band:3"),)), 4, Options(), Context(Workers())):
         pass
-    matrix = np.kron(np.eye(2) - 0.5, np.ones((40, 40)))  # large, with much symmetry
-    local_search(matrix, np.zeros((0, 80), bool), 256, 1.0, 1, jit.random_state(0))
+    with Run.apart(Options(), Deadline()) as run:
+        matrix = family("band:3")
+        entropy_bound(matrix, run.group(matrix)[0], Fraction(0), 0, run.deadline)
+    weights = np.kron(np.eye(2) - 0.5, np.ones((40, 40)))  # large, with much symmetry
+    local_search(weights, np.zeros((0, 80), bool), 256, 1.0, 1, jit.random_state(0))
 
 
 def _plain_lp() -> None:

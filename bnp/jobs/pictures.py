@@ -120,7 +120,7 @@ class _Canvas:
         axes.imshow(picture, extent=extent, aspect="auto", interpolation="nearest")
         fits = [size * _LINE_INCHES <= room + 1e-9 for size, room in zip(self.shape, inches)]
         for side, axis in enumerate((axes.yaxis, axes.xaxis)):
-            names = [self.name(side, line) for line in self._orders[side]] if fits[side] else []
+            names = [self.name(side, int(n)) for n in self._orders[side]] if fits[side] else []
             is_long = side == 1 and max(map(len, names), default=0) * 0.08 > inches[1] / width
             if names or self.is_sorted or self.labels[side] or min(inches) < 3:
                 axis.set_ticks(range(len(names)), names, rotation=90 * is_long, fontsize=7)

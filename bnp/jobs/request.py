@@ -85,16 +85,16 @@ class Request:
             self.claim(path)
         checkpoint = Checkpoint(self._checkpoint, job, instances) if self._checkpoint else None
         opened = open_context(self.options, checkpoint, self._cluster, self._executor)
-        with opened as context, self._line:
-            context.observe = self._line.show
-            self._begin(context)
-            try:
+        try:
+            with opened as context, self._line:
+                context.observe = self._line.show
+                self._begin(context)
                 yield context
-            except WorkerError as error:
-                raise InputError(str(error)) from None
-            finally:
-                if self._output is not None and self._outcomes:
-                    self._write(self._output, json_lines(o.file_record() for o in self._outcomes))
+        except WorkerError as error:
+            raise InputError(str(error)) from None
+        finally:
+            if self._output is not None and self._outcomes:
+                self._write(self._output, json_lines(o.file_record() for o in self._outcomes))
 
     def keep(self, outcome: Outcome) -> Outcome:
         """For the result file, if there is one."""

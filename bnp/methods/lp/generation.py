@@ -31,6 +31,7 @@ _MOST_EFFORT_CELLS = 2 * 10**8  # keeps a round that finds nothing to about half
 _REPAIR_EVERY = 0.3  # seconds between exact solutions, which is all that a stopped run can lose
 _SMOOTHING = 0.8  # the weight of the past; 0.5 and 0.9 both need more rounds
 _FEW_COLUMNS = 40  # per round; more slow the LP down by more than they save in rounds
+_SLOW_ROUND = 10**9  # nanoseconds of pricing, beside which the LP can afford four times as many
 
 # Called each round with the objective; ends the generation by returning True.
 Monitor = Callable[[float], bool]
@@ -144,7 +145,8 @@ class Generation:
             )
         starts = self._tight_rows()
         # Few columns keep a dense LP cheap. With small blocks it is sparse, and takes many.
-        most = max(_FEW_COLUMNS, len(duals) // (4 if self._pricer.large else 2))
+        few = _FEW_COLUMNS * (4 if self._pricer.work > _SLOW_ROUND else 1)
+        most = max(few, len(duals) // (4 if self._pricer.large else 2))
         if floor and self._pricer.large and (columns := self._search_smoothed(duals, most, starts)):
             return columns
         for effort in self._efforts:
