@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test tables
+.PHONY: demo test test-lowest tables
 
 demo: .venv/.installed
 	$(BIN)/bnp powers domino --up-to 5
@@ -11,6 +11,12 @@ test: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n 2
+
+test-lowest: .venv/.installed-dev
+	$(PYTHON) -m venv --clear build/lowest
+	$(BIN)/python -m tests.lowest > build/lowest/constraints.txt
+	build/lowest/bin/python -m pip install --quiet -c build/lowest/constraints.txt --editable ".[dev]"
+	build/lowest/bin/pytest -q -n 2
 
 tables: .venv/.installed-dev
 	$(BIN)/python -m benchmarks --write $(if $(DATA),--data $(DATA))
