@@ -22,7 +22,8 @@ _WORDS = {"true": ONE, "false": ZERO} | dict.fromkeys(("", "nan", "?", "*", "na"
 _HEADING = re.compile(
     "((row|col|column|user|permission|perm|role|object|attribute|source|target|src|dst|from|to|"
     "item|transaction|left|right|id|name|node|vertex|feature|subject|resource|group|member|"
-    "movie|product|customer|person|employee|account|entitlement|tag|document|term)"
+    "movie|product|customer|person|employee|account|entitlement|tag|document|term|"
+    "app|application|privilege)"
     "([ _-]?(ids?|names?|[12])|s)?)?",
     re.IGNORECASE,
 )

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from bnp.errors import InputError, quoted
 from bnp.formats.cells import OTHER, TEXT, Collector, Reading, kind_of, labelled
 from bnp.formats.layout import has_row_names, is_digit_row, is_header, is_title
-from bnp.formats.marks import Marks
+from bnp.formats.marks import FAMILIES, Marks
 from bnp.formats.table import Line, Table
 from bnp.matrix import ONE, ZERO, Matrix
 
@@ -83,7 +83,10 @@ def read_dense(table: Table, reading: Reading) -> Matrix:
                 collector.add_row(cells[skip:width], f"line {number}", 1 + skip)
         except InputError as error:
             may_be_header = number == start and not names and TEXT in map(kind_of, cells[skip:])
-            raise InputError(f"{error}{'; for a header, say --header' * may_be_header}") from None
+            hint = "; for a header, say --header" * may_be_header
+            if marks is None and any(cell.lower() in known for cell in cells for known in FAMILIES):
+                hint += "; a cross table has only marks of one kind right of its first column"
+            raise InputError(f"{error}{hint}") from None
     matrix = collector.matrix(width - skip)
     if size and size != matrix.shape:
         raise InputError(f"line {header} announces {size[0]} rows, but {matrix.shape[0]} follow")

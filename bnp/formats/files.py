@@ -17,7 +17,7 @@ from bnp.formats.detect import binary_format, text_format
 from bnp.formats.frames import LISTS
 from bnp.formats.json_text import read_json
 from bnp.formats.notes import Notes
-from bnp.formats.pasted import as_plain_table
+from bnp.formats.pasted import as_plain_table, without_fences
 from bnp.formats.readings import TABLE_READERS, read_table
 from bnp.formats.table import Table
 from bnp.formats.text import decoded
@@ -68,7 +68,7 @@ def read_bytes(data: bytes, extension: str, reading: Reading) -> tuple[Named, st
     if name in _BINARY:
         return _BINARY[name](data, reading), name
     text, remark = decoded(data, reading.encoding)
-    remark = f" ({remark})" * bool(remark)
+    text, remark = without_fences(text, reading), f" ({remark})" * bool(remark)
     text, reading = (text, reading) if name in _TEXT else as_plain_table(text, reading)
     found = text_format(text, extension)
     name = "json" if found == "json" and name in LISTS else reading.format or found

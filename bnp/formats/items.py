@@ -6,10 +6,12 @@ import numpy as np
 
 from bnp.errors import InputError, quoted
 from bnp.formats.cells import Reading, checked_shape, counts_up, is_heading, labelled
-from bnp.formats.list_layout import WHOLE, form, is_prose, shares_items
+from bnp.formats.list_layout import WHOLE, Rows, form, is_prose, shares_items
 from bnp.formats.pairs import Names
 from bnp.formats.table import Table, trimmed
 from bnp.matrix import Matrix
+
+_MOST_ABOVE = 6  # titles and a header
 
 
 def listed_in(cell: str) -> list[str]:
@@ -19,40 +21,54 @@ def listed_in(cell: str) -> list[str]:
     return [item.strip() for item in re.split("[,;|]", cell) if item.strip()]
 
 
-def _header(table: Table, reading: Reading, named: bool) -> int | None:
-    """The number of its line. What stands above it is titles."""
-    (number, first), rest = table.head[0], [cells for _, cells in table.head[1:]]
-    if reading.header is False or not rest:
-        return None
-    for place, (line, cells) in enumerate(table.head[: min(5, len(rest))]):
-        is_named = is_heading(cells) or cells == ["0", "1"] and not rest[-1][0].isdecimal()
-        if is_named and len(cells) > 1 and not shares_items(cells, rest[place:]):
-            return line
-        if len(cells) > 1 and not (reading.header or is_prose(cells, rest[place:])):
+def _is_title(cells: list[str], rows: Rows) -> bool:
+    """A line with one cell is a row without items, unless it is words and no name below is."""
+    return len(cells) == 1 and " " in cells[0] and not any(" " in other[0] for other in rows)
+
+
+def _is_odd(cells: list[str], rows: Rows) -> bool:
+    forms = {form(other[0]) for other in rows}
+    return len(rows) > 1 and len(forms) == 1 and form(cells[0]) not in forms
+
+
+def _start(table: Table, reading: Reading, named: bool) -> tuple[int, int | None]:
+    """The numbers of the first row's line and of the header's. What else is above is titles."""
+    numbers, lines = [line[0] for line in table.head], [line[1] for line in table.head]
+    if reading.header is False or len(lines) < 2:
+        return 1, None
+    tops = lines[: min(_MOST_ABOVE, len(lines) - 1)]
+    for at, cells in enumerate(tops):
+        rest = lines[at + 1 :]
+        is_named = is_heading(cells[: 1 if reading.header else None])
+        is_named |= cells == ["0", "1"] and not rest[-1][0].isdecimal()
+        if is_named and len(cells) > 1 and not shares_items(cells, rest):
+            return numbers[at] + 1, numbers[at]
+        if len(cells) > 1 and not (reading.header or is_prose(cells, rest)):
             break
+    top = next((at for at, cells in enumerate(tops) if len(cells) > 1), 0) if named else 0
+    cells, rest = lines[top], lines[top + 1 :]
+    is_apart = len(cells) > 1 and not shares_items(cells, rest)
     if reading.header:
-        return (
-            next(line for line, cells in table.head if len(cells) > 1 or line == number)
-            if (len(first) > 1 or not named)
-            else table.head[1][0]
-        )
-    forms = {form(cells[0]) for cells in rest}
-    is_odd = len(rest) > 1 and len(forms) == 1 and form(first[0]) not in forms
-    is_apart = len(first) > 1 and not shares_items(first, rest)
-    is_wordy = is_apart and (is_prose(first, rest) or is_heading(first[:1]) or counts_up(first))
-    if named and (is_odd or is_wordy):
+        is_row = not is_apart or any(form(cells[0]) == form(other[0]) for other in rest)
+        header = numbers[top - (top > 0 and is_row)]
+        return header + 1, header
+    if not named:
+        return 1, None
+    is_wordy = is_apart and (is_prose(cells, rest) or is_heading(cells[:1]) or counts_up(cells))
+    first = max((at + 1 for at in range(top) if _is_title(lines[at], lines[top:])), default=0)
+    if is_wordy or _is_odd(lines[first], lines[max(top, first + 1) :]):
+        at = top if is_wordy else first
         raise InputError(
-            f"the first line, {quoted(first[0])}, could be a header or a row; "
+            f"line {numbers[at]}, {quoted(lines[at][0])}, could be a header or a row; "
             "say --header or --no-header"
         )
-    return None
+    return numbers[first], None
 
 
 def read_items(table: Table, reading: Reading, named: bool) -> Matrix:
     if not table.head:
         raise InputError("there is no matrix in it")
-    header = _header(table, reading, named)
-    start = 1 if header is None else header + 1
+    start, header = _start(table, reading, named)
     table.account(start, header, reading)
     in_one_cell = named and all(len(cells) <= 2 for line, cells in table.head if line >= start)
     are_numbers = not named and all(map(WHOLE.fullmatch, table.head[-1][1]))

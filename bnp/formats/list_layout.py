@@ -129,7 +129,7 @@ class ListLayout:
         if len(cells) == len(rest[-1]):
             is_over_numbers = (
                 len(rest) > 1
-                and all(TEXT in map(kind_of, line[:2]) for line in (cells, rest[0]))
+                and all(kind_of(cell) == TEXT for cell in rest[0][:2])
                 and all(TEXT not in map(kind_of, line[:2]) for line in rest[1:])
             )
             is_over_header = len(rest) > 1 and is_heading(rest[0][:2]) and not is_heading(cells[:2])

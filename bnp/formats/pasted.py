@@ -13,6 +13,7 @@ _BRACKETED = re.compile(rf"\s*{_CALL}(?=[\[{{(]\s*[\[{{(]?\s*(?:[-\d]|True|False
 _AFTER = re.compile(r"(?:,\s*(?:dtype|shape)\s*=\s*(?:[\w.']+|\([\d, ]*\))\s*)*\)?\s*;?\s*")
 _TOKEN = re.compile(r"[][{}();\n]|[^][{}();,\s]+")
 _RULE = re.compile(r"^[ \t]*\|?(?:[ \t]*:?-+:?[ \t]*\|)+(?:[ \t]*:?-+:?)?[ \t]*$", re.MULTILINE)
+_FENCE = re.compile(r"^[ \t]*(?:```|~~~)[`~]*[ \t]*\w*[ \t,;]*$", re.MULTILINE)
 _R_INDEX = re.compile(r"(?<!\S)\[(?:,\d+|\d+,)\](?!\S)")
 _ATTRIBUTES = re.compile(r"([ \t,;])\{(?:'[^\n]*)?\}[ \t]*$", re.MULTILINE)
 
@@ -49,6 +50,17 @@ def bracketed_rows(text: str) -> list[Any] | None:
 def _nested(items: list[Any]) -> list[Any]:
     kept = (item for item in items if item != "\n")
     return [_nested(i) if isinstance(i, list) else None if i == "None" else i for i in kept]
+
+
+def without_fences(text: str, reading: Reading) -> str:
+    """Markdown's code fences become blank lines."""
+    if not any(sign in end for sign in ("```", "~~~") for end in (text[:10_000], text[-10_000:])):
+        return text
+    number, at = 1, 0
+    for fence in _FENCE.finditer(text):
+        number, at = number + text.count("\n", at, fence.start()), fence.start()
+        reading.notes.skip(number, "code fence", fence[0])
+    return _FENCE.sub("", text)
 
 
 def as_plain_table(text: str, reading: Reading) -> tuple[str, Reading]:
