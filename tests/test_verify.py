@@ -3,6 +3,7 @@ import functools
 import gzip
 import json
 import operator
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -248,10 +249,13 @@ def test_the_verifier_imports_no_solver(tmp_path):
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "certificates").glob("*.gz")), ids=lambda p: p.name)
-def test_the_upper_bounds_of_our_records(path):
+def test_every_claim_of_our_records(path):
     verifier = Verifier()
     for record in read_records(path):
         verdict = verifier.check(record)
-        assert not verdict.faults
+        assert not verdict.faults and not verdict.unchecked
         assert any(claim.startswith("the upper bound") for claim in verdict.verified)
-        assert all(claim.startswith("the lower bound") for claim in verdict.unchecked)
+        if "asymptotic" in record:  # the interval as printed holds the one that was checked
+            lower, upper = re.findall(r"asymptotic \w+ bound ([\d.]+)", str(verdict.verified))
+            assert Fraction(lower) <= Fraction(record["asymptotic"]["lower"])
+            assert Fraction(upper) >= Fraction(record["asymptotic"]["upper"])

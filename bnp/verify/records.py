@@ -197,7 +197,9 @@ class Verifier:
         require(all(map(base.same_as, factors)), "asymptotic bounds are given for no power")
         require(lower <= upper, "the asymptotic lower bound is above the upper one")
         require(witnesses["power"] >= 1, "the asymptotic upper bound cites a power below 1")
-        with self._claim(f"the asymptotic lower bound {float(lower):.6f}") as report:
+        # Rounded outward, since people cite what is printed.
+        least, most = math.floor(lower * 10**6) / 10**6, math.ceil(upper * 10**6) / 10**6
+        with self._claim(f"the asymptotic lower bound {least:.6f}") as report:
             witness = witnesses["lower"]
             if witness["kind"] in _LIMIT_CHECKS:
                 inner = base.submatrix(witness)
@@ -210,7 +212,7 @@ class Verifier:
                 else:
                     proved = proved_bound([base], "bc_f", inner_witness, report)
                 require(lower <= proved, f"its witness gives only {_shown(proved)}")
-        with self._claim(f"the asymptotic upper bound {float(upper):.6f}") as report:
+        with self._claim(f"the asymptotic upper bound {most:.6f}") as report:
             values = [
                 value
                 for others, solved, value in self._uppers
