@@ -56,7 +56,7 @@ def asymmetric() -> str:
 
 
 def first_run() -> str:
-    return _table([("solve domino --power 2", 1), ("powers domino --up-to 5", 1)], {}, cold=True)
+    return _table([("solve domino --power 2", 1), ("powers domino --up-to 5", 3)], {}, cold=True)
 
 
 def recipe() -> str:

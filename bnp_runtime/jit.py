@@ -21,7 +21,7 @@ import numpy as np
 from bnp_runtime import kernel_cache
 from bnp_runtime.arrays import Array
 
-ALLOWANCE = 0.25  # seconds of interpreting per kernel; compiling any takes longer
+ALLOWANCE = 0.5  # seconds of interpreting per kernel; compiling any takes longer
 _CACHED_ALLOWANCE = 0.06  # for all kernels together, where only numba's import stands in the way
 _MOST_BYTES = 10**5  # of arguments, which are copied so that a call can be undone
 _UNWATCHED_STEPS = 4096  # of one loop, between two looks at the clock
@@ -175,9 +175,10 @@ class Kernel(Helper):
         return self.is_cached or not self._is_interpreted
 
     def _time_left(self) -> float:
-        if not self.is_cached:
-            return ALLOWANCE - self._spent
-        if "numba" in sys.modules:
+        is_loaded = "numba" in sys.modules
+        if not self.is_cached:  # the first compilation also pays for starting numba
+            return ALLOWANCE / (2 if is_loaded else 1) - self._spent
+        if is_loaded:
             return 0
         return min(ALLOWANCE, _CACHED_ALLOWANCE) - Kernel._spent_by_cached
 

@@ -85,6 +85,14 @@ class BlockPricer:
         effort: int,
     ) -> Priced:
         """At most `most` submatrices above `floor`. `starts` holds promising rows per block."""
+        self._calls += 1
+        climbs = [
+            (jobs, weights, floor, self._grow, (self._seed, self._calls, index))
+            for index, jobs in enumerate(self._climb_jobs(starts, effort))
+        ]
+        # First, because the sweep would wait for the search that is being compiled meanwhile.
+        climbed = self._workers.map(climb_task, self._shared, climbs, self._deadline)
+
         tasks = [(numbers, weights, floor) for numbers in self._bundles]
         swept = self._workers.map(sweep_task, self._shared, tasks, self._deadline)
         values, bounds, masks = (joined(part, part[0].dtype) for part in zip(*swept))
@@ -94,14 +102,7 @@ class BlockPricer:
                 number = int(self._small[place])
                 rows = masks[place] >> np.arange(self._heights[number]) & 1
                 choices.append(complete(self._blocks, number, rows, weights, self._grow))
-
-        self._calls += 1
-        climbs = [
-            (jobs, weights, floor, self._grow, (self._seed, self._calls, index))
-            for index, jobs in enumerate(self._climb_jobs(starts, effort))
-        ]
-        for found in self._workers.map(climb_task, self._shared, climbs, self._deadline):
-            choices += found
+        choices += [choice for found in climbed for choice in found]
         bound = math.inf if self.large else float(bounds.max(initial=0))
         return Priced(_heaviest(choices, weights, floor)[:most], bound)
 
