@@ -174,6 +174,10 @@ class Kernel(Helper):
     def is_ready(self) -> bool:
         return self.is_cached or not self._is_interpreted
 
+    def expect_work(self) -> None:
+        """Compile at the next call, however small it is."""
+        self._is_interpreted = False
+
     def _time_left(self) -> float:
         is_loaded = "numba" in sys.modules
         if not self.is_cached:  # the first compilation also pays for starting numba

@@ -179,9 +179,3 @@ def heaviest_first(matrix: Array) -> tuple[Array, Array]:
         for j in range(width):
             ordered[i, j] = matrix[order[i], j]
     return order, ordered
-
-
-def compile_search() -> None:
-    """Of all kernels it takes longest to compile."""
-    root, no_group = np.full((1, 2), OPEN, np.int8), np.zeros((0, 1), np.int32)
-    search.compiled(np.ones((1, 1)), no_group, root, 0.0, False, 1)

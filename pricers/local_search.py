@@ -32,7 +32,7 @@ def _padded(matrix: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _climbs(
+def climb_all(
     matrix: Array, starts: Array, climbs: int, floor: float, keep: int, random: Array
 ) -> tuple[Array, Array]:
     height, width = matrix.shape
@@ -163,7 +163,7 @@ def _invariant_peaks(matrix: Array, floor: float, random: Array) -> Array:
         _contracted(matrix, row_kinds, col_kinds, sums),
         np.zeros((0, len(sums)), bool),
     )
-    peaks, values = _climbs(small, no_starts, _INVARIANT_CLIMBS, _PROMISING * floor, 3, random)
+    peaks, values = climb_all(small, no_starts, _INVARIANT_CLIMBS, _PROMISING * floor, 3, random)
     return peaks[values > _PROMISING * floor][:, row_kinds]
 
 
@@ -177,5 +177,5 @@ def local_search(
         found = np.concatenate([_invariant_peaks(matrix, floor, random) for _ in range(trials)])
         found = found[np.argsort(-np.maximum(found @ matrix, 0).sum(axis=1), kind="stable")]
         starts = np.r_[found[: climbs // (4 * _CHAIN)], starts]
-    peaks, values = _climbs(matrix, np.ascontiguousarray(starts), climbs, floor, keep, random)
+    peaks, values = climb_all(matrix, np.ascontiguousarray(starts), climbs, floor, keep, random)
     return peaks[[place for place in np.argsort(-values, kind="stable") if values[place] > floor]]

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp_runtime import jit
 from bnp_runtime.arrays import Array, joined
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
 from bnp_runtime.workers import Shared, Workers
-from pricers.blocks import Blocks, Choice, block_weights, choose, complete
-from pricers.branch_bound import compile_search, search
+from pricers.blocks import Block, Blocks, Choice, block_weights, choose, complete, pack
+from pricers.branch_bound import search
 from pricers.exact import SMALL_ROWS
-from pricers.local_search import local_search
+from pricers.local_search import climb_all, local_search
+from pricers.node import OPEN
 from pricers.sweep import maximise_each
 
 TOLERANCE = 1e-8  # ten times the LP's own, so that the LP always wants a column that beats it
@@ -57,6 +59,15 @@ def milp_task(
     return [choose(blocks, number, rows, cols, len(weights)) for rows, cols in found]
 
 
+def _compile_share() -> None:
+    """What a spare process compiles while the caller compiles the local search and the sweep."""
+    jit.ALLOWANCE = 0
+    one = np.ones(1, np.int64)
+    root, no_group = np.full((1, 2), OPEN, np.int8), np.zeros((0, 1), np.int32)
+    search(np.ones((1, 1)), no_group, root, 0.0, False, 1)
+    complete(pack([Block(np.zeros((1, 1), np.int32), one, one)]), 0, one, np.ones(1), False)
+
+
 class BlockPricer:
     """Solves small blocks exactly and samples large ones. `grow` says that weights are >= 0."""
 
@@ -73,7 +84,8 @@ class BlockPricer:
         self._bundles = np.split(self._small, np.flatnonzero(np.diff(bundle)) + 1)
         self._calls = 0
         if self.large and not search.is_ready:
-            workers.meanwhile(compile_search)  # while the local search is compiled here
+            workers.meanwhile(_compile_share)
+            climb_all.expect_work()
         self.work = int(40 * self._cells.sum() + 400 * self._cells[large].sum())  # ns per round
 
     def price(
