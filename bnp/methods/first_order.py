@@ -133,7 +133,7 @@ class FirstOrder(Method):
     def _list(self, work: int) -> Findings:
         matrix, run = self.matrix, self.run
         most = min(8 * work // _LISTING_WORK, MOST_BICLIQUES)
-        listed = list_maximal(matrix, most, run.deadline, run.workers.count)
+        listed = list_maximal(matrix, most, run.deadline, run.workers.count, 8 * work)
         if listed is None:
             self._too_few = most
             return Findings(finished=most == MOST_BICLIQUES)

@@ -18,6 +18,7 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import helper, kernel, lowest_bit
 
 _COVER_WORK = 2 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
+_USUAL_VISITS = 20  # of each word in the neighbourhood of a row, in all passes together
 _MOST_WORDS = 5 * 10**7  # of the neighbourhood of a row; one that needs more is left alone
 
 
@@ -132,7 +133,8 @@ def _reaches(pattern: Pattern) -> Array:
 
 def is_slow_to_reduce(matrix: Matrix) -> bool:
     """Whether `reduce_cover` could use up its work."""
-    return bool(20 * _reaches(matrix.pattern).sum() > _COVER_WORK)
+    words = -(-np.diff(matrix.pattern.row_start) // 64)
+    return bool(_USUAL_VISITS * (_reaches(matrix.pattern) @ words) > _COVER_WORK)
 
 
 def reduce_cover(matrix: Matrix, deadline: Deadline) -> Reduction:

@@ -6,6 +6,7 @@ as bits. It adds rows in order and closes the set each time; a closure that gain
 was found before (Kuznetsov's Close-by-One).
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -62,6 +63,7 @@ class _Search(NamedTuple):
     cols: Array
     untried: Array
     depth: Array  # one number
+    work: Array  # one number
 
 
 @kernel
@@ -138,6 +140,7 @@ def _advance(search: _Search, out: Listed, least_rows: int, least_cols: int) -> 
                 out.row_start[count] = _write(rows, depth, search.row_names, out.rows, ends[0])
                 out.col_start[count] = _write(cols, depth, search.col_names, out.cols, ends[1])
     search.depth[0] = depth
+    search.work[0] += work
     return count
 
 
@@ -150,6 +153,7 @@ class Lister:
         order = np.argsort(lengths, kind="stable")
         self._rank, self._rows_by_col = np.argsort(order), pattern.row_of[pattern.by_col]
         self._order = order
+        self.work = np.zeros(len(order), np.int64)  # the steps taken from each first line
         self.firsts: list[int] = order[lengths[order] >= self._least[1]].tolist()
 
     def batches(self, first: int, deadline: Deadline) -> Iterator[Listed]:
@@ -187,6 +191,7 @@ class Lister:
             np.full((depth, col_words), -1),
             np.zeros((depth, row_words), np.int64),
             np.zeros(1, np.int64),
+            self.work[first : first + 1],
         )
         _fill(pattern, search, np.empty(len(self._order), np.int64))
         place = np.searchsorted(ranks, self._rank[first])
@@ -194,29 +199,33 @@ class Lister:
         return search
 
 
-def list_maximal(matrix: Matrix, most: int, deadline: Deadline, threads: int = 1) -> Listed | None:
-    """All maximal bicliques, or None if there are more than `most` or than memory allows."""
+def list_maximal(
+    matrix: Matrix, most: int, deadline: Deadline, threads: int = 1, most_work: float = math.inf
+) -> Listed | None:
+    """All maximal bicliques, or None if they pass a limit or are more than memory allows."""
     lister, found = Lister(matrix), []
 
     def fits() -> bool:
-        return totals[0] <= most and totals[1] <= MOST_ENTRIES
+        return totals[0] <= most and totals[1] <= MOST_ENTRIES and totals[2] <= most_work
 
     def collect(first: int) -> list[Listed]:
-        batches = []
+        batches, counted = [], 0
         for batch in lister.batches(first, deadline) if fits() else ():
             batches.append(batch)
-            totals[:] += batch.size, len(batch.rows) + len(batch.cols)
+            totals[:] += batch.size, len(batch.rows) + len(batch.cols), lister.work[first] - counted
+            counted = lister.work[first]
             if not fits():
                 break
         return batches
 
-    totals = np.zeros(2, np.int64)  # a lost update only delays the end; the last test is exact
+    totals = np.zeros(3, np.int64)  # a lost update only delays the end; the last test is exact
     if threads > 1 and matrix.size > _THREAD_CELLS:
         with ThreadPoolExecutor(threads, "bnp-listing") as pool:
             found = [batch for batches in pool.map(collect, lister.firsts) for batch in batches]
     else:
         found = [batch for first in lister.firsts for batch in collect(first)]
-    totals[:] = sum(b.size for b in found), sum(len(b.rows) + len(b.cols) for b in found)
+    entries = sum(len(batch.rows) + len(batch.cols) for batch in found)
+    totals[:] = sum(batch.size for batch in found), entries, lister.work.sum()
     if not fits():
         return None
     return Listed(
