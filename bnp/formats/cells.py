@@ -5,6 +5,7 @@ from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -176,6 +177,9 @@ def of_sparse(matrix: Any, reading: Reading) -> Matrix:
 
 def of_rows(rows: Sequence[Any], reading: Reading) -> Matrix:
     """From nested lists of Python values."""
+    if set(map(type, rows)) == {list} and len(set(map(len, rows))) == 1:
+        if set(map(type, chain(*rows))) == {int} and set(chain(*rows)) <= {0, 1}:
+            return of_array(np.array(rows, np.int8), reading)
     collector = Collector(reading)
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list | tuple | range | np.ndarray) or getattr(row, "ndim", 1) != 1:
