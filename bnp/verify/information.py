@@ -102,13 +102,18 @@ class _Side(dict[tuple[Point, ...], Any]):
             ]
             for row, c in zip(self._tau, centre)
         ]
-        bends = [float((max(row) + fmpq(1, 1000)) / c) for row, c in zip(self._tau, centre)]
+        bends = [_near((max(row) + fmpq(1, 1000)) / c) for row, c in zip(self._tau, centre)]
 
         def length(pair: tuple[int, ...]) -> float:
-            return sum(w * float(a - b) ** 2 for w, a, b in zip(bends, *(corners[n] for n in pair)))
+            return sum(w * _near(a - b) ** 2 for w, a, b in zip(bends, *(corners[n] for n in pair)))
 
         ends = max(itertools.combinations(range(len(corners)), 2), key=length, default=(0, 0))
         middle = tuple((a + b) / 2 for a, b in zip(corners[ends[0]], corners[ends[1]]))
         halves = [(*corners[:end], middle, *corners[end + 1 :]) for end in ends]
         self[corners] = arb_mat(corners), arb_mat(terms), length(ends), halves
         return self[corners]
+
+
+def _near(number: fmpq) -> float:
+    """For choosing an edge to halve; python-flint has float() for this only from 0.9."""
+    return int(number.p) / int(number.q)
