@@ -4,6 +4,7 @@ import base64
 import copy
 import functools
 import json
+import time
 import zlib
 
 import numpy as np
@@ -158,3 +159,21 @@ def test_finished_cubes_are_kept_in_the_checkpoint(monkeypatch, tmp_path):
     result = bnp.solve("polygon:13", "bc", **options)
     assert result.lower == 7 and result.verify()
     assert len(set(done)) == len(done)
+
+
+def test_a_batch_tries_its_first_matrices_briefly_at_no_cost_in_witnesses(monkeypatch, tmp_path):
+    names, step = ["random:8:8:0.6:57", "domino"], cubes.Sat.step
+    tried = bnp.solve_all(names, "bp", workers=2, time_limit=100)[0]
+    assert "search" in tried.reason
+
+    def too_slow_for_a_trial(self, work, known):
+        while self.run.options.time_limit is not None and self.run.options.time_limit < 100:
+            self.run.deadline.check()
+            time.sleep(0.01)
+        return step(self, work, known)
+
+    monkeypatch.setattr(cubes.Sat, "step", too_slow_for_a_trial)
+    tried.save(tmp_path / "later")
+    bnp.solve_all(names, "bp", workers=2, output=tmp_path / "at-once")
+    verified = [bool(bnp.load(tmp_path / name)[0].verify()) for name in ("later", "at-once")]
+    assert verified == [True, True]

@@ -79,10 +79,10 @@ def solve_batch(
             replace(options, time_limit=here.remaining()) if is_trial else options,
             context,
         )
-        if is_trial and outcome.result.status == "time_limit":
-            break
+        if is_trial and here.expired() and not context.stop.is_set():
+            break  # even if it is optimal: its witness may have been cut short
         waiting.popleft()
-        yield outcome
+        yield replace(outcome, options=options.portable)  # a later `save` gets the user's limit
         if context.stop.is_set():
             return
         if context.checkpoint is not None:
