@@ -136,6 +136,13 @@ def test_a_proof_past_the_cap_leaves_the_bound_unwitnessed(monkeypatch, tmp_path
     assert verdict.unchecked and not verdict.faults
 
 
+def test_the_search_for_a_witness_alone_ends_at_the_cap(monkeypatch, tmp_path, caplog):
+    monkeypatch.setattr(cubes, "MOST_PROOF_BYTES", 100)
+    result = bnp.solve("polygon:12", "bp", output=tmp_path / "result", workers=1)
+    assert (result.lower, result.upper) == (12, 12)  # the whole refutation is out of reach
+    assert "has a witness only up to 11" in caplog.text
+
+
 def test_finished_cubes_are_kept_in_the_checkpoint(monkeypatch, tmp_path):
     monkeypatch.setattr(cubes, "_CONFLICTS", (1, 30_000))
     monkeypatch.setattr("bnp.methods.sat.solving._SLICE", 20)

@@ -25,6 +25,7 @@ class Known:
     upper: Fraction
     solution: Solution
     hints: Sequence[Lines] = ()  # bicliques that a good solution is likely to use
+    is_settled: bool = False  # `upper` is proved optimal, and `lower` is as far as a witness goes
 
 
 @dataclass(frozen=True)

@@ -105,7 +105,7 @@ class Schedule:
     def _known(self) -> Known:
         best = self._best
         lower = best.lower.checked if best.meets else best.lower.value
-        return Known(lower, best.upper.value, best.upper.solution(), self._hints)
+        return Known(lower, best.upper.value, best.upper.solution(), self._hints, best.meets)
 
     def _merge(self, findings: Findings) -> bool:
         best = self._best

@@ -33,7 +33,7 @@ def take_steps(
     """In order: each method, which is a copy if it has travelled, and its findings."""
 
     def take(step: Step) -> tuple[Method, Findings]:
-        run.activity.stage = "searching"
+        run.activity.stage = "optimal; seeking a witness" if known.is_settled else "searching"
         try:
             run.deadline.check()
             if not (run.workers.is_remote and step.method.is_portable and step.work > _REMOTE_WORK):

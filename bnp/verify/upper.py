@@ -97,7 +97,9 @@ def _merge(factor: Factor, twins: dict[str, Any]) -> tuple[Factor, list[Array], 
     for cells in (factor.ones, factor.free):
         moved = np.c_[places[0][cells[:, 0]], places[1][cells[:, 1]]]
         require(cells is factor.free or (moved >= 0).all(), "a line with a one is left out")
-        moved, times = np.unique(moved[(moved >= 0).all(axis=1)], axis=0, return_counts=True)
+        width = max(len(counts[1]), 1)
+        keys, times = np.unique(moved[(moved >= 0).all(axis=1)] @ [width, 1], return_counts=True)
+        moved = np.c_[np.divmod(keys, width)]
         whole = counts[0][moved[:, 0]] * counts[1][moved[:, 1]]
         require((times == whole).all(), "lines that are merged are not equal")
         merged.append(moved)

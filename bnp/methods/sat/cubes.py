@@ -130,6 +130,8 @@ class Sat(Method):
             before, found = claim.work, claim.advance()
             spent += claim.work - before
             self._spent[is_top] += claim.work - before
+            if known.is_settled and not claim.has_witness:
+                return Findings(work=spent, finished=True)
             if isinstance(found, Solution):
                 solution, upper = found, int(found.value)
             elif found is not None:
