@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test test-lowest tables
+.PHONY: demo test test-slow test-lowest tables
 
 demo: .venv/.installed
 	$(BIN)/bnp powers domino --up-to 5
@@ -10,7 +10,10 @@ test: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m "not slow"
+
+test-slow: .venv/.installed-dev
+	$(BIN)/pytest -q -n 2 -m slow
 
 test-lowest: .venv/.installed-dev
 	$(PYTHON) -m venv --clear build/lowest

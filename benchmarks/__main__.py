@@ -16,18 +16,20 @@ PAGE = Path("docs/performance.md")
 
 
 def machine() -> str:
-    info = Path("/proc/cpuinfo")
-    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    path = Path("/proc/cpuinfo")
+    info = path.read_text() if path.exists() else ""
+    named, clock = (re.search(rf"{key}\s*: (.*)", info) for key in ("model name", "cpu MHz"))
+    processor = named[1] if named else platform.machine()
+    processor += f" at {float(clock[1]) / 1000:.1f} GHz" if clock else ""
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     return (
-        f"{usable_cores()} cores of an {named[1] if named else platform.machine()}, "
+        f"{usable_cores()} cores of an {processor}, "
         f"{memory:.0f} GiB, Python {platform.python_version()}, "
         f"PySCIPOpt {version('pyscipopt')}, numba {version('numba')}."
     )
 
 
 PLAIN: dict[str, Callable[[], str]] = {
-    "machine": machine,
     "commands": fractional.commands,
     "asymmetric": fractional.asymmetric,
     "first-run": fractional.first_run,
@@ -55,13 +57,13 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - (PLAIN | WITH_DATA).keys():
         parser.error(f"no such table: {', '.join(unknown)}")
-    if arguments.tables != ["machine"]:  # no timed run should have to compile
-        bnp("compile")
+    bnp("compile")  # no timed run should have to
     for name in arguments.tables or PLAIN | WITH_DATA:
         if name in WITH_DATA and arguments.data is None:
             print(f"{name}: skipped without --data\n")
             continue
         text = PLAIN[name]() if name in PLAIN else WITH_DATA[name](arguments.data.resolve())
+        text += f"\n\n<sub>{machine()}</sub>"
         print(f"{name}\n{text}\n", flush=True)
         if arguments.write:
             start, end = f"<!-- {name} -->\n", f"<!-- /{name} -->"

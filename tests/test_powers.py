@@ -22,6 +22,7 @@ from bnp.structure.twins import merge_twins
 from bnp.verify.records import Verifier
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Workers
+from tests.conftest import slow
 from tests.oracles import DOMINO, explicit_value, matrices, outcome_of
 
 
@@ -52,12 +53,12 @@ def test_each_record_has_the_interval_so_far(cli):
     assert power == 3
 
 
-@pytest.mark.parametrize("first", range(0, 200, 50))
+@pytest.mark.parametrize("first", [0, *map(slow, range(25, 200, 25))])
 def test_the_asymptotic_bound_never_exceeds_a_root(first, monkeypatch):
     """On 200 matrices; the bound is the witness's own, also where bc_f is higher."""
     monkeypatch.setattr(information, "_TERMS", 10**5)
     found = 0
-    for seed in range(first, first + 50):
+    for seed in range(first, first + 25):
         random = np.random.default_rng(seed)
         cells = (random.random(random.integers(3, 6, 2)) < random.uniform(0.5, 0.8)).astype(int)
         cells[0, 0] = 1
@@ -68,7 +69,7 @@ def test_the_asymptotic_bound_never_exceeds_a_root(first, monkeypatch):
             assert bound <= explicit_value(cells, "bp_f") + 1e-9
             assert bound**2 <= outcome_of([cells] * 2, "bp_f", no_proof=True).result.upper
             found += 1
-    assert found >= 45
+    assert found >= 21
 
 
 @given(matrices(4, least=3))

@@ -16,6 +16,7 @@ from bnp.options import MethodName, Problem
 from bnp.proof.witness import by_fooling_set, unwitnessed
 from bnp.search import portfolio, steps
 from bnp.state.incumbent import Incumbent
+from tests.conftest import slow
 from tests.oracles import check_solution, explicit_value, matrices, solved
 
 
@@ -45,7 +46,8 @@ def components(count, least, most):
     ("matrix", "problem"),
     [
         ("random:18:18:0.8", "bc"),
-        ("random:30:30:0.9", "bc"),
+        ("random:25:25:0.9", "bc"),
+        slow("random:30:30:0.9", "bc"),
         ("polygon:11", "bp"),
         ("random:24:24:0.5", "bp_f"),
         *((linalg.block_diag(*components(30, 7, 11)), p) for p in ("bc", "bp", "bc_f")),

@@ -19,7 +19,7 @@ from bnp.verify import records, submatrix
 from bnp.verify.basics import Malformed, Report
 from bnp.verify.records import Verifier, read_records
 from bnp.verify.submatrix import exceeds
-from tests.conftest import ENVIRONMENT, ROOT
+from tests.conftest import ENVIRONMENT, ROOT, slow
 from tests.oracles import DOMINO, heaviest_submatrix, result_file
 
 SOURCES = {
@@ -248,7 +248,11 @@ def test_the_verifier_imports_no_solver(tmp_path):
     assert not [name for name in imported if name.startswith(forbidden)]
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "certificates").glob("*.gz")), ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "path",
+    [slow(p) if "-to-7" in p.name else p for p in sorted(ROOT.glob("certificates/*.gz"))],
+    ids=lambda p: p.name,
+)
 def test_every_claim_of_our_records(path):
     verifier = Verifier()
     for record in read_records(path):
