@@ -19,7 +19,7 @@ def machine() -> str:
     path = Path("/proc/cpuinfo")
     info = path.read_text() if path.exists() else ""
     named, clock = (re.search(rf"{key}\s*: (.*)", info) for key in ("model name", "cpu MHz"))
-    processor = named[1] if named else platform.machine()
+    processor = re.sub(r"\(R\)| Processor| @.*", "", named[1]) if named else platform.machine()
     processor += f" at {float(clock[1]) / 1000:.1f} GHz" if clock else ""
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     return (
