@@ -19,7 +19,8 @@ def shape_of(factors: Sequence[Matrix]) -> tuple[int, int]:
 
 
 def ones_of(factors: Sequence[Matrix]) -> int:
-    return math.prod(len(factor.ones) for factor in factors)
+    """Of a graph, its edges."""
+    return math.prod(len(factor.demands) for factor in factors)
 
 
 def fingerprint_of(factors: Sequence[Matrix]) -> str:
@@ -38,9 +39,19 @@ class Instance:
     name: str
     factors: Factors
 
+    @property
+    def is_graph(self) -> bool:
+        return self.factors[0].is_graph
+
     def product(self, power: int = 1, times: Sequence["Instance"] = ()) -> "Instance":
         check_whole(power, "the power", 1, limits.MOST_FACTORS)
         factors = self.factors * power + tuple(f for other in times for f in other.factors)
+        if len(factors) > 1:
+            for instance in (self, *times):
+                if instance.is_graph:
+                    raise InputError(
+                        f"{instance.name} is a graph, and bnp takes no products of graphs"
+                    )
         if len(factors) > limits.MOST_FACTORS:
             raise InputError(
                 f"the product has {len(factors)} factors; the limit is {limits.MOST_FACTORS}"

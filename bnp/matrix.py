@@ -1,7 +1,11 @@
-"""A 0/1 matrix with free cells, stored by its non-zero cells."""
+"""A 0/1 matrix with free cells, stored by its non-zero cells; or a graph, as its adjacency matrix.
+
+A *demand* is what some biclique must meet: a one of a matrix, or an edge of a graph. An edge has
+two cells, and either of them meets it.
+"""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -37,6 +41,11 @@ def _sorted_cells(cells: ArrayLike, width: int) -> Array:
     return np.stack(np.divmod(keys, max(width, 1)), axis=1)
 
 
+def _mirrored(edges: ArrayLike) -> Array:
+    pairs = np.asarray(edges, np.int64).reshape(-1, 2)
+    return np.concatenate([pairs, pairs[:, ::-1]])
+
+
 @dataclass(frozen=True, eq=False)
 class Matrix:
     shape: tuple[int, int]
@@ -44,6 +53,7 @@ class Matrix:
     free: Array
     row_labels: tuple[str, ...] | None = None
     col_labels: tuple[str, ...] | None = None
+    is_graph: bool = False  # then it is symmetric, and its diagonal is zero
 
     @staticmethod
     def of_cells(shape: tuple[int, ...], ones: ArrayLike, free: ArrayLike = ()) -> "Matrix":
@@ -59,6 +69,15 @@ class Matrix:
         )
         return Matrix((int(dense.shape[0]), int(dense.shape[1])), ones, free)
 
+    @staticmethod
+    def of_edges(
+        vertices: int, edges: ArrayLike, free: ArrayLike = (), labels: tuple[str, ...] | None = None
+    ) -> "Matrix":
+        """The graph of these pairs, which may repeat in either order but hold no loop."""
+        ones, free_cells = _sorted_cells(_mirrored(edges), vertices), _mirrored(free)
+        shape = (int(vertices), int(vertices))
+        return Matrix(shape, ones, _sorted_cells(free_cells, vertices), labels, labels, True)
+
     @property
     def size(self) -> int:
         return self.shape[0] * self.shape[1]
@@ -72,10 +91,18 @@ class Matrix:
     def transposed(self) -> "Matrix":
         return Matrix.of_cells(self.shape[::-1], self.ones[:, ::-1], self.free[:, ::-1])
 
+    def plain(self) -> "Matrix":
+        """The same cells as a matrix: of a graph, its adjacency matrix."""
+        return replace(self, is_graph=False) if self.is_graph else self
+
+    def subgraph(self, vertices: Array) -> "Matrix":
+        """The graph on these sorted vertices."""
+        return replace(self.submatrix(vertices, vertices), is_graph=True)
+
     def submatrix(self, rows: Array, cols: Array) -> "Matrix":
         """`rows` and `cols` are sorted. The work follows the cells of these rows."""
         if (len(rows), len(cols)) == self.shape and not (self.row_labels or self.col_labels):
-            return self
+            return self.plain()
         pattern = self.pattern
         cells, owners = spans(pattern.row_start, rows)
         places = np.searchsorted(cols, pattern.col_of[cells])
@@ -92,6 +119,53 @@ class Matrix:
         cells, is_one = np.stack([rows, cols], axis=-1), np.outer(left.is_one, right.is_one)
         shape = (self.shape[0] * other.shape[0], self.shape[1] * other.shape[1])
         return Matrix.of_cells(shape, cells[is_one], cells[~is_one])
+
+    @cached_property
+    def demands(self) -> Array:
+        """A cell of each demand: every one, or of each edge the cell above the diagonal."""
+        if self.is_graph:
+            return self.ones[self.ones[:, 0] < self.ones[:, 1]]
+        return self.ones
+
+    def demand_numbers(self) -> Array:
+        """A dense table with each cell's place in `demands`, or -1."""
+        numbers = np.full(self.shape, -1, np.int32)
+        rows, cols = self.demands.T
+        numbers[rows, cols] = np.arange(len(rows))
+        if self.is_graph:
+            numbers[cols, rows] = np.arange(len(rows))
+        return numbers
+
+    def demands_met(self, lines: Lines) -> Array:
+        """The places in `demands` of those that a biclique meets, sorted."""
+        rows, cols = np.asarray(lines.rows, np.int64)[:, None], np.asarray(lines.cols, np.int64)
+        if self.is_graph:
+            rows, cols = np.minimum(rows, cols), np.maximum(rows, cols)
+        wanted = (rows * self.shape[1] + cols).ravel()
+        places = np.searchsorted(self._demand_keys, wanted)
+        return np.sort(places[self._demand_keys[places] == wanted])
+
+    @cached_property
+    def _demand_keys(self) -> Array:
+        """Sorted, and ended by a key above every cell's."""
+        return np.append(self.demands @ [self.shape[1], 1], self.size)
+
+    def spanned_biclique(self, demands: Array) -> Lines:
+        """The least biclique that meets these demands, given that some biclique meets them all.
+
+        Of a graph, one that meets no further edge is preferred.
+        """
+        cells = self.demands[demands]
+        if not self.is_graph:
+            return spanned(cells)
+        dense = self.dense()
+        own = dense == FREE
+        own[tuple(_mirrored(cells).T)] = True
+        oriented = _oriented(cells, own)
+        if oriented is None:
+            oriented = _oriented(cells, dense != ZERO)
+        assert oriented is not None, "no biclique holds these edges"
+        return spanned(oriented)
 
     @cached_property
     def pattern(self) -> Pattern:
@@ -114,10 +188,30 @@ class Matrix:
     def fingerprint(self) -> str:
         """Equal for equal cells, whatever the labels. Checkpoints hold it: never change it."""
         head = np.array([*self.shape, len(self.ones), len(self.free)])
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(b"graph" if self.is_graph else b"")
         for part in (head, self.ones, self.free):
             digest.update(np.ascontiguousarray(part, "<i8").ravel().data)
         return digest.hexdigest()
+
+
+def _oriented(edges: Array, allowed: Array) -> Array | None:
+    """The edges, each turned so that all tails and all heads make a biclique; None if none do."""
+    tails, heads = edges.T
+    across = allowed[np.ix_(tails, heads)]
+    fit_alike = across & across.T
+    fit_opposed = allowed[np.ix_(tails, tails)] & allowed[np.ix_(heads, heads)]
+    turns = np.zeros(len(edges), np.int64)  # 1 as it is, -1 turned, 0 undecided
+    for first in range(len(edges)):
+        if turns[first]:
+            continue
+        turns[first], reached = 1, [first]
+        for edge in reached:
+            forced = np.flatnonzero((turns == 0) & (fit_alike[edge] != fit_opposed[edge]))
+            turns[forced] = np.where(fit_alike[edge, forced], turns[edge], -turns[edge])
+            reached += forced.tolist()
+    if not np.where(np.equal.outer(turns, turns), fit_alike, fit_opposed).all():
+        return None
+    return np.where(turns[:, None] > 0, edges, edges[:, ::-1])
 
 
 def spanned(cells: Array) -> Lines:

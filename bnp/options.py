@@ -5,6 +5,7 @@ import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from bnp.errors import InputError, quoted
@@ -73,6 +74,15 @@ def check_whole(value: Any, name: str, least: int, most: float = math.inf) -> No
 
 
 @dataclass(frozen=True)
+class ErrorGoal:
+    """At most `rank` bicliques, with the least error."""
+
+    rank: int
+    undercover: bool = False  # no zero may be covered
+    zero_cost: Fraction = Fraction(1)  # of a covered zero; a missed one costs 1
+
+
+@dataclass(frozen=True)
 class Options:
     problem: Problem = Problem.BP_F
     time_limit: float | None = None
@@ -88,6 +98,7 @@ class Options:
     method: MethodName = MethodName.AUTO
     # Off, no reduction, combinatorial bound or heuristic runs: the LP and the tree do all the work.
     shortcuts: bool = True
+    goal: ErrorGoal | None = None  # if given, the error is minimised and not the bicliques
 
     def __post_init__(self) -> None:
         limit: Any = self.time_limit

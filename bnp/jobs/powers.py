@@ -93,7 +93,7 @@ def _limit_lower(cover: Outcome, options: Options, context: Context) -> tuple[Bo
     if not len(matrix.ones):
         return bounds[0], "the matrix has no ones"
     core = merge_twins(matrix)
-    view: dict[str, Any] = encode_lines(core.firsts)
+    view: dict[str, Any] = dict(encode_lines(core.firsts))
     run = Run(options, Deadline(options.time_limit), context.workers, Ledger())
     remarks = ["the search for an entropy bound was stopped"]
 

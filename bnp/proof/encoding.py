@@ -1,5 +1,6 @@
 """Matrices, groups and solutions as JSON values, for result files and checkpoints."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from bnp.matrix import Lines, Matrix
 from bnp.proof.solution import Solution
+from bnp.proof.witness_kinds import Group, SymmetryGroups, View
 from bnp.structure.symmetry import FactorGroup, Symmetry
 
 
@@ -18,24 +20,22 @@ def decode_matrix(data: dict[str, Any]) -> Matrix:
     return Matrix.of_cells(data["shape"], data["ones"], data["free"])
 
 
-def encode_lines(lines: Lines) -> dict[str, Any]:
+def encode_lines(lines: Lines) -> View:
     return {"rows": lines.rows.tolist(), "cols": lines.cols.tolist()}
 
 
-def decode_lines(data: dict[str, Any]) -> Lines:
+def decode_lines(data: Mapping[str, Any]) -> Lines:
     return Lines(np.array(data["rows"], np.int64), np.array(data["cols"], np.int64))
 
 
-def encode_symmetry(symmetry: Symmetry) -> dict[str, Any]:
-    groups = [
-        {
-            "generators": [encode_lines(Lines(*maps)) for maps in zip(g.row_maps, g.col_maps)],
-            "transposition": encode_lines(g.transposition)
-            if g.transposition is not None and symmetry.transposes
-            else None,
-        }
-        for g in symmetry.groups
-    ]
+def encode_symmetry(symmetry: Symmetry) -> SymmetryGroups:
+    groups = []
+    for group in symmetry.groups:
+        generators = [encode_lines(Lines(*maps)) for maps in zip(group.row_maps, group.col_maps)]
+        transposition = None
+        if group.transposition is not None and symmetry.transposes:
+            transposition = encode_lines(group.transposition)
+        groups.append(Group(generators=generators, transposition=transposition))
     return {"groups": groups, "equal": list(map(list, symmetry.equal))}
 
 

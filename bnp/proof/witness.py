@@ -5,10 +5,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 from bnp.matrix import Lines
+from bnp.proof import witness_kinds as kinds
 from bnp.proof.encoding import encode_lines, encode_symmetry
+from bnp.proof.witness_kinds import Cells, Witness
 from bnp.structure.classes import Classes
 from bnp.structure.reductions import Reduction
 
@@ -17,8 +18,8 @@ from bnp.structure.reductions import Reduction
 class Bound:
     value: Fraction
     reason: str
-    witness: dict[str, Any]
-    unchecked: Fraction = Fraction(0)  # the part of the value that rests on a search tree
+    witness: Witness
+    unchecked: Fraction = Fraction(0)  # the part of the value that no witness covers
 
     @property
     def checked(self) -> Fraction:
@@ -31,27 +32,28 @@ class Bound:
         return replace(self, value=value, unchecked=value - math.ceil(self.checked))
 
 
-NO_BOUND = Bound(Fraction(0), "nothing to cover", {"kind": "none"})
+NO_BOUND = Bound(Fraction(0), "nothing to cover", kinds.NoWitness(kind="none"))
 
 
-def by_fooling_set(ones: list[list[int]]) -> Bound:
-    return Bound(Fraction(len(ones)), "a fooling set", {"kind": "fooling", "ones": ones})
+def by_fooling_set(ones: Cells) -> Bound:
+    witness = kinds.FoolingWitness(kind="fooling", ones=ones)
+    return Bound(Fraction(len(ones)), "a fooling set", witness)
 
 
 def by_antichain(side: str, lines: list[int]) -> Bound:
     count = next(k for k in itertools.count() if math.comb(k, k // 2) >= len(lines))
-    witness = {"kind": "antichain", "side": side, "lines": lines}
+    witness = kinds.AntichainWitness(kind="antichain", side=side, lines=lines)
     return Bound(Fraction(count), "Sperner's theorem", witness)
 
 
 def by_rank(rank: int) -> Bound:
-    return Bound(Fraction(rank), "the real rank", {"kind": "rank"})
+    return Bound(Fraction(rank), "the real rank", kinds.RankWitness(kind="rank"))
 
 
 def by_dual(classes: Classes, numerators: Sequence[int], denominator: int) -> Bound:
     """From a value per class under which no biclique weighs more than the denominator."""
     total = sum(size * value for size, value in zip(classes.sizes.tolist(), numerators))
-    witness = {
+    witness: kinds.DualWitness = {
         "kind": "dual",
         "symmetry": encode_symmetry(classes.symmetry),
         "denominator": str(denominator),
@@ -63,11 +65,11 @@ def by_dual(classes: Classes, numerators: Sequence[int], denominator: int) -> Bo
 def by_refutation(
     cover: bool,
     count: int,
-    pinned: list[list[int]],
+    pinned: Cells,
     order: list[int],
     cubes: Sequence[tuple[Sequence[int], str]],
 ) -> Bound:
-    witness = {
+    witness: kinds.RefutationWitness = {
         "kind": "refutation",
         "problem": "bc" if cover else "bp",
         "count": count,
@@ -86,11 +88,11 @@ def unwitnessed(value: int, method: str) -> Bound:
 def by_search(bound: Bound, known: Bound) -> Bound:
     """The value of one bound, over the witness of a lower one."""
     inner = known.witness["witness"] if known.witness["kind"] == "search" else known.witness
-    witness = {"kind": "search", "value": int(bound.value), "witness": inner}
+    witness = kinds.SearchWitness(kind="search", value=int(bound.value), witness=inner)
     return Bound(bound.value, bound.reason, witness, bound.value - known.checked)
 
 
-def rests_on_search(witness: dict[str, Any]) -> bool:
+def rests_on_search(witness: Witness) -> bool:
     inner = [part["witness"] for part in (witness, *witness.get("parts", ())) if "witness" in part]
     return witness["kind"] == "search" or any(map(rests_on_search, inner))
 
@@ -98,29 +100,31 @@ def rests_on_search(witness: dict[str, Any]) -> bool:
 def by_product(covers: Sequence[Bound | None], rest: Bound) -> Bound:
     """Bounds on bc_f of some factors, times a bound on the product of the others."""
     scale = math.prod(cover.value for cover in covers if cover)
-    witnesses = [cover and cover.witness for cover in covers]
-    witness = {"kind": "product", "covers": witnesses, "witness": rest.witness}
+    witnesses = [cover.witness if cover else None for cover in covers]
+    witness = kinds.ProductWitness(kind="product", covers=witnesses, witness=rest.witness)
     return Bound(rest.value * scale, "the product bound", witness, rest.unchecked * scale)
 
 
 def by_sum(reduction: Reduction, bounds: Sequence[Bound], cover: bool) -> Bound:
-    parts = [
-        encode_lines(part.lines)
-        | ({"ones": part.matrix.ones.tolist()} if cover else {})
-        | {"witness": bound.witness}
-        for part, bound in zip(reduction.parts, bounds)
-    ]
-    reasons = ["a fooling set"] * bool(reduction.fixed) + [bound.reason for bound in bounds]
+    parts = []
+    reasons = ["a fooling set"] if reduction.fixed else []
+    for part, bound in zip(reduction.parts, bounds):
+        rows, cols = part.lines
+        summand = kinds.Summand(rows=rows.tolist(), cols=cols.tolist(), witness=bound.witness)
+        if cover:
+            summand["ones"] = part.matrix.ones.tolist()
+        parts.append(summand)
+        reasons.append(bound.reason)
     return Bound(
         sum((bound.value for bound in bounds), Fraction(len(reduction.fixed))),
         " and ".join(dict.fromkeys(reasons)),
-        {"kind": "sum", "fooling": reduction.witnesses, "parts": parts},
+        kinds.SumWitness(kind="sum", fooling=reduction.witnesses, parts=parts),
         sum((bound.unchecked for bound in bounds if bound.unchecked), Fraction(0)),
     )
 
 
 def on_submatrices(views: Sequence[Lines], bound: Bound) -> Bound:
-    witness = {
+    witness: kinds.SubmatrixWitness = {
         "kind": "submatrix",
         "factors": list(map(encode_lines, views)),
         "witness": bound.witness,
