@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import lru_cache
 from itertools import chain
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 
 from bnp import limits
 from bnp.errors import InputError, quoted
-from bnp.formats.notes import Notes
+from bnp.formats.reading import Reading
 from bnp.matrix import FREE, ONE, ZERO, Matrix
 from bnp.options import Missing
 from bnp_runtime.arrays import Array
@@ -31,32 +31,18 @@ _HEADING = re.compile(
 Named = list[tuple[str, Matrix]]  # each matrix of a file, with what its name adds to the file's
 
 
-@dataclass(frozen=True)
-class Reading:
-    """The options that say how to read input. None leaves a question to the content."""
-
-    format: str | None = None
-    support: bool = False
-    missing: Missing | None = None
-    header: bool | None = None
-    row_names: bool | None = None
-    encoding: str | None = None
-    comments: bool | None = None
-    undirected: bool = False
-    notes: Notes = field(default_factory=Notes, compare=False)
-
-    def settle(self, kind: int, value: object, place: str) -> int:
-        """ZERO, ONE or FREE for a cell of any kind."""
-        if kind in (ZERO, ONE):
-            return kind
-        if kind == MISSING and self.missing is not None:
-            return FREE if self.missing == Missing.FREE else ZERO
-        if kind == OTHER and self.support:
-            return ONE
-        if kind == MISSING:
-            raise InputError(f"{place}: the cell is missing; say --missing zero or --missing free")
-        hint = "; --support reads any non-zero number as 1" if kind == OTHER else ""
-        raise InputError(f"{place}: {quoted(value)} is not 0 or 1{hint}")
+def settle(kind: int, value: object, place: str, reading: Reading) -> int:
+    """ZERO, ONE or FREE for a cell of any kind."""
+    if kind in (ZERO, ONE):
+        return kind
+    if kind == MISSING and reading.missing is not None:
+        return FREE if reading.missing == Missing.FREE else ZERO
+    if kind == OTHER and reading.support:
+        return ONE
+    if kind == MISSING:
+        raise InputError(f"{place}: the cell is missing; say --missing zero or --missing free")
+    hint = "; --support reads any non-zero number as 1" if kind == OTHER else ""
+    raise InputError(f"{place}: {quoted(value)} is not 0 or 1{hint}")
 
 
 @lru_cache(maxsize=4096)
@@ -105,8 +91,8 @@ class Collector:
         if not states.keys() >= set(tokens):
             for col, text in enumerate(tokens, first_col):
                 if text not in states:
-                    states[text] = self._reading.settle(
-                        kind_of(text), text, f"{place}, column {col}"
+                    states[text] = settle(
+                        kind_of(text), text, f"{place}, column {col}", self._reading
                     )
         for col, text in enumerate(tokens):
             if state := states[text]:
@@ -145,7 +131,7 @@ def of_entries(
     found, firsts = np.unique(kinds, return_index=True)
     states = np.zeros(TEXT + 1, np.int8)
     for at, kind in sorted(zip(firsts.tolist(), found.tolist())):
-        states[kind] = reading.settle(kind, values[at], where(at))
+        states[kind] = settle(kind, values[at], where(at), reading)
     cells, states = np.c_[rows, cols].astype(np.int64), states[kinds]
     if len(found) > 1:
         keys = cells @ [shape[1], 1]

@@ -69,7 +69,7 @@ def read_dense(table: Table, reading: Reading) -> Matrix:
     if names is not None and len(names) not in (width, width - skip):
         raise InputError(f"the header has {len(names)} cells, but line {start} has {width}")
     if blank and not skip and marks is not None:
-        reading.notes.remark(f"line {blank} has no marks, and is not read as a row")
+        reading.notes.doubt(f"line {blank} has no marks, and is not read as a row")
     elif blank and not skip and reading.missing is not None:
         raise InputError(
             f"line {blank} could be a blank line or a row of missing cells; "

@@ -2,10 +2,9 @@
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from bnp import families
 from bnp.errors import InputError, quoted
@@ -19,9 +18,9 @@ from bnp.formats.json_text import read_json
 from bnp.formats.notes import Notes
 from bnp.formats.pasted import as_plain_table, without_fences
 from bnp.formats.readings import TABLE_READERS, read_table
+from bnp.formats.source import Source
 from bnp.formats.table import Table
 from bnp.formats.text import decoded
-from bnp.instance import Instance
 from bnp.matrix import Matrix
 
 _TEXT: dict[str, Callable[[str, Reading], Matrix | Named]] = {
@@ -39,17 +38,6 @@ _BINARY = {
 }
 _ALIASES = {"csv": "dense", "tsv": "dense", "text": "dense", "konect": "pairs", "dat": "fimi"}
 FORMATS = (*TABLE_READERS, *_TEXT, *_BINARY)
-
-
-class Source(NamedTuple):
-    instances: list[Instance]
-    description: str  # how it was read
-    remarks: Sequence[str] = ()  # what else it could be
-
-    def only(self) -> Instance:
-        if len(self.instances) > 1:
-            raise InputError(f"{self.description}; one matrix is needed here")
-        return self.instances[0]
 
 
 def read_bytes(data: bytes, extension: str, reading: Reading) -> tuple[Named, str]:
@@ -100,16 +88,6 @@ def _extension(name: str) -> str:
     return (path.with_suffix("") if path.suffix in SUFFIXES else path).suffix
 
 
-def _described(matrix: Matrix) -> str:
-    text = f"{matrix.shape[0]} x {matrix.shape[1]}, {len(matrix.ones)} ones"
-    text += f", {len(matrix.free)} free cells" * bool(len(matrix.free))
-    for side, labels in (("rows", matrix.row_labels), ("cols", matrix.col_labels)):
-        if labels:
-            alike = len({label.casefold() for label in labels}) < len(set(labels))
-            text += f", named {side}" + " (some names differ only in case)" * alike
-    return text
-
-
 def read_source(name: str, reading: Reading) -> Source:
     """An existing file wins over a built-in name."""
     reading = replace(reading, notes=Notes())
@@ -131,8 +109,4 @@ def read_source(name: str, reading: Reading) -> Source:
             raise InputError(f"{shown}: {error.strerror}") from None
         except InputError as error:
             raise InputError(f"{shown}: {error}") from None
-    size = _described(found[0][1])
-    size = f"{len(found)} matrices, the first {size}" if len(found) > 1 else size
-    instances = [Instance(name + suffix, (matrix,)) for suffix, matrix in found]
-    description = "; ".join([f"{name}: {how}, {size}", *reading.notes.sentences()])
-    return Source(instances, description, reading.notes.remarks)
+    return Source.of(name, found, how, reading.notes)

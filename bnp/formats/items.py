@@ -94,7 +94,7 @@ def read_items(table: Table, reading: Reading, named: bool) -> Matrix:
     shape = len(row_names), len(col_names)
     checked_shape(shape)
     if named and reading.format is None and (both := set(row_names) & set(col_names)):
-        reading.notes.remark(
+        reading.notes.doubt(
             f"{quoted(min(both))} names a row and is an item; if the lines have no names, say "
             "--format fimi"
         )

@@ -1,26 +1,54 @@
-"""What the user is told about a reading: the lines that are no cells, and what else it could be."""
+"""What the user is told about a reading: what was left out, and what else the input could be."""
 
 from collections import Counter
+from typing import NamedTuple
 
 from bnp.errors import quoted
+
+
+class LeftOut(NamedTuple):
+    kind: str  # such as "title", "comment", "total" or "field"
+    line: int | None  # None for what is no single line
+    text: str
 
 
 class Notes:
     def __init__(self) -> None:
         self.remarks: list[str] = []
+        self.doubts: list[str] = []  # the remarks by which the matrix may be the wrong one
         self._skipped: dict[tuple[int, str], str] = {}
+        self._omitted: dict[LeftOut, None] = {}
 
     def skip(self, number: int, kind: str, text: str) -> None:
+        """A line is not data."""
         self._skipped[number, text.strip()] = kind
+
+    def omit(self, kind: str, text: str) -> None:
+        """Something other than a line is not data."""
+        self._omitted[LeftOut(kind, None, text)] = None
 
     def remark(self, text: str) -> None:
         if text not in self.remarks:
             self.remarks.append(text)
 
+    def doubt(self, text: str) -> None:
+        self.remark(text)
+        if text not in self.doubts:
+            self.doubts.append(text)
+
+    def left_out(self) -> list[LeftOut]:
+        lines = [LeftOut(kind, *line) for line, kind in sorted(self._skipped.items())]
+        return [*lines, *self._omitted]
+
     def sentences(self) -> list[str]:
-        counts = Counter(self._skipped[line] for line in sorted(self._skipped))
-        kinds = ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts.items())
-        if not counts:
+        left_out = self.left_out()
+        if not left_out:
             return self.remarks
-        first = ", the first " if counts.total() > 1 else ", "
-        return [f"skipped {kinds}{first}{quoted(min(self._skipped)[1])}", *self.remarks]
+        counts = Counter(item.kind for item in left_out)
+        kinds = ", ".join(counted(count, kind) for kind, count in counts.items())
+        first = "the first " if len(left_out) > 1 else ""
+        return [f"skipped {kinds}, {first}{quoted(left_out[0].text)}", *self.remarks]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"

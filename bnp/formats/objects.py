@@ -13,7 +13,8 @@ from bnp.formats.cells import Reading, labelled, of_array, of_sparse
 from bnp.formats.files import Source, read_source
 from bnp.formats.frames import LISTS, is_table, of_frame
 from bnp.formats.graphs import of_graph, of_igraph
-from bnp.instance import Instance
+from bnp.formats.notes import Notes
+from bnp.formats.shown import Input
 from bnp.matrix import Matrix
 
 
@@ -30,8 +31,12 @@ def as_list(times: Any) -> list[Any]:
 
 def instances_of(value: Any, reading: Reading) -> Source:
     """What else a file could mean goes to the log, as the command prints it."""
+    if isinstance(value, Input):
+        return value.source._replace(doubts=())  # they were told when it was read
     if not isinstance(value, str | os.PathLike):
-        return Source([Instance("matrix", (_matrix(value, reading),))], "matrix")
+        reading = replace(reading, notes=Notes())
+        found = [("", _matrix(value, reading))]
+        return Source.of("matrix", found, type(value).__name__, reading.notes)
     source = read_source(os.fsdecode(value), reading)
     logging.getLogger("bnp").info("%s", source.description)
     return source

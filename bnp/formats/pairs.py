@@ -90,7 +90,7 @@ def _any_pairs(
     if has_notes:
         left_out = next(place for place in (2, 3) if place != at)
         example = (names[left_out:] or column(sample, left_out) or [""])[0]
-        reading.notes.remark(f"the column of {quoted(example)} and any later one are not read")
+        reading.notes.doubt(f"the column of {quoted(example)} and any later one are not read")
     rows = Names()
     cols = rows if kind in ("sym", "asym") else Names()
     values, numbers = array("d"), array("q")
@@ -131,12 +131,12 @@ def _remark_on(matrix: Matrix, layout: ListLayout, is_first_open: bool, reading:
         counts_edges = int(first[1]) == len(matrix.ones) - 1 and first[0] == sides[0][-1]
         if is_largest or counts_edges or first == ["0", "1"]:
             what = "pandas' header" if first[0] == "0" else "a size line"
-            reading.notes.remark(
+            reading.notes.doubt(
                 f"the first pair, {quoted(' '.join(first))}, may be {what}; --header skips it"
             )
     cols = set(sides[1])
     if (both := next((name for name in sides[0] if name in cols), None)) is not None:
-        reading.notes.remark(
+        reading.notes.doubt(
             f"{quoted(both)} is both a row and a col; for the edges of one graph, say --undirected"
         )
 

@@ -84,7 +84,7 @@ def _two_columns(seen: _Evidence) -> Proposals:
         yield Fit.SURE, "pairs"
     elif not strange or (names_once and set(left) == {TEXT} and not {OTHER, TEXT} & set(right)):
         if seen.is_headed and all(seen.layout.names) and not repeats(list(map(tuple, rows))):
-            seen.reading.notes.remark("if each line is a pair, say --format pairs")
+            seen.reading.notes.doubt("if each line is a pair, say --format pairs")
     elif names_once and all(re.fullmatch("[01]{2,}", cells[1]) for cells in rows):
         raise InputError(
             f"'{rows[0][1][:40]}' could be a name or a row of cells; say --format pairs, or put "
