@@ -2,32 +2,49 @@
 
 Compiling takes seconds and even importing numba takes half of one, so a kernel's first small calls
 are interpreted. One that outlasts its allowance is undone and run again, compiled. Both ways must
-give the same result, so a kernel never shifts a 32-bit integer and never adds two Booleans.
+give the same result, so a kernel never shifts a 32-bit integer and never adds two Booleans. It
+names its constants and helpers directly, not as a module's attributes, which the cache cannot see.
 """
 
 import functools
-import hashlib
 import importlib
+import math
 import sys
 import threading
 import time
 import types
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from bnp_runtime import kernel_cache
+from bnp_runtime import compiler, fingerprint
 from bnp_runtime.arrays import Array
+from bnp_runtime.kernel_cache import KernelCache
+
+P = ParamSpec("P")
+R = TypeVar("R")
 
 ALLOWANCE = 0.5  # seconds of interpreting per kernel; compiling any takes longer
 _CACHED_ALLOWANCE = 0.06  # for all kernels together, where only numba's import stands in the way
 _MOST_BYTES = 10**5  # of arguments, which are copied so that a call can be undone
+_CACHED_SHARE = 10  # a kernel that needs only loading is tried on arguments so many times smaller
 _UNWATCHED_STEPS = 4096  # of one loop, between two looks at the clock
+_INTRINSICS = str(Path(__file__).with_name("intrinsics.py"))
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+
+# NumPy's int64, which mypy takes for an int. numba compiles a helper anew for each literal that it
+# is given, but only once for `int64(0)` and `int64(1)`.
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 _lock = threading.RLock()
-_turn = threading.local()
+_turn = threading.local()  # `end` is when this thread's interpreted call is given up
 
 
 class _TooSlow(Exception):
@@ -45,13 +62,6 @@ def _watched_range(*arguments: int) -> Iterable[int]:
     return (n for piece in pieces for n in _watched_range(piece.start, piece.stop, piece.step))
 
 
-def _names(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _names(constant)
-
-
 def _arrays(value: Any) -> Iterator[Array]:
     if isinstance(value, np.ndarray):
         yield value
@@ -60,35 +70,32 @@ def _arrays(value: Any) -> Iterator[Array]:
             yield from _arrays(item)
 
 
-@functools.cache
-def _digest_of(path: str) -> str:
-    return hashlib.sha256(Path(path).read_bytes()).hexdigest()
-
-
-class Helper:
+class Helper(Generic[P, R]):
     """A function that only kernels call. It is compiled into them, without a Python wrapper."""
 
-    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
-        self.function, self._options = function, options
+    def __init__(self, function: Callable[P, R], **options: Any) -> None:
+        self.function = function
+        self._options = _OPTIONS | options
 
-    def __call__(self, *arguments: Any) -> Any:
-        return self.function(*arguments)
+    def __call__(self, *arguments: P.args, **keywords: P.kwargs) -> R:
+        return self.function(*arguments, **keywords)
 
     @functools.cached_property
     def used(self) -> dict[str, Any]:
         scope = self.function.__globals__
-        return {name: scope[name] for name in _names(self.function.__code__) if name in scope}
+        names = fingerprint.names_in(self.function.__code__)
+        return {name: scope[name] for name in names if name in scope}
 
     @functools.cached_property
     def sources(self) -> str:
-        """Changes with any file or constant that goes into the compiled code."""
-        parts = [_digest_of(self.function.__code__.co_filename), _digest_of(__file__)]
+        """Changes with any function, constant or option that goes into the compiled code."""
+        parts = [fingerprint.of_value((self.function.__code__, *self._options.items()))]
         for value in self.used.values():
             if isinstance(value, Helper):
                 parts.append(value.sources)
-            elif isinstance(value, int | float):
-                parts.append(repr(value))
-        return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
+            else:
+                parts.append(fingerprint.of_value(value))
+        return fingerprint.short_digest(parts)
 
     @functools.cached_property
     def interpreted(self) -> Any:
@@ -96,13 +103,7 @@ class Helper:
 
     @functools.cached_property
     def compiled(self) -> Any:
-        return self._dispatcher()
-
-    def _dispatcher(self) -> Any:
-        import numba
-
-        options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True} | self._options
-        return numba.njit(nogil=True, error_model="numpy", **options)(self._bound("compiled"))
+        return compiler.dispatcher_of(self._bound("compiled"), self._options)
 
     def _bound(self, form: str, **more: Any) -> Any:
         """A copy of the function that calls the given form of everything else."""
@@ -114,12 +115,12 @@ class Helper:
         return types.FunctionType(self.function.__code__, scope)
 
 
-class Primitive(Helper):
+class Primitive(Helper[P, R]):
     """A machine instruction. The function says in NumPy what its namesake in `intrinsics` does."""
 
     @functools.cached_property
     def sources(self) -> str:
-        return _digest_of(str(Path(__file__).with_name("intrinsics.py")))
+        return self.function.__name__ + fingerprint.of_file(_INTRINSICS)
 
     @functools.cached_property
     def interpreted(self) -> Any:
@@ -130,45 +131,39 @@ class Primitive(Helper):
         return getattr(importlib.import_module("bnp_runtime.intrinsics"), self.function.__name__)
 
 
-class Kernel(Helper):
+class Kernel(Helper[P, R]):
     """Compiled kernels release the GIL, so that threads can run them and stop them."""
 
     _spent_by_cached = 0.0
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[P, R]) -> None:
         super().__init__(function, no_cpython_wrapper=False)
         self.name = f"{function.__module__}.{function.__name__}"
         self._is_interpreted = True
         self._spent = 0.0
 
-    def __call__(self, *arguments: Any) -> Any:
-        if self._is_interpreted and (left := self._time_left()) > 0:
-            arrays = [array for array in _arrays(arguments) if array.flags.writeable]
-            if sum(array.nbytes for array in arrays) <= _MOST_BYTES // (1 + 9 * self.is_cached):
-                copies, start = [array.copy() for array in arrays], time.perf_counter()
-                _turn.end = start + left
-                try:
-                    with np.errstate(over="raise", divide="ignore", invalid="ignore"):
-                        return self.interpreted(*arguments)
-                except (_TooSlow, ArithmeticError):  # machine integers would have wrapped around
-                    for array, copy in zip(arrays, copies):
-                        array[...] = copy
-                finally:
-                    self._spent += (seconds := time.perf_counter() - start)
-                    Kernel._spent_by_cached += seconds * self.is_cached
-        self._is_interpreted = False
-        return self.compiled(*arguments)
+    def __call__(self, *arguments: P.args, **keywords: P.kwargs) -> R:
+        if self._is_interpreted:
+            try:
+                return self._try_interpreting(arguments, keywords)
+            except _TooSlow:
+                self._is_interpreted = False
+        try:
+            return self._entry(*arguments, **keywords)
+        except BaseException:
+            self._cache.unlock()  # a compilation that fails never comes to saving
+            raise
 
     @functools.cached_property
     def compiled(self) -> Any:
         with _lock:
-            dispatcher = self._dispatcher()
-            dispatcher._cache = kernel_cache.KernelCache(self.name, self.sources)
+            dispatcher = compiler.dispatcher_of(self._bound("compiled"), self._options)
+            self._cache.serve(dispatcher)
             return dispatcher
 
-    @functools.cached_property
+    @property
     def is_cached(self) -> bool:
-        return kernel_cache.holds(self.name, self.sources)
+        return self._cache.is_filled
 
     @property
     def is_ready(self) -> bool:
@@ -177,6 +172,43 @@ class Kernel(Helper):
     def expect_work(self) -> None:
         """Compile at the next call, however small it is."""
         self._is_interpreted = False
+
+    @functools.cached_property
+    def _cache(self) -> KernelCache:
+        return KernelCache(self.name, self.sources)
+
+    @functools.cached_property
+    def _entry(self) -> Callable[P, R]:
+        """What takes the calls once the allowance is spent."""
+        return self._interpret_to_the_end if compiler.is_switched_off() else self.compiled
+
+    def _interpret_to_the_end(self, *arguments: P.args, **keywords: P.kwargs) -> R:
+        _turn.end = math.inf
+        with np.errstate(all="ignore"):
+            return self.interpreted(*arguments, **keywords)
+
+    def _try_interpreting(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> R:
+        """Raises `_TooSlow`, with the arguments as they were, if the call needs compiled code."""
+        seconds_left = self._time_left()
+        given = _arrays((*arguments, *keywords.values()))
+        arrays = [array for array in given if array.flags.writeable]
+        most_bytes = _MOST_BYTES // _CACHED_SHARE if self.is_cached else _MOST_BYTES
+        if seconds_left <= 0 or sum(array.nbytes for array in arrays) > most_bytes:
+            raise _TooSlow
+        copies, start = [array.copy() for array in arrays], time.perf_counter()
+        _turn.end = start + seconds_left
+        try:
+            with np.errstate(over="raise", divide="ignore", invalid="ignore"):
+                return self.interpreted(*arguments, **keywords)
+        except (_TooSlow, ArithmeticError):  # machine integers would have wrapped around
+            for array, copy in zip(arrays, copies):
+                array[...] = copy
+            raise _TooSlow from None
+        finally:
+            seconds = time.perf_counter() - start
+            self._spent += seconds
+            if self.is_cached:
+                Kernel._spent_by_cached += seconds
 
     def _time_left(self) -> float:
         is_loaded = "numba" in sys.modules
@@ -187,20 +219,20 @@ class Kernel(Helper):
         return min(ALLOWANCE, _CACHED_ALLOWANCE) - Kernel._spent_by_cached
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[P, R]) -> Kernel[P, R]:
     return Kernel(function)
 
 
-def helper(function: Callable[..., Any], **options: Any) -> Any:
+def helper(function: Callable[P, R], **options: Any) -> Helper[P, R]:
     return Helper(function, **options)
 
 
-def inlined(function: Callable[..., Any]) -> Any:
+def inlined(function: Callable[P, R]) -> Helper[P, R]:
     """A helper of an innermost loop, where a call's handling of its arrays would show."""
     return Helper(function, forceinline=True, _nrt=False)
 
 
-def primitive(function: Callable[..., Any]) -> Any:
+def primitive(function: Callable[P, R]) -> Primitive[P, R]:
     return Primitive(function)
 
 
@@ -217,15 +249,15 @@ def random_below(state: Array, limit: int) -> int:
     x ^= x >> np.uint64(7)
     x ^= x << np.uint64(17)
     state[0] = x
-    return np.int64(((x >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))  # type: ignore
+    return int64(((x >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
 
 
 @primitive
-def lowest_bit(word: int) -> int:
+def lowest_bit(word: int | np.integer[Any]) -> int:
     """The position of the lowest set bit of a non-zero 64-bit word."""
     return (int(word) & -int(word)).bit_length() - 1
 
 
 @primitive
-def bit_count(word: int) -> int:
+def bit_count(word: int | np.integer[Any]) -> int:
     return (int(word) % 2**64).bit_count()
