@@ -226,7 +226,6 @@ def claimed_npy(shape):
         (written(lambda f: np.save(f, np.array([[None]]))), "pickled"),
         (pickle.dumps([[1]]), "neither text nor"),
         (gzip.compress(b"1 0\n")[:-5], "gzip"),
-        ("\n".join(nx.generate_graphml(nx.cycle_graph(3))), "not bipartite"),
     ],
     ids=lambda value: repr(value[:30]),
 )

@@ -4,10 +4,8 @@ import csv
 import io
 import math
 import struct
-import warnings
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,6 +13,7 @@ import numpy as np
 from bnp import limits
 from bnp.errors import InputError, quoted
 from bnp.formats.archives import opened_zip
+from bnp.formats.blame import blamed_on
 from bnp.formats.cells import TEXT, Named, Reading, checked_shape, kind_of, of_array, of_sparse
 from bnp.formats.frames import LISTS, of_frame
 from bnp.formats.readings import read_table
@@ -25,18 +24,6 @@ from bnp_runtime.pool import LocalPool, WorkerLost
 
 _MOST_SHEET_CELLS = 5 * 10**7
 _COMPRESSED = 15  # the type of such an element in a MATLAB file
-
-
-@contextmanager
-def _blamed_on(kind: str) -> Iterator[None]:
-    """The libraries raise nearly anything on a damaged file."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"not a valid {kind} file: {str(error)[:200]}") from None
 
 
 def _each(found: dict[str, Any], convert: Callable[[Any], Matrix]) -> Named:
@@ -52,7 +39,7 @@ def _each(found: dict[str, Any], convert: Callable[[Any], Matrix]) -> Named:
 
 
 def zip_format(data: bytes) -> str:
-    with _blamed_on("zip"):
+    with blamed_on("zip"):
         names = opened_zip(data).namelist()
     if "xl/workbook.xml" in names:
         return "xlsx"
@@ -75,7 +62,7 @@ def _array(data: bytes) -> Array:
 
 
 def read_npy(data: bytes, reading: Reading) -> Named:
-    with _blamed_on("NumPy"):
+    with blamed_on("NumPy"):
         cells = _array(data)
     if cells.ndim == 3 and cells.size:
         return _each(dict(zip(map(str, range(len(cells))), cells)), lambda c: of_array(c, reading))
@@ -85,7 +72,7 @@ def read_npy(data: bytes, reading: Reading) -> Named:
 
 
 def read_npz(data: bytes, reading: Reading) -> Named:
-    with _blamed_on("NumPy"):
+    with blamed_on("NumPy"):
         archive = opened_zip(data)
         arrays = {
             name.removesuffix(".npy"): _array(archive.read(name)) for name in archive.namelist()
@@ -112,7 +99,7 @@ def _load_mat(data: bytes, reading: Reading) -> Named:
 
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("MATLAB 7.3 files are not read; save it with the option -v7")
-    with _blamed_on("MATLAB"):
+    with blamed_on("MATLAB"):
         listed = [
             v for v in whosmat(io.BytesIO(data)) if v[2] not in ("char", "cell", "struct", "object")
         ]
@@ -155,7 +142,7 @@ def read_xlsx(data: bytes, reading: Reading) -> Named:
     import openpyxl
 
     sheets = {}
-    with _blamed_on("Excel"):
+    with blamed_on("Excel"):
         opened_zip(data)
         for sheet in openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=True

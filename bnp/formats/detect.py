@@ -4,6 +4,8 @@ import re
 
 from bnp.errors import InputError
 from bnp.formats.binary import zip_format
+from bnp.formats.graph6 import is_graph6
+from bnp.formats.graph_files import DIMACS, PAJEK
 from bnp.formats.pairs import KONECT
 from bnp.formats.pasted import bracketed_rows
 
@@ -13,6 +15,8 @@ _BY_EXTENSION = {
     ".cxt": "cxt",
     ".graphml": "graphml",
     ".gml": "gml",
+    ".g6": "graph6",
+    ".s6": "sparse6",
     ".rmp": "rmp",
 }
 
@@ -33,6 +37,14 @@ def binary_format(data: bytes, extension: str) -> str | None:
 def text_format(text: str, extension: str) -> str | None:
     """None for a table that only its cells can tell about."""
     start = text[:10_000].lstrip()
+    if is_graph6(text):
+        return "graph6"
+    if DIMACS.search(start):
+        return "dimacs"
+    if PAJEK.search(start):
+        return "pajek"
+    if "<gexf" in start:
+        return "gexf"
     if re.search(r"^%%matrixmarket", start, re.IGNORECASE | re.MULTILINE):
         return "mtx"
     if re.match(r'\[\s*([][{"\d]|$)|\{\s*["}]', start) or bracketed_rows(text) is not None:

@@ -8,12 +8,14 @@ from pathlib import Path
 
 from bnp import families
 from bnp.errors import InputError, quoted
-from bnp.formats import binary, structured
+from bnp.formats import binary, graph_files, structured
 from bnp.formats.archives import SUFFIXES, decompressed, members, read_limited
 from bnp.formats.binary import zip_format
 from bnp.formats.cells import Named, Reading
 from bnp.formats.detect import binary_format, text_format
 from bnp.formats.frames import LISTS
+from bnp.formats.graph6 import read_graph6
+from bnp.formats.graphs import of_adjacency
 from bnp.formats.json_text import read_json
 from bnp.formats.notes import Notes
 from bnp.formats.pasted import as_plain_table, without_fences
@@ -27,8 +29,13 @@ _TEXT: dict[str, Callable[[str, Reading], Matrix | Named]] = {
     "json": read_json,
     "mtx": structured.read_matrix_market,
     "cxt": structured.read_burmeister,
-    "graphml": structured.read_graphml,
-    "gml": structured.read_gml,
+    "graphml": graph_files.read_graphml,
+    "gml": graph_files.read_gml,
+    "gexf": graph_files.read_gexf,
+    "pajek": graph_files.read_pajek,
+    "dimacs": graph_files.read_dimacs,
+    "graph6": read_graph6,
+    "sparse6": read_graph6,
 }
 _BINARY = {
     "npy": binary.read_npy,
@@ -109,4 +116,6 @@ def read_source(name: str, reading: Reading) -> Source:
             raise InputError(f"{shown}: {error.strerror}") from None
         except InputError as error:
             raise InputError(f"{shown}: {error}") from None
+    if reading.graph:
+        found = [(suffix, m if m.is_graph else of_adjacency(m)) for suffix, m in found]
     return Source.of(name, found, how, reading.notes)

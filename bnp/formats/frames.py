@@ -15,7 +15,7 @@ LISTS = ("pairs", "rmp", "fimi")
 
 def is_table(rows: Sequence[Any], names: Sequence[Any] | None, reading: Reading) -> bool:
     """Whether these first rows hold names or marks, and not just cells."""
-    if reading.format in LISTS:
+    if reading.format in LISTS or reading.graph and len(rows) > 2 and len(rows[0]) == 2:
         return True
     if not all(isinstance(row, list | tuple) and len(row) > 1 for row in rows) or not len(rows):
         return False

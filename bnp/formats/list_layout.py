@@ -108,6 +108,8 @@ class ListLayout:
         first = self.names
         rest = [cells[self.has_index :] for cells in self._rest if len(cells) > 1]
         columns = [column(rest, place) for place in range(len(first))]
+        if self._reading.graph and any(set(first[:2]) & set(cells[:2]) for cells in rest):
+            return False
         if TEXT not in map(kind_of, first):
             is_over_text = any(c and set(map(kind_of, c)) == {TEXT} for c in columns[:2])
             return is_over_text and (counts_up(first) or len(first) == 2)

@@ -12,7 +12,7 @@ from bnp.errors import InputError
 from bnp.formats.cells import Reading, labelled, of_array, of_sparse
 from bnp.formats.files import Source, read_source
 from bnp.formats.frames import LISTS, is_table, of_frame
-from bnp.formats.graphs import of_graph, of_igraph
+from bnp.formats.graphs import of_adjacency, of_igraph, of_networkx
 from bnp.formats.notes import Notes
 from bnp.formats.shown import Input
 from bnp.matrix import Matrix
@@ -35,7 +35,8 @@ def instances_of(value: Any, reading: Reading) -> Source:
         return value.source._replace(doubts=())  # they were told when it was read
     if not isinstance(value, str | os.PathLike):
         reading = replace(reading, notes=Notes())
-        found = [("", _matrix(value, reading))]
+        matrix = _matrix(value, reading)
+        found = [("", of_adjacency(matrix) if reading.graph and not matrix.is_graph else matrix)]
         return Source.of("matrix", found, type(value).__name__, reading.notes)
     source = read_source(os.fsdecode(value), reading)
     logging.getLogger("bnp").info("%s", source.description)
@@ -55,7 +56,7 @@ def _matrix(value: Any, reading: Reading) -> Matrix:
     if hasattr(value, "tocoo"):
         return of_sparse(value, reading)
     if hasattr(value, "is_multigraph"):
-        return of_graph(value, reading)
+        return of_networkx(value, reading)
     if hasattr(value, "get_edgelist"):
         return of_igraph(value, reading)
     if is_frame:

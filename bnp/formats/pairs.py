@@ -8,6 +8,7 @@ from array import array
 import numpy as np
 
 from bnp.errors import InputError, quoted
+from bnp.formats import graphs
 from bnp.formats.cells import MISSING, TEXT, Reading, checked_shape, kind_of, labelled, of_entries
 from bnp.formats.list_layout import WHOLE, ListLayout, Rows, column
 from bnp.formats.marks import FAMILIES
@@ -64,16 +65,29 @@ def read_pairs(table: Table, reading: Reading) -> Matrix:
     if len(layout.first) < 2:
         raise InputError(f"line {layout.head[0][0]} has 1 cell, but a pair has 2")
     header = layout.head[0][0] if layout.has_header() else None
+    if reading.graph and reading.header is None and _counts_a_graph(layout.first, table):
+        header = layout.head[0][0]
     start = layout.head[0][0] + (header is not None)
     table.account(start, header, reading)
-    kind = "sym" if reading.undirected else konect[1] if konect else None
+    kind = "sym" if reading.undirected or reading.graph else konect[1] if konect else None
     matrix = _plain_pairs(table, start) if kind is None and not layout.sizes else None
     if matrix is None and kind is None and not layout.sizes and not table.comments:
         matrix = _plain_names(table, start)
     matrix = matrix or _any_pairs(table, reading, layout, start, kind)
+    if reading.undirected:
+        reading.notes.remark("this is the graph's adjacency matrix; --graph reads the graph itself")
     if kind is None:
         _remark_on(matrix, layout, header is None and reading.header is None, reading)
     return matrix
+
+
+def _counts_a_graph(first: list[str], table: Table) -> bool:
+    """Whether the first line is `n m`, above m edges on at most n vertices."""
+    if len(first) != 2 or not all(map(WHOLE.fullmatch, first)):
+        return False
+    edges = [cells[:2] for _, cells in table][1:]
+    vertices = {name for edge in edges for name in edge}
+    return first[1] == str(len(edges)) and 0 < len(vertices) <= float(first[0].replace(",", "."))
 
 
 def _any_pairs(
@@ -115,6 +129,12 @@ def _any_pairs(
     given, lines = np.asarray(values), np.asarray(numbers)
     if cols is rows:
         row_of, col_of = row_of[::2], row_of[1::2]
+    if reading.graph:
+        kept = graphs.unweighted(given, reading)
+        edges = np.c_[row_of, col_of][kept]
+        return graphs.of_edges(
+            len(row_names), edges, row_names, lambda at: f"line {lines[kept][at]}"
+        )
     if kind == "sym":
         row_of, col_of = np.r_[row_of, col_of], np.r_[col_of, row_of]
         given, lines = np.tile(given, 2), np.tile(lines, 2)
@@ -137,7 +157,7 @@ def _remark_on(matrix: Matrix, layout: ListLayout, is_first_open: bool, reading:
     cols = set(sides[1])
     if (both := next((name for name in sides[0] if name in cols), None)) is not None:
         reading.notes.doubt(
-            f"{quoted(both)} is both a row and a col; for the edges of one graph, say --undirected"
+            f"{quoted(both)} is both a row and a col; for the edges of one graph, say --graph"
         )
 
 

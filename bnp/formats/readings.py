@@ -184,7 +184,9 @@ def _item_lists(seen: _Evidence) -> Proposals:
 def read_table(table: Table, extension: str, reading: Reading) -> tuple[Matrix, str]:
     """The matrix, and the name of the format that it was read as."""
     name = reading.format if reading.format in TABLE_READERS else "dense"
-    if reading.format not in TABLE_READERS and table.head:
+    if reading.graph and table.head and len(table.head[-1][1]) == 2:
+        name = "pairs"
+    elif reading.format not in TABLE_READERS and table.head:
         seen = _Evidence(table, extension, reading)
         kinds = (_cells, _two_columns, _more_columns, _item_lists)
         proposals = [proposal for kind in kinds for proposal in kind(seen)]

@@ -1,9 +1,8 @@
-"""Text formats with a grammar of their own: Matrix Market, Burmeister, GraphML and GML."""
+"""Text formats with a grammar of their own: Matrix Market and Burmeister."""
 
 import io
 import re
 
-from bnp import limits
 from bnp.errors import InputError, quoted
 from bnp.formats.cells import (
     Collector,
@@ -13,7 +12,6 @@ from bnp.formats.cells import (
     of_array,
     of_entries,
 )
-from bnp.formats.graphs import of_graph
 from bnp.matrix import Matrix
 
 _CROSSES = {"X": "1", "x": "1", ".": "0", "?": "?"}
@@ -102,30 +100,3 @@ def read_burmeister(text: str, reading: Reading) -> Matrix:
             )
         collector.add_row([_CROSSES.get(sign, sign) for sign in line], f"line {number}")
     return labelled(collector.matrix(width), names[:height], names[height:])
-
-
-def read_graphml(text: str, reading: Reading) -> Matrix:
-    import warnings
-
-    import networkx
-
-    if "<!ENTITY" in text:
-        raise InputError("XML entities are not allowed")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            graph = networkx.parse_graphml(re.sub(r"^\s*<\?xml.*?\?>", "", text))
-    except Exception as error:  # networkx lets through whatever a damaged file causes
-        raise InputError(f"not valid GraphML: {error}") from None
-    limits.check_ones(graph.number_of_edges())
-    return of_graph(graph, reading)
-
-
-def read_gml(text: str, reading: Reading) -> Matrix:
-    import networkx
-
-    try:
-        graph = networkx.parse_gml(text, label=None)
-    except Exception as error:
-        raise InputError(f"not valid GML: {error}") from None
-    names = {n: str(data.get("label", data.get("name", n))) for n, data in graph.nodes(data=True)}
-    return of_graph(graph, reading, names)
