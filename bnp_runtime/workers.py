@@ -16,13 +16,16 @@ from concurrent.futures import (
     CancelledError,
     Executor,
     Future,
+    ThreadPoolExecutor,
     wait,
 )
 from dataclasses import dataclass, field
 from typing import Any
 
 from bnp_runtime.deadline import Deadline
-from bnp_runtime.pool import LocalPool
+from bnp_runtime.notices import say_once
+from bnp_runtime.pool import LocalPool, NoWorkers
+from bnp_runtime.pool import WorkerError as WorkerError
 from bnp_runtime.startup import load_numba
 
 _START_AFTER = 0.6  # seconds of work worth sending before workers start; starting costs as much
@@ -35,10 +38,6 @@ _KEPT_SHARES = 4  # a cluster's workers serve several runs, and must not keep th
 
 _shares: dict[str, Any] = {}  # in a worker: the shared data that it has received
 _shares_lock = threading.Lock()
-
-
-class WorkerError(RuntimeError):
-    """The workers cannot finish a task."""
 
 
 @dataclass(frozen=True)
@@ -107,8 +106,7 @@ class Workers:
                     try:
                         result, spent = self._await(flying[0], deadline)
                     except WorkerError as error:
-                        logging.getLogger("pricers").warning("%s; going on without workers", error)
-                        self._executor, self._starting, self.count = None, [], 1
+                        self._give_up(error)
                         flying.clear()
                         continue
                     flying.popleft()
@@ -137,8 +135,26 @@ class Workers:
         `on_result` hears of each task as it ends, while the results are still yielded in order.
         """
         self.start()
-        executor = self._executor or self._pool
-        assert executor is not None
+        try:
+            if executor := self._executor or self._pool:
+                yield from self._spread_on(executor, function, shared, tasks, deadline, on_result)
+        except NoWorkers as error:
+            self._give_up(error)
+        while tasks:
+            deadline.check()
+            result = _call_watched(deadline, function, shared.value, *tasks[0])
+            on_result(tasks.popleft(), result)
+            yield result
+
+    def _spread_on(
+        self,
+        executor: Executor,
+        function: Callable[..., Any],
+        shared: Shared,
+        tasks: deque[Any],
+        deadline: Deadline,
+        on_result: Callable[[Any, Any], None],
+    ) -> Generator[Any, None, None]:
         sent: deque[Future[Any]] = deque()
         running: dict[Future[Any], Any] = {}
         try:
@@ -159,8 +175,13 @@ class Workers:
 
     def isolated(self, deadline: Deadline, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call a library that holds the GIL for long in a process that can be ended."""
-        with LocalPool(1) as pool:
-            return self._await(self._send(pool, _call, Shared(function), arguments), deadline)[0]
+        try:
+            with LocalPool(1) as pool:
+                sent = self._send(pool, _call, Shared(function), arguments)
+                return self._await(sent, deadline)[0]
+        except NoWorkers as error:
+            say_once(f"{error}; a stop may have to wait for a library")
+            return function(*arguments)
 
     def meanwhile(self, function: Callable[[], object]) -> None:
         """Have a spare local process call a function for its effect on the disk, and never wait."""
@@ -175,6 +196,10 @@ class Workers:
             if self._executor is None and self._pool is None and self.count > 1:
                 self._pool = LocalPool(self.count)
                 self._starting = [self._pool.submit(load_numba) for _ in range(self.count)]
+
+    def _give_up(self, error: WorkerError) -> None:
+        logging.getLogger("pricers").warning("%s; going on without workers", error)
+        self._executor, self._starting, self.count = None, [], 1
 
     def _choose(self, seconds: list[float], waiting: int) -> Executor | None:
         recent = seconds[-16:]
@@ -199,7 +224,7 @@ class Workers:
                 future = executor.submit(_run, function, shared.key, sent, arguments)
             except Exception as error:
                 if outcome.set_running_or_notify_cancel():
-                    outcome.set_exception(WorkerError(f"the workers take no more tasks: {error}"))
+                    outcome.set_exception(NoWorkers(f"the workers take no more tasks: {error}"))
                 return
             outcome.add_done_callback(lambda _: future.done() or future.cancel())
             future.add_done_callback(lambda done: settle(done, losses))
@@ -216,7 +241,8 @@ class Workers:
                 if error is None:
                     outcome.set_result(future.result())
                 elif _is_loss(error):
-                    outcome.set_exception(WorkerError(f"a task lost its worker {_ATTEMPTS} times"))
+                    lost = f"a task lost its worker {_ATTEMPTS} times"
+                    outcome.set_exception(WorkerError(f"{lost}: {error}" if str(error) else lost))
                 elif isinstance(error, ImportError) or "deserialization" in str(error):
                     outcome.set_exception(WorkerError("the workers lack this version of bnp"))
                 else:
@@ -236,6 +262,15 @@ def _is_loss(error: BaseException | None) -> bool:
     return isinstance(error, BrokenExecutor | CancelledError) or (
         type(error).__name__ in ("KilledWorker", "FutureCancelledError")  # Dask's
     )
+
+
+def _call_watched(deadline: Deadline, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Run a task on a thread, so that the deadline is looked at as if a worker had it."""
+    pool = ThreadPoolExecutor(1, "bnp-task")
+    try:
+        return Workers._await(pool.submit(function, *arguments), deadline)
+    finally:
+        pool.shutdown(wait=False)
 
 
 def _call(function: Callable[..., Any], *arguments: Any) -> Any:

@@ -8,76 +8,113 @@ propagation, so checking needs no search.
 import base64
 import itertools
 import zlib
-from collections.abc import Iterator
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bnp.verify.basics import ZERO, Array, Factor, Fault, Report, TooCostly, positions, require
 from bnp_runtime.jit import kernel
 
-_MOST_STEP_BYTES = 2**31  # of one cube, unpacked
+_MOST_STEP_BYTES = 2**29  # of one cube, unpacked
+_UNLIMITED = 2**62
+_OUT_OF_WORK = -1
+
+
+class Cells(NamedTuple):
+    is_zero: Array
+    demands: Array  # the ones of a matrix; the edges of a graph, each by its cell with row < col
+    is_graph: bool
+
+    @staticmethod
+    def of(factor: Factor, is_graph: bool) -> "Cells":
+        numbers = factor.numbers(np.arange(factor.height)[:, None], np.arange(factor.width))
+        ones = factor.ones
+        demands = ones[ones[:, 0] < ones[:, 1]] if is_graph else ones
+        return Cells(numbers == ZERO, demands, is_graph)
+
+
+def _biclique(cells: Cells, cover: bool, has: range, meets: range) -> Iterator[list[int]]:
+    """The clauses of one biclique, whose variables are for each line and for each demand."""
+    height = len(cells.is_zero)
+    row, col = has[:height], has[height:]
+    demands = [(met, i, j) for met, (i, j) in zip(meets, cells.demands.tolist())]
+    for i, zeros in enumerate(cells.is_zero):
+        yield from ([-row[i], -col[j]] for j in np.flatnonzero(zeros).tolist())
+    if cells.is_graph:
+        yield from ([-met, row[i], row[j]] for met, i, j in demands)
+        yield from ([-met, col[i], col[j]] for met, i, j in demands)
+        yield from ([-met, row[i], col[i]] for met, i, _ in demands)
+        yield from ([-met, row[j], col[j]] for met, _, j in demands)
+    else:
+        yield from ([-met, row[i]] for met, i, _ in demands)
+        yield from ([-met, col[j]] for met, _, j in demands)
+    if cover:
+        for side, other, is_zero in ((row, col, cells.is_zero), (col, row, cells.is_zero.T)):
+            for line, zeros in zip(side, is_zero):
+                yield [line, *(other[k] for k in np.flatnonzero(zeros).tolist())]
+    else:
+        yield from ([met, -row[i], -col[j]] for met, i, j in demands)
+        if cells.is_graph:
+            yield from ([met, -row[j], -col[i]] for met, i, j in demands)
 
 
 def formula(
-    factor: Factor, cover: bool, count: int, pinned: Any, order: Any
+    cells: Cells, cover: bool, count: int, pinned: list[list[int]], order: list[int]
 ) -> Iterator[list[int]]:
     """Satisfiable if `count` bicliques suffice. Lines are numbered rows first."""
-    height, lines, ones = factor.height, sum(factor.shape), factor.ones.tolist()
-    is_zero = factor.numbers(np.arange(height)[:, None], np.arange(factor.width)) == ZERO
-    zeros, bicliques = np.argwhere(is_zero).tolist(), range(count)
-    opposite = [(height + np.flatnonzero(row)).tolist() for row in is_zero]
-    opposite += [np.flatnonzero(col).tolist() for col in is_zero.T]
-
-    def has(b: int, line: int) -> int:
-        return 1 + b * lines + line
-
-    def holds(b: int, one: int) -> int:
-        return 1 + count * lines + b * len(ones) + one
-
-    for b in bicliques:
-        yield from ([-has(b, i), -has(b, height + j)] for i, j in zeros)
-        yield from ([-holds(b, e), has(b, i)] for e, (i, _) in enumerate(ones))
-        yield from ([-holds(b, e), has(b, height + j)] for e, (_, j) in enumerate(ones))
-        if cover:
-            for line in range(lines):
-                yield [has(b, line), *(has(b, other) for other in opposite[line])]
-        else:
-            for e, (i, j) in enumerate(ones):
-                yield [holds(b, e), -has(b, i), -has(b, height + j)]
-    yield from ([holds(b, e) for b in bicliques] for e in range(len(ones)))
-    for a, b in () if cover else itertools.combinations(bicliques, 2):
-        yield from ([-holds(a, e), -holds(b, e)] for e in range(len(ones)))
-    fresh = itertools.count(holds(count, 0))
-    for a, b in itertools.pairwise(bicliques[len(pinned) :]):
+    height, lines, demands = len(cells.is_zero), sum(cells.is_zero.shape), len(cells.demands)
+    has = [range(1 + b * lines, 1 + (b + 1) * lines) for b in range(count)]
+    first = 1 + count * lines
+    meets = [range(first + b * demands, first + (b + 1) * demands) for b in range(count)]
+    for b in range(count):
+        yield from _biclique(cells, cover, has[b], meets[b])
+    yield from ([own[e] for own in meets] for e in range(demands))
+    if not cover:
+        for own, other in itertools.combinations(meets, 2):
+            yield from ([-own[e], -other[e]] for e in range(demands))
+    fresh = itertools.count(first + count * demands)
+    unpinned = has[len(pinned) :]
+    for own, other in itertools.pairwise(unpinned):
         unless: list[int] = []  # the two bicliques already differ in an earlier line
         for line, equal in zip(order, fresh):
-            yield [*unless, has(a, line), -has(b, line)]
-            yield [*unless, has(a, line), equal]
-            yield [*unless, -has(b, line), equal]
+            yield [*unless, own[line], -other[line]]
+            yield [*unless, own[line], equal]
+            yield [*unless, -other[line], equal]
             unless = [-equal]
-    yield from ([holds(b, ones.index(one))] for b, one in enumerate(pinned))
+    if not cells.is_graph:
+        number = {(i, j): e for e, (i, j) in enumerate(cells.demands.tolist())}
+        yield from ([own[number[i, j]]] for own, (i, j) in zip(meets, pinned))
+        return
+    for own, (i, j) in zip(has, pinned):
+        yield from ([own[i]], [own[height + j]])
+    vertices = [line for line in order if line < height]
+    for own in unpinned:
+        for place, vertex in enumerate(vertices):
+            yield [-own[height + vertex], *(own[earlier] for earlier in vertices[:place])]
 
 
 @kernel
-def _first_wrong(text: Array, given: int, variables: int) -> int:
+def _follow(text: Array, starts: Array, given: int, variables: int, work: Array) -> int:
     """`text` is the given clauses, each ended by 0, and then steps: a clause, 0, its hints, 0.
 
-    Returns 0 if the steps follow and the last is the empty clause, else the number of a wrong one.
+    `starts` has the places of clauses 1 to `given` + 1, and room for the others. Each literal that
+    is read costs a unit of `work[0]`. Returns 0 if the steps follow and the last is the empty
+    clause, else the number of a wrong one, or `_OUT_OF_WORK`.
     """
-    starts, false_in = np.zeros(len(text) // 2 + 2, np.int64), np.zeros(2 * variables + 1, np.int64)
-    at = known = 0
+    false_in = np.zeros(2 * variables + 1, np.int64)  # the last clause that made a literal false
+    known, at = given, starts[given + 1]
     while at < len(text):
         known += 1
         starts[known] = at
         for _ in range(len(text)):
             if at == len(text) or not -variables <= text[at] <= variables:
-                return max(known - given, 1)
+                return known - given
             false_in[variables + text[at]], at = known, at + 1
             if text[at - 1] == 0:
                 break
-        is_refuted = known <= given
-        while not is_refuted:
+        for _ in range(len(text)):
             if at + 1 >= len(text) or not 0 < text[at] < known:
                 return known - given
             place, unit = starts[text[at]], 0
@@ -87,21 +124,51 @@ def _first_wrong(text: Array, given: int, variables: int) -> int:
                         return known - given
                     unit = text[place]
                 place += 1
-            false_in[variables - unit] = known
-            at, is_refuted = at + 1, unit == 0
-        if known > given:
-            if text[at]:
-                return known - given
-            at += 1
+            work[0] -= place + 1 - starts[text[at]]
+            if work[0] < 0:
+                return _OUT_OF_WORK
+            false_in[variables - unit], at = known, at + 1
+            if unit == 0:
+                break
+        if text[at]:
+            return known - given
+        at += 1
     return 0 if known > given and text[starts[known]] == 0 else known - given + 1
 
 
-def _unpacked(steps: str) -> Array:
+class Followed(NamedTuple):
+    wrong_step: int | None  # 0 if every step follows; None if the work ran out
+    work: int
+
+
+class Checker:
+    """Follows refutations of one formula, under any cube."""
+
+    def __init__(self, clauses: Iterable[list[int]]) -> None:
+        ended = itertools.chain.from_iterable([*clause, 0] for clause in clauses)
+        self._text = np.fromiter(ended, np.int32)
+        self.variables = int(max(self._text.max(initial=0), -self._text.min(initial=0)))
+
+    def follow(self, cube: Sequence[int], steps: Array, most_work: int = _UNLIMITED) -> Followed:
+        require(all(0 < abs(v) <= self.variables for v in cube), "a cube has an unknown literal")
+        units = np.array([[literal, 0] for literal in cube], np.int32).ravel()
+        text = np.concatenate([self._text, units, steps])
+        ends = np.flatnonzero(text[: len(text) - len(steps)] == 0)
+        most_steps = (len(steps) - np.count_nonzero(steps)) // 2 + 1
+        starts = np.zeros(2 + len(ends) + most_steps, np.int64)
+        starts[2 : 2 + len(ends)] = ends + 1
+        work = np.array([most_work - len(text)], np.int64)
+        wrong = _follow(text, starts, len(ends), self.variables, work)
+        return Followed(None if wrong == _OUT_OF_WORK else wrong, most_work - int(work[0]))
+
+
+def _unpacked(steps: str, report: Report) -> Array:
     try:
         unpacker = zlib.decompressobj()
-        data = unpacker.decompress(base64.b64decode(steps, validate=True), _MOST_STEP_BYTES)
+        most = _UNLIMITED if report.thorough else _MOST_STEP_BYTES
+        data = unpacker.decompress(base64.b64decode(steps, validate=True), most)
         if unpacker.unconsumed_tail:
-            raise TooCostly("the steps of a cube are too large to unpack")
+            raise TooCostly("the steps of a cube are too large to unpack without --thorough")
         require(unpacker.eof and not unpacker.unused_data, "the steps of a cube are cut or padded")
         return np.frombuffer(data, "<i4")
     except (ValueError, zlib.error):
@@ -110,30 +177,32 @@ def _unpacked(steps: str) -> Array:
 
 def _require_complete(cubes: list[list[int]]) -> None:
     """Two cubes that differ only in the sign of their last literal make up the shorter one."""
-    left = set(map(tuple, cubes))
-    for length in range(max(map(len, cubes), default=0), 0, -1):
-        left |= {c[:-1] for c in left if len(c) == length and (*c[:-1], -c[-1]) in left}
-    require(() in left, "the cubes of the refutation leave a case out")
+    of_length: dict[int, set[tuple[int, ...]]] = defaultdict(set)
+    for cube in cubes:
+        of_length[len(cube)].add(tuple(cube))
+    for length in range(max(of_length, default=0), 0, -1):
+        level = of_length.pop(length, set())
+        of_length[length - 1] |= {c[:-1] for c in level if (*c[:-1], -c[-1]) in level}
+    require(() in of_length[0], "the cubes of the refutation leave a case out")
 
 
 def check_refutation(factor: Factor, problem: str, witness: dict[str, Any], report: Report) -> int:
-    """The caller has checked that the pinned ones are a fooling set."""
+    """The caller has checked that the pinned demands are a fooling set."""
     count, pinned, cover = witness["count"], witness["pinned"], witness["problem"] == "bc"
     require(problem in ("bp", witness["problem"]), f"the refutation does not bound {problem}")
     require(max(len(pinned), 1) <= count < min(factor.shape), "the refuted count is out of range")
     order = positions(witness["order"], sum(factor.shape), "the lines of the order").tolist()
-    size = count * (2 * factor.height * factor.width + len(factor.ones) * (cover or count))
-    report.afford(size, 10**8, "so large a formula")
-    clauses = formula(factor, cover, count, pinned, order)
-    text = np.fromiter(itertools.chain.from_iterable([*c, 0] for c in clauses), np.int32)
-    variables, given = int(abs(text).max()), int((text == 0).sum())
     _require_complete([cube["literals"] for cube in witness["cubes"]])
+    size = count * (2 * factor.height * factor.width + len(factor.ones) * (1 if cover else count))
+    report.afford(size, 5 * 10**7, "so large a formula")
+    cells = Cells.of(factor, getattr(factor, "is_graph", False))
+    checker = Checker(formula(cells, cover, count, pinned, order))
+    left = _UNLIMITED if report.thorough else 2 * 10**10
     for number, cube in enumerate(witness["cubes"]):
-        literals = cube["literals"]
-        require(all(0 < abs(v) <= variables for v in literals), "a cube has an unknown literal")
-        units = np.array([[literal, 0] for literal in literals], np.int32).ravel()
-        whole = np.concatenate([text, units, _unpacked(cube["steps"])])
-        wrong = _first_wrong(whole, given + len(literals), variables)
-        require(not wrong, f"step {wrong} in cube {number} of the refutation does not follow")
+        wrong, work = checker.follow(cube["literals"], _unpacked(cube["steps"], report), left)
+        left -= work
+        if wrong is None:
+            raise TooCostly("so long a refutation is too costly to check without --thorough")
+        require(wrong == 0, f"step {wrong} in cube {number} of the refutation does not follow")
     report.verified.append(f"a refutation of {count} bicliques, step by step")
     return count + 1

@@ -1,55 +1,79 @@
 """One cube on CaDiCaL: refute it, satisfy it, or cut it into smaller ones."""
 
-import tempfile
+from contextlib import nullcontext
+from enum import Enum, auto
 from typing import NamedTuple
 
 from bnp.matrix import Lines
 from bnp.methods.sat.formula import Formula
-from bnp.methods.sat.trimming import refutation_steps
+from bnp.methods.sat.proof_file import NoProof, ProofFile, recording
+from bnp.methods.sat.trimming import packed, refutation_steps
 from bnp_runtime.deadline import Deadline
 
 Cube = tuple[int, ...]  # literals that are taken as given
 _SLICE = 1000  # conflicts between two looks at the deadline; CaDiCaL holds the GIL meanwhile
-_SPLIT_DEPTH = 3
-_MOST_PROBED = 600  # variables per split
+_SPLIT_DEPTH = 3  # eight cubes at a time keep the workers busy
+_MOST_PROBED = 600  # variables per split, so that splitting costs less than solving
 _OPTIONS = {"stabilizeonly": 1, "phase": 0}  # a fifth quicker than the default on these formulas
+
+
+class Proof(Enum):
+    """What is done with the proof of a refuted cube."""
+
+    KEEP = auto()  # after it has been checked
+    CHECK = auto()
+    SKIP = auto()
+
+
+class Task(NamedTuple):
+    cube: Cube
+    conflicts: int
+    proof: Proof
 
 
 class Answer(NamedTuple):
     conflicts: int
     bicliques: list[Lines] | None = None
     cubes: list[Cube] | None = None  # which together are the cube; None if it is refuted
-    steps: str | None = None
+    steps: str | None = None  # of the refutation, if it was to be kept
+    unwritten: str | None = None  # why a refuted cube has no proof, though one was wanted
+    is_rejected: bool = False  # the checker found the refutation wrong, so `cubes` are still open
 
 
-def cube_task(
-    shared: tuple[Formula, Deadline], cube: Cube, conflicts: int, wants_steps: bool
-) -> Answer:
-    import pysolvers
+def cube_task(shared: tuple[Formula, Deadline], cube: Cube, conflicts: int, proof: Proof) -> Answer:
     from pysat.solvers import Cadical195
 
     formula, deadline = shared
-    with tempfile.TemporaryFile() as proof, Cadical195() as solver:
-        solver.configure(_OPTIONS | {"lrat": int(wants_steps)})
-        if wants_steps:  # `with_proof` would start the proof before its format can be chosen
-            solver.prfile = proof
-            solver.prfp = pysolvers.cadical195_tracepr(solver.cadical, proof)
+    with (
+        Cadical195() as solver,
+        nullcontext() if proof == Proof.SKIP else recording(solver) as file,
+    ):
+        solver.configure(_OPTIONS)
         solver.append_formula(formula.clauses)
         solver.append_formula([[literal] for literal in cube])
-        answer, spent = None, 0
-        while answer is None and spent < conflicts:
+        is_satisfiable, spent = None, 0
+        while is_satisfiable is None and spent < conflicts:
+            if isinstance(file, ProofFile):
+                file.flush()
             deadline.check()
             solver.conf_budget(_SLICE)
-            answer, spent = solver.solve_limited(), solver.accum_stats()["conflicts"]
-        if answer:
+            is_satisfiable, spent = solver.solve_limited(), solver.accum_stats()["conflicts"]
+        if is_satisfiable:
             return Answer(spent, formula.bicliques(solver.get_model()))
-        if answer is None:
+        if is_satisfiable is None:
             return Answer(spent, cubes=_split(formula, cube, deadline))
-        if not wants_steps:
+        if file is None:
             return Answer(spent)
-        pysolvers.flushpr(solver.prfp)
-        proof.seek(0)
-        return Answer(spent, steps=refutation_steps(proof.read(), len(formula.clauses) + len(cube)))
+        if isinstance(file, NoProof):
+            return Answer(spent, unwritten=str(file))
+        try:
+            lrat = file.read()
+        except (NoProof, OSError) as reason:
+            return Answer(spent, unwritten=str(reason))
+    steps = refutation_steps(lrat, len(formula.clauses) + len(cube))
+    if not formula.is_refuted(cube, steps):
+        return Answer(spent, cubes=_split(formula, cube, deadline), is_rejected=True)
+    return Answer(spent, steps=packed(steps) if proof == Proof.KEEP else None)
 
 
 def _split(formula: Formula, cube: Cube, deadline: Deadline) -> list[Cube]:
@@ -61,13 +85,21 @@ def _split(formula: Formula, cube: Cube, deadline: Deadline) -> list[Cube]:
 
         def halves(cube: Cube) -> list[Cube]:
             is_open, implied = probe.propagate(cube)
-            decided, best = set(map(abs, [*implied, *cube])), (-1, 0)
-            for variable in [v for v in variables if v not in decided][:_MOST_PROBED]:
+            decided = set(map(abs, [*implied, *cube]))
+
+            def merit(variable: int) -> tuple[int, int]:
                 deadline.check()
-                sides = [probe.propagate([*cube, sign * variable]) for sign in (1, -1)]
-                gains = [ok * (len(literals) - len(implied)) for ok, literals in sides]
-                best = max(best, (gains[0] * gains[1], -variable))
-            return [(*cube, -best[1]), (*cube, best[1])] if is_open and best[1] else [cube]
+                product = 1
+                for literal in (variable, -variable):
+                    holds, literals = probe.propagate([*cube, literal])
+                    product *= len(literals) - len(implied) if holds else 0
+                return product, -variable
+
+            undecided = [variable for variable in variables if variable not in decided]
+            if not is_open or not undecided:
+                return [cube]
+            chosen = max(undecided[:_MOST_PROBED], key=merit)
+            return [(*cube, chosen), (*cube, -chosen)]
 
         cubes = [cube]
         for _ in range(_SPLIT_DEPTH):

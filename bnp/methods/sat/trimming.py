@@ -39,6 +39,7 @@ def _decode(data: Array, numbers: Array, starts: Array) -> int:
 
 @kernel
 def _trim(numbers: Array, starts: Array, given: int, out: Array) -> int:
+    """Writes the needed steps, renumbered, to `out`, and returns their length."""
     steps, last = len(starts) - 1, numbers[starts[-2]] >> 1
     is_derived, is_needed = np.zeros(last + 1, np.bool_), np.zeros(last + 1, np.bool_)
     is_needed[last] = True
@@ -56,21 +57,38 @@ def _trim(numbers: Array, starts: Array, given: int, out: Array) -> int:
         new_name[name] = kept if is_derived[name] else seen
     end = 0
     for step in range(steps):
+        if not is_needed[numbers[starts[step]] >> 1]:
+            continue
         is_hint = False
-        for at in range(starts[step] + 1, starts[step + 1] * is_needed[numbers[starts[step]] >> 1]):
+        for at in range(starts[step] + 1, starts[step + 1]):
             size = numbers[at] >> 1
-            out[end] = new_name[size] if is_hint else -size if numbers[at] & 1 else size
+            if is_hint:
+                out[end] = new_name[size]
+            else:
+                out[end] = -size if numbers[at] & 1 else size
             is_hint = is_hint or size == 0
             end += 1
     return end
 
 
-def refutation_steps(lrat: bytes, given: int) -> str | None:
-    """`given` counts the clauses that the solver was given. None if no empty clause is derived."""
+def refutation_steps(lrat: bytes, given: int) -> Array:
+    """`given` counts the clauses that the solver was given. Empty if no empty clause is derived."""
     data = np.frombuffer(lrat, np.uint8)
     numbers, starts = np.empty(len(data) + 1, np.int32), np.zeros(len(data) // 4 + 2, np.int64)
     if not (steps := _decode(data, numbers, starts)):
-        return None
+        return np.zeros(0, np.int32)
     out = np.empty(starts[steps], np.int32)
     end = _trim(numbers, starts[: steps + 1], given, out)
-    return base64.b64encode(zlib.compress(out[:end].astype("<i4").tobytes(), 2)).decode()
+    return out[:end]
+
+
+def packed(steps: Array) -> str:
+    return base64.b64encode(zlib.compress(steps.astype("<i4").tobytes(), 2)).decode()
+
+
+def unpacked(text: str) -> Array:
+    """Empty if the text is damaged."""
+    try:
+        return np.frombuffer(zlib.decompress(base64.b64decode(text)), "<i4")
+    except (ValueError, zlib.error):
+        return np.zeros(0, np.int32)

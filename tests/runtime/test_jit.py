@@ -1,12 +1,10 @@
 """Interpreted and compiled kernels, and their cache."""
 
 import os
-import subprocess
-import sys
 
 import pytest
 
-from tests.conftest import ENVIRONMENT
+from tests.runtime.processes import python
 
 CALLER = """
 from bnp_runtime.jit import kernel
@@ -30,20 +28,12 @@ print(total(int(sys.argv[1])), len(compiled), "numba" in sys.modules)
 """
 
 
-def python(code, *arguments, **options):
-    environment = ENVIRONMENT | options.pop("env", {})
-    command = [sys.executable, "-B", "-c", code, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, env=environment, **options)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
 @pytest.fixture
 def total(tmp_path):
     (tmp_path / "caller.py").write_text(CALLER)
     (tmp_path / "callee.py").write_text(CALLEE.format(1))
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    return lambda count, code=RUN: python(code, count, cwd=tmp_path, env=cache).split()
+    return lambda count, code=RUN, **env: python(code, count, cwd=tmp_path, env=cache | env).split()
 
 
 def test_the_cache_follows_every_source_and_survives_damage(total, tmp_path):
@@ -64,6 +54,33 @@ def test_a_full_disk_only_costs_the_cache(total, tmp_path):
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))\n"
     assert total(10**8, full + RUN)[0] == str(10**8)
     assert not [name for name in os.listdir(tmp_path / "cache" / "bnp") if ".lock" not in name]
+
+
+def test_kernels_of_another_machine_do_not_count_as_present(total):
+    ask = "from caller import total; print(total.is_cached)"
+    total(10**8)
+    assert total(0, ask) == ["True"]
+    assert total(0, ask, NUMBA_CPU_NAME="generic") == ["False"]
+
+
+HEARD = "import logging, sys; logging.basicConfig(stream=sys.stdout)\n"
+WITHOUT = """
+from bnp_runtime import compiler
+compiler._missing_options = lambda: compiler._PRIVATE_OPTIONS
+import numba.core.compiler
+del numba.core.compiler.CompileResult._reduce
+"""
+
+
+def test_without_numbas_private_parts_kernels_run_and_say_so_once(total):
+    said = total(10**8, HEARD + WITHOUT + RUN)
+    assert said[-3] == str(10**8) and said.count("lacks") == said.count("anew") == 1
+
+
+def test_with_numba_switched_off_kernels_are_interpreted(total):
+    eager = HEARD + "from bnp_runtime import jit; jit.ALLOWANCE = 0\n"
+    said = total(1000, eager + RUN, NUMBA_DISABLE_JIT="1")
+    assert said[-3:-1] == ["1000", "0"] and "NUMBA_DISABLE_JIT" in said[0]
 
 
 BOTH_WAYS = """

@@ -3,7 +3,9 @@
 import base64
 import copy
 import functools
+import itertools
 import json
+import os
 import time
 import zlib
 
@@ -16,17 +18,20 @@ from pysat.solvers import Glucose4
 import bnp
 from bnp.families import family
 from bnp.jobs import single
-from bnp.matrix import Matrix
-from bnp.methods.sat import cubes
+from bnp.matrix import Lines, Matrix
+from bnp.methods.sat import claim, cubes, proof_file, solving
 from bnp.methods.sat.formula import Formula
 from bnp.methods.sat.pins import choose_pins, line_order
-from bnp.options import MethodName
+from bnp.options import MethodName, Options, Problem
+from bnp.state.run import Run
 from bnp.verify import refutation
 from bnp.verify.basics import Factor
 from bnp.verify.records import Verifier
+from bnp_runtime import notices
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
 from tests.oracles import explicit_value, matrices, outcome_of
+from tests.runtime.processes import python
 
 
 @given(matrices(5, free=True, least=2), st.sampled_from(["bp", "bc"]), st.integers(1, 9))
@@ -40,7 +45,9 @@ def test_both_encodings_agree_with_brute_force(cells, problem, most_pins):
     factor = Factor(matrix.shape, matrix.ones, matrix.free)
     assert len(pinned) <= value
     for count in range(len(pinned), value + 2):
-        clauses = list(refutation.formula(factor, cover, count, pinned, order))
+        clauses = list(
+            refutation.formula(refutation.Cells.of(factor, False), cover, count, pinned, order)
+        )
         assert clauses == Formula(matrix, cover, count, pinned, order).clauses
         with Glucose4(bootstrap_with=clauses) as solver:
             assert solver.solve() == (count >= value)
@@ -63,7 +70,7 @@ def test_dense_covers(name, value, cli):
 @functools.cache
 def cubed_record():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(cubes, "_CONFLICTS", (1, 30_000))
+        patch.setattr(claim, "_CONFLICTS", (1, 30_000))
         patch.setattr("bnp.methods.sat.solving._SLICE", 20)
         outcome = outcome_of([family("polygon:13").dense()], "bc", method=MethodName.SAT)
     record = outcome.file_record()
@@ -128,25 +135,25 @@ def test_a_tampered_refutation_is_false(name):
 
 
 def test_a_proof_past_the_cap_leaves_the_bound_unwitnessed(monkeypatch, tmp_path, caplog):
-    monkeypatch.setattr(cubes, "MOST_PROOF_BYTES", 100)
+    monkeypatch.setattr(claim, "MOST_PROOF_BYTES", 100)
     result = bnp.solve("polygon:13", "bc", method="sat", output=tmp_path / "result")
-    assert result.status == "optimal" and "too large" in result.reason
+    assert result.status == "optimal" and "checked step by step but was too large" in result.reason
     assert "has a witness only up to" in caplog.text
     verdict = result.verify()
     assert verdict.unchecked and not verdict.faults
 
 
 def test_the_search_for_a_witness_alone_ends_at_the_cap(monkeypatch, tmp_path, caplog):
-    monkeypatch.setattr(cubes, "MOST_PROOF_BYTES", 100)
+    monkeypatch.setattr(claim, "MOST_PROOF_BYTES", 100)
     result = bnp.solve("polygon:12", "bp", output=tmp_path / "result", workers=1)
     assert (result.lower, result.upper) == (12, 12)  # the whole refutation is out of reach
     assert "has a witness only up to 11" in caplog.text
 
 
 def test_finished_cubes_are_kept_in_the_checkpoint(monkeypatch, tmp_path):
-    monkeypatch.setattr(cubes, "_CONFLICTS", (1, 30_000))
+    monkeypatch.setattr(claim, "_CONFLICTS", (1, 30_000))
     monkeypatch.setattr("bnp.methods.sat.solving._SLICE", 20)
-    task, done = cubes.cube_task, []
+    task, done = claim.cube_task, []
 
     def counted(shared, cube, *more):
         if len(done) == 5:
@@ -157,12 +164,12 @@ def test_finished_cubes_are_kept_in_the_checkpoint(monkeypatch, tmp_path):
         return answer
 
     deadlines = []
-    monkeypatch.setattr(cubes, "cube_task", counted)
+    monkeypatch.setattr(claim, "cube_task", counted)
     monkeypatch.setattr(single, "Deadline", lambda _: deadlines.append(Deadline()) or deadlines[-1])
     options = {"method": "sat", "workers": 1, "checkpoint": tmp_path / "saved"}
     assert bnp.solve("polygon:13", "bc", **options).status != "optimal"
     (state,) = json.loads((tmp_path / "saved").read_text())["solves"].values()
-    assert any(claim["refuted"] for key in state if key.startswith("sat") for claim in state[key])
+    assert any(saved["refuted"] for key in state if key.startswith("sat") for saved in state[key])
     result = bnp.solve("polygon:13", "bc", **options)
     assert result.lower == 7 and result.verify()
     assert len(set(done)) == len(done)
@@ -184,3 +191,137 @@ def test_a_batch_tries_its_first_matrices_briefly_at_no_cost_in_witnesses(monkey
     bnp.solve_all(names, "bp", workers=2, output=tmp_path / "at-once")
     verified = [bool(bnp.load(tmp_path / name)[0].verify()) for name in ("later", "at-once")]
     assert verified == [True, True]
+
+
+def least_bicliques(graph, cover):
+    """bp or bc of a small graph, by trying every union of bicliques."""
+    dense, sets = graph.dense(), set()
+    for sides in itertools.product(range(3), repeat=len(dense)):
+        rows, cols = (np.flatnonzero(np.array(sides) == side) for side in (1, 2))
+        if dense[np.ix_(rows, cols)].all():
+            sets.add(sum(1 << e for e in graph.demands_met(Lines(rows, cols)).tolist()))
+    reached = {0}
+    for count in itertools.count():
+        if 2 ** len(graph.demands) - 1 in reached:
+            return count
+        reached = {old | new for old in reached for new in sets if cover or not old & new}
+
+
+@given(st.lists(st.sampled_from([0, 1, 1, 2]), min_size=15, max_size=15), st.booleans(), st.data())
+@settings(max_examples=60)
+def test_both_encodings_of_a_graph_agree_with_brute_force(kinds, cover, data):
+    pairs, kinds = np.argwhere(np.tri(6, k=-1)), np.array(kinds)
+    graph = Matrix.of_edges(6, pairs[kinds == 1], pairs[kinds == 2] if cover else ())
+    if not len(graph.ones):
+        return
+    value, order = least_bicliques(graph, cover), line_order(graph)
+    pinned = choose_pins(graph, 1000, random_state(0))
+    assert len(pinned) <= value
+    pinned = pinned[: data.draw(st.integers(0, 4))]
+    cells = refutation.Cells.of(Factor(graph.shape, graph.ones, graph.free), True)
+    for count in range(max(len(pinned), 1), value + 2):
+        formula = Formula(graph, cover, count, pinned, order)
+        assert list(refutation.formula(cells, cover, count, pinned, order)) == formula.clauses
+        with Glucose4(bootstrap_with=formula.clauses) as solver:
+            assert solver.solve() == (count >= value)
+            if count >= value:
+                met = np.concatenate(
+                    [*map(graph.demands_met, formula.bicliques(solver.get_model()))]
+                )
+                assert set(met) == set(range(len(graph.demands)))
+                assert cover or len(met) == len(graph.demands)
+
+
+def sat_result(**options):
+    return bnp.solve("polygon:13", "bc", method="sat", workers=1, **options)
+
+
+def test_every_cube_past_the_cap_is_checked_only_for_a_result_file(monkeypatch, tmp_path):
+    monkeypatch.setattr(claim, "MOST_PROOF_BYTES", 100)
+    monkeypatch.setattr(claim, "_CONFLICTS", (1, 2, 30_000))
+    monkeypatch.setattr(solving, "_SLICE", 20)
+    task, is_refuted, refuted, checked = claim.cube_task, Formula.is_refuted, set(), set()
+
+    def counted(shared, cube, *more):
+        answer = task(shared, cube, *more)
+        if answer.cubes is None and answer.bicliques is None:
+            refuted.add((shared[0].count, cube))
+        return answer
+
+    def check(formula, cube, steps):
+        checked.add((formula.count, cube))
+        return is_refuted(formula, cube, steps)
+
+    monkeypatch.setattr(claim, "cube_task", counted)
+    monkeypatch.setattr(Formula, "is_refuted", check)
+    assert "checked" not in sat_result().reason and checked < refuted
+    assert "checked step by step" in sat_result(output=tmp_path / "result").reason
+    assert checked == refuted
+
+
+def test_a_wrong_proof_proves_nothing(monkeypatch, caplog):
+    steps = solving.refutation_steps
+    monkeypatch.setattr(solving, "refutation_steps", lambda *given: steps(*given)[:-2])
+    monkeypatch.setattr(notices, "_said", set())
+    result = sat_result()
+    assert result.lower < 7 and not result.verify().faults
+    assert caplog.text.count("wrong proof") == 1
+
+
+def no_folder():
+    raise FileNotFoundError
+
+
+@pytest.mark.parametrize("trouble", ["full", "no folder", "no interface"])
+def test_a_proof_that_cannot_be_written_costs_only_the_witness(trouble, monkeypatch, caplog):
+    monkeypatch.setattr(notices, "_said", set())
+    if trouble == "no interface":
+        monkeypatch.delattr("pysolvers.cadical195_tracepr")
+    elif trouble == "no folder":
+        monkeypatch.setattr(proof_file, "_nameless_file", no_folder)
+    elif os.path.exists("/dev/full"):
+        monkeypatch.setattr(
+            proof_file, "_nameless_file", functools.partial(open, "/dev/full", "r+b")
+        )
+    else:
+        pytest.skip("this system has no file that is always full")
+    result = sat_result()
+    assert (result.status, result.lower) == ("optimal", 7) and "not be written" in result.reason
+    assert caplog.text.count("could not be written:") == 1
+    verdict = result.verify()
+    assert verdict.unchecked and not verdict.faults
+
+
+def test_an_older_checkpoint_gives_up_its_broken_cubes():
+    matrix = family("polygon:13")
+    pinned = choose_pins(matrix, 10**5, random_state(0))
+    formula = Formula(matrix, True, 6, pinned, line_order(matrix))
+    with Run.apart(Options(Problem.BC), Deadline()) as run:
+        resumed = claim.Claim(formula, run, {"open": [], "refuted": [[[], "broken"]]})
+        assert [cube for cube, _ in resumed.state["open"]] == [()]
+        assert resumed.advance().checked == 7
+
+
+GUEST = """
+import os, sys, bnp
+def solve():
+    assert bnp.solve("polygon:13", "bc", method="sat", workers=1).verify()
+    return set(os.listdir("/dev/fd"))
+assert solve() == solve()
+assert bnp.solve("random:12:12:0.8", "bc", method="sat", workers=1).status == "optimal"
+for number in range(9):
+    os.write(os.open(f"{sys.argv[1]}/{number}", os.O_WRONLY | os.O_CREAT), b"mine")
+"""
+
+
+def test_no_stream_is_left_to_write_into_the_callers_files(tmp_path):
+    python(GUEST, tmp_path)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"mine"] * 9
+
+
+def test_the_checker_gives_up_when_its_work_is_spent():
+    checker = refutation.Checker([[1] * 1000, [-1]])
+    steps = np.array([1, 0, 1, 0] * 100 + [0, 1, 2, 0], np.int32)
+    wrong, work = checker.follow([], steps)
+    assert wrong == 0 and work > 100_000
+    assert checker.follow([], steps, work - 1).wrong_step is None
