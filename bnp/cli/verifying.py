@@ -1,10 +1,11 @@
 """`bnp verify`. Like the verifier, this imports nothing of the solver."""
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from bnp.errors import printable
-from bnp.verify.basics import Malformed
+from bnp.verify.basics import Malformed, TooCostly
 from bnp.verify.records import Verifier, read_records
 
 _SUMMARIES = {
@@ -14,19 +15,29 @@ _SUMMARIES = {
 }
 
 
+def _statuses(path: Path, thorough: bool) -> Iterator[int]:
+    """Prints the verdict on each record of the file, and yields its exit status."""
+    try:
+        records = read_records(path, thorough)
+        verifier = Verifier(thorough, path.stat().st_size)
+        for number, record in enumerate(records, 1):
+            verdict = verifier.check(record)
+            print(printable(f"{path}, record {number}: {verdict.title}"))
+            print("\n".join(map(printable, verdict.lines())), flush=True)
+            yield 1 if verdict.faults else 3 if verdict.unchecked else 0
+    except Malformed as error:
+        print(printable(f"bnp: {path}: {error}"), file=sys.stderr)
+        yield 2
+    except (TooCostly, MemoryError) as reason:
+        cause = reason if isinstance(reason, TooCostly) else "the memory ran out"
+        print(printable(f"{path}: NOT CHECKED: {cause}"))
+        yield 3
+
+
 def run_verify(files: list[Path], thorough: bool) -> int:
     statuses = {0}
     for path in files:
-        verifier = Verifier(thorough)
-        try:
-            for number, record in enumerate(read_records(path), 1):
-                verdict = verifier.check(record)
-                print(printable(f"{path}, record {number}: {verdict.title}"))
-                print("\n".join(map(printable, verdict.lines())), flush=True)
-                statuses.add(1 if verdict.faults else 3 if verdict.unchecked else 0)
-        except Malformed as error:
-            print(printable(f"bnp: {path}: {error}"), file=sys.stderr)
-            statuses.add(2)
+        statuses.update(_statuses(path, thorough))
     status = next(status for status in (1, 2, 3, 0) if status in statuses)
     if status in _SUMMARIES:
         print(_SUMMARIES[status])

@@ -1,6 +1,7 @@
 """Checks result files in exact arithmetic. It shares no code with the solver, only the decorator
 that has numba compile a function.
 
-Read in this order: `basics`, `fields`, `orbits`, `upper`, `lower`, `bicliques`, `submatrix`,
-`dual`, `refutation`, `entropy`, `information`, `records`.
+Start with `records`, which has the table of the kinds of record, and `lower`, which has the table
+of the kinds of witness. Each kind has a file. They all stand on `limits` (how much a file may ask
+for), `basics` (matrices and numbers), `fields` (types) and `verdict` (what is printed).
 """

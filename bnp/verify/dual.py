@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -13,26 +12,29 @@ from bnp.verify.basics import (
     Factor,
     Report,
     TooCostly,
+    Witness,
     integers,
     rational,
     require,
     shape_of,
 )
 from bnp.verify.bicliques import lines_of, maximal_bicliques, maximal_sets, members
+from bnp.verify.fields import SYMMETRY, exact, tuples
+from bnp.verify.limits import ARRAY_CELL, PYTHON_STEP, SMALL_CHECK
 from bnp.verify.orbits import Classes, least_in_orbit
-from bnp.verify.submatrix import exceeds, new_stack, next_leaf, rounded_up
+from bnp.verify.submatrix import CELLS_PER_STEP, exceeds, new_stack, next_leaf, rounded_up
 from bnp_runtime.jit import kernel
 
-_QUICK_LINES = 1000
+FORM = {"symmetry": SYMMETRY, "denominator": exact, "values": tuples(int, int, str)}
+_QUICK_LINES, _QUICK_CELLS = 1000, 10**6  # a block that needs more gets the full search
+_BLOCKS = "a search of every block"
 
 
-def check_dual(
-    factors: list[Factor], problem: str, witness: dict[str, Any], report: Report
-) -> Fraction:
-    classes, limit = Classes(factors, witness["symmetry"]), rational(witness["denominator"])
-    require(
-        limit > 0 and limit.denominator == 1, "the dual's denominator is not a positive integer"
-    )
+def check_dual(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:
+    classes = Classes(factors, witness["symmetry"], report)
+    limit = rational(witness["denominator"])
+    is_whole = limit > 0 and limit.denominator == 1
+    require(is_whole, "the dual's denominator is not a positive integer")
     ones = integers([entry[:2] for entry in witness["values"]]).reshape(-1, 2)
     require(((ones >= 0) & (ones < shape_of(factors))).all(), "a dual value is out of range")
     numbers, given = classes.of(*ones.T), [rational(entry[2]) for entry in witness["values"]]
@@ -42,53 +44,83 @@ def check_dual(
     values = np.zeros(len(classes.sizes) + 1, object)  # the last is for free cells
     values[numbers] = [value.numerator for value in given]
     require(problem.startswith("bp") or min(values) >= 0, "a dual value of a cover is negative")
+    length = max(int(limit), *map(abs, values)).bit_length()
     try:
-        is_plain = len(factors) == 1 and not classes.groups[0]["generators"]
-        plain = _plain_blocks(classes, values, int(limit), report)
-        for block in plain if is_plain else _blocks(classes, report):
-            require(
-                not exceeds(values[block], int(limit), report),
-                "the dual solution is infeasible: a biclique weighs more than 1",
-            )
+        if len(factors) == 1 and not classes.groups[0]["generators"]:
+            blocks = _plain_blocks(classes, values, int(limit), length, report)
+        else:
+            blocks = _blocks(classes, report)
+        for block in blocks:
+            _allow_exact(block.size, length, report)
+            is_heavy = exceeds(values[block], int(limit), report)
+            require(not is_heavy, "the dual solution is infeasible: a biclique weighs more than 1")
         report.verified.append("a dual solution, by exact search")
     except TooCostly as reason:
         report.unchecked.append(f"the dual solution: {reason}")
     return sum(classes.sizes * values[:-1]) / limit
 
 
+def _allow_exact(cells: int, bits: int, report: Report) -> None:
+    """For a few passes over so many of Python's integers."""
+    report.reserve(cells * (150 + bits // 3), _BLOCKS)
+    report.spend(SMALL_CHECK + cells * (5 * PYTHON_STEP + 2 * bits), _BLOCKS)
+
+
+def _orbit_leaders(
+    factor: Factor, generators: list[dict[str, list[int]]], report: Report
+) -> list[tuple[Array, Array]]:
+    """A maximal biclique of the factor from each orbit."""
+    listed = maximal_bicliques(factor, report)
+    lines = sum(5 + len(rows) for rows, _ in listed)
+    report.reserve(100 * lines + 8 * len(listed) * len(generators), _BLOCKS)
+    report.spend(PYTHON_STEP * lines * (1 + len(generators)), _BLOCKS)
+    number = {frozenset(rows.tolist()): place for place, (rows, _) in enumerate(listed)}
+    maps = [
+        np.array([number[frozenset(maps["rows"][row] for row in rows)] for rows in number], int)
+        for maps in generators
+    ]
+    return [listed[least] for least in np.unique(least_in_orbit(len(listed), maps, report))]
+
+
 def _blocks(classes: Classes, report: Report) -> Iterator[Array]:
     """A maximal biclique of the product from each orbit, as a matrix of classes."""
     choices = []
     for equal in classes.equal:
-        listed = maximal_bicliques(classes.factors[equal[0]], report)
-        number = {frozenset(rows.tolist()): place for place, (rows, _) in enumerate(listed)}
-        maps = [
-            np.array([number[frozenset(maps["rows"][row] for row in rows)] for rows in number], int)
-            for maps in classes.groups[equal[0]]["generators"]
-        ]
-        firsts = [listed[least] for least in np.unique(least_in_orbit(len(listed), maps))]
-        report.afford(math.comb(len(firsts) + len(equal) - 1, len(equal)), 10**6, "every block")
-        choices.append(list(itertools.combinations_with_replacement(firsts, len(equal))))
+        generators = classes.groups[equal[0]]["generators"]
+        leaders = _orbit_leaders(classes.factors[equal[0]], generators, report)
+        count = math.comb(len(leaders) + len(equal) - 1, len(equal))
+        report.spend(count * SMALL_CHECK // 10, _BLOCKS)
+        report.reserve(count * (60 + 8 * len(equal)), _BLOCKS)
+        choices.append(list(itertools.combinations_with_replacement(leaders, len(equal))))
     for multisets in itertools.product(*choices):
         chosen = dict(zip(itertools.chain(*classes.equal), itertools.chain(*multisets)))
-        sides = list(zip(*(chosen[position] for position in sorted(chosen))))
-        report.afford(math.prod(map(len, sides[0] + sides[1])), 2 * 10**7, "so large a block")
-        rows, cols = sides[0][0], sides[1][0]
-        for factor, more_rows, more_cols in list(zip(classes.factors, *sides))[1:]:
-            rows = np.add.outer(rows * factor.height, more_rows).ravel()
-            cols = np.add.outer(cols * factor.width, more_cols).ravel()
-        yield (
-            classes.of_submatrix(rows, cols) if len(chosen) > 1 else classes.of(rows[:, None], cols)
-        )
+        rows, cols = chosen[0]
+        for position, factor in enumerate(classes.factors[1:], 1):
+            report.spend(ARRAY_CELL * (len(rows) + len(cols)), _BLOCKS)
+            rows = np.add.outer(rows * factor.height, chosen[position][0]).ravel()
+            cols = np.add.outer(cols * factor.width, chosen[position][1]).ravel()
+        if len(chosen) > 1:
+            yield classes.of_submatrix(rows, cols)
+        else:
+            yield classes.of(rows[:, None], cols)
 
 
 @kernel
-def _doubtful(rows: Array, cols: Array, weights: Array, least: float) -> Array:
-    """Which of these bicliques may hold a submatrix that weighs `least`."""
-    doubtful, no_group = np.zeros(len(rows), np.bool_), np.zeros((1, 0), np.int64)
+def _doubtful(
+    rows: Array, cols: Array, weights: Array, least: float, work: int
+) -> tuple[Array, int]:
+    """Which of these bicliques may hold a submatrix that weighs `least`, and the steps taken.
+
+    It gives up once they are more than `work`.
+    """
+    doubtful, no_group = np.ones(len(rows), np.bool_), np.zeros((1, 0), np.int64)
     own_rows, own_cols = np.empty(weights.shape[0], np.int64), np.empty(weights.shape[1], np.int64)
+    steps = 0
     for number in range(len(rows)):
+        if steps > work:
+            break
         height, width = members(rows[number], own_rows), members(cols[number], own_cols)
+        steps += 200 + rows.shape[1] + cols.shape[1] + 3 * height * width
         block, gain = np.empty((min(height, width), max(height, width))), 0.0
         for i in range(height):
             for j in range(width):
@@ -98,18 +130,26 @@ def _doubtful(rows: Array, cols: Array, weights: Array, least: float) -> Array:
         doubtful[number] = gain >= least
         if gain >= least and height + width <= _QUICK_LINES:
             states, tied = new_stack(height + width, np.int64(1))
-            top, _ = next_leaf(block, least, no_group, states, tied, np.int64(0), np.int64(10**6))
+            allowed = np.int64(_QUICK_CELLS)
+            top, _, left = next_leaf(block, least, no_group, states, tied, np.int64(0), allowed)
             doubtful[number] = top >= 0
-    return doubtful
+            steps += 500 + (allowed - left) // CELLS_PER_STEP
+    return doubtful, steps
 
 
-def _plain_blocks(classes: Classes, values: Array, limit: int, report: Report) -> Iterator[Array]:
+def _plain_blocks(
+    classes: Classes, values: Array, limit: int, bits: int, report: Report
+) -> Iterator[Array]:
     """For one matrix without generators: those of its blocks that a quick search does not clear."""
     (factor,) = classes.factors
     rows, cols = maximal_sets(factor, report)
     cells = classes.of(np.arange(factor.height)[:, None], np.arange(factor.width))
+    _allow_exact(len(factor.ones), bits, report)
     rounded, least = rounded_up(values[cells[cells >= 0]], limit)
     weights = np.zeros(factor.shape)
     weights[cells >= 0] = rounded
-    for number in np.flatnonzero(_doubtful(rows, cols, weights, least)):
+    doubtful, steps = _doubtful(rows, cols, weights, least, report.budget.left())
+    report.budget.spent(steps, _BLOCKS)
+    for number in np.flatnonzero(doubtful):
+        report.spend(sum(factor.shape), _BLOCKS)
         yield cells[np.ix_(lines_of(rows[number]), lines_of(cols[number]))]

@@ -14,15 +14,39 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from bnp.verify.basics import Factor, Report, rational, require
+from bnp.verify import limits
+from bnp.verify.basics import Array, Factor, Report, common_denominator, rational, require
 from bnp.verify.bicliques import maximal_bicliques
 
 MOST_TERMS = 2 * 10**7  # about half a minute
+_TERM_STEPS = 1500  # for a term of short numbers
 Point = tuple[fmpq, ...]
 
 
 def exact(text: str) -> fmpq:
     return fmpq(*rational(text).as_integer_ratio())
+
+
+class Terms:
+    """Counts the terms of a check, each at a price that grows with the witness's numbers."""
+
+    def __init__(self, numbers: list[str], most: int, what: str, report: Report) -> None:
+        fractions = list(map(rational, numbers))
+        bits = common_denominator(fractions, report).bit_length()
+        bits += max((number.numerator.bit_length() for number in fractions), default=0)
+        self._price = _TERM_STEPS * (1 + bits // 256) ** 2
+        self._count, self._most, self._what, self._report = 0, most, what, report
+        report.spend(10 * self._price * len(numbers), what)
+
+    def add(self, count: int, halvings: int = 0) -> None:
+        self._count += count
+        self._report.afford(self._count, self._most, self._what)
+        self._report.afford(halvings, limits.HALVINGS, self._what)
+        self._report.spend(count * self._price, self._what)
+
+    def add_block(self, rows: Array, cols: Array) -> None:
+        """For sorting its cells."""
+        self.add(4 * len(rows) * len(cols))
 
 
 def check_entropy(
@@ -35,6 +59,8 @@ def check_entropy(
 ) -> None:
     require(problem in ("bp_f", "bp"), f"the entropy bound does not hold for {problem}")
     require(not len(factor.free), "the entropy bound does not hold with free cells")
+    numbers = witness["row_weights"] + witness["col_weights"] + witness["costs"]
+    terms = Terms(numbers, most_terms, "the entropy bound", report)
     u, v = (list(map(exact, witness[side])) for side in ("row_weights", "col_weights"))
     ones = list(map(tuple, factor.ones.tolist()))
     fits = (len(u), len(v)) == factor.shape and len(witness["costs"]) == len(ones)
@@ -49,18 +75,18 @@ def check_entropy(
 
     blocks = set()
     for rows, cols in maximal_bicliques(factor, report):
+        terms.add_block(rows, cols)
         block = [[costs[i, j] for j in cols.tolist()] for i in rows.tolist()]
         block = block if len(rows) <= len(cols) else list(map(list, zip(*block)))
         blocks.add(tuple(sorted(zip(*sorted(block, key=sorted)))))
-    terms = 0
     for lines in sorted(blocks):  # each holds the costs along the shorter side
         size = len(lines[0])
         pieces = [[tuple(fmpq(int(i == j)) for j in range(size)) for i in range(size)]]
         spread: dict[Point, arb] = {}  # the second, convex, term
         while pieces:
             corners = pieces.pop()
-            terms += size * (size + len(lines) + 20)
-            report.afford(terms, most_terms, "the entropy bound")
+            terms.add(size * (size + len(lines) + 20), len(pieces))
+            report.spend(size**2 * (size + len(lines)) * limits.PYTHON_STEP, "the entropy bound")
             for p in corners:
                 if p not in spread:
                     means = (arb(sum(a * b for a, b in zip(p, line))) for line in lines)

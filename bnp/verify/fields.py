@@ -1,7 +1,8 @@
 """The type of every field of a record. No check reads a field that has not passed here.
 
 A form is a type, a tuple of allowed values, a list with the form of its items, a function, or a
-dictionary of forms. A key that ends in "?" may be absent.
+dictionary of forms. A key that ends in "?" may be absent. Each kind of witness has its form beside
+its check, and passes here when its turn comes.
 """
 
 from typing import Any
@@ -32,20 +33,22 @@ def conform(value: Any, form: Any, place: str) -> None:
         form(value, place)
 
 
-def _or_null(form: Any) -> Any:
+def or_null(form: Any) -> Any:
     return lambda value, place: None if value is None else conform(value, form, place)
 
 
-def _exact(value: Any, place: str) -> None:
+def exact(value: Any, place: str) -> None:
     conform(value, str, place)
     rational(value)
 
 
-def _number(value: Any, place: str) -> None:
+def number(value: Any, place: str) -> None:
     conform(value, int if type(value) is int else float, place)
 
 
-def _tuples(*forms: type) -> Any:
+def tuples(*forms: type) -> Any:
+    """The form of a list of lists, each with items of just these types."""
+
     def check(value: Any, place: str) -> None:
         conform(value, [list], place)
         if any(tuple(map(type, item)) != forms for item in value):
@@ -54,7 +57,9 @@ def _tuples(*forms: type) -> Any:
     return check
 
 
-def _one_of(kinds: dict[str, Any]) -> Any:
+def one_of(kinds: dict[str, Any]) -> Any:
+    """The form of an object whose `kind` selects one of these forms."""
+
     def check(value: Any, place: str) -> None:
         conform(value, {"kind": str}, place)
         if value["kind"] not in kinds:
@@ -64,67 +69,51 @@ def _one_of(kinds: dict[str, Any]) -> Any:
     return check
 
 
-def _witness(value: Any, place: str) -> None:
-    _one_of(_WITNESSES)(value, place)
-
-
-_CELLS = _tuples(int, int)
-_LINES = {"rows": [int], "cols": [int]}
-_VIEW = _LINES | {"ones?": _CELLS}
-_SYMMETRY = {
+CELLS = tuples(int, int)
+LINES = {"rows": [int], "cols": [int]}
+VIEW = LINES | {"ones?": CELLS}
+WITNESS = {"kind": str}
+SYMMETRY = {
     "equal": [[int]],
-    "groups": [{"generators": [_LINES], "transposition": _or_null(_LINES)}],
+    "groups": [{"generators": [LINES], "transposition": or_null(LINES)}],
 }
-_WITNESSES: dict[str, Any] = {
-    "none": {},
-    "fooling": {"ones": _CELLS},
-    "antichain": {"side": ("rows", "cols"), "lines": [int]},
-    "rank": {},
-    "dual": {"symmetry": _SYMMETRY, "denominator": _exact, "values": _tuples(int, int, str)},
-    "refutation": {
-        "problem": ("bp", "bc"),
-        "count": int,
-        "pinned": _CELLS,
-        "order": [int],
-        "cubes": [{"literals": [int], "steps": str}],
-    },
-    "sum": {"fooling": _CELLS, "parts": [_VIEW | {"witness": _witness}]},
-    "submatrix": {"factors": [_VIEW], "witness": _witness},
-    "product": {"covers": [_or_null(_witness)], "witness": _witness},
-    "kronecker": {"witness": _witness},
-    "search": {"value": int, "witness": _witness},
-}
-_WEIGHTS = _VIEW | {"row_weights": [_exact], "col_weights": [_exact]}
-_ASYMPTOTIC = {
-    "cover": {"witness": _witness},
-    "rank": _VIEW | {"witness": _one_of({"rank": {}})},
-    "entropy": _WEIGHTS | {"costs": [_exact]},
-    "information": _WEIGHTS | {"tau": [_exact], "lambda": [_exact]},
-}
-RECORD = {
-    "format": (1,),
+FACTORS = [{"shape": [int], "ones": CELLS, "free": CELLS}]
+COMMON = {  # to records of every kind
+    "format": (1, 2),
     "instance": str,
-    "problem": ("bp", "bp_f", "bc", "bc_f"),
+    "problem": str,
+    "graph?": bool,
     "shape": [int],
     "ones": int,
     "status": str,
-    "lower": _exact,
-    "upper": _exact,
-    "value": _number,
-    "seconds?": _number,
-    "averaged": bool,
-    "bicliques": [_LINES | {"weight": _exact}],
+    "lower": exact,
+    "upper": exact,
+    "seconds?": number,
     "row_labels?": [str],
     "col_labels?": [str],
+    "certificate": {"factors": FACTORS, "reason?": str},
+}
+_WEIGHTS = VIEW | {"row_weights": [exact], "col_weights": [exact]}
+_ASYMPTOTIC = {
+    "cover": {"witness": WITNESS},
+    "rank": VIEW | {"witness": one_of({"rank": {}})},
+    "entropy": _WEIGHTS | {"costs": [exact]},
+    "information": _WEIGHTS | {"tau": [exact], "lambda": [exact]},
+}
+RECORD = COMMON | {  # of a partition or a cover
+    "problem": ("bp", "bp_f", "bc", "bc_f"),
+    "value": number,
+    "averaged": bool,
+    "bicliques": [LINES | {"weight": exact}],
     "power?": int,
-    "asymptotic?": {"lower": _exact, "upper": _exact},
+    "asymptotic?": {"lower": exact, "upper": exact},
     "certificate": {
-        "factors": [{"shape": [int], "ones": _CELLS, "free": _CELLS}],
-        "lower": _witness,
+        "factors": FACTORS,
+        "lower": WITNESS,
         "reason?": str,
-        "averaging?": _or_null(
-            {"twins": [{"rows": [[int]], "cols": [[int]]}], "symmetry": _SYMMETRY}
+        "averaging?": or_null(
+            {"twins": [{"rows": [[int]], "cols": [[int]]}], "symmetry": SYMMETRY}
         ),
-        "asymptotic?": {"power": int, "lower": _one_of(_ASYMPTOTIC)},
+        "asymptotic?": {"power": int, "lower": one_of(_ASYMPTOTIC)},
     },
 }

@@ -17,7 +17,8 @@ from flint import arb, arb_mat, fmpq
 
 from bnp.verify.basics import Factor, Report, require
 from bnp.verify.bicliques import maximal_bicliques
-from bnp.verify.entropy import MOST_TERMS, Point, exact
+from bnp.verify.entropy import MOST_TERMS, Point, Terms, exact
+from bnp.verify.limits import MEMORY, PYTHON_STEP
 
 Table = tuple[tuple[fmpq, ...], ...]
 
@@ -33,6 +34,8 @@ def check_information(
     require(problem in ("bp_f", "bp"), f"the information bound does not hold for {problem}")
     require(not len(factor.free), "the information bound does not hold with free cells")
     names = "row_weights", "col_weights", "tau", "lambda"
+    given = [number for name in names for number in witness[name]]
+    terms = Terms(given, most_terms, "the information bound", report)
     u, v, masses, numbers = (list(map(exact, witness[name])) for name in names)
     ones = list(map(tuple, factor.ones.tolist()))
     fits = (len(u), len(v)) == factor.shape and len(masses) == len(numbers) == len(ones)
@@ -51,20 +54,19 @@ def check_information(
 
     blocks = set()  # equal ones are checked once, so the lines are sorted by what they hold
     for rows, cols in maximal_bicliques(factor, report):
+        terms.add_block(rows, cols)
         cells = [[(tau[i, j], lambdas[i, j]) for j in cols.tolist()] for i in rows.tolist()]
         down = sorted(range(len(rows)), key=lambda i: (row_mass[rows[i]], sorted(cells[i])))
         across = sorted(range(len(cols)), key=lambda j: [cells[i][j] for i in down])
         tables = (tuple(tuple(cells[i][j][n] for j in across) for i in down) for n in (0, 1))
         sums = tuple(row_mass[rows[i]] for i in down), tuple(col_mass[cols[j]] for j in across)
         blocks.add((*tables, *sums))
-    terms = 0
     for block, numbers_of, row_sums, col_sums in sorted(blocks):
-        sides = _Side(block, col_sums), _Side(tuple(zip(*block)), row_sums)
+        sides = _Side(block, col_sums, report), _Side(tuple(zip(*block)), row_sums, report)
         pieces, wanted = [(sides[0].whole, sides[1].whole)], arb_mat(numbers_of)
         while pieces:
             first, second = pieces.pop()
-            terms += 30 + 4 * len(first) * len(second)
-            report.afford(terms, most_terms, "the information bound")
+            terms.add(30 + 4 * len(first) * len(second), len(pieces))
             (f, by_f, f_loss, f_halves), (g, by_g, g_loss, g_halves) = (
                 sides[0][first],
                 sides[1][second],
@@ -87,12 +89,17 @@ class _Side(dict[tuple[Point, ...], Any]):
     are taken at the piece's centre. That leaves a bilinear form, which is least at some corners.
     """
 
-    def __init__(self, tau: Table, col_mass: tuple[fmpq, ...]) -> None:
-        self._tau, self._col_mass, size = tau, col_mass, len(tau)
+    def __init__(self, tau: Table, col_mass: tuple[fmpq, ...], report: Report) -> None:
+        self._tau, self._col_mass, self._report, size = tau, col_mass, report, len(tau)
+        self._piece_steps = 5 * PYTHON_STEP * size * (size**2 + 3 * len(col_mass))
+        self._piece_bytes = 1000 + 200 * size * (size + len(col_mass))
+        report.spend(self._piece_steps, "the information bound")
         self.whole = tuple(tuple(fmpq(int(i == j)) for j in range(size)) for i in range(size))
 
     def __missing__(self, corners: tuple[Point, ...]) -> Any:
         """The corners, the terms at the centre, a measure of what that loses, and two halves."""
+        self._report.spend(self._piece_steps, "the information bound")
+        self._report.afford(self._piece_bytes * len(self), MEMORY // 4, "the information bound")
         centre = [sum(axis) / len(corners) for axis in zip(*corners)]
         sums = [sum(t * c for t, c in zip(col, centre)) for col in zip(*self._tau)]
         terms = [

@@ -8,21 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from bnp.verify.basics import (
-    FREE,
-    ZERO,
-    Array,
-    Factor,
-    TooCostly,
-    coordinates,
-    positions,
-    require,
-)
+from bnp.verify.basics import FREE, ZERO, Array, Factor, Report, coordinates, positions, require
+from bnp.verify.limits import ARRAY_CELL, PYTHON_STEP, SMALL_CHECK, SORTED_CELL
+
+Key = tuple[tuple[int, int], ...]  # sorted pairs of a set of equal factors and an orbit of its ones
+_GROUP = "so large a group"
 
 
-def least_in_orbit(count: int, maps: list[Array]) -> Array:
+def least_in_orbit(count: int, maps: list[Array], report: Report) -> Array:
     least = np.arange(count)
     while True:
+        report.spend((len(maps) + 1) * (2 * ARRAY_CELL * count + 50 * PYTHON_STEP), _GROUP)
         before = least.copy()
         for image in maps:
             np.minimum.at(least, image, least.copy())
@@ -32,7 +28,8 @@ def least_in_orbit(count: int, maps: list[Array]) -> Array:
             return least
 
 
-def _images_of_ones(factor: Factor, maps: dict[str, Any], crosses: bool) -> Array:
+def _images_of_ones(factor: Factor, maps: dict[str, Any], crosses: bool, report: Report) -> Array:
+    report.spend(SMALL_CHECK + SORTED_CELL * len(factor.cells), _GROUP)
     name = "a transposition" if crosses else "a generator"
     rows = positions(maps["rows"], factor.height, f"the rows of {name}")
     cols = positions(maps["cols"], factor.width, f"the cols of {name}")
@@ -45,74 +42,109 @@ def _images_of_ones(factor: Factor, maps: dict[str, Any], crosses: bool) -> Arra
     return ones
 
 
+def _swapped_orbits(
+    factor: Factor, transposition: dict[str, Any] | None, orbits: Array, report: Report
+) -> Array:
+    """For each orbit of ones, the orbit that the transposition maps it to."""
+    require(transposition, "transposition must act on all factors at once")
+    assert transposition is not None
+    images = orbits[_images_of_ones(factor, transposition, True, report)]
+    swap = np.zeros(orbits.max(initial=-1) + 1, np.int64)
+    swap[orbits] = images
+    is_swap = (swap[orbits] == images).all() and (swap[images] == orbits).all()
+    require(is_swap, "a transposition does not pair up the orbits of the generators")
+    return swap
+
+
+def _extended(
+    sizes: dict[Key, int], index: int, counts: list[int], report: Report
+) -> tuple[dict[Key, int], Array]:
+    """The classes with one more factor, from set `index`, whose orbits have these counts of ones.
+
+    Returns their sizes, and a table from an old class and an orbit to the new class.
+    """
+    entries, length = (len(sizes) + 2) * (len(counts) + 2), 1 + len(next(iter(sizes), ()))
+    report.reserve(entries * (300 + 8 * length), "so large a number of classes")
+    report.spend(entries * PYTHON_STEP * (8 + length), "so large a number of classes")
+    numbers: dict[Key, int] = {}
+    grown: dict[Key, int] = {}
+    table = np.full((len(sizes) + 2, len(counts) + 2), FREE)
+    table[ZERO, :] = table[:, ZERO] = ZERO
+    for before, (key, size) in enumerate(sizes.items()):
+        for orbit, count in enumerate(counts):
+            longer = tuple(sorted((*key, (index, orbit))))
+            table[before, orbit] = numbers.setdefault(longer, len(numbers))
+            grown[longer] = grown.get(longer, 0) + size * count
+    return grown, table
+
+
 class Classes:
     """A class is a multiset of orbits of the factors' ones, built up a factor at a time."""
 
-    def __init__(self, factors: list[Factor], symmetry: dict[str, Any]) -> None:
+    def __init__(self, factors: list[Factor], symmetry: dict[str, Any], report: Report) -> None:
         self.factors, self.groups, self.equal = factors, symmetry["groups"], symmetry["equal"]
         listed = sorted(position for equal in self.equal for position in equal)
-        require(listed == list(range(len(factors))), "the sets of equal factors are no partition")
+        is_partition = listed == list(range(len(factors))) and all(self.equal)
+        require(is_partition, "the sets of equal factors are no partition")
         require(len(self.groups) == len(factors), "the group does not fit the factors")
         self.transposes = any(group["transposition"] for group in self.groups)
+        self._report = report
         self._steps: list[tuple[int, Array, Array]] = []
-        sizes: dict[tuple[tuple[int, int], ...], int] = {(): 1}
-        transposed = {}
+        sizes: dict[Key, int] = {(): 1}
+        swaps = []
         for index, equal in enumerate(self.equal):
             factor, group = factors[equal[0]], self.groups[equal[0]]
-            maps = [_images_of_ones(factor, maps, False) for maps in group["generators"]]
-            least = least_in_orbit(len(factor.ones), maps)
-            _, types, counts = np.unique(least, return_inverse=True, return_counts=True)
+            report.reserve(8 * len(factor.cells) * len(group["generators"]), _GROUP)
+            report.spend(SMALL_CHECK + SORTED_CELL * len(factor.cells) * len(equal), _GROUP)
+            maps = [_images_of_ones(factor, maps, False, report) for maps in group["generators"]]
+            least = least_in_orbit(len(factor.ones), maps, report)
+            _, orbits, counts = np.unique(least, return_inverse=True, return_counts=True)
             if self.transposes:
-                require(group["transposition"], "transposition must act on all factors at once")
-                images = types[_images_of_ones(factor, group["transposition"], True)]
-                transposed[index] = swap = dict(zip(types.tolist(), images.tolist()))
-                is_swap = all(swap[t] == i and swap[i] == t for t, i in zip(types, images))
-                require(is_swap, "a transposition does not pair up the orbits of the generators")
+                swap = _swapped_orbits(factor, group["transposition"], orbits, report)
+                swaps.append(swap.tolist())
             for position in equal:
                 same = factors[position].same_as(factor) and self.groups[position] == group
                 require(same, "factors that are permuted differ, or their generators do")
-                if len(sizes) * len(counts) > 10**7:
-                    raise TooCostly("the group leaves too many classes")
-                numbers: dict[Any, int] = {}
-                grown: dict[Any, int] = {}
-                table = np.full((len(sizes) + 2, len(counts) + 2), FREE)
-                table[ZERO, :] = table[:, ZERO] = ZERO
-                for before, (key, size) in enumerate(sizes.items()):
-                    for kind, count in enumerate(counts.tolist()):
-                        longer = tuple(sorted((*key, (index, kind))))
-                        table[before, kind] = numbers.setdefault(longer, len(numbers))
-                        grown[longer] = grown.get(longer, 0) + size * count
-                self._steps.append((position, np.append(types, [ZERO, FREE]), table))
-                sizes = grown
+                sizes, table = _extended(sizes, index, counts.tolist(), report)
+                self._steps.append((position, np.append(orbits, [ZERO, FREE]), table))
 
         merged = np.arange(len(sizes))
-        for key, number in numbers.items() if self.transposes else ():
-            merged[number] = min(
-                number, numbers[tuple(sorted((i, transposed[i][t]) for i, t in key))]
-            )
+        if self.transposes:
+            numbers = {key: number for number, key in enumerate(sizes)}
+            for key, number in numbers.items():
+                image = tuple(sorted((index, swaps[index][orbit]) for index, orbit in key))
+                merged[number] = min(number, numbers[image])
         merged = np.unique(merged, return_inverse=True)[1]
         self._merged = np.append(merged, [ZERO, FREE])
         self.sizes = np.zeros(merged.max(initial=-1) + 1, object)
         np.add.at(self.sizes, merged, np.array(list(sizes.values()), object))
 
+    def _allow(self, cells: int, steps: int) -> None:
+        self._report.reserve(48 * cells, "so large a block")
+        self._report.spend(SMALL_CHECK // 3 + steps, "so large a block")
+
     def of(self, rows: Array, cols: Array) -> Array:
         """The classes of cells of the product, or FREE or ZERO. The arguments broadcast."""
+        cells = np.broadcast(rows, cols).size
+        self._allow(cells, SORTED_CELL * cells * len(self.factors))
         pairs, classes = coordinates(self.factors, rows, cols), np.zeros((), np.int64)
-        for position, types, table in self._steps:
-            classes = table[classes, types[self.factors[position].numbers(*pairs[position])]]
+        for position, orbits, table in self._steps:
+            classes = table[classes, orbits[self.factors[position].numbers(*pairs[position])]]
         return self._merged[classes]
 
     def of_submatrix(self, rows: Array, cols: Array) -> Array:
         """The same for all cells of a submatrix, whose lines come back in some other order."""
         pairs, classes = coordinates(self.factors, rows, cols), np.zeros((1, 1), np.int64)
         prefixes = [np.zeros_like(rows), np.zeros_like(cols)]
-        for position, types, table in self._steps:  # lines that agree so far are treated as one
+        for position, orbits, table in self._steps:  # lines that agree so far are treated as one
             factor, old, new = self.factors[position], [], []
             for side, size in enumerate(factor.shape):
                 keys = prefixes[side] * size + pairs[position][side]
                 keys, prefixes[side] = np.unique(keys, return_inverse=True)
                 old.append(keys // size)
                 new.append(keys % size)
-            own = types[factor.numbers(new[0][:, None], new[1])]
+            cells = len(new[0]) * len(new[1])
+            self._allow(cells, 2 * ARRAY_CELL * cells + SORTED_CELL * (len(rows) + len(cols)))
+            own = orbits[factor.numbers(new[0][:, None], new[1])]
             classes = table[classes[old[0]][:, old[1]], own]
         return self._merged[classes]

@@ -12,13 +12,18 @@ they are exact. A leaf that they do not clear is weighed with the weights themse
 import numpy as np
 
 from bnp.verify.basics import Array, Report
+from bnp.verify.limits import PYTHON_STEP, SMALL_CHECK
 from bnp_runtime.jit import helper, kernel
 
 _OUT, _IN, _OPEN = 0, 1, 2
 _SLOPE = 2.0**14  # slopes are multiples of 1 / _SLOPE
 _MASS = 2**35  # the absolute weights add up to about this
-_QUICK_WORK, _SLICE, _MOST_WORK = 10**7, 10**9, 10**12  # cells visited; the last takes minutes
-_MOST_ROWS = 80
+CELLS_PER_STEP = 2  # the search counts its work in cells visited, several in one instruction
+_LINE_CELLS = 32  # what it costs to set out on a line, in cells
+_QUICK_WORK = 10**7  # a longer search is worth finding the symmetries for
+_SLICE = 10**9  # between looks at the budget and at Ctrl-C
+_MOST_ROWS = 80  # a larger block would only use up the budget
+_SEARCH = "its search"
 _MOST_SYMMETRIES = 10**4  # any subset of the group will do
 
 
@@ -106,13 +111,15 @@ def _branching_line(weights: Array, group: Array, state: Array, table: Array, ti
 @kernel
 def next_leaf(
     weights: Array, least: float, group: Array, states: Array, tied: Array, top: int, work: int
-) -> tuple[int, bool]:
+) -> tuple[int, bool, int]:
     """Searches the stack of nodes until the top one has all rows decided and may weigh `least`,
-    or the work is spent. Returns the top, -1 at the end, and whether it is such a leaf."""
+    or the work is spent. Returns the top (-1 at the end), whether it is such a leaf, and the work
+    that is left."""
     height, width = weights.shape
     table, gains = np.empty((3, width)), np.empty(height)
     while top >= 0 and work > 0:
-        state, work, is_changed = states[top], work - height * width, False
+        state, is_changed = states[top], False
+        work -= (height + 8) * (width + _LINE_CELLS) + tied[top, 0] * (height + width)
         slack = _bound(weights, state, table, gains) - _SLOPE * least
         for i in range(height if slack >= 0 else 0):
             if state[i] == _OPEN and abs(gains[i]) > slack:
@@ -124,14 +131,14 @@ def next_leaf(
             continue
         line = _branching_line(weights, group, state, table, tied[top, 0])
         if line < 0:
-            return top, True
+            return top, True, work
         for other in range(len(state)):
             states[top + 1, other] = state[other]
         for place in range(tied[top, 0] + 1):
             tied[top + 1, place] = tied[top, place]
         states[top, line], states[top + 1, line] = _OUT, _IN
         top += 1
-    return top, False
+    return top, False, work
 
 
 @kernel
@@ -156,7 +163,7 @@ def _condensed(weights: Array) -> Array:
     return np.array([[w * count for w in row] for row, count in counts.items()], object).T
 
 
-def _symmetries(weights: Array) -> Array:
+def _symmetries(weights: Array, report: Report) -> Array:
     """The lines, heavy ones first, and their images under permutations that keep every weight.
 
     bliss proposes the generators, and each is checked here.
@@ -164,6 +171,8 @@ def _symmetries(weights: Array) -> Array:
     import igraph
 
     height, lines = len(weights), sum(weights.shape)
+    report.reserve(32 * lines**2 + 16 * _MOST_SYMMETRIES * lines + 2000 * weights.size, _SEARCH)
+    report.spend(10 * lines**2 + 100 * PYTHON_STEP * weights.size, _SEARCH)
     kinds = np.unique(weights.ravel(), return_inverse=True)[1].reshape(weights.shape) + 1
     between = np.pad(kinds, ((0, lines - height), (height, 0)))
     between += between.T
@@ -171,6 +180,7 @@ def _symmetries(weights: Array) -> Array:
     edges = np.c_[ends.ravel(), lines + np.arange(2 * len(ends)) // 2].tolist()
     colours = [0] * lines + between[tuple(ends.T)].tolist()
     found = igraph.Graph(len(colours), edges).automorphism_group(color=colours)
+    report.spend(len(found) * (10 * lines**2 + PYTHON_STEP * weights.size), _SEARCH)
     generators = [
         image
         for image in (np.array(generator[:lines]) for generator in found)
@@ -180,6 +190,7 @@ def _symmetries(weights: Array) -> Array:
     group = [np.argsort(-masses, kind="stable")]
     seen = {group[0].tobytes()}
     for element in group:
+        report.spend(len(generators) * (5 * PYTHON_STEP + 5 * lines), _SEARCH)
         for image in (generator[element] for generator in generators):
             if image.tobytes() not in seen and len(group) < _MOST_SYMMETRIES:
                 seen.add(image.tobytes())
@@ -194,21 +205,23 @@ def exceeds(weights: Array, limit: int, report: Report) -> bool:
     weights = weights.T if weights.shape[0] > weights.shape[1] else weights
     weights = weights[np.argsort(-abs(weights).sum(axis=1), kind="stable")]
     report.afford(len(weights), _MOST_ROWS, f"a block of {len(weights)} rows")
+    bits = int(abs(weights).max()).bit_length()
     rounded, least = rounded_up(weights, limit)
     rounded, group = np.ascontiguousarray(rounded), np.zeros((1, 0), np.int64)
-    states, tied = new_stack(sum(weights.shape), 1)
-    top = spent = 0
+    lines, top = sum(weights.shape), 0
+    report.reserve(lines**2, _SEARCH)
+    states, tied = new_stack(lines, 1)
     while top >= 0:
         work = _SLICE if group.size else _QUICK_WORK
-        top, is_leaf = next_leaf(rounded, least, group, states, tied, top, work)
+        top, is_leaf, left = next_leaf(rounded, least, group, states, tied, top, work)
+        report.budget.spent((work - left) // CELLS_PER_STEP, _SEARCH)
         if is_leaf:
+            report.spend(SMALL_CHECK // 10 + weights.size * (50 + bits // 8), _SEARCH)
             rows = states[top, : len(weights)] == _IN
             if np.maximum(weights[rows].sum(axis=0), 0).sum() > limit:
                 return True
             top -= 1
         elif top >= 0 and not group.size:  # it is long, so start again with the symmetries
-            group, top = _symmetries(weights), 0
-            states, tied = new_stack(sum(weights.shape), len(group))
-        spent += _QUICK_WORK // 10 if is_leaf else work
-        report.afford(spent, _MOST_WORK, "its search")
+            group, top = _symmetries(weights, report), 0
+            states, tied = new_stack(lines, len(group))
     return False

@@ -1,7 +1,7 @@
 """Checks that weighted bicliques cover every one exactly once, or at least once."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -11,16 +11,29 @@ from bnp.verify.basics import (
     ZERO,
     Array,
     Factor,
+    Fault,
     Report,
+    common_denominator,
     coordinates,
     integers,
     positions,
+    product_steps,
     require,
     shape_of,
 )
+from bnp.verify.limits import ARRAY_CELL, PYTHON_STEP, SMALL_CHECK, SORTED_CELL
 from bnp.verify.orbits import Classes
 
 Weighted = tuple[Any, Any, Fraction]  # rows, cols, weight
+Merge = tuple[Factor, list[Array], list[Array]]  # see `_merge`
+_SOLUTION = "the solution"
+_BATCH_CELLS = 50_000  # at a time, so that the arrays stay in the cache
+
+
+def _refuse(numbers: Array, fault: str) -> None:
+    """Names the first of these bicliques, if there is any."""
+    if len(numbers):
+        raise Fault(fault.format(numbers[0]))
 
 
 def _flat(bicliques: Sequence[Any], side: int, size: int) -> tuple[Array, Array]:
@@ -29,15 +42,18 @@ def _flat(bicliques: Sequence[Any], side: int, size: int) -> tuple[Array, Array]
     require(counts.all(), f"biclique {counts.argmin() if len(counts) else 0} is empty")
     lines = integers(np.concatenate([np.zeros(0, int), *(b[side] for b in bicliques)]))
     owners = np.repeat(np.arange(len(counts)), counts)
-    for number in owners[(lines < 0) | (lines >= size)][:1]:
-        require(False, f"the {name} of biclique {number} are out of range")
-    for number in owners[1:][np.diff(np.sort(owners * size + lines, kind="stable")) == 0][:1]:
-        require(False, f"the {name} of biclique {number} are not distinct")
+    _refuse(owners[(lines < 0) | (lines >= size)], f"the {name} of biclique {{}} are out of range")
+    is_repeated = np.diff(np.sort(owners * size + lines, kind="stable")) == 0
+    _refuse(owners[1:][is_repeated], f"the {name} of biclique {{}} are not distinct")
     return lines, counts
 
 
-def _whole_weights(bicliques: Sequence[Weighted]) -> tuple[list[int], int]:
-    unit = math.lcm(*{weight.denominator for *_, weight in bicliques})
+def whole_weights(bicliques: Sequence[Weighted], report: Report) -> tuple[list[int], int]:
+    """The weights' numerators over their common denominator, and that denominator."""
+    unit = common_denominator((weight for *_, weight in bicliques), report)
+    longest = max((max(abs(w.numerator), w.denominator) for *_, w in bicliques), default=0)
+    report.spend(2 * len(bicliques) * product_steps(unit, longest), _SOLUTION)
+    report.reserve(len(bicliques) * (unit * longest).bit_length() // 7, _SOLUTION)
     weights = [weight.numerator * (unit // weight.denominator) for *_, weight in bicliques]
     require(min(weights, default=1) > 0, "the weight of a biclique is not positive")
     return weights, unit
@@ -50,22 +66,18 @@ def _compare(coverage: Array, wanted: Any, cover: bool) -> tuple[int, str] | Non
     return int(wrong[0]), "too little" if (coverage < wanted)[wrong[0]] else "too often"
 
 
-def check_listed(
-    factors: list[Factor], bicliques: Sequence[Weighted], cover: bool, report: Report
-) -> None:
+def _held_ones(
+    factors: list[Factor], bicliques: Sequence[Weighted], cell_steps: int, report: Report
+) -> Iterator[tuple[Array, Array]]:
+    """Batches of the ones that the bicliques hold: each one's number, and its biclique."""
     (rows, heights), (cols, widths) = (_flat(bicliques, *s) for s in enumerate(shape_of(factors)))
-    counts, (weights, unit) = [len(factor.ones) for factor in factors], _whole_weights(bicliques)
-    report.afford(
-        (int(heights @ widths) + math.prod(counts)) * len(factors), 3 * 10**9, "the solution"
-    )
-    coverage = np.zeros(math.prod(counts), np.min_scalar_type(unit + sum(weights)))
-    shares, owner_of_row = (
-        np.array(weights, coverage.dtype),
-        np.repeat(np.arange(len(weights)), heights),
-    )
+    report.spend(int(heights @ widths) * (cell_steps + 3 * ARRAY_CELL * len(factors)), _SOLUTION)
+    report.reserve(16 * (len(rows) + len(cols)) * len(factors), _SOLUTION)
+    owner_of_row = np.repeat(np.arange(len(bicliques)), heights)
     pairs, col_ends = coordinates(factors, rows, cols), widths.cumsum()
+    batch_of_row = widths[owner_of_row].cumsum() // _BATCH_CELLS
     # Some rows at a time, each paired with every col of its biclique.
-    for some in np.array_split(np.arange(len(rows)), 1 + heights @ widths // 50_000):
+    for some in np.split(np.arange(len(rows)), 1 + np.flatnonzero(np.diff(batch_of_row))):
         lengths = widths[owner_of_row[some]]
         row_at = np.repeat(some, lengths)
         owners = owner_of_row[row_at]
@@ -73,22 +85,50 @@ def check_listed(
         numbers, is_one = np.zeros_like(row_at), np.ones(len(row_at), bool)
         for factor, pair in zip(factors, pairs):
             own = factor.numbers(pair[0][row_at], pair[1][col_at])
-            for number in owners[own == ZERO][:1]:
-                require(False, f"biclique {number} is no biclique: it holds a zero")
+            _refuse(owners[own == ZERO], "biclique {} is no biclique: it holds a zero")
             numbers, is_one = numbers * len(factor.ones) + own, is_one & (own >= 0)
-        np.add.at(coverage, numbers[is_one], shares[owners[is_one]])
+        yield numbers[is_one], owners[is_one]
+
+
+def check_listed(
+    factors: list[Factor], bicliques: Sequence[Weighted], cover: bool, report: Report
+) -> None:
+    """For a solution with every biclique written out."""
+    counts = [len(factor.ones) for factor in factors]
+    weights, unit = whole_weights(bicliques, report)
+    most = unit + sum(weights)
+    number_type = np.min_scalar_type(most)
+    is_long = number_type.hasobject
+    cell_bytes = 40 + most.bit_length() // 7 if is_long else number_type.itemsize
+    cell_steps = PYTHON_STEP + cell_bytes if is_long else ARRAY_CELL
+    report.reserve(math.prod(counts) * (cell_bytes + 2), _SOLUTION)
+    report.spend(math.prod(counts) * cell_steps, _SOLUTION)
+    coverage, shares = np.zeros(math.prod(counts), number_type), np.array(weights, number_type)
+    for numbers, owners in _held_ones(factors, bicliques, cell_steps, report):
+        np.add.at(coverage, numbers, shares[owners])
+    if factors[0].is_graph:  # no biclique holds both cells of an edge, so the sum is below `most`
+        rows, cols = factors[0].ones.T
+        coverage = coverage + coverage[factors[0].numbers(cols, rows)]
     if wrong := _compare(coverage, unit, cover):
-        row = col = 0
-        for factor, number in zip(factors, np.unravel_index(wrong[0], counts)):
-            i, j = factor.ones[number].tolist()
-            row, col = row * factor.height + i, col * factor.width + j
-        require(False, f"the bicliques cover the one in row {row}, col {col} {wrong[1]}")
+        raise Fault(f"the bicliques cover {_demand_name(factors, wrong[0])} {wrong[1]}")
 
 
-def _merge(factor: Factor, twins: dict[str, Any]) -> tuple[Factor, list[Array], list[Array]]:
+def _demand_name(factors: list[Factor], number: int) -> str:
+    row = col = 0
+    for factor, own in zip(factors, np.unravel_index(number, [len(f.ones) for f in factors])):
+        i, j = factor.ones[own].tolist()
+        row, col = row * factor.height + i, col * factor.width + j
+    if factors[0].is_graph:
+        return f"the edge between vertices {row} and {col}"
+    return f"the one in row {row}, col {col}"
+
+
+def _merge(factor: Factor, twins: dict[str, Any], report: Report) -> Merge:
     """The factor with equal lines merged; per side, each line's new place and each one's count."""
+    report.spend(SMALL_CHECK + ARRAY_CELL * sum(factor.shape), _SOLUTION)
     places, counts = [], []
     for side, size in zip(("rows", "cols"), factor.shape):
+        require(all(twins[side]), "a group of merged lines is empty")
         lines = positions([line for group in twins[side] for line in group], size, "merged lines")
         counts.append(integers([len(group) for group in twins[side]]))
         places.append(np.full(size, -1))
@@ -106,35 +146,56 @@ def _merge(factor: Factor, twins: dict[str, Any]) -> tuple[Factor, list[Array], 
     return Factor(list(map(len, counts)), *merged), places, counts
 
 
+def _merged_lines(merges: list[Merge], digits: list[Array], side: int, number: int) -> Array:
+    """One side of a biclique, given by its lines' digits, as lines of the merged product."""
+    position, twins = np.zeros_like(digits[0]), np.ones_like(digits[0])
+    for (core, places, counts), lines in zip(merges, digits):
+        own = places[side][lines]
+        require(own.min() >= 0, f"biclique {number} is no biclique: it has a line without ones")
+        position, twins = position * core.shape[side] + own, twins * counts[side][own]
+    position, firsts = np.unique(position, return_index=True)
+    is_whole = twins[firsts].sum() == len(digits[0])
+    require(is_whole, f"biclique {number} holds only some of a merged line")
+    return position
+
+
 def check_averaged(
-    factors: list[Factor], bicliques: Sequence[Weighted], cover: bool, averaging: dict[str, Any]
+    factors: list[Factor],
+    bicliques: Sequence[Weighted],
+    cover: bool,
+    averaging: dict[str, Any],
+    report: Report | None = None,
 ) -> int:
-    """Spread over its orbit, a biclique covers all ones of a class alike. So it is enough that
-    the weights times the class counts add up to each class's size. Returns the number of classes.
+    """For a solution that stands for its average over a group. Returns the number of classes.
+
+    Spread over its orbit, a biclique covers all ones of a class alike. So it is enough that the
+    weights times the class counts add up to each class's size. A graph's solution, with its
+    weights doubled, must be one of the adjacency matrix: then each cell of an edge gets a half.
     """
+    report = report or Report(thorough=True)
     require(len(averaging["twins"]) == len(factors), "the merged lines do not fit the factors")
-    cores, places, counts = zip(*map(_merge, factors, averaging["twins"]))
-    classes = Classes(list(cores), averaging["symmetry"])
+    merges = [_merge(factor, twins, report) for factor, twins in zip(factors, averaging["twins"])]
+    classes = Classes([core for core, *_ in merges], averaging["symmetry"], report)
     sides = (_flat(bicliques, *side) for side in enumerate(shape_of(factors)))
     listed = [np.split(lines, lengths.cumsum()) for lines, lengths in sides]
-    (weights, unit), coverage = _whole_weights(bicliques), np.zeros(len(classes.sizes), object)
+    weights, unit = whole_weights(bicliques, report)
+    if factors[0].is_graph:
+        weights = [2 * weight for weight in weights]
+    number_bytes = 50 + (unit + sum(weights)).bit_length() // 7
+    report.reserve(3 * number_bytes * len(classes.sizes), _SOLUTION)
+    coverage = np.zeros(len(classes.sizes), object)
     for number, (rows, cols, weight) in enumerate(zip(*listed, weights)):
-        name = f"biclique {number}"
-        digits, merged = coordinates(factors, rows, cols), []
-        for side, lines in enumerate((rows, cols)):
-            position, twins = np.zeros_like(lines), np.ones_like(lines)
-            for core, place, count, pair in zip(cores, places, counts, digits):
-                own = place[side][pair[side]]
-                require(own.min() >= 0, f"{name} is no biclique: it has a line without ones")
-                position, twins = position * core.shape[side] + own, twins * count[side][own]
-            position, firsts = np.unique(position, return_index=True)
-            require(twins[firsts].sum() == len(lines), f"{name} holds only some of a merged line")
-            merged.append(position)
-        for some_rows in np.array_split(merged[0], 1 + len(merged[0]) * len(merged[1]) // 10**6):
-            cells = classes.of_submatrix(some_rows, merged[1])
-            require((cells != ZERO).all(), f"{name} is no biclique: it holds a zero")
+        report.spend(SMALL_CHECK + SORTED_CELL * (len(rows) + len(cols)) * len(factors), _SOLUTION)
+        row_digits, col_digits = map(list, zip(*coordinates(factors, rows, cols)))
+        rows = _merged_lines(merges, row_digits, 0, number)
+        cols = _merged_lines(merges, col_digits, 1, number)
+        for some_rows in np.array_split(rows, min(len(rows), 1 + len(rows) * len(cols) // 10**6)):
+            cells = classes.of_submatrix(some_rows, cols)
+            require((cells != ZERO).all(), f"biclique {number} is no biclique: it holds a zero")
             held = np.bincount(cells[cells >= 0])
-            coverage[held.nonzero()] += held[held.nonzero()].astype(object) * weight
+            met = held.nonzero()[0]
+            report.spend(ARRAY_CELL * len(held) + 2 * number_bytes * len(met), _SOLUTION)
+            coverage[met] += held[met].astype(object) * weight
     if wrong := _compare(coverage, classes.sizes * unit, cover):
-        require(False, f"the weights and class counts cover class {wrong[0]} {wrong[1]}")
+        raise Fault(f"the weights and class counts cover class {wrong[0]} {wrong[1]}")
     return len(classes.sizes)

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import bnp
 from bnp.cli.verifying import run_verify
-from bnp.verify import records, submatrix
+from bnp.verify import limits, submatrix
 from bnp.verify.basics import Malformed, Report
 from bnp.verify.records import Verifier, read_records
 from bnp.verify.submatrix import exceeds
@@ -232,8 +232,7 @@ def test_a_field_of_another_type_is_never_accepted(name):
 def test_no_byte_and_no_field_is_ignored(tmp_path, capsys, monkeypatch):
     line = json.dumps(original("listed")).encode()
     assert verify(tmp_path, capsys, line[:-1] + b', "upper": "6"}')[0] == 2
-    monkeypatch.setattr(records, "_CHUNK", len(line))
-    monkeypatch.setattr(records, "_MOST_CHUNKS", 1)
+    monkeypatch.setattr(limits, "FILE_BYTES", len(line))
     assert verify(tmp_path, capsys, line)[0] == 0
     assert "holds over" in verify(tmp_path, capsys, line + b"\n" + line)[1]
 
