@@ -23,7 +23,7 @@ from bnp.verify.fields import SYMMETRY, exact, tuples
 from bnp.verify.limits import ARRAY_CELL, PYTHON_STEP, SMALL_CHECK
 from bnp.verify.orbits import Classes, least_in_orbit
 from bnp.verify.submatrix import CELLS_PER_STEP, exceeds, new_stack, next_leaf, rounded_up
-from bnp_runtime.jit import kernel
+from bnp_runtime.jit import int64, kernel
 
 FORM = {"symmetry": SYMMETRY, "denominator": exact, "values": tuples(int, int, str)}
 _QUICK_LINES, _QUICK_CELLS = 1000, 10**6  # a block that needs more gets the full search
@@ -129,9 +129,9 @@ def _doubtful(
                 gain += max(weight, 0.0)
         doubtful[number] = gain >= least
         if gain >= least and height + width <= _QUICK_LINES:
-            states, tied = new_stack(height + width, np.int64(1))
-            allowed = np.int64(_QUICK_CELLS)
-            top, _, left = next_leaf(block, least, no_group, states, tied, np.int64(0), allowed)
+            states, tied = new_stack(height + width, int64(1))
+            allowed = int64(_QUICK_CELLS)
+            top, _, left = next_leaf(block, least, no_group, states, tied, int64(0), allowed)
             doubtful[number] = top >= 0
             steps += 500 + (allowed - left) // CELLS_PER_STEP
     return doubtful, steps

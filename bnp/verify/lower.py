@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnp.verify import algebra, counting, dual, fooling, limits
+from bnp.verify import algebra, counting, dual, fooling, limits, refutation
 from bnp.verify.basics import (
     CELL_BYTES,
     Factor,
@@ -27,7 +27,6 @@ from bnp.verify.basics import (
 )
 from bnp.verify.fields import CELLS, LINES, VIEW, WITNESS, conform, or_null
 from bnp.verify.limits import SMALL_CHECK, SORTED_CELL
-from bnp.verify.refutation import check_refutation
 
 MATRIX, PRODUCT, GRAPH = "one matrix", "a product", "a graph"
 ANY_INPUT = (MATRIX, PRODUCT, GRAPH)
@@ -74,14 +73,6 @@ def _allow_number(value: Fraction, report: Report) -> None:
 
 def _none(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
     return 0
-
-
-def _refutation(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
-    (factor,) = factors
-    pinned = fooling.single_demands(factor, witness["pinned"])
-    fault = "two pinned ones of the refutation share a biclique"
-    fooling.require_apart(factor, pinned, fault, report)
-    return check_refutation(factor, problem, witness, report)
 
 
 def _sum(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:
@@ -166,13 +157,6 @@ def _search(factors: list[Factor], problem: str, witness: Witness, report: Repor
 _INNER = {"witness": WITNESS}
 _SUM = {"fooling": CELLS, "parts": [VIEW | _INNER]}
 _PRODUCT = {"covers": [or_null(WITNESS)]} | _INNER
-_REFUTATION = {
-    "problem": ("bp", "bc"),
-    "count": int,
-    "pinned": CELLS,
-    "order": [int],
-    "cubes": [{"literals": [int], "steps": str}],
-}
 KINDS = {
     "none": Kind(_none, ANY_PROBLEM, ANY_INPUT, {}),
     "fooling": Kind(fooling.check_fooling, ANY_PROBLEM, (MATRIX, GRAPH), fooling.FORM),
@@ -181,7 +165,7 @@ KINDS = {
     "rank": Kind(algebra.check_rank, ("bp",), (MATRIX, PRODUCT), {}),
     "inertia": Kind(algebra.check_inertia, ("bp",), (GRAPH,), {}),
     "dual": Kind(dual.check_dual, ANY_PROBLEM, (MATRIX, PRODUCT), dual.FORM),
-    "refutation": Kind(_refutation, INTEGER, (MATRIX,), _REFUTATION),
+    "refutation": Kind(refutation.check_refutation, INTEGER, (MATRIX, GRAPH), refutation.FORM),
     "sum": Kind(_sum, ANY_PROBLEM, (MATRIX, GRAPH), _SUM),
     "submatrix": Kind(_submatrix, ANY_PROBLEM, ANY_INPUT, {"factors": [VIEW]} | _INNER),
     "product": Kind(_product, ANY_PROBLEM, (MATRIX, PRODUCT), _PRODUCT),

@@ -126,8 +126,8 @@ def _factors_of(record: Record, report: Report) -> list[Factor]:
     require(record["shape"] == list(shape_of(factors)), "the shape is not that of the factors")
     demands = math.prod(len(factor.demands) for factor in factors)
     require(record["ones"] == demands, "the ones are miscounted")
-    for side, size in zip(("row_labels", "col_labels"), record["shape"]):
-        require(side not in record or len(record[side]) == size, f"{side} do not fit the shape")
+    for key, size in zip(("row_labels", "col_labels"), record["shape"]):
+        require(key not in record or len(record[key]) == size, f"{key} do not fit the shape")
     return factors
 
 

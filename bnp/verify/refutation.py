@@ -10,14 +10,26 @@ import itertools
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from bnp.verify.basics import ZERO, Array, Factor, Fault, Report, TooCostly, positions, require
+from bnp.verify.basics import ZERO, Array, Factor, Fault, Report, Witness, positions, require
+from bnp.verify.fields import CELLS
+from bnp.verify.fooling import require_apart, single_demands
+from bnp.verify.limits import MEMORY, PYTHON_STEP, SMALL_CHECK
 from bnp_runtime.jit import kernel
 
-_MOST_STEP_BYTES = 2**29  # of one cube, unpacked
+FORM = {
+    "problem": ("bp", "bc"),
+    "count": int,
+    "pinned": CELLS,
+    "order": [int],
+    "cubes": [{"literals": [int], "steps": str}],
+}
+_FORMULA, _REFUTATION = "so large a formula", "so long a refutation"
+_CLAUSE_BYTES = 50  # with its place, and its copy for a cube
+_LITERAL_STEPS = 4  # to read one
 _UNLIMITED = 2**62
 _OUT_OF_WORK = -1
 
@@ -165,10 +177,10 @@ class Checker:
 def _unpacked(steps: str, report: Report) -> Array:
     try:
         unpacker = zlib.decompressobj()
-        most = _UNLIMITED if report.thorough else _MOST_STEP_BYTES
+        most = _UNLIMITED if report.thorough else MEMORY // 4  # the checker takes as much thrice
         data = unpacker.decompress(base64.b64decode(steps, validate=True), most)
-        if unpacker.unconsumed_tail:
-            raise TooCostly("the steps of a cube are too large to unpack without --thorough")
+        report.budget.spent(2 * len(data), _REFUTATION)
+        report.afford(len(data), most - 1, _REFUTATION)
         require(unpacker.eof and not unpacker.unused_data, "the steps of a cube are cut or padded")
         return np.frombuffer(data, "<i4")
     except (ValueError, zlib.error):
@@ -186,23 +198,24 @@ def _require_complete(cubes: list[list[int]]) -> None:
     require(() in of_length[0], "the cubes of the refutation leave a case out")
 
 
-def check_refutation(factor: Factor, problem: str, witness: dict[str, Any], report: Report) -> int:
-    """The caller has checked that the pinned demands are a fooling set."""
+def check_refutation(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
+    (factor,) = factors
     count, pinned, cover = witness["count"], witness["pinned"], witness["problem"] == "bc"
+    fault = "two pinned ones of the refutation share a biclique"
+    require_apart(factor, single_demands(factor, pinned), fault, report)
     require(problem in ("bp", witness["problem"]), f"the refutation does not bound {problem}")
     require(max(len(pinned), 1) <= count < min(factor.shape), "the refuted count is out of range")
     order = positions(witness["order"], sum(factor.shape), "the lines of the order").tolist()
     _require_complete([cube["literals"] for cube in witness["cubes"]])
-    size = count * (2 * factor.height * factor.width + len(factor.ones) * (1 if cover else count))
-    report.afford(size, 5 * 10**7, "so large a formula")
-    cells = Cells.of(factor, getattr(factor, "is_graph", False))
-    checker = Checker(formula(cells, cover, count, pinned, order))
-    left = _UNLIMITED if report.thorough else 2 * 10**10
+    per_one = 4 if cover else 4 + count // 2
+    clauses = count * (factor.height * factor.width + len(factor.ones) * per_one + 3 * len(order))
+    report.reserve(_CLAUSE_BYTES * clauses + 32 * factor.height * factor.width, _FORMULA)
+    report.spend(4 * PYTHON_STEP * (clauses + 20 * count * sum(factor.shape)), _FORMULA)
+    checker = Checker(formula(Cells.of(factor, factor.is_graph), cover, count, pinned, order))
     for number, cube in enumerate(witness["cubes"]):
-        wrong, work = checker.follow(cube["literals"], _unpacked(cube["steps"], report), left)
-        left -= work
-        if wrong is None:
-            raise TooCostly("so long a refutation is too costly to check without --thorough")
+        steps, most = _unpacked(cube["steps"], report), report.budget.left() // _LITERAL_STEPS
+        wrong, work = checker.follow(cube["literals"], steps, most)
+        report.budget.spent(SMALL_CHECK // 5 + _LITERAL_STEPS * work, _REFUTATION)
         require(wrong == 0, f"step {wrong} in cube {number} of the refutation does not follow")
     report.verified.append(f"a refutation of {count} bicliques, step by step")
     return count + 1

@@ -18,7 +18,7 @@ from bnp_runtime.jit import helper, kernel
 _OUT, _IN, _OPEN = 0, 1, 2
 _SLOPE = 2.0**14  # slopes are multiples of 1 / _SLOPE
 _MASS = 2**35  # the absolute weights add up to about this
-CELLS_PER_STEP = 2  # the search counts its work in cells visited, several in one instruction
+CELLS_PER_STEP = 4  # the search counts its work in cells visited, several in one instruction
 _LINE_CELLS = 32  # what it costs to set out on a line, in cells
 _QUICK_WORK = 10**7  # a longer search is worth finding the symmetries for
 _SLICE = 10**9  # between looks at the budget and at Ctrl-C
