@@ -1,18 +1,22 @@
-"""Biclique partitions and covers of 0/1 matrices and their Kronecker products."""
+"""Biclique partitions and covers of 0/1 matrices, of their Kronecker products, and of graphs."""
 
-from bnp.api import load, maximal_bicliques, powers, solve, solve_all
+from bnp.answer import Biclique
+from bnp.api import load, maximal_bicliques, powers, read, solve, solve_all
 from bnp.errors import InputError
-from bnp.result import Biclique, Result
+from bnp.formats.reading import ReadingWarning
+from bnp.result import Result
 
 __version__ = "0.1.0"
 __all__ = [
     "Biclique",
     "InputError",
+    "ReadingWarning",
     "Result",
     "__version__",
     "load",
     "maximal_bicliques",
     "powers",
+    "read",
     "solve",
     "solve_all",
 ]

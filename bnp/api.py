@@ -3,48 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
-from fractions import Fraction
-from typing import Any
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
 
-from bnp.options import (
-    PRUNE_AFTER,
-)
-from bnp.result import Biclique, Result
+from bnp.answer import Biclique
+from bnp.errors import InputError
+from bnp.formats.reading import Reading, ReadingKeywords
+from bnp.keywords import ListingKeywords, PowersKeywords, SolveKeywords, check_keywords
+from bnp.result import Result, result_of
+
+if TYPE_CHECKING:
+    from bnp.formats.shown import Input
+    from bnp.jobs.job import Job
 
 
-def solve(
-    matrix: Any,
-    problem: str = "bp_f",
-    *,
-    power: int = 1,
-    times: Any = (),
-    time_limit: float | None = None,
-    no_proof: bool = False,
-    workers: int | None = None,
-    cluster: str | None = None,
-    executor: Executor | None = None,
-    seed: int = 0,
-    output: str | os.PathLike[str] | None = None,
-    checkpoint: str | os.PathLike[str] | None = None,
-    format: str | None = None,
-    support: bool = False,
-    missing: str | None = None,
-    header: bool | None = None,
-    row_names: bool | None = None,
-    encoding: str | None = None,
-    no_symmetry: bool = False,
-    pricer: str = "auto",
-    initial: str = "auto",
-    prune_after: int = PRUNE_AFTER,
-    configure: Callable[[Any], object] | None = None,
-    progress: bool = False,
-    method: str = "auto",
-    comments: bool | None = None,
-    undirected: bool = False,
-) -> Result:
-    """Compute bp_f, bp, bc_f or bc of a matrix or a Kronecker product.
+def solve(matrix: Any, problem: str = "bp_f", **keywords: Unpack[SolveKeywords]) -> Result:
+    """Compute bp_f, bp, bc_f or bc of a matrix, of a Kronecker product, or of a graph.
 
     The keywords are the options of ``bnp solve`` (docs/cli.md). On Ctrl-C the bounds so far are
     returned, with the status ``"interrupted"``.
@@ -52,12 +27,16 @@ def solve(
     Parameters
     ----------
     matrix
-        Nested lists, a NumPy array, a SciPy sparse matrix, a pandas frame, a bipartite graph of
-        networkx or igraph, a path, or a built-in name such as ``"crown:5"``.
+        Nested lists, a NumPy array, a SciPy sparse matrix, a pandas frame, a graph of networkx or
+        igraph, a path, a built-in name such as ``"crown:5"``, or what `read` returns.
     problem
         ``"bp_f"``, ``"bp"``, ``"bc_f"`` or ``"bc"``.
     power, times
         Solve the `power`-th Kronecker power of the matrix, times one matrix or each of a list.
+    time_limit
+        In seconds. The bounds found until then are returned.
+    graph, fields, where, ignore, missing, format, ...
+        How to read the input; see `read`.
     executor
         A `concurrent.futures.Executor` or a Dask client to run the tasks, instead of local workers.
     configure
@@ -71,6 +50,11 @@ def solve(
     InputError
         A `ValueError` that names what is wrong with the input, and where.
 
+    Warns
+    -----
+    ReadingWarning
+        If the input could also mean another matrix.
+
     Examples
     --------
     >>> result = solve([[1, 1, 0], [1, 1, 1], [0, 1, 1]], "bp_f", power=3)
@@ -82,13 +66,14 @@ def solve(
     A. Ghosal and A. Karrenbauer, Engineering Insights into Biclique Partitions and Fractional
     Binary Ranks of Matrices, arXiv:2502.06730.
     """
-    request, times = _request(locals())
-    base = request.read(matrix).only()
-    (outcome,) = request.solved([base.product(power, [request.read(t).only() for t in times])])
-    return outcome.result
+    job = _job(problem, keywords, SolveKeywords)
+    (outcome,) = job.solved(job.products([job.read(matrix).only()]))
+    return result_of(outcome.result, outcome)
 
 
-def solve_all(matrices: Iterable[Any], problem: str = "bp_f", **keywords: Any) -> list[Result]:
+def solve_all(
+    matrices: Iterable[Any], problem: str = "bp_f", **keywords: Unpack[SolveKeywords]
+) -> list[Result]:
     """Solve many matrices, each on a core of its own. The results are in input order.
 
     A file that holds several matrices gives a result for each. The keywords are those of `solve`;
@@ -99,13 +84,14 @@ def solve_all(matrices: Iterable[Any], problem: str = "bp_f", **keywords: Any) -
     >>> [int(result.upper) for result in solve_all(["domino", "crown:5"], "bc")]
     [2, 4]
     """
-    request, times = _request(keywords | {"problem": problem})
-    matrices = [matrices] if isinstance(matrices, str | os.PathLike) else list(matrices)
-    instances = request.products(matrices, keywords.get("power", 1), times)
-    return [outcome.result for outcome in request.solved(instances)]
+    job = _job(problem, keywords, SolveKeywords)
+    values = [matrices] if isinstance(matrices, str | os.PathLike) else list(matrices)
+    return [result_of(outcome.result, outcome) for outcome in job.solved(job.instances(values))]
 
 
-def powers(matrix: Any, up_to: int = 3, problem: str = "bp_f", **keywords: Any) -> list[Result]:
+def powers(
+    matrix: Any, up_to: int = 3, problem: str = "bp_f", **keywords: Unpack[PowersKeywords]
+) -> list[Result]:
     """Solve the Kronecker powers 1 to `up_to`. The keywords are those of `solve`.
 
     Each result has its `power`, and in `asymptotic` the interval proved so far for the limit of the
@@ -117,54 +103,68 @@ def powers(matrix: Any, up_to: int = 3, problem: str = "bp_f", **keywords: Any) 
     >>> last.power, int(last.upper), [round(float(end), 2) for end in last.asymptotic]
     (2, 6, [2.24, 2.45])
     """
-    request, _ = _request(keywords | {"problem": problem}, without=("power", "times"))
-    return [row.outcome.result for row in request.table(matrix, up_to)]
+    job = _job(problem, keywords, PowersKeywords)
+    return [result_of(row.outcome.result, row.outcome) for row in job.powers(matrix, up_to)]
 
 
 def maximal_bicliques(
-    matrix: Any, min_rows: int = 1, min_cols: int = 1, **keywords: Any
+    matrix: Any, min_rows: int = 1, min_cols: int = 1, **keywords: Unpack[ListingKeywords]
 ) -> Iterator[Biclique]:
     """The maximal bicliques with at least so many rows and cols, one by one, each of weight 1.
 
-    Free cells count as ones. The keywords are those of `solve` for reading, `power`, `times`, and
-    `time_limit`, past which the iterator raises `TimeoutError`.
+    Free cells count as ones. A graph's bicliques come once each, not once per order of their sides.
+    The keywords are those of `solve` for reading, `power`, `times`, and `time_limit`, past which
+    the iterator raises `TimeoutError`.
 
     Examples
     --------
     >>> sorted((b.rows, b.cols) for b in maximal_bicliques("domino", 2, 2))
     [((0, 1), (0, 1)), ((1, 2), (1, 2))]
     """
-    from bnp.jobs.bicliques import lister_of, streamed
-    from bnp_runtime.deadline import Deadline, Stopped
+    from bnp.jobs.bicliques import Listing
 
-    request, times = _request(keywords, without=("output", "checkpoint"))
-    others = [request.read(other).only() for other in times]
-    instance = request.read(matrix).only().product(keywords.get("power", 1), others)
-    lister = lister_of(instance, min_rows, min_cols)
+    job = _job("bp_f", keywords, ListingKeywords)
+    (instance,) = job.products([job.read(matrix).only()])
+    return Listing(instance, min_rows, min_cols).bicliques(job.options.time_limit)
 
-    def each(weight: Fraction) -> Iterator[Biclique]:
-        try:
-            for rows, cols in streamed(lister, Deadline(request.options.time_limit)):
-                yield Biclique(tuple(rows), tuple(cols), weight)
-        except Stopped:
-            raise TimeoutError("the time limit cut the list of bicliques off") from None
 
-    return each(Fraction(1))
+def read(source: Any, **keywords: Unpack[ReadingKeywords]) -> Input:
+    """What bnp reads in a file or an object, without solving. Print it to see a corner.
+
+    The keywords are the reading options (docs/formats.md). The result has `format`, `shape`,
+    `ones`, `row_labels`, `col_labels`, `left_out`, `remarks` and `to_numpy()`, and every function
+    takes it in place of a matrix.
+
+    Examples
+    --------
+    >>> found = read([("ada", "mail"), ("ada", "wiki"), ("ben", "mail")])
+    >>> found.row_labels, found.col_labels, found.ones
+    (('ada', 'ben'), ('mail', 'wiki'), 3)
+    """
+    from bnp.formats.objects import instances_of
+    from bnp.formats.shown import Input
+    from bnp.jobs.doubts import warn_of_doubts
+
+    check_keywords(keywords, ReadingKeywords)
+    found = instances_of(source, Reading.of(**keywords))
+    warn_of_doubts(found)
+    return Input(found)
 
 
 def load(path: str | os.PathLike[str]) -> list[Result]:
     """The results in a result file. Loading checks their form; `Result.verify` their claims."""
-    from bnp.jobs import saved
+    from bnp.storage import result_files
 
-    return saved.load(path)
+    records = result_files.load(Path(path))
+    try:
+        return [result_of(result_files.answer_of(stored.record), stored) for stored in records]
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
-def _request(keywords: dict[str, Any], without: tuple[str, ...] = ()) -> tuple[Any, list[Any]]:
-    from bnp.formats.objects import as_list
+def _job(problem: str, keywords: Any, allowed: type) -> Job:
+    from bnp.jobs.job import Job
     from bnp.jobs.request import Request
 
-    known = {*solve.__kwdefaults__, "matrix", "problem"}  # type: ignore[misc]
-    for name in keywords:
-        if name in without or name not in known:
-            raise TypeError(f"unexpected keyword argument {name!r}")
-    return Request(dict(keywords)), as_list(keywords.get("times"))
+    check_keywords(keywords, allowed)
+    return Job(Request.of(problem, **keywords))

@@ -1,43 +1,78 @@
-"""What a solve returns."""
+"""What a solve returns. The methods import what they call late, so that `import bnp` is quick."""
 
 from __future__ import annotations
 
-import math
 import os
-from dataclasses import dataclass, field
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
+from bnp.answer import Answer, Record
+from bnp.answer import Biclique as Biclique  # older pickles look for it here
 from bnp.errors import InputError
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
     from bnp.verify.records import Verdict
 
-FORMAT = 1  # of records and result files
-Status = Literal["optimal", "time_limit", "interrupted", "unproved"]
+
+class Origin(Protocol):
+    """What has a result's matrix and certificate: the outcome of a solve, or a stored record."""
+
+    def witnessed(self) -> Origin:
+        """The same, with a witness for the lower bound if it lacks one that can be found."""
+
+    def file_records(self) -> list[Record]:
+        """The record for a result file, after any records that it cites."""
 
 
-def decimal(number: Fraction, direction: int = 0) -> str:
-    """Six places: the nearest, or for a bound rounded down (-1) or up (1)."""
-    scaled = number * 10**6
-    whole = {0: round(scaled), -1: math.floor(scaled), 1: math.ceil(scaled)}[direction]
-    return f"{whole // 10**6}.{whole % 10**6:06d}"
+class Certified:
+    """Saving, checking and drawing. The origin is no field: it is large, and not public."""
 
+    _origin: Origin | None = None
 
-@dataclass(frozen=True)
-class Biclique:
-    """An all-ones submatrix, by 0-based positions in the user's matrix, and its weight."""
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a result file. A bound without a witness first gets one, as with `output=`."""
+        from bnp.storage.files import check_writable, json_lines, write_or_rescue
 
-    rows: tuple[int, ...]
-    cols: tuple[int, ...]
-    weight: Fraction
+        check_writable(Path(path))
+        write_or_rescue(Path(path), json_lines(self._witnessed_records()))
+
+    def verify(self, thorough: bool = False) -> Verdict:
+        """The verifier's report on what `save` would write: true only if every claim is verified.
+
+        Examples
+        --------
+        >>> import bnp
+        >>> bool(bnp.solve("polygon:7", "bc").verify())
+        True
+        """
+        from bnp.storage.result_files import last_verdict
+
+        return last_verdict(self._witnessed_records(), thorough)
+
+    def plot(self, ax: Any = None) -> Any:
+        """A matplotlib figure of the input with its bicliques; all in `ax`, if that is given."""
+        from bnp.pictures.records import figure_of
+
+        return figure_of(self._known_origin().file_records()[-1], ax)
+
+    def _with_origin(self, origin: Origin) -> Self:
+        object.__setattr__(self, "_origin", origin)  # the subclasses are frozen
+        return self
+
+    def _known_origin(self) -> Origin:
+        if self._origin is None:
+            raise InputError("this result was neither solved nor loaded, so it has no certificate")
+        return self._origin
+
+    def _witnessed_records(self) -> list[Record]:
+        origin = self._known_origin().witnessed()
+        self._with_origin(origin)  # the next call need not search again
+        return origin.file_records()
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Answer, Certified):
     """Exact bounds, valid under every status, and the solution behind the upper one.
 
     Attributes
@@ -51,124 +86,10 @@ class Result:
         What the lower bound rests on, in words.
     power, asymptotic
         From `bnp.powers`: k, and the interval for the limit of the k-th roots.
+    graph
+        Whether the input is a graph. Then `shape` is (n, n), and `ones` counts the edges.
     """
 
-    instance: str
-    problem: str
-    shape: tuple[int, int]
-    ones: int
-    status: Status
-    lower: Fraction
-    upper: Fraction
-    seconds: float = field(compare=False)
-    averaged: bool
-    bicliques: tuple[Biclique, ...]
-    reason: str
-    row_labels: tuple[str, ...] | None = None
-    col_labels: tuple[str, ...] | None = None
-    power: int | None = None
-    asymptotic: tuple[Fraction, Fraction] | None = None
 
-    @property
-    def value(self) -> float:
-        """`upper` as a float."""
-        return float(self.upper)
-
-    def factors(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """0/1 arrays U and V with a col and a row per biclique.
-
-        Outside free cells, the matrix is ``U @ V`` for bp and ``U @ V > 0`` for bc. For bp_f and
-        bc_f, put the diagonal matrix of the weights between them.
-
-        Examples
-        --------
-        >>> import bnp
-        >>> u, v = bnp.solve([[1, 1, 0], [1, 1, 1], [0, 1, 1]], "bp").factors()
-        >>> (u @ v).tolist()
-        [[1, 1, 0], [1, 1, 1], [0, 1, 1]]
-        """
-        import numpy as np
-
-        if self.averaged:
-            raise InputError("the solution is averaged over a symmetry group and has no factors")
-        left = np.zeros((self.shape[0], len(self.bicliques)), np.int64)
-        right = np.zeros((len(self.bicliques), self.shape[1]), np.int64)
-        for place, biclique in enumerate(self.bicliques):
-            left[list(biclique.rows), place] = 1
-            right[place, list(biclique.cols)] = 1
-        return left, right
-
-    def record(self) -> dict[str, Any]:
-        """The JSON record that ``bnp solve --json`` prints."""
-        labels = {"row_labels": self.row_labels, "col_labels": self.col_labels}
-        more: dict[str, Any] = {
-            name: list(names) for name, names in labels.items() if names is not None
-        }
-        if self.power is not None:
-            more["power"] = self.power
-        if self.asymptotic is not None:
-            more["asymptotic"] = dict(zip(("lower", "upper"), map(str, self.asymptotic)))
-        return {
-            "format": FORMAT,
-            "instance": self.instance,
-            "problem": self.problem,
-            "shape": list(self.shape),
-            "ones": self.ones,
-            "status": self.status,
-            "lower": str(self.lower),
-            "upper": str(self.upper),
-            "value": self.value,
-            "seconds": round(self.seconds, 3),
-            "averaged": self.averaged,
-            "bicliques": [
-                {"rows": list(b.rows), "cols": list(b.cols), "weight": str(b.weight)}
-                for b in self.bicliques
-            ],
-        } | more
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a result file. A bound without a witness first gets one, as with `output=`."""
-        from bnp.jobs import saved
-
-        saved.save(self, path)
-
-    def verify(self, thorough: bool = False) -> Verdict:
-        """The verifier's report on what `save` would write: true only if every claim is verified.
-
-        Examples
-        --------
-        >>> import bnp
-        >>> bool(bnp.solve("polygon:7", "bc").verify())
-        True
-        """
-        from bnp.jobs import saved
-
-        return saved.verify(self, thorough)
-
-    def plot(self, ax: Any = None) -> Any:
-        """A matplotlib figure of the matrix with its bicliques; all in `ax`, if that is given."""
-        from bnp.jobs.pictures import figure_of
-
-        return figure_of(self._origin.file_record(), ax)
-
-    @property
-    def _origin(self) -> Any:
-        """The matrix and the certificate, which are no fields: they are large, and not public."""
-        if "origin" not in self.__dict__:
-            raise InputError("this result was neither solved nor loaded, so it has no certificate")
-        return self.__dict__["origin"]
-
-    def _with_origin(self, origin: Any) -> Result:
-        self.__dict__["origin"] = origin
-        return self
-
-    def __repr__(self) -> str:
-        def short(number: Fraction) -> str:
-            return str(number) if number.denominator < 10**6 else f"~{float(number):.6f}"
-
-        claim = f"{self.problem} = {short(self.upper)}"
-        if self.lower != self.upper:
-            claim = f"{short(self.lower)} <= {self.problem} <= {short(self.upper)}"
-        size = f"{self.shape[0]}x{self.shape[1]}"
-        kind = "orbits of bicliques" if self.averaged else "bicliques"
-        return f"<Result {claim}, {self.status}, {size}, {len(self.bicliques)} {kind}>"
+def result_of(answer: Answer, origin: Origin) -> Result:
+    return Result(**vars(answer))._with_origin(origin)

@@ -81,7 +81,7 @@ def test_missing_cells():
     ("matrix", "options"),
     [
         *((m, {}) for m in ([], [[]], [1, 0], [[1], [1, 0]], [[2]], [["x"]], None, {}, np.ones(3))),
-        *((m, {}) for m in (np.ones((2, 2, 2)), np.array([[1j]]), nx.complete_graph(3), "nothing")),
+        *((m, {}) for m in (np.ones((2, 2, 2)), np.array([[1j]]), nx.Graph([(0, 0)]), "nothing")),
         *(
             (m, {})
             for m in ("crown", "crown:0", "crown:x", "crown:99999", "random:2:2:3", "domino:1")

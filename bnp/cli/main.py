@@ -1,18 +1,35 @@
 """The `bnp` command. The solver is imported only once a command runs, to keep --help quick."""
 
+import json
 import logging
 import os
 import sys
 import threading
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import bnp
-from bnp.cli import parameters as p
+from bnp.cli.parameters import (
+    CHECKPOINT,
+    FACTORS,
+    JSON,
+    LP,
+    METHOD,
+    OUTPUT,
+    PROBLEM,
+    PRODUCT,
+    READING,
+    RUNNING,
+    TIME_LIMIT,
+    WORKERS,
+    InstanceArgument,
+    InstanceArguments,
+    shared,
+)
 from bnp.errors import InputError, printable
-from bnp.options import PRUNE_AFTER, Initial, MethodName, Options, PricerName, Problem
+from bnp.options import Options
 from bnp_runtime.startup import claim_process
 
 app = typer.Typer(
@@ -37,118 +54,59 @@ def _root(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Exact biclique partitions and covers of 0/1 matrices. Try: bnp powers domino --up-to 5"""
+    """Exact biclique partitions and covers of 0/1 matrices and graphs. Try: bnp solve domino"""
 
 
 @app.command()
-def solve(
-    instances: p.InstanceArguments,
-    problem: p.ProblemOption = Problem.BP_F,
-    power: p.Power = 1,
-    times: p.Times = None,
-    time_limit: p.TimeLimit = None,
-    no_proof: p.NoProof = False,
-    workers: p.WorkerCount = None,
-    cluster: p.Cluster = None,
-    seed: p.Seed = 0,
-    json: p.Json = False,
-    output: p.Output = None,
-    factors: Annotated[
-        Path | None,
-        typer.Option(
-            "--factors", metavar="PREFIX", help="Save U and V as PREFIX_U.csv and PREFIX_V.csv."
-        ),
-    ] = None,
-    checkpoint: p.CheckpointOption = None,
-    format: p.Format = None,
-    support: p.Support = False,
-    missing: p.MissingOption = None,
-    header: p.Header = None,
-    row_names: p.RowNames = None,
-    encoding: p.Encoding = None,
-    comments: p.Comments = None,
-    undirected: p.Undirected = False,
-    no_symmetry: p.NoSymmetry = False,
-    pricer: p.PricerOption = PricerName.AUTO,
-    initial: p.InitialOption = Initial.AUTO,
-    prune_after: p.PruneAfter = PRUNE_AFTER,
-    method: p.MethodOption = MethodName.AUTO,
-) -> None:
-    """Compute bp_f, bp, bc_f or bc of each matrix."""
-    arguments = dict(locals())
+@shared(PROBLEM, PRODUCT, RUNNING, JSON, OUTPUT, FACTORS, CHECKPOINT, READING, METHOD, LP)
+def solve(instances: InstanceArguments, **keywords: Any) -> None:
+    """Compute bp_f, bp, bc_f or bc of each matrix or graph."""
     from bnp.cli.commands import Command, run_solve
 
-    run_solve(Command(arguments), instances, power, times or [], factors)
+    factors = keywords.pop("factors")
+    run_solve(Command(**keywords), instances, factors)
 
 
 @app.command()
+@shared(PROBLEM, RUNNING, JSON, OUTPUT, CHECKPOINT, READING, LP)
 def powers(
-    instance: p.InstanceArgument,
+    instance: InstanceArgument,
     up_to: Annotated[int, typer.Option("--up-to", metavar="K", help="The highest power.")] = 3,
-    problem: p.ProblemOption = Problem.BP_F,
     plot: Annotated[
         Path | None,
         typer.Option("--plot", metavar="IMAGE", help="Draw the roots (PNG, SVG or PDF)."),
     ] = None,
-    time_limit: p.TimeLimit = None,
-    no_proof: p.NoProof = False,
-    workers: p.WorkerCount = None,
-    cluster: p.Cluster = None,
-    seed: p.Seed = 0,
-    json: p.Json = False,
-    output: p.Output = None,
-    checkpoint: p.CheckpointOption = None,
-    format: p.Format = None,
-    support: p.Support = False,
-    missing: p.MissingOption = None,
-    header: p.Header = None,
-    row_names: p.RowNames = None,
-    encoding: p.Encoding = None,
-    comments: p.Comments = None,
-    undirected: p.Undirected = False,
-    no_symmetry: p.NoSymmetry = False,
-    pricer: p.PricerOption = PricerName.AUTO,
-    initial: p.InitialOption = Initial.AUTO,
-    prune_after: p.PruneAfter = PRUNE_AFTER,
+    **keywords: Any,
 ) -> None:
     """Tabulate the Kronecker powers, and bound the asymptotic value."""
-    arguments = dict(locals())
     from bnp.cli.commands import Command, run_powers
 
-    run_powers(Command(arguments), instance, up_to, plot)
+    run_powers(Command(**keywords), instance, up_to, plot)
 
 
 @app.command()
-def bounds(
-    instance: p.InstanceArgument,
-    power: p.Power = 1,
-    times: p.Times = None,
-    time_limit: p.TimeLimit = None,
-    no_proof: p.NoProof = False,
-    workers: p.WorkerCount = None,
-    cluster: p.Cluster = None,
-    seed: p.Seed = 0,
-    json: p.Json = False,
-    output: p.Output = None,
-    checkpoint: p.CheckpointOption = None,
-    format: p.Format = None,
-    support: p.Support = False,
-    missing: p.MissingOption = None,
-    header: p.Header = None,
-    row_names: p.RowNames = None,
-    encoding: p.Encoding = None,
-    comments: p.Comments = None,
-    undirected: p.Undirected = False,
-    no_symmetry: p.NoSymmetry = False,
-    pricer: p.PricerOption = PricerName.AUTO,
-    initial: p.InitialOption = Initial.AUTO,
-    prune_after: p.PruneAfter = PRUNE_AFTER,
-) -> None:
-    """Show the rank, a fooling set, bc_f, bc, bp_f and bp side by side."""
-    arguments = dict(locals())
+@shared(PRODUCT, RUNNING, JSON, OUTPUT, CHECKPOINT, READING, LP)
+def bounds(instance: InstanceArgument, **keywords: Any) -> None:
+    """Show the rank or the inertia, a fooling set, bc_f, bc, bp_f and bp side by side."""
     from bnp.cli.commands import Command, run_bounds
 
-    run_bounds(Command(arguments), instance, power, times or [])
+    run_bounds(Command(**keywords), instance)
+
+
+@app.command()
+@shared(READING)
+def show(
+    instance: InstanceArgument,
+    as_json: Annotated[bool, typer.Option("--json", help="Print it as JSON.")] = False,
+    **keywords: Any,
+) -> None:
+    """Show what is read, and what is left out, without solving."""
+    from bnp.formats.objects import instances_of
+    from bnp.formats.reading import Reading
+    from bnp.formats.shown import Input
+
+    found = Input(instances_of(instance, Reading.of(**keywords)))
+    print(json.dumps(found.to_dict()) if as_json else found)
 
 
 @app.command()
@@ -168,6 +126,7 @@ def verify(
 
 
 @app.command()
+@shared(PROBLEM, TIME_LIMIT, READING)
 def plot(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A result file, or an instance to solve.")
@@ -181,56 +140,40 @@ def plot(
             "--record", metavar="N", help="Which of several, from 1. [default: the first]"
         ),
     ] = None,
-    problem: p.ProblemOption = Problem.BP_F,
-    time_limit: p.TimeLimit = None,
-    format: p.Format = None,
-    support: p.Support = False,
-    missing: p.MissingOption = None,
-    header: p.Header = None,
-    row_names: p.RowNames = None,
-    encoding: p.Encoding = None,
-    comments: p.Comments = None,
-    undirected: p.Undirected = False,
+    **keywords: Any,
 ) -> None:
-    """Draw a matrix with its bicliques."""
-    arguments = dict(locals())
+    """Draw a matrix or a graph with its bicliques."""
     from bnp.cli.commands import Command, run_plot
 
-    run_plot(Command(arguments), file, image, record)
+    run_plot(Command(**keywords), file, image, record)
 
 
 @app.command()
+@shared(TIME_LIMIT, WORKERS, READING)
 def bicliques(
-    instance: p.InstanceArgument,
+    instance: InstanceArgument,
     min_rows: Annotated[int, typer.Option("--min-rows", metavar="R", help="At least R rows.")] = 1,
     min_cols: Annotated[int, typer.Option("--min-cols", metavar="C", help="At least C cols.")] = 1,
     count: Annotated[bool, typer.Option("--count", help="Print only their number.")] = False,
-    json: Annotated[bool, typer.Option("--json", help="Print 0-based positions as JSON.")] = False,
-    time_limit: p.TimeLimit = None,
-    workers: p.WorkerCount = None,
-    format: p.Format = None,
-    support: p.Support = False,
-    missing: p.MissingOption = None,
-    header: p.Header = None,
-    row_names: p.RowNames = None,
-    encoding: p.Encoding = None,
-    comments: p.Comments = None,
-    undirected: p.Undirected = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print 0-based positions as JSON.")
+    ] = False,
+    **keywords: Any,
 ) -> None:
     """List the maximal bicliques. Exit status 3 says that the time limit cut the list off."""
-    arguments = dict(locals())
     from bnp.cli.commands import Command, run_bicliques
 
-    run_bicliques(Command(arguments), instance, (min_rows, min_cols), count)
+    run_bicliques(Command(as_json, **keywords), instance, min_rows, min_cols, count)
 
 
 @app.command("compile")
-def compile_kernels(workers: p.WorkerCount = None) -> None:
+@shared(WORKERS)
+def compile_kernels(**keywords: Any) -> None:
     """Compile every kernel now, as for an image or a cluster. Otherwise each waits until needed."""
     from bnp.jobs.compiling import JOBS, compile_all
-    from bnp_runtime.pool import usable_cores
+    from bnp_runtime.cores import usable_cores
 
-    count = Options(workers=workers).workers or usable_cores()
+    count = Options(**keywords).workers or usable_cores()
     print(f"compiling kernels in {len(JOBS)} groups", file=sys.stderr)
     for done, name in enumerate(compile_all(count), 1):
         print(f"{done} of {len(JOBS)}: {name}", file=sys.stderr)

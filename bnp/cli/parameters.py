@@ -1,81 +1,105 @@
-"""The options that several commands share."""
+"""The one list of the options that several commands share.
 
+Each is named as its keyword in Python (`bnp.keywords`). `shared` gives a command groups of them.
+"""
+
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
-from bnp.options import Initial, MethodName, Missing, PricerName, Problem
+from bnp.options import PRUNE_AFTER, Initial, MethodName, Missing, PricerName, Problem
 
-_INSTANCE_HELP = "A file, - for standard input, or a built-in name such as domino or crown:5."
+Group = list[inspect.Parameter]
+_Function = TypeVar("_Function", bound=Callable[..., None])
+
+
+def _option(flags: str, kind: Any, default: Any, metavar: str | None, help: str) -> Group:
+    name = flags.partition("/")[0].removeprefix("--").replace("-", "_")
+    annotation = Annotated[kind, Option(flags, metavar=metavar, help=help)]
+    return [
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+        )
+    ]
+
+
+def _value(flag: str, metavar: str, kind: Any, help: str, default: Any = None) -> Group:
+    return _option(flag, kind | None, default, metavar, help)
+
+
+def _choice(flag: str, default: Any, help: str) -> Group:
+    return _option(flag, type(default), default, None, help)
+
+
+def _switch(flag: str, help: str) -> Group:
+    return _option(flag, bool, False, None, help)
+
+
+def _yes_or_no(flag: str, help: str) -> Group:
+    """Without either form, the content decides."""
+    return _option(f"{flag}/--no-{flag.removeprefix('--')}", bool | None, None, None, help)
+
+
+def shared(*groups: Group) -> Callable[[_Function], _Function]:
+    """Show typer these options in place of a command's `**keywords`, which then receives them."""
+
+    def add(command: _Function) -> _Function:
+        signature = inspect.signature(command)
+        own = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
+        parameters = own + [parameter for group in groups for parameter in group]
+        command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {p.name: p.annotation for p in parameters}
+        return command
+
+    return add
+
+
+_INSTANCE_HELP = "A file, - for standard input, or a built-in name such as domino or petersen."
 InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help=_INSTANCE_HELP)]
 InstanceArguments = Annotated[list[str], Argument(metavar="INSTANCE...", help=_INSTANCE_HELP)]
 
-ProblemOption = Annotated[
-    Problem, Option("--problem", help="Partition (bp) or cover (bc); _f is fractional.")
+# fmt: off
+PROBLEM = _choice("--problem", Problem.BP_F, "Partition (bp) or cover (bc); _f is fractional.")
+PRODUCT = [
+    *_value("--power", "K", int, "Solve the K-th Kronecker power.", 1),
+    *_value("--times", "INSTANCE", list[str], "Multiply by this; may repeat."),
 ]
-Power = Annotated[int, Option("--power", metavar="K", help="Solve the K-th Kronecker power.")]
-Times = Annotated[
-    list[str] | None, Option("--times", metavar="INSTANCE", help="Multiply by this; may repeat.")
+TIME_LIMIT = _value("--time-limit", "SECONDS", float, "Per matrix; the bounds so far are returned.")
+WORKERS = _value("--workers", "N", int, "Processes. [default: the usable cores]")
+RUNNING = [
+    *TIME_LIMIT,
+    *WORKERS,
+    *_value("--cluster", "ADDRESS", str, "Run the tasks on a Dask scheduler."),
+    *_value("--seed", "N", int, "Seeds the local searches.", 0),
 ]
-TimeLimit = Annotated[
-    float | None,
-    Option("--time-limit", metavar="SECONDS", help="Per matrix; the bounds so far are returned."),
+JSON = _switch("--json", "Print JSON Lines, a record per matrix.")
+OUTPUT = _value("--output", "FILE", Path, "Write a result file for verify; .gz compresses.")
+FACTORS = _value("--factors", "PREFIX", Path, "Save U and V as PREFIX_U.csv and PREFIX_V.csv.")
+CHECKPOINT = _value("--checkpoint", "FILE", Path, "Save progress here, and resume from it.")
+READING = [
+    *_switch("--graph", "Read one undirected graph: an edge list, or a symmetric matrix."),
+    *_value("--fields", "ROW,COL[,VALUE]", str, "The fields of the pairs, by header or from 1."),
+    *_value("--where", "FIELD=VALUE", list[str], "Read only these lines; may repeat."),
+    *_value("--ignore", "NAME", list[str], "Leave out the field or row of this name; may repeat."),
+    *_switch("--merge-rows", "Rows of one name become one row."),
+    *_value("--format", "NAME", str, "Such as dense, pairs or graph6. [default: by the content]"),
+    *_switch("--support", "Read any non-zero number as 1."),
+    *_option("--missing", Missing | None, None, None, "How to read empty, nan, ? and * cells."),
+    *_yes_or_no("--header", "Whether the first line names the cols."),
+    *_yes_or_no("--row-names", "Whether the first col names the rows."),
+    *_value("--encoding", "NAME", str, "Of a text file, such as cp1251."),
+    *_yes_or_no("--comments", "Whether a line such as #dev,ada is a comment."),
+    *_switch("--undirected", "Read pairs as a graph's adjacency matrix; see also --graph."),
 ]
-NoProof = Annotated[
-    bool, Option("--no-proof", help="Skip exact pricing: a solution and the cheap lower bounds.")
+METHOD = _choice("--method", MethodName.AUTO, "For bp and bc: the portfolio, or one method alone.")
+LP = [
+    *_switch("--no-proof", "Skip exact pricing: a solution and the cheap lower bounds."),
+    *_switch("--no-symmetry", "Give the LP a row for every one."),
+    *_choice("--pricer", PricerName.AUTO, "milp is the pricing ILP of Ghosal and Karrenbauer."),
+    *_choice("--initial", Initial.AUTO, "The columns that the LP starts from."),
+    *_value("--prune-after", "N", int, "Prune columns slack for N rounds; 0: never.", PRUNE_AFTER),
 ]
-WorkerCount = Annotated[
-    int | None, Option("--workers", metavar="N", help="Processes. [default: the usable cores]")
-]
-Cluster = Annotated[
-    str | None, Option("--cluster", metavar="ADDRESS", help="Run the tasks on a Dask scheduler.")
-]
-Seed = Annotated[int, Option("--seed", metavar="N", help="Seeds the local searches.")]
-Json = Annotated[bool, Option("--json", help="Print JSON Lines, a record per matrix.")]
-Output = Annotated[
-    Path | None,
-    Option("--output", metavar="FILE", help="Write a result file for verify; .gz compresses."),
-]
-CheckpointOption = Annotated[
-    Path | None,
-    Option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it."),
-]
-Format = Annotated[
-    str | None,
-    Option(
-        "--format",
-        metavar="NAME",
-        help="dense, pairs, rmp, fimi, json, mtx, cxt, graphml, gml, npy, npz, mat or xlsx.",
-    ),
-]
-Support = Annotated[bool, Option("--support", help="Read any non-zero number as 1.")]
-MissingOption = Annotated[
-    Missing | None, Option("--missing", help="How to read empty, nan, ? and * cells.")
-]
-Header = Annotated[
-    bool | None, Option("--header/--no-header", help="Whether the first line names the cols.")
-]
-RowNames = Annotated[
-    bool | None, Option("--row-names/--no-row-names", help="Whether the first col names the rows.")
-]
-Encoding = Annotated[
-    str | None, Option("--encoding", metavar="NAME", help="Of a text file, such as cp1251.")
-]
-Comments = Annotated[
-    bool | None,
-    Option("--comments/--no-comments", help="Whether a line such as #dev,ada is a comment."),
-]
-Undirected = Annotated[
-    bool, Option("--undirected", help="Read pairs as the edges of one graph: a symmetric matrix.")
-]
-MethodOption = Annotated[
-    MethodName, Option("--method", help="For bp and bc: the portfolio, or one exact method alone.")
-]
-NoSymmetry = Annotated[bool, Option("--no-symmetry", help="Give the LP a row for every one.")]
-PricerOption = Annotated[PricerName, Option("--pricer", help="milp is the paper's pricing ILP.")]
-InitialOption = Annotated[Initial, Option("--initial", help="The columns that the LP starts from.")]
-PruneAfter = Annotated[
-    int,
-    Option("--prune-after", metavar="N", help="Prune columns slack for over N rounds; 0: never."),
-]
+# fmt: on

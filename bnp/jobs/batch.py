@@ -1,13 +1,19 @@
-"""Many instances, a whole one per task, with the results in input order."""
+"""Many instances, each solved whole by one process, with the results in input order.
 
+A batch starts in this process, since most end before a worker could start. After that the workers
+get chunks of instances, so that a small one does not cost more to send than to solve.
+"""
+
+import logging
 import tempfile
 import time
 import uuid
 from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from bnp.instance import Instance
 from bnp.jobs.context import Context, Signal
@@ -15,17 +21,188 @@ from bnp.jobs.single import Outcome, checkpoint_key, solve_instance
 from bnp.options import Options
 from bnp.state.ledger import Ledger, State
 from bnp_runtime.deadline import Deadline, Stopped
-from bnp_runtime.workers import Shared, Workers
+from bnp_runtime.workers import Shared, WorkerError, Workers
 
 _SECONDS_HERE = 2.0  # a batch that ends sooner would only wait for workers to start
+_CHUNK_SECONDS = 0.2  # long beside a message, and short enough to share the work evenly
 _GRACE = 1.3  # seconds for the workers to hand in their bounds after a stop
+_CLUSTER_DELAY = 0.2  # seconds until a cluster's workers have heard of a stop
+
+
+def solve_batch(
+    instances: Sequence[Instance], options: Options, context: Context
+) -> Iterator[Outcome]:
+    """After a stop request, ends with the instances that were under way."""
+    waiting = deque(instances)
+    if options.configure is None:  # which cannot be sent to a worker
+        yield from _solve_until_workers_pay(waiting, options, context)
+        if _can_spread(waiting, context) and not _has_stopped(waiting, instances, context):
+            try:
+                yield from _Spread(waiting, options, context).outcomes()
+            except WorkerError as error:
+                logging.getLogger("bnp").warning("%s; going on without workers", error)
+                context = replace(context, workers=Workers())
+    while waiting and not _has_stopped(waiting, instances, context):
+        yield solve_instance(waiting.popleft(), options, context)
+        context.save_if_due()
+
+
+def _can_spread(waiting: deque[Instance], context: Context) -> bool:
+    return len(waiting) > 1 and context.workers.count > 1
+
+
+def _has_stopped(waiting: deque[Instance], instances: Sequence[Instance], context: Context) -> bool:
+    """Even a batch that is stopped at once gives one outcome."""
+    return len(waiting) < len(instances) and context.stop.is_set()
+
+
+def _solve_until_workers_pay(
+    waiting: deque[Instance], options: Options, context: Context
+) -> Iterator[Outcome]:
+    """Solve instances here for a moment. One that outlasts it stays in `waiting`, to start anew."""
+    moment = Deadline(0 if context.client is not None else _SECONDS_HERE)
+    while _can_spread(waiting, context) and not moment.expired():
+        is_trial = options.time_limit is None or options.time_limit > moment.remaining()
+        limited = replace(options, time_limit=moment.remaining()) if is_trial else options
+        outcome = solve_instance(waiting[0], limited, context)
+        if is_trial and moment.expired() and not context.stop.is_set():
+            return  # even if it is optimal: its witness may have been cut short
+        waiting.popleft()
+        yield replace(outcome, options=options.portable)  # a later `save` gets the user's limit
+        if context.stop.is_set():
+            return
+        context.save_if_due()
+        if len(waiting) > 1 and moment.remaining() < _SECONDS_HERE / 2:
+            context.workers.start()
+
+
+class _Item(NamedTuple):
+    place: int
+    instance: Instance
+    saved: State | None
+
+
+class _Solved(NamedTuple):
+    outcome: Outcome
+    state: State | None  # for the checkpoint, if there is one
+
+
+class _Settings(NamedTuple):
+    options: Options
+    stop: Signal
+    wants_state: bool
+
+
+def solve_chunk(settings: _Settings, chunk: list[_Item]) -> list[_Solved]:
+    """In a worker: solve the first instance, and further ones until the chunk's time is over."""
+    solved = []
+    over = Deadline(2 * _CHUNK_SECONDS)
+    with Workers() as workers:
+        context = Context(workers, stop=settings.stop)
+        for item in chunk:
+            ledger = Ledger(item.saved)
+            outcome = solve_instance(item.instance, settings.options, context, ledger)
+            solved.append(_Solved(outcome, ledger.snapshot() if settings.wants_state else None))
+            if over.expired() or outcome.result.status == "interrupted":
+                break
+    return solved
+
+
+class _Spread:
+    """Hands `waiting` to the workers. An instance leaves it when its outcome is yielded."""
+
+    def __init__(self, waiting: deque[Instance], options: Options, context: Context) -> None:
+        self._waiting, self._options, self._context = waiting, options, context
+        self._unsent = deque(_Item(n, i, self._saved(i)) for n, i in enumerate(waiting))
+        self._tasks: deque[tuple[list[_Item]]] = deque()
+        self._solved: dict[int, Outcome] = {}
+        self._next_place = 0
+
+    def outcomes(self) -> Iterator[Outcome]:
+        context = self._context
+        for _ in range(2 * context.workers.count):  # one to work on, and one that waits
+            self._queue_chunk(1)
+        with self._stop_signal() as stop:
+            settings = Shared(_Settings(self._options, stop, context.checkpoint is not None))
+            patience = _Patience(context, stop)
+            chunks = context.workers.spread(
+                solve_chunk, settings, self._tasks, patience, self._take
+            )
+            try:
+                with closing(chunks):
+                    for _ in chunks:
+                        yield from self._in_order()
+            except (Stopped, KeyboardInterrupt):
+                context.stop.set()
+        yield from self._in_order()
+        if self._next_place == 0:  # no worker answered the stop in time
+            yield solve_instance(self._waiting.popleft(), self._options, context)
+
+    def _in_order(self) -> Iterator[Outcome]:
+        while self._next_place in self._solved:
+            outcome = self._solved.pop(self._next_place)
+            self._next_place += 1
+            self._waiting.popleft()
+            yield outcome
+
+    def _take(self, task: tuple[list[_Item]], solved: list[_Solved]) -> None:
+        """Keep a chunk's outcomes, and queue a chunk of the size that its speed suggests."""
+        (chunk,) = task
+        checkpoint = self._context.checkpoint
+        for item, (outcome, state) in zip(chunk, solved):
+            self._solved[item.place] = outcome
+            if checkpoint is not None and state is not None:
+                checkpoint.record(checkpoint_key(item.instance, self._options), state)
+        self._unsent.extendleft(reversed(chunk[len(solved) :]))
+        if self._context.stop.is_set():
+            return
+        seconds = sum(outcome.result.seconds for outcome, _ in solved)
+        is_short = seconds < _CHUNK_SECONDS / 2
+        if len(solved) < len(chunk):  # they have become harder, so all workers should share them
+            for _ in range(self._context.workers.count):
+                self._queue_chunk(1)
+        else:
+            self._queue_chunk(2 * len(chunk) if is_short else len(chunk))
+
+    def _queue_chunk(self, size: int) -> None:
+        chunk = [self._unsent.popleft() for _ in range(min(size, len(self._unsent)))]
+        if chunk:
+            self._tasks.append((chunk,))
+
+    def _saved(self, instance: Instance) -> State | None:
+        checkpoint = self._context.checkpoint
+        return checkpoint.saved(checkpoint_key(instance, self._options)) if checkpoint else None
+
+    @contextmanager
+    def _stop_signal(self) -> Iterator[Signal]:
+        """A signal that reaches the workers, and stops those that are still busy at the end."""
+        if self._context.client is None:
+            local = _FileSignal()
+            try:
+                yield local
+            finally:
+                local.path.unlink(missing_ok=True)
+            return
+        from distributed import Event
+
+        remote = Event(client=self._context.client)
+        try:
+            yield remote
+        finally:
+            if self._tasks:
+                remote.set()
+                time.sleep(_CLUSTER_DELAY)
 
 
 class _FileSignal:
     """Reaches the workers of this machine."""
 
     def __init__(self) -> None:
-        self.path = Path(tempfile.gettempdir()) / f"bnp-stop-{uuid.uuid4().hex}"
+        try:
+            folder = Path(tempfile.gettempdir())
+        except OSError:  # no folder can be written; then a stop ends the workers unheard
+            folder = Path()
+        self.path = folder / f"bnp-stop-{uuid.uuid4().hex}"
 
     def is_set(self) -> bool:
         return self.path.exists()
@@ -47,84 +224,5 @@ class _Patience(Deadline):
         if self._grace is None and self._context.stop.is_set():
             self._remote.set()
             self._grace = Deadline(_GRACE)
-        if self._context.checkpoint is not None:
-            self._context.checkpoint.save_if_due()
+        self._context.save_if_due()
         return self._grace is not None and self._grace.expired()
-
-
-def batch_task(
-    shared: tuple[Options, Signal, bool], instance: Instance, saved: State | None
-) -> tuple[Outcome, State | None]:
-    options, stop, wants_state = shared
-    ledger = Ledger(saved)
-    with Workers() as workers:
-        outcome = solve_instance(instance, options, Context(workers, stop=stop), ledger)
-    return outcome, ledger.snapshot() if wants_state else None
-
-
-def solve_batch(
-    instances: Sequence[Instance], options: Options, context: Context
-) -> Iterator[Outcome]:
-    """After a stop request, ends with the instances that were under way."""
-    waiting = deque(instances)
-    here = Deadline(0 if context.client is not None else _SECONDS_HERE)
-    while waiting:
-        alone = len(waiting) == 1 or context.workers.count == 1 or options.configure is not None
-        limit = options.time_limit
-        is_trial = not alone and (limit is None or limit > here.remaining())
-        if not alone and here.expired():
-            break
-        outcome = solve_instance(
-            waiting[0],
-            replace(options, time_limit=here.remaining()) if is_trial else options,
-            context,
-        )
-        if is_trial and here.expired() and not context.stop.is_set():
-            break  # even if it is optimal: its witness may have been cut short
-        waiting.popleft()
-        yield replace(outcome, options=options.portable)  # a later `save` gets the user's limit
-        if context.stop.is_set():
-            return
-        if context.checkpoint is not None:
-            context.checkpoint.save_if_due()
-        if len(waiting) > 1 and here.remaining() < _SECONDS_HERE / 2:
-            context.workers.start()
-    if waiting:
-        yield from _spread(waiting, options, context)
-
-
-def _spread(instances: Sequence[Instance], options: Options, context: Context) -> Iterator[Outcome]:
-    checkpoint, local = context.checkpoint, _FileSignal()
-    remote: Signal = local
-    if context.client is not None:
-        from distributed import Event
-
-        remote = Event(client=context.client)
-    tasks = deque(
-        (instance, checkpoint and checkpoint.saved(checkpoint_key(instance, options)))
-        for instance in instances
-    )
-
-    def keep(task: tuple[Instance, State | None], answer: tuple[Outcome, State | None]) -> None:
-        if checkpoint is not None and answer[1] is not None:
-            checkpoint.record(checkpoint_key(task[0], options), answer[1])
-
-    shared = Shared((options, remote, checkpoint is not None))
-    stream = context.workers.spread(batch_task, shared, tasks, _Patience(context, remote), keep)
-    after_stop = 0
-    try:
-        for outcome, _ in stream:
-            yield outcome
-            after_stop += context.stop.is_set()
-            if after_stop >= context.workers.count:
-                break
-    except (Stopped, KeyboardInterrupt):
-        context.stop.set()
-        if not after_stop:
-            yield solve_instance(tasks[0][0], options, context)
-    finally:
-        stream.close()
-        if tasks:
-            remote.set()
-            time.sleep(0.2 * (context.client is not None))  # let the cluster hear it
-        local.path.unlink(missing_ok=True)

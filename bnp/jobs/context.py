@@ -9,11 +9,11 @@ from fractions import Fraction
 from typing import Any, Protocol
 
 from bnp.errors import InputError
-from bnp.jobs.checkpoint import Checkpoint
 from bnp.jobs.cluster import connect
 from bnp.options import Options
 from bnp.state.run import Activity
-from bnp_runtime.pool import usable_cores
+from bnp.storage.checkpoint import Checkpoint
+from bnp_runtime.cores import usable_cores
 from bnp_runtime.workers import Workers
 
 
@@ -40,6 +40,10 @@ class Context:
     observe: Callable[[Progress], None] = lambda progress: None
     client: Any = None  # Dask's, if the workers are a cluster's
 
+    def save_if_due(self) -> None:
+        if self.checkpoint is not None:
+            self.checkpoint.save_if_due()
+
 
 @contextmanager
 def open_context(
@@ -56,10 +60,8 @@ def open_context(
             client = executor
         count = usable_cores()
         if client is not None:
-            executor, count = (
-                client.get_executor(pure=False),
-                max(2, sum(client.nthreads().values())),
-            )
+            executor = client.get_executor(pure=False)
+            count = max(2, sum(client.nthreads().values()))  # with 1, nothing would be sent
         elif executor is not None and not isinstance(executor, Executor):
             raise InputError("executor must be a concurrent.futures.Executor or a Dask client")
         workers = stack.enter_context(Workers(options.workers or count, executor))

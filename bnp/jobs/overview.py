@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import prod
-from typing import Any
 
 import flint
 
+from bnp.answer import Record, format_fields
 from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.single import Outcome, solve_instance
@@ -15,7 +15,6 @@ from bnp.jobs.supervisor import supervise
 from bnp.matrix import Matrix
 from bnp.methods.fooling import FoolingSearch
 from bnp.options import Options, Problem
-from bnp.result import FORMAT
 from bnp.structure.rank import modular_rank
 from bnp.structure.twins import merge_twins
 from bnp_runtime.deadline import Deadline
@@ -39,15 +38,16 @@ class Quantity:
             return self.outcome.result.status
         return "optimal" if self.lower == self.upper else "unproved"
 
-    def record(self, instance: Instance) -> dict[str, Any]:
+    def record(self, instance: Instance) -> Record:
         if self.outcome is not None:
-            return self.outcome.record()
-        names = {
-            "format": FORMAT,
+            return self.outcome.result.record()
+        return format_fields(instance.is_graph) | {
             "instance": instance.name,
             "problem": self.name.replace(" ", "_"),
+            "status": self.status,
+            "lower": str(self.lower),
+            "upper": str(self.upper),
         }
-        return names | {"status": self.status, "lower": str(self.lower), "upper": str(self.upper)}
 
 
 def _rank(matrix: Matrix, deadline: Deadline) -> tuple[int, int]:

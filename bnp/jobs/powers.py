@@ -22,7 +22,6 @@ from bnp.jobs.supervisor import supervise
 from bnp.options import Initial, Options, PricerName, Problem
 from bnp.proof.encoding import encode_lines
 from bnp.proof.witness import Bound
-from bnp.result import Result
 from bnp.state.ledger import WHOLE, Ledger
 from bnp.state.run import Run
 from bnp.structure.rank import modular_rank
@@ -31,7 +30,9 @@ from bnp_runtime.deadline import Deadline
 
 _DIGITS = 10**9
 _SEARCHES = {"the information bound": information_bound, "the entropy bound": entropy_bound}
-_SMALL_LOSS = 0.005  # the first holds the second, which can win only by being easier to certify
+# The information bound implies the entropy bound, which can win only where certifying the first
+# loses more than this.
+_SMALL_LOSS = 0.005
 
 
 @dataclass(frozen=True)
@@ -57,31 +58,39 @@ def solve_powers(base: Instance, up_to: int, options: Options, context: Context)
     plain = replace(options, pricer=PricerName.AUTO, initial=Initial.AUTO, no_proof=False)
     cover = solve_instance(base, plain.of(Problem.BC_F), context)
     lower, remark = _limit_lower(cover, options, context)
-    earlier, first = Ledger(), None
-    upper: tuple[Fraction, int] | None = None
-    results: list[Result] = []
+    earlier_ledger = Ledger()
+    first_power = None
+    roots: list[Fraction] = []
+    outcomes: list[Outcome] = []
     for power in range(1, up_to + 1):
         instance = base.product(power)
         ledger = open_ledger(instance, options, context)
-        ledger.adopt(earlier)
-        outcome, earlier = solve_instance(instance, options, context, ledger), ledger
-        first = first or ledger.known(WHOLE)  # higher powers may still improve its bound
-        assert first is not None
-        root = root_above(outcome.result.upper, power), power
-        upper = min(upper or root, root)
-        results.append(replace(outcome.result, power=power, asymptotic=(lower.value, upper[0])))
-        certificate = outcome.certificate | {
-            "asymptotic": {"lower": lower.witness, "power": upper[1]}
-        }
-        cited = results[upper[1] - 1] if upper[1] < power else None
-        outcome = replace(outcome, result=results[-1], certificate=certificate, cited=cited)
-        paper_bound = first.lower.value * cover.result.lower ** (power - 1)
-        yield Row(power, outcome, paper_bound, lower, *upper, remark)
+        ledger.adopt(earlier_ledger)
+        outcome = solve_instance(instance, options, context, ledger)
+        earlier_ledger = ledger
+
+        roots.append(root_above(outcome.result.upper, power))
+        upper = min(roots)
+        best_power = roots.index(upper) + 1
+        interval = {"lower": lower.witness, "power": best_power}
+        outcome = replace(
+            outcome,
+            result=replace(outcome.result, power=power, asymptotic=(lower.value, upper)),
+            certificate=outcome.certificate | {"asymptotic": interval},
+            cited=outcomes[best_power - 1] if best_power < power else None,
+        )
+        outcomes.append(outcome)
+
+        first_power = first_power or ledger.known(WHOLE)  # higher powers may improve its bound
+        assert first_power is not None
+        paper_bound = first_power.lower.value * cover.result.lower ** (power - 1)
+        yield Row(power, outcome, paper_bound, lower, upper, best_power, remark)
         if context.stop.is_set():
             return
 
 
 def _limit_lower(cover: Outcome, options: Options, context: Context) -> tuple[Bound, str]:
+    """The best lower bound on the limit, and why it is no entropy bound, if it is none."""
     matrix = cover.instance.factors[0]
     bounds = [
         Bound(cover.result.lower, "bc_f", {"kind": "cover", "witness": cover.certificate["lower"]})
@@ -95,9 +104,10 @@ def _limit_lower(cover: Outcome, options: Options, context: Context) -> tuple[Bo
     core = merge_twins(matrix)
     view: dict[str, Any] = dict(encode_lines(core.firsts))
     run = Run(options, Deadline(options.time_limit), context.workers, Ledger())
-    remarks = ["the search for an entropy bound was stopped"]
+    remark = "the search for an entropy bound was stopped"
 
     def search() -> None:
+        nonlocal remark
         if options.problem.integer:
             rank = Fraction(modular_rank(core.matrix, run.deadline))
             bounds.append(
@@ -109,12 +119,13 @@ def _limit_lower(cover: Outcome, options: Options, context: Context) -> tuple[Bo
                 to_beat = max(bound.value for bound in bounds)
                 found = find(core.matrix, group, to_beat, options.seed, run.deadline)
             except NoBound as reason:
-                remarks.append(remarks[-1] and f"no entropy bound, since {reason}")
+                if remark:  # the other search has found none either
+                    remark = f"no entropy bound, since {reason}"
                 continue
             bounds.append(Bound(found.value, name, view | found.witness))
-            remarks.append("")
+            remark = ""
             if found.loss < _SMALL_LOSS:
                 break
 
     supervise(search, run.deadline, context.stop)
-    return max(bounds, key=lambda bound: bound.value), remarks[-1]
+    return max(bounds, key=lambda bound: bound.value), remark

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+from bnp.answer import Answer, Record, Status
 from bnp.errors import printable
 from bnp.instance import Instance, fingerprint_of, ones_of, shape_of
 from bnp.jobs.context import Context, Progress, open_context
@@ -19,7 +20,6 @@ from bnp.proof.irredundant import irredundant
 from bnp.proof.lifting import lifted_and_checked
 from bnp.proof.solution import Solution, Upper
 from bnp.proof.witness import Bound, on_submatrices
-from bnp.result import Result, Status
 from bnp.search.products import solve_factors
 from bnp.state.ledger import WHOLE, Ledger
 from bnp.state.run import Run
@@ -32,33 +32,34 @@ class Outcome:
     """A result, and what a result file adds to its record."""
 
     instance: Instance
-    result: Result
+    result: Answer
     certificate: dict[str, Any]
     bound: Bound  # on the factors with their twins merged
     options: Options
-    cited: Result | None = None  # a lower power, whose root is the upper end of the interval
+    cited: "Outcome | None" = None  # a lower power, whose root is the upper end of the interval
 
-    def __post_init__(self) -> None:
-        self.result._with_origin(self)
-
-    def record(self) -> dict[str, Any]:
-        return self.result.record()
-
-    def file_record(self) -> dict[str, Any]:
+    def file_record(self) -> Record:
         factors = list(map(encode_matrix, self.instance.factors))
-        return self.record() | {"certificate": {"factors": factors} | self.certificate}
+        return self.result.record() | {"certificate": {"factors": factors} | self.certificate}
+
+    def file_records(self) -> list[Record]:
+        earlier = self.cited.file_records() if self.cited else []
+        return [*earlier, self.file_record()]
 
     def witnessed(self) -> "Outcome":
         """With a witness for an optimum that has none, if the solve's time limit allows one."""
+        cited = self.cited and self.cited.witnessed()
         if not self.bound.unchecked or self.options.certify or self.result.status != "optimal":
-            return self
+            return replace(self, cited=cited)
         options = replace(self.options, certify=True)
         with open_context(options) as context:
             again = solve_instance(self.instance, options, context, known=[self.bound])
         if again.bound.unchecked:
             again.warn_of_missing_witness()
         certificate = self.certificate | {"lower": again.certificate["lower"]}
-        return replace(self, certificate=certificate, bound=again.bound, options=options)
+        return replace(
+            self, certificate=certificate, bound=again.bound, options=options, cited=cited
+        )
 
     def warn_of_missing_witness(self) -> None:
         message = "%s: the lower bound %s has a witness only up to %s; the rest is by %s"
@@ -102,8 +103,7 @@ def solve_instance(
         upper = best.known_upper and best.known_upper.value
         seconds = time.monotonic() - start
         context.observe(Progress(instance.name, best.lower.value, upper, run.activity, seconds))
-        if context.checkpoint is not None:
-            context.checkpoint.save_if_due()
+        context.save_if_due()
 
     if not ones_of(factors):
         best.offer_solution(Solution.whole([]))
@@ -123,7 +123,7 @@ def solve_instance(
     if lower.value > upper.value:
         raise AssertionError(f"the bounds cross: {lower.value} > {upper.value}")
     bicliques, averaging = lifted_and_checked(instance.factors, cores, upper, options.problem)
-    result = Result(
+    result = Answer(
         instance=instance.name,
         problem=options.problem.value,
         shape=shape_of(instance.factors),
@@ -137,6 +137,7 @@ def solve_instance(
         reason=lower.reason,
         row_labels=instance.labels(0),
         col_labels=instance.labels(1),
+        graph=instance.is_graph,
     )
     witness = on_submatrices([core.firsts for core in cores], lower).witness
     return Outcome(

@@ -6,14 +6,33 @@ search has published, and lets the thread end by itself.
 """
 
 import threading
-import time
 from collections.abc import Callable
 
 from bnp.jobs.context import Signal
 from bnp_runtime.deadline import Deadline, Stopped
+from bnp_runtime.forking import works_for
 
-_TICK = 0.1  # seconds
-_GRACE = 0.4
+_TICK = 0.1  # seconds between looks at the clock, which also redraw the progress
+_GRACE = 0.4  # seconds that a stopped search gets to publish what it has
+
+
+class _Search(threading.Thread):
+    def __init__(self, search: Callable[[], None], deadline: Deadline) -> None:
+        super().__init__(name="bnp-search")
+        self._search, self._deadline = search, deadline
+        self.error: BaseException | None = None
+        self.done = threading.Event()  # unlike `join`, waiting for it survives Ctrl-C
+
+    def run(self) -> None:
+        works_for(self._deadline)
+        try:
+            self._search()
+        except Stopped:
+            pass
+        except BaseException as error:
+            self.error = error
+        finally:
+            self.done.set()
 
 
 def supervise(
@@ -23,41 +42,28 @@ def supervise(
     on_tick: Callable[[], None] = lambda: None,
     has_answer: Callable[[], bool] = lambda: True,
 ) -> None:
-    done = threading.Event()
-    errors: list[BaseException] = []
-
-    def work() -> None:
-        try:
-            search()
-        except Stopped:
-            pass
-        except BaseException as error:
-            errors.append(error)
-        finally:
-            done.set()
-
+    """Return when the search has ended, or when it is overdue and `has_answer`."""
     if stop.is_set():
         deadline.interrupt()
-    threading.Thread(target=work, name="bnp-search").start()
-    leave_at = None
+    thread = _Search(search, deadline)
+    thread.start()
+    grace: Deadline | None = None
     try:
-        while not done.is_set():
+        while grace is None or not (grace.expired() and has_answer()):
             try:
-                if done.wait(_TICK):
+                if thread.done.wait(_TICK):
                     break
                 if stop.is_set():
                     deadline.interrupt()
-                if deadline.expired():
-                    leave_at = leave_at or time.monotonic() + _GRACE
-                    if time.monotonic() >= leave_at and has_answer():
-                        break
-                else:
+                if not deadline.expired():
                     on_tick()
+                elif grace is None:
+                    grace = Deadline(_GRACE)
             except KeyboardInterrupt:
                 stop.set()
                 deadline.interrupt()
     except BaseException:
         deadline.interrupt()
         raise
-    if errors:
-        raise errors[0]
+    if thread.error is not None:
+        raise thread.error

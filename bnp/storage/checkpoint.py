@@ -12,8 +12,8 @@ from typing import Any
 
 from bnp.errors import InputError
 from bnp.instance import Instance, fingerprint_of
-from bnp.jobs.files import check_writable, json_lines, write_atomically
 from bnp.state.ledger import State
+from bnp.storage.files import check_writable, json_lines, write_atomically
 
 FORMAT = 1
 _KIND = "bnp checkpoint"
@@ -38,13 +38,16 @@ class Checkpoint:
         self._has_failed = False
 
     def saved(self, key: str) -> State | None:
+        """The state of a solve that an earlier run left."""
         return self._states.get(key)
 
     def record(self, key: str, state: State) -> None:
+        """Keep the final state of a solve that ran elsewhere."""
         self._collect()
         self._live, self._states[key] = None, state
 
     def follow(self, key: str, snapshot: Callable[[], State]) -> None:
+        """From now on, each save asks the solve that is under way for its state."""
         self._collect()
         self._live = key, snapshot
 
@@ -74,7 +77,8 @@ class Checkpoint:
 
     def _collect(self) -> None:
         if self._live is not None:
-            self._states[self._live[0]] = self._live[1]()
+            key, snapshot = self._live
+            self._states[key] = snapshot()
 
     def _load(self) -> dict[str, State]:
         def refusal(cause: str) -> InputError:

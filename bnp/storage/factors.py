@@ -2,13 +2,13 @@
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from bnp.answer import Answer, Biclique
 from bnp.errors import InputError
 from bnp.formats.cells import TEXT, kind_of
-from bnp.result import Result
 
-_MOST_CELLS = 2 * 10**8
+_MOST_CELLS = 2 * 10**8  # two files of 400 MB together
 
 
 def _as_text(name: str) -> str:
@@ -24,19 +24,27 @@ def _csv(rows: Iterable[Iterable[object]]) -> bytes:
     return content.encode("ascii" if content.isascii() else "utf-8-sig", "backslashreplace")
 
 
-def factor_files(result: Result) -> tuple[bytes, bytes]:
+def _name(number: int, biclique: Biclique, problem: str) -> str:
+    if problem.endswith("_f"):
+        return f"B{number} weight {biclique.weight}"
+    return f"B{number}"
+
+
+def _line_names(labels: Sequence[str] | None, count: int) -> list[str]:
+    return [_as_text(label) for label in labels or map(str, range(count))]
+
+
+def factor_files(result: Answer) -> tuple[bytes, bytes]:
     """For a fractional problem, a biclique's name gives its weight."""
     if sum(result.shape) * len(result.bicliques) > _MOST_CELLS:
         raise InputError(f"--factors would write over {_MOST_CELLS:,} cells; use --json instead")
     left, right = result.factors()
     names = [
-        f"B{number}" + f" weight {biclique.weight}" * result.problem.endswith("_f")
+        _name(number, biclique, result.problem)
         for number, biclique in enumerate(result.bicliques, 1)
     ]
-    rows, cols = (
-        [_as_text(label) for label in labels or map(str, range(size))]
-        for labels, size in zip((result.row_labels, result.col_labels), result.shape)
-    )
+    rows = _line_names(result.row_labels, result.shape[0])
+    cols = _line_names(result.col_labels, result.shape[1])
     return (
         _csv([["", *names], *([row, *line] for row, line in zip(rows, left.tolist()))]),
         _csv([["", *cols], *([name, *line] for name, line in zip(names, right.tolist()))]),

@@ -19,10 +19,11 @@ from scipy import sparse
 
 import bnp
 from bnp.families import family
-from bnp.jobs import files, single
-from bnp.jobs.checkpoint import Checkpoint
+from bnp.jobs import single
+from bnp.storage import files
+from bnp.storage.checkpoint import Checkpoint
+from bnp_runtime.cores import usable_cores
 from bnp_runtime.deadline import Deadline
-from bnp_runtime.pool import usable_cores
 from bnp_runtime.workers import Shared, Workers
 from tests.conftest import BNP, ENVIRONMENT, ROOT
 
@@ -235,7 +236,7 @@ def test_a_full_disk_loses_neither_the_result_nor_the_old_file(tmp_path, monkeyp
 
     monkeypatch.setattr(files.os, "fsync", failing)
     monkeypatch.setattr(files.tempfile, "gettempdir", lambda: tmp_path / "rescue")
-    monkeypatch.setattr("bnp.jobs.checkpoint._LEAST_PAUSE", 999)
+    monkeypatch.setattr("bnp.storage.checkpoint._LEAST_PAUSE", 999)
     assert bnp.solve("domino", output=path, checkpoint=tmp_path / "saved").status == "optimal"
     assert path.read_text() == "old"
     assert sorted(os.listdir(tmp_path)) == ["rescue", "result"]

@@ -1,0 +1,130 @@
+"""What a command and a Python call have in common: input read, solves run, and files written."""
+
+import logging
+import os
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+from bnp.answer import Record
+from bnp.errors import InputError
+from bnp.formats.objects import instances_of
+from bnp.formats.source import Source
+from bnp.instance import Instance
+from bnp.jobs.batch import solve_batch
+from bnp.jobs.context import Context, open_context
+from bnp.jobs.doubts import warn_of_doubts
+from bnp.jobs.progress import ProgressLine
+from bnp.jobs.request import Request
+from bnp.jobs.single import Outcome
+from bnp.limits import MOST_FACTORS
+from bnp.options import check_whole
+from bnp.storage.checkpoint import Checkpoint
+from bnp.storage.files import check_writable, json_lines, write_or_rescue
+from bnp_runtime.workers import WorkerError
+
+if TYPE_CHECKING:
+    from bnp.jobs.powers import Row
+
+
+class Storable(Protocol):
+    def file_record(self) -> Record: ...
+
+
+class Job:
+    """Serves one request from Python. The command overrides the three methods at the end."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.options = request.options
+        self._line = ProgressLine(request.progress)
+        self._sources: dict[str, Source] = {}  # by name, since standard input comes only once
+        self._claimed: list[Path] = []
+        self._to_store: list[Storable] = []
+
+    def read(self, value: Any) -> Source:
+        name = os.fsdecode(value) if isinstance(value, str | os.PathLike) else None
+        if name in self._sources:
+            return self._sources[name]
+        source = instances_of(value, self.request.reading)
+        if name is not None:
+            self._sources[name] = source
+        self._on_read(source)
+        return source
+
+    def products(self, instances: Sequence[Instance]) -> list[Instance]:
+        """Each instance to the requested power, times the requested factors."""
+        others = [self.read(value).only() for value in self.request.times]
+        return [instance.product(self.request.power, others) for instance in instances]
+
+    def instances(self, values: Sequence[Any]) -> list[Instance]:
+        """The products of all matrices that the values hold."""
+        return self.products([found for value in values for found in self.read(value).instances])
+
+    def claim(self, path: Path) -> None:
+        """Make sure, before solving, that a file can be written and replaces none that we use."""
+        check_writable(path, [*filter(os.path.isfile, self._sources), *self._claimed])
+        self._claimed.append(path)
+
+    @contextmanager
+    def running(self, name: str, instances: Sequence[Instance]) -> Iterator[Context]:
+        """Open the workers and the checkpoint, and write the result file however the job ends."""
+        request, checkpoint = self.request, None
+        if request.output is not None:
+            self.claim(request.output)
+        if request.checkpoint is not None:
+            self.claim(request.checkpoint)
+            checkpoint = Checkpoint(request.checkpoint, name, instances)
+        opened = open_context(self.options, checkpoint, request.cluster, request.executor)
+        try:
+            with opened as context, self._line:
+                context.observe = self._line.show
+                self._on_start(context)
+                yield context
+        except WorkerError as error:
+            raise InputError(str(error)) from None
+        finally:
+            if request.output is not None and self._to_store:
+                records = (outcome.file_record() for outcome in self._to_store)
+                self._write(request.output, json_lines(records))
+
+    def store(self, outcome: Storable) -> None:
+        """Keep an outcome for the result file, if there is one."""
+        if self.request.output is None:
+            return
+        self._to_store.append(outcome)
+        if isinstance(outcome, Outcome) and outcome.bound.unchecked:
+            self._line.clear()
+            outcome.warn_of_missing_witness()
+
+    def solved(self, instances: Sequence[Instance]) -> Generator[Outcome, None, None]:
+        with self.running(self.options.problem, instances) as context:
+            for outcome in solve_batch(instances, self.options, context):
+                self.store(outcome)
+                yield outcome
+
+    def powers(self, value: Any, up_to: int) -> Generator["Row", None, None]:
+        from bnp.jobs.powers import solve_powers  # it loads flint, which few other jobs need
+
+        base = self.read(value).only()
+        check_whole(up_to, "--up-to", 1, MOST_FACTORS)
+        if base.is_graph:
+            raise InputError(f"{base.name} is a graph, and bnp takes no products of graphs")
+        base.product(up_to)  # refuses a table that is too large before any of it is computed
+        with self.running(f"powers {self.options.problem}", [base]) as context:
+            for row in solve_powers(base, up_to, self.options, context):
+                self.store(row.outcome)
+                yield row
+
+    def _on_read(self, source: Source) -> None:
+        warn_of_doubts(source)
+
+    def _on_start(self, context: Context) -> None:
+        """All is checked, and the solving starts."""
+
+    def _write(self, path: Path, data: bytes) -> None:
+        try:
+            write_or_rescue(path, data)
+        except InputError as error:  # raising would throw the results away
+            logging.getLogger("bnp").warning("%s", error)

@@ -1,0 +1,21 @@
+"""The picture that fits a record of a result file."""
+
+from typing import Any
+
+from bnp.answer import Record
+from bnp.errors import InputError
+from bnp.pictures.graphs import graph_figure
+from bnp.pictures.matrices import matrix_figure
+from bnp.pictures.style import styled
+
+
+def figure_of(record: Record, axes: Any = None) -> Any:
+    """One picture if no two bicliques overlap or `axes` is given, and else a panel for each."""
+    draw = graph_figure if record.get("graph") else matrix_figure
+    try:
+        with styled():
+            return draw(record, axes)
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, ArithmeticError):
+        raise InputError("the result file is damaged; bnp verify says how") from None

@@ -1,0 +1,1 @@
+"""Stored files: result files, checkpoints and factors, each written whole or not at all."""
