@@ -35,6 +35,7 @@ class Deadline:
     def release(self, child: "Deadline") -> None:
         child.interrupt()
         self._children.discard(child)
+        self.expired()  # the child may have been the first to look at the clock
 
     def interrupt(self) -> None:
         self.interrupted = True

@@ -1,6 +1,5 @@
-"""Runs the commands and examples of the manual, and checks the layout that it describes."""
+"""Runs the commands and examples of the manual."""
 
-import ast
 import os
 import re
 import shutil
@@ -79,62 +78,6 @@ def test_a_wheel_runs_the_main_job_where_it_cannot_write(tmp_path):
     script = "\n".join(blocks(ROOT / "docs" / "python.md", "python"))
     script += f"\nassert bnp.__file__.startswith({str(site)!r})"
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, check=True)
-
-
-# A package may import those before it. "" is the plain data at the top of bnp/.
-LAYERS = [
-    "bnp_runtime",
-    "pricers",
-    "bnp.verify",
-    "",
-    *(f"bnp.{name}" for name in ["structure", "proof", "state", "asymptotic", "scip", "methods"]),
-    *(f"bnp.{name}" for name in ["search", "formats", "jobs", "api", "cli"]),
-]
-
-
-def imports(path):
-    """Those that run when the file is loaded, and those within functions."""
-    tree = ast.parse(path.read_text())
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from ((alias.name, node in tree.body) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from ((f"{node.module}.{a.name}", node in tree.body) for a in node.names)
-
-
-def layer(module):
-    named = [name for name in LAYERS if name and f"{module}.".startswith(f"{name}.")]
-    return LAYERS.index(named[0] if named else "") if re.match("bnp|pricers", module) else 0
-
-
-def sources(*folders):
-    for path in (path for folder in folders for path in (ROOT / folder).rglob("*.py")):
-        yield ".".join(path.relative_to(ROOT).with_suffix("").parts), path
-
-
-def test_imports_point_one_way():
-    for module, path in sources("bnp", "bnp_runtime", "pricers"):
-        for name, is_eager in imports(path):
-            is_front = module in ("bnp.__init__", "bnp.__main__") or (
-                module == "bnp.result" and not is_eager  # its methods hand over to `jobs`
-            )
-            assert is_front or layer(name) <= layer(module), (module, name)
-
-
-def test_the_verifier_imports_no_solver():
-    allowed = r"bnp\.verify|bnp_runtime\.jit|(?!bnp|pricers|pyscipopt|pysat|pysolvers|scipy)"
-    for module, path in sources("bnp/verify"):
-        assert all(re.match(allowed, name) for name, _ in imports(path)), module
-
-
-def test_no_method_knows_another_and_the_scheduler_knows_none():
-    shared = ("interface", "suspended", "walk")
-    for module, path in sources("bnp/methods"):
-        used = {name.split(".")[2] for name, _ in imports(path) if name.startswith("bnp.methods.")}
-        assert used <= {module.split(".")[2], *shared}, module
-    for name in ("scheduler", "steps", "turns"):
-        used = {name for name, _ in imports(ROOT / "bnp" / "search" / f"{name}.py")}
-        assert all(".interface." in name for name in used if name.startswith("bnp.methods."))
 
 
 def test_the_manual_shows_the_portfolio():

@@ -13,10 +13,10 @@ from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.powers import solve_powers
 from bnp.jobs.single import solve_instance
-from bnp.methods.interface import Known
+from bnp.methods.interface import Known, Method
 from bnp.options import MethodName, Options, Problem
 from bnp.proof.solution import stars
-from bnp.search.portfolio import PORTFOLIOS
+from bnp.search.portfolio import PARTS
 from bnp.state.run import Run
 from bnp.verify.records import Verifier
 from bnp_runtime import jit
@@ -47,11 +47,13 @@ def _plain_lp() -> None:
 
 def _methods(problem: Problem) -> None:
     matrix, options = family("polygon:7"), Options(problem)
-    openers, lanes = PORTFOLIOS[problem]
+    portfolio = PARTS[problem]
+    kinds = [*portfolio.openers, *(k for lane in portfolio.lanes.values() for k in lane.kinds)]
     known = Known(stars(matrix).value - 2, stars(matrix).value, stars(matrix))
-    for kind in (*openers, *(methods[-1] for _, methods in lanes), *(m[0] for _, m in lanes)):
+    for kind in kinds:
         with Run.apart(options, Deadline()) as run:
-            method = kind(matrix, run)
+            if not issubclass(kind, Method) or not (method := kind(matrix, run)).applies():
+                continue
             for _ in range(2 if method.price() else 1):
                 if method.step(10**7, known).finished:
                     break

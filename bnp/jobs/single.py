@@ -20,7 +20,7 @@ from bnp.proof.irredundant import irredundant
 from bnp.proof.lifting import lifted_and_checked
 from bnp.proof.solution import Solution, Upper
 from bnp.proof.witness import Bound, on_submatrices
-from bnp.search.products import solve_factors
+from bnp.search import driver
 from bnp.state.ledger import WHOLE, Ledger
 from bnp.state.run import Run
 from bnp.structure.twins import merge_twins
@@ -109,7 +109,7 @@ def solve_instance(
         best.offer_solution(Solution.whole([]))
     if not best.closed:
         supervise(
-            lambda: solve_factors(factors, run, best),
+            lambda: driver.solve(factors, run, best),
             deadline,
             context.stop,
             on_tick,

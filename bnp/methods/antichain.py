@@ -33,6 +33,9 @@ def antichain(matrix: Matrix) -> tuple[str, list[int]]:
 class Sperner(Method):
     gives_witness = True
 
+    def applies(self) -> bool:
+        return not self.matrix.is_graph
+
     def price(self) -> int:
         return min(self.matrix.size * max(self.matrix.shape), _MOST_WORK) // 50
 

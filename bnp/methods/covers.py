@@ -4,6 +4,9 @@ Whenever all is covered, the biclique that is missed least is dropped. Otherwise
 (i, j) is drawn, and the biclique that loses least by it gives up its cols outside row i and its
 rows outside col j. It then grows again around (i, j) and the ones that it alone covered, towards
 the heaviest uncovered ones. Ones that stay uncovered get heavier, which drives the search on.
+
+In a graph both cells of an edge are covered together. Either may be drawn, so a biclique is bent
+towards the edge in either orientation.
 """
 
 from collections.abc import Sequence
@@ -13,12 +16,14 @@ import numpy as np
 
 from bnp.matrix import ONE, ZERO, Lines, Matrix
 from bnp.methods.walk import Walk
-from bnp.structure.bits import list_members, packed, unpacked
+from bnp.structure.bits import copy_set, has_member, list_members, packed, unpacked
 from bnp_runtime.arrays import Array
-from bnp_runtime.jit import helper, kernel, lowest_bit, random_below
+from bnp_runtime.jit import helper, inlined, int64, kernel, lowest_bit, random_below
 
 _TRIED_ROWS = 24  # per step of growing; each trial costs a pass over the rows that can gain
-_COUNT, _BEST, _UNCOVERED, _LAST, _WORK = range(5)
+_MOST_GROWING_WORK = 10**7  # for one biclique, so that a stop never waits for it
+_COUNT, _BEST, _UNCOVERED, _LAST, _WORK = range(5)  # the places in `numbers`
+_KEPT, _SPAN, _TRIAL, _CHOSEN = range(4)  # the places in `col_sets`
 
 
 class _State(NamedTuple):
@@ -36,15 +41,19 @@ class _State(NamedTuple):
     uncovered: Array  # the same as a list of cells, and each cell's place in that list
     places: Array
     numbers: Array
+    col_sets: Array  # of the biclique that is growing
+    scratch: Array  # room for a list of rows
     random: Array
+    is_graph: bool
 
 
-@helper
-def _apply(state: _State, biclique: int, change: int, scratch: Array) -> None:
+@inlined
+def _count_cells(state: _State, rows: Array, cols: Array, biclique: int, change: int) -> None:
+    """Adds `change`, 1 or -1, to how often each one in these rows and cols is covered."""
     width, times, numbers = state.times.shape[1], state.times, state.numbers
-    for row in scratch[: list_members(state.rows, biclique, scratch)]:
+    for row in state.scratch[: list_members(rows, biclique, state.scratch)]:
         for word in range(state.ones.shape[1]):
-            bits = state.cols[biclique, word] & state.ones[row, word]
+            bits = cols[biclique, word] & state.ones[row, word]
             while bits:
                 col, bit = 64 * word + lowest_bit(bits), bits & -bits
                 bits ^= bit
@@ -67,47 +76,59 @@ def _apply(state: _State, biclique: int, change: int, scratch: Array) -> None:
 
 
 @helper
+def _apply(state: _State, biclique: int, change: int) -> None:
+    """Puts a biclique in (1) or takes it out (-1). An edge is counted in both its cells."""
+    rows, cols = state.rows, state.cols
+    for _ in range(2 if state.is_graph else 1):
+        _count_cells(state, rows, cols, biclique, change)
+        rows, cols = cols, rows
+
+
+@inlined
+def _gain_of_joining(state: _State, biclique: int, row: int, col: int) -> int:
+    """The weight of the uncovered ones that a biclique would reach in this row and this col."""
+    gain = 0
+    for word in range(state.cols.shape[1]):
+        bits = state.cols[biclique, word] & state.never[row, word]
+        while bits:
+            gain += state.weights[row, 64 * word + lowest_bit(bits)]
+            bits &= bits - 1
+    for word in range(state.rows.shape[1]):
+        members = state.rows[biclique, word] & state.allowed_by_col[col, word]
+        while members:
+            other = 64 * word + lowest_bit(members)
+            members &= members - 1
+            if has_member(state.never, other, col):
+                gain += state.weights[other, col]
+    return gain
+
+
+@helper
 def _cheapest(state: _State, row: int, col: int) -> int:
     """The biclique to bend towards (row, col); with row < 0, the one to drop."""
-    rows, cols, once, weights, allowed = (
-        state.rows,
-        state.cols,
-        state.once,
-        state.weights,
-        state.allowed,
-    )
+    rows, cols, once, allowed = state.rows, state.cols, state.once, state.allowed
     count, words, work = state.numbers[_COUNT], cols.shape[1], 0
     best, least = 0, 2**62
     biclique = random_below(state.random, count)
     for _ in range(count):
         biclique = biclique + 1 if biclique + 1 < count else 0
-        if row >= 0 and biclique == state.numbers[_LAST]:
-            continue
         loss = 0
-        for word in range(words if row >= 0 else 0):
-            bits = cols[biclique, word] & state.never[row, word]
-            while bits:
-                loss -= weights[row, 64 * word + lowest_bit(bits)]
-                bits &= bits - 1
-        for row_word in range(rows.shape[1] if row >= 0 else 0):
-            members = rows[biclique, row_word] & state.allowed_by_col[col, row_word]
-            while members:
-                other = 64 * row_word + lowest_bit(members)
-                members &= members - 1
-                if state.never[other, col >> 6] >> (col & 63) & 1:
-                    loss -= weights[other, col]
+        if row >= 0:
+            if biclique == state.numbers[_LAST]:
+                continue
+            loss = -_gain_of_joining(state, biclique, row, col)
         for row_word in range(rows.shape[1]):
             members = rows[biclique, row_word]
             while members and loss < least:
                 other = 64 * row_word + lowest_bit(members)
                 members &= members - 1
-                stays = row >= 0 and allowed[other, col >> 6] >> (col & 63) & 1
+                stays = row >= 0 and has_member(allowed, other, col)
                 work += words + 4
                 for word in range(words):
                     bits = cols[biclique, word] & once[other, word]
                     bits &= ~allowed[row, word] if stays else -1
                     while bits:
-                        loss += weights[other, 64 * word + lowest_bit(bits)]
+                        loss += state.weights[other, 64 * word + lowest_bit(bits)]
                         bits &= bits - 1
                         work += 1
         work += 2 * (words + rows.shape[1]) + 8
@@ -117,125 +138,170 @@ def _cheapest(state: _State, row: int, col: int) -> int:
     return best
 
 
-@helper
-def _grow(state: _State, biclique: int, row: int, col: int, scratch: Array) -> None:
-    """Rebuild a biclique that was taken out, around (row, col) and what it can keep of its own."""
-    allowed, never, weights = state.allowed, state.never, state.weights
-    words, work = allowed.shape[1], 0
-    sets = np.zeros((5, words), np.int64)
-    kept, span, trial, step, best = sets[0], sets[1], sets[2], sets[3], sets[4]
-    kept[col >> 6] = 1 << (col & 63)
+@inlined
+def _holds(state: _State, row: int, wanted: int) -> bool:
+    """Whether a row has all the cols of one of the `col_sets`."""
+    lacked = 0
+    for word in range(state.allowed.shape[1]):
+        lacked |= state.col_sets[wanted, word] & ~state.allowed[row, word]
+    return lacked == 0
+
+
+@inlined
+def _keep_own(state: _State, biclique: int, row: int, col: int) -> None:
+    """Sets the cols that the new biclique must have (_KEPT), and those it may have (_SPAN).
+
+    It holds (row, col), and each one that only the old biclique covered and that fits with it.
+    """
+    allowed, sets, words = state.allowed, state.col_sets, state.allowed.shape[1]
     for word in range(words):
-        span[word] = allowed[row, word]
-    for other in scratch[: list_members(state.rows, biclique, scratch)]:
+        sets[_KEPT, word], sets[_SPAN, word] = 0, allowed[row, word]
+    sets[_KEPT, col >> 6] = 1 << (col & 63)
+    for other in state.scratch[: list_members(state.rows, biclique, state.scratch)]:
+        if not has_member(allowed, other, col):
+            continue
         own = 0
-        for word in range(words if allowed[other, col >> 6] >> (col & 63) & 1 else 0):
-            bits = never[other, word] & state.cols[biclique, word] & allowed[row, word]
-            kept[word] |= bits
-            own |= bits
-        for word in range(words if own else 0):
-            span[word] &= allowed[other, word]
-
-    def holds(other: int, wanted: Array) -> bool:
-        lacked = 0
         for word in range(words):
-            lacked |= wanted[word] & ~allowed[other, word]
-        return lacked == 0
+            bits = state.never[other, word] & state.cols[biclique, word] & allowed[row, word]
+            sets[_KEPT, word] |= bits
+            own |= bits
+        if own:
+            for word in range(words):
+                sets[_SPAN, word] &= allowed[other, word]
 
-    count = 0
-    for other in scratch[: list_members(state.allowed_by_col, col, scratch)]:
+
+@inlined
+def _list_gaining_rows(state: _State, col: int) -> int:
+    """Lists in `scratch` the rows that have the kept cols and an uncovered one within the span."""
+    scratch, words, count = state.scratch, state.allowed.shape[1], 0
+    for row in scratch[: list_members(state.allowed_by_col, col, scratch)]:
         gains = 0
         for word in range(words):
-            gains |= never[other, word] & span[word]
-        work += 2 * words
-        if gains and holds(other, kept):
-            scratch[count] = other
+            gains |= state.never[row, word] & state.col_sets[_SPAN, word]
+        state.numbers[_WORK] -= 2 * words
+        if gains and _holds(state, row, _KEPT):
+            scratch[count] = row
             count += 1
+    return count
 
-    # Narrow the cols row by row, each time to the best next set, and keep the best set on the way.
-    best_gain, is_first = -1, True
-    while not (work > 10**7 and best_gain >= 0):
-        step_gain, tried, place = -1, 0, random_below(state.random, count)
-        for _ in range(1 if is_first else count):
-            place = place + 1 if place + 1 < count else 0
-            if not is_first and (tried == _TRIED_ROWS or holds(scratch[place], span)):
-                continue
-            tried += 1
-            for word in range(words):
-                trial[word] = span[word] & (-1 if is_first else allowed[scratch[place], word])
-            gain = 0
-            work += count * (words + 2)
-            for other in scratch[:count]:
-                for word in range(words if holds(other, trial) else 0):
-                    bits = never[other, word] & trial[word]
-                    while bits:
-                        gain += weights[other, 64 * word + lowest_bit(bits)]
-                        bits &= bits - 1
-                        work += 1
-            if gain > step_gain:
-                step_gain = gain
-                for word in range(words):
-                    step[word] = trial[word]
-        if step_gain < 0:
-            break
+
+@inlined
+def _gain_of_trial(state: _State, rows: Array) -> int:
+    """The uncovered weight in the cols _TRIAL and those of the rows that have them all."""
+    words = state.allowed.shape[1]
+    gain, work = 0, len(rows) * (words + 2)
+    for row in rows:
+        if not _holds(state, row, _TRIAL):
+            continue
         for word in range(words):
-            span[word] = step[word]
-            best[word] = step[word] if step_gain > best_gain else best[word]
-        best_gain, is_first = max(best_gain, step_gain), False
+            bits = state.never[row, word] & state.col_sets[_TRIAL, word]
+            while bits:
+                gain += state.weights[row, 64 * word + lowest_bit(bits)]
+                bits &= bits - 1
+                work += 1
+    state.numbers[_WORK] -= work
+    return gain
 
-    if random_below(state.random, 2):  # make it maximal by rows first, or by cols first
-        trial.fill(0)
-        for other in scratch[:count]:
-            for word in range(words if holds(other, best) else 0):
-                trial[word] |= never[other, word] & best[word]
-        best = trial
-    state.rows[biclique].fill(0)
-    state.cols[biclique].fill(-1)
-    for other in scratch[: list_members(state.allowed_by_col, col, scratch)]:
-        if holds(other, best):
-            state.rows[biclique, other >> 6] |= 1 << (other & 63)
-            for word in range(words):
-                state.cols[biclique, word] &= allowed[other, word]
-    state.numbers[_WORK] -= work + 200
+
+@inlined
+def _narrow(state: _State, rows: Array) -> None:
+    """Cuts the span down by the best row again and again. _CHOSEN is the best set on the way."""
+    sets, work_limit = state.col_sets, state.numbers[_WORK] - _MOST_GROWING_WORK
+    copy_set(sets, _SPAN, sets, _TRIAL)
+    copy_set(sets, _SPAN, sets, _CHOSEN)
+    best_gain = _gain_of_trial(state, rows)
+    while state.numbers[_WORK] >= work_limit:
+        next_gain, next_row, tried = -1, 0, 0
+        place = random_below(state.random, len(rows))
+        for _ in range(len(rows)):
+            place = place + 1 if place + 1 < len(rows) else 0
+            if _holds(state, rows[place], _SPAN):
+                continue
+            for word in range(sets.shape[1]):
+                sets[_TRIAL, word] = sets[_SPAN, word] & state.allowed[rows[place], word]
+            gain = _gain_of_trial(state, rows)
+            if gain > next_gain:
+                next_gain, next_row = gain, rows[place]
+            tried += 1
+            if tried == _TRIED_ROWS:
+                break
+        if next_gain < 0:
+            return
+        for word in range(sets.shape[1]):
+            sets[_SPAN, word] &= state.allowed[next_row, word]
+        if next_gain > best_gain:
+            best_gain = next_gain
+            copy_set(sets, _SPAN, sets, _CHOSEN)
+
+
+@inlined
+def _drop_idle_cols(state: _State, rows: Array) -> None:
+    """Leaves in _CHOSEN only the cols in which it covers something new."""
+    sets = state.col_sets
+    copy_set(sets, _CHOSEN, sets, _TRIAL)
+    for word in range(sets.shape[1]):
+        sets[_CHOSEN, word] = 0
+    for row in rows:
+        if _holds(state, row, _TRIAL):
+            for word in range(sets.shape[1]):
+                sets[_CHOSEN, word] |= state.never[row, word] & sets[_TRIAL, word]
 
 
 @helper
-def _copy(source: Array, old: int, goal: Array, new: int) -> None:
-    for word in range(source.shape[1]):
-        goal[new, word] = source[old, word]
+def _grow(state: _State, biclique: int, row: int, col: int) -> None:
+    """Rebuilds a biclique that was taken out, around (row, col) and what it can keep of its own."""
+    _keep_own(state, biclique, row, col)
+    rows = state.scratch[: _list_gaining_rows(state, col)]
+    _narrow(state, rows)
+    if random_below(state.random, 2):  # with fewer cols it takes more rows; both ways are of use
+        _drop_idle_cols(state, rows)
+    state.rows[biclique].fill(0)
+    state.cols[biclique].fill(-1)
+    for other in state.scratch[: list_members(state.allowed_by_col, col, state.scratch)]:
+        if _holds(state, other, _CHOSEN):
+            state.rows[biclique, other >> 6] |= 1 << (other & 63)
+            for word in range(state.cols.shape[1]):
+                state.cols[biclique, word] &= state.allowed[other, word]
+    state.numbers[_WORK] -= 200
+
+
+@helper
+def _record_and_drop(state: _State) -> None:
+    """Keeps the cover as the best, and goes on without the biclique that is missed least."""
+    count = state.numbers[_BEST] = state.numbers[_COUNT]
+    for biclique in range(count):
+        copy_set(state.rows, biclique, state.best_rows, biclique)
+        copy_set(state.cols, biclique, state.best_cols, biclique)
+    dropped = _cheapest(state, int64(-1), int64(-1))
+    _apply(state, dropped, int64(-1))
+    copy_set(state.rows, count - 1, state.rows, dropped)
+    copy_set(state.cols, count - 1, state.cols, dropped)
+    state.numbers[_COUNT] -= 1
 
 
 @kernel
 def _search(state: _State, target: int, flag: Array) -> None:
+    """Constants go to helpers as int64, since numba would compile one for each plain number."""
     numbers, width = state.numbers, state.times.shape[1]
-    scratch = np.empty(len(state.allowed), np.int64)
     while numbers[_BEST] > target and not flag[0]:
-        if numbers[_WORK] <= 0 and numbers[_COUNT] + 1 == numbers[_BEST]:
-            return  # but never before the greedy start has a cover to show
-        count, nowhere = numbers[_COUNT], np.int64(-1)
+        is_greedy_start = numbers[_COUNT] + 1 != numbers[_BEST]
+        if numbers[_WORK] <= 0 and not is_greedy_start:
+            return
         if numbers[_UNCOVERED] == 0:
-            numbers[_BEST] = count
-            for biclique in range(count):
-                _copy(state.rows, biclique, state.best_rows, biclique)
-                _copy(state.cols, biclique, state.best_cols, biclique)
-            dropped = _cheapest(state, nowhere, nowhere)
-            _apply(state, dropped, nowhere, scratch)
-            _copy(state.rows, count - 1, state.rows, dropped)
-            _copy(state.cols, count - 1, state.cols, dropped)
-            numbers[_COUNT] -= 1
+            _record_and_drop(state)
             continue
-        cell = np.int64(state.uncovered[random_below(state.random, numbers[_UNCOVERED])])
+        cell = int64(state.uncovered[random_below(state.random, numbers[_UNCOVERED])])
         row, col = cell // width, cell % width
-        if count + 1 < numbers[_BEST]:
-            biclique = count
+        if is_greedy_start:
+            biclique = numbers[_COUNT]
             state.rows[biclique].fill(0)
             numbers[_COUNT] += 1
         else:
             biclique = numbers[_LAST] = _cheapest(state, row, col)
-            _apply(state, biclique, nowhere, scratch)
-        _grow(state, biclique, row, col, scratch)
-        _apply(state, biclique, -nowhere, scratch)
-        if biclique < count:
+            _apply(state, biclique, int64(-1))
+        _grow(state, biclique, row, col)
+        _apply(state, biclique, int64(1))
+        if not is_greedy_start:
             numbers[_WORK] -= 2 * numbers[_UNCOVERED]
             for cell in state.uncovered[: numbers[_UNCOVERED]]:
                 state.weights.reshape(-1)[cell] += 1
@@ -252,20 +318,26 @@ class CoverSearch:
         uncovered = np.flatnonzero(dense == ONE).astype(np.int32)
         places = np.zeros(dense.size, np.int32)
         places[uncovered] = np.arange(len(uncovered))
-        sets = [np.zeros((ceiling, side.shape[1]), np.int64) for side in (by_col, allowed) * 2]
+        rows, cols = (np.zeros((ceiling, side.shape[1]), np.int64) for side in (by_col, allowed))
         self._state = _State(
-            allowed,
-            by_col,
-            ones,
-            *(sets[0], sets[1], sets[2], sets[3]),
-            np.zeros(dense.shape, np.int16),
-            np.ones(dense.shape, np.int32),
-            np.zeros_like(ones),
-            ones.copy(),
-            uncovered,
-            places,
-            np.array([0, ceiling, len(uncovered), -1, 0]),
-            random,
+            allowed=allowed,
+            allowed_by_col=by_col,
+            ones=ones,
+            rows=rows,
+            cols=cols,
+            best_rows=rows.copy(),
+            best_cols=cols.copy(),
+            times=np.zeros(dense.shape, np.int16),
+            weights=np.ones(dense.shape, np.int32),
+            once=np.zeros_like(ones),
+            never=ones.copy(),
+            uncovered=uncovered,
+            places=places,
+            numbers=np.array([0, ceiling, len(uncovered), -1, 0]),
+            col_sets=np.zeros((4, allowed.shape[1]), np.int64),
+            scratch=np.zeros(len(allowed), np.int64),
+            random=random,
+            is_graph=matrix.is_graph,
         )
 
     def __len__(self) -> int:
@@ -276,8 +348,11 @@ class CoverSearch:
         _search(self._state, max(target, 1), flag)
 
     def bicliques(self) -> list[Lines]:
-        sides = [unpacked(s[: len(self)]) for s in (self._state.best_rows, self._state.best_cols)]
-        return list(map(Lines, *(reversed(sides) if self._flipped else sides)))
+        rows = unpacked(self._state.best_rows[: len(self)])
+        cols = unpacked(self._state.best_cols[: len(self)])
+        if self._flipped:
+            rows, cols = cols, rows
+        return list(map(Lines, rows, cols))
 
 
 class CoverWalk(Walk):

@@ -105,7 +105,7 @@ class FirstOrder(Method):
         self._rounds = 0
 
     def applies(self) -> bool:
-        return self.matrix.size <= _MOST_CELLS
+        return not self.matrix.is_graph and self.matrix.size <= _MOST_CELLS
 
     def price(self) -> int:
         if self._listed is not None:

@@ -4,14 +4,15 @@ A unit of work is about a nanosecond. Methods count it and never read the clock,
 equal results on any machine and with any number of workers.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, Self
 
+from bnp.instance import Factors
 from bnp.matrix import Lines, Matrix
-from bnp.proof.solution import Solution
-from bnp.proof.witness import Bound
+from bnp.proof.solution import Solution, Upper
+from bnp.proof.witness import NO_BOUND, Bound
 from bnp.state.run import Run
 
 MOST_DENSE_CELLS = 10**8  # for methods that hold the matrix as bits, and ten bytes per cell
@@ -23,9 +24,17 @@ class Known:
 
     lower: Fraction
     upper: Fraction
-    solution: Solution
+    source: Solution | Callable[[], Solution]  # the solution, or how to build it if it is needed
     hints: Sequence[Lines] = ()  # bicliques that a good solution is likely to use
     is_settled: bool = False  # `upper` is proved optimal, and `lower` is as far as a witness goes
+    bound: Bound = NO_BOUND  # the lower bound with its witness, which may be too large to travel
+
+    @property
+    def solution(self) -> Solution:
+        return self.source() if callable(self.source) else self.source
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"source": self.solution, "bound": NO_BOUND}
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,8 @@ class Findings:
     hints: Sequence[Lines] = ()
     work: int | None = None  # if it was not what the step was given
     finished: bool = False
+    upper: Upper | None = None  # a solution that is built only if it is needed
+    estimate: float | None = None  # the objective of an LP that is under way
 
 
 class Method:
@@ -46,6 +57,14 @@ class Method:
 
     def __init__(self, matrix: Matrix, run: Run) -> None:
         self.matrix, self.run = matrix, run
+        self.factors: Factors = (matrix,)
+
+    @classmethod
+    def of(cls, factors: Factors, run: Run) -> Self:
+        """The few methods that take a product read `factors` instead of `matrix`."""
+        method = cls(factors[0], run)
+        method.factors = factors
+        return method
 
     def applies(self) -> bool:
         return True

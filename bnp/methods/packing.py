@@ -64,7 +64,7 @@ def pack_rows(matrix: Matrix, trials: int, random: np.random.Generator, flag: Ar
 
 class Packing(Method):
     def applies(self) -> bool:
-        return self.matrix.size <= MOST_DENSE_CELLS
+        return not self.matrix.is_graph and self.matrix.size <= MOST_DENSE_CELLS
 
     def step(self, work: int, known: Known) -> Findings:
         random = np.random.default_rng(self.run.options.seed)

@@ -1,11 +1,15 @@
 """The fewest whole rows and cols that hold every one (König's theorem), in memory linear in the
-ones. On very sparse data this is close to optimal."""
+ones. On very sparse data this is close to optimal. For a graph it is a greedy vertex cover."""
+
+import heapq
 
 import numpy as np
 
 from bnp.matrix import Matrix
 from bnp.methods.interface import Findings, Known, Method
 from bnp.proof.solution import Solution, stars
+from bnp.structure.graph_reduction import stars_of
+from bnp_runtime.arrays import Array
 
 _LEAST_CELLS = 10**4  # below this the local searches beat these stars at once
 
@@ -31,9 +35,37 @@ def fewest_stars(matrix: Matrix) -> Solution:
     return Solution.whole([*parts[0].bicliques, *parts[1].bicliques])
 
 
+def vertex_cover(graph: Matrix) -> Array:
+    """Again and again, the neighbours of a vertex of least degree; that vertex is then spared."""
+    starts, neighbours = graph.pattern.row_start.tolist(), graph.pattern.col_of.tolist()
+    degrees = np.diff(starts).tolist()
+    queue = sorted((degree, vertex) for vertex, degree in enumerate(degrees))
+    is_decided, cover = [False] * len(degrees), []
+
+    def undecided_neighbours(vertex: int) -> list[int]:
+        return [n for n in neighbours[starts[vertex] : starts[vertex + 1]] if not is_decided[n]]
+
+    while queue:
+        _, spared = heapq.heappop(queue)
+        if is_decided[spared]:
+            continue
+        taken = undecided_neighbours(spared)
+        for vertex in (spared, *taken):
+            is_decided[vertex] = True
+        cover += taken
+        for vertex in taken:
+            for neighbour in undecided_neighbours(vertex):
+                degrees[neighbour] -= 1
+                heapq.heappush(queue, (degrees[neighbour], neighbour))
+    return np.array(cover)
+
+
 class Stars(Method):
     def applies(self) -> bool:
-        return self.matrix.size > _LEAST_CELLS
+        return self.matrix.is_graph or self.matrix.size > _LEAST_CELLS
 
     def step(self, work: int, known: Known) -> Findings:
-        return Findings(fewest_stars(self.matrix), finished=True)
+        if not self.matrix.is_graph:
+            return Findings(fewest_stars(self.matrix), finished=True)
+        bicliques, _ = stars_of(self.matrix, vertex_cover(self.matrix))
+        return Findings(Solution.whole([b for b in bicliques if len(b.rows)]), finished=True)

@@ -9,6 +9,7 @@ from bnp.methods.interface import Findings, Known, Method
 from bnp.state.incumbent import Incumbent
 from bnp.state.run import Run
 from bnp_runtime.deadline import Stopped
+from bnp_runtime.forking import works_for
 
 _POLL = 0.05  # seconds between looks at the deadline
 
@@ -30,9 +31,6 @@ class Suspended(Method):
     def search(self) -> None:
         raise NotImplementedError
 
-    def is_useful(self) -> bool:
-        return True
-
     def step(self, work: int, known: Known) -> Findings:
         self.known, self._allowed, self._spent = known, work, 0
         self.found.offer_lazily(known.upper, lambda: known.solution)
@@ -45,9 +43,13 @@ class Suspended(Method):
             pass
         if self._error is not None:
             raise self._error
-        lower, upper = self.found.lower, self.found.upper
-        solution = upper.solution() if upper.value < known.upper else None
-        return Findings(solution, lower, work=self._spent, finished=self._is_over)
+        return Findings(
+            bound=self.found.lower,
+            upper=self.found.upper,
+            estimate=self.found.estimate,
+            work=self._spent,
+            finished=self._is_over,
+        )
 
     def close(self) -> None:
         self._is_over = True
@@ -56,13 +58,16 @@ class Suspended(Method):
     def _spend(self, work: int) -> None:
         self._spent += work
         if self._spent >= self._allowed:
+            stage = self.run.activity.stage
             self._paused.release()
             while not self._resumed.acquire(timeout=10 * _POLL):
                 self.run.deadline.check()
-        if self._is_over or not self.is_useful():
+            self.run.activity.stage = stage
+        if self._is_over:
             raise Stopped
 
     def _live(self) -> None:
+        works_for(self.run.deadline)
         try:
             self.search()
         except (Stopped, TooLarge):

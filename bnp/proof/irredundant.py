@@ -12,11 +12,14 @@ def irredundant(matrix: Matrix, solution: Solution) -> Solution:
     bicliques = list(solution.bicliques)
     (rows, row_start), (cols, col_start) = (flattened([b[s] for b in bicliques]) for s in (0, 1))
     heights, widths = np.diff(row_start), np.diff(col_start)
-    if heights @ widths == len(matrix.ones):
+    if heights @ widths == len(matrix.demands):
         return solution  # it is a partition, and holds no free cell
-    keys = matrix.ones @ [matrix.shape[1], 1]
+    keys = matrix.demands @ [matrix.shape[1], 1]
     col_at, row_at = spans(col_start, owners_of(row_start))
-    cells = rows[row_at] * matrix.shape[1] + cols[col_at]
+    firsts, seconds = rows[row_at], cols[col_at]
+    if matrix.is_graph:
+        firsts, seconds = np.minimum(firsts, seconds), np.maximum(firsts, seconds)
+    cells = firsts * matrix.shape[1] + seconds
     ones = np.searchsorted(keys, cells)
     ones[np.append(keys, -1)[ones] != cells] = len(keys)  # a free cell is covered for ever
     times = np.bincount(ones, minlength=len(keys) + 1)

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from bnp.answer import Biclique
 from bnp.instance import Factors
 from bnp.options import Problem
 from bnp.proof.encoding import encode_symmetry
 from bnp.proof.solution import Solution, Upper, expanded
-from bnp.result import Biclique
 from bnp.structure.twins import Core, lifted_product
 from bnp.verify.basics import Factor, Report, require
 from bnp.verify.upper import Weighted, check_averaged, check_listed
@@ -58,7 +58,7 @@ def _lifted(
 def _check(
     factors: Factors, weighted: list[Weighted], averaging: dict[str, Any] | None, problem: Problem
 ) -> None:
-    plain = [Factor(factor.shape, factor.ones, factor.free) for factor in factors]
+    plain = [Factor(factor.shape, factor.ones, factor.free, factor.is_graph) for factor in factors]
     if averaging is None:
         check_listed(plain, weighted, problem.cover, Report(thorough=True))
     else:

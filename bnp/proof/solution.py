@@ -45,16 +45,18 @@ class Upper(NamedTuple):
 
 
 def stars(matrix: Matrix, side: int | None = None) -> Solution:
-    """A biclique per row (side 0) or col (side 1); by default along the shorter side."""
-    side = int(matrix.shape[0] > matrix.shape[1]) if side is None else side
-    keys = matrix.ones[:, side]
-    groups = (
-        grouped(matrix.ones, keys)
-        if side
-        else pieces_of(matrix.ones, np.flatnonzero(np.diff(keys, prepend=-1, append=-1)))
-    )
-    ends = [slice(1), slice(None)] if side == 0 else [slice(None), slice(1)]
-    return Solution.whole([Lines(ones[ends[0], 0], ones[ends[1], 1]) for ones in groups])
+    """A biclique per row (side 0) or col (side 1); by default along the shorter side.
+
+    In a graph, each vertex takes the edges to its later neighbours.
+    """
+    cells = matrix.demands
+    if side is None:
+        side = int(matrix.shape[0] > matrix.shape[1])
+    if side == 1:
+        cols = grouped(cells, cells[:, 1])
+        return Solution.whole([Lines(col[:, 0], col[:1, 1]) for col in cols])
+    rows = pieces_of(cells, np.flatnonzero(np.diff(cells[:, 0], prepend=-1, append=-1)))
+    return Solution.whole([Lines(row[:1, 0], row[:, 1]) for row in rows])
 
 
 def kron_lines(factors: Sequence[Matrix], parts: Sequence[Lines]) -> Lines:

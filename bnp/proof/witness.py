@@ -112,7 +112,7 @@ def by_sum(reduction: Reduction, bounds: Sequence[Bound], cover: bool) -> Bound:
         rows, cols = part.lines
         summand = kinds.Summand(rows=rows.tolist(), cols=cols.tolist(), witness=bound.witness)
         if cover:
-            summand["ones"] = part.matrix.ones.tolist()
+            summand["ones"] = part.matrix.demands.tolist()
         parts.append(summand)
         reasons.append(bound.reason)
     return Bound(
@@ -133,4 +133,19 @@ def on_submatrices(views: Sequence[Lines], bound: Bound) -> Bound:
 
 
 def multiplied_out(bound: Bound) -> Bound:
-    return replace(bound, witness={"kind": "kronecker", "witness": bound.witness})
+    return replace(bound, witness=kinds.KroneckerWitness(kind="kronecker", witness=bound.witness))
+
+
+def by_adjacency_matrix(bound: Bound) -> Bound:
+    witness = kinds.AdjacencyWitness(kind="adjacency", witness=bound.witness)
+    return Bound(bound.value / 2, bound.reason, witness, bound.unchecked / 2)
+
+
+def by_bipartite_subgraph(sides: Lines, bound: Bound) -> Bound:
+    witness = kinds.BipartiteWitness(kind="bipartite", witness=bound.witness, **encode_lines(sides))
+    return replace(bound, witness=witness)
+
+
+def by_clique(vertices: list[int]) -> Bound:
+    witness = kinds.CliqueWitness(kind="clique", vertices=vertices)
+    return Bound(Fraction((len(vertices) - 1).bit_length()), "a clique", witness)

@@ -94,3 +94,23 @@ class SubmatrixWitness(TypedDict):
     kind: Literal["submatrix"]
     factors: list[View]
     witness: Witness
+
+
+class KroneckerWitness(TypedDict):
+    kind: Literal["kronecker"]
+    witness: Witness
+
+
+class AdjacencyWitness(TypedDict):
+    kind: Literal["adjacency"]
+    witness: Witness
+
+
+class BipartiteWitness(View):
+    kind: Literal["bipartite"]
+    witness: Witness
+
+
+class CliqueWitness(TypedDict):
+    kind: Literal["clique"]
+    vertices: list[int]

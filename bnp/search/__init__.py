@@ -1,1 +1,1 @@
-"""The stages of a solve, from a product down to the LP and the tree."""
+"""The driver, which solves a tree of subproblems, and the portfolios that it runs on them."""

@@ -1,74 +1,136 @@
-"""Which methods run on a part of a matrix, and with what share of the work."""
+"""Which derivations and methods work on a subproblem, and with what share of the work.
 
+Each of them says itself whether it applies, so one table serves matrices and graphs.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from bnp.derivations.adjacency import Adjacency
+from bnp.derivations.bipartite import Bipartite
+from bnp.derivations.factors import Factors, first_of_product
+from bnp.derivations.interface import Derivation, Stage, Subproblem
+from bnp.derivations.multiplied_out import MultipliedOut
+from bnp.derivations.reductions import Reductions
+from bnp.derivations.relaxations import CoverBound, FractionalBound
+from bnp.derivations.smaller_product import InductiveStart, SmallerProduct
+from bnp.derivations.walks_first import WalksFirst
 from bnp.methods.antichain import Sperner
 from bnp.methods.branch_and_price import BranchAndPrice
+from bnp.methods.clique import Clique
 from bnp.methods.covers import CoverWalk
 from bnp.methods.first_order import FirstOrder
 from bnp.methods.flips import FlipWalk
 from bnp.methods.fooling import FoolingSets
-from bnp.methods.interface import Method
+from bnp.methods.inertia import Inertia
+from bnp.methods.interface import Findings, Method
 from bnp.methods.listed_search import ByList
 from bnp.methods.lp.root import RootLp
 from bnp.methods.packing import Packing
-from bnp.methods.rank import Rank
+from bnp.methods.rank import QuickRank, Rank
 from bnp.methods.rank_search import ByRank
 from bnp.methods.sat.cubes import Sat
 from bnp.methods.set_cover import SetCover
 from bnp.methods.stars import Stars
 from bnp.options import MethodName, Options, Problem
-from bnp.search.relaxation import CoverBound
+from bnp.proof.trivial import trivial_bound, trivial_solution
+from bnp.state.run import Run
 
-Methods = tuple[type[Method], ...]
+Kind = type[Method] | type[Derivation]
 
 
-class Portfolio(NamedTuple):
-    openers: Methods  # take one short step each, in turn
-    lanes: list[tuple[float, Methods]]  # side by side: a share, and who uses it one after another
+class Lane(NamedTuple):
+    share: float
+    kinds: tuple[Kind, ...]  # they use the share one after another
+
+
+def first_of_matrix(subproblem: Subproblem, run: Run) -> Findings:
+    (matrix,) = subproblem.factors
+    return Findings(bound=trivial_bound(matrix), upper=trivial_solution(matrix))
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    openers: tuple[Kind, ...] = ()  # in turn; a method takes one short step
+    lanes: Mapping[str, Lane] = field(default_factory=dict)  # side by side, by their roles
+    first: Callable[[Subproblem, Run], Findings] = first_of_matrix  # bounds that need no search
 
 
 # fmt: off
-PORTFOLIOS = {
-    Problem.BC: Portfolio((Stars, Packing), [
-        (2,   (CoverWalk,)),
-        (0.5, (FoolingSets,)),
-        (1,   (FirstOrder, SetCover)),
-        (1,   (Sperner, ByList)),
-        (6,   (Sat,)),
-        (0.5, (RootLp, BranchAndPrice)),
-    ]),
-    Problem.BP: Portfolio((Stars, Packing, Rank), [
-        (2,   (FlipWalk,)),
-        (0.5, (FoolingSets,)),
-        (4,   (ByRank,)),
-        (1,   (CoverBound,)),
-        (2,   (Sperner, ByList)),
-        (2,   (Sat,)),
-        (1,   (RootLp, BranchAndPrice)),
-    ]),
-    Problem.BC_F: Portfolio((Stars, Packing, CoverWalk, FoolingSets), [(1, (RootLp,))]),
-    Problem.BP_F: Portfolio((Stars, Packing, FlipWalk, FoolingSets), [(1, (RootLp,))]),
+LP = {"model": Lane(1, (RootLp,))}
+WHOLE = (Bipartite, QuickRank, WalksFirst, Reductions)
+PRODUCT = (Rank, Factors, InductiveStart, MultipliedOut)
+PARTS = {
+    Problem.BC: Portfolio((Bipartite, Stars, Packing, Clique), {
+        "walk":    Lane(2,   (CoverWalk,)),
+        "fooling": Lane(0.5, (FoolingSets,)),
+        "large":   Lane(1,   (FirstOrder, SetCover)),
+        "list":    Lane(1,   (Sperner, ByList)),
+        "sat":     Lane(6,   (Sat,)),
+        "model":   Lane(0.5, (FractionalBound, BranchAndPrice)),
+    }),
+    Problem.BP: Portfolio((Bipartite, Stars, Packing, Rank, Inertia), {
+        "walk":    Lane(2,   (FlipWalk,)),
+        "fooling": Lane(0.5, (FoolingSets,)),
+        "pruned":  Lane(4,   (ByRank,)),
+        "cover":   Lane(1,   (CoverBound,)),
+        "list":    Lane(2,   (Sperner, ByList)),
+        "sat":     Lane(2,   (Sat,)),
+        "model":   Lane(1,   (FractionalBound, BranchAndPrice)),
+    }),
+    Problem.BC_F: Portfolio((Stars, Packing, CoverWalk, FoolingSets), LP),
+    Problem.BP_F: Portfolio((Stars, Packing, FlipWalk, FoolingSets), LP),
 }
 # fmt: on
-_ALONE: dict[MethodName, Methods] = {
-    MethodName.BRANCH_AND_PRICE: (RootLp, BranchAndPrice),
-    MethodName.SAT: (Sat,),
-}
+_ROLE_OF = {MethodName.BRANCH_AND_PRICE: "model", MethodName.SAT: "sat"}
 
 
-def portfolio(options: Options) -> Portfolio:
-    openers, lanes = PORTFOLIOS[options.problem]
-    if not options.problem.integer:
-        return Portfolio(openers * options.shortcuts, lanes)
+def portfolio_of(subproblem: Subproblem) -> Portfolio:
+    options, stage = subproblem.options, subproblem.stage
+    if stage is Stage.AT_HAND:
+        return Portfolio(first=first_of_product if len(subproblem.factors) > 1 else first_of_matrix)
+    if len(subproblem.factors) > 1:
+        return _of_product(options)
+    if subproblem.factors[0].is_graph and not options.problem.integer:
+        return Portfolio((Adjacency,))
+    if stage is Stage.LP:
+        return Portfolio(lanes=LP)
+    if stage is Stage.WHOLE:
+        return _of_whole(options)
+    part = _of_part(options)
+    return replace(part, lanes={}) if stage is Stage.OPENING else part
+
+
+def _of_product(options: Options) -> Portfolio:
+    if options.problem.integer:
+        return Portfolio(PRODUCT, first=first_of_product)
+    return Portfolio(PRODUCT, LP | {"smaller": Lane(1, (SmallerProduct,))}, first_of_product)
+
+
+def _of_whole(options: Options) -> Portfolio:
+    if options.problem.integer:
+        return Portfolio(WHOLE)
+    return Portfolio(() if options.wants_model else WHOLE, LP)
+
+
+def _of_part(options: Options) -> Portfolio:
+    """The table's portfolio, less what the options leave out."""
+    table = PARTS[options.problem]
+    openers, lanes = table.openers, table.lanes
     if not options.shortcuts:
-        return Portfolio((), [(1, _ALONE.get(options.method, (RootLp, BranchAndPrice)))])
-    if options.method in _ALONE:
-        openers, lanes = (Stars, Packing, *lanes[0][1]), [(1, _ALONE[options.method])]
+        role = _ROLE_OF.get(options.method, "model")
+        return Portfolio(lanes={role: lanes[role]})
+    if not options.problem.integer:
+        return table
+    if options.method in _ROLE_OF:
+        role = _ROLE_OF[options.method]
+        openers, lanes = openers + lanes["walk"].kinds, {role: lanes[role]}
+    local = {role: lane for role, lane in lanes.items() if role in ("walk", "fooling")}
     if options.no_proof:
-        lanes = [lane for lane in lanes if lane[1][0].is_endless]
-    elif options.wants_model or options.configure is not None:
+        return Portfolio(openers, local)
+    if "model" in lanes and (options.wants_model or options.configure is not None):
         # Whoever asks about the model gets to see it before a quicker method closes the gap.
-        walks = tuple(methods[0] for _, methods in lanes if methods[0].is_endless)
-        openers, lanes = openers + walks, lanes[-1:] + lanes[:-1]
+        openers += tuple(kind for lane in local.values() for kind in lane.kinds)
+        lanes = {"model": lanes["model"], **lanes}
     return Portfolio(openers, lanes)

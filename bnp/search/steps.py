@@ -8,6 +8,7 @@ from bnp.methods.interface import Findings, Known, Method
 from bnp.options import Options
 from bnp.state.run import Run
 from bnp_runtime.deadline import Deadline, Stopped
+from bnp_runtime.forking import works_for
 from bnp_runtime.workers import Shared
 
 _THREAD_WORK = 5 * 10**6  # a round of less is over before threads repay their start
@@ -51,7 +52,8 @@ def take_steps(
     if threads < 2 or sum(step.work for step in steps) < _THREAD_WORK:
         yield from map(take, steps)
         return
-    pool = ThreadPoolExecutor(threads, "bnp-step")  # kernels and SCIP release the GIL
+    # Threads will do, since kernels and SCIP release the GIL.
+    pool = ThreadPoolExecutor(threads, "bnp-step", works_for, (run.deadline,))
     try:
         longest_first = sorted(range(len(steps)), key=lambda place: -steps[place].work)
         futures = {place: pool.submit(take, steps[place]) for place in longest_first}

@@ -1,7 +1,7 @@
 """The best exact bounds known for one problem. They may be read at any time, from any thread."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
@@ -13,8 +13,8 @@ class Incumbent:
     def __init__(self, integer: bool, wants_witness: bool = False) -> None:
         self.lower = NO_BOUND
         self.known_upper: Upper | None = None
+        self.estimate = math.inf  # the objective of the LP so far, in floating point
         self._integer, self._wants_witness = integer, wants_witness
-        self._watchers: list[Callable[[], None]] = []
 
     @property
     def upper(self) -> Upper:
@@ -30,35 +30,17 @@ class Incumbent:
         """Nothing is left to do."""
         return self.meets and not (self._wants_witness and self.lower.unchecked)
 
-    def watch(self, on_change: Callable[[], None]) -> None:
-        self._watchers.append(on_change)
-
-    @contextmanager
-    def watched(self, on_change: Callable[[], None]) -> Iterator[None]:
-        self.watch(on_change)
-        try:
-            yield
-        finally:
-            self._watchers.remove(on_change)
-
     def offer_bound(self, bound: Bound) -> None:
         bound = bound.rounded_up() if self._integer else bound
         old = self.lower
         if (bound.value, bound.checked) > (old.value, old.checked):
             self.lower = bound if bound.checked >= old.checked else by_search(bound, old)
-            self._changed()
         elif bound.checked > old.checked:
             self.lower = by_search(old, bound)
-            self._changed()
 
     def offer_lazily(self, value: Fraction, build: Callable[[], Solution]) -> None:
         if self.known_upper is None or value < self.known_upper.value:
             self.known_upper = Upper(value, cache(build))
-            self._changed()
 
     def offer_solution(self, solution: Solution) -> None:
         self.offer_lazily(solution.value, lambda: solution)
-
-    def _changed(self) -> None:
-        for on_change in self._watchers:
-            on_change()

@@ -41,8 +41,9 @@ class Ledger:
 
     def branch(self) -> "Ledger":
         """For a method's own subproblems: they are saved with the rest, but nobody else reads them
-        in this run, where how far they got may depend on timing."""
+        in this run, where how far they got may depend on timing. What is closed is shared."""
         branch = Ledger(self._saved)
+        branch._incumbents = {key: best for key, best in self._incumbents.items() if best.closed}
         branch._states = self._states
         return branch
 

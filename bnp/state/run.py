@@ -8,7 +8,6 @@ from typing import Any
 from bnp.instance import Factors, equal_positions, fingerprint_of, ones_of
 from bnp.matrix import Matrix
 from bnp.options import Options, Problem
-from bnp.state.incumbent import Incumbent
 from bnp.state.ledger import Ledger
 from bnp.structure.symmetry import FactorGroup, Symmetry, automorphisms
 from bnp_runtime.deadline import Deadline
@@ -50,18 +49,13 @@ class Run:
     def problem(self) -> Problem:
         return self.options.problem
 
-    def of(self, problem: Problem) -> "Run":
-        return replace(self, options=self.options.of(problem))
-
     def rank_bounds(self, factors: Factors) -> bool:
-        """The rank is a lower bound on bp alone, and only without free cells."""
-        return self.problem == Problem.BP and not any(len(factor.free) for factor in factors)
+        """The rank is a lower bound on bp alone, and only for matrices without free cells."""
+        is_plain = not any(factor.is_graph or len(factor.free) for factor in factors)
+        return self.problem == Problem.BP and is_plain
 
     def key(self, stage: str, factors: Factors) -> str:
         return f"{stage} {self.problem} {fingerprint_of(factors)}"
-
-    def incumbent(self, stage: str, factors: Factors) -> Incumbent:
-        return self.ledger.incumbent(self.key(stage, factors), factors, self.options)
 
     def call(self, is_long: bool, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call a library that cannot be stopped: if it may take long, in a process that can."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnp_runtime.arrays import Array, offsets, pieces_of
-from bnp_runtime.jit import helper, kernel, lowest_bit
+from bnp_runtime.jit import bit_count, helper, inlined, kernel, lowest_bit
 
 
 def packed(masks: Array, words: int | None = None) -> Array:
@@ -14,6 +14,7 @@ def packed(masks: Array, words: int | None = None) -> Array:
 
 
 def packed_lists(lists: list[Array], words: int, capacity: int) -> Array:
+    """Each list of members as a set, and then empty sets up to the capacity."""
     sets = np.zeros((capacity, words), np.int64)
     for line, members in zip(sets, lists):
         np.bitwise_or.at(line, members >> 6, 1 << (members & 63))
@@ -28,8 +29,28 @@ def unpacked(sets: Array) -> list[Array]:
     return pieces_of(flat, starts)
 
 
+@inlined
+def set_size(sets: Array, line: int) -> int:
+    size = 0
+    for word in range(sets.shape[1]):
+        size += bit_count(sets[line, word])
+    return size
+
+
+@inlined
+def has_member(sets: Array, line: int, member: int) -> bool:
+    return sets[line, member >> 6] >> (member & 63) & 1 != 0
+
+
+@inlined
+def copy_set(source: Array, old: int, goal: Array, new: int) -> None:
+    for word in range(source.shape[1]):
+        goal[new, word] = source[old, word]
+
+
 @helper
 def list_members(sets: Array, line: int, members: Array) -> int:
+    """Writes the members of one set to the front of `members`, and returns their number."""
     count = 0
     for word in range(sets.shape[1]):
         bits = sets[line, word]

@@ -3,6 +3,9 @@
 If a one f is compatible with a one e and with all that is compatible with e, then whatever covers e
 can cover f too, and f needs no constraint: it becomes free. A one that is compatible with no other
 is a biclique of its own, and these are the maximal bicliques that can be fixed.
+
+In a graph all this is said of cells, and a cell becomes free together with its mirror image. Said
+of edges it would be false: those of a triangle are pairwise compatible, yet share no biclique.
 """
 
 from collections.abc import Sequence
@@ -15,7 +18,7 @@ from bnp.structure.components import components, find, unite
 from bnp.structure.reductions import Part, Reduction, spanned_by
 from bnp_runtime.arrays import Array, flattened, offsets, owners_of, spans
 from bnp_runtime.deadline import Deadline
-from bnp_runtime.jit import helper, kernel, lowest_bit
+from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
 
 _COVER_WORK = 2 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
 _USUAL_VISITS = 20  # of each word in the neighbourhood of a row, in all passes together
@@ -28,7 +31,8 @@ class _Around(NamedTuple):
     rows: Array
     place: Array  # of each row of the matrix in `rows`, or -1
     allowed: Array
-    needed: Array
+    needed: Array  # the mirror images of cells that were just freed may still be among these
+    is_graph: bool
 
 
 @helper
@@ -47,6 +51,20 @@ def _gather(pattern: Pattern, row: int, needed: Array, around: _Around, words: i
             around.allowed[around.place[other] * words + (j >> 6)] |= bit
             around.needed[around.place[other] * words + (j >> 6)] |= bit if needed[cell] else 0
     return count
+
+
+@inlined
+def _free(
+    pattern: Pattern, guest: int, one: int, needed: Array, host: Array, is_graph: bool
+) -> bool:
+    """Returns whether the guest was still needed. In a graph `by_col` gives the mirror images."""
+    if not needed[guest]:
+        return False
+    needed[guest], host[guest] = False, one
+    if is_graph:
+        mirror = pattern.by_col[guest]
+        needed[mirror], host[mirror] = False, pattern.by_col[one]
+    return True
 
 
 @helper
@@ -79,7 +97,7 @@ def _absorb(
                     guest += 1
                 if guest != one:
                     around.needed[at + word] ^= bits & -bits
-                    needed[guest], host[guest], has_gained = False, one, True
+                    has_gained |= _free(pattern, guest, one, needed, host, around.is_graph)
                 bits &= bits - 1
     return has_gained
 
@@ -142,14 +160,19 @@ def reduce_cover(matrix: Matrix, deadline: Deadline) -> Reduction:
     cells, numbers = np.c_[pattern.row_of, pattern.col_of], np.arange(len(pattern.row_of))
     lengths, reaches = np.diff(pattern.row_start), _reaches(pattern)
     room = min((np.minimum(reaches, height) * -(-lengths // 64)).max(), _MOST_WORDS)
+    allowed, needed = np.empty((2, room), np.int64)
     around = _Around(
-        np.empty(height, np.int64), np.full(height, -1), *np.empty((2, room), np.int64)
+        np.empty(height, np.int64), np.full(height, -1), allowed, needed, matrix.is_graph
     )
     host, joined = numbers.copy(), np.arange(height)
     if not _dominate(
         pattern, np.argsort(lengths, kind="stable"), around, host, joined, deadline.flag
     ):
         joined = components(sum(matrix.shape), pattern.row_of, height + pattern.col_of)
+    if matrix.is_graph:  # a cell and its mirror image are one demand
+        is_needed = pattern.is_one & (host == numbers)
+        ends = joined[pattern.row_of[is_needed]], joined[pattern.col_of[is_needed]]
+        joined = components(height, *ends)[joined[:height]]
     component = joined[pattern.row_of]
     deadline.check()
     while not np.array_equal(host, host[host]):
@@ -157,17 +180,19 @@ def reduce_cover(matrix: Matrix, deadline: Deadline) -> Reduction:
 
     ones = numbers[pattern.is_one]
     roots = ones[host[ones] == ones]
-    alone = roots[np.bincount(component[roots])[component[roots]] == 1]
-    is_fixed = np.isin(host[ones], alone)
-    fixed = spanned_by(
-        cells[ones[is_fixed]], np.searchsorted(alone, host[ones[is_fixed]]), len(alone)
-    )
+    if matrix.is_graph:
+        roots = roots[pattern.row_of[roots] < pattern.col_of[roots]]
+    demands_in = np.bincount(component[roots])
+    alone = roots[demands_in[component[roots]] == 1]
+    is_fixed = demands_in[component[host[ones]]] == 1
+    guests = ones[np.isin(host[ones], alone)]
+    fixed = spanned_by(cells[guests], np.searchsorted(alone, host[guests]), len(alone))
     parts = []
     for members in grouped(ones[~is_fixed], component[host[ones[~is_fixed]]]):
         deadline.check()
-        needed = members[host[members] == members]
-        hosts = np.searchsorted(needed, host[members])
-        parts.append(_cover_part(matrix, cells[needed], cells[members], hosts))
+        own = members[host[members] == members]
+        hosts = np.searchsorted(own, host[members])
+        parts.append(_cover_part(matrix, cells[own], cells[members], hosts))
     return Reduction(fixed, cells[alone].tolist(), parts)
 
 
@@ -191,4 +216,5 @@ def _cover_part(matrix: Matrix, needed: Array, guests: Array, hosts: Array) -> P
         held, host_at = spans(guest_starts, found[is_held])
         return spanned_by(guests[held], owners[row_at[is_held]][host_at], len(bicliques))
 
-    return Part(Matrix((len(lines.rows), width), ones, cells[~is_needed]), lines, lifted)
+    part = Matrix((len(lines.rows), width), ones, cells[~is_needed], is_graph=matrix.is_graph)
+    return Part(part, lines, lifted)

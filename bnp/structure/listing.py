@@ -4,6 +4,8 @@ The lines of the shorter side are put in order, short ones first, and each bicli
 the first line that it holds. That search needs only the line's cols and the rows that meet them,
 as bits. It adds rows in order and closes the set each time; a closure that gains an earlier row
 was found before (Kuznetsov's Close-by-One).
+
+A biclique of a graph is two bicliques of its adjacency matrix, and only one of them is kept.
 """
 
 import math
@@ -14,11 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.matrix import Lines, Matrix, Pattern
-from bnp_runtime.arrays import Array, joined, offsets, pieces_of
+from bnp.structure.bits import set_size
+from bnp_runtime.arrays import Array, joined, offsets, pieces_of, spans
 from bnp_runtime.deadline import Deadline
-from bnp_runtime.jit import bit_count, helper, kernel, lowest_bit
+from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
+from bnp_runtime.memory import room_for
 
-MOST_ENTRIES = 2 * 10**8  # rows and cols in a list that is kept: 800 MB
+_ENTRY_BYTES = 8  # a row or a col of a biclique, in its batch and in the joined list
 _FIRST_BATCH, _MOST_BATCH = 2**9, 2**20  # entries
 _BATCH_WORK = 10**8  # a batch ends after this many steps, even if it is empty
 _THREAD_CELLS = 1000  # a smaller matrix is listed before threads have started
@@ -41,6 +45,21 @@ class Listed(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.row_start) - 1
+
+    @property
+    def entries(self) -> int:
+        return len(self.rows) + len(self.cols)
+
+    def transposed(self) -> "Listed":
+        return Listed(self.cols, self.col_start, self.rows, self.row_start)
+
+    def selected(self, numbers: Array) -> "Listed":
+        return Listed(
+            self.rows[spans(self.row_start, numbers)[0]],
+            offsets(np.diff(self.row_start)[numbers]),
+            self.cols[spans(self.col_start, numbers)[0]],
+            offsets(np.diff(self.col_start)[numbers]),
+        )
 
     def lines(self, number: int) -> Lines:
         rows = self.rows[self.row_start[number] : self.row_start[number + 1]]
@@ -89,63 +108,86 @@ def _write(sets: Array, depth: int, names: Array, flat: Array, end: int) -> int:
     return end
 
 
+@inlined
+def _close(search: _Search, depth: int, added: int) -> tuple[bool, int]:
+    """Finds the rows that hold the cols at depth + 1, and the later rows that meet those cols.
+
+    Returns whether the closure is new, as it is if it gains no row before `added`, and the steps.
+    """
+    rows, cols, untried, rows_of = search.rows, search.cols, search.untried, search.rows_of
+    own_word, own_bit, steps = added >> 6, np.int64(1) << (added & 63), 0
+    for row_word in range(rows.shape[1]):
+        gained, met = ~rows[depth, row_word], np.int64(0)
+        if row_word == own_word:
+            later = -own_bit
+        else:
+            later = np.int64(-1 if row_word > own_word else 0)
+        for word in range(cols.shape[1]):
+            bits = cols[depth + 1, word]
+            while bits and (gained or later):
+                holders = rows_of[64 * word + lowest_bit(bits), row_word]
+                gained &= holders
+                met |= holders
+                bits &= bits - 1
+                steps += 1
+        if gained & ~later:
+            return False, steps
+        rows[depth + 1, row_word] = rows[depth, row_word] | gained
+        untried[depth + 1, row_word] = met & later & ~rows[depth + 1, row_word]
+    return True, steps
+
+
+@inlined
+def _take_first(sets: Array, line: int) -> int:
+    """Removes the least member of a set and returns it, or -1 if the set is empty."""
+    for word in range(sets.shape[1]):
+        bits = sets[line, word]
+        if bits:
+            sets[line, word] = bits & (bits - 1)
+            return 64 * word + lowest_bit(bits)
+    return -1
+
+
 @kernel
 def _advance(search: _Search, out: Listed, least_rows: int, least_cols: int) -> int:
     """Goes on until `out` is full, and returns the number of bicliques in it."""
-    rows, cols, untried, rows_of = search.rows, search.cols, search.untried, search.rows_of
-    row_words, col_words = rows.shape[1], cols.shape[1]
+    rows, cols, untried = search.rows, search.cols, search.untried
     depth, count, work = search.depth[0], 0, 0
     room = min(len(out.rows) - len(search.row_names), len(out.cols) - len(search.col_names))
-    while depth >= 0 and max(out.row_start[count], out.col_start[count]) <= room:
-        last = 0
-        while last < row_words and not untried[depth, last]:
-            last += 1
-        if last == row_words:
+    while depth >= 0 and work < _BATCH_WORK:
+        rows_end, cols_end = out.row_start[count], out.col_start[count]
+        if max(rows_end, cols_end) > room:
+            break
+        row = _take_first(untried, depth)
+        if row < 0:
             depth -= 1
             continue
-        work += 10 + row_words + col_words
-        if work > _BATCH_WORK:
-            break
-        bit = untried[depth, last] & -untried[depth, last]
-        untried[depth, last] ^= bit
-        row, width = 64 * last + lowest_bit(bit), 0
-        for word in range(col_words):
+        work += 10 + rows.shape[1] + cols.shape[1]
+        for word in range(cols.shape[1]):
             cols[depth + 1, word] = cols[depth, word] & search.cols_of[row, word]
-            width += bit_count(cols[depth + 1, word])
-        is_new, height, reach = width >= least_cols, 0, 0
-        for row_word in range(row_words if is_new else 0):
-            common, met = ~rows[depth, row_word], np.int64(0)
-            wanted = common & (bit - 1) if row_word == last else common
-            for word in range(col_words):
-                bits = cols[depth + 1, word]
-                while bits and (common or row_word >= last):
-                    holders = rows_of[64 * word + lowest_bit(bits), row_word]
-                    common &= holders
-                    met |= holders
-                    bits &= bits - 1
-                    work += 1
-            if row_word <= last and common & wanted:
-                is_new = False
-                break
-            rows[depth + 1, row_word] = rows[depth, row_word] | common
-            later = met & (-bit if row_word == last else -1) if row_word >= last else np.int64(0)
-            untried[depth + 1, row_word] = later & ~rows[depth + 1, row_word]
-            height += bit_count(rows[depth + 1, row_word])
-            reach += bit_count(untried[depth + 1, row_word])
-        if is_new and height + reach >= least_rows:
+        if set_size(cols, depth + 1) < least_cols:
+            continue
+        is_new, steps = _close(search, depth, row)
+        work += steps
+        if not is_new:
+            continue
+        height = set_size(rows, depth + 1)
+        if height + set_size(untried, depth + 1) >= least_rows:
             depth += 1
-            if height >= least_rows:
-                ends = out.row_start[count], out.col_start[count]
-                count += 1
-                out.row_start[count] = _write(rows, depth, search.row_names, out.rows, ends[0])
-                out.col_start[count] = _write(cols, depth, search.col_names, out.cols, ends[1])
+        if height >= least_rows:
+            count += 1
+            out.row_start[count] = _write(rows, depth, search.row_names, out.rows, rows_end)
+            out.col_start[count] = _write(cols, depth, search.col_names, out.cols, cols_end)
     search.depth[0] = depth
     search.work[0] += work
     return count
 
 
 class Lister:
+    """The maximal bicliques of at least so many rows and cols, by the first line that they hold."""
+
     def __init__(self, matrix: Matrix, least_rows: int = 1, least_cols: int = 1) -> None:
+        self._is_graph = matrix.is_graph
         self._flipped = matrix.shape[0] > matrix.shape[1]
         self._least = (least_cols, least_rows) if self._flipped else (least_rows, least_cols)
         self._pattern = pattern = (matrix.transposed() if self._flipped else matrix).pattern
@@ -165,12 +207,24 @@ class Lister:
             rows, cols = np.empty((2, room), np.int32)
             row_start, col_start = np.zeros((2, room + 2), np.int64)
             count = _advance(search, Listed(rows, row_start, cols, col_start), *self._least)
-            sides = [
-                (flat[: starts[count]].copy(), starts[: count + 1].copy())
-                for flat, starts in ((rows, row_start), (cols, col_start))
-            ]
-            yield Listed(*sides[self._flipped], *sides[not self._flipped])
+            batch = Listed(
+                rows[: row_start[count]].copy(),
+                row_start[: count + 1].copy(),
+                cols[: col_start[count]].copy(),
+                col_start[: count + 1].copy(),
+            )
+            if self._is_graph and count:
+                batch = self._without_mirror_images(batch)
+            yield batch.transposed() if self._flipped else batch
             size = min(8 * size, _MOST_BATCH)
+
+    def _without_mirror_images(self, batch: Listed) -> Listed:
+        """Of two that are both large enough, keeps the one with the least vertex among its rows."""
+        least_row = np.minimum.reduceat(batch.rows, batch.row_start[:-1])
+        least_col = np.minimum.reduceat(batch.cols, batch.col_start[:-1])
+        shorter_side = np.minimum(np.diff(batch.row_start), np.diff(batch.col_start))
+        is_kept = (least_row < least_col) | (shorter_side < max(self._least))
+        return batch.selected(np.flatnonzero(is_kept))
 
     def _search(self, first: int) -> _Search:
         pattern, starts = self._pattern, self._pattern.col_start
@@ -203,30 +257,30 @@ def list_maximal(
     matrix: Matrix, most: int, deadline: Deadline, threads: int = 1, most_work: float = math.inf
 ) -> Listed | None:
     """All maximal bicliques, or None if they pass a limit or are more than memory allows."""
-    lister, found = Lister(matrix), []
-
-    def fits() -> bool:
-        return totals[0] <= most and totals[1] <= MOST_ENTRIES and totals[2] <= most_work
+    lister = Lister(matrix)
+    limits = np.array([most, room_for(_ENTRY_BYTES), most_work], float)
+    totals = np.zeros(3)  # bicliques, entries and work; an update lost to a thread delays the end
 
     def collect(first: int) -> list[Listed]:
-        batches, counted = [], 0
-        for batch in lister.batches(first, deadline) if fits() else ():
+        batches: list[Listed] = []
+        if (totals > limits).any():
+            return batches
+        counted = 0
+        for batch in lister.batches(first, deadline):
             batches.append(batch)
-            totals[:] += batch.size, len(batch.rows) + len(batch.cols), lister.work[first] - counted
+            totals[:] += batch.size, batch.entries, lister.work[first] - counted
             counted = lister.work[first]
-            if not fits():
+            if (totals > limits).any():
                 break
         return batches
 
-    totals = np.zeros(3, np.int64)  # a lost update only delays the end; the last test is exact
     if threads > 1 and matrix.size > _THREAD_CELLS:
         with ThreadPoolExecutor(threads, "bnp-listing") as pool:
             found = [batch for batches in pool.map(collect, lister.firsts) for batch in batches]
     else:
         found = [batch for first in lister.firsts for batch in collect(first)]
-    entries = sum(len(batch.rows) + len(batch.cols) for batch in found)
-    totals[:] = sum(batch.size for batch in found), entries, lister.work.sum()
-    if not fits():
+    totals[:] = sum(b.size for b in found), sum(b.entries for b in found), lister.work.sum()
+    if (totals > limits).any():
         return None
     return Listed(
         joined([batch.rows for batch in found], np.int32),

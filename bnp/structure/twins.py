@@ -46,7 +46,7 @@ class Core:
     def restricted(self, lines: Lines) -> "Core":
         rows = [self.row_twins[row] for row in lines.rows.tolist()]
         cols = [self.col_twins[col] for col in lines.cols.tolist()]
-        return Core(self.matrix.submatrix(*lines), rows, cols, self.outer_shape)
+        return Core(_induced(self.matrix, lines), rows, cols, self.outer_shape)
 
     def merged(self) -> "Core":
         inner = merge_twins(self.matrix)
@@ -56,6 +56,11 @@ class Core:
             for old, groups in sides
         ]
         return Core(inner.matrix, twins[0], twins[1], self.outer_shape)
+
+
+def _induced(matrix: Matrix, lines: Lines) -> Matrix:
+    """Of a graph, the rows and the cols are the same vertices."""
+    return matrix.subgraph(lines.rows) if matrix.is_graph else matrix.submatrix(*lines)
 
 
 def lifted_product(cores: Sequence[Core], bicliques: Sequence[Lines]) -> list[Lines]:
@@ -86,14 +91,15 @@ def _equal_lines(starts: Array, entries: Array) -> list[list[int]]:
 
 
 def merge_twins(matrix: Matrix) -> Core:
+    """In a graph, equal lines are vertices with the same neighbours, and so never adjacent."""
     used, shape = spanned(matrix.ones), matrix.shape
     if (len(used.rows), len(used.cols)) != matrix.shape:
-        matrix = matrix.submatrix(*used)
+        matrix = _induced(matrix, used)
     pattern = matrix.pattern
     rows = _equal_lines(pattern.row_start, 2 * pattern.col_of + pattern.is_one)
     cols = _equal_lines(pattern.col_start, (2 * pattern.row_of + pattern.is_one)[pattern.by_col])
     if (len(rows), len(cols)) != matrix.shape:
-        matrix = matrix.submatrix(*(np.array([g[0] for g in side]) for side in (rows, cols)))
+        matrix = _induced(matrix, Lines(*(np.array([g[0] for g in side]) for side in (rows, cols))))
     twins = [
         pieces_of(lines[list(itertools.chain(*groups))], offsets(list(map(len, groups))))
         for lines, groups in zip(used, (rows, cols))

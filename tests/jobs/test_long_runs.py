@@ -189,7 +189,7 @@ def test_finished_matrices_are_not_solved_again(tmp_path, monkeypatch, cli):
     assert [list(state) for state in saved_states(tmp_path / "saved")] == [["whole"]] * 2
     assert cli(*batch, "--time-limit", 0).stdout.count("optimal") == 2
     bnp.solve("domino", checkpoint=tmp_path / "one")
-    monkeypatch.setattr(single, "solve_factors", None)
+    monkeypatch.setattr(single.driver, "solve", None)
     assert bnp.solve("domino", checkpoint=tmp_path / "one").status == "optimal"
 
 

@@ -5,7 +5,7 @@ the lower bound once exact pricing has shown that no biclique weighs more than 1
 does goes back into the master.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +14,7 @@ import numpy as np
 from bnp.column import Column
 from bnp.instance import Factors
 from bnp.matrix import Lines
-from bnp.methods.lp.generation import Generation, Monitor
+from bnp.methods.lp.generation import Generation
 from bnp.methods.lp.initial import initial_columns
 from bnp.methods.lp.ladder import Ladder
 from bnp.proof.encoding import decode_lines, encode_lines
@@ -35,25 +35,15 @@ _TURN = 256  # tasks; a proof that needs many turns may never end, and gives way
 Dual = tuple[list[int], int]
 
 
-def solve_lp(
-    factors: Factors,
-    run: Run,
-    best: Incumbent,
-    known: Sequence[Lines] = (),
-    monitor: Monitor | None = None,
-    on_long_proof: Callable[[], object] = lambda: None,
-) -> None:
+def solve_lp(factors: Factors, run: Run, best: Incumbent, known: Sequence[Lines] = ()) -> None:
     """Close the gap of `best` by column generation; `known` are bicliques worth starting from."""
     run.activity.stage = "blocks"
-    generation = Generation(Classes(factors, run.symmetry(factors)), run, best, monitor)
-    _Lp(generation, run, best, on_long_proof).solve(known)
+    generation = Generation(Classes(factors, run.symmetry(factors)), run, best)
+    _Lp(generation, run, best).solve(known)
 
 
 class _Lp:
-    def __init__(
-        self, generation: Generation, run: Run, best: Incumbent, on_long_proof: Callable[[], object]
-    ) -> None:
-        self._on_long_proof = on_long_proof
+    def __init__(self, generation: Generation, run: Run, best: Incumbent) -> None:
         self._generation, self._classes = generation, generation.classes
         self._run, self._best = run, best
         self._proving: tuple[Dual, Proof] | None = None
@@ -119,9 +109,6 @@ class _Lp:
         self._proving = dual, proof
         run.ledger.keep(self._key, self._state)
         proof.advance(run.workers, 4 * _TURN)
-        if not proof.decided:
-            self._on_long_proof()
-            run.activity.stage = "exact pricing"
         ladder, heavier = Ladder(self._classes, blocks, dual, run, self._best), proof.heavier
         while not proof.decided and not (heavier := ladder.climb(_TURN)):
             run.spend(2 * _TURN * TASK_VISITS // 8)

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -33,15 +33,10 @@ _SMOOTHING = 0.8  # the weight of the past; 0.5 and 0.9 both need more rounds
 _FEW_COLUMNS = 40  # per round; more slow the LP down by more than they save in rounds
 _SLOW_ROUND = 10**9  # nanoseconds of pricing, beside which the LP can afford four times as many
 
-# Called each round with the objective; ends the generation by returning True.
-Monitor = Callable[[float], bool]
-
 
 class Generation:
-    def __init__(
-        self, classes: Classes, run: Run, best: Incumbent, monitor: Monitor | None
-    ) -> None:
-        self.classes, self._run, self._best, self._monitor = classes, run, best, monitor
+    def __init__(self, classes: Classes, run: Run, best: Incumbent) -> None:
+        self.classes, self._run, self._best = classes, run, best
         self.blocks = blocks_of(classes, run.deadline, run.workers.count)
         self.singles = [
             Column(np.array([number]), np.ones(1, np.int64), Lines(one[:1], one[1:]))
@@ -106,8 +101,9 @@ class Generation:
         activity = self._run.activity
         activity.stage, activity.columns = "pricing on central duals", len(self._keys)
         activity.rounds += 1
+        self._best.estimate = objective
         self._run.spend(self._pricer.work)
-        if self._best.closed or self._monitor is not None and self._monitor(objective):
+        if self._best.closed:
             return None
         priced = self._pricer.price(duals, 1.0, most, {}, 1)
         self._offer_scaled(duals, priced.bound)
@@ -124,9 +120,8 @@ class Generation:
         self.support = master.support()
         if time.monotonic() > self._repaired_at + _REPAIR_EVERY:
             self.offer_repaired()
+        self._best.estimate = master.model.getLPObjVal()
         self._run.spend(master.recent_work() + self._pricer.work)
-        if self._monitor is not None and self._monitor(master.model.getLPObjVal()):
-            return Answer()
         columns = self._search(master.duals, 1.0)
         if not columns:
             self._basis = master.basis()

@@ -1,5 +1,6 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,14 +11,45 @@ from scipy import linalg
 
 import bnp
 from benchmarks.sat import sat_value
+from bnp.derivations.interface import Derivation, Stage, Subproblem
 from bnp.families import family
+from bnp.methods.covers import CoverWalk
 from bnp.methods.interface import Findings, Method
-from bnp.options import MethodName, Problem
+from bnp.options import MethodName, Options, Problem
 from bnp.proof.witness import by_fooling_set, unwitnessed
 from bnp.search import portfolio, steps
 from bnp.state.incumbent import Incumbent
 from tests.conftest import slow
 from tests.oracles import check_solution, explicit_value, matrices, solved
+
+
+def keep_lanes(monkeypatch, problem, *roles, **added):
+    table = portfolio.PARTS[problem]
+    lanes = added | {role: table.lanes[role] for role in roles}
+    monkeypatch.setitem(portfolio.PARTS, problem, replace(table, lanes=lanes))
+
+
+def test_a_derivation_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch):
+    class Transposed(Derivation):
+        def subproblems(self, known):
+            factors = (self.matrix.transposed(),)
+            return [Subproblem("transposed", factors, replace(self.options, problem=Problem.BC))]
+
+        def lift(self, bounds):
+            return Findings(bound=unwitnessed(int(bounds[0].lower.value), "the transpose"))
+
+    keep_lanes(monkeypatch, Problem.BP, "walk", own=portfolio.Lane(1, (Transposed,)))
+    cells = family("polygon:7").dense().astype(int)
+    cells[0, 3] = 2  # a free cell takes the rank away
+    result = solved([cells], "bp")
+    assert (result.lower, result.reason) == (sat_value(cells, True), "the transpose")
+
+
+def test_a_lane_in_front_leaves_sat_its_walk(monkeypatch):
+    keep_lanes(monkeypatch, Problem.BC, "walk", "sat", first=portfolio.Lane(1, (Method,)))
+    options = Options(Problem.BC, method=MethodName.SAT)
+    chosen = portfolio.portfolio_of(Subproblem("part", (family("crown:4"),), options, Stage.PART))
+    assert list(chosen.lanes) == ["sat"] and chosen.openers[-1] is CoverWalk
 
 
 def test_a_method_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch):
@@ -29,9 +61,7 @@ def test_a_method_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch):
             is_due = len(budgets) == 4
             return Findings(bound=unwitnessed(6, "an oracle") if is_due else None, finished=is_due)
 
-    openers, lanes = portfolio.PORTFOLIOS[Problem.BC]
-    own = portfolio.Portfolio(openers, [lanes[0], (1, (Oracle,))])
-    monkeypatch.setitem(portfolio.PORTFOLIOS, Problem.BC, own)
+    keep_lanes(monkeypatch, Problem.BC, "walk", oracle=portfolio.Lane(1, (Oracle,)))
     result = bnp.solve("polygon:7", "bc")
     assert (result.status, result.upper, result.reason) == ("optimal", 6, "an oracle")
     assert budgets == [budgets[0] << doubling for doubling in range(4)]
@@ -90,16 +120,14 @@ def test_each_method_alone_agrees_with_sat(cells, problem, method):
 
 
 def test_a_method_runs_alone(cli):
-    for method, reason in (("sat", "refutation"), ("branch-and-price", "branch-and-price")):
+    for method, reason in (("sat", "refutation"), ("branch-and-price", "the real rank")):
         assert reason in cli("solve", "crown:5", "--problem", "bp", "--method", method).stdout
     assert "sat solves bp and bc" in cli("solve", "domino", "--method", "sat", status=2).stderr
 
 
 def test_a_bound_on_covers_reaches_partitions(monkeypatch):
     """A free cell takes the rank away, and nothing else here can refute 5."""
-    openers, lanes = portfolio.PORTFOLIOS[Problem.BP]
-    kept = [lane for lane in lanes if lane[1][0].__name__ in ("FlipWalk", "CoverBound")]
-    monkeypatch.setitem(portfolio.PORTFOLIOS, Problem.BP, portfolio.Portfolio(openers, kept))
+    keep_lanes(monkeypatch, Problem.BP, "walk", "cover")
     cells = family("polygon:7").dense().astype(int)
     cells[0, 3] = 2
     result = solved([cells], "bp")

@@ -1,0 +1,75 @@
+"""What a derivation is: it names some subproblems, and says what their bounds mean for its own.
+
+It never searches, and knows neither the driver nor the methods.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from bnp.instance import Factors
+from bnp.methods.interface import Findings, Known
+from bnp.options import Options
+from bnp.proof.solution import Solution, Upper
+from bnp.proof.witness import Bound
+from bnp.state.run import Run
+
+
+class Stage(Enum):
+    """How far a subproblem has been prepared, and so which portfolio it gets."""
+
+    WHOLE = auto()  # a product, a matrix or a graph, without twins and empty lines
+    PART = auto()  # what the reductions leave
+    OPENING = auto()  # a part that gets its openers and no more
+    LP = auto()  # a fractional problem that gets the LP and no more
+    AT_HAND = auto()  # gets no work: only what is already known of it counts
+
+
+@dataclass(frozen=True, eq=False)
+class Subproblem:
+    name: str  # with the problem and the cells, its key in checkpoints: never change one
+    factors: Factors
+    options: Options
+    stage: Stage = Stage.WHOLE
+    start: Solution | None = None
+
+
+class Bounds(NamedTuple):
+    """What is known of a subproblem."""
+
+    lower: Bound
+    upper: Upper
+    estimate: float = math.inf  # the objective of its LP so far, which no lower bound will exceed
+
+
+class Derivation:
+    gives_witness = True  # the verifier can check the lower bounds that it lifts
+
+    def __init__(self, parent: Subproblem, run: Run) -> None:
+        self.parent, self.run = parent, run
+        self.factors, self.matrix, self.options = parent.factors, parent.factors[0], parent.options
+
+    def applies(self) -> bool:
+        return True
+
+    def price(self) -> int:
+        """In a lane, the work that the lane saves up before it begins."""
+        return 0
+
+    def subproblems(self, known: Known) -> Sequence[Subproblem]:
+        """Called once. The driver solves equal subproblems only once."""
+        raise NotImplementedError
+
+    def lift(self, bounds: Sequence[Bounds]) -> Findings:
+        """What the bounds of the subproblems, in their order, prove. It changes nothing."""
+        raise NotImplementedError
+
+    def can_help(self, bounds: Sequence[Bounds], known: Known) -> bool:
+        """Whether more work on the subproblems could narrow the parent's gap."""
+        return True
+
+    def is_exhaustive(self, bounds: Sequence[Bounds]) -> bool:
+        """Whether, once the subproblems have had their work, the parent has nothing left to try."""
+        return False

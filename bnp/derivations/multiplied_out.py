@@ -1,0 +1,37 @@
+"""A product as one matrix, for bp and bc, whose searches need every cell."""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+
+from bnp.derivations.interface import Bounds, Derivation, Subproblem
+from bnp.matrix import Matrix
+from bnp.methods.interface import Findings, Known
+from bnp.proof.solution import Solution, Upper
+from bnp.proof.witness import multiplied_out, on_submatrices
+from bnp.structure.twins import Core, merge_twins
+
+_MOST_CELLS = 2 * 10**6  # no integer search makes headway on a larger product
+
+
+class MultipliedOut(Derivation):
+    _core: Core
+
+    def applies(self) -> bool:
+        cells = math.prod(len(factor.ones) + len(factor.free) for factor in self.factors)
+        return self.options.problem.integer and cells <= _MOST_CELLS
+
+    def subproblems(self, known: Known) -> Sequence[Subproblem]:
+        self._core = merge_twins(reduce(Matrix.kron, self.factors))
+        return [Subproblem("multiplied", (self._core.matrix,), self.options)]
+
+    def lift(self, bounds: Sequence[Bounds]) -> Findings:
+        core, (lower, upper, _) = self._core, bounds[0]
+
+        def with_twins() -> Solution:
+            return Solution.whole(core.lifted(upper.solution().bicliques))
+
+        return Findings(
+            bound=multiplied_out(on_submatrices([core.firsts], lower)),
+            upper=Upper(upper.value, with_twins),
+        )

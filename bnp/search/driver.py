@@ -1,0 +1,152 @@
+"""The one driver. A solve is a tree: a derivation gives a node children, and lifts their bounds.
+
+Each node runs its portfolio as a generator that yields after every round. So its parent can lift
+what it has found, share the work with its siblings, or drop it. The driver knows no derivation and
+no method by name.
+"""
+
+import threading
+from collections.abc import Generator
+from contextlib import closing, suppress
+from dataclasses import replace
+
+from bnp.derivations.interface import Bounds, Derivation, Subproblem
+from bnp.instance import Factors
+from bnp.methods.interface import Findings, Known, Method
+from bnp.search.node import Node, Rounds
+from bnp.search.portfolio import Kind, portfolio_of
+from bnp.search.scheduler import Schedule, opening_work
+from bnp.search.turns import take_turns
+from bnp.state.incumbent import Incumbent
+from bnp.state.run import Run
+from bnp_runtime.deadline import Stopped
+
+_LIFT_WORK = 10**6  # between two lifts, per hundred subproblems: lifting then stays a small share
+
+
+def solve(factors: Factors, run: Run, best: Incumbent) -> None:
+    """Close the gap of `best`. The factors have no twins and no empty lines."""
+    root = _started(Subproblem("product", factors, run.options), run, best)
+    for _ in search(root, run):
+        pass
+
+
+def search(node: Node, outer: Run) -> Rounds:
+    """The node's portfolio: its openers in turn, and then its lanes side by side."""
+    run = replace(outer, options=node.subproblem.options, deadline=outer.deadline.child())
+    portfolio = portfolio_of(node.subproblem)
+    try:
+        for kind in portfolio.openers:
+            if node.best.closed:
+                return
+            if issubclass(kind, Derivation):
+                derivation = kind(node.subproblem, run)
+                if derivation.applies() and (yield from _derive(derivation, node, run)):
+                    return
+            elif (
+                not node.best.meets and (method := kind.of(node.subproblem.factors, run)).applies()
+            ):
+                node.take(method.step(opening_work(node), node.known()))
+                yield 0
+        if not node.best.closed:
+            lanes = [
+                (lane.share, [_method(kind, node, run) for kind in lane.kinds])
+                for lane in portfolio.lanes.values()
+            ]
+            yield from Schedule(node, run, lanes).rounds()
+    finally:
+        outer.deadline.release(run.deadline)  # this ends any step that is still running
+
+
+def _derive(derivation: Derivation, node: Node, run: Run) -> Generator[int, None, bool]:
+    """Work on the subproblems while they can help. Returns whether the derivation is exhaustive."""
+    distinct: dict[str, Node] = {}
+    children = []
+    for subproblem in derivation.subproblems(node.known()):
+        own = run if subproblem.options is run.options else replace(run, options=subproblem.options)
+        key = own.key(subproblem.name, subproblem.factors)
+        if key not in distinct:
+            run.deadline.check()
+            best = run.ledger.incumbent(key, subproblem.factors, subproblem.options)
+            distinct[key] = _started(subproblem, own, best)
+        children.append(distinct[key])
+
+    lifted: list[Bounds] | None = None
+
+    def lift() -> list[Bounds]:
+        nonlocal lifted
+        bounds = [child.bounds() for child in children]
+        if bounds != lifted:
+            node.take(derivation.lift(bounds))
+            lifted = bounds
+        return bounds
+
+    def is_over() -> bool:
+        bounds = lift()
+        return node.best.closed or not derivation.can_help(bounds, node.known())
+
+    if not is_over():
+        yield 0
+        unlifted = 0
+        try:
+            with closing(take_turns(list(distinct.values()), run, search)) as turns:
+                for work in turns:
+                    unlifted += work
+                    if unlifted >= len(children) // 100 * _LIFT_WORK:
+                        unlifted = 0
+                        if is_over():
+                            break
+                    yield work
+        except Stopped:
+            lift()
+            raise
+    return derivation.is_exhaustive(lift())
+
+
+def _started(subproblem: Subproblem, run: Run, best: Incumbent) -> Node:
+    """A node with its first bounds."""
+    node = Node(subproblem, best)
+    node.take(Findings(subproblem.start))
+    node.take(portfolio_of(subproblem).first(subproblem, run))
+    return node
+
+
+def _method(kind: Kind, node: Node, run: Run) -> Method:
+    if issubclass(kind, Derivation):
+        return _Derived(kind, node.subproblem, run)
+    return kind.of(node.subproblem.factors, run)
+
+
+class _Derived(Method):
+    """A derivation in a lane. Steps run side by side, so it lifts into a node of its own."""
+
+    def __init__(self, kind: type[Derivation], parent: Subproblem, run: Run) -> None:
+        super().__init__(parent.factors[0], replace(run, ledger=run.ledger.branch()))
+        self._derivation = kind(parent, self.run)
+        self.gives_witness = kind.gives_witness
+        self._node = Node(parent, Incumbent(run.problem.integer, run.options.certify))
+        self._rounds = _derive(self._derivation, self._node, self.run)
+        self._has_begun = False
+        self._stepping = threading.Lock()
+
+    def applies(self) -> bool:
+        return self._derivation.applies()
+
+    def price(self) -> int:
+        return 0 if self._has_begun else self._derivation.price()
+
+    def step(self, work: int, known: Known) -> Findings:
+        best, spent, is_over = self._node.best, 0, False
+        best.offer_bound(known.bound)
+        best.offer_lazily(known.upper, lambda: known.solution)
+        self._has_begun = True
+        with self._stepping, suppress(Stopped):
+            while spent < work and not is_over:
+                more = next(self._rounds, None)
+                spent, is_over = spent + (more or 0), more is None
+        return Findings(bound=best.lower, upper=best.upper, work=spent, finished=is_over)
+
+    def close(self) -> None:
+        if self._stepping.acquire(blocking=False):  # a step that still runs ends by its deadline
+            self._rounds.close()
+            self._stepping.release()
