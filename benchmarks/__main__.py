@@ -4,13 +4,14 @@ import argparse
 import os
 import platform
 import re
+import time
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import components, dense, fractional, highs, integer, parallel
+from benchmarks import components, dense, fractional, graphs, highs, integer, parallel
 from benchmarks.measure import bnp
-from bnp_runtime.pool import usable_cores
+from bnp_runtime.cores import usable_cores
 
 PAGE = Path("docs/performance.md")
 
@@ -37,12 +38,14 @@ PLAIN: dict[str, Callable[[], str]] = {
     "components": components.components,
     "recipe": fractional.recipe,
     "scaling": parallel.scaling,
+    "small-graphs": graphs.small_graphs,
 }
 WITH_DATA = {
     "ebmf": integer.ebmf,
     "roles": integer.roles,
     "reading": integer.reading,
     "tables": highs.tables,
+    "graphs": graphs.graphs,
     "witnesses": dense.witnesses,
 }
 
@@ -52,19 +55,25 @@ def main() -> None:
         prog="python -m benchmarks", description="Run it in the source folder."
     )
     parser.add_argument("tables", nargs="*", help=", ".join(PLAIN | WITH_DATA))
-    parser.add_argument("--data", type=Path, help="the folder with bmf/, ebmf/, hp/ and rmplib/")
+    parser.add_argument("--data", type=Path, help="the folder with the outside data")
     parser.add_argument("--write", action="store_true", help=f"put the tables into {PAGE}")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - (PLAIN | WITH_DATA).keys():
         parser.error(f"no such table: {', '.join(unknown)}")
+    if arguments.write:
+        page = PAGE.read_text()
+        for name in arguments.tables or PLAIN | WITH_DATA:
+            if f"<!-- {name} -->\n" not in page:
+                parser.error(f"{PAGE} lacks the lines <!-- {name} --> and <!-- /{name} -->")
     bnp("compile")  # no timed run should have to
     for name in arguments.tables or PLAIN | WITH_DATA:
         if name in WITH_DATA and arguments.data is None:
             print(f"{name}: skipped without --data\n")
             continue
+        began = time.monotonic()
         text = PLAIN[name]() if name in PLAIN else WITH_DATA[name](arguments.data.resolve())
         text += f"\n\n<sub>{machine()}</sub>"
-        print(f"{name}\n{text}\n", flush=True)
+        print(f"{name} ({time.monotonic() - began:.0f} s)\n{text}\n", flush=True)
         if arguments.write:
             start, end = f"<!-- {name} -->\n", f"<!-- /{name} -->"
             before, rest = PAGE.read_text().split(start)

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import LinearConstraint, linprog, milp
 
-from benchmarks.measure import bnp, table
-from bnp.formats.cells import Reading
+from benchmarks.measure import Case, solving, table
 from bnp.formats.files import read_source
+from bnp.formats.reading import Reading
 from bnp.matrix import Matrix
 from bnp.options import Missing
 from bnp.structure.cover_reduction import reduce_cover
@@ -19,7 +19,8 @@ from bnp.structure.twins import merge_twins
 from bnp_runtime.arrays import flattened
 from bnp_runtime.deadline import Deadline
 
-SECONDS = 30
+SECONDS = 15
+FILES = ["dermatology.csv", "flare.csv", "lymp.txt", "lymphography.csv", "soybean.csv", "zoo.csv"]
 
 
 def _incidence(matrix: Matrix) -> sparse.csc_array:
@@ -54,10 +55,14 @@ def _by_highs(file: Path) -> list[str]:
     return [*cells, result, f"{time.perf_counter() - middle:.1f}"]
 
 
+def table_cases(data: Path) -> list[Case]:
+    options = "--problem", "bc", "--missing", "free", "--time-limit", SECONDS
+    return [solving(file.partition(".")[0], data / "bmf" / file, *options) for file in FILES]
+
+
 def tables(data: Path) -> str:
     rows = []
-    for file in sorted((data / "bmf").iterdir()):
-        options = "--problem", "bc", "--missing", "free", "--json", "--time-limit", SECONDS
-        rows.append([file.stem, *bnp("solve", file, *options).cells(), *_by_highs(file)])
+    for file, case in zip(FILES, table_cases(data)):
+        rows.append([case.name, *case.run().cells(), *_by_highs(data / "bmf" / file)])
     theirs = ["maximal bicliques", "HiGHS: LP", "seconds", "HiGHS: MIP", "seconds"]
     return table(["file", "bnp", "seconds", "MB", *theirs], rows)

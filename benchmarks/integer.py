@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import COMPARED, beside, bnp, compared, table
+from benchmarks.measure import Case, python, solving, table
 from benchmarks.sat import sat_value
 
 SAT_SECONDS = 2  # per matrix
@@ -23,71 +23,87 @@ for file in sys.argv[1:]:
     print(json.dumps([time.perf_counter() - start, records]))
 """
 _READ = """
-import sys, time
-from bnp.formats.cells import Reading
-from bnp.formats.files import read_source
+import sys, time, bnp
+bnp.read("domino")  # loads the readers
 start = time.perf_counter()
-print(len(read_source(sys.argv[1], Reading()).only().factors[0].ones), time.perf_counter() - start)
+found = bnp.read(sys.argv[1], fields=sys.argv[2:] or None)
+print(found.ones, time.perf_counter() - start)
 time.sleep(0.1)
 """
+_FORMS = [
+    ("numbers", "%9d %10d", []),
+    ("names", "u%d,p%d", []),
+    ("names, among seven fields", "hq,u%d,2024-01-31,p%d,allow,admin,web", ["2", "4"]),
+]
+_WITH_BP = {
+    *("americas_large", "customer", "domino", "fire1", "hc"),
+    *("PLAIN_medium_01", "PLAIN_medium_04", "PLAIN_large_02", "PLAIN_large_04"),
+}
 
 
 def _solved(records: list[dict[str, Any]]) -> str:
     return f"{sum(record['status'] == 'optimal' for record in records)} of {len(records)}"
 
 
+def ebmf_cases(data: Path) -> list[Case]:
+    batch = [*sorted((data / "ebmf").glob("*.json")), "--problem", "bp"]
+    cases = [solving("all, as one command", *batch)]
+    for method in ("sat", "branch-and-price"):
+        options = f"--method {method} --time-limit {SAT_SECONDS}"
+        cases.append(solving(f"with `{options}`", *batch, *options.split()))
+    return cases
+
+
 def ebmf(data: Path) -> str:
     files, rows = sorted((data / "ebmf").glob("*.json")), []
-    ours, theirs = (run.records() for run in beside("-c", _EACH, *files, repeats=5))
-    for file, (seconds, records), (before, _) in zip(files, ours, theirs):
+    for file, (seconds, records) in zip(files, python("-c", _EACH, *files).records()):
         matrices, start = json.loads(file.read_text()), time.perf_counter()
         values = [sat_value(np.array(cells), False, SAT_SECONDS) for cells in matrices]
         sat = [f"{len(values) - values.count(None)}", f"{time.perf_counter() - start:.2f}"]
         if any(v not in (None, int(record["upper"])) for v, record in zip(values, records)):
             raise AssertionError(f"SAT disagrees on {file.name}")
         name = file.stem.removeprefix("benchmark_")
-        rows.append([name, _solved(records), f"{seconds:.2f}", f"{before:.2f}", *sat])
-    command = "solve", *files, "--problem", "bp", "--json"
-    run, old = beside("-m", "bnp", *command, repeats=3)
-    times = f"{run.seconds:.2f}", f"{old.seconds:.2f}"
-    rows.append(["all, as one command", _solved(run.records()), *times, "", ""])
-    for method in ("sat", "branch-and-price"):
-        run = bnp(*command, "--method", method, "--time-limit", SAT_SECONDS)
-        name = f"with `--method {method} --time-limit {SAT_SECONDS}`"
-        rows.append([name, _solved(run.records()), f"{run.seconds:.1f}", "", "", ""])
-    heading = ["set", "optimal", "seconds", "released, seconds", "CaDiCaL: optimal", "seconds"]
-    return table(heading, rows)
+        rows.append([name, _solved(records), f"{seconds:.2f}", *sat])
+    for case in ebmf_cases(data):
+        run = case.measured()
+        rows.append([case.name, _solved(run.records()), f"{run.seconds:.1f}", "", ""])
+    return table(["set", "optimal", "seconds", "CaDiCaL: optimal", "seconds"], rows)
+
+
+def _role_files(data: Path) -> dict[str, Path]:
+    files = [*sorted(data.glob("hp/*.txt")), *sorted(data.glob("rmplib/*.rmp*"))]
+    return {file.name.removesuffix(".gz").rpartition(".")[0]: file for file in files}
+
+
+def _role_case(name: str, file: Path, problem: str) -> Case:
+    return solving(f"{problem} of {name}", file, "--problem", problem, "--time-limit", ROLE_SECONDS)
+
+
+def role_cases(data: Path) -> list[Case]:
+    files = _role_files(data)
+    cases = [_role_case(name, file, "bc") for name, file in files.items()]
+    return cases + [_role_case(name, files[name], "bp") for name in files if name in _WITH_BP]
 
 
 def roles(data: Path) -> str:
-    both = [*sorted(data.glob("hp/*.txt")), data / "bmf" / "flare.csv"]
-    jobs = [(file, "bc") for file in both + sorted(data.glob("rmplib/*.rmp*"))]
     rows = []
-    for file, problem in jobs + [(file, "bp") for file in both]:
-        command = "solve", file, "--problem", problem, "--time-limit", ROLE_SECONDS
-        cells = compared(*command)
-        if max(float(cells[1]), float(cells[4])) < 5:  # short runs are noisy
-            cells = compared(*command, repeats=3)
-        rows.append([file.name.removesuffix(".gz").rpartition(".")[0], problem, *cells])
-    return table(["file", "problem", *COMPARED], rows)
+    for name, file in _role_files(data).items():
+        cover = _role_case(name, file, "bc").run().cells()
+        partition = _role_case(name, file, "bp").run().cells() if name in _WITH_BP else [""] * 3
+        rows.append([name, *cover, *partition])
+    return table(["file", "bc", "seconds", "MB", "bp", "seconds", "MB"], rows)
 
 
 def reading(data: Path) -> str:
     pairs, rows = np.loadtxt(data / "hp" / "americas_large.txt", np.int64), []
+    copies = np.concatenate([pairs + n * pairs.max(axis=0) for n in range(10)])
     with tempfile.TemporaryDirectory() as folder:
-        for form, line in (("numbers", "%9d %10d"), ("names", "u%d,p%d")):
-            for copies in (1, 10):
-                path = Path(folder) / "pairs.txt"
-                np.savetxt(
-                    path,
-                    np.concatenate([pairs + n * pairs.max(axis=0) for n in range(copies)]),
-                    line,
-                )
-                cells: list[object] = [form, copies, f"{copies * len(pairs):,}"]
-                for run in beside("-c", _READ, path, repeats=3 if copies == 1 else 1):
-                    ones, seconds = run.output.split()
-                    if int(ones) != copies * len(pairs):
-                        raise AssertionError("the file was misread")
-                    cells += [f"{float(seconds):.2f}", f"{run.megabytes:.0f}"]
-                rows.append(cells)
-    return table(["pairs of", "copies", "ones", "seconds", "MB", "released, seconds", "MB"], rows)
+        path = Path(folder) / "pairs.txt"
+        for form, line, fields in _FORMS:
+            np.savetxt(path, copies, line)
+            run = python("-c", _READ, path, *fields)
+            ones, seconds = run.output.split()
+            if int(ones) != len(copies):
+                raise AssertionError("the file was misread")
+            rows.append([form, f"{len(copies):,}", f"{float(seconds):.2f}", f"{run.megabytes:.0f}"])
+    return table(["pairs of", "ones", "seconds", "MB"], rows)

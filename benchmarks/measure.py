@@ -1,13 +1,12 @@
-"""Timing whole processes, of this tree and of the released one, and writing tables."""
+"""Timing whole processes, and writing tables."""
 
-import functools
 import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
@@ -16,16 +15,9 @@ from typing import Any, NamedTuple
 import psutil
 
 ROOT = Path(__file__).resolve().parent.parent
-RELEASED = "ab8c568"
-_WARM_UP = [
-    "powers domino --up-to 7 --no-proof",
-    "solve domino --power 5",
-    "solve random:20:20:0.5",
-    "solve polygon:7 band:150 --problem bp --workers 1",
-    "solve polygon:7 band:150 --problem bc --workers 1",
-    "solve random:16:16:0.5 --problem bc_f",
-    "verify certificates/domino-1-to-5.jsonl.gz",
-]
+COLUMNS = ["result", "seconds", "MB"]  # the heading of `Measured.cells`
+_SHORT = 3  # seconds; a shorter run is noisy, and cheap to repeat
+_REPEATS = 3
 
 
 class Measured(NamedTuple):
@@ -36,30 +28,42 @@ class Measured(NamedTuple):
     def records(self) -> list[dict[str, Any]]:
         return list(map(json.loads, self.output.splitlines()))
 
+    def result(self) -> str:
+        """What the last record says; nothing for a command that prints none."""
+        return outcome(self.records()[-1]) if self.output.startswith("{") else ""
+
     def cells(self) -> list[str]:
-        return [outcome(self.records()[-1]), f"{self.seconds:.1f}", f"{self.megabytes:.0f}"]
+        return [self.result(), f"{self.seconds:.1f}", f"{self.megabytes:.0f}"]
 
 
-@functools.cache
-def released() -> Path:
-    """The released commit, unpacked under build/, with its kernels compiled."""
-    tree = ROOT / "build" / RELEASED
-    if not (tree / "bnp").exists():
-        tree.mkdir(parents=True, exist_ok=True)
-        archive = subprocess.run(
-            ["git", "archive", RELEASED], cwd=ROOT, capture_output=True, check=True
-        )
-        subprocess.run(["tar", "-x"], cwd=tree, input=archive.stdout, check=True)
-    for command in _WARM_UP:
-        bnp(*command.split(), tree=tree)
-    return tree
+class Case(NamedTuple):
+    """A command of bnp. The tables time it, and `benchmarks.compare` does so in two checkouts."""
+
+    name: str
+    arguments: Sequence[object]
+
+    def run(self, tree: Path = ROOT, cold: bool = False) -> Measured:
+        return python("-m", "bnp", *self.arguments, tree=tree, cold=cold)
+
+    def measured(self, cold: bool = False) -> Measured:
+        """One long run, or the median of several short ones."""
+        first = self.run(cold=cold)
+        if first.seconds >= _SHORT:
+            return first
+        return median([first, *(self.run(cold=cold) for _ in range(_REPEATS - 1))])
+
+
+def solving(name: str, *arguments: object) -> Case:
+    return Case(name, ["solve", *arguments, "--json"])
 
 
 def python(*arguments: object, tree: Path = ROOT, cold: bool = False) -> Measured:
+    """Run Python on the code in `tree`; if `cold`, with no kernel compiled."""
     command, peak = [sys.executable, *map(str, arguments)], 0
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"PYTHONPATH": str(tree)}
-        environment |= {"NUMBA_CACHE_DIR": cache} if cold else {}
+        if cold:
+            environment["NUMBA_CACHE_DIR"] = cache
         environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
         start = time.perf_counter()
         process = psutil.Popen(
@@ -81,25 +85,8 @@ def median(runs: Iterable[Measured]) -> Measured:
     return ordered[len(ordered) // 2]
 
 
-def bnp(*arguments: object, repeats: int = 1, **where: Any) -> Measured:
-    return median(python("-m", "bnp", *arguments, **where) for _ in range(repeats))
-
-
-def beside(*arguments: object, repeats: int = 1, cold: bool = False) -> tuple[Measured, Measured]:
-    """Python with these arguments in this tree and in the released one, in turns."""
-    trees = ROOT, released()
-    turns = [[python(*arguments, tree=t, cold=cold) for t in trees] for _ in range(repeats)]
-    ours, theirs = map(median, zip(*turns))
-    return ours, theirs
-
-
-COMPARED = ["result", "seconds", "MB", "released", "seconds", "MB"]
-
-
-def compared(*arguments: object, **how: Any) -> list[str]:
-    """The cells under `COMPARED` for a command that solves."""
-    ours, theirs = (run.cells() for run in beside("-m", "bnp", *arguments, "--json", **how))
-    return [*ours, "the same" if theirs[0] == ours[0] else theirs[0], *theirs[1:]]
+def bnp(*arguments: object) -> Measured:
+    return Case("", arguments).run()
 
 
 def outcome(record: dict[str, Any]) -> str:
@@ -113,3 +100,7 @@ def table(heading: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
     heading = list(heading)
     lines = [heading, ["---"] * len(heading), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def table_of(what: str, cases: Iterable[Case], cold: bool = False) -> str:
+    return table([what, *COLUMNS], [[case.name, *case.measured(cold).cells()] for case in cases])

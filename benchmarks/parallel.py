@@ -4,7 +4,7 @@ import statistics
 import time
 from unittest.mock import patch
 
-from benchmarks.measure import bnp, table
+from benchmarks.measure import Case, table
 from bnp import solve
 from bnp_runtime.workers import Workers
 from pricers.exact import Proof
@@ -30,20 +30,17 @@ def _traced(workers: int) -> tuple[float, float, list[list[float]]]:
 
 def scaling() -> str:
     solve("domino", power=5)
-    traces = {n: sorted(_traced(n) for _ in range(3))[1] for n in (1, 2)}
+    traces = {n: _traced(n) for n in (1, 2)}
     rows = [
         ("k = 6: the proof", traces[1][1], traces[2][1]),
         ("k = 6: `bnp.solve`", traces[1][0], traces[2][0]),
     ]
     for name, command in (
         ("k = 6", "solve domino --power 6"),
-        ("the table to k = 5", "powers domino --up-to 5"),
+        ("bc of `random:30:30:0.9`", "solve random:30:30:0.9 --problem bc"),
     ):
-        one, two = (bnp(*command.split(), "--workers", n, repeats=3).seconds for n in (1, 2))
+        one, two = (Case("", [*command.split(), "--workers", n]).measured().seconds for n in (1, 2))
         rows.append((f"{name}: the whole process", one, two))
-    command = "solve random:30:30:0.9 --problem bc"
-    one, two = (bnp(*command.split(), "--workers", n).seconds for n in (1, 2))
-    rows.append(("bc of `random:30:30:0.9`: the whole process", one, two))
     speed = table(
         ["seconds of", "1 worker", "2 workers", "ratio"],
         [[name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"] for name, one, two in rows],
