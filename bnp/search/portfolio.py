@@ -29,7 +29,7 @@ from bnp.methods.listed_search import ByList
 from bnp.methods.lp.root import RootLp
 from bnp.methods.packing import Packing
 from bnp.methods.rank import QuickRank, Rank
-from bnp.methods.rank_search import ByRank
+from bnp.methods.rank_search import ByInertia, ByRank
 from bnp.methods.sat.cubes import Sat
 from bnp.methods.set_cover import SetCover
 from bnp.methods.stars import Stars
@@ -73,7 +73,7 @@ PARTS = {
     Problem.BP: Portfolio((Bipartite, Stars, Packing, Rank, Inertia), {
         "walk":    Lane(2,   (FlipWalk,)),
         "fooling": Lane(0.5, (FoolingSets,)),
-        "pruned":  Lane(4,   (ByRank,)),
+        "pruned":  Lane(4,   (ByRank, ByInertia)),
         "cover":   Lane(1,   (CoverBound,)),
         "list":    Lane(2,   (Sperner, ByList)),
         "sat":     Lane(2,   (Sat,)),
