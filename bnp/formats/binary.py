@@ -14,10 +14,12 @@ from bnp import limits
 from bnp.errors import InputError, quoted
 from bnp.formats.archives import opened_zip
 from bnp.formats.blame import blamed_on
-from bnp.formats.cells import TEXT, Named, Reading, checked_shape, kind_of, of_array, of_sparse
-from bnp.formats.frames import LISTS, of_frame
-from bnp.formats.readings import read_table
-from bnp.formats.table import Table
+from bnp.formats.cells import TEXT, Named, checked_shape, kind_of, of_array, of_sparse
+from bnp.formats.reading import Reading
+from bnp.formats.records import is_list_array, of_frame
+from bnp.formats.syntax.tabular import table_of_csv
+from bnp.formats.tables.pipeline import read_table
+from bnp.formats.unread import refuse_zipped
 from bnp.matrix import Matrix
 from bnp_runtime.arrays import Array
 from bnp_runtime.pool import LocalPool, WorkerLost
@@ -41,6 +43,7 @@ def _each(found: dict[str, Any], convert: Callable[[Any], Matrix]) -> Named:
 def zip_format(data: bytes) -> str:
     with blamed_on("zip"):
         names = opened_zip(data).namelist()
+    refuse_zipped(names)
     if "xl/workbook.xml" in names:
         return "xlsx"
     return "npz" if all(name.endswith(".npy") for name in names) else "zip"
@@ -66,7 +69,7 @@ def read_npy(data: bytes, reading: Reading) -> Named:
         cells = _array(data)
     if cells.ndim == 3 and cells.size:
         return _each(dict(zip(map(str, range(len(cells))), cells)), lambda c: of_array(c, reading))
-    if reading.format in LISTS:
+    if cells.ndim == 2 and is_list_array(cells, reading):
         return [("", of_frame(cells.tolist(), reading))]
     return [("", of_array(cells, reading))]
 
@@ -178,4 +181,5 @@ def _read_sheet(rows: dict[int, dict[int, str]], reading: Reading) -> Matrix:
     )
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(lines)
-    return read_table(Table(text.getvalue(), ",", {}).commented(reading), "", reading)[0]
+    table, reading = table_of_csv(text.getvalue(), reading)
+    return read_table(table, "", reading)[0]

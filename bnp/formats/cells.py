@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -20,14 +20,6 @@ from bnp_runtime.arrays import Array
 MISSING, OTHER, TEXT = 3, 4, 5  # besides ZERO and ONE: another number, and no number at all
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII)
 _WORDS = {"true": ONE, "false": ZERO} | dict.fromkeys(("", "nan", "?", "*", "na", "n/a"), MISSING)
-_HEADING = re.compile(
-    "((row|col|column|user|permission|perm|role|object|attribute|source|target|src|dst|from|to|"
-    "item|transaction|left|right|id|name|node|vertex|feature|subject|resource|group|member|"
-    "movie|product|customer|person|employee|account|entitlement|tag|document|term|"
-    "app|application|privilege)"
-    "([ _-]?(ids?|names?|[12])|s)?)?",
-    re.IGNORECASE,
-)
 Named = list[tuple[str, Matrix]]  # each matrix of a file, with what its name adds to the file's
 
 
@@ -41,7 +33,11 @@ def settle(kind: int, value: object, place: str, reading: Reading) -> int:
         return ONE
     if kind == MISSING:
         raise InputError(f"{place}: the cell is missing; say --missing zero or --missing free")
-    hint = "; --support reads any non-zero number as 1" if kind == OTHER else ""
+    hint = ""
+    if kind == OTHER and number_of(str(value)) == -1:
+        hint = "; in a matrix of 1 and -1, write 0 for each -1"  # its support is all ones
+    elif kind == OTHER:
+        hint = "; --support reads any non-zero number as 1"
     raise InputError(f"{place}: {quoted(value)} is not 0 or 1{hint}")
 
 
@@ -55,9 +51,11 @@ def kind_of(text: str) -> int:
     return {0.0: ZERO, 1.0: ONE}.get(float(word.replace(",", ".")), OTHER)
 
 
-def is_heading(cells: Sequence[str]) -> bool:
-    """Whether these are words that people put above a list."""
-    return all(map(_HEADING.fullmatch, cells))
+def number_of(text: str) -> float:
+    """The value of a cell that is neither missing nor text."""
+    if (kind := kind_of(text)) in (ZERO, ONE):
+        return float(kind)
+    return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
 
 
 def counts_up(cells: Sequence[str]) -> bool:
@@ -86,10 +84,11 @@ class Collector:
         self._states: dict[str, int] = {}
         self._cells = {ONE: array("q"), FREE: array("q")}
 
-    def add_row(self, tokens: Sequence[str], place: str, first_col: int = 1) -> None:
+    def add_row(self, tokens: Sequence[str], place: str, cols: Sequence[int] = ()) -> None:
+        """`cols` are the numbers that the cells have in the input, if not 1, 2 and so on."""
         states = self._states
         if not states.keys() >= set(tokens):
-            for col, text in enumerate(tokens, first_col):
+            for col, text in zip(cols or count(1), tokens):
                 if text not in states:
                     states[text] = settle(
                         kind_of(text), text, f"{place}, column {col}", self._reading
@@ -129,6 +128,9 @@ def of_entries(
         OTHER,
     )
     found, firsts = np.unique(kinds, return_index=True)
+    is_telling = (kinds == OTHER) & (values != -1)  # that the matrix is not of 1 and -1
+    if is_telling.any():
+        firsts[found == OTHER] = is_telling.argmax()
     states = np.zeros(TEXT + 1, np.int8)
     for at, kind in sorted(zip(firsts.tolist(), found.tolist())):
         states[kind] = settle(kind, values[at], where(at), reading)

@@ -2,15 +2,17 @@
 
 import re
 
-from bnp.errors import InputError
 from bnp.formats.binary import zip_format
 from bnp.formats.graph6 import is_graph6
 from bnp.formats.graph_files import DIMACS, PAJEK
-from bnp.formats.pairs import KONECT
-from bnp.formats.pasted import bracketed_rows
+from bnp.formats.syntax.pasted import bracketed_rows
+from bnp.formats.tables.pairs import KONECT
+from bnp.formats.unread import refuse_binary
 
 _BY_EXTENSION = {
     ".json": "json",
+    ".jsonl": "json",
+    ".ndjson": "json",
     ".mtx": "mtx",
     ".cxt": "cxt",
     ".graphml": "graphml",
@@ -29,8 +31,7 @@ def binary_format(data: bytes, extension: str) -> str | None:
     is_version_4 = extension == ".mat" and b"\0\0\0" in data[:20]  # which has no signature
     if re.match(rb"MATLAB [\d.]+ MAT-file", data) or is_version_4:
         return "mat"
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("old Excel files are not read; save it as .xlsx or .csv")
+    refuse_binary(data)
     return None
 
 
@@ -53,8 +54,9 @@ def text_format(text: str, extension: str) -> str | None:
         return "gml"
     if re.match(r"<(\?xml|graphml|!--)", start):
         return "graphml"
-    if re.match(r"B\s*\n(.*\n)?\s*\d+\s*\n\s*\d+\s*\n\s*[^\d\s]", start):
-        return "cxt"
+    if re.match(r"B\s*\n(.*\n)?\s*\d+\s*\n\s*\d+\s*\n", start):
+        if re.search(r"[^\d\s]", text[text.index("B") + 1 :]):  # else a field named B
+            return "cxt"
     if KONECT.match(start):
         return "pairs"
     if extension in _BY_EXTENSION:

@@ -11,18 +11,20 @@ from bnp.errors import InputError, quoted
 from bnp.formats import binary, graph_files, structured
 from bnp.formats.archives import SUFFIXES, decompressed, members, read_limited
 from bnp.formats.binary import zip_format
-from bnp.formats.cells import Named, Reading
+from bnp.formats.cells import Named
 from bnp.formats.detect import binary_format, text_format
-from bnp.formats.frames import LISTS
 from bnp.formats.graph6 import read_graph6
-from bnp.formats.graphs import of_adjacency
 from bnp.formats.json_text import read_json
+from bnp.formats.labels import finished
 from bnp.formats.notes import Notes
-from bnp.formats.pasted import as_plain_table, without_fences
-from bnp.formats.readings import TABLE_READERS, read_table
+from bnp.formats.reading import Reading
+from bnp.formats.records import LISTS
 from bnp.formats.source import Source
-from bnp.formats.table import Table
+from bnp.formats.syntax.pasted import without_fences
+from bnp.formats.syntax.tabular import table_of_text
+from bnp.formats.tables.pipeline import TABLE_READERS, read_table
 from bnp.formats.text import decoded
+from bnp.formats.unread import refuse_text
 from bnp.matrix import Matrix
 
 _TEXT: dict[str, Callable[[str, Reading], Matrix | Named]] = {
@@ -50,29 +52,45 @@ FORMATS = (*TABLE_READERS, *_TEXT, *_BINARY)
 def read_bytes(data: bytes, extension: str, reading: Reading) -> tuple[Named, str]:
     """The matrices of a file's content, and the name of its format with any remark."""
     name = _ALIASES.get(reading.format or "", reading.format)
-    reading = replace(reading, format=name)
     if name is not None and name not in FORMATS:
         raise InputError(f"--format must be one of {', '.join(FORMATS)}, not {quoted(name)}")
-    data = decompressed(data)
+    found, how = _read_content(data, extension, replace(reading, format=name))
+    return finished(found, reading), how
+
+
+def _read_content(data: bytes, extension: str, reading: Reading) -> tuple[Named, str]:
+    name, data = reading.format, decompressed(data)
     if not data.strip():
         raise InputError("the file is empty")
     binary_name = binary_format(data, extension) if name is None or name in TABLE_READERS else None
     if binary_name == "zip" or name in _TEXT and data.startswith(b"PK\x03\x04"):
         return _read_zip(data, reading)
-    name = binary_name if binary_name == "xlsx" or binary_name == "npy" else name or binary_name
+    name = binary_name if binary_name in ("xlsx", "npy") else name or binary_name
     if name in _BINARY:
+        _check_selection(name, reading)
         return _BINARY[name](data, reading), name
     text, remark = decoded(data, reading.encoding)
-    text, remark = without_fences(text, reading), f" ({remark})" * bool(remark)
-    text, reading = (text, reading) if name in _TEXT else as_plain_table(text, reading)
-    found = text_format(text, extension)
-    name = "json" if found == "json" and name in LISTS else reading.format or found
+    found, name = _read_text(without_fences(text, reading), extension, reading)
+    return found, f"{name} ({remark})" if remark else name
+
+
+def _read_text(text: str, extension: str, reading: Reading) -> tuple[Named, str]:
+    if reading.format is None:
+        refuse_text(text)
+    detected = text_format(text, extension)
+    name = "json" if detected == "json" and reading.format in LISTS else reading.format or detected
     if name in _TEXT:
-        matrices = _TEXT[name](text, reading)
+        _check_selection(name, reading)
+        found = _TEXT[name](text, reading)
     else:
-        reading = replace(reading, format=name)
-        matrices, name = read_table(Table.of(text, reading), extension, reading)
-    return [("", matrices)] if isinstance(matrices, Matrix) else matrices, f"{name}{remark}"
+        table, reading = table_of_text(text, replace(reading, format=name))
+        found, name = read_table(table, extension, reading)
+    return [("", found)] if isinstance(found, Matrix) else found, name
+
+
+def _check_selection(name: str, reading: Reading) -> None:
+    if name not in ("json", "xlsx", "npy"):
+        reading.refuse_fields(f"in the format {name}")
 
 
 def _read_zip(data: bytes, reading: Reading) -> tuple[Named, str]:
@@ -80,7 +98,7 @@ def _read_zip(data: bytes, reading: Reading) -> tuple[Named, str]:
     matrices, formats = [], []
     for name, content in members(data, reading.notes):
         try:
-            found, how = read_bytes(content, _extension(name), reading)
+            found, how = _read_content(content, _extension(name), reading)
         except InputError as error:
             raise InputError(f"{quoted(name)}: {error}") from None
         matrices += [(f"[{name}]{suffix}", matrix) for suffix, matrix in found]
@@ -99,7 +117,8 @@ def read_source(name: str, reading: Reading) -> Source:
     """An existing file wins over a built-in name."""
     reading = replace(reading, notes=Notes())
     if not os.path.isfile(name) and families.is_family(name):
-        found, how = [("", families.family(name))], "built in"
+        reading.refuse_fields("built in")
+        found, how = finished([("", families.family(name))], reading), "built in"
     else:
         shown = "standard input" if name == "-" else name
         try:
@@ -116,6 +135,4 @@ def read_source(name: str, reading: Reading) -> Source:
             raise InputError(f"{shown}: {error.strerror}") from None
         except InputError as error:
             raise InputError(f"{shown}: {error}") from None
-    if reading.graph:
-        found = [(suffix, m if m.is_graph else of_adjacency(m)) for suffix, m in found]
     return Source.of(name, found, how, reading.notes)

@@ -1,37 +1,33 @@
-"""JSON: lists of rows, our own objects, and what pandas' `to_json` writes."""
+"""JSON and JSON Lines: rows, records, names with lists, and what pandas' `to_json` writes."""
 
 import json
+import re
 from dataclasses import replace
 from typing import Any
 
 from bnp.errors import InputError
-from bnp.formats.cells import TEXT, Named, Reading, kind_of, token
-from bnp.formats.frames import of_frame
-from bnp.formats.pasted import bracketed_rows
+from bnp.formats.cells import Named
+from bnp.formats.reading import Reading
+from bnp.formats.records import of_frame, of_mapping, of_records
+from bnp.formats.syntax.pasted import bracketed_rows
 from bnp.matrix import Matrix
 
+_FILLED = re.compile(r"[^\s,]")
 
-def _of_records(records: list[Any], reading: Reading, index: list[Any] | None = None) -> Matrix:
-    if not all(isinstance(record, dict) for record in records):
-        raise InputError("the JSON mixes objects with other values")
-    names = list(dict.fromkeys(name for record in records for name in record))
-    rows = [[record.get(name) for name in names] for record in records]
-    return of_frame(rows, reading, index, names)
+
+def _holds_rows(value: dict[str, Any]) -> bool:
+    """Whether it is our own object or pandas', and not one with a name `matrix` or `data`."""
+    rows = value.get("data", value.get("matrix"))
+    return isinstance(rows, list) and bool(rows) and isinstance(rows[0], list)
 
 
 def _of_object(value: dict[str, Any], reading: Reading) -> Matrix:
     if isinstance(value.get("schema"), dict) and isinstance(value.get("data"), list):
         key, records = (value["schema"].get("primaryKey") or [None])[0], value["data"]
         index = [r.pop(key, None) for r in records if isinstance(r, dict) and isinstance(key, str)]
-        return _of_records(records, reading, index or None)
-    if value and all(isinstance(inner, dict) for inner in value.values()):
-        index = list(dict.fromkeys(name for inner in value.values() for name in inner))
-        is_text = any(kind_of(token(cell)) == TEXT for c in value.values() for cell in c.values())
-        if is_text and all(map(str.isdecimal, value)) and not all(map(str.isdecimal, index)):
-            return _of_records(list(value.values()), reading)  # pairs, with orient="index"
-        cells = [[inner.get(name) for inner in value.values()] for name in index]
-        reading.notes.remark("the outer keys are the cols, as pandas writes them")
-        return of_frame(cells, reading, index, list(value))
+        return of_records(records, reading, index or None)
+    if not _holds_rows(value) and "matrix" not in value:
+        return of_mapping(value, reading)
     # The first spelling is that of orient="split".
     keys = (
         ("data", "index", "columns") if "data" in value else ("matrix", "row_labels", "col_labels")
@@ -52,16 +48,30 @@ def _matrix(value: Any, reading: Reading) -> Matrix:
     if not isinstance(value, list):
         raise InputError("the JSON value is not a list of rows")
     if value and isinstance(value[0], dict):
-        return _of_records(value, reading)
+        return of_records(value, reading)
     return of_frame(value, reading)
+
+
+def _values_in_turn(text: str) -> list[Any]:
+    """JSON Lines, and what jq prints."""
+    decoder, values, at = json.JSONDecoder(), [], 0
+    while start := _FILLED.search(text, at):
+        try:
+            value, at = decoder.raw_decode(text, start.start())
+        except (ValueError, RecursionError):
+            raise InputError(
+                f"line {text.count(chr(10), 0, start.start()) + 1}: not JSON"
+            ) from None
+        values.append(value)
+    return values
 
 
 def _parsed(text: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        if error.msg == "Extra data" and text.lstrip().startswith("{"):  # an object a line
-            return _parsed("[" + ",\n".join(filter(str.strip, text.split("\n"))) + "]")
+        if error.msg == "Extra data" and re.match(r'\s*(\{|\[\s*")', text):  # JSON Lines
+            return _values_in_turn(text)
         if (rows := bracketed_rows(text)) is not None:
             return rows
         place = f"line {error.lineno}, column {error.colno}"
@@ -72,14 +82,21 @@ def _parsed(text: str) -> Any:
         raise InputError("a number in the JSON has too many digits") from None
 
 
+def _is_batch(value: Any) -> bool:
+    first = value[0] if isinstance(value, list) and value else None
+    if isinstance(first, dict):
+        is_nested = bool(first) and all(isinstance(inner, dict) for inner in first.values())
+        is_nested = is_nested and not any(
+            isinstance(c, str) for v in first.values() for c in v.values()
+        )
+        return is_nested or _holds_rows(first) or "matrix" in first or "schema" in first
+    return isinstance(first, list) and bool(first) and isinstance(first[0], list | dict)
+
+
 def read_json(text: str, reading: Reading) -> Named:
     value = _parsed(text)
     reading = replace(reading, format=None) if reading.format == "json" else reading
-    first = value[0] if isinstance(value, list) and value else None
-    inner = (
-        first.values() if isinstance(first, dict) else first[:1] if isinstance(first, list) else ()
-    )
-    if not any(isinstance(item, list | dict) for item in inner):
+    if not _is_batch(value):
         return [("", _matrix(value, reading))]
     batch = []
     for number, entry in enumerate(value):

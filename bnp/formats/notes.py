@@ -16,6 +16,7 @@ class Notes:
     def __init__(self) -> None:
         self.remarks: list[str] = []
         self.doubts: list[str] = []  # the remarks by which the matrix may be the wrong one
+        self.found: set[str] = set()  # the names of --ignore that the input has
         self._skipped: dict[tuple[int, str], str] = {}
         self._omitted: dict[LeftOut, None] = {}
 

@@ -2,20 +2,25 @@
 
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bnp.errors import InputError
-from bnp.formats.cells import Reading, labelled, of_array, of_sparse
-from bnp.formats.files import Source, read_source
-from bnp.formats.frames import LISTS, is_table, of_frame
-from bnp.formats.graphs import of_adjacency, of_igraph, of_networkx
+from bnp.formats.cells import labelled, of_array, of_sparse
+from bnp.formats.files import read_source
+from bnp.formats.graphs import of_igraph, of_networkx
+from bnp.formats.labels import finished
 from bnp.formats.notes import Notes
+from bnp.formats.reading import Reading
+from bnp.formats.records import LISTS, is_list, is_list_array, is_table, of_frame, of_mapping
 from bnp.formats.shown import Input
+from bnp.formats.source import Source
 from bnp.matrix import Matrix
+
+_BY_ATTRIBUTE = {"tocoo": of_sparse, "is_multigraph": of_networkx, "get_edgelist": of_igraph}
 
 
 def as_list(times: Any) -> list[Any]:
@@ -35,8 +40,7 @@ def instances_of(value: Any, reading: Reading) -> Source:
         return value.source._replace(doubts=())  # they were told when it was read
     if not isinstance(value, str | os.PathLike):
         reading = replace(reading, notes=Notes())
-        matrix = _matrix(value, reading)
-        found = [("", of_adjacency(matrix) if reading.graph and not matrix.is_graph else matrix)]
+        found = finished([("", _matrix(value, reading))], reading)
         return Source.of("matrix", found, type(value).__name__, reading.notes)
     source = read_source(os.fsdecode(value), reading)
     logging.getLogger("bnp").info("%s", source.description)
@@ -44,41 +48,63 @@ def instances_of(value: Any, reading: Reading) -> Source:
 
 
 def _matrix(value: Any, reading: Reading) -> Matrix:
-    is_frame = hasattr(value, "columns") and hasattr(value, "isna")
-    if reading.format in LISTS and not is_frame and isinstance(value, Iterable):
-        if isinstance(value, dict):
-            value = [[name, *items] for name, items in value.items()]
-            reading = replace(reading, format="rmp")
-        if not any(hasattr(value, name) for name in ("tocoo", "is_multigraph")):
-            return of_frame(value.tolist() if hasattr(value, "tolist") else list(value), reading)
+    if hasattr(value, "isna"):
+        return (
+            _of_frame(value, reading) if hasattr(value, "columns") else _of_series(value, reading)
+        )
+    for sign, convert in _BY_ATTRIBUTE.items():
+        if hasattr(value, sign):
+            reading.refuse_fields(f"a {type(value).__name__}")
+            return convert(value, reading)
+    if isinstance(value, Mapping):
+        return of_mapping(value, reading)
     if isinstance(value, list | tuple):
         return of_frame(value, reading)
-    if hasattr(value, "tocoo"):
-        return of_sparse(value, reading)
-    if hasattr(value, "is_multigraph"):
-        return of_networkx(value, reading)
-    if hasattr(value, "get_edgelist"):
-        return of_igraph(value, reading)
-    if is_frame:
-        index, names = _names(value.index), _names(value.columns)
-        if is_table(_values(value.head(100)), list(value.columns), reading):
-            return of_frame(_values(value), reading, index, names or list(value.columns))
-        return labelled(_frame(value, reading), index, names)
     if isinstance(value, np.ma.MaskedArray):
         return of_array(np.where(np.ma.getmaskarray(value), np.array(None), value.data), reading)
     if hasattr(value, "__array__"):
-        return of_array(np.asarray(value), reading)
+        cells = np.asarray(value)
+        is_listed = reading.format in LISTS or cells.ndim == 2 and is_list_array(cells, reading)
+        return of_frame(cells.tolist(), reading) if is_listed else of_array(cells, reading)
+    if isinstance(value, Iterable) and (reading.format in LISTS or reading.graph or reading.fields):
+        return of_frame(sorted(value, key=str) if isinstance(value, set) else list(value), reading)
     raise InputError(
         f"a {type(value).__name__} is no matrix: give nested lists, an array, a sparse matrix, "
-        "a data frame, a bipartite graph, a path or a built-in name"
+        "a data frame, a dict of lists, a graph, a path or a built-in name"
     )
+
+
+def _of_frame(frame: Any, reading: Reading) -> Matrix:
+    index, names = _names(frame.index), _names(frame.columns)
+    given = {*reading.fields, *(name for name, _ in reading.where)}
+    if given & set(frame.index.names) - set(frame.columns):
+        return _of_frame(frame.reset_index(), reading)
+    first = _values(frame.head(100))
+    if len(frame.columns) == 1 and any(is_list(cell) for (cell,) in first):
+        return _of_series(frame.iloc[:, 0], reading)
+    if is_table(first, list(frame.columns), reading):
+        return of_frame(_values(frame), reading, index, names or list(frame.columns))
+    return labelled(_cells(frame, reading), index, names)
+
+
+def _of_series(series: Any, reading: Reading) -> Matrix:
+    """Its index names the rows, and each value is a list or an item."""
+    values = [cell for (cell,) in _values(series.to_frame())]
+    if series.index.nlevels == 2:  # the pairs with their values, as `stack` and `size` give them
+        rows = [[*pair, value] for pair, value in zip(series.index, values)]
+        return of_frame(rows, replace(reading, format="pairs", fields=("1", "2", "3")))
+    if reading.format in LISTS and _names(series.index) is None:
+        return of_frame(values, reading)
+    if not any(is_list(value) or isinstance(value, str) for value in values):
+        raise InputError("a Series is a matrix only if it has a list of items for each name")
+    return of_frame(list(zip(series.index, values)), replace(reading, format="rmp"))
 
 
 def _values(frame: Any) -> list[list[Any]]:
     return np.where(frame.isna().to_numpy(), np.array(None), frame.to_numpy(object)).tolist()
 
 
-def _frame(frame: Any, reading: Reading) -> Matrix:
+def _cells(frame: Any, reading: Reading) -> Matrix:
     if len(frame.columns) and all(getattr(d, "fill_value", None) == 0 for d in frame.dtypes):
         return of_sparse(frame.sparse.to_coo(), reading)
     cells = frame.to_numpy()

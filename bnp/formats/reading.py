@@ -50,6 +50,20 @@ class Reading:
     merge_rows: bool = False
     notes: Notes = field(default_factory=Notes, compare=False)
 
+    @property
+    def selects(self) -> bool:
+        return bool(self.fields or self.where or self.ignore)
+
+    def names_fields_in(self, cells: Sequence[str]) -> bool:
+        """Whether --fields or --where give names, and these cells have them all."""
+        given = [*self.fields, *(name for name, _ in self.where)]
+        names = {name for name in given if not name.isdecimal()}
+        return bool(names) and names <= {cell.lstrip("#%/") for cell in cells}
+
+    def refuse_fields(self, kind: str) -> None:
+        if self.fields or self.where:
+            raise InputError(f"--fields and --where select from a table, and this is {kind}")
+
     @staticmethod
     def of(**keywords: Unpack[ReadingKeywords]) -> "Reading":
         """Checks the options, which may be spelled as in Python or as on the command line."""

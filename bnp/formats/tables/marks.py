@@ -3,23 +3,42 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from bnp.formats.cells import Reading
-from bnp.formats.table import Line, Table
+from bnp.formats.cells import MISSING, kind_of
+from bnp.formats.reading import Reading
+from bnp.formats.tables import words
+from bnp.formats.tables.table import Line, Table
+from bnp.matrix import ONE, ZERO
 from bnp.options import Missing
 
 _CROSSES = dict.fromkeys("x×✓✔☑✅√●•■+", "1") | dict.fromkeys(".·-–—✗✘☐❌○□", "0")
-FAMILIES = (
+_FAMILIES = (
     _CROSSES,
     {"yes": "1", "no": "0"},
     {"y": "1", "n": "0"},
     {"t": "1", "f": "0"},
 )
+_VALUES = {mark: value for family in _FAMILIES for mark, value in family.items()}
 _UNMARKED = {"", "?", "*", "na", "n/a", "nan"}
 _MOST_ABOVE = 6  # titles and a header
 
 
 def _plain(cell: str) -> str:
     return cell.lower().replace("\ufe0f", "")
+
+
+def as_value(cell: str, with_verdicts: bool = False) -> str:
+    """The digit for a mark, and perhaps for words such as Allow and Deny; else the cell."""
+    if with_verdicts and words.ALLOWING.fullmatch(cell):
+        return "1"
+    if with_verdicts and words.says_no(cell):
+        return "0"
+    return _VALUES.get(_plain(cell), cell)
+
+
+def is_flag(cells: Iterable[str]) -> bool:
+    """Whether a field has cells, as numbers or as marks, and nothing else."""
+    kinds = {kind_of(as_value(cell)) for cell in set(cells)} - {MISSING}
+    return bool(kinds) and kinds <= {ZERO, ONE}
 
 
 @dataclass(frozen=True)
@@ -33,7 +52,7 @@ class Marks:
     def of(table: Table) -> "Marks | None":
         """None unless nothing but the marks of one family stands right of the first column."""
         lines = [(n, list(map(_plain, cells))) for n, cells in table.head[:200]]
-        for meanings in FAMILIES:
+        for meanings in _FAMILIES:
             known = meanings.keys() | _UNMARKED
             odd = [at for at, (_, cells) in enumerate(lines) if not set(cells[1:]) <= known]
             body = lines[odd[-1] + 1 if odd else 0 :]
@@ -50,7 +69,8 @@ class Marks:
                     return None  # spaces do not say which cells are empty
                 if used & {"x", "✓", "✔"} > {"x"}:
                     meanings = meanings | {"x": "0"}  # beside ticks, a cross denies
-                width = max(len(cells) for _, cells in [*body, *above[-1:] * (not is_spaced)])
+                measured = body if is_spaced else body + above[-1:]
+                width = max(len(cells) for _, cells in measured)
                 return Marks(meanings, body[0][0], width, has_names)
         return None
 

@@ -6,27 +6,22 @@ is wrong with it, so that a mistake in a matrix is reported and not read as a li
 """
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from enum import IntEnum
-from functools import partial
 
 from bnp.errors import InputError
-from bnp.formats.cells import MISSING, OTHER, TEXT, Reading, is_heading, kind_of
-from bnp.formats.dense import has_size_line, read_dense
-from bnp.formats.items import listed_in, read_items
-from bnp.formats.list_layout import WHOLE, ListLayout, Rows, column, is_prose, repeats, shares_items
-from bnp.formats.marks import Marks
-from bnp.formats.pairs import read_pairs
-from bnp.formats.table import Table
-from bnp.matrix import ONE, ZERO, Matrix
+from bnp.formats.cells import MISSING, OTHER, TEXT, kind_of
+from bnp.formats.names import WHOLE
+from bnp.formats.reading import Reading
+from bnp.formats.tables.layout import announced
+from bnp.formats.tables.list_layout import ListLayout, is_prose, shares_items
+from bnp.formats.tables.lists import Listing, listing_of
+from bnp.formats.tables.marks import Marks, is_flag
+from bnp.formats.tables.questions import profiles_of, which_fields, why_no_pair
+from bnp.formats.tables.table import Rows, Table, column, repeats
+from bnp.formats.tables.words import is_heading
+from bnp.matrix import ZERO
 
-TABLE_READERS: dict[str, Callable[[Table, Reading], Matrix]] = {
-    "dense": read_dense,
-    "pairs": read_pairs,
-    "rmp": partial(read_items, named=True),
-    "fimi": partial(read_items, named=False),
-}
 _MEANINGS = {
     "dense": "cells",
     "pairs": "pairs",
@@ -63,7 +58,7 @@ def _cells(seen: _Evidence) -> Proposals:
     yield Fit.LAST_RESORT, "dense"
     marks, widths = Marks.of(seen.table), {len(cells) for _, cells in seen.table.head[1:]}
     if (
-        has_size_line(seen.table)
+        announced(seen.table)
         or marks is not None
         and (marks.width > 2 or 1 in widths or not seen.layout.first[0])
     ):
@@ -114,14 +109,12 @@ def _named_pairs(seen: _Evidence, rows: Rows) -> Proposals:
     if seen.is_ragged and seen.kinds(1) == {TEXT} and not repeats(column(seen.rows, 0)):
         yield Fit.PLAUSIBLE, "rmp"
         return
-    cells = {cells[1] for _, cells in seen.layout.head if len(cells) == 2}
-    if lists := [cell for cell in cells if listed_in(cell) != [cell]]:
-        uses = Counter(item for cell in cells for item in set(listed_in(cell)))
+    listing = listing_of([cells[1] for _, cells in seen.layout.head if len(cells) == 2])
+    listing = max(listing, listing_of(column(rows, 1)))
+    if listing:
         yield Fit.PLAUSIBLE, "rmp"
-        is_whole = any(item in cells for cell in lists for item in listed_in(cell))
-        if is_whole or any(min(uses[item] for item in listed_in(c) or [c]) > 1 for c in lists):
-            return
-    yield Fit.PLAUSIBLE, "pairs"
+    if listing < Listing.LIKELY:
+        yield Fit.PLAUSIBLE, "pairs"
 
 
 def _more_columns(seen: _Evidence) -> Proposals:
@@ -131,9 +124,17 @@ def _more_columns(seen: _Evidence) -> Proposals:
         return
     width = max(map(len, rows))
     later = [seen.kinds(place) - {MISSING} for place in range(2, width)]
-    if sum(bool(kinds) and kinds <= {ZERO, ONE} for kinds in later) > 1:
-        return
     left, right = column(rows, 0), column(rows, 1)
+    if sum(is_flag(column(rows, place)) for place in range(2, width)) > 1:
+        if not repeats(left) or seen.kinds(1) != {TEXT} or is_flag(right):
+            return
+    if _are_baskets(seen):
+        seen.reading.notes.doubt(
+            "each line is read as the items of one row; if it begins with the row's name, say "
+            "--format rmp, and if it begins with a pair, --fields 1,2"
+        )
+        yield Fit.SURE, "fimi"
+        return
     is_listed = not repeats(list(zip(left, right)))
     if seen.kinds(1) == {TEXT} or TEXT in seen.kinds(1) and OTHER in seen.kinds(1):
         lines = [cells[seen.layout.has_index :] for _, cells in seen.table.head]
@@ -153,6 +154,17 @@ def _more_columns(seen: _Evidence) -> Proposals:
             yield from ((Fit.PLAUSIBLE, "pairs"), (Fit.PLAUSIBLE, "dense"))
 
 
+def _are_baskets(seen: _Evidence) -> bool:
+    """Words that change places between the fields, of which the first two cannot be a pair."""
+    rows = [cells for _, cells in seen.layout.head]
+    if seen.layout.header_answer or any(map(repeats, rows)) or not repeats(column(rows, 0)):
+        return False
+    if not set(column(rows, 0)) & {cell for cells in rows for cell in cells[2:]}:
+        return False
+    first, second, *others = profiles_of(seen.table, [], rows)
+    return seen.kinds(0) == {TEXT} and why_no_pair(first, second, others) is not None
+
+
 def _are_ids(seen: _Evidence) -> bool:
     """Counts in a matrix have zeros all over; ids are mostly not 0, or come in order."""
     left, right = column(seen.rows, 0), column(seen.rows, 1)
@@ -170,35 +182,78 @@ def _item_lists(seen: _Evidence) -> Proposals:
     rows = seen.layout.rows
     if seen.is_narrow:
         return
-    kinds = [kind_of(cell) for cells in rows for cell in cells]
+    kinds = [kind_of(cell) for cells in rows for cell in cells if cell not in ("NA", "nan", "NaN")]
     are_numbers = all(not repeats(cells) and all(map(str.isdecimal, cells)) for cells in rows)
     if are_numbers and seen.extension == ".dat" and OTHER in kinds:
         yield Fit.SURE, "fimi"
     elif are_numbers and seen.is_ragged and 2 * kinds.count(OTHER) > len(kinds):
         if not seen.reading.support:
             yield Fit.PLAUSIBLE, "fimi"
+    elif sum(is_flag(column(rows, place)) for place in range(1, max(map(len, rows)))) > 1:
+        return
     elif set(kinds) == {TEXT} and any(len(cells) > 1 for _, cells in seen.table.head):
         yield Fit.PLAUSIBLE, "rmp"
 
 
-def read_table(table: Table, extension: str, reading: Reading) -> tuple[Matrix, str]:
-    """The matrix, and the name of the format that it was read as."""
-    name = reading.format if reading.format in TABLE_READERS else "dense"
-    if reading.graph and table.head and len(table.head[-1][1]) == 2:
-        name = "pairs"
-    elif reading.format not in TABLE_READERS and table.head:
-        seen = _Evidence(table, extension, reading)
-        kinds = (_cells, _two_columns, _more_columns, _item_lists)
-        proposals = [proposal for kind in kinds for proposal in kind(seen)]
-        best = max(fit for fit, _ in proposals)
-        name, *others = dict.fromkeys(name for fit, name in proposals if fit == best)
-        if others and best == Fit.PLAUSIBLE:
-            meanings = " or ".join(_MEANINGS[name] for name in (name, *others))
-            options = " or ".join(f"--format {name}" for name in (name, *others))
-            raise InputError(f"the lines could be {meanings}; say {options}")
-        if best == Fit.LAST_RESORT and seen.is_narrow and seen.kinds(0) <= {ZERO, ONE, OTHER}:
-            try:
-                return read_dense(table, reading), name
-            except InputError as error:
-                raise InputError(f"{error}; if each line is a pair, say --format pairs") from None
-    return TABLE_READERS[name](table, reading), name
+def _records(seen: _Evidence) -> Proposals:
+    """Fields below a header, of which two could be names, wherever they stand."""
+    layout = seen.layout
+    if not layout.header_answer or layout.sizes or len(layout.names) < 3:
+        return
+    if max(map(len, seen.rows)) > len(layout.names):
+        return
+    profiles = profiles_of(seen.table, layout.names, seen.rows)
+    naming = [p for p in profiles if p.could_name]
+    worded = [p for p in naming if kind_of(p.texts[0]) == TEXT or is_heading([p.header or "?"])]
+    flags = sum(is_flag(profile.texts) for profile in profiles)
+    is_each_once = any(len(p.field.names) == len(seen.rows) for p in worded)
+    are_items = set(column(seen.rows, 1)) & {c for cells in seen.rows for c in cells[2:]}
+    if len(worded) > 1 and not (is_each_once and (flags or are_items)):
+        yield Fit.SURE, "pairs"
+
+
+def with_names_first(table: Table, reading: Reading) -> Table:
+    """Of two fields, the lists may stand before their names."""
+    layout = ListLayout(table, reading)
+    if any(len(cells) != 2 for cells in layout.rows) or repeats(names := column(layout.rows, 1)):
+        return table
+    if listing_of(column(layout.rows, 0)) < Listing.SURELY or listing_of(names) > Listing.MAYBE:
+        return table
+    reading.notes.remark("the second field names the rows, and the first holds their lists")
+    titles = table.head[: len(layout.titles)]
+    return table.without(titles, "title", reading.notes).with_fields([1, 0], 2)
+
+
+def choose_kind(table: Table, extension: str, reading: Reading) -> str:
+    """The name of the table's format."""
+    seen = _Evidence(table, extension, reading)
+    if reading.graph and (name := _kind_of_graph(seen)):
+        return name
+    kinds = (_cells, _two_columns, _more_columns, _records, _item_lists)
+    proposals = [proposal for kind in kinds for proposal in kind(seen)]
+    best = max(fit for fit, _ in proposals)
+    names = list(dict.fromkeys(name for fit, name in proposals if fit == best))
+    if len(names) == 1 or best != Fit.PLAUSIBLE:
+        return names[0]
+    question = "the lines could be " + " or ".join(_MEANINGS[name] for name in names)
+    options = " or ".join(f"--format {name}" for name in names)
+    if "pairs" in names and seen.width > 2:
+        header = seen.layout.names if seen.layout.header_answer is not False else []
+        profiles = profiles_of(table, header, seen.rows)
+        if why_no_pair(profiles[0], profiles[1], profiles[2:]):
+            others = " or ".join(f"--format {name}" for name in names if name != "pairs")
+            raise which_fields(question, profiles, f"; otherwise say {others}")
+    raise InputError(f"{question}; say {options}")
+
+
+def _kind_of_graph(seen: _Evidence) -> str | None:
+    """Edges, perhaps with weights, or each vertex with its neighbours. A matrix is square."""
+    rows = seen.rows
+    if seen.is_narrow or len(seen.table.head[-1][1]) == 2 and not seen.is_ragged:
+        return "pairs"
+    if is_flag(cell for cells in rows for cell in cells[1:]):
+        return None
+    if seen.is_ragged and not repeats(column(rows, 0)) and not seen.layout.header_answer:
+        return "rmp"
+    is_square = len(rows) in (seen.width, seen.width - 1)
+    return None if is_square else "pairs"

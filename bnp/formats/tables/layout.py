@@ -8,13 +8,29 @@ import re
 from collections.abc import Sequence
 
 from bnp.errors import InputError, quoted
-from bnp.formats.cells import MISSING, OTHER, TEXT, Reading, counts_up, kind_of
-from bnp.formats.table import Line, Table
+from bnp.formats.cells import MISSING, OTHER, TEXT, counts_up, kind_of
+from bnp.formats.reading import Reading
+from bnp.formats.tables.table import Line, Table
 from bnp.matrix import ONE, ZERO
 
 
 def is_digit_row(cells: list[str]) -> bool:
     return len(cells) == 1 and re.fullmatch(r"[01?*]{2,}", cells[0]) is not None
+
+
+def announced(table: Table) -> tuple[int, ...] | None:
+    """The height and the width in a first line that cannot be a row of the matrix below."""
+    if len(table.head) < 2 or len(first := table.head[0][1]) != 2:
+        return None
+    rows = [list(cells[0]) if is_digit_row(cells) else cells for _, cells in table.head[1:200]]
+    are_numbers = all(cell.isdecimal() and len(cell) < 10 for cell in first)
+    if not are_numbers or OTHER not in map(kind_of, first) or len(rows[0]) != int(first[1]):
+        return None
+    if len(rows[0]) != 2:
+        return tuple(map(int, first)) if len(set(map(len, rows))) == 1 else None
+    is_binary = all(kind_of(cell) in (ZERO, ONE) for cells in rows for cell in cells)
+    is_counted = is_binary and sum(1 for _ in table) == int(first[0]) + 1
+    return tuple(map(int, first)) if is_counted else None
 
 
 def _is_words(cells: list[str]) -> bool:
@@ -44,6 +60,8 @@ def is_title(head: list[Line], table: Table, reading: Reading) -> bool:
         return not (is_named and len(cells) == len(below) and not _is_words(below))
     fits = len(cells) == len(last) or (is_named and len(cells) == len(last) - 1)
     above_header = _is_words(below) and not _is_words(last)
+    if above_header and not cells[-1] and sum(map(bool, cells)) < sum(map(bool, below)) - 1:
+        return True  # a sheet fills a title up with empty cells
     return (is_spaced and (above_header or not fits)) or (above_header and not fits)
 
 

@@ -1,31 +1,20 @@
 """Where a list begins, below its titles and its header, and which columns hold the pairs."""
 
 import re
-from collections.abc import Sequence
 from functools import cached_property
 
 from bnp.errors import InputError
-from bnp.formats.cells import OTHER, TEXT, Reading, counts_up, is_heading, kind_of
-from bnp.formats.table import Line, Table
+from bnp.formats.cells import OTHER, TEXT, counts_up, kind_of
+from bnp.formats.names import WHOLE
+from bnp.formats.reading import Reading
+from bnp.formats.tables.table import Line, Rows, Table, column, repeats
+from bnp.formats.tables.words import DATE, PROSE, is_heading
 
-WHOLE = re.compile(r"[0-9]{1,18}([.,]0*)?")
-_MOST_TITLES = 5
-_PROSE = re.compile(
-    r"\b(the|of|and|for|to|by|from|with|who|what|list|table|matrix|data|export(ed)?)\b|: ", re.I
-)
-Rows = Sequence[list[str]]
+MOST_ABOVE = 6  # titles and a header
 
 
 def form(name: str) -> str:
     return re.sub(r"\d+", "0", name)
-
-
-def column(rows: Rows, place: int) -> list[str]:
-    return [cells[place] for cells in rows if place < len(cells)]
-
-
-def repeats(names: Sequence[object]) -> bool:
-    return len(set(names)) < len(names)
 
 
 def shares_items(cells: list[str], rows: Rows) -> bool:
@@ -34,7 +23,7 @@ def shares_items(cells: list[str], rows: Rows) -> bool:
 
 def is_prose(cells: list[str], rows: Rows) -> bool:
     stands_out = cells[0][:1].isupper() and not any(other[0][:1].isupper() for other in rows)
-    return stands_out or bool(_PROSE.search(" ".join(cells)))
+    return stands_out or bool(PROSE.search(" ".join(cells)))
 
 
 class ListLayout:
@@ -44,14 +33,14 @@ class ListLayout:
         self._table, self._reading = table, reading
         self.head: list[Line] = table.head[:]
         self.titles: list[list[str]] = []
-        while len(self.titles) < _MOST_TITLES and len(self.head) > 1 and self._is_title():
+        while len(self.titles) < MOST_ABOVE - 1 and len(self.head) > 1 and self._is_title():
             self.titles.append(self.head.pop(0)[1])
         self.first, self._rest = self.head[0][1], [cells for _, cells in self.head[1:]]
 
     @cached_property
     def rows(self) -> Rows:
         """The lines that are surely no header, or all if the first is much like them."""
-        could_be = self._has_header() is not False and bool(self._rest)
+        could_be = self.header_answer is not False and bool(self._rest)
         return self._rest if could_be else [self.first, *self._rest]
 
     @cached_property
@@ -59,6 +48,8 @@ class ListLayout:
         """Whether the first column only numbers the lines, as pandas and R write it."""
         rows = self._rest or [self.first]
         firsts = column(rows, 0)
+        if self._reading.fields:
+            return False
         if min(map(len, rows)) < 3 or repeats(firsts) or not all(map(WHOLE.fullmatch, firsts)):
             return False
         if not self.first[0] or all(len(cells) == len(self.first) + 1 for cells in rows):
@@ -93,17 +84,38 @@ class ListLayout:
         )
         return sizes if fits and set(map(kind_of, column(self._rest, 2))) == {1} else None
 
+    @cached_property
+    def vertices(self) -> int | None:
+        """The n of a graph's first line `n m`, above m edges on at most n vertices."""
+        if not self._reading.graph or len(self.first) != 2:
+            return None
+        if not all(cell.isdecimal() and WHOLE.fullmatch(cell) for cell in self.first):
+            return None
+        size, count = map(int, self.first)
+        if not len(self._rest) <= count <= (len(self._table.rows or ()) or len(self._table.text)):
+            return None
+        edges = [cells[:2] for number, cells in self._table if number > self.head[0][0]]
+        names = {name for edge in edges for name in edge}
+        if count != len(edges) and size == len(names) and self.first[1] not in names:
+            self._reading.notes.doubt(
+                f"line {self.head[0][0]} is read as an edge, since {len(edges):,} edges follow "
+                f"and not {count:,}; --header skips it"
+            )
+        return size if count == len(edges) and 0 < len(names) <= size else None
+
     def has_header(self) -> bool:
-        if (answer := self._has_header()) is None:
+        if self.header_answer is None:
             raise InputError(
                 f"line {self.head[0][0]} could be a header or a pair; say --header or --no-header"
             )
-        return answer
+        return self.header_answer
 
-    def _has_header(self) -> bool | None:
+    @cached_property
+    def header_answer(self) -> bool | None:
+        """Whether the first line is a header; None if it could be one or a pair."""
         if self._reading.header is not None:
             return self._reading.header
-        if self.sizes is not None or self.has_index and not WHOLE.fullmatch(self.first[0]):
+        if self.sizes or self.vertices or self.has_index and not WHOLE.fullmatch(self.first[0]):
             return True
         first = self.names
         rest = [cells[self.has_index :] for cells in self._rest if len(cells) > 1]
@@ -119,7 +131,7 @@ class ListLayout:
                     return True
         if any(form(n) == form(cell) for n, below in zip(first[:2], columns) for cell in below):
             return False
-        if is_heading(first[:2]):
+        if is_heading(first[:2]) or sum(is_heading([name]) for name in first if name) > 1:
             return True
         has_same_form = any(form(n) in map(form, b) for n, b in zip(first[2:], columns[2:]))
         return None if rest and not has_same_form else False
@@ -128,6 +140,8 @@ class ListLayout:
         cells, rest = self.head[0][1], [cells for _, cells in self.head[1:]]
         if kind_of(cells[0]) != TEXT or any(form(cells[0]) == form(other[0]) for other in rest):
             return False
+        if shares_items(cells, rest[1:]) and not is_prose(cells, rest):
+            return False  # it could be a name with its list
         if len(cells) == len(rest[-1]):
             is_over_numbers = (
                 len(rest) > 1
@@ -143,4 +157,4 @@ class ListLayout:
 
 
 def _is_number_or_date(cell: str) -> bool:
-    return kind_of(cell) != TEXT or bool(re.fullmatch(r"\d+([-/.]\d+){2}([ T][\d:.+Z-]+)?", cell))
+    return kind_of(cell) != TEXT or bool(DATE.fullmatch(cell))

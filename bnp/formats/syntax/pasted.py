@@ -5,14 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from bnp.errors import InputError
-from bnp.formats.cells import Reading, counts_up, kind_of
-from bnp.matrix import ONE, ZERO
+from bnp.formats.reading import Reading
 
 _CALL = r"(?:[\w.]+\s*(?:=|:=|<-)\s*)?(?:[\w.]+\s*\((?:\s*(?:[A-Z]+|GF\(2\))\s*,)?\s*)?"
 _BRACKETED = re.compile(rf"\s*{_CALL}(?=[\[{{(]\s*[\[{{(]?\s*(?:[-\d]|True|False|true|false|nan))")
 _AFTER = re.compile(r"(?:,\s*(?:dtype|shape)\s*=\s*(?:[\w.']+|\([\d, ]*\))\s*)*\)?\s*;?\s*")
 _TOKEN = re.compile(r"[][{}();\n]|[^][{}();,\s]+")
-_RULE = re.compile(r"^[ \t]*\|?(?:[ \t]*:?-+:?[ \t]*\|)+(?:[ \t]*:?-+:?)?[ \t]*$", re.MULTILINE)
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)[`~]*[ \t]*\w*[ \t,;]*$", re.MULTILINE)
 _R_INDEX = re.compile(r"(?<!\S)\[(?:,\d+|\d+,)\](?!\S)")
 _ATTRIBUTES = re.compile(r"([ \t,;])\{(?:'[^\n]*)?\}[ \t]*$", re.MULTILINE)
@@ -64,30 +62,17 @@ def without_fences(text: str, reading: Reading) -> str:
 
 
 def as_plain_table(text: str, reading: Reading) -> tuple[str, Reading]:
-    """Markdown's tables, R's printed matrices and networkx's edge lists, with their lines kept."""
-    if "|" in text[:10_000] and (rule := _RULE.search(text)):
-        above = text[: rule.start()].rstrip("\n").rpartition("\n")[2]
-        names = [cell.strip() for cell in above.strip().strip("|").split("|")]
-        reading.notes.skip(text.count("\n", 0, rule.start()) + 1, "rule", rule[0])
-        is_row = set(map(kind_of, names)) <= {ZERO, ONE} and not counts_up(names)
-        if reading.header is None and is_row:
-            raise InputError("line 1 could be a header or a row; say --header or --no-header")
-        reading = replace(reading, header=any(names)) if reading.header is None else reading
-        text = text[: rule.start()] + text[rule.end() :]
-        return re.sub(
-            r"(?m)^[ \t]*\|(.*)\|[ \t]*$", lambda line: line[1].replace("|", "\t"), text
-        ), reading
+    """R's printed matrices and networkx's edge lists, with their lines kept."""
     if _R_INDEX.search(text, 0, 10_000):
         return _R_INDEX.sub(r'"\g<0>"', text), reading
-    if _ATTRIBUTES.search(text[-10_000:]):
+    ends = [line for line in text[-10_000:].split("\n")[-5:] if line.strip()[:1] not in "#%"]
+    if ends and all(map(_ATTRIBUTES.search, ends[1:] or ends)):
         has_weights = "'weight':" in text
 
         def weight(found: re.Match[str]) -> str:
             given = re.search(r"'weight': (?:np\.\w+\()?([^,})]+)", found[0])
             return found[1] + (given[1] if given else "1") if has_weights else ""
 
-        is_told = reading.format is not None
-        return _ATTRIBUTES.sub(weight, text), replace(
-            reading, format=reading.format if is_told else "pairs", header=bool(reading.header)
-        )
+        reading = replace(reading, format=reading.format or "pairs", header=bool(reading.header))
+        return _ATTRIBUTES.sub(weight, text), reading
     return text, reading

@@ -1,0 +1,116 @@
+"""Names of rows and cols: when two are one, and how they are numbered."""
+
+import itertools
+import re
+import shlex
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bnp.errors import printable, quoted
+from bnp.formats.notes import Notes
+from bnp_runtime.arrays import Array
+
+WHOLE = re.compile(r"[0-9]{1,18}([.,]0*)?")
+_INVISIBLE = dict.fromkeys(map(ord, "\N{ZERO WIDTH SPACE}\N{WORD JOINER}\N{SOFT HYPHEN}"))
+
+
+def name_key(name: str) -> str:
+    """Equal for names that differ only in their spaces or in Unicode's compatibility forms."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name).translate(_INVISIBLE)
+    return " ".join(name.split())
+
+
+def option(flag: str, value: str) -> str:
+    """An option as it is pasted into a shell."""
+    return f"{flag}{'=' if value.startswith('-') else ' '}{shlex.quote(printable(value))}"
+
+
+def ignoring(names: Sequence[str]) -> str:
+    return " ".join(option("--ignore", name) for name in names)
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column of a table: its different texts, and for each line the number of its text.
+
+    A large table repeats few texts, so whatever looks at text does so once for each.
+    """
+
+    names: list[str]
+    codes: Array
+
+    @staticmethod
+    def of(cells: Sequence[str]) -> "Field":
+        builder = FieldBuilder()
+        builder.extend(cells)
+        return builder.field()
+
+    def __getitem__(self, line: int) -> str:
+        return self.names[self.codes[line]]
+
+    def where(self, test: Callable[[str], object]) -> Array:
+        """For each line, whether its text passes."""
+        return np.array([bool(test(name)) for name in self.names], bool)[self.codes]
+
+    def taken(self, lines: Array) -> "Field":
+        """Of some lines only, with the texts in the order in which they now appear."""
+        used, firsts, codes = np.unique(self.codes[lines], return_index=True, return_inverse=True)
+        order = np.argsort(firsts)
+        return Field([self.names[code] for code in used[order]], np.argsort(order)[codes])
+
+    def renamed(self, names: list[str]) -> "Field":
+        """With a new text for each, of which some may be equal."""
+        if names == self.names:
+            return self
+        new = Field.of(names)
+        return Field(new.names, new.codes[self.codes])
+
+    def joined(self, other: "Field") -> "Field":
+        """The cells of both, line by line."""
+        codes = np.c_[self.codes, other.codes + len(self.names)].ravel()
+        names = Field.of(self.names + other.names)
+        return Field(names.names, names.codes[codes]).taken(np.arange(len(codes)))
+
+    def unified(self, notes: Notes) -> "Field":
+        """With one spelling for each name: the first."""
+        text = "".join(self.names)
+        if text.isascii() and text.isprintable() and "  " not in text:
+            return self
+        first: dict[str, str] = {}
+        names = [first.setdefault(name_key(name), name) for name in self.names]
+        for name, spelled in zip(names, self.names):
+            if name != spelled:
+                notes.remark(f"the spellings of {quoted(name_key(name))} are read as one name")
+                break
+        return self.renamed(names)
+
+    def as_side(self, notes: Notes) -> "Field":
+        """Numbered as rows or cols are: by value if all are whole numbers, else as they appear."""
+        field = self.unified(notes)
+        if not all(map(WHOLE.fullmatch, field.names)):
+            return field
+        digits = [name.replace(",", ".").partition(".")[0] for name in field.names]
+        values = np.array(list(map(int, digits)), np.int64)
+        _, firsts, places = np.unique(values, return_index=True, return_inverse=True)
+        return Field([digits[at] for at in firsts.tolist()], places[field.codes])
+
+
+class FieldBuilder:
+    """Takes a field piece by piece, so that its cells are never all held as text."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, int] = defaultdict(itertools.count().__next__)
+        self._pieces = [np.zeros(0, np.int64)]
+
+    def extend(self, cells: Sequence[str]) -> None:
+        self._pieces.append(
+            np.fromiter(map(self._numbers.__getitem__, cells), np.int64, len(cells))
+        )
+
+    def field(self) -> Field:
+        return Field(list(self._numbers), np.concatenate(self._pieces))

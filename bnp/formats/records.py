@@ -1,0 +1,185 @@
+"""Rows, records and mappings, from Python or from JSON: cells, or else a table."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from bnp.errors import InputError, quoted
+from bnp.formats.cells import OTHER, TEXT, kind_of, labelled, of_rows, token
+from bnp.formats.reading import Reading
+from bnp.formats.tables.marks import Marks, is_flag
+from bnp.formats.tables.pipeline import read_table
+from bnp.formats.tables.table import Table, column, repeats
+from bnp.formats.tables.words import MARGIN, TOTAL, is_heading
+from bnp.matrix import Matrix
+
+LISTS = ("pairs", "rmp", "fimi")
+SAMPLE = 1000  # rows that tell a table from cells
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | set | frozenset) or getattr(value, "ndim", 0) == 1
+
+
+def is_list_array(cells: Any, reading: Reading) -> bool:
+    """Whether an array of two dimensions holds pairs or lists, as the options say."""
+    are_edges = reading.graph and cells.shape[1] in (2, 3) and cells.shape[0] != cells.shape[1]
+    return bool(reading.format in LISTS or reading.selects or are_edges)
+
+
+def is_table(rows: Sequence[Any], names: Sequence[Any] | None, reading: Reading) -> bool:
+    """Whether these first rows hold names, marks or totals, and not just cells."""
+    if reading.format in LISTS or reading.selects:
+        return True
+    if not len(rows) or not all(map(is_list, rows)) or max(map(len, rows)) < 2:
+        return False
+    if reading.graph and len(rows[0]) in (2, 3) and len(rows) != len(rows[0]):
+        return True
+    if names is None and {type(cell) for row in rows for cell in row} <= {int, float, bool}:
+        return False
+    if any(is_list(cell) for row in rows for cell in list(row)[1:]):
+        return not any(is_list(cell) for row in rows for cell in list(row)[:1])
+    kinds = [kind_of(token(cell)) for row in rows for cell in row if not isinstance(cell, dict)]
+    if names and OTHER in kinds and reading.format is None:
+        last = str(names[-1])
+        if is_heading(list(map(str, names[:2]))) or TOTAL.fullmatch(last) or MARGIN.fullmatch(last):
+            return True
+        if len(names) == 2 and not reading.support:
+            return True
+    return 2 * kinds.count(TEXT) >= len(rows)
+
+
+def of_frame(
+    rows: Sequence[Any],
+    reading: Reading,
+    index: Sequence[Any] | None = None,
+    names: Sequence[Any] | None = None,
+) -> Matrix:
+    """`index` and `names` label the rows and the cols; None says that there are no labels."""
+    if len(rows) and all(isinstance(row, Mapping) for row in rows):
+        return of_records(rows, reading, index)
+    if len(rows) and all(isinstance(row, set | frozenset) for row in rows) and not reading.format:
+        if not reading.graph:
+            reading = replace(reading, format="fimi")  # a set has no first item to be its name
+    if not is_table(rows[:SAMPLE], names, reading):
+        return labelled(of_rows(rows, reading), index, names)
+    lines = [list(map(_cell, _ordered(row))) if is_list(row) else [_cell(row)] for row in rows]
+    header = None if names is None else list(map(str, names))
+    has_index = index is not None and _needs_index(lines, reading)
+    if index is not None and has_index:
+        lines = [[str(name), *line] for name, line in zip(index, lines)]
+        header = header and ["", *header]
+    has_header = bool(header or reading.header) or reading.names_fields_in(
+        lines[0] if lines else []
+    )
+    table = Table.of_rows([header, *lines] if header else lines)
+    row_names = True if has_index else reading.row_names
+    return read_table(table, "", replace(reading, header=has_header, row_names=row_names))[0]
+
+
+def _ordered(items: Any) -> list[Any]:
+    """A set's order differs from run to run."""
+    return sorted(items, key=str) if isinstance(items, set | frozenset) else list(items)
+
+
+def _name(value: Any) -> str:
+    """NaN, which pads lists to one length, names nothing."""
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    return "" if isinstance(value, float) and value != value else str(value)
+
+
+def _cell(value: Any) -> str:
+    return json.dumps(list(map(_name, _ordered(value)))) if is_list(value) else _name(value)
+
+
+def _needs_index(lines: list[list[str]], reading: Reading) -> bool:
+    """Whether the rows of a frame have their names in its index, and not in a field."""
+    if reading.format in LISTS or reading.fields or not lines:
+        return False
+    sample, width = lines[:200], len(lines[0])
+    if width == 1 or Marks.of(Table.of_rows(["r", *line] for line in sample)):
+        return True
+    flags = [is_flag(column(sample, place)) for place in range(width)]
+    return flags[0] or sum(flags) > 1 and repeats(column(sample, 0))
+
+
+def of_records(
+    records: Sequence[Any], reading: Reading, index: Sequence[Any] | None = None
+) -> Matrix:
+    if not all(isinstance(record, Mapping) for record in records):
+        raise InputError("the list mixes objects with other values")
+    if all(len(record) == 1 and is_list(*record.values()) for record in records):
+        if not repeats(keys := [key for record in records for key in record]):
+            return of_mapping({key: record[key] for key, record in zip(keys, records)}, reading)
+    flat = list(map(_flattened, records))
+    names = list(dict.fromkeys(name for record in flat for name in record))
+    return of_frame(
+        [[record.get(name) for name in names] for record in flat], reading, index, names
+    )
+
+
+def _flattened(record: Mapping[Any, Any], depth: int = 3) -> dict[Any, Any]:
+    """Inner objects, also in lists, become fields such as `groups.name`."""
+    fields = {}
+    for key, value in record.items():
+        if depth and isinstance(value, Mapping):
+            fields |= {f"{key}.{name}": v for name, v in _flattened(value, depth - 1).items()}
+        elif isinstance(value, list) and value and all(isinstance(v, Mapping) for v in value):
+            for name in dict.fromkeys(name for inner in value for name in inner):
+                fields[f"{key}.{name}"] = [inner.get(name) for inner in value]
+        elif not (isinstance(value, list) and not value):
+            fields[key] = value
+    return fields
+
+
+def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
+    """Names with their lists, a table field by field, or an object around records."""
+    values = list(mapping.values())
+    if values and all(isinstance(inner, Mapping) for inner in values):
+        return _of_nested(mapping, reading)
+    holders = [
+        k for k, v in mapping.items() if isinstance(v, list) and v and isinstance(v[0], Mapping)
+    ]
+    if len(holders) > 1:
+        raise InputError(
+            f"{quoted(holders[0])} and {quoted(holders[1])} both hold records; save one of them, "
+            "such as the edges of a graph, on its own"
+        )
+    if holders:
+        for key in mapping.keys() - set(holders):
+            reading.notes.omit("key", str(key))
+        return of_records(mapping[holders[0]], reading)
+    if not any(map(is_list, values)):
+        if not values or not all(isinstance(value, str) for value in values):
+            raise InputError(
+                'an object needs a list for each name, or a list of rows under "matrix"'
+            )
+        return of_frame(list(mapping.items()), reading)
+    lists = [list(map(_name, _ordered(v) if is_list(v) else [v])) for v in values]
+    names = list(map(str, mapping))
+    if len(set(map(len, lists))) == 1 and reading.format not in ("rmp", "fimi"):
+        if all(map(is_flag, lists)) and (len(lists[0]) > 2 or any(map(repeats, lists))):
+            reading.notes.remark("the keys are the rows")
+            return labelled(of_rows(lists, reading), names, None)
+        if len(names) > 1 and (reading.fields or is_heading(names[:2]) or any(map(repeats, lists))):
+            return of_frame(list(zip(*values)), reading, None, names)
+    table = replace(Table.of_rows([n, *items] for n, items in zip(names, lists)), holds_lists=False)
+    return read_table(table, "", replace(reading, format="rmp", header=False))[0]
+
+
+def _of_nested(mapping: Mapping[Any, Mapping[Any, Any]], reading: Reading) -> Matrix:
+    index = list(dict.fromkeys(name for inner in mapping.values() for name in inner))
+    cells = [cell for inner in mapping.values() for cell in inner.values()]
+    is_by_position = all(str(name).isdecimal() for name in index)
+    if not is_by_position and any(is_list(cell) or kind_of(token(cell)) == TEXT for cell in cells):
+        if all(str(key).isdecimal() for key in mapping):
+            return of_records(list(mapping.values()), reading)  # pandas, with orient="index"
+        if len(mapping) == 1 and all(map(is_list, cells)):
+            return of_mapping(next(iter(mapping.values())), reading)
+        if any(map(is_list, cells)):
+            return of_records([{"key": key, **inner} for key, inner in mapping.items()], reading)
+    rows = [[inner.get(name) for inner in mapping.values()] for name in index]
+    reading.notes.remark("the outer keys are the cols, as pandas writes them")
+    return of_frame(rows, reading, index, list(mapping))

@@ -1,0 +1,1 @@
+"""From text to a table of fields. `tabular` chooses the syntax."""

@@ -1,0 +1,45 @@
+"""LaTeX's matrices and tables. Nothing is expanded: commands are marks, or are dropped."""
+
+import re
+
+from bnp.errors import InputError
+from bnp.formats.tables.table import Table
+
+_NAMES = r"[pbBvV]?(?:small)?matrix|array|tabular"
+BEGIN = re.compile(rf"\\begin\{{(?P<name>(?:{_NAMES})\*?)\}}")
+_ARGUMENTS = re.compile(r"(?:\[\w*\])?(?:\{(?:[^{}]|\{[^{}]*\})*\})?")  # such as {c|cc}
+_COMMENT = re.compile(r"(?<!\\)%.*")
+_ROW_END = re.compile(r"(\\\\(?:\[[^]\n]*\])?|\\cr\b)")
+_RULE = re.compile(r"\\(?:hline|hdashline|(?:top|mid|bottom)rule|c(?:line|midrule)\{[^{}]*\})")
+_DOTS = re.compile(r"\\[cldv]?dots|\\multi(?:column|row)")
+_MARKS = {"checkmark": "✓", "times": "×", "bullet": "•", "cdot": "·", "ast": "*", "star": "*"}
+_COMMAND = re.compile(r"\\(?:text|cell)?color\{[^{}]*\}|\\([A-Za-z]+)|\\([&%_#$])|\\.|[{}$]")
+
+
+def latex_table(text: str) -> Table:
+    text = _COMMENT.sub("", text)
+    begins = list(BEGIN.finditer(text))
+    if len(begins) != 1:
+        raise InputError(f"the LaTeX holds {len(begins)} matrices; give one at a time")
+    (begin,) = begins
+    number, end = text.count("\n", 0, begin.start()) + 1, text.find(rf"\end{{{begin['name']}}}")
+    if end < begin.end():
+        raise InputError(f"line {number}: {begin[0]} has no \\end")
+    body = text[begin.end() : end]
+    if "matrix" not in begin["name"] or begin["name"].endswith("*"):
+        body = _ARGUMENTS.sub("", body, count=1)
+    rows: list[tuple[int, list[str]]] = []
+    for part in _ROW_END.split(body)[::2]:
+        row = _RULE.sub("", part)
+        line = number + row[: len(row) - len(row.lstrip())].count("\n")
+        if dots := _DOTS.search(row):
+            raise InputError(f"line {line}: {dots[0]} stands for several cells; write them out")
+        if row.strip():
+            line = max(line, rows[-1][0] + 1) if rows else line  # rows may share a line
+            rows.append((line, [_COMMAND.sub(_plain, c) for c in re.split(r"(?<!\\)&", row)]))
+        number += part.count("\n")
+    return Table(rows=rows)
+
+
+def _plain(command: re.Match[str]) -> str:
+    return _MARKS.get(command[1], "") if command[1] else command[2] or ""

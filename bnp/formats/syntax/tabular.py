@@ -1,0 +1,27 @@
+"""The first step for text and sheets: a table of fields, from whichever syntax they have."""
+
+from bnp.formats.reading import Reading
+from bnp.formats.syntax import latex
+from bnp.formats.syntax.delimited import delimited_table
+from bnp.formats.syntax.named_lists import has_named_lists, named_lists_table
+from bnp.formats.syntax.pasted import as_plain_table
+from bnp.formats.syntax.ruled import has_rules, ruled_table
+from bnp.formats.tables.table import Table
+
+
+def table_of_text(text: str, reading: Reading) -> tuple[Table, Reading]:
+    """Also returns the options, with those that the syntax settles."""
+    if latex.BEGIN.search(text, 0, 10_000):
+        return latex.latex_table(text), reading
+    text, reading = as_plain_table(text, reading)
+    if has_named_lists(text, reading):
+        return named_lists_table(text, reading)
+    if has_rules(text):
+        return ruled_table(text, reading)
+    return delimited_table(text, reading), reading
+
+
+def table_of_csv(text: str, reading: Reading) -> tuple[Table, Reading]:
+    if has_rules(text):
+        return ruled_table(text, reading, ",")
+    return delimited_table(text, reading, ","), reading

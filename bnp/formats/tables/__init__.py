@@ -1,0 +1,1 @@
+"""From a table of fields to a matrix. `pipeline` has the steps."""

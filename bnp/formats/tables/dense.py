@@ -1,0 +1,196 @@
+"""Tables with a cell per field, or digits without a separator.
+
+The text is split several times, so that the table is never held cell by cell.
+"""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bnp.errors import InputError, quoted
+from bnp.formats.cells import MISSING, OTHER, TEXT, Collector, kind_of, labelled
+from bnp.formats.names import ignoring
+from bnp.formats.reading import Reading
+from bnp.formats.tables import words
+from bnp.formats.tables.layout import announced, has_row_names, is_digit_row, is_header, is_title
+from bnp.formats.tables.marks import Marks, as_value, is_flag
+from bnp.formats.tables.questions import Profile, profiles_of, which_fields
+from bnp.formats.tables.table import Line, Table, repeats
+from bnp.matrix import ONE, ZERO, Matrix
+
+_HEAD = 200  # lines that decide the layout
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """Where the rows of a table begin, and how their cells are written."""
+
+    table: Table
+    marks: Marks | None
+    is_digits: bool
+    header: int | None  # its line, which may hold the size instead of names
+    names: list[str] | None
+    size: tuple[int, ...] | None
+    start: int
+
+    def rows(self, reading: Reading) -> Iterator[Line]:
+        for number, cells in _translated(self.table, self.marks, reading):
+            if number >= self.start:
+                yield number, list(cells[0]) if self.is_digits and len(cells) == 1 else cells
+
+
+class _Survey(NamedTuple):
+    firsts: list[str]  # the first cell of each row
+    width: int
+    ends_empty: bool  # whether the last cell of every row is
+    blank: int  # a line between two rows that holds only separators, or 0
+
+
+def read_dense(table: Table, reading: Reading) -> Matrix:
+    grid = _find_grid(table, reading)
+    table.account(grid.start, grid.header, reading.notes)
+    survey = _survey(grid.rows(reading))
+    names, width = _names_and_width(grid.names, survey)
+    is_named = not grid.is_digits and has_row_names(names, survey.firsts, width, reading)
+    cols = range(int(is_named), width)
+    if names is not None and len(names) not in (width, len(cols)):
+        raise InputError(f"the header has {len(names)} cells, but line {grid.start} has {width}")
+    if survey.blank and not is_named:
+        _question_blank_line(survey.blank, grid, reading)
+    col_names, row_names = names and names[-len(cols) :], survey.firsts if is_named else None
+    totals = [n for n in [*(col_names or ()), *(row_names or ())] if words.TOTAL.fullmatch(n)]
+    try:
+        matrix = _collect(grid, cols, reading)
+    except _BadCell as fault:
+        raise _explained(fault, grid, cols, totals, reading) from None
+    if grid.size and grid.size != matrix.shape:
+        raise InputError(
+            f"line {grid.header} announces {grid.size[0]} rows, but {matrix.shape[0]} follow"
+        )
+    if totals and reading.support:
+        reading.notes.doubt(f"if {quoted(totals[0])} is a total, say {ignoring(totals)}")
+    return labelled(matrix, row_names, col_names)
+
+
+def _translated(table: Table, marks: Marks | None, reading: Reading) -> Iterable[Line]:
+    return table if marks is None else marks.translated(table, reading)
+
+
+def _find_grid(table: Table, reading: Reading) -> _Grid:
+    marks = Marks.of(table)
+    lines = (line for line in _translated(table, marks, reading) if any(line[1]))
+    head = list(itertools.islice(lines, _HEAD))
+    size = announced(table) if reading.header is not False else None
+    while is_title(head, table, reading):
+        head.pop(0)
+    header, names = head.pop(0)[0] if size else None, None
+    is_digits = is_digit_row(head[0][1]) or is_digit_row(head[-1][1])
+    if not size and (marks and head[0][0] < marks.start or is_header(head, table, reading)):
+        header, names = head.pop(0)
+    if not head:
+        raise InputError(f"{quoted(names and names[0])} is not 0 or 1, and no rows follow it")
+    if names and len(head[0][1]) == 1 < len(head[-1][1]) and kind_of(head[0][1][0]) == TEXT:
+        head.pop(0)  # pandas prints the name of the index on a line of its own
+    return _Grid(table, marks, is_digits, header, names, size, head[0][0])
+
+
+def _survey(rows: Iterable[Line]) -> _Survey:
+    firsts: list[str] = []
+    width = start = blank = inner_blank = 0
+    ends_empty = True
+    for number, cells in rows:
+        if not any(cells):
+            blank = number
+            continue
+        width, start, inner_blank = width or len(cells), start or number, inner_blank or blank
+        if len(cells) != width:
+            is_note = not any(kind_of(cell) in (ZERO, ONE) for cell in cells) and bool(cells[0])
+            hint = f"; if it is a note, say {ignoring(cells[:1])}" if is_note else ""
+            raise InputError(
+                f"line {number} has {len(cells)} cells, but line {start} has {width}{hint}"
+            )
+        firsts.append(cells[0])
+        ends_empty &= not cells[-1]
+    return _Survey(firsts, width, ends_empty, inner_blank)
+
+
+def _names_and_width(names: list[str] | None, survey: _Survey) -> tuple[list[str] | None, int]:
+    """Without the empty field that a separator at the end of every line makes."""
+    width = survey.width
+    if survey.ends_empty and not (names and len(names) == width and names[-1]):
+        width -= 1
+    if names and not names[-1] and (len(names) > width or survey.ends_empty):
+        names = names[:-1]
+    return names, width
+
+
+def _question_blank_line(number: int, grid: _Grid, reading: Reading) -> None:
+    if grid.marks is not None:
+        reading.notes.doubt(f"line {number} has no marks, and is not read as a row")
+    elif reading.missing is not None:
+        raise InputError(
+            f"line {number} could be a blank line or a row of missing cells; "
+            "remove it, or write ? in its cells"
+        )
+
+
+class _BadCell(Exception):
+    def __init__(self, error: InputError, line: Line) -> None:
+        self.error, self.line = error, line
+
+
+def _collect(grid: _Grid, cols: range, reading: Reading) -> Matrix:
+    collector = Collector(reading)
+    numbers = [grid.table.source_place(col) + 1 for col in cols]
+    for number, cells in grid.rows(reading):
+        try:
+            if any(cells):
+                collector.add_row(cells[cols.start : cols.stop], f"line {number}", numbers)
+        except InputError as error:
+            raise _BadCell(error, (number, cells)) from None
+    return collector.matrix(len(cols))
+
+
+def _explained(
+    fault: _BadCell, grid: _Grid, cols: range, totals: list[str], reading: Reading
+) -> InputError:
+    """The error with the advice that fits the whole table, which one cell cannot give."""
+    (number, cells), table = fault.line, grid.table
+    rows = [cells for at, cells in table.head if at >= grid.start]
+    names = [""] * (cols.stop - len(grid.names)) + grid.names if grid.names else []
+    profiles = [] if grid.is_digits else profiles_of(table, names, rows)
+    strays = _stray_fields(profiles[cols.start : cols.stop], reading)
+    kinds = [kind_of(cell) for cell in cells[cols.start : cols.stop]]
+    cause = str(fault.error).partition("; ")[0]
+    if strays and cols.start:
+        cause = f"{strays[0]} holds {quoted(strays[0].texts[0])}, which is not 0 or 1"
+    if strays and len(profiles) > 2 and repeats([cells[0] for cells in rows]):
+        ignored = ignoring([profile.title for profile in strays])
+        if sum(profile.could_name for profile in profiles) > 1:
+            return which_fields(cause, profiles, f"; for a table of cells, say {ignored}")
+    if strays and len(strays) < len(cols) or totals and OTHER in kinds:
+        unwanted = dict.fromkeys([*(profile.title for profile in strays), *totals])
+        return InputError(f"{cause}; to read the rest, say {ignoring(list(unwanted))}")
+    if cols.start and set(kinds) == {MISSING} and number == table.tail[-1][0]:
+        return InputError(f"{fault.error}; if the line is a note, say {ignoring(cells[:1])}")
+    if number == grid.start and not grid.names and TEXT in kinds:
+        return InputError(f"{fault.error}; for a header, say --header")
+    if len(cells) == 2 and kind_of(cells[0]) != TEXT and reading.format is None:
+        return InputError(f"{fault.error}; if each line is a pair, say --format pairs")
+    if grid.marks is None and any(as_value(cell) != cell for cell in cells):
+        return InputError(f"{fault.error}; a cross table has only marks of one kind")
+    return fault.error
+
+
+def _stray_fields(profiles: list[Profile], reading: Reading) -> list[Profile]:
+    """Those without a single cell: text, or numbers such as ages beside fields of 0 and 1."""
+
+    def kinds(profile: Profile) -> set[int]:
+        return {kind_of(as_value(text)) for text in profile.texts} - {MISSING}
+
+    strays = [profile for profile in profiles if kinds(profile) in ({TEXT}, {TEXT, OTHER})]
+    flags = [profile for profile in profiles if is_flag(profile.texts)]
+    if len(flags) > 1 and not reading.support and len(profiles[0].field.codes) > 2:
+        strays += [profile for profile in profiles if kinds(profile) == {OTHER}]
+    return strays

@@ -1,0 +1,131 @@
+"""A line of items per row: after the row's name (.rmp), or without one (FIMI)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bnp.errors import InputError, quoted
+from bnp.formats.cells import counts_up
+from bnp.formats.names import WHOLE, Field, FieldBuilder
+from bnp.formats.reading import Reading
+from bnp.formats.tables.entries import Entries
+from bnp.formats.tables.list_layout import MOST_ABOVE, form, is_prose, shares_items
+from bnp.formats.tables.table import Rows, Table, trimmed
+from bnp.formats.tables.words import NULL, is_heading
+from bnp.matrix import Matrix
+
+
+def read_items(table: Table, reading: Reading, named: bool) -> Matrix:
+    start, header = _start(table, reading, named)
+    table.account(start, header, reading.notes)
+    sample = [cells for number, cells in table.head if number >= start]
+    entries = _entries(table, start, named, _is_padded(sample, reading))
+    if named and table.holds_lists and all(len(cells) <= 2 for cells in sample):
+        entries = entries.with_lists_split(reading)
+    if not named and all(map(WHOLE.fullmatch, table.head[-1][1])):
+        _refuse_words(entries)
+    if named and reading.graph:
+        return entries.graph(reading)
+    matrix = entries.matrix(reading)
+    both = set(matrix.row_labels or ()) & set(matrix.col_labels or ())
+    if named and both and not table.holds_lists:
+        reading.notes.doubt(
+            f"{quoted(min(both))} is both a row and a col; for the neighbours in one graph, say "
+            "--graph"
+        )
+    elif named and both and reading.format is None:
+        reading.notes.doubt(
+            f"{quoted(min(both))} names a row and is an item; if the lines have no names, say "
+            "--format fimi"
+        )
+    return matrix if named else replace(matrix, row_labels=None)
+
+
+def _is_padding(cell: str) -> bool:
+    return cell == "NA" or NULL.fullmatch(cell) is not None
+
+
+def _is_padded(rows: Rows, reading: Reading) -> bool:
+    """Whether short lists are filled up to the length of the longest, as R and pandas do."""
+    pads = [cells[-1] for cells in rows if _is_padding(cells[-1])]
+    if not pads or len(set(map(len, rows))) > 1:
+        return False
+    reading.notes.remark(f"{quoted(pads[0])} at the end of a list is read as no item")
+    return True
+
+
+def _entries(table: Table, start: int, named: bool, is_padded: bool) -> Entries:
+    names, lines, lengths, cols = [], [], [], FieldBuilder()
+    for number, cells in trimmed(line for line in table if line[0] >= start):
+        if named and not cells[0]:
+            raise InputError(f"line {number}: the row's name is missing")
+        items = [cell for cell in cells[named:] if cell]
+        while is_padded and items and _is_padding(items[-1]):
+            items.pop()
+        cols.extend(items or [""])
+        names.append(cells[0] if named else str(len(names)))
+        lines.append(number)
+        lengths.append(len(items) or 1)
+    rows = Field.of(names)
+    rows = replace(rows, codes=np.repeat(rows.codes, lengths))
+    return Entries(rows, cols.field(), np.repeat(np.array(lines, np.int64), lengths))
+
+
+def _refuse_words(entries: Entries) -> None:
+    for at in np.flatnonzero(entries.cols.where(lambda c: c and not WHOLE.fullmatch(c)))[:1]:
+        raise InputError(
+            f"line {entries.lines[at]}: {quoted(entries.cols[at])} is no item number; say --header "
+            "to skip a first line, or --format rmp if each line begins with the row's name"
+        )
+
+
+def _start(table: Table, reading: Reading, named: bool) -> tuple[int, int | None]:
+    """The numbers of the first row's line and of the header's. What else is above is titles."""
+    numbers, lines = [line[0] for line in table.head], [line[1] for line in table.head]
+    if reading.header is False or len(lines) < 2:
+        return 1, None
+    tops = lines[: min(MOST_ABOVE, len(lines) - 1)]
+    if (at := _known_header(tops, lines, reading)) is not None:
+        return numbers[at] + 1, numbers[at]
+    top = next((at for at, cells in enumerate(tops) if len(cells) > 1), 0) if named else 0
+    cells, rest = lines[top], lines[top + 1 :]
+    is_apart = len(cells) > 1 and not shares_items(cells, rest)
+    if reading.header:
+        is_row = not is_apart or any(form(cells[0]) == form(other[0]) for other in rest)
+        header = numbers[top - 1 if top > 0 and is_row else top]
+        return header + 1, header
+    if not named:
+        return 1, None
+    is_wordy = is_apart and (is_prose(cells, rest) or is_heading(cells[:1]) or counts_up(cells))
+    first = max((at + 1 for at in range(top) if _is_title(lines[at], lines[top:])), default=0)
+    if is_wordy or _is_odd(lines[first], lines[max(top, first + 1) :]):
+        at = top if is_wordy else first
+        raise InputError(
+            f"line {numbers[at]}, {quoted(lines[at][0])}, could be a header or a row; "
+            "say --header or --no-header"
+        )
+    return numbers[first], None
+
+
+def _known_header(tops: Rows, lines: Rows, reading: Reading) -> int | None:
+    """The position of a line with the usual words of a header, below nothing but titles."""
+    for at, cells in enumerate(tops):
+        rest = lines[at + 1 :]
+        is_named = is_heading(cells[:1] if reading.header else cells)
+        is_numbered = cells == ["0", "1"] and not rest[-1][0].isdecimal()  # by pandas
+        if (is_named or is_numbered) and len(cells) > 1 and not shares_items(cells, rest):
+            return at
+        if len(cells) > 1 and not (reading.header or is_prose(cells, rest)):
+            break
+    return None
+
+
+def _is_title(cells: list[str], rows: Rows) -> bool:
+    """A line with one cell is a row without items, unless it is words and no name below is."""
+    return len(cells) == 1 and " " in cells[0] and not any(" " in other[0] for other in rows)
+
+
+def _is_odd(cells: list[str], rows: Rows) -> bool:
+    """Whether all the names below are of one form, such as u1 and u2, and this is not."""
+    forms = {form(other[0]) for other in rows}
+    return len(rows) > 1 and len(forms) == 1 and form(cells[0]) not in forms

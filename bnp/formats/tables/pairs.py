@@ -1,0 +1,285 @@
+"""Lists of the ones: a row and a col per line (exports, HP and KONECT files, edge lists)."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bnp.errors import InputError, quoted
+from bnp.formats.cells import MISSING, OTHER, TEXT, kind_of, number_of
+from bnp.formats.names import WHOLE, Field, ignoring, option
+from bnp.formats.reading import Reading
+from bnp.formats.tables import words
+from bnp.formats.tables.columns import ABSENT, read_columns
+from bnp.formats.tables.entries import Entries
+from bnp.formats.tables.list_layout import ListLayout, is_prose
+from bnp.formats.tables.lists import Listing, listing_of
+from bnp.formats.tables.marks import as_value, is_flag
+from bnp.formats.tables.questions import (
+    Profile,
+    fields_option,
+    profiles_of,
+    refuse_denials,
+    which_fields,
+    why_no_pair,
+)
+from bnp.formats.tables.table import Table
+from bnp.matrix import Matrix
+from bnp_runtime.arrays import Array
+
+KONECT = re.compile(r"\s*%\s*(bip|sym|asym)\b")
+
+
+@dataclass(frozen=True)
+class _Body:
+    """The lines below the header."""
+
+    lines: Array  # their numbers
+    fields: list[Profile]  # the row, the col, and those of the others that matter
+    unread: list[Profile]  # the rest, as far as the first lines show them
+
+    def taken(self, is_kept: Array) -> "_Body":
+        if is_kept.all():
+            return self
+        fields = [replace(profile, field=profile.field.taken(is_kept)) for profile in self.fields]
+        return _Body(self.lines[is_kept], fields, self.unread)
+
+
+def read_pairs(table: Table, reading: Reading) -> Matrix:
+    layout, konect = ListLayout(table, reading), KONECT.match(table.text)
+    if len(layout.first) < 2:
+        raise InputError(f"line {layout.head[0][0]} has 1 cell, but a pair has 2")
+    body = _read_body(table, layout, reading)
+    value = _value_field(body, reading)
+    others = [profile for profile in body.fields[2:] if profile is not value]
+    if not konect and not layout.sizes:
+        _question_fields(body, value, layout, reading)
+    header = layout.head[0][0] if layout.has_header() else None
+    table.account(layout.head[0][0] + (header is not None), header, reading.notes)
+    for profile in others:
+        refuse_denials(profile, body.lines, reading)
+    for profile in sorted(others + body.unread, key=lambda profile: profile.number):
+        reading.notes.omit("field", profile.header or str(profile.number))
+    if header and layout.sizes and layout.sizes[2] != len(body.lines):
+        count = f"{layout.sizes[2]:,} pairs, but {len(body.lines):,} follow"
+        raise InputError(f"line {header} announces {count}")
+
+    entries = _entries(body, value, table, reading)
+    if reading.graph:
+        return entries.graph(reading, layout.vertices if header else None)
+    if reading.undirected:
+        reading.notes.remark("this is the graph's adjacency matrix; --graph reads the graph itself")
+    if reading.undirected or konect and konect[1] != "bip":
+        is_directed = not reading.undirected and konect is not None and konect[1] == "asym"
+        return entries.adjacency(reading, is_directed)
+    matrix = entries.matrix(reading)
+    if not konect:
+        _doubt_first_lines(matrix, layout, reading)
+        _doubt_sides(matrix, reading)
+    return matrix
+
+
+def _read_body(table: Table, layout: ListLayout, reading: Reading) -> _Body:
+    has_header = layout.header_answer is not False
+    start, skip = layout.head[0][0] + has_header, int(layout.has_index)
+    names = layout.names if has_header and not layout.sizes else []
+    sample = [cells for number, cells in layout.head if number >= start] or [["", ""]]
+    seen = profiles_of(table, [""] * skip + names, [[*cells, "", ""] for cells in sample])
+    width = max(len(names) + skip, 2 + skip, len(reading.fields), len(sample[0]))
+    if table.separator or width > 2 + skip:
+        width = max(width, *map(len, sample))
+    seen += [Profile(at + 1, "", Field.of([])) for at in range(len(seen), width)]
+
+    def matters(at: int) -> bool:
+        is_open = not seen[at].texts or seen[at].is_verdict
+        return not reading.fields or at < len(reading.fields) or is_open
+
+    places = [at for at in range(skip, width) if matters(at)]
+    with_denied = replace(table, skipped=table.skipped - table.denied) if table.denied else table
+    lines, (*fields, beyond) = read_columns(with_denied, [*places, width], start)
+    profiles = [replace(seen[at], field=field) for at, field in zip(places, fields)]
+    body = _Body(lines, profiles, [seen[at] for at in range(width) if at not in places])
+    if width == 2 + skip:
+        _refuse_lines(beyond.where(_is_filled), lines, table)
+    _refuse_lines(fields[1].where(ABSENT.__eq__) & fields[0].where(_is_filled), lines, table)
+    if names and reading.fields and any(len(cells) > len(names) for cells in sample):
+        number = next(at for at, cells in layout.head if len(cells) > len(names))
+        reading.notes.doubt(f"line {number} has more cells than the header, so fields may shift")
+    return _without_stray_lines(body, names, table, reading)
+
+
+def _is_filled(cell: str) -> bool:
+    return cell not in ("", ABSENT)
+
+
+def _refuse_lines(is_odd: Array, lines: Array, table: Table) -> None:
+    for number in lines[is_odd][:1].tolist():
+        cells = next(cells for at, cells in table if at >= number)
+        is_last = number == lines[-1]
+        as_note = f"if it is a note, say {ignoring(cells[:1])}; " if is_last else ""
+        raise InputError(
+            f"line {number} has {len(cells)} cells, but a pair has 2; "
+            f"{as_note}for lists of items, say --format rmp"
+        )
+
+
+def _without_stray_lines(body: _Body, names: list[str], table: Table, reading: Reading) -> _Body:
+    """Lines of separators only, and the header again, as in files that were joined."""
+    rows, cols = body.fields[0].field, body.fields[1].field
+    is_nameless = ~rows.where(_is_filled)
+    for number in body.lines[is_nameless & cols.where(_is_filled)][:1]:
+        raise InputError(f"line {number}: a name is missing")
+    is_header = np.zeros_like(is_nameless)
+    if names[1:] and names[0] in rows.names:
+        is_header = rows.where(names[0].__eq__) & cols.where(names[1].__eq__)
+        for number in body.lines[is_header].tolist():
+            reading.notes.skip(number, "header", (table.separator or " ").join(names))
+    body = body.taken(~is_nameless & ~is_header)
+    _question_totals(body, reading)
+    return body
+
+
+def _question_totals(body: _Body, reading: Reading) -> None:
+    """Totals that add up are gone by now. These are subtotals, or count something else."""
+    rows, cols = body.fields[0].field, body.fields[1].field
+    if all(map(str.isdecimal, rows.names)):
+        return
+    lines = np.flatnonzero(rows.where(words.TOTAL.fullmatch))
+    lines = [at for at in lines.tolist() if kind_of(cols[at].strip(ABSENT)) != TEXT]
+    if lines:
+        names = list(dict.fromkeys(rows[at] for at in lines))
+        message = f"line {body.lines[lines[0]]}, {quoted(names[0])}, looks like a total"
+        if reading.fields or TEXT not in map(kind_of, cols.names):
+            reading.notes.doubt(f"{message}; {ignoring(names[:20])} leaves it out")
+        else:
+            raise InputError(f"{message}; say {ignoring(names[:20])}")
+
+
+def _value_field(body: _Body, reading: Reading) -> Profile | None:
+    """As --fields says; else the first after the pair that holds numbers or marks."""
+    if reading.fields:
+        return body.fields[2] if len(reading.fields) == 3 else None
+    values = [profile for profile in body.fields[2:] if profile.could_be_value]
+    named = [profile for profile in values if words.VALUE.fullmatch(profile.header)]
+    return next(iter(named + values), None)
+
+
+def _question_fields(
+    body: _Body, value: Profile | None, layout: ListLayout, reading: Reading
+) -> None:
+    """Stops if the first two fields cannot be the pair, and doubts if others could be."""
+    first, second, *others = body.fields
+    pair = f"{first.title},{second.title}"
+    for profile in others + body.unread:
+        is_open = profile is not value or not words.VALUE.fullmatch(profile.header)
+        if is_flag(profile.texts) and profile.has_zeros and is_open and reading.fields[2:] == ():
+            if profile is not value:
+                advice = option("--fields", f"{pair},{profile.title}")
+                reading.notes.doubt(f"{profile} has zeros and is not read; {advice} reads it")
+            elif profile.header:
+                advice = option("--fields", pair)
+                reading.notes.doubt(f"{profile} is read as the cell; {advice} leaves it out")
+    if reading.fields or reading.graph and not first.header:
+        return
+    if value and (reading.support or reading.graph) and not words.is_heading([value.header or "?"]):
+        others.remove(value)
+    reason = why_no_pair(first, second, others)
+    if reason and not (reading.graph and words.is_heading([first.header]) and "follows" in reason):
+        is_unheaded = layout.header_answer is not True and reading.format is None
+        lists = "; for names with lists of items, say --format rmp" if is_unheaded else ""
+        raise which_fields(reason, body.fields, lists)
+    for profile in others:
+        if profile.could_name and not profile.is_constant and profile is not value:
+            likeliest = fields_option(body.fields)
+            if likeliest == option("--fields", pair):
+                advice = f"{likeliest} confirms the pair"
+            else:
+                advice = f"for another pair, say {likeliest}"
+            reading.notes.doubt(f"{profile} is not read; {advice}")
+            break
+
+
+def _entries(body: _Body, value: Profile | None, table: Table, reading: Reading) -> Entries:
+    rows, cols = body.fields[0].field, body.fields[1].field
+    is_denied = np.isin(body.lines, np.fromiter(table.denied, np.int64))
+    values = None if value is None else _values(body, value, table, reading)
+    if nulls := [name for name in cols.names if words.NULL.fullmatch(name)]:
+        reading.notes.remark(f"{quoted(nulls[0])} is read as no col")
+        cols = cols.renamed(["" if name in nulls else name for name in cols.names])
+    entries = Entries(rows, cols, body.lines, values, is_denied)
+    return entries.with_lists_split(reading) if _has_lists(body, reading) else entries
+
+
+def _has_lists(body: _Body, reading: Reading) -> bool:
+    if reading.format in ("pairs", "rmp"):
+        return reading.format == "rmp"
+    rows, cols = body.fields[:2]
+    listing = listing_of(cols.texts)
+    is_each_once = len(rows.field.names) == len(body.lines)
+    if reading.fields and listing == Listing.SURELY or is_each_once and listing >= Listing.LIKELY:
+        return True
+    if reading.fields and is_each_once and listing == Listing.MAYBE:
+        reading.notes.doubt(f"{cols} is read as lists; --format pairs reads each as one name")
+        return True
+    if listing == Listing.SURELY or listing and (reading.fields or is_each_once):
+        fields = option("--fields", f"{rows.title},{cols.title}")
+        reading.notes.doubt(f"if {cols} holds lists, say {fields} --format rmp")
+    return False
+
+
+def _values(body: _Body, value: Profile, table: Table, reading: Reading) -> Array:
+    texts = [as_value(text.strip(ABSENT), with_verdicts=True) for text in value.field.names]
+    kinds = np.array(list(map(kind_of, texts)))[value.field.codes]
+    if table.separator is None:
+        for number in body.lines[value.field.where(ABSENT.__eq__)][:1]:
+            raise InputError(f"line {number} has no value in {value}, but other lines have")
+    is_refused = (kinds == TEXT) | (kinds == OTHER) & (not reading.support and not reading.graph)
+    for at in np.flatnonzero(is_refused)[:1]:
+        place = f"line {body.lines[at]}, column {value.number}"
+        advice = _value_advice(body, value, reading)
+        raise InputError(f"{place}: {quoted(value.field[at])} is not 0 or 1; {advice}")
+    numbers = [np.nan if kind_of(text) == MISSING else number_of(text) for text in texts]
+    return np.array(numbers)[value.field.codes]
+
+
+def _value_advice(body: _Body, value: Profile, reading: Reading) -> str:
+    if all(kind_of(text) != TEXT for text in value.texts):
+        numbers = {number_of(text) for text in value.texts if kind_of(text) != MISSING}
+        if numbers <= {-1, 0, 1}:
+            return f"{option('--where', f'{value.title}=1')} keeps the lines that have a 1"
+        if reading.fields or words.VALUE.fullmatch(value.header):
+            return "--support reads any non-zero number as 1"
+    pair = option("--fields", ",".join(profile.title for profile in body.fields[:2]))
+    if value.is_running or value.is_date or TEXT in map(kind_of, value.texts):
+        return f"{pair} leaves the field out"
+    advice = f"{pair} leaves the field out, and --support reads any non-zero number as 1"
+    if value.header and value.could_name and all(map(WHOLE.fullmatch, value.texts)):
+        return f"{advice}; --fields can also choose another pair"
+    return advice
+
+
+def _doubt_first_lines(matrix: Matrix, layout: ListLayout, reading: Reading) -> None:
+    first, rows, cols = layout.first, matrix.row_labels or ("",), matrix.col_labels or ("",)
+    if layout.header_answer or reading.header is not None:
+        return
+    if len(first) == 2 and all(map(WHOLE.fullmatch, first)):
+        counts_edges = first == [rows[-1], str(len(matrix.ones) - 1)]
+        if first in ([rows[-1], cols[-1]], ["0", "1"]) or counts_edges:
+            what = "pandas' header" if first[0] == "0" else "a size line"
+            reading.notes.doubt(
+                f"the first pair, {quoted(' '.join(first))}, may be {what}; --header skips it"
+            )
+    for cells in layout.titles:
+        if reading.format is None and not is_prose(cells, layout.rows):
+            reading.notes.doubt(
+                f"{quoted(' '.join(cells))} is read as a title; if it is a name with its list, "
+                "say --format rmp"
+            )
+
+
+def _doubt_sides(matrix: Matrix, reading: Reading) -> None:
+    cols = set(matrix.col_labels or ())
+    if both := next((name for name in matrix.row_labels or () if name in cols), None):
+        reading.notes.doubt(
+            f"{quoted(both)} is both a row and a col; for the edges of one graph, say --graph"
+        )

@@ -1,0 +1,195 @@
+"""--fields, --where and --ignore: which fields and lines of a table are read."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from bnp.errors import InputError, quoted
+from bnp.formats.cells import TEXT, kind_of
+from bnp.formats.names import Field, name_key
+from bnp.formats.notes import counted
+from bnp.formats.reading import Reading
+from bnp.formats.tables.columns import ABSENT, read_columns
+from bnp.formats.tables.list_layout import MOST_ABOVE, ListLayout
+from bnp.formats.tables.marks import is_flag
+from bnp.formats.tables.table import Line, Table, column, trimmed
+from bnp.formats.tables.words import ALLOWING, DENYING
+from bnp.matrix import ONE, ZERO
+
+_HEADER_AMONG = 30  # first lines; a header that the user names may stand below a long title
+_SHOWN = 12  # names in a message
+
+
+def selected(table: Table, reading: Reading) -> tuple[Table, Reading]:
+    """With --fields, the row, the col and the value become the first fields."""
+    if not table.head:
+        return table, reading
+    table, reading = _below_titles(table, reading)
+    fields = _Fields(table, reading)
+    chosen = [fields.place(name) for name in reading.fields]
+    if len(set(chosen)) < len(chosen):
+        raise InputError("--fields names one field twice")
+    ignored = {name: fields.ignored_place(name) for name in reading.ignore}
+    rows = {name_key(name) for name, place in ignored.items() if place is None}
+    table = _without_rows(table, rows, {0, *chosen[:1]}, reading)
+    left_out = {place for place in ignored.values() if place is not None} - set(chosen)
+    reading.notes.found.update(name_key(n) for n, place in ignored.items() if place is not None)
+    if reading.where:
+        table, settled = _where(table, fields, reading)
+        left_out |= settled - set(chosen)
+    for place in sorted(left_out):
+        reading.notes.omit("field", fields.title(place))
+    others = [place for place in range(fields.width) if place not in {*left_out, *chosen}]
+    if not chosen and not others:
+        raise InputError("--ignore leaves no field")
+    if chosen or left_out:
+        table = table.with_fields(chosen + others, fields.width)
+    return table, reading
+
+
+def _find(name: str, cells: list[str]) -> list[int]:
+    """Where a header has a name: as it is spelled, or else in another case."""
+    key, keys = name_key(name), [name_key(cell).removeprefix("#") for cell in cells]
+    exact = [at for at, other in enumerate(keys) if other == key.removeprefix("#")]
+    return exact or [at for at, other in enumerate(keys) if other.casefold() == key.casefold()]
+
+
+def _below_titles(table: Table, reading: Reading) -> tuple[Table, Reading]:
+    """A field that is given by its name shows which line is the header."""
+    given = [*reading.fields, *(name for name, _ in reading.where)]
+    names = [name for name in given if not name.isdecimal()]
+    if names and reading.header is False and table.rows is None:
+        raise InputError(f"with --no-header, a field is a number from 1, not {quoted(names[0])}")
+    if names:
+        lines = table.head[:_HEADER_AMONG]
+        header = max(lines, key=lambda line: sum(bool(_find(name, line[1])) for name in names))
+        if not any(_find(name, header[1]) for name in names):
+            header = ListLayout(table, reading).head[0]
+        reading = replace(reading, header=True)
+    elif headers := [line for name in reading.ignore if (line := _header_with(name, table))]:
+        header = headers[0]
+        reading = replace(reading, header=reading.header is not False)
+    elif given:
+        header = ListLayout(table, reading).head[0]
+    else:
+        return table, reading
+    titles = [line for line in table.head if line[0] < header[0]]
+    table = table.without(titles, "title", reading.notes)
+    below = [cells for _, cells in table.head[1:]]
+    is_short = bool(below) and all(len(cells) == len(header[1]) + 1 for cells in below)
+    if reading.header and is_short and len(set(column(below, 0))) == len(below):
+        table = replace(table, cornerless=header[0])
+    return table, reading
+
+
+def _header_with(name: str, table: Table) -> Line | None:
+    """The line in which a name heads a field other than the first. It occurs nowhere else."""
+    if name.isdecimal():
+        return None
+    longest = max(len(cells) for _, cells in table.head[-3:])
+    for at, (number, cells) in enumerate(table.head[:MOST_ABOVE]):
+        if len(cells) > 2 and len(cells) >= longest - 1 and any(_find(name, cells)):
+            is_first = all(len(other) < len(cells) for _, other in table.head[:at])
+            is_alone = not any(name in other for _, other in table.head[at + 1 :])
+            if is_alone and (is_first or table.separator is None):
+                return number, cells
+    return None
+
+
+class _Fields:
+    """Finds the fields that the options name."""
+
+    def __init__(self, table: Table, reading: Reading) -> None:
+        self._table = table
+        self.layout = layout = ListLayout(table, replace(reading, fields=()))
+        self.width = max(len(cells) for _, cells in layout.head)
+        self.has_header = layout.header_answer
+        self._names = table.head[0][1] if reading.header else layout.first
+        self.start = (table.head[0][0] if reading.header else layout.head[0][0]) + 1
+        if self.has_header is False:
+            self._names, self.start = [], self.start - 1
+
+    def title(self, place: int) -> str:
+        return "".join(self._names[place : place + 1]) or str(self._table.source_place(place) + 1)
+
+    def place(self, name: str) -> int:
+        places = self._numbered(name) or _find(name, self._names)
+        if len(places) > 1:
+            numbers = " and ".join(str(self._table.source_place(place) + 1) for place in places)
+            raise InputError(f"the fields {numbers} are all named {quoted(name)}; give a number")
+        if not places:
+            known = ", ".join(map(quoted, self._names[:_SHOWN])) or f"numbered 1 to {self.width}"
+            raise InputError(f"there is no field {quoted(name)}; the fields are {known}")
+        return places[0]
+
+    def ignored_place(self, name: str) -> int | None:
+        """None for a name that can only be a row's. A pair has no field to spare."""
+        places = _find(name, self._names) if self.has_header else []
+        places = places or self._numbered(name)
+        return places[0] if places and self.width > 2 else None
+
+    def _numbered(self, name: str) -> list[int]:
+        return [at for at in range(self.width) if str(self._table.source_place(at) + 1) == name]
+
+
+def _without_rows(table: Table, keys: set[str], places: set[int], reading: Reading) -> Table:
+    if not keys:
+        return table
+    lines = []
+    for number, cells in trimmed(table):
+        if found := keys.intersection(name_key(cells[at]) for at in places if at < len(cells)):
+            reading.notes.found.update(found)
+            lines.append((number, cells))
+    return table.without(lines, "ignored line", reading.notes)
+
+
+def _value_key(text: str) -> object:
+    return kind_of(text) if kind_of(text) in (ZERO, ONE) else name_key(text.strip(ABSENT))
+
+
+def _where(table: Table, fields: _Fields, reading: Reading) -> tuple[Table, set[int]]:
+    """Values of one field are alternatives. Also returns the fields that have no further use."""
+    wanted: dict[int, list[str]] = defaultdict(list)
+    for name, value in reading.where:
+        wanted[fields.place(name)].append(value)
+    numbers, columns = read_columns(table, list(wanted), fields.start)
+    is_kept, is_named = np.ones(len(numbers), bool), np.ones(len(numbers), bool)
+    for (place, values), field in zip(wanted.items(), columns):
+        matches = _matches(field, values, fields.title(place))
+        is_kept &= matches
+        is_named &= matches | field.where(DENYING.fullmatch)
+    if not is_kept.any():
+        raise InputError("no line meets all the conditions of --where")
+    dropped = numbers[~is_kept].tolist()
+    if fields.has_header is None:  # the first line is data if it has the values
+        first = dict(enumerate(fields.layout.first))
+        if any(_value_key(first.get(at, "")) not in map(_value_key, wanted[at]) for at in wanted):
+            reading.notes.skip(fields.start - 1, "header", table.line(fields.start - 1))
+            dropped.append(fields.start - 1)
+    if dropped:
+        reading.notes.omit("selection", f"{counted(len(dropped), 'line')} that --where leaves out")
+    denied = frozenset(numbers[is_named & ~is_kept].tolist())
+    settled = {at for at, values in wanted.items() if _has_no_use(at, values, fields)}
+    return replace(table, skipped=table.skipped.union(dropped), denied=denied), settled
+
+
+def _matches(field: Field, values: list[str], title: str) -> np.ndarray:
+    keys = set(map(_value_key, values))
+    matches = field.where(lambda name: _value_key(name) in keys)
+    if not matches.any():
+        known = ", ".join(quoted(name.strip(ABSENT)) for name in field.names[:_SHOWN])
+        raise InputError(f"no line has {quoted(values[0])} in the field {quoted(title)}: {known}")
+    return matches
+
+
+def _has_no_use(place: int, values: list[str], fields: _Fields) -> bool:
+    """Whether a field that selects lines is surely not one of the pair, nor a col of cells."""
+    rows = fields.layout.rows
+    if fields.width < 3:
+        return False
+    if all(map(ALLOWING.fullmatch, values)):
+        return True
+    if sum(is_flag(column(rows, at)) for at in range(fields.width)) > 1:
+        return place > 0 and not is_flag(column(rows, place))
+    return place > 1 and TEXT in map(kind_of, values)

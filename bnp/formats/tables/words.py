@@ -1,0 +1,47 @@
+"""The words that readers know: of headers, totals, verdicts and prose."""
+
+import re
+from collections.abc import Sequence
+
+
+def _any(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.IGNORECASE)
+
+
+_HOLDERS = "user|uname|login|person|employee|account|member|principal|subject|customer|grantee"
+_HELD = "permission|perm|role|entitlement|privilege|right|group|item|product|resource|tag"
+HOLDER, HELD = _any(_HOLDERS), _any(_HELD)  # usual in the header of the rows, and of the cols
+_HEADING = _any(
+    f"(({_HOLDERS}|{_HELD}|row|col|column|object|attribute|source|target|src|dst|from|to|"
+    "transaction|left|right|id|name|node|vertex|feature|movie|document|term|app|application)"
+    "([ _-]?(ids?|names?|[12])|s)?)?"
+)
+VALUE = _any(
+    r"(weight|value|rating|score|count|n|freq(uency)?|qty|quantity|amount|cell|entry|"
+    r"(has[ _]?)?access|(is[ _]?)?(granted|allowed|assigned|member))s?"
+)
+ASIDE = _any(r".*(date|time|stamp|year|since|note|comment|remark|description).*|.*[ _](at|on)")
+IDENTIFIER = re.compile(r"(?i:(.*[ _.])?id)|.*[a-z](Id|ID)")
+TOTAL = _any(
+    r"((.+ )?(sub-?)?totals?|total .+|(row|col|column)[ _]?(sum|total)s?|sum|summe|gesamt\w*|"
+    r"totaal|totale|somme|suma|σ|∑|итого|合計|合计):?"
+)
+MARGIN = _any(r"\(?all\)?|count|n")  # what totals are called too, but also rows and cols
+DENYING = _any(r"den(y|ied)|disallow(ed)?|forbid(den)?|prohibit(ed)?|block(ed)?|no[ _]?access")
+WITHDRAWN = _any(r"revoked?|reject(ed)?|refused|removed|deleted|expired|disabled|inactive")
+ALLOWING = _any(r"allow(ed)?|grant(ed)?|permit(ted)?|approved|accept(ed)?|enabled|active")
+NULL = re.compile(r"NULL|null|\(null\)|\\N|NaN|nan|<NA>")
+DATE = _any(
+    r"(\d+([-/.]\d+){2}|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?, \d{4})"
+    r"([ T][\d:.+Z -]+([AP]M|UTC)?)?|(19|20)\d\d(0\d|1[012])[0-3]\d"
+)
+PROSE = _any(r"\b(the|of|and|for|to|by|from|with|who|what|list|table|matrix|data|export(ed)?)\b|: ")
+
+
+def is_heading(cells: Sequence[str]) -> bool:
+    """Whether these are words that people put above a list."""
+    return all(map(_HEADING.fullmatch, cells))
+
+
+def says_no(cell: str) -> bool:
+    return bool(DENYING.fullmatch(cell) or WITHDRAWN.fullmatch(cell))
