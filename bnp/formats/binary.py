@@ -22,7 +22,7 @@ from bnp.formats.tables.pipeline import read_table
 from bnp.formats.unread import refuse_zipped
 from bnp.matrix import Matrix
 from bnp_runtime.arrays import Array
-from bnp_runtime.pool import LocalPool, WorkerLost
+from bnp_runtime.pool import LocalPool, NoWorkers, WorkerLost
 
 _MOST_SHEET_CELLS = 5 * 10**7
 _COMPRESSED = 15  # the type of such an element in a MATLAB file
@@ -137,6 +137,8 @@ def read_mat(data: bytes, reading: Reading) -> Named:
     with LocalPool(1) as pool:
         try:
             return pool.submit(_load_mat, data, reading).result()
+        except NoWorkers:
+            return _load_mat(data, reading)
         except WorkerLost:
             raise InputError("not a valid MATLAB file: it crashed the reader") from None
 

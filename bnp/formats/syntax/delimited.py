@@ -29,7 +29,8 @@ def delimited_table(text: str, reading: Reading, separator: str | None = None) -
 def separator_of(text: str) -> str | None:
     """None for white space."""
     tail = text[-(10**6) :].split("\n")[-_SAMPLE:]
-    tail = _QUOTED.sub("q", "\n".join(tail)).split("\n") if len(tail) < _SAMPLE else tail
+    if "".join(tail).count('"') % 2 == 0:  # a quoted cell may have several lines
+        tail = _QUOTED.sub("q", "\n".join(tail)).split("\n")
     filled = [_QUOTED.sub("q", line) for line in tail if line.strip()]
     sample = [line for line in filled if not SIGNED.match(line)] or filled
     for place, separator in enumerate(_SEPARATORS):
@@ -39,6 +40,9 @@ def separator_of(text: str) -> str | None:
         is_lacked = any(separator not in line for line in sample[1:])
         if is_lacked and any(_is_in_all(other, sample) for other in _SEPARATORS[place + 1 :]):
             continue  # it only separates the items within some cells
+        if separator == ";" and not _is_regular(";", sample) and _is_regular(",", sample):
+            if not any(", " in line for line in sample):
+                continue  # likewise; but `Lind, Ada` is a name
         if separator == "\t" and any(map(_holds_several_numbers, having[-1].split("\t"))):
             break
         if separator == "," and _DECIMAL_COMMAS.search(having[-1]):
@@ -49,6 +53,10 @@ def separator_of(text: str) -> str | None:
 
 def _is_in_all(separator: str, lines: list[str]) -> bool:
     return all(separator in line for line in lines)
+
+
+def _is_regular(separator: str, lines: list[str]) -> bool:
+    return separator in lines[0] and len({line.count(separator) for line in lines}) == 1
 
 
 def _holds_several_numbers(cell: str) -> bool:

@@ -90,8 +90,9 @@ def _find_grid(table: Table, reading: Reading) -> _Grid:
         header, names = head.pop(0)
     if not head:
         raise InputError(f"{quoted(names and names[0])} is not 0 or 1, and no rows follow it")
-    if names and len(head[0][1]) == 1 < len(head[-1][1]) and kind_of(head[0][1][0]) == TEXT:
-        head.pop(0)  # pandas prints the name of the index on a line of its own
+    if names and kind_of(names[-1]) == TEXT and names in [cells for _, cells in head[1:]]:
+        copies = [line for line in table if line[1] == names and line[0] != header]
+        table = table.without(copies, "header", reading.notes)  # as on each page of a report
     return _Grid(table, marks, is_digits, header, names, size, head[0][0])
 
 

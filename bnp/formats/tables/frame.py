@@ -1,4 +1,4 @@
-"""The lines below a table that can be shown not to be data: a count of rows, and notes."""
+"""The lines around a table that can be shown not to be data: a count of rows, and notes."""
 
 import re
 from itertools import pairwise
@@ -26,11 +26,11 @@ _DOTS = {"..", "...", "…", "⋮"}
 _MOST_NOTES = 6  # lines
 
 
-def without_footer(table: Table, reading: Reading) -> Table:
+def without_frame(table: Table, reading: Reading) -> Table:
     _refuse_abbreviated(table)
     if len(table.head) < 2:
         return table
-    table = _without_count(table, reading)
+    table = _without_count(_without_index_name(table, reading), reading)
     for at in _after_blank_lines(table):
         body = _above(table, table.tail[at][0])
         if all(_is_note(cells, body, table.separator) for _, cells in table.tail[at:]):
@@ -48,6 +48,18 @@ def _text(cells: list[str]) -> str:
     return " ".join(" ".join(cells).split())
 
 
+def _without_index_name(table: Table, reading: Reading) -> Table:
+    """pandas prints it on a line of its own, between the header and the cells."""
+    if table.separator is not None or len(table.head) < 3:
+        return table
+    (_, header), index, (_, row) = table.head[:3]
+    is_between = len(index[1]) == 1 and len(header) in (len(row), len(row) - 1) and len(header) > 1
+    are_words = kind_of(header[-1]) == kind_of(index[1][0]) == TEXT
+    if is_between and are_words and TEXT not in map(kind_of, row[1:]):
+        return table.without([index], "header", reading.notes)
+    return table
+
+
 def _without_count(table: Table, reading: Reading) -> Table:
     footer = (
         table.tail[-2:] if _AFTER_COUNT.fullmatch(_text(table.tail[-1][1])) else table.tail[-1:]
@@ -58,7 +70,7 @@ def _without_count(table: Table, reading: Reading) -> Table:
         return table
     announced = int(count["rows"] or count["total"])
     lines = sum(1 for _ in trimmed(table)) - len(footer)
-    if len(cells) == len(table.head[0][1]) == 2 and "(" not in cells[0]:
+    if len(cells) == 2 == len(_text(cells).split()) and cells[0].isdecimal():
         if announced not in (lines, lines - 1):
             return table  # it may be a pair
     elif announced > lines:
@@ -68,9 +80,12 @@ def _without_count(table: Table, reading: Reading) -> Table:
 
 def _after_blank_lines(table: Table) -> list[int]:
     """The positions among the last lines of those that are set off from the line above."""
-    gaps = [below - above for (above, _), (below, _) in pairwise(table.tail)]
-    usual = min(gaps[0], median_low(gaps)) if gaps else 0
-    first = max(len(table.tail) - _MOST_NOTES, 1)
+    gaps = [
+        sum(number not in table.skipped for number in range(above, below))
+        for (above, _), (below, _) in pairwise(table.tail)
+    ]
+    usual = median_low(gaps) if gaps else 0
+    first = max(len(table.tail) - _MOST_NOTES, 2)  # not the line below a header
     return [at for at in range(first, len(table.tail)) if gaps[at - 1] > usual]
 
 

@@ -96,7 +96,8 @@ def _start(table: Table, reading: Reading, named: bool) -> tuple[int, int | None
         return header + 1, header
     if not named:
         return 1, None
-    is_wordy = is_apart and (is_prose(cells, rest) or is_heading(cells[:1]) or counts_up(cells))
+    is_numbered = counts_up(cells) and table.holds_lists  # by pandas
+    is_wordy = is_apart and (is_prose(cells, rest) or is_heading(cells[:1]) or is_numbered)
     first = max((at + 1 for at in range(top) if _is_title(lines[at], lines[top:])), default=0)
     if is_wordy or _is_odd(lines[first], lines[max(top, first + 1) :]):
         at = top if is_wordy else first

@@ -118,6 +118,8 @@ class ListLayout:
         if self.sizes or self.vertices or self.has_index and not WHOLE.fullmatch(self.first[0]):
             return True
         first = self.names
+        if is_heading(first) and self.first in self._rest:
+            return True  # of each of several files that were joined
         rest = [cells[self.has_index :] for cells in self._rest if len(cells) > 1]
         columns = [column(rest, place) for place in range(len(first))]
         if self._reading.graph and any(set(first[:2]) & set(cells[:2]) for cells in rest):

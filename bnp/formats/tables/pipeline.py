@@ -6,7 +6,7 @@ from functools import partial
 from bnp.errors import InputError
 from bnp.formats.reading import Reading
 from bnp.formats.tables.dense import read_dense
-from bnp.formats.tables.frame import doubt_last_lines, without_footer
+from bnp.formats.tables.frame import doubt_last_lines, without_frame
 from bnp.formats.tables.items import read_items
 from bnp.formats.tables.kinds import choose_kind, with_names_first
 from bnp.formats.tables.pairs import read_pairs
@@ -27,7 +27,7 @@ def read_table(table: Table, extension: str, reading: Reading) -> tuple[Matrix, 
     """The matrix, and the name of the format that it was read as."""
     if reading.fields and reading.format in ("dense", "fimi"):
         raise InputError(f"--fields names a pair, which --format {reading.format} does not have")
-    table = without_footer(table, reading)
+    table = without_frame(table, reading)
     table, reading = without_totals(table, reading)
     if reading.selects:
         table, reading = selected(table, reading)

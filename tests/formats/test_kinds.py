@@ -19,10 +19,10 @@ from scipy import sparse
 
 import bnp
 from bnp import InputError, limits
-from bnp.formats.cells import Reading
+from bnp.formats.reading import Reading
 from bnp.formats.files import read_bytes
 from bnp.options import Missing
-from tests.test_formats import CELLS, FRAME, PAIRS, graph, read, written
+from tests.formats.test_files import CELLS, FRAME, PAIRS, graph, read, written
 
 BIRDS = ",flies,swims,sings / lark,X,,X / duck,X,X, / cod,,X,"
 ZERO, SUPPORT = {"missing": Missing.ZERO}, {"support": True}
@@ -168,7 +168,7 @@ def test_advice_when_followed_gives_the_right_matrix(text, advice, options, expe
         ("3 3 5 / 1 1 / 1 2 / 2 2", "announces 5 pairs"),
         ("[[1 1 ... 0] /  [0 1 ... 1]]", "abbreviated"),
         ("[[__import__('os').getpid(), 1]]", "not JSON"),
-        (",a,b,note / p,X,,new / q,,X,old", "only marks"),
+        (",a,b,note / p,X,,new / q,,X,old", "--ignore note"),
         ("ada,hr,1,0,1 / ben,it,0,1,1", "not 0 or 1"),
     ],
 )
@@ -311,7 +311,7 @@ def test_what_libraries_write_is_never_misread(seed, separator, encoding, end):
         try:
             matrix = read(text.replace("\r\n", "\n").replace("\n", end).encode(encoding))
         except InputError as error:
-            assert re.search("could be .*; say --", str(error)), text
+            assert re.search("could be .* say --", str(error)), text
             refused += 1
             continue
         if is_named:

@@ -14,7 +14,7 @@ from scipy import io as scipy_io
 from scipy import sparse
 
 from bnp import InputError
-from bnp.formats.cells import Reading
+from bnp.formats.reading import Reading
 from bnp.formats.files import read_bytes, read_source
 from bnp.options import Missing
 
@@ -224,7 +224,8 @@ def claimed_npy(shape):
         (claimed_npy((10**12, 3)), "limit"),
         (claimed_npy((10**6, 10**6)), "truncated"),
         (written(lambda f: np.save(f, np.array([[None]]))), "pickled"),
-        (pickle.dumps([[1]]), "neither text nor"),
+        (pickle.dumps([[1]]), "pickle files are not read"),
+        (b"\x01\x02\x03\x04\x05\0", "neither text nor"),
         (gzip.compress(b"1 0\n")[:-5], "gzip"),
     ],
     ids=lambda value: repr(value[:30]),
