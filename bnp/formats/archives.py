@@ -25,12 +25,13 @@ _PROSE = re.compile(r"readme|licen[cs]e|copying", re.IGNORECASE)
 
 
 def read_limited(stream: Any, used: int = 0) -> bytes:
-    data = bytearray()
+    chunks = []
     while chunk := stream.read(2**24):
-        data += chunk
-        if used + len(data) > limits.MOST_BYTES:
+        chunks.append(chunk)
+        used += len(chunk)
+        if used > limits.MOST_BYTES:
             raise InputError(f"the file holds more than the limit of {limits.MOST_BYTES:,} bytes")
-    return bytes(data)
+    return b"".join(chunks)
 
 
 def decompressed(data: bytes, used: int = 0) -> bytes:

@@ -60,7 +60,7 @@ def read_bytes(data: bytes, extension: str, reading: Reading) -> tuple[Named, st
 
 def _read_content(data: bytes, extension: str, reading: Reading) -> tuple[Named, str]:
     name, data = reading.format, decompressed(data)
-    if not data.strip():
+    if not data or data.isspace():
         raise InputError("the file is empty")
     binary_name = binary_format(data, extension) if name is None or name in TABLE_READERS else None
     if binary_name == "zip" or name in _TEXT and data.startswith(b"PK\x03\x04"):

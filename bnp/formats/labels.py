@@ -66,7 +66,7 @@ def _with_rows_merged(matrix: Matrix, reading: Reading) -> Matrix:
         if reading.merge_rows:
             raise InputError("--merge-rows needs rows that have names")
         return matrix
-    rows = Field.of(list(map(name_key, matrix.row_labels)))
+    rows = Field.of(matrix.row_labels).unified(reading.notes)
     if len(rows.names) == matrix.shape[0]:
         return matrix
     counts = np.bincount(rows.codes)

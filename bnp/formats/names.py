@@ -34,6 +34,19 @@ def ignoring(names: Sequence[str]) -> str:
     return " ".join(option("--ignore", name) for name in names)
 
 
+def by_first_use(keys: Array) -> tuple[Array, Array]:
+    """Numbers the different keys as they appear: where each first does, and each key's number."""
+    if not len(keys):
+        return np.zeros(0, np.int64), np.zeros(0, np.int64)
+    order = np.argsort(keys)
+    in_order = keys[order]
+    groups = np.flatnonzero(np.r_[True, in_order[1:] != in_order[:-1]])
+    firsts = np.minimum.reduceat(order, groups)
+    codes = np.empty(len(keys), np.int64)
+    codes[order] = np.repeat(np.argsort(np.argsort(firsts)), np.diff(groups, append=len(keys)))
+    return np.sort(firsts), codes
+
+
 @dataclass(frozen=True)
 class Field:
     """A column of a table: its different texts, and for each line the number of its text.
@@ -55,13 +68,18 @@ class Field:
 
     def where(self, test: Callable[[str], object]) -> Array:
         """For each line, whether its text passes."""
-        return np.array([bool(test(name)) for name in self.names], bool)[self.codes]
+        passes = np.fromiter(map(bool, map(test, self.names)), bool, len(self.names))
+        return passes[self.codes] if passes.any() else np.zeros(len(self.codes), bool)
+
+    def among(self, *texts: str) -> Array:
+        """For each line, whether it has one of these texts."""
+        return self.where(set(texts).__contains__)
 
     def taken(self, lines: Array) -> "Field":
         """Of some lines only, with the texts in the order in which they now appear."""
-        used, firsts, codes = np.unique(self.codes[lines], return_index=True, return_inverse=True)
-        order = np.argsort(firsts)
-        return Field([self.names[code] for code in used[order]], np.argsort(order)[codes])
+        codes = self.codes[lines]
+        firsts, new_codes = by_first_use(codes)
+        return Field([self.names[code] for code in codes[firsts].tolist()], new_codes)
 
     def renamed(self, names: list[str]) -> "Field":
         """With a new text for each, of which some may be equal."""
@@ -73,8 +91,8 @@ class Field:
     def joined(self, other: "Field") -> "Field":
         """The cells of both, line by line."""
         codes = np.c_[self.codes, other.codes + len(self.names)].ravel()
-        names = Field.of(self.names + other.names)
-        return Field(names.names, names.codes[codes]).taken(np.arange(len(codes)))
+        both = Field.of(self.names + other.names)
+        return Field(both.names, both.codes[codes])
 
     def unified(self, notes: Notes) -> "Field":
         """With one spelling for each name: the first."""
@@ -94,7 +112,9 @@ class Field:
         field = self.unified(notes)
         if not all(map(WHOLE.fullmatch, field.names)):
             return field
-        digits = [name.replace(",", ".").partition(".")[0] for name in field.names]
+        digits = field.names
+        if not "".join(digits).isdecimal():
+            digits = [name.replace(",", ".").partition(".")[0] for name in digits]
         values = np.array(list(map(int, digits)), np.int64)
         _, firsts, places = np.unique(values, return_index=True, return_inverse=True)
         return Field([digits[at] for at in firsts.tolist()], places[field.codes])
@@ -108,9 +128,13 @@ class FieldBuilder:
         self._pieces = [np.zeros(0, np.int64)]
 
     def extend(self, cells: Sequence[str]) -> None:
-        self._pieces.append(
-            np.fromiter(map(self._numbers.__getitem__, cells), np.int64, len(cells))
-        )
+        self._pieces.append(self._codes(cells))
+
+    def append(self, piece: Field) -> None:
+        self._pieces.append(self._codes(piece.names)[piece.codes])
+
+    def _codes(self, cells: Sequence[str]) -> Array:
+        return np.fromiter(map(self._numbers.__getitem__, cells), np.int64, len(cells))
 
     def field(self) -> Field:
         return Field(list(self._numbers), np.concatenate(self._pieces))

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -20,7 +20,11 @@ from bnp.formats.shown import Input
 from bnp.formats.source import Source
 from bnp.matrix import Matrix
 
-_BY_ATTRIBUTE = {"tocoo": of_sparse, "is_multigraph": of_networkx, "get_edgelist": of_igraph}
+_BY_ATTRIBUTE: dict[str, Callable[[Any, Reading], Matrix]] = {
+    "tocoo": of_sparse,
+    "is_multigraph": of_networkx,
+    "get_edgelist": of_igraph,
+}
 
 
 def as_list(times: Any) -> list[Any]:

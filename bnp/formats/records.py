@@ -122,7 +122,7 @@ def of_records(
 
 def _flattened(record: Mapping[Any, Any], depth: int = 3) -> dict[Any, Any]:
     """Inner objects, also in lists, become fields such as `groups.name`."""
-    fields = {}
+    fields: dict[Any, Any] = {}
     for key, value in record.items():
         if depth and isinstance(value, Mapping):
             fields |= {f"{key}.{name}": v for name, v in _flattened(value, depth - 1).items()}

@@ -52,7 +52,7 @@ def described(matrix: Matrix) -> str:
     if len(matrix.free):
         parts.append(f"{len(matrix.free)} free cells")
     for side, labels in sides.items():
-        if labels and len({label.casefold() for label in labels}) < len(set(labels)):
+        if labels and len(set(map(str.casefold, labels))) < len(set(labels)):
             parts.append(f"named {side} (some names differ only in case)")
         elif labels:
             parts.append(f"named {side}")

@@ -37,7 +37,8 @@ def decoded(data: bytes, encoding: str | None) -> tuple[str, str]:
         # Digits are the same in every legacy code page, so only names depend on this guess.
         text = _STRAY.sub(_as_legacy, data.decode("utf-8", "surrogateescape"))
         remark = "not UTF-8, so names are read as Windows-1252; see --encoding"
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = unicodedata.normalize("NFC", text).replace("\ufeff", "").removesuffix("\x1a")
     if "\0" in text:
         raise InputError("it is neither text nor in a binary format that bnp reads")

@@ -1,4 +1,4 @@
-"""Exports as people have them. `expected.jsonl` says what each must give, alone and with options."""
+"""Exports as people have them. `expected.jsonl` says what each must give."""
 
 import json
 import re

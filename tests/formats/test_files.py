@@ -14,8 +14,8 @@ from scipy import io as scipy_io
 from scipy import sparse
 
 from bnp import InputError
-from bnp.formats.reading import Reading
 from bnp.formats.files import read_bytes, read_source
+from bnp.formats.reading import Reading
 from bnp.options import Missing
 
 CELLS = np.array([[1, 1, 0, 0], [1, 1, 1, 0], [0, 1, 1, 1]])

@@ -19,8 +19,8 @@ from scipy import sparse
 
 import bnp
 from bnp import InputError, limits
-from bnp.formats.reading import Reading
 from bnp.formats.files import read_bytes
+from bnp.formats.reading import Reading
 from bnp.options import Missing
 from tests.formats.test_files import CELLS, FRAME, PAIRS, graph, read, written
 

@@ -15,8 +15,8 @@ from bnp import InputError
 from bnp.formats.objects import instances_of
 from bnp.formats.reading import Reading
 from bnp.formats.tables import columns
-from tests.formats.support import advice_in, cells, pairs, read
-from tests.formats.test_files import workbook
+from tests.formats.support import advice_in, cells, pairs, read, reading_of
+from tests.formats.test_files import damaged, read_or_refused, workbook
 
 ACCESS = {"ada": ["mail", "wiki", "crm"], "ben": ["mail", "vpn"], "cleo": ["wiki", "vpn"]}
 PAIRS = [(user, item) for user, items in ACCESS.items() for item in items]
@@ -49,12 +49,14 @@ READ = {
     ),
     "DuckDB": per_pair(
         "│ {:7} │ {:7} │",
-        "┌─────────┬─────────┐\n│   who   │  what   │\n│ varchar │ varchar │\n├─────────┼─────────┤\n",
+        "┌─────────┬─────────┐\n│   who   │  what   │\n"
+        "│ varchar │ varchar │\n├─────────┼─────────┤\n",
         "├─────────┴─────────┤\n│ 7 rows  2 columns │\n└───────────────────┘\n",
     ),
     "Polars": per_pair(
         "│ {:4} ┆ {:4} │",
-        "shape: (7, 2)\n┌──────┬──────┐\n│ who  ┆ what │\n│ ---  ┆ ---  │\n│ str  ┆ str  │\n╞══════╪══════╡\n",
+        "shape: (7, 2)\n┌──────┬──────┐\n│ who  ┆ what │\n"
+        "│ ---  ┆ ---  │\n│ str  ┆ str  │\n╞══════╪══════╡\n",
         "└──────┴──────┘\n",
     ),
     "psql": per_pair(" {:4} | {}", " who  | what\n------+------\n", "(7 rows)\n\nTime: 0.3 ms\n"),
@@ -336,7 +338,10 @@ def source_of(value, **options):
             {"where": {"on": True}},
         ),
         (WIDE.assign(team="IT"), {"ignore": "team"}),
-        (pd.DataFrame([[user, *items] for user, items in ACCESS.items()]), {"format": "rmp"}),
+        (
+            pd.DataFrame([[user, *items, None][:4] for user, items in ACCESS.items()]),
+            {"format": "rmp"},
+        ),
         ([[user, *items, np.nan][:4] for user, items in ACCESS.items()], {"format": "rmp"}),
     ],
 )
@@ -362,6 +367,20 @@ def test_long_tables_read_alike_in_pieces(separator, monkeypatch):
         read("\n".join(lines), "--fields user,role")
     matrix, _ = read("\n".join(lines) + "\n(1201 rows)", "--where effect=Allow")
     assert pairs(matrix) == {(user, role) for user, role, _ in rows}
+
+
+OPTIONS = ["", "", "--fields 1,2", "--fields 2,1,3", "--fields user,permission", "--where 2=mail"]
+OPTIONS += ["--ignore ada", "--ignore 2", "--graph", "--merge-rows", "--support", "--no-header"]
+
+
+@given(st.integers(0, 10**9))
+@settings(max_examples=10)
+def test_damaged_exports_give_only_clear_errors(seed):
+    random = np.random.default_rng(seed)
+    for text in [*READ.values(), *ASKED.values()]:
+        if isinstance(text, str):
+            options = reading_of(" ".join(random.choice(OPTIONS, 2)))
+            read_or_refused(damaged(text.encode(), random), "", options)
 
 
 NAMES = re.findall(r"\w+", "ada ben cleo dora emil finn gus mail wiki vpn git crm erp café")

@@ -66,7 +66,7 @@ def _holds_several_numbers(cell: str) -> bool:
 def _without_comments(table: Table, reading: Reading) -> Table:
     """Tells comments from lines whose first name begins with a comment sign."""
     text = table.text
-    if not any(sign in text for sign in ("#", "%", "//")):
+    if "#" not in text and "%" not in text and not ("/" in text and "//" in text):
         return table
     signed, number, at = {}, 1, 0
     for match in SIGNED.finditer(text):

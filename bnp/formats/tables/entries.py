@@ -57,7 +57,7 @@ class Entries:
             if empty:
                 reading.notes.remark(f"{counted(empty, 'row')} without any col")
         cols = cols.as_side(reading.notes)
-        cells = np.c_[rows.codes[has_col], cols.codes]
+        cells = np.stack([rows.codes[has_col], cols.codes], axis=1)
         matrix = self._of_cells((len(rows.names), len(cols.names)), cells, has_col, reading)
         return labelled(matrix, rows.names, cols.names)
 
@@ -87,13 +87,13 @@ class Entries:
         return graphs.of_edges(len(names), edges, names, lambda at: f"line {lines[at]}")
 
     def _has_col(self) -> Array:
-        return self.cols.where(bool)
+        return ~self.cols.among("")
 
     def _edges(self, reading: Reading) -> tuple[list[str], Array, Array]:
         has_col = self._has_col()
         ends = self.rows.joined(self.cols)
-        codes = ends.codes.reshape(-1, 2)
-        codes = np.where(has_col[:, None], codes, codes[:, :1]).ravel()
+        pairs = ends.codes.reshape(-1, 2)
+        codes = np.where(has_col[:, None], pairs, pairs[:, :1]).ravel()
         ends = replace(ends, codes=codes).taken(np.arange(len(codes))).as_side(reading.notes)
         return ends.names, ends.codes.reshape(-1, 2)[has_col], has_col
 

@@ -131,7 +131,8 @@ def doubt_last_lines(table: Table, reading: Reading) -> None:
         return bool(_SIGNS.search(text) or " " in text and PROSE.search(text))
 
     is_unlike = bool(starts) or is_worded(last[0][1]) and not any(map(is_worded, body[1:]))
-    if is_unlike and all(cells[0] and _is_apart(cells, body) for _, cells in last):
+    has_cells = any(kind_of(c) in (ZERO, ONE) or c[:1] == "[" for _, cells in last for c in cells)
+    if is_unlike and not has_cells and all(c[0] and _is_apart(c, body) for _, c in last):
         reading.notes.doubt(
             f"line {last[0][0]}, {quoted(_text(last[0][1]))}, is read as data; if it is a note, "
             f"say {ignoring([cells[0] for _, cells in last])}"

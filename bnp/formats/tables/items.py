@@ -19,9 +19,13 @@ def read_items(table: Table, reading: Reading, named: bool) -> Matrix:
     start, header = _start(table, reading, named)
     table.account(start, header, reading.notes)
     sample = [cells for number, cells in table.head if number >= start]
+    if not sample:
+        raise InputError("there are no rows below the header")
     entries = _entries(table, start, named, _is_padded(sample, reading))
     if named and table.holds_lists and all(len(cells) <= 2 for cells in sample):
         entries = entries.with_lists_split(reading)
+        if header is None and reading.header is None:
+            _doubt_first_list(entries, reading)
     if not named and all(map(WHOLE.fullmatch, table.head[-1][1])):
         _refuse_words(entries)
     if named and reading.graph:
@@ -55,7 +59,8 @@ def _is_padded(rows: Rows, reading: Reading) -> bool:
 
 
 def _entries(table: Table, start: int, named: bool, is_padded: bool) -> Entries:
-    names, lines, lengths, cols = [], [], [], FieldBuilder()
+    names: list[str] = []
+    lines, lengths, cols = [], [], FieldBuilder()
     for number, cells in trimmed(line for line in table if line[0] >= start):
         if named and not cells[0]:
             raise InputError(f"line {number}: the row's name is missing")
@@ -69,6 +74,15 @@ def _entries(table: Table, start: int, named: bool, is_padded: bool) -> Entries:
     rows = Field.of(names)
     rows = replace(rows, codes=np.repeat(rows.codes, lengths))
     return Entries(rows, cols.field(), np.repeat(np.array(lines, np.int64), lengths))
+
+
+def _doubt_first_list(entries: Entries, reading: Reading) -> None:
+    """A header in unknown words looks like a name with one item that no other has."""
+    is_first = entries.lines == entries.lines[0]
+    is_alone = is_first.sum() == 1 == entries.cols.among(entries.cols[0]).sum()
+    if is_alone and entries.cols[0] and len(entries.rows.names) > 2:
+        place = f"line {entries.lines[0]}, {quoted(entries.rows[0])},"
+        reading.notes.doubt(f"{place} may be a header; --header skips it")
 
 
 def _refuse_words(entries: Entries) -> None:
@@ -123,7 +137,9 @@ def _known_header(tops: Rows, lines: Rows, reading: Reading) -> int | None:
 
 def _is_title(cells: list[str], rows: Rows) -> bool:
     """A line with one cell is a row without items, unless it is words and no name below is."""
-    return len(cells) == 1 and " " in cells[0] and not any(" " in other[0] for other in rows)
+    if len(cells) > 1 or " " not in cells[0]:
+        return False
+    return ": " in cells[0] or not any(" " in other[0] for other in rows)
 
 
 def _is_odd(cells: list[str], rows: Rows) -> bool:

@@ -10,11 +10,12 @@ from bnp.formats.reading import Reading
 from bnp.formats.tables.table import Line, Rows, Table, column, repeats
 from bnp.formats.tables.words import DATE, PROSE, is_heading
 
+_DIGITS = re.compile(r"\d+")
 MOST_ABOVE = 6  # titles and a header
 
 
 def form(name: str) -> str:
-    return re.sub(r"\d+", "0", name)
+    return _DIGITS.sub("0", name)
 
 
 def shares_items(cells: list[str], rows: Rows) -> bool:
@@ -33,7 +34,8 @@ class ListLayout:
         self._table, self._reading = table, reading
         self.head: list[Line] = table.head[:]
         self.titles: list[list[str]] = []
-        while len(self.titles) < MOST_ABOVE - 1 and len(self.head) > 1 and self._is_title():
+        most_titles = 0 if reading.fields else MOST_ABOVE - 1  # the selection has taken them off
+        while len(self.titles) < most_titles and len(self.head) > 1 and self._is_title():
             self.titles.append(self.head.pop(0)[1])
         self.first, self._rest = self.head[0][1], [cells for _, cells in self.head[1:]]
 
@@ -140,7 +142,7 @@ class ListLayout:
 
     def _is_title(self) -> bool:
         cells, rest = self.head[0][1], [cells for _, cells in self.head[1:]]
-        if kind_of(cells[0]) != TEXT or any(form(cells[0]) == form(other[0]) for other in rest):
+        if kind_of(cells[0]) != TEXT or form(cells[0]) in map(form, set(column(rest, 0))):
             return False
         if shares_items(cells, rest[1:]) and not is_prose(cells, rest):
             return False  # it could be a name with its list

@@ -92,5 +92,6 @@ def listing_of(cells: Collection[str]) -> Listing:
     if any(item in cells for found in lists for item in found):
         return Listing.SURELY
     if not any(found and all(uses[item] > 1 for item in found) for found in lists):
-        return Listing.MAYBE
+        is_long = separator != "," and max(map(len, lists)) > 2
+        return Listing.LIKELY if is_long and len(lists) == 1 else Listing.MAYBE
     return Listing.SURELY if len(set(map(len, lists))) > 1 else Listing.LIKELY

@@ -100,16 +100,12 @@ def _read_body(table: Table, layout: ListLayout, reading: Reading) -> _Body:
     profiles = [replace(seen[at], field=field) for at, field in zip(places, fields)]
     body = _Body(lines, profiles, [seen[at] for at in range(width) if at not in places])
     if width == 2 + skip:
-        _refuse_lines(beyond.where(_is_filled), lines, table)
-    _refuse_lines(fields[1].where(ABSENT.__eq__) & fields[0].where(_is_filled), lines, table)
+        _refuse_lines(~beyond.among("", ABSENT), lines, table)
+    _refuse_lines(fields[1].among(ABSENT) & ~fields[0].among("", ABSENT), lines, table)
     if names and reading.fields and any(len(cells) > len(names) for cells in sample):
         number = next(at for at, cells in layout.head if len(cells) > len(names))
         reading.notes.doubt(f"line {number} has more cells than the header, so fields may shift")
     return _without_stray_lines(body, names, table, reading)
-
-
-def _is_filled(cell: str) -> bool:
-    return cell not in ("", ABSENT)
 
 
 def _refuse_lines(is_odd: Array, lines: Array, table: Table) -> None:
@@ -126,12 +122,12 @@ def _refuse_lines(is_odd: Array, lines: Array, table: Table) -> None:
 def _without_stray_lines(body: _Body, names: list[str], table: Table, reading: Reading) -> _Body:
     """Lines of separators only, and the header again, as in files that were joined."""
     rows, cols = body.fields[0].field, body.fields[1].field
-    is_nameless = ~rows.where(_is_filled)
-    for number in body.lines[is_nameless & cols.where(_is_filled)][:1]:
+    is_nameless = rows.among("", ABSENT)
+    for number in body.lines[is_nameless & ~cols.among("", ABSENT)][:1]:
         raise InputError(f"line {number}: a name is missing")
     is_header = np.zeros_like(is_nameless)
     if names[1:] and names[0] in rows.names:
-        is_header = rows.where(names[0].__eq__) & cols.where(names[1].__eq__)
+        is_header = rows.among(names[0]) & cols.among(names[1])
         for number in body.lines[is_header].tolist():
             reading.notes.skip(number, "header", (table.separator or " ").join(names))
     body = body.taken(~is_nameless & ~is_header)
@@ -144,8 +140,8 @@ def _question_totals(body: _Body, reading: Reading) -> None:
     rows, cols = body.fields[0].field, body.fields[1].field
     if all(map(str.isdecimal, rows.names)):
         return
-    lines = np.flatnonzero(rows.where(words.TOTAL.fullmatch))
-    lines = [at for at in lines.tolist() if kind_of(cols[at].strip(ABSENT)) != TEXT]
+    named = np.flatnonzero(rows.where(words.TOTAL.fullmatch)).tolist()
+    lines = [at for at in named if kind_of(cols[at].strip(ABSENT)) != TEXT]
     if lines:
         names = list(dict.fromkeys(rows[at] for at in lines))
         message = f"line {body.lines[lines[0]]}, {quoted(names[0])}, looks like a total"
@@ -231,7 +227,7 @@ def _values(body: _Body, value: Profile, table: Table, reading: Reading) -> Arra
     texts = [as_value(text.strip(ABSENT), with_verdicts=True) for text in value.field.names]
     kinds = np.array(list(map(kind_of, texts)))[value.field.codes]
     if table.separator is None:
-        for number in body.lines[value.field.where(ABSENT.__eq__)][:1]:
+        for number in body.lines[value.field.among(ABSENT)][:1]:
             raise InputError(f"line {number} has no value in {value}, but other lines have")
     is_refused = (kinds == TEXT) | (kinds == OTHER) & (not reading.support and not reading.graph)
     for at in np.flatnonzero(is_refused)[:1]:

@@ -57,6 +57,7 @@ def _find(name: str, cells: list[str]) -> list[int]:
 
 def _below_titles(table: Table, reading: Reading) -> tuple[Table, Reading]:
     """A field that is given by its name shows which line is the header."""
+    unselected = replace(reading, fields=())
     given = [*reading.fields, *(name for name, _ in reading.where)]
     names = [name for name in given if not name.isdecimal()]
     if names and reading.header is False and table.rows is None:
@@ -65,13 +66,13 @@ def _below_titles(table: Table, reading: Reading) -> tuple[Table, Reading]:
         lines = table.head[:_HEADER_AMONG]
         header = max(lines, key=lambda line: sum(bool(_find(name, line[1])) for name in names))
         if not any(_find(name, header[1]) for name in names):
-            header = ListLayout(table, reading).head[0]
+            header = ListLayout(table, unselected).head[0]
         reading = replace(reading, header=True)
     elif headers := [line for name in reading.ignore if (line := _header_with(name, table))]:
         header = headers[0]
         reading = replace(reading, header=reading.header is not False)
     elif given:
-        header = ListLayout(table, reading).head[0]
+        header = ListLayout(table, unselected).head[0]
     else:
         return table, reading
     titles = [line for line in table.head if line[0] < header[0]]
@@ -103,9 +104,9 @@ class _Fields:
     def __init__(self, table: Table, reading: Reading) -> None:
         self._table = table
         self.layout = layout = ListLayout(table, replace(reading, fields=()))
-        self.width = max(len(cells) for _, cells in layout.head)
         self.has_header = layout.header_answer
         self._names = table.head[0][1] if reading.header else layout.first
+        self.width = max(len(self._names), *(len(cells) for _, cells in layout.head))
         self.start = (table.head[0][0] if reading.header else layout.head[0][0]) + 1
         if self.has_header is False:
             self._names, self.start = [], self.start - 1

@@ -20,7 +20,7 @@ def without_totals(table: Table, reading: Reading) -> tuple[Table, Reading]:
     if len(table.head) < 3:
         return table, reading
     header, place = _total_field(table, reading) or (None, None)
-    first = header or ListLayout(table, reading).head[0]
+    first = header or ListLayout(table, replace(reading, fields=())).head[0]
     below = [line for line in table.head[: MOST_ABOVE + 1] if line[0] > first[0]]
     for line in [table.tail[-1], *below[:1]]:
         if _is_total_line(line, first[0], table, reading):
