@@ -181,3 +181,32 @@ def test_a_stop_at_an_infeasible_master_is_silent(capfd):
         result = bnp.solve(DOMINO, power=3, no_symmetry=True, initial="none", time_limit=limit)
         assert result.lower <= Fraction(2059, 149) <= result.upper
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(("problem", "value"), [("bp", 4), ("bc", 3)])
+def test_a_graph_has_factors_and_comes_back_from_its_file(problem, value, tmp_path):
+    result = bnp.solve(nx.complete_graph(5), problem, output=tmp_path / "result")
+    assert repr(result) == f"<Result {problem} = {value}, optimal, 5 vertices, {value} bicliques>"
+    u, v = result.factors()
+    assert ((u @ v + (u @ v).T > 0) == 1 - np.eye(5)).all()
+    (loaded,) = bnp.load(tmp_path / "result")
+    assert loaded == result and loaded.graph and loaded.verify()
+
+
+def test_a_doubtful_reading_warns_at_the_callers_line():
+    baskets = [("tea", "jam", "rye"), ("tea", "jam", "fig"), ("rye", "jam", "oat")]
+    for function in (bnp.read, bnp.solve):
+        with pytest.warns(bnp.ReadingWarning) as caught:
+            function(baskets)
+        assert caught[0].filename == __file__
+
+
+def test_what_was_read_can_be_solved():
+    found = bnp.read(ROOT / "instances" / "access.csv")
+    assert (found.shape, found.row_labels[0]) == ((6, 7), "ada")
+    assert bnp.solve(found, "bc") == bnp.solve(ROOT / "instances" / "access.csv", "bc")
+
+
+def test_import_loads_no_library():
+    code = "import sys, bnp; assert not {'numpy', 'typer'} & set(sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], env=ENVIRONMENT).returncode == 0

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import as_completed
-from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.powers import solve_powers
 from bnp.jobs.single import solve_instance
+from bnp.matrix import Matrix
 from bnp.methods.interface import Known, Method
 from bnp.options import MethodName, Options, Problem
 from bnp.proof.solution import stars
@@ -24,6 +25,8 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.pool import LocalPool
 from bnp_runtime.workers import Workers
 from pricers.local_search import local_search
+
+_STEP_WORK = 10**7  # enough to reach a method's kernels
 
 
 def _solved(name: str, options: Options) -> None:
@@ -45,41 +48,43 @@ def _plain_lp() -> None:
     _solved("random:24:24:0.5", Options())
 
 
-def _methods(problem: Problem) -> None:
-    matrix, options = family("polygon:7"), Options(problem)
+def _step_each_method(matrix: Matrix, problem: Problem) -> None:
+    """With a gap to close, whether or not a solve would ever give the method its turn."""
     portfolio = PARTS[problem]
-    kinds = [*portfolio.openers, *(k for lane in portfolio.lanes.values() for k in lane.kinds)]
-    known = Known(stars(matrix).value - 2, stars(matrix).value, stars(matrix))
-    for kind in kinds:
-        with Run.apart(options, Deadline()) as run:
-            if not issubclass(kind, Method) or not (method := kind(matrix, run)).applies():
+    in_lanes = [kind for lane in portfolio.lanes.values() for kind in lane.kinds]
+    solution = stars(matrix)
+    known = Known(solution.value - 2, solution.value, solution)
+    for kind in [*portfolio.openers, *in_lanes]:
+        if not issubclass(kind, Method):
+            continue
+        with Run.apart(Options(problem), Deadline()) as run:
+            method = kind(matrix, run)
+            if not method.applies():
                 continue
-            for _ in range(2 if method.price() else 1):
-                if method.step(10**7, known).finished:
-                    break
+            has_preparation = method.price() > 0  # which may take up its first step
+            if not method.step(_STEP_WORK, known).finished and has_preparation:
+                method.step(_STEP_WORK, known)
             method.close()
-    _solved("polygon:7", replace(options, method=MethodName.SAT, certify=True))
-    _solved("crown:4", replace(options, shortcuts=False))
 
 
-def _covers() -> None:
-    _methods(Problem.BC)
-
-
-def _partitions() -> None:
-    _methods(Problem.BP)
+def _integer(problem: Problem) -> None:
+    for name in ("polygon:7", "paley:13"):
+        _step_each_method(family(name), problem)
+        _solved(name, Options(problem, certify=True))
+    _solved("polygon:7", Options(problem, method=MethodName.SAT, certify=True))
+    _solved("crown:4", Options(problem, shortcuts=False))
 
 
 JOBS: dict[str, Callable[[], None]] = {
     "the pricers": _powers,
-    "the methods for covers": _covers,
+    "the methods for covers": partial(_integer, Problem.BC),
     "the LP without symmetry, and its verifier": _plain_lp,
-    "the methods for partitions": _partitions,
+    "the methods for partitions": partial(_integer, Problem.BP),
 }
 
 
 def compile_job(name: str) -> str:
-    jit.ALLOWANCE = 0
+    jit.ALLOWANCE = 0  # interpret nothing
     JOBS[name]()
     return name
 

@@ -1,11 +1,12 @@
 """The quantities that `bnp bounds` shows side by side."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import prod
 
 import flint
+import numpy as np
 
 from bnp.answer import Record, format_fields
 from bnp.instance import Instance
@@ -13,15 +14,18 @@ from bnp.jobs.context import Context
 from bnp.jobs.single import Outcome, solve_instance
 from bnp.jobs.supervisor import supervise
 from bnp.matrix import Matrix
-from bnp.methods.fooling import FoolingSearch
 from bnp.options import Options, Problem
+from bnp.state.ledger import Ledger
+from bnp.state.run import Run
+from bnp.structure.fooling import FoolingSearch
+from bnp.structure.inertia import MOST_VERTICES, QUICK_VERTICES, inertia
 from bnp.structure.rank import modular_rank
 from bnp.structure.twins import merge_twins
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
 
 _EXACT_RANK_WORK = 10**9  # rows * cols * rank that flint does within a second or so
-_FOOLING_WORK = 3 * 10**8
+_FOOLING_WORK = 3 * 10**8  # about a third of a second
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,11 @@ class Quantity:
     upper: Fraction
     reason: str
     outcome: Outcome | None = None
+
+    @staticmethod
+    def of(outcome: Outcome) -> "Quantity":
+        result = outcome.result
+        return Quantity(result.problem, result.lower, result.upper, result.reason, outcome)
 
     @property
     def status(self) -> str:
@@ -50,50 +59,87 @@ class Quantity:
         }
 
 
-def _rank(matrix: Matrix, deadline: Deadline) -> tuple[int, int]:
-    lower, upper = modular_rank(matrix, deadline), min(matrix.shape)
-    if lower < upper and matrix.size * upper <= _EXACT_RANK_WORK:
-        lower = upper = flint.fmpz_mat(matrix.dense().tolist()).rank()
-    return lower, upper
-
-
 def overview(instance: Instance, options: Options, context: Context) -> Iterator[Quantity]:
     """With free cells there is no rank. After a stop request the remaining bounds are trivial."""
-    cover = solve_instance(instance, replace(options, problem=Problem.BC_F), context)
+
+    def solved(problem: Problem, *known: Outcome) -> Outcome:
+        bounds = [outcome.bound for outcome in known]
+        return solve_instance(instance, replace(options, problem=problem), context, known=bounds)
+
+    fractional_cover = solved(Problem.BC_F)
     cores = [merge_twins(factor).matrix for factor in instance.factors]
-    ranks = [(min(1, *core.shape), min(core.shape)) for core in cores]
-    fooling = [min(1, *core.shape) for core in cores]
-    has_rank, deadline = (
-        not any(len(f.free) for f in instance.factors),
-        Deadline(options.time_limit),
-    )
-    ceiling = int(cover.result.upper)
+    if instance.is_graph:
+        yield _inertia(cores[0], options, context)
+    elif not any(len(factor.free) for factor in instance.factors):
+        yield _rank(cores, options, context)
+    yield _fooling_set(cores, int(fractional_cover.result.upper), options, context)
+    yield Quantity.of(fractional_cover)
+    cover = solved(Problem.BC, fractional_cover)
+    yield Quantity.of(cover)
+    fractional_partition = solved(Problem.BP_F, fractional_cover)
+    yield Quantity.of(fractional_partition)
+    yield Quantity.of(solved(Problem.BP, fractional_cover, cover, fractional_partition))
+
+
+def _rank(cores: Sequence[Matrix], options: Options, context: Context) -> Quantity:
+    deadline = Deadline(options.time_limit)
+    lowers = [min(1, *core.shape) for core in cores]
+    uppers = [min(core.shape) for core in cores]
 
     def search() -> None:
-        for place, core in enumerate(cores if ceiling else ()):
-            if has_rank:
-                ranks[place] = _rank(core, deadline)
-            found = FoolingSearch(core, random_state(options.seed))
-            found.run(min(ceiling, *core.shape), _FOOLING_WORK, deadline.flag)
-            fooling[place] = max(1, len(found))
+        for place, core in enumerate(cores):
+            if lowers[place] < uppers[place]:
+                lowers[place] = modular_rank(core, deadline)
+            if lowers[place] < uppers[place] and core.size * uppers[place] <= _EXACT_RANK_WORK:
+                lowers[place] = uppers[place] = flint.fmpz_mat(core.dense().tolist()).rank()
 
     supervise(search, deadline, context.stop)
-    if has_rank:
-        lower, upper = (Fraction(prod(side)) for side in zip(*ranks))
-        yield Quantity("rank", lower, upper, "exact elimination" if lower == upper else "a minor")
-    yield Quantity(
-        "fooling set", Fraction(prod(fooling)), Fraction(ceiling), "a set that was found"
-    )
-    known = [cover.bound]
-    for problem in (Problem.BC_F, Problem.BC, Problem.BP_F, Problem.BP):
-        outcome = cover
-        if problem != Problem.BC_F:
-            outcome = solve_instance(
-                instance,
-                replace(options, problem=problem),
-                context,
-                known=known if problem.integer else known[:1],
-            )
-            known.append(outcome.bound)  # bc_f bounds them all, and each of them bounds bp
-        result = outcome.result
-        yield Quantity(result.problem, result.lower, result.upper, result.reason, outcome)
+    lower, upper = Fraction(prod(lowers)), Fraction(prod(uppers))
+    return Quantity("rank", lower, upper, "exact elimination" if lower == upper else "a minor")
+
+
+def _inertia(graph: Matrix, options: Options, context: Context) -> Quantity:
+    """The larger of the numbers of positive and negative eigenvalues, which bounds bp.
+
+    Neither number is larger for an induced subgraph, so a graph that is too large gets a bound
+    from its vertices of highest degree.
+    """
+    run = Run(options, Deadline(options.time_limit), context.workers, Ledger())
+    vertices = graph.shape[0]
+    lower, upper = min(vertices, 1), max(vertices - 1, 0)
+    reason = "an edge" if vertices else "no edge"
+
+    def search() -> None:
+        nonlocal lower, upper, reason
+        degrees = np.bincount(graph.ones[:, 0], minlength=vertices)
+        part = graph.subgraph(np.sort(np.argsort(-degrees, kind="stable")[:MOST_VERTICES]))
+        run.deadline.check()
+        signs = run.call(part.shape[0] > QUICK_VERTICES, inertia, part)
+        lower = max(lower, *signs)
+        reason = f"{signs.positive} positive and {signs.negative} negative eigenvalues"
+        if part.shape[0] == vertices:
+            upper = lower
+        else:
+            reason += " of a subgraph"
+
+    if vertices:
+        supervise(search, run.deadline, context.stop)
+    return Quantity("inertia", Fraction(lower), Fraction(upper), reason)
+
+
+def _fooling_set(
+    cores: Sequence[Matrix], ceiling: int, options: Options, context: Context
+) -> Quantity:
+    """The product of the factors' fooling sets is one. None is larger than `ceiling`."""
+    deadline = Deadline(options.time_limit)
+    sizes = [min(1, *core.shape) for core in cores]
+
+    def search() -> None:
+        for place, core in enumerate(cores):
+            found = FoolingSearch(core, random_state(options.seed))
+            found.run(min(ceiling, *core.shape), _FOOLING_WORK, deadline.flag)
+            sizes[place] = max(1, len(found))
+
+    if ceiling:
+        supervise(search, deadline, context.stop)
+    return Quantity("fooling set", Fraction(prod(sizes)), Fraction(ceiling), "a set that was found")

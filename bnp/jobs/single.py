@@ -5,12 +5,12 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from bnp.answer import Answer, Record, Status
 from bnp.errors import printable
-from bnp.instance import Instance, fingerprint_of, ones_of, shape_of
+from bnp.instance import Factors, Instance, fingerprint_of, ones_of, shape_of
 from bnp.jobs.context import Context, Progress, open_context
 from bnp.jobs.supervisor import supervise
 from bnp.matrix import Matrix
@@ -95,31 +95,24 @@ def solve_instance(
     run = Run(options, deadline, context.workers, ledger)
     best = ledger.incumbent(WHOLE, factors, options)
     ledger.share(run.key("product", factors), best)
-
     for bound in known:
         best.offer_bound(bound)
+    if not ones_of(factors):
+        best.offer_solution(Solution.whole([]))
 
     def on_tick() -> None:
-        upper = best.known_upper and best.known_upper.value
+        upper = best.known_upper.value if best.known_upper else None
         seconds = time.monotonic() - start
         context.observe(Progress(instance.name, best.lower.value, upper, run.activity, seconds))
         context.save_if_due()
 
-    if not ones_of(factors):
-        best.offer_solution(Solution.whole([]))
     if not best.closed:
-        supervise(
-            lambda: driver.solve(factors, run, best),
-            deadline,
-            context.stop,
-            on_tick,
-            lambda: best.known_upper is not None,
-        )
+        search = partial(driver.solve, factors, run, best)
+        supervise(search, deadline, context.stop, on_tick, lambda: best.known_upper is not None)
 
     lower, upper = best.lower, best.upper
-    if options.problem == Problem.BC and upper.value and not upper.solution().factors:
-        trimmed = irredundant(reduce(Matrix.kron, factors), upper.solution())
-        upper = Upper(trimmed.value, lambda: trimmed)
+    if options.problem == Problem.BC:
+        upper = _trimmed(factors, upper)
     if lower.value > upper.value:
         raise AssertionError(f"the bounds cross: {lower.value} > {upper.value}")
     bicliques, averaging = lifted_and_checked(instance.factors, cores, upper, options.problem)
@@ -147,6 +140,14 @@ def solve_instance(
         lower,
         options.portable,
     )
+
+
+def _trimmed(factors: Factors, cover: Upper) -> Upper:
+    """The cover without the lines that it can spare. A product of covers is left as it is."""
+    if not cover.value or cover.solution().factors:
+        return cover
+    trimmed = irredundant(reduce(Matrix.kron, factors), cover.solution())
+    return Upper(trimmed.value, lambda: trimmed)
 
 
 def _status(gap: Fraction, deadline: Deadline) -> Status:

@@ -130,3 +130,10 @@ def test_help_loads_no_solver():
     done = subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT, check=True)
     assert "powers" in done.stdout
     assert "numpy" not in done.stderr
+
+
+def test_show_prints_what_is_read(cli, tmp_path):
+    (tmp_path / "named.csv").write_text(NAMED)
+    assert "[red]cy" in (text := cli("show", "named.csv").stdout) and "\x1b" not in text
+    (record,) = records(cli("show", "named.csv", "--json"))
+    assert (record["shape"], record["corner"]) == ([3, 3], DOMINO.tolist())

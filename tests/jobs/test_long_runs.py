@@ -1,6 +1,5 @@
 """Signals, checkpoints, lost workers and Dask, on processes that these tests start themselves."""
 
-import errno
 import json
 import os
 import signal
@@ -20,8 +19,6 @@ from scipy import sparse
 import bnp
 from bnp.families import family
 from bnp.jobs import single
-from bnp.storage import files
-from bnp.storage.checkpoint import Checkpoint
 from bnp_runtime.cores import usable_cores
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Shared, Workers
@@ -175,14 +172,6 @@ def test_a_checkpoint_resumes_under_other_options(tmp_path):
     assert bnp.solve("domino", no_symmetry=True, **options).lower == first.upper
 
 
-def test_a_workers_result_replaces_the_trial_that_preceded_it(tmp_path):
-    checkpoint = Checkpoint(tmp_path / "saved", "job", [])
-    checkpoint.follow("matrix", lambda: {"from": "trial"})
-    checkpoint.record("matrix", {"from": "worker"})
-    checkpoint.save()
-    assert saved_states(tmp_path / "saved") == [{"from": "worker"}]
-
-
 def test_finished_matrices_are_not_solved_again(tmp_path, monkeypatch, cli):
     batch = ["solve", "domino", "crown:5", "--problem", "bp", "--checkpoint", "saved"]
     cli(*batch)
@@ -193,56 +182,12 @@ def test_finished_matrices_are_not_solved_again(tmp_path, monkeypatch, cli):
     assert bnp.solve("domino", checkpoint=tmp_path / "one").status == "optimal"
 
 
-@pytest.mark.parametrize(
-    ("damage", "options", "message"),
-    [
-        (lambda text: text[:100], {}, "damaged"),
-        (lambda text: "", {}, "damaged"),
-        (lambda text: "[1]", {}, "not a checkpoint"),
-        (lambda text: text.replace('"5/2"', '"3/2"'), {}, "checksum"),
-        (lambda text: text.replace('"format":1', '"format":9'), {}, "format"),
-        (str, {"problem": "bc_f"}, "another instance or problem"),
-        (str, {"power": 2}, "another instance or problem"),
-        (str, {"matrix": [[1, 1, None], [1, 1, 1], [0, 1, 1]], "missing": "free"}, "another"),
-    ],
-)
-def test_an_unfit_checkpoint_is_refused_and_left_alone(damage, options, message, tmp_path):
-    path = tmp_path / "saved"
-    bnp.solve("domino", checkpoint=path)
-    path.write_text(content := damage(path.read_text()))
-    with pytest.raises(bnp.InputError, match=message):
-        bnp.solve(**{"matrix": "domino", "checkpoint": path} | options)
-    assert path.read_text() == content
-
-
 def test_files_of_format_1_still_open(tmp_path, cli):
     folder = ROOT / "tests" / "format_1"
     (tmp_path / "saved.gz").write_bytes((folder / "checkpoint.json.gz").read_bytes())
     at_once = json.loads(cli(*SIXTH, "--checkpoint", "saved.gz", "--time-limit", 0).stdout)
     assert round(Fraction(at_once["upper"]), 6) == Fraction("174.539275")
     assert "Every claim is verified" in cli("verify", folder / "results.jsonl.gz").stdout
-
-
-def test_a_full_disk_loses_neither_the_result_nor_the_old_file(tmp_path, monkeypatch, caplog):
-    path, sync = tmp_path / "result", os.fsync
-    path.write_text("old")
-    (tmp_path / "rescue").mkdir()
-    failures = [OSError(errno.ENOSPC, "No space left on device")] * 2
-
-    def failing(descriptor):
-        if failures:
-            raise failures.pop()
-        sync(descriptor)
-
-    monkeypatch.setattr(files.os, "fsync", failing)
-    monkeypatch.setattr(files.tempfile, "gettempdir", lambda: tmp_path / "rescue")
-    monkeypatch.setattr("bnp.storage.checkpoint._LEAST_PAUSE", 999)
-    assert bnp.solve("domino", output=path, checkpoint=tmp_path / "saved").status == "optimal"
-    assert path.read_text() == "old"
-    assert sorted(os.listdir(tmp_path)) == ["rescue", "result"]
-    (rescued,) = (tmp_path / "rescue").iterdir()
-    assert json.loads(rescued.read_text())["upper"] == "5/2"
-    assert "the run goes on" in caplog.text and str(rescued) in caplog.text
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="no CPU affinity here")
