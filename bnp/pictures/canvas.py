@@ -19,6 +19,7 @@ _MOST_CELLS = 2 * 10**7  # of a product that is multiplied out to be drawn
 _MOST_UNSORTED = 30  # lines; so few are easier to find in the user's order
 _LINE_INCHES = 0.115  # that the name of a line needs
 _LETTER_INCHES = 0.08
+_CELL_INCHES = 0.7  # at most, so that a small matrix does not dwarf its names
 _SMALL_INCHES = 3  # a smaller picture has no room for numbered ticks
 
 
@@ -94,10 +95,10 @@ class Canvas:
 
     def inches(self, usual: float, most: float) -> list[float]:
         """The height and the width: square cells, unless a side can grow to fit its names."""
-        cell = usual / max(self.shape)
+        cell = min(usual / max(self.shape), _CELL_INCHES)
         sides = []
         for size in self.shape:
             names_can_fit = size * _LINE_INCHES <= most
             line = max(cell, _LINE_INCHES) if names_can_fit else cell
-            sides.append(max(size * line, usual / 3))
+            sides.append(max(size * line, cell * max(self.shape) / 3))
         return sides

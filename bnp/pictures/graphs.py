@@ -66,8 +66,10 @@ def graph_figure(record: Record, axes: Any) -> Any:
     drawn, drawing = Drawn.of(record), _Drawing(record)
     if drawn.is_disjoint or axes is not None:
         if axes is None:
-            axes = new_figure(_INCHES, _INCHES + 0.5).subplots()
-        drawing.show(axes, drawn.bicliques, 0, min(axes.bbox.size) / axes.figure.dpi)
+            axes, inches = new_figure(_INCHES, _INCHES + 0.5).subplots(), _INCHES
+        else:
+            inches = min(axes.bbox.size) / axes.figure.dpi
+        drawing.show(axes, drawn.bicliques, 0, inches)
         title = drawn.title
         if not drawn.is_disjoint:
             title += "\nwhere they overlap, the larger one shows"

@@ -7,7 +7,7 @@ from bnp.pictures.canvas import Canvas
 from bnp.pictures.drawn import Drawn
 from bnp.pictures.style import new_figure
 
-_TITLE_INCHES = 1.6  # that a panel's title needs
+_TITLE_INCHES = 1.6  # that a title needs
 
 
 def matrix_figure(record: Record, axes: Any) -> Any:
@@ -24,7 +24,8 @@ def matrix_figure(record: Record, axes: Any) -> Any:
 def _in_one(drawn: Drawn, canvas: Canvas, axes: Any) -> Any:
     if axes is None:
         height, width = canvas.inches(7, 16)
-        axes = new_figure(width + 2, height + 2).subplots()
+        margin = min(max(height, width) / 3.5, 2)  # for the names and the title
+        axes = new_figure(max(width, _TITLE_INCHES) + margin, height + margin).subplots()
     else:
         width, height = axes.bbox.size / axes.figure.dpi
     canvas.show(axes, canvas.painted(drawn.bicliques), (height, width))
