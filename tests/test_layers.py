@@ -9,9 +9,10 @@ import pytest
 from tests.conftest import ROOT
 
 PLAIN_DATA = ["errors", "limits", "options", "matrix", "instance", "column", "families", "answer"]
+PLAIN_DATA += ["error_answer"]
 ROOMS = ["structure", "proof", "state", "asymptotic", "scip", "methods", "approximation"]
 ROOMS += ["derivations", "search", "formats", "keywords", "storage", "jobs", "pictures"]
-ROOMS += ["result", "api", "__init__", "cli", "__main__"]
+ROOMS += ["result", "error_api", "api", "__init__", "cli", "__main__"]
 # Each may import those before it.
 LAYERS = ["bnp_runtime", "pricers", *(f"bnp.{name}" for name in ["verify", *PLAIN_DATA, *ROOMS])]
 

@@ -121,7 +121,7 @@ def solve_instance(
         problem=options.problem.value,
         shape=shape_of(instance.factors),
         ones=ones_of(instance.factors),
-        status=_status(upper.value - lower.value, deadline),
+        status=status_of(upper.value - lower.value, deadline),
         lower=lower.value,
         upper=upper.value,
         seconds=time.monotonic() - start,
@@ -150,7 +150,7 @@ def _trimmed(factors: Factors, cover: Upper) -> Upper:
     return Upper(trimmed.value, lambda: trimmed)
 
 
-def _status(gap: Fraction, deadline: Deadline) -> Status:
+def status_of(gap: Fraction, deadline: Deadline) -> Status:
     if gap == 0:
         return "optimal"
     if deadline.interrupted:

@@ -17,7 +17,7 @@ def _as_text(name: str) -> str:
     return f"'{name}" if is_formula and kind_of(name) == TEXT else name
 
 
-def _csv(rows: Iterable[Iterable[object]]) -> bytes:
+def as_csv(rows: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows(rows)
     content = text.getvalue()
@@ -30,7 +30,7 @@ def _name(number: int, biclique: Biclique, problem: str) -> str:
     return f"B{number}"
 
 
-def _line_names(labels: Sequence[str] | None, count: int) -> list[str]:
+def line_names(labels: Sequence[str] | None, count: int) -> list[str]:
     return [_as_text(label) for label in labels or map(str, range(count))]
 
 
@@ -43,9 +43,9 @@ def factor_files(result: Answer) -> tuple[bytes, bytes]:
         _name(number, biclique, result.problem)
         for number, biclique in enumerate(result.bicliques, 1)
     ]
-    rows = _line_names(result.row_labels, result.shape[0])
-    cols = _line_names(result.col_labels, result.shape[1])
+    rows = line_names(result.row_labels, result.shape[0])
+    cols = line_names(result.col_labels, result.shape[1])
     return (
-        _csv([["", *names], *([row, *line] for row, line in zip(rows, left.tolist()))]),
-        _csv([["", *cols], *([name, *line] for name, line in zip(names, right.tolist()))]),
+        as_csv([["", *names], *([row, *line] for row, line in zip(rows, left.tolist()))]),
+        as_csv([["", *cols], *([name, *line] for name, line in zip(names, right.tolist()))]),
     )
