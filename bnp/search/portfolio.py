@@ -7,8 +7,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from bnp.approximation.methods import (
+    FoolingPacking,
+    LocalSearch,
+    NestedSearch,
+    RankOne,
+    heaviest_stars,
+)
+from bnp.approximation.undercover import ListedTree, PricedLp
 from bnp.derivations.adjacency import Adjacency
 from bnp.derivations.bipartite import Bipartite
+from bnp.derivations.exact_cover import ExactCover
 from bnp.derivations.factors import Factors, first_of_product
 from bnp.derivations.interface import Derivation, Stage, Subproblem
 from bnp.derivations.multiplied_out import MultipliedOut
@@ -50,6 +59,11 @@ def first_of_matrix(subproblem: Subproblem, run: Run) -> Findings:
     return Findings(bound=trivial_bound(matrix), upper=trivial_solution(matrix))
 
 
+def first_of_error(subproblem: Subproblem, run: Run) -> Findings:
+    assert subproblem.options.goal is not None
+    return Findings(upper=heaviest_stars(subproblem.factors[0], subproblem.options.goal))
+
+
 @dataclass(frozen=True)
 class Portfolio:
     openers: tuple[Kind, ...] = ()  # in turn; a method takes one short step
@@ -82,12 +96,27 @@ PARTS = {
     Problem.BC_F: Portfolio((Stars, Packing, CoverWalk, FoolingSets), LP),
     Problem.BP_F: Portfolio((Stars, Packing, FlipWalk, FoolingSets), LP),
 }
+LEAST_ERROR = Portfolio((LocalSearch,), {
+    "walk":    Lane(4,   (LocalSearch,)),
+    "packing": Lane(2,   (FoolingPacking,)),
+    "single":  Lane(1,   (RankOne,)),
+    "exact":   Lane(2,   (NestedSearch,)),
+    "cover":   Lane(0.5, (ExactCover,)),
+}, first_of_error)
+UNDERCOVER = Portfolio((LocalSearch,), {
+    "walk":    Lane(1,   (LocalSearch,)),
+    "packing": Lane(0.2, (FoolingPacking,)),
+    "model":   Lane(3,   (ListedTree, PricedLp)),
+    "cover":   Lane(0.5, (ExactCover,)),
+}, first_of_error)
 # fmt: on
 _ROLE_OF = {MethodName.BRANCH_AND_PRICE: "model", MethodName.SAT: "sat"}
 
 
 def portfolio_of(subproblem: Subproblem) -> Portfolio:
     options, stage = subproblem.options, subproblem.stage
+    if options.goal is not None:
+        return UNDERCOVER if options.goal.undercover else LEAST_ERROR
     if stage is Stage.AT_HAND:
         return Portfolio(first=first_of_product if len(subproblem.factors) > 1 else first_of_matrix)
     if len(subproblem.factors) > 1:

@@ -1,0 +1,130 @@
+"""The search for solutions: a small population, each of whose members has climbed to a standstill.
+
+A child takes the bicliques of both parents, drops the least useful, and climbs. Several climb side
+by side on threads. Their number and their seeds are fixed, so the workers change no result.
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from bnp.approximation.board import Board, Sets
+from bnp.approximation.moves import Scratch, clear_all, climb
+from bnp.approximation.table import Table
+from bnp.matrix import Lines
+from bnp_runtime.arrays import Array
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.jit import random_state
+
+_POPULATION = 12
+_PATIENCE = 20  # moves per biclique without gain, after which a climb is over
+_STALE_CHILDREN = 100  # without a new best, after which the population starts afresh
+_SLICE = 2 * 10**7  # the most work of one climb before the finished ones are replaced
+_CALL_WORK = 30_000  # of the Python around the kernels
+_THREAD_WORK = 10**6  # a slice of less is over before a thread has started
+
+
+@dataclass
+class _Climber:
+    sets: Sets
+    random: Array
+    error: int
+    scratch: Scratch | None = None  # None while `sets` may hold too many bicliques
+    failures: int = 0
+
+
+class Evolution:
+    def __init__(self, table: Table, seed: int) -> None:
+        self._board, self._rank, self._seed = Board.of(table), table.rank, seed
+        self._empty_error, self._patience = table.empty_error, _PATIENCE * (table.rank + 1)
+        self._random = np.random.default_rng(seed)
+        self._members: list[_Climber] = []
+        self._climbers: list[_Climber] = []
+        self._born = self._finished = self._stale = 0
+        self._best = self._board.sets_of([], self._rank)
+        self.error = table.empty_error
+        self.known_error = table.empty_error  # the least of any solution that it has been shown
+
+    def bicliques(self) -> list[Lines]:
+        """The best solution so far."""
+        return self._board.bicliques_of(self._best)
+
+    def adopt(self, bicliques: Sequence[Lines], error: int | None = None) -> None:
+        """Let a solution from elsewhere climb. One of too many bicliques has no error."""
+        if error is not None:
+            self.known_error = min(self.known_error, error)
+        self._add_climber(self._board.sets_of(bicliques, max(len(bicliques), self._rank)))
+
+    def run(self, target: int, work: int, deadline: Deadline, threads: int = 1) -> int:
+        """Search until the error is down to `target` or the work is done, and return the work."""
+        done = 0
+        with ThreadPoolExecutor(threads, "bnp-climb") as pool:
+            while done < work and self.error > target and not deadline.expired():
+                # On a large table the first climb is long, and should not share its time.
+                while len(self._climbers) < min(1 + self._finished, _POPULATION):
+                    self._add_climber(self._child())
+                share = min(max(work // len(self._climbers), 1), _SLICE)
+                each = pool.map if threads > 1 and share >= _THREAD_WORK else map
+                count = len(self._climbers)
+                done += sum(each(self._climb, self._climbers, [share] * count, [deadline] * count))
+                self._take_stock()
+        return done
+
+    def _add_climber(self, sets: Sets) -> None:
+        self._born += 1
+        self._climbers.append(
+            _Climber(sets, random_state(self._seed, self._born), self._empty_error)
+        )
+
+    def _child(self) -> Sets:
+        if len(self._members) < _POPULATION:
+            return self._board.sets_of([], self._rank)
+        first, second = (self._members[n].sets for n in self._random.permutation(_POPULATION)[:2])
+        order = self._random.permutation(2 * self._rank)
+        return Sets(*(np.concatenate(pair)[order] for pair in zip(first, second)))
+
+    def _climb(self, climber: _Climber, work: int, deadline: Deadline) -> int:
+        done = _CALL_WORK
+        if climber.scratch is None:
+            done += self._thin_out(climber)
+            climber.scratch = Scratch.of(climber.sets)
+        sets, scratch, patience = climber.sets, climber.scratch, self._patience - climber.failures
+        scratch.work[0] = 0
+        gain, failures = climb(
+            self._board, sets, sets.copy(), scratch, patience, work, climber.random, deadline.flag
+        )
+        climber.error -= int(gain)
+        climber.failures = failures if gain else climber.failures + failures
+        return done + int(scratch.work[0])
+
+    def _thin_out(self, climber: _Climber) -> int:
+        """Keeps the most useful bicliques, and counts their error. Returns the work."""
+        sets, scratch = climber.sets, Scratch.of(climber.sets)
+        losses, order = np.zeros((2, len(sets.rows)), np.int64)
+        clear_all(self._board, sets.copy(), scratch, losses, order)
+        kept = order[-self._rank :]
+        climber.sets = Sets(sets.rows[kept], sets.cols[kept])
+        climber.error -= int(losses[kept].sum())
+        return int(scratch.work[0])
+
+    def _take_stock(self) -> None:
+        for climber in self._climbers:
+            if climber.error < self.error:
+                self.error = climber.error
+                self.known_error = min(self.known_error, self.error)
+                self._best = climber.sets.copy()
+            if climber.failures >= self._patience:
+                self._admit(climber)
+        self._climbers = [c for c in self._climbers if c.failures < self._patience]
+
+    def _admit(self, child: _Climber) -> None:
+        """The child replaces a member of equal error, which is likely its like, or the worst."""
+        self._finished += 1
+        is_best = all(child.error < member.error for member in self._members)
+        self._stale = 0 if is_best else self._stale + 1
+        others = [member for member in self._members if member.error != child.error]
+        self._members = sorted([*others, child], key=lambda member: member.error)[:_POPULATION]
+        if self._stale >= _STALE_CHILDREN:
+            self._members, self._stale = [], 0
