@@ -96,6 +96,10 @@ PARTS = {
     Problem.BC_F: Portfolio((Stars, Packing, CoverWalk, FoolingSets), LP),
     Problem.BP_F: Portfolio((Stars, Packing, FlipWalk, FoolingSets), LP),
 }
+# fmt: on
+_ROLE_OF = {MethodName.BRANCH_AND_PRICE: "model", MethodName.SAT: "sat"}
+
+# fmt: off
 LEAST_ERROR = Portfolio((LocalSearch,), {
     "walk":    Lane(4,   (LocalSearch,)),
     "packing": Lane(2,   (FoolingPacking,)),
@@ -110,7 +114,6 @@ UNDERCOVER = Portfolio((LocalSearch,), {
     "cover":   Lane(0.5, (ExactCover,)),
 }, first_of_error)
 # fmt: on
-_ROLE_OF = {MethodName.BRANCH_AND_PRICE: "model", MethodName.SAT: "sat"}
 
 
 def portfolio_of(subproblem: Subproblem) -> Portfolio:
