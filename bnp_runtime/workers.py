@@ -1,7 +1,8 @@
 """Runs tasks in this process, in local workers or on any `Executor`, with the same results.
 
 A task is a pure function of shared data, which each worker receives once, and its own arguments.
-Results come back in the order of the tasks, so where a task ran never shows.
+Results come back in the order of the tasks, so where a task ran never shows. On this machine, tasks
+that release the GIL run on threads, which need no time to start and no copy of the data.
 """
 
 import logging
@@ -20,16 +21,18 @@ from concurrent.futures import (
     wait,
 )
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
-from bnp_runtime.deadline import Deadline
+from bnp_runtime.deadline import Deadline, Stopped
+from bnp_runtime.forking import works_for
 from bnp_runtime.notices import say_once
 from bnp_runtime.pool import LocalPool, NoWorkers
 from bnp_runtime.pool import WorkerError as WorkerError
 from bnp_runtime.startup import load_numba
 
 _START_AFTER = 0.6  # seconds of work worth sending before workers start; starting costs as much
-_LOCAL_MESSAGE = 0.002  # seconds that a task must take to repay the trip to a local worker
+_THREAD_MESSAGE = 0.0005  # seconds that a task must take to repay handing it to a thread
+_LOCAL_MESSAGE = 0.002  # the same for a local worker process
 _REMOTE_MESSAGE = 0.02  # the same for an executor that the caller gave
 _AHEAD = 4  # tasks in flight per worker, so that a slow one does not idle the rest
 _POLL = 0.05  # seconds between looks at the deadline
@@ -38,6 +41,15 @@ _KEPT_SHARES = 4  # a cluster's workers serve several runs, and must not keep th
 
 _shares: dict[str, Any] = {}  # in a worker: the shared data that it has received
 _shares_lock = threading.Lock()
+_gil_free: set[Callable[..., Any]] = set()
+
+Task = TypeVar("Task", bound=Callable[..., Any])
+
+
+def releases_gil(function: Task) -> Task:
+    """Marks a task that spends nearly all its time in kernels."""
+    _gil_free.add(function)
+    return function
 
 
 @dataclass(frozen=True)
@@ -55,8 +67,17 @@ def _run(function: Callable[..., Any], key: str, sent: Shared | None, arguments:
         _shares[key] = shared
         if len(_shares) > _KEPT_SHARES:
             del _shares[next(iter(_shares))]
+    return _timed(function, shared, arguments)
+
+
+def _timed(function: Callable[..., Any], shared: Shared, arguments: Any) -> tuple[Any, float]:
     start = time.perf_counter()
     return function(shared.value, *arguments), time.perf_counter() - start
+
+
+def _timed_on_thread(deadline: Deadline, *task: Any) -> tuple[Any, float]:
+    works_for(deadline)
+    return _timed(*task)
 
 
 class Workers:
@@ -66,6 +87,7 @@ class Workers:
         self._executor = executor
         self._pool: LocalPool | None = None
         self._spare: LocalPool | None = None
+        self._threads = ThreadPoolExecutor(count, "bnp-task")  # each starts when it is needed
         self._starting: list[Future[Any]] = []
         self._seconds_here = 0.0
         self._lock = threading.Lock()
@@ -81,6 +103,7 @@ class Workers:
         self.count = 1  # a search that is still unwinding must not start new processes
         for pool in filter(None, (self._pool, self._spare)):
             pool.shutdown()
+        self._threads.shutdown(wait=False)
 
     def map(
         self, function: Callable[..., Any], shared: Shared, tasks: Iterable[Any], deadline: Deadline
@@ -99,9 +122,13 @@ class Workers:
         try:
             while tasks:
                 deadline.check()
-                executor = self._choose(seconds, len(tasks))
+                executor = self._choose(function, seconds, len(tasks))
                 while executor and len(flying) < min(len(tasks), _AHEAD * self.count):
-                    flying.append(self._send(executor, function, shared, tasks[len(flying)]))
+                    task = function, shared, tasks[len(flying)]
+                    if executor is self._threads:
+                        flying.append(self._on_thread(deadline, *task))
+                    else:
+                        flying.append(self._send(executor, *task))
                 if flying:
                     try:
                         result, spent = self._await(flying[0], deadline)
@@ -111,11 +138,10 @@ class Workers:
                         continue
                     flying.popleft()
                 else:
-                    start = time.perf_counter()
-                    result = function(shared.value, *tasks[0])
-                    spent = time.perf_counter() - start
+                    result, spent = _timed(function, shared, tasks[0])
                     # The first call of a function also loads or compiles its kernels.
-                    self._seconds_here += spent if seconds and spent > _LOCAL_MESSAGE else 0
+                    if seconds and spent > _LOCAL_MESSAGE and function not in _gil_free:
+                        self._seconds_here += spent
                 seconds.append(spent)
                 yield tasks.popleft(), result
         finally:
@@ -142,7 +168,8 @@ class Workers:
             self._give_up(error)
         while tasks:
             deadline.check()
-            result = _call_watched(deadline, function, shared.value, *tasks[0])
+            # On a thread, so that the deadline is looked at as if a worker had the task.
+            result, _ = self._await(self._on_thread(deadline, function, shared, tasks[0]), deadline)
             on_result(tasks.popleft(), result)
             yield result
 
@@ -201,12 +228,27 @@ class Workers:
         logging.getLogger("pricers").warning("%s; going on without workers", error)
         self._executor, self._starting, self.count = None, [], 1
 
-    def _choose(self, seconds: list[float], waiting: int) -> Executor | None:
+    def _on_thread(self, deadline: Deadline, *task: Any) -> Future[Any]:
+        try:
+            return self._threads.submit(_timed_on_thread, deadline, *task)
+        except RuntimeError:
+            if self.count > 1:
+                raise
+            raise Stopped from None  # the workers were closed under a search that was left behind
+
+    def _choose(
+        self, function: Callable[..., Any], seconds: list[float], waiting: int
+    ) -> Executor | None:
+        """Where the next tasks should run; None for this thread."""
         recent = seconds[-16:]
         typical = sum(recent) / len(recent) if recent else float("inf")
         if self._executor is not None:
             return self._executor if typical > _REMOTE_MESSAGE else None
-        if typical < _LOCAL_MESSAGE or waiting < 2:
+        if waiting < 2 or self.count < 2:
+            return None
+        if function in _gil_free:
+            return self._threads if seconds and typical > _THREAD_MESSAGE else None
+        if typical < _LOCAL_MESSAGE:
             return None
         if self._seconds_here > _START_AFTER:
             self.start()
@@ -262,15 +304,6 @@ def _is_loss(error: BaseException | None) -> bool:
     return isinstance(error, BrokenExecutor | CancelledError) or (
         type(error).__name__ in ("KilledWorker", "FutureCancelledError")  # Dask's
     )
-
-
-def _call_watched(deadline: Deadline, function: Callable[..., Any], *arguments: Any) -> Any:
-    """Run a task on a thread, so that the deadline is looked at as if a worker had it."""
-    pool = ThreadPoolExecutor(1, "bnp-task")
-    try:
-        return Workers._await(pool.submit(function, *arguments), deadline)
-    finally:
-        pool.shutdown(wait=False)
 
 
 def _call(function: Callable[..., Any], *arguments: Any) -> Any:

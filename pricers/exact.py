@@ -15,7 +15,7 @@ import numpy as np
 
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
-from bnp_runtime.workers import Shared, Workers
+from bnp_runtime.workers import Shared, Workers, releases_gil
 from pricers import branch_bound
 from pricers.automorphisms import line_group
 from pricers.blocks import FORBIDDEN, Block, Blocks, Choice, block_weights, choose
@@ -72,6 +72,7 @@ def _explore(search: _Search, nodes: Array, budget: int) -> tuple[list[tuple[Arr
     return heavy, rest
 
 
+@releases_gil
 def proof_task(searches: list[_Search], index: int, nodes: Array) -> Any:
     return _explore(searches[index], nodes, TASK_VISITS)
 

@@ -10,7 +10,7 @@ from bnp_runtime import jit
 from bnp_runtime.arrays import Array, joined
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
-from bnp_runtime.workers import Shared, Workers
+from bnp_runtime.workers import Shared, Workers, releases_gil
 from pricers.blocks import Block, Blocks, Choice, block_weights, choose, complete, pack
 from pricers.branch_bound import search
 from pricers.exact import SMALL_ROWS
@@ -30,10 +30,12 @@ class Priced(NamedTuple):
     bound: float  # proved for every submatrix of every block; infinite if any was only sampled
 
 
+@releases_gil
 def sweep_task(blocks: Blocks, numbers: Array, weights: Array, floor: float) -> tuple[Array, ...]:
     return maximise_each(blocks, numbers, weights, floor)
 
 
+@releases_gil
 def climb_task(
     blocks: Blocks,
     jobs: list[tuple[int, Array, int]],

@@ -3,11 +3,13 @@
     min sum x   subject to   A x - s = demands,   x >= 0,   s >= 0 for covers and 0 for partitions.
 
 `ExactMaster` takes over a basis and pivots until it is optimal in rational arithmetic, which is
-nearly always at once. `repaired` makes any approximate solution feasible.
+nearly always at once. `solved_face` does the same for an interior point's equations, without pivots.
+`repaired` makes any approximate solution feasible.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +19,52 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
 _GRID = 2**100  # weights of orbits range over many orders of magnitude
+_DUAL_BITS = 40  # kept of a dual that may be chosen freely; an interior point knows fewer
+
+Weighted = list[tuple[Column, Fraction]]
+Dual = tuple[list[int], int]  # numerators and their denominator
+
+
+class Face(NamedTuple):
+    """Together as many equations on the duals as there are rows."""
+
+    columns: list[Column]  # they weigh 1
+    surplus_rows: list[int]  # their duals are 0
+    given_duals: dict[int, float]
+
+
+def _transposed(vectors: Sequence[Sparse]) -> list[Sparse]:
+    rows: list[Sparse] = [{} for _ in vectors]
+    for place, vector in enumerate(vectors):
+        for row, entry in vector.items():
+            rows[row][place] = entry
+    return rows
+
+
+def _vector_of(column: Column) -> Sparse:
+    return dict(zip(column.classes.tolist(), column.counts.tolist()))
+
+
+def solved_face(
+    face: Face, demands: Array, cover: bool, dense: DenseSolver
+) -> tuple[Weighted, Dual] | None:
+    """A feasible solution and a dual of the same value, which remains to be priced; or None."""
+    vectors = list(map(_vector_of, face.columns)) + [{row: -1} for row in face.surplus_rows]
+    used = len(vectors)
+    vectors += [{row: 1} for row in face.given_duals]
+    unit = 2 ** (_DUAL_BITS + int(demands.max()).bit_length()) if face.given_duals else 1
+    costs = [unit] * len(face.columns) + [0] * len(face.surplus_rows)
+    costs += [round(value * unit) for value in face.given_duals.values()]
+    try:
+        values = solve_sparse(_transposed(vectors), demands.tolist(), dense)
+        if min(values) < 0 or any(values[used:]):
+            return None
+        duals = [value / unit for value in solve_sparse(vectors, costs, dense)]
+    except ZeroDivisionError:
+        return None
+    if cover and min(duals) < 0:
+        return None
+    return [(c, x) for c, x in zip(face.columns, values) if x], over_one_denominator(duals)
 
 
 class ExactMaster:
@@ -33,13 +81,13 @@ class ExactMaster:
         self._singles = self.add(singles)  # they keep the problem feasible
         self._basis = self._singles[:]
         self._values: list[Fraction] = []
-        self.dual: tuple[list[int], int] = ([], 1)  # numerators and their denominator
+        self.dual: Dual = ([], 1)
 
     def add(self, columns: Sequence[Column]) -> list[int]:
         for column in columns:
             if column.key not in self._numbers:
                 self._numbers[column.key] = len(self._vectors)
-                self._vectors.append(dict(zip(column.classes.tolist(), column.counts.tolist())))
+                self._vectors.append(_vector_of(column))
                 self._columns.append(column)
         return [self._numbers[column.key] for column in columns]
 
@@ -47,7 +95,7 @@ class ExactMaster:
         if len(columns) + len(slack_rows) == self._rows:
             self._basis = [*slack_rows, *self.add(columns)]
 
-    def support(self) -> list[tuple[Column, Fraction]]:
+    def support(self) -> Weighted:
         pairs = sorted(zip(self._basis, self._values))
         return [(self._columns[v - self._rows], x) for v, x in pairs if v >= self._rows and x]
 
@@ -114,20 +162,17 @@ class ExactMaster:
         return [sum([values[r] * a for r, a in vector.items()]) for vector in self._vectors]
 
     def _solve(self, right: list[int]) -> list[Fraction]:
-        rows: list[Sparse] = [{} for _ in right]
-        for place, variable in enumerate(self._basis):
-            for row, entry in self._vectors[variable].items():
-                rows[row][place] = entry
+        rows = _transposed([self._vectors[variable] for variable in self._basis])
         return solve_sparse(rows, right, self._dense)
 
-    def _solve_dual(self, right: list[int]) -> tuple[list[int], int]:
+    def _solve_dual(self, right: list[int]) -> Dual:
         rows = [self._vectors[variable] for variable in self._basis]
         return over_one_denominator(solve_sparse(rows, right, self._dense))
 
 
 def repaired(
     weighted: Sequence[tuple[Column, float]], demands: Array, cover: bool, singles: Sequence[Column]
-) -> list[tuple[Column, Fraction]]:
+) -> Weighted:
     """Round the weights, scale a partition down until nothing is covered too often, and fill what
     is missing with single ones."""
     rounded = [(column, int(weight * _GRID)) for column, weight in weighted if weight * _GRID >= 1]

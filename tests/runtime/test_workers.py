@@ -2,6 +2,8 @@
 
 import operator
 import os
+import threading
+import time
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,7 +12,7 @@ import pytest
 import bnp
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.pool import LocalPool, NoWorkers, WorkerLost
-from bnp_runtime.workers import Shared, Workers
+from bnp_runtime.workers import Shared, Workers, releases_gil
 
 
 @pytest.fixture
@@ -53,3 +55,17 @@ def test_a_batch_goes_on_without_an_executor_that_is_shut_down(seconds_here, mon
     results = bnp.solve_all(["domino"] * 3, "bp_f", power=3, executor=executor, workers=2)
     assert [result.status for result in results] == ["optimal"] * 3
     assert seconds_here or "going on without workers" in caplog.text
+
+
+@releases_gil
+def nap(shared, number):
+    time.sleep(0.002)
+    return shared + number, os.getpid(), threading.get_ident()
+
+
+def test_tasks_that_release_the_gil_run_on_threads_and_end_in_order():
+    with Workers(2) as workers:
+        results = workers.map(nap, Shared(10), [(n,) for n in range(20)], Deadline())
+    sums, processes, threads = zip(*results)
+    assert sums == tuple(range(10, 30)) and set(processes) == {os.getpid()}
+    assert len(set(threads)) > 1

@@ -2,34 +2,47 @@
 
 Without symmetry the master is very degenerate, and the duals of the simplex method jump about for
 hundreds of rounds. Here each restricted master is solved only to a fraction of the current gap.
-What comes out is a choice of columns; SCIP finds their basis and prices on. So if the numbers
-break down, nothing is lost but time.
+What comes out is a basis for the exact solve, and a choice of columns from which SCIP goes on if
+that basis fails. So if the numbers break down, nothing is lost but time.
 """
 
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 from scipy import sparse
 
 from bnp.column import Column
+from bnp.methods.lp.crossover import Crossover, NoBasis
 from bnp.methods.lp.generation import Generation
 from bnp.methods.lp.interior import Point, iterates
+from bnp.proof.rational import Face
 from bnp.state.run import Run
-from bnp_runtime.arrays import flattened, joined
+from bnp_runtime.arrays import Array, flattened, joined
 
-_ADDED, _KEPT = 3, 4  # columns per row
-_GAP_SHARE = 0.1
+_ADDED, _KEPT = 3, 4  # columns per row, in each round
+_HANDED_OVER = 1.05  # columns per row for SCIP: a basis, and a few that are nearly in it
+_GAP_SHARE = 0.1  # of the gap, to which a restricted master is solved
+_WARM_GAP = 0.25  # a warm start moves inside by the gap, but by no more than this
 _FINAL_ERROR = 1e-9  # small enough to tell the columns of the optimum from the rest
+_CLOSE_ERROR = 1e-6  # a point that breaks down with less is still worth a crossover
 _MOST_ROUNDS = 60  # twice what it takes where it works
 _REPAIR_SHARE = 0.05  # of the time goes into exact solutions, which are all that a stop can keep
 
 
 class Central:
+    """The variables are the single ones, the other columns, and for covers the surpluses."""
+
     def __init__(self, generation: Generation, run: Run) -> None:
         self._generation, self._run, self._sizes = generation, run, generation.classes.sizes
-        self._columns = [c for c in generation.columns if c.counts.sum() > 1]
-        self._point: Point | None = None  # over the single ones, the columns, and any surpluses
+        self._columns = [
+            *generation.singles,
+            *(c for c in generation.columns if c.counts.sum() > 1),
+        ]
+        self._point: Point | None = None
+        self._crossover: Crossover | None = None
+        self._late: list[Column] = []  # that joined the crossover
         self._repair_at = time.monotonic() + 1
 
     def converge(self) -> None:
@@ -41,68 +54,106 @@ class Central:
                     break
         if (point := self._point) is not None:
             start = self._generation.columns
-            columns = [*self._generation.singles, *self._columns]
-            near = np.sort(point.slacks[: len(columns)])[: 21 * len(self._sizes) // 20][-1]
-            is_wanted = (point.x > point.slacks) | (point.slacks <= near)
-            self._generation.columns = [c for c, wanted in zip(columns, is_wanted) if wanted]
-            if point.error > 1e-6:  # it was cut short, so these alone may be infeasible
+            near = np.sort(point.slacks[: len(self._columns)])[
+                : int(_HANDED_OVER * len(self._sizes))
+            ]
+            is_wanted = (point.x > point.slacks) | (point.slacks <= near[-1])
+            self._generation.columns = [c for c, wanted in zip(self._columns, is_wanted) if wanted]
+            if point.error > _CLOSE_ERROR:  # it was cut short, so these alone may be infeasible
                 self._generation.add(start)
+
+    def optimal_face(self, heavier: Sequence[Column] = ()) -> Face | None:
+        """After `converge`: the equations of an optimum, or None if the crossover finds none.
+
+        `heavier` are columns that the last such optimum turned out to lack.
+        """
+        point = self._point
+        if point is None or point.error > _CLOSE_ERROR:
+            return None
+        try:
+            if self._crossover is None:
+                self._crossover = Crossover(*self._program(), point, self._run.deadline)
+            if heavier:
+                self._late += heavier
+                self._crossover.add(self._matrix_of(heavier))
+            basic, spare_rows = self._crossover.optimal_basis()
+        except NoBasis:
+            return None
+        surplus_rows = range(len(point.x) - len(self._columns))
+        variables: list[Column | int] = [*self._columns, *surplus_rows, *self._late]
+        chosen = [variables[place] for place in basic]
+        return Face(
+            columns=[variable for variable in chosen if isinstance(variable, Column)],
+            surplus_rows=[variable for variable in chosen if isinstance(variable, int)],
+            given_duals={row: point.y[row] / self._sizes[row] for row in spare_rows.tolist()},
+        )
+
+    def _matrix_of(self, columns: Sequence[Column]) -> sparse.csc_array:
+        """Each row is divided by its class's size."""
+        rows, starts = flattened([column.classes for column in columns])
+        entries = joined([column.counts for column in columns]) / self._sizes[rows]
+        return sparse.csc_array((entries, rows, starts), (len(self._sizes), len(columns)))
+
+    def _program(self) -> tuple[sparse.csc_array, Array]:
+        """The matrix and the costs of the restricted master."""
+        matrix = self._matrix_of(self._columns)
+        if self._run.problem.cover:
+            matrix = sparse.hstack([matrix, -sparse.eye_array(len(self._sizes))], format="csc")
+        return matrix, 1.0 * (np.arange(matrix.shape[1]) < len(self._columns))
 
     def _round(self, gap: float) -> float:
         """Solve until the duals call for columns, and add them. The gap, or 0 at the end."""
         generation, run, sizes = self._generation, self._run, self._sizes
-        columns, tolerance = [*generation.singles, *self._columns], _GAP_SHARE * gap
-        rows, starts = flattened([column.classes for column in columns])
-        entries = joined([column.counts for column in columns]) / sizes[rows]
-        matrix = sparse.csc_array((entries, rows, starts), (len(sizes), len(columns)))
-        if run.problem.cover:
-            matrix = sparse.hstack([matrix, -sparse.eye_array(len(sizes))], format="csc")
-        costs = 1.0 * (np.arange(matrix.shape[1]) < len(columns))
-        generation.forget(columns)
-        for point in iterates(matrix, costs, self._warm_start(matrix, costs, gap)):
+        matrix, costs = self._program()
+        tolerance = _GAP_SHARE * gap
+        generation.forget(self._columns)
+        start = self._warm_start(matrix, costs, gap)
+        for point in iterates(matrix, costs, start, run.workers.count):
             self._point = point
             run.deadline.check()
             run.spend(len(sizes) ** 3 // 100 + 60 * matrix.nnz)
             if point.error > max(tolerance, _FINAL_ERROR):
                 continue
-            self._offer(columns, point)
-            duals = point.y / sizes
-            duals = np.maximum(duals, 0) if run.problem.cover else duals
-            fresh = generation.price_centrally(duals, _ADDED * len(sizes), costs @ point.x)
-            if fresh is None or not fresh and point.error <= _FINAL_ERROR:
-                self._repair_at = 0
-                self._offer(columns, point)
+            is_final = point.error <= _FINAL_ERROR
+            if time.monotonic() >= self._repair_at:
+                self._offer(point)
+            duals, objective = point.y / sizes, costs @ point.x
+            if run.problem.cover:
+                duals = np.maximum(duals, 0)
+            fresh = generation.price_centrally(duals, _ADDED * len(sizes), objective, is_final)
+            if fresh is None or (is_final and not fresh):
+                self._offer(point)
                 break
             if fresh:
                 self._swap_in(fresh, point)
-                heaviest = max(duals[c.classes] @ c.counts for c in fresh[:10])
-                return min(1.0, 1 - point.y.sum() / heaviest / (costs @ point.x))
+                heaviest = duals[fresh[0].classes] @ fresh[0].counts
+                return min(1.0, 1 - point.y.sum() / heaviest / objective)
             tolerance = point.error / 100
         return 0
 
     def _swap_in(self, fresh: list[Column], point: Point) -> None:
-        rows = len(self._sizes)
-        slacks = point.slacks[rows : rows + len(self._columns)]
-        kept = np.sort(np.argsort(slacks, kind="stable")[: _KEPT * rows])
-        surpluses = np.arange(rows + len(self._columns), len(point.x))
+        """Keep the single ones and the columns of least reduced cost."""
+        rows, count = len(self._sizes), len(self._columns)
+        best = np.argsort(point.slacks[rows:count], kind="stable")[: _KEPT * rows]
+        kept = np.r_[:rows, rows + np.sort(best)]
         self._columns = [*(self._columns[place] for place in kept), *fresh]
         x, slacks = (
-            np.r_[values[:rows], values[rows + kept], np.full(len(fresh), new), values[surpluses]]
-            for values, new in ((point.x, 0), (point.slacks, 0))
+            np.r_[values[kept], np.zeros(len(fresh)), values[count:]]
+            for values in (point.x, point.slacks)
         )
-        self._point = Point(x, point.y, slacks, max(point.error, 1e-3))
+        self._point = Point(x, point.y, slacks, 1.0)
 
-    def _warm_start(self, matrix: sparse.csc_array, costs: np.ndarray, gap: float) -> Point | None:
+    def _warm_start(self, matrix: sparse.csc_array, costs: Array, gap: float) -> Point | None:
         """The last point, moved as far inside as the new columns are violated."""
-        if self._point is None or gap > 0.5:
+        if self._point is None:
             return None
         x, y, _, _ = self._point
+        gap = min(gap, _WARM_GAP)
         slacks = np.maximum(costs - matrix.T @ y, 0) + gap
         return Point(x + gap * gap * (costs @ x) / len(x) / slacks, y, slacks, gap)
 
-    def _offer(self, columns: list[Column], point: Point) -> None:
-        if (start := time.monotonic()) >= self._repair_at:
-            least = point.error * point.x.mean() / 100
-            self._generation.support = [(c, x) for c, x in zip(columns, point.x) if x > least]
-            self._generation.offer_repaired()
-            self._repair_at = start + (time.monotonic() - start) / _REPAIR_SHARE
+    def _offer(self, point: Point) -> None:
+        start, least = time.monotonic(), point.error * point.x.mean() / 100
+        self._generation.support = [(c, x) for c, x in zip(self._columns, point.x) if x > least]
+        self._generation.offer_repaired()
+        self._repair_at = start + (time.monotonic() - start) / _REPAIR_SHARE

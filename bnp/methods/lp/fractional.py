@@ -19,20 +19,19 @@ from bnp.methods.lp.initial import initial_columns
 from bnp.methods.lp.ladder import Ladder
 from bnp.proof.encoding import decode_lines, encode_lines
 from bnp.proof.linear import Sparse, solve_dense
-from bnp.proof.rational import ExactMaster
+from bnp.proof.rational import Dual, ExactMaster, Weighted, solved_face
 from bnp.proof.witness import by_dual
 from bnp.state.incumbent import Incumbent
 from bnp.state.run import Run
 from bnp.structure.classes import Classes
 from pricers.exact import TASK_VISITS, Proof
 
+_FEW_UNKNOWNS = 220  # flint solves a sparse system of this size before SciPy is imported
+_MOST_CROSSOVERS = 5  # if exact pricing still finds columns then, SCIP generates them faster
 _QUICK_UNKNOWNS = 500  # flint solves a sparse system of this size within a second
-_LONG_ROWS = 48  # exact pricing of a block with more takes seconds at least
 _VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
 _CENTRAL_ROWS = range(220, 8000)  # below, the simplex is as quick; above, a factor takes 500 MB
 _TURN = 256  # tasks; a proof that needs many turns may never end, and gives way to the ladder
-
-Dual = tuple[list[int], int]
 
 
 def solve_lp(factors: Factors, run: Run, best: Incumbent, known: Sequence[Lines] = ()) -> None:
@@ -60,15 +59,34 @@ class _Lp:
         else:
             run.ledger.keep(self._key, self._state)
 
-        if (
-            not run.options.no_proof
-            and np.diff(generation.blocks.blocks.row_start).max() > _LONG_ROWS
-        ):
-            run.workers.start()  # so that they are ready by the time of the proof
-        if self._wants_central():
-            from bnp.methods.lp.central import Central  # SciPy is slow to import
+        if not (self._wants_central() and self._solve_centrally()):
+            self._solve_by_simplex()
 
-            Central(generation, run).converge()
+    def _solve_centrally(self) -> bool:
+        """Whether that was all. Otherwise it leaves good columns for SCIP."""
+        from bnp.methods.lp.central import Central  # SciPy is slow to import
+
+        generation, run = self._generation, self._run
+        central = Central(generation, run)
+        central.converge()
+        if self._best.closed or run.options.configure is not None:
+            return self._best.closed
+        heavier: list[Column] = []
+        for _ in range(_MOST_CROSSOVERS):
+            run.activity.stage = "exact basis"
+            face = central.optimal_face(heavier)
+            if face is None:
+                break
+            solved = solved_face(face, self._classes.sizes, run.problem.cover, self._solve_dense)
+            if solved is None:
+                break
+            if not (heavier := self._settle(*solved)):
+                return True
+            generation.add(heavier)
+        return False
+
+    def _solve_by_simplex(self) -> None:
+        generation, run = self._generation, self._run
         needed: list[Column] = []  # what exact pricing found; it returns to every new master
         while not self._best.closed and (basis := generation.converge()):
             run.activity.stage = "exact basis"
@@ -79,10 +97,7 @@ class _Lp:
             exact.start_from(*basis)
             while True:
                 exact.optimise(run.deadline)
-                generation.offer(exact.support())
-                if run.options.no_proof or self._best.closed:
-                    return
-                if not (heavier := self._prove(exact.dual)):
+                if not (heavier := self._settle(exact.support(), exact.dual)):
                     return
                 needed += heavier
                 duals = np.array([y / exact.dual[1] for y in exact.dual[0]])
@@ -90,6 +105,11 @@ class _Lp:
                     break
                 exact.add(heavier)
             generation.add(needed)
+
+    def _settle(self, support: Weighted, dual: Dual) -> list[Column]:
+        """Offer an exact optimum of the master. Returns the columns that it still lacks."""
+        self._generation.offer(support)
+        return [] if self._run.options.no_proof or self._best.closed else self._prove(dual)
 
     def _wants_central(self) -> bool:
         """It pays where the columns are many and short beside the rows."""
@@ -99,6 +119,11 @@ class _Lp:
         return not is_plain and rows in _CENTRAL_ROWS and count > rows / 2
 
     def _solve_dense(self, rows: list[Sparse], right: list[int]) -> list[Fraction]:
+        if len(rows) > _FEW_UNKNOWNS:
+            from bnp.proof.refinement import solve_by_refinement  # SciPy is slow to import
+
+            if (values := solve_by_refinement(rows, right, self._run.deadline)) is not None:
+                return values
         return self._run.call(len(rows) > _QUICK_UNKNOWNS, solve_dense, rows, right)
 
     def _prove(self, dual: Dual, saved: Any = None) -> list[Column]:

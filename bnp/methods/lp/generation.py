@@ -33,6 +33,8 @@ _SMOOTHING = 0.8  # the weight of the past; 0.5 and 0.9 both need more rounds
 _FEW_COLUMNS = 40  # per round; more slow the LP down by more than they save in rounds
 _SLOW_ROUND = 10**9  # nanoseconds of pricing, beside which the LP can afford four times as many
 
+Starts = dict[int, list[Array]]  # promising rows, per block
+
 
 class Generation:
     def __init__(self, classes: Classes, run: Run, best: Incumbent) -> None:
@@ -96,7 +98,9 @@ class Generation:
         """Pricing may find any other column again."""
         self._keys = {column.key for column in kept}
 
-    def price_centrally(self, duals: Array, most: int, objective: float) -> list[Column] | None:
+    def price_centrally(
+        self, duals: Array, most: int, objective: float, is_final: bool
+    ) -> list[Column] | None:
         """Fresh columns, heaviest first; None if the generation is to end."""
         activity = self._run.activity
         activity.stage, activity.columns = "pricing on central duals", len(self._keys)
@@ -105,9 +109,7 @@ class Generation:
         self._run.spend(self._pricer.work)
         if self._best.closed:
             return None
-        priced = self._pricer.price(duals, 1.0, most, {}, 1)
-        self._offer_scaled(duals, priced.bound)
-        return self._fresh(map(Column.of_choice, priced.choices))
+        return self._search_until_found(duals, 1.0, most, {}, self._efforts if is_final else [1])
 
     def _price(self, master: Master) -> Answer:
         activity = self._run.activity
@@ -144,7 +146,12 @@ class Generation:
         most = max(few, len(duals) // (4 if self._pricer.large else 2))
         if floor and self._pricer.large and (columns := self._search_smoothed(duals, most, starts)):
             return columns
-        for effort in self._efforts:
+        return self._search_until_found(duals, floor, most, starts, self._efforts)
+
+    def _search_until_found(
+        self, duals: Array, floor: float, most: int, starts: Starts, efforts: Sequence[int]
+    ) -> list[Column]:
+        for effort in efforts:
             priced = self._pricer.price(duals, floor, most, starts, effort)
             if floor:
                 self._offer_scaled(duals, priced.bound)
