@@ -3,8 +3,8 @@
     min sum x   subject to   A x - s = demands,   x >= 0,   s >= 0 for covers and 0 for partitions.
 
 `ExactMaster` takes over a basis and pivots until it is optimal in rational arithmetic, which is
-nearly always at once. `solved_face` does the same for an interior point's equations, without pivots.
-`repaired` makes any approximate solution feasible.
+nearly always at once. `solved_face` does the same for an interior point's equations, without
+pivots. `repaired` makes any approximate solution feasible.
 """
 
 from collections.abc import Sequence

@@ -13,7 +13,8 @@ from bnp.families import family
 from bnp.matrix import Matrix
 from bnp.methods.first_order import FirstOrder
 from bnp.methods.interface import Known
-from bnp.methods.lp import central, fractional, interior
+from bnp.methods.lp import central, fractional
+from bnp.methods.lp.normal import NormalEquations
 from bnp.methods.set_cover import SetCover
 from bnp.options import Options, Problem
 from bnp.proof.solution import stars
@@ -38,19 +39,19 @@ def test_central_duals_agree_with_the_explicit_lp(cells, problem, no_symmetry):
     assert result.value == pytest.approx(explicit_value(cells, problem))
 
 
-@pytest.mark.parametrize("calls", [0, 3, 25])
+@pytest.mark.parametrize("calls", [0, 3, 15])
 @pytest.mark.parametrize("trouble", ["no factor", "nan"])
 def test_numerical_trouble_falls_back_on_the_simplex(calls, trouble, monkeypatch, capfd):
-    expected, factor, count = bnp.solve("random:14:14:0.6").upper, interior._factor, [0]
+    expected, factorise, count = bnp.solve("random:14:14:0.6").upper, NormalEquations.factorise, [0]
 
-    def failing(matrix, scales):
+    def failing(self, scales, is_rough):
         count[0] += 1
-        return factor(
-            matrix, scales * (1 if count[0] <= calls else -1 if trouble != "nan" else np.nan)
-        )
+        if count[0] > calls:
+            scales = scales * (np.nan if trouble == "nan" else -1)
+        factorise(self, scales, is_rough)
 
     monkeypatch.setattr(fractional._Lp, "_wants_central", lambda _: True)
-    monkeypatch.setattr(interior, "_factor", failing)
+    monkeypatch.setattr(NormalEquations, "factorise", failing)
     assert bnp.solve("random:14:14:0.6").lower == expected
     assert count[0] > calls and capfd.readouterr() == ("", "")
 
