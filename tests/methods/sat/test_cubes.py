@@ -79,8 +79,10 @@ def cubed_record():
 
 
 def witness(record):
-    (part,) = record["certificate"]["lower"]["witness"]["parts"]
-    return part["witness"]
+    found = record["certificate"]["lower"]["witness"]
+    while found["kind"] != "refutation":
+        found = found.get("parts", [found])[0]["witness"]
+    return found
 
 
 def on_steps(change):
