@@ -1,7 +1,5 @@
-"""python -m benchmarks.compare OTHER [--data DIR] [--only TEXT] [GROUP ...]
-
-Times the benchmarks' commands in this checkout and in another one, in turns. Exits with 1 if any
-is more than 15% slower here.
+"""Times the benchmarks' commands in this checkout and in another one, in turns. Exits with 1 if any
+is more than 15 percent slower here.
 """
 
 import argparse
@@ -45,7 +43,7 @@ def _in_turns(case: Case, other: Path) -> tuple[Measured, Measured]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(usage=__doc__)
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.compare", description=__doc__)
     parser.add_argument("other", type=Path, help="the folder of the other checkout")
     parser.add_argument("groups", nargs="*", help=", ".join(_groups(Path(), Path())))
     parser.add_argument("--data", type=Path, help="as for python -m benchmarks")

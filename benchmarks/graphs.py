@@ -72,6 +72,7 @@ def graphs(data: Path) -> str:
     labels = {name: f"`{name}`" for name in BUILT_IN}
     labels |= {str(data / "graphs" / file): file.partition(".")[0] for file in FILES}
     totals: dict[str, dict[int, float]] = {"bp": defaultdict(float), "bc": defaultdict(float)}
+    _baselines("paley:13", "bc")  # loads the kernel that lists the bicliques for HiGHS
     rows = []
     for name, label in labels.items():
         rows.append([label, *_cells(name, "bp", totals["bp"]), *_cells(name, "bc", totals["bc"])])

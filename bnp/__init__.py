@@ -2,17 +2,21 @@
 
 from bnp.answer import Biclique
 from bnp.api import load, maximal_bicliques, powers, read, solve, solve_all
+from bnp.error_api import Approximation, approximate, error_curve
 from bnp.errors import InputError
 from bnp.formats.reading import ReadingWarning
 from bnp.result import Result
 
 __version__ = "0.1.0"
 __all__ = [
+    "Approximation",
     "Biclique",
     "InputError",
     "ReadingWarning",
     "Result",
     "__version__",
+    "approximate",
+    "error_curve",
     "load",
     "maximal_bicliques",
     "powers",

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from bnp.answer import Biclique
+from bnp.error_answer import PROBLEMS, ErrorAnswer
+from bnp.error_api import Approximation, approximation_of
 from bnp.errors import InputError
 from bnp.formats.reading import Reading, ReadingKeywords
 from bnp.keywords import ListingKeywords, PowersKeywords, SolveKeywords, check_keywords
@@ -151,13 +153,21 @@ def read(source: Any, **keywords: Unpack[ReadingKeywords]) -> Input:
     return Input(found)
 
 
-def load(path: str | os.PathLike[str]) -> list[Result]:
-    """The results in a result file. Loading checks their form; `Result.verify` their claims."""
+def load(path: str | os.PathLike[str]) -> list[Any]:
+    """Each `Result` or `Approximation` in a result file.
+
+    Loading checks their form; their `verify` checks their claims.
+    """
     from bnp.storage import result_files
+
+    def loaded(stored: result_files.Stored) -> Result | Approximation:
+        if stored.record["problem"] in PROBLEMS:
+            return approximation_of(ErrorAnswer.of_record(stored.record), stored)
+        return result_of(result_files.answer_of(stored.record), stored)
 
     records = result_files.load(Path(path))
     try:
-        return [result_of(result_files.answer_of(stored.record), stored) for stored in records]
+        return list(map(loaded, records))
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -12,6 +12,7 @@ import typer
 
 import bnp
 from bnp.cli.parameters import (
+    APPROXIMATION,
     CHECKPOINT,
     FACTORS,
     JSON,
@@ -91,6 +92,16 @@ def bounds(instance: InstanceArgument, **keywords: Any) -> None:
     from bnp.cli.commands import Command, run_bounds
 
     run_bounds(Command(**keywords), instance)
+
+
+@app.command()
+@shared(APPROXIMATION, RUNNING, JSON, OUTPUT, FACTORS, READING)
+def approximate(instance: InstanceArgument, **keywords: Any) -> None:
+    """Find at most K bicliques with the fewest wrong cells, and bound that error."""
+    from bnp.cli.approximating import Asked, Command, run_approximate
+
+    asked = Asked(*map(keywords.pop, Asked._fields))
+    run_approximate(Command(**keywords), instance, asked)
 
 
 @app.command()

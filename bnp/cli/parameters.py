@@ -94,6 +94,14 @@ READING = [
     *_yes_or_no("--comments", "Whether a line such as #dev,ada is a comment."),
     *_switch("--undirected", "Read pairs as a graph's adjacency matrix; see also --graph."),
 ]
+APPROXIMATION = [
+    *_value("--rank", "K", int, "The most bicliques."),
+    *_value("--up-to", "K", int, "Instead, a table for each rank from 1 to K."),
+    *_switch("--undercover", "Cover no zero: in role mining, nobody gains a right."),
+    *_value("--zero-cost", "W", str, "Of a covered zero, such as 2 or 1/3. [default: 1]"),
+    *_value("--plot", "IMAGE", Path, "Draw the wrong cells, or the table (PNG, SVG or PDF)."),
+    *_value("--wrong-cells", "FILE", Path, "List the missed ones and the covered zeros as CSV."),
+]
 METHOD = _choice("--method", MethodName.AUTO, "For bp and bc: the portfolio, or one method alone.")
 LP = [
     *_switch("--no-proof", "Skip exact pricing: a solution and the cheap lower bounds."),

@@ -10,12 +10,13 @@ import numpy as np
 from bnp.asymptotic.entropy import entropy_bound
 from bnp.families import family
 from bnp.instance import Instance
+from bnp.jobs.approximating import approximate_instance
 from bnp.jobs.context import Context
 from bnp.jobs.powers import solve_powers
 from bnp.jobs.single import solve_instance
 from bnp.matrix import Matrix
 from bnp.methods.interface import Known, Method
-from bnp.options import MethodName, Options, Problem
+from bnp.options import ErrorGoal, MethodName, Options, Problem
 from bnp.proof.solution import stars
 from bnp.search.portfolio import PARTS
 from bnp.state.run import Run
@@ -75,11 +76,19 @@ def _integer(problem: Problem) -> None:
     _solved("crown:4", Options(problem, shortcuts=False))
 
 
+def _errors() -> None:
+    instance = Instance("", (family("polygon:7"),))
+    for goal in (ErrorGoal(3), ErrorGoal(3, undercover=True)):
+        outcome = approximate_instance(instance, Options(goal=goal), Context(Workers()))
+        Verifier().check(outcome.file_record())
+
+
 JOBS: dict[str, Callable[[], None]] = {
     "the pricers": _powers,
     "the methods for covers": partial(_integer, Problem.BC),
     "the LP without symmetry, and its verifier": _plain_lp,
     "the methods for partitions": partial(_integer, Problem.BP),
+    "the methods for the least error": _errors,
 }
 
 

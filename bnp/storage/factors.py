@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 
 from bnp.answer import Answer, Biclique
+from bnp.error_answer import ErrorAnswer
 from bnp.errors import InputError
 from bnp.formats.cells import TEXT, kind_of
 
@@ -34,7 +35,7 @@ def line_names(labels: Sequence[str] | None, count: int) -> list[str]:
     return [_as_text(label) for label in labels or map(str, range(count))]
 
 
-def factor_files(result: Answer) -> tuple[bytes, bytes]:
+def factor_files(result: Answer | ErrorAnswer) -> tuple[bytes, bytes]:
     """For a fractional problem, a biclique's name gives its weight."""
     if sum(result.shape) * len(result.bicliques) > _MOST_CELLS:
         raise InputError(f"--factors would write over {_MOST_CELLS:,} cells; use --json instead")
