@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bnp.errors import printable
 from bnp.verify.basics import Malformed, TooCostly
+from bnp.verify.limits import Budget
 from bnp.verify.records import Verifier, read_records
 
 _SUMMARIES = {
@@ -19,7 +20,7 @@ def _statuses(path: Path, thorough: bool) -> Iterator[int]:
     """Prints the verdict on each record of the file, and yields its exit status."""
     try:
         records = read_records(path, thorough)
-        verifier = Verifier(thorough, path.stat().st_size)
+        verifier = Verifier(budget=Budget.for_file(path.stat().st_size, thorough))
         for number, record in enumerate(records, 1):
             verdict = verifier.check(record)
             print(printable(f"{path}, record {number}: {verdict.title}"))

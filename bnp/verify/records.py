@@ -149,12 +149,11 @@ def _described(factors: list[Factor]) -> str:
 class Verifier:
     """Checks the records of one file in their order, since a later one may cite an earlier one.
 
-    Given the file's size, all records share one budget of work. Otherwise each has its own.
+    Given a budget, all records share it. Otherwise each has one of its own.
     """
 
-    def __init__(self, thorough: bool = False, file_size: int | None = None) -> None:
-        self._thorough = thorough
-        self._shared = None if file_size is None else Budget.for_file(file_size, thorough)
+    def __init__(self, thorough: bool = False, budget: Budget | None = None) -> None:
+        self._thorough, self._shared = thorough, budget
         self._cited: dict[Any, Fraction] = {}
 
     def check(self, record: Record) -> Verdict:

@@ -1,0 +1,199 @@
+"""Mutates valid records, and compares each claim that the verifier accepts with brute force.
+
+    python -m tests.verify.fuzzer --minutes 15 --seed 1
+
+Every mutant has a seed of its own, and the first one that fools or breaks the verifier is printed.
+"""
+
+import argparse
+import collections
+import contextlib
+import copy
+import functools
+import importlib
+import itertools
+import json
+import math
+import pkgutil
+import time
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+
+from bnp.verify.basics import Malformed
+from bnp.verify.limits import Budget
+from bnp.verify.records import Verifier
+from tests.oracles import kron
+from tests.verify import samples
+from tests.verify.brute_force import true_value
+from tests.verify.mutations import MUTATIONS, PROBLEMS
+
+_MOST_LINES = 10  # on a side, for brute force
+_TOLERANCE = 1e-6  # of HiGHS
+_WORK = 2 * 10**9  # for one mutant
+_UNFIT = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
+
+
+class Fooled(AssertionError):
+    pass
+
+
+def _sample_modules():
+    names = sorted(module.name for module in pkgutil.iter_modules(samples.__path__))
+    return [importlib.import_module(f"{samples.__name__}.{name}") for name in names]
+
+
+@functools.cache
+def sample_records():
+    records = [record for module in _sample_modules() for record in module.records()]
+    return json.loads(json.dumps(records))
+
+
+@functools.cache
+def _judges():
+    """For the other kinds of record, by problem."""
+    modules = [module for module in _sample_modules() if hasattr(module, "is_true")]
+    return {problem: module.is_true for module in modules for problem in module.PROBLEMS}
+
+
+def _dense(factor):
+    cells = np.zeros(factor["shape"], int)
+    for kind, key in ((1, "ones"), (2, "free")):
+        for row, col in factor[key]:
+            cells[row, col] = kind
+    return cells
+
+
+def _cells(record):
+    """The record's matrix, or None if it is too large for brute force."""
+    factors = record["certificate"]["factors"]
+    sizes = [math.prod(max(f["shape"][side], 1) for f in factors) for side in (0, 1)]
+    return kron(*map(_dense, factors)) if max(sizes) <= _MOST_LINES else None
+
+
+def _make_consistent(record):
+    """Mends the counts and sums, which would otherwise give a mutant away at once."""
+    factors = record["certificate"]["factors"]
+    record["shape"] = [math.prod(factor["shape"][side] for factor in factors) for side in (0, 1)]
+    ones = math.prod(len(factor["ones"]) for factor in factors)
+    record["ones"] = ones // 2 if record.get("graph") else ones
+    if record["problem"] in PROBLEMS:
+        upper = sum(Fraction(biclique["weight"]) for biclique in record["bicliques"])
+        record.update(upper=str(upper), value=float(upper))
+
+
+def mutant(seed):
+    random, records = Random(seed), sample_records()
+    record = copy.deepcopy(random.choice(records))
+    count = random.choice([1, 1, 1, 2, 2, 3, 5])
+    for mutate in random.choices(list(MUTATIONS), list(MUTATIONS.values()), k=count):
+        with contextlib.suppress(*_UNFIT):  # an earlier mutation may have broken what it needs
+            mutate(record, records, random)
+    if random.random() < 0.9:
+        with contextlib.suppress(*_UNFIT):
+            _make_consistent(record)
+    return json.loads(json.dumps(record))
+
+
+def _verdict(record):
+    return Verifier(budget=Budget(work=_WORK)).check(record)
+
+
+def _accepts(verdict, claim):
+    return any(line.startswith(claim) for line in verdict.verified)
+
+
+def _is_solution(record, cells):
+    coverage = np.full(cells.shape, Fraction(0))
+    for biclique in record["bicliques"]:
+        block, weight = np.ix_(biclique["rows"], biclique["cols"]), Fraction(biclique["weight"])
+        if not cells[block].all() or weight <= 0:
+            return False
+        coverage[block] += weight
+    held = (coverage + coverage.T if record.get("graph") else coverage)[cells == 1]
+    return (held >= 1).all() if record["problem"].startswith("bc") else (held == 1).all()
+
+
+def _false_asymptotic_claims(record, verdict):
+    """The limit lies between bc_f of the matrix, and the root of the value of any power."""
+    base, ends = _dense(record["certificate"]["factors"][0]), record["asymptotic"]
+    power = 2 if max(base.shape) ** 2 <= _MOST_LINES else 1
+    root = true_value(kron(*[base] * power), record["problem"]) ** (1 / power)
+    above = str(Fraction(root + _TOLERANCE))
+    greedy = record | {"asymptotic": {"lower": above, "upper": above}}
+    if _accepts(_verdict(greedy), "the asymptotic lower"):
+        yield "an asymptotic lower bound above the root of a power"
+    if _accepts(verdict, "the asymptotic upper"):
+        if Fraction(ends["upper"]) < true_value(base, "bc_f") - _TOLERANCE:
+            yield "the asymptotic upper bound"
+
+
+def _false_claims(record, verdict, cells):
+    if record["problem"] not in PROBLEMS:
+        if verdict and not _judges()[record["problem"]](record, cells):
+            yield "the record"
+        return
+    value = true_value(cells, record["problem"], record.get("graph", False))
+    lower, upper = Fraction(record["lower"]), Fraction(record["upper"])
+    if _accepts(verdict, "the upper bound"):
+        if upper < value - _TOLERANCE or not (record["averaged"] or _is_solution(record, cells)):
+            yield "the upper bound"
+    if _accepts(verdict, "the lower bound") and lower > value + _TOLERANCE:
+        yield "the lower bound"
+    # Whatever the mutant claims, its witness must not prove more than the truth.
+    greedy = record | {"lower": str(Fraction(value + 2 * _TOLERANCE))}
+    if _accepts(_verdict(greedy), "the lower bound"):
+        yield "a lower bound just above the value"
+    if verdict and record["status"] == "optimal" and abs(upper - Fraction(value)) > _TOLERANCE:
+        yield "the status"
+    if "asymptotic" in record:
+        with contextlib.suppress(Malformed):  # the greedy claim may get further than the mutant's
+            yield from _false_asymptotic_claims(record, verdict)
+
+
+def judge(record):
+    """What became of the record, in a word. Raises `Fooled` if a false claim was accepted."""
+    try:
+        verdict = _verdict(record)
+    except Malformed:
+        return "malformed"
+    if any(line.startswith("the record") for line in verdict.faults + verdict.unchecked):
+        if not verdict.verified:
+            return "no matrix"
+    cells = _cells(record)
+    if cells is None:
+        return "too large to judge"
+    if false_claims := list(_false_claims(record, verdict, cells)):
+        raise Fooled(f"accepted, but false: {', '.join(false_claims)}\n{verdict}")
+    return "verified" if verdict else "false" if verdict.faults else "not checked"
+
+
+def fuzz(seeds):
+    """How many mutants came to each end."""
+    outcomes = collections.Counter()
+    for seed in seeds:
+        record = mutant(seed)
+        try:
+            outcomes[judge(record)] += 1
+        except Exception as error:
+            error.add_note(f"mutant {seed}: {json.dumps(record)}")
+            raise
+    return outcomes
+
+
+def main():
+    parser = argparse.ArgumentParser(description="Fuzzes the verifier against brute force.")
+    parser.add_argument("--minutes", type=float, default=15)
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    end = time.monotonic() + 60 * arguments.minutes
+    seeds = itertools.count(arguments.seed * 10**9)
+    outcomes = fuzz(itertools.takewhile(lambda _: time.monotonic() < end, seeds))
+    counts = ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common())
+    print(f"{outcomes.total():,} mutants of {len(sample_records())} records: {counts}.")
+    print("No false claim was accepted.")
+
+
+if __name__ == "__main__":
+    main()
