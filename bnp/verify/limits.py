@@ -17,7 +17,7 @@ PYTHON_STEP = 200  # a turn of a plain Python loop
 SMALL_CHECK = 300_000  # some dozens of NumPy calls on small arrays
 
 # `--thorough` lifts these.
-WORK = 200 * 10**9  # for all records of a file, and as much again for each further megabyte
+WORK = 120 * 10**9  # for all records of a file, and as much again for each further megabyte
 MEMORY = 2 * 10**9  # bytes for one structure
 UNPACKED_BYTES = 2**26  # of any file; Python's objects take up to 25 times as much
 UNPACKED_RATIO = 50  # a larger file may unpack to so many times its size

@@ -67,6 +67,8 @@ def proved_bound(factors: list[Factor], problem: str, witness: Witness, report: 
 def _allow_number(value: Fraction, report: Report) -> None:
     """For one more sum or product with it."""
     longest = max(abs(value.numerator), value.denominator)
+    if longest < 2**64:
+        return
     report.afford(longest.bit_length(), limits.NUMBER_BITS, "arithmetic on such long numbers")
     report.spend(4 * product_steps(longest, longest), "arithmetic on such long numbers")
 

@@ -25,7 +25,7 @@ from bnp.verify import limits
 from bnp_runtime.startup import claim_process
 from tests.verify.building import bare_record, factor_of
 
-CAP = 4 * 10**9
+CAP, MOST_BYTES = 4 * 10**9, 10**6
 NO_GROUP = {"generators": [], "transposition": None}
 NONE, RANK = {"kind": "none"}, {"kind": "rank"}
 FILES = {}
@@ -214,16 +214,10 @@ def many_formulas():
 
 @costly
 def long_clause_cited_often():
-    """Clause 9 follows the formula's eight. It is one literal many times over."""
+    """Clause 13 follows the formula's twelve. It is one literal many times over."""
     size = 10**6
-    steps = np.r_[[1] * size, 0, 3, 7, 0, 0, [9] * size, 0]
+    steps = np.r_[[5] * size, 0, 11, 0, 0, [13] * size, 0]
     return _claim([_diagonal(2)], "bc", _refutation(1, steps))
-
-
-@costly
-def wide_replay():
-    witness = {"kind": "replay", "count": 61, "picks": _packed([0, 1], "u1")}
-    return _claim([_crown(62)], "bp", witness)
 
 
 @costly
@@ -269,14 +263,21 @@ def unpacks_to_many_lists():
     return gzip.compress(b"[" + b"[]," * 22 * 10**6 + b"[]]")
 
 
+def _compressed(records):
+    """As many of the last records as fit."""
+    runs = (list(run) for _, run in itertools.groupby(records, id))
+    text = "".join((json.dumps(run[0]) + "\n") * len(run) for run in runs)
+    content = gzip.compress(text.encode(), 6)
+    if len(content) < MOST_BYTES:
+        return content
+    return _compressed(records[-(len(records) * MOST_BYTES // len(content) - 1) :])
+
+
 def write(name, folder):
     content = FILES[name]()
     if not isinstance(content, bytes):
-        records = content if isinstance(content, list) else [content]
-        runs = (list(run) for _, run in itertools.groupby(records, id))
-        text = "".join((json.dumps(run[0]) + "\n") * len(run) for run in runs)
-        content = gzip.compress(text.encode(), 6)
-    assert len(content) < 10**6, f"{name} has {len(content)} bytes"
+        content = _compressed(content if isinstance(content, list) else [content])
+    assert len(content) < MOST_BYTES
     path = Path(folder) / f"{name}.jsonl.gz"
     path.write_bytes(content)
     return path

@@ -29,7 +29,6 @@ from tests.verify import samples
 from tests.verify.brute_force import true_value
 from tests.verify.mutations import MUTATIONS, PROBLEMS
 
-_MOST_LINES = 10  # on a side, for brute force
 _TOLERANCE = 1e-6  # of HiGHS
 _WORK = 2 * 10**9  # for one mutant
 _UNFIT = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
@@ -65,11 +64,16 @@ def _dense(factor):
     return cells
 
 
+def _most_lines(record):
+    """On a side, for brute force. An integer partition is by far the hardest for HiGHS."""
+    return 8 if record["problem"] == "bp" else 10
+
+
 def _cells(record):
     """The record's matrix, or None if it is too large for brute force."""
     factors = record["certificate"]["factors"]
     sizes = [math.prod(max(f["shape"][side], 1) for f in factors) for side in (0, 1)]
-    return kron(*map(_dense, factors)) if max(sizes) <= _MOST_LINES else None
+    return kron(*map(_dense, factors)) if max(sizes) <= _most_lines(record) else None
 
 
 def _make_consistent(record):
@@ -118,7 +122,7 @@ def _is_solution(record, cells):
 def _false_asymptotic_claims(record, verdict):
     """The limit lies between bc_f of the matrix, and the root of the value of any power."""
     base, ends = _dense(record["certificate"]["factors"][0]), record["asymptotic"]
-    power = 2 if max(base.shape) ** 2 <= _MOST_LINES else 1
+    power = 2 if max(base.shape) ** 2 <= _most_lines(record) else 1
     root = true_value(kron(*[base] * power), record["problem"]) ** (1 / power)
     above = str(Fraction(root + _TOLERANCE))
     greedy = record | {"asymptotic": {"lower": above, "upper": above}}

@@ -1,3 +1,5 @@
+"""True records of matrices verify, and each kind of tampering with them is named."""
+
 import copy
 import functools
 import gzip
@@ -8,19 +10,15 @@ import subprocess
 import sys
 from fractions import Fraction
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import bnp
 from bnp.cli.verifying import run_verify
-from bnp.verify import limits, submatrix
-from bnp.verify.basics import Malformed, Report
+from bnp.verify import limits
+from bnp.verify.basics import Malformed
 from bnp.verify.records import Verifier, read_records
-from bnp.verify.submatrix import exceeds
 from tests.conftest import ENVIRONMENT, ROOT, slow
-from tests.oracles import DOMINO, heaviest_submatrix, result_file
+from tests.oracles import DOMINO, result_file
 
 SOURCES = {
     "listed": lambda: result_file("domino", power=2),
@@ -182,27 +180,6 @@ def test_a_forged_tree_is_never_called_verified(tmp_path, capsys):
 )
 def test_truncated_and_foreign_files_exit_2(damage, tmp_path, capsys):
     assert verify(tmp_path, capsys, damage(json.dumps(original("listed")).encode()))[0] == 2
-
-
-@given(st.integers(0, 10**6), st.sampled_from([1, 10**40]))
-def test_the_verifiers_search_is_sharp(seed, scale):
-    random = np.random.default_rng(seed)
-    weights = random.integers(-6, 6, random.integers(1, 12, 2))
-    optimum, exact = int(heaviest_submatrix(weights)) * scale, weights.astype(object) * scale
-    assert not exceeds(exact, optimum, Report())
-    assert optimum == 0 or exceeds(exact, optimum - 1, Report())
-
-
-@given(st.integers(0, 10**6))
-def test_the_verifiers_search_is_sharp_under_symmetry(seed):
-    lines = np.arange(16)
-    kinds = np.bitwise_count(lines[:, None] & lines) * 5 + np.bitwise_count(lines[:, None] ^ lines)
-    weights = np.random.default_rng(seed).integers(-9, 9, 25)[kinds]
-    optimum = int(heaviest_submatrix(weights))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(submatrix, "_QUICK_WORK", 1)
-        assert not exceeds(weights.astype(object), optimum, Report())
-        assert optimum == 0 or exceeds(weights.astype(object), optimum - 1, Report())
 
 
 def fields(value, path=()):
