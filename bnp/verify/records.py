@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bnp.verify import fields, limits, values
+from bnp.verify import errors, fields, limits, values
 from bnp.verify.basics import Factor, Malformed, Report, require, shape_of
 from bnp.verify.fields import conform
 from bnp.verify.limits import SMALL_CHECK, Budget
@@ -24,11 +24,14 @@ class RecordKind(NamedTuple):
 
 
 _VALUES = RecordKind(fields.RECORD, values.claim_of, values.check_values)
+_ERRORS = RecordKind(errors.FORM, errors.claim_of, errors.check_errors)
 RECORD_KINDS = {  # by the record's "problem"
     "bp": _VALUES,
     "bc": _VALUES,
     "bp_f": _VALUES,
     "bc_f": _VALUES,
+    "least_error": _ERRORS,
+    "undercover": _ERRORS,
 }
 
 _FIELDS = {"format", "instance", "problem", "status", "lower", "upper", "bicliques"}

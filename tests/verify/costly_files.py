@@ -179,7 +179,7 @@ def many_classes():
 def hard_dual():
     weights = np.random.default_rng(0).integers(-1000, 1000, (75, 75))
     values = [[i, j, str(weight)] for (i, j), weight in np.ndenumerate(weights)]
-    return _claim([_full(75, 75)], "bp_f", _dual([None], values, 200_000))
+    return _claim([_full(75, 75)], "bp_f", _dual([None], values, 200_000)) | {"lower": "-1"}
 
 
 @costly

@@ -45,7 +45,8 @@ def test_costly_files_end_under_a_cap_of_4_gb(names):
     """With a small budget, so that those which use it up do so at once."""
     lines = costly_files("--work", "2e8" if names else "4e9", *names)
     assert len(lines) >= len(QUICK)
-    assert all("without --thorough" in line for line in lines if line.split(":")[0] in names)
+    for line in lines:
+        assert "without --thorough" in line or not names, line
 
 
 def test_a_long_refutation_is_not_checked(monkeypatch, capsys):

@@ -10,6 +10,7 @@ import subprocess
 import sys
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import bnp
@@ -19,6 +20,15 @@ from bnp.verify.basics import Malformed
 from bnp.verify.records import Verifier, read_records
 from tests.conftest import ENVIRONMENT, ROOT, slow
 from tests.oracles import DOMINO, result_file
+from tests.verify.building import star_record
+
+
+def antichain_in_a_sum():
+    cells, lines = 1 - np.eye(7, dtype=int), list(range(7))
+    part = {"rows": lines, "cols": lines, "ones": np.argwhere(cells).tolist()}
+    part["witness"] = {"kind": "antichain", "side": "rows", "lines": lines}
+    return star_record(cells, "bc", 5, {"kind": "sum", "fooling": [], "parts": [part]})
+
 
 SOURCES = {
     "listed": lambda: result_file("domino", power=2),
@@ -28,7 +38,7 @@ SOURCES = {
     "fooling": lambda: result_file("identity:4", "bc"),
     "rank": lambda: result_file("crown:5", "bp"),
     "product": lambda: result_file("domino", "bc", times="crown:4"),
-    "antichain": lambda: result_file("crown:7", "bc"),
+    "antichain": lambda: json.dumps(antichain_in_a_sum()),
     "tree": lambda: result_file("polygon:10", "bc"),
 }
 
