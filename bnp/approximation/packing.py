@@ -23,7 +23,9 @@ from bnp_runtime.jit import inlined, int64, kernel, random_below, random_state
 
 _MOST_MEMBERS = 200_000  # of all sets together, which the witness lists
 _MEMBERS_PER_ONE = 64  # more sets than this makes spread the load no better
-_MOST_CANDIDATES = 2000  # ones that a set is grown from
+_FEW_ONES = 3000  # a set grows from all of so few, and else from a sample
+_SAMPLE_PER_RANK = 25
+_PAIR_WORK, _CACHED_CELLS = 8, 10**5  # a pair costs three times as much in a larger table
 _SQUARINGS = 4  # a price is the 16th power of the relative load
 _STEEPEST = 4.0  # relative load; a higher one would overflow as a price
 _SWEEPS = 30  # over all sets, before their number is doubled
@@ -132,15 +134,19 @@ def _rebuild(
     rank: int,
     level: float,
     worth: float,
+    may_borrow: bool,
     random: Array,
 ) -> int:
-    """Tries a new set in each place of the span, from a part of a set. Returns the work."""
+    """Tries a new set in each place of the span, from a part of the old one or of another.
+
+    Returns the pairs of ones that it looked at.
+    """
     work, members = 0, growth.members
     for place in range(span[0], span[1]):
         old, old_size = sets.members[place], sets.sizes[place]
         _place(cells, old, old_size, int64(-1), level)
         model = place
-        if old_size <= rank or random_below(random, int64(4)) == 0:
+        if may_borrow and (old_size == 0 or random_below(random, int64(4)) == 0):
             model = random_below(random, span[1])
         given, chance = 0, random_below(random, int64(100))
         for at in range(sets.sizes[model]):
@@ -155,7 +161,7 @@ def _rebuild(
                 old[at] = members[at]
             sets.sizes[place] = size
         _place(cells, old, sets.sizes[place], int64(1), level)
-        work += 6 * looks + 40 * size * size
+        work += looks + 5 * size * size
     return work
 
 
@@ -173,7 +179,9 @@ class Packing:
         members = min(_MOST_MEMBERS, _MEMBERS_PER_ONE * table.all_ones)
         most_sets = max(members // (table.rank + 2), 1)
         self._sets = _Sets(np.zeros((most_sets, largest), np.int64), np.zeros(most_sets, np.int64))
-        count = min(len(ones), _MOST_CANDIDATES)
+        count = len(ones)
+        if count > _FEW_ONES:
+            count = min(count, _SAMPLE_PER_RANK * (table.rank + 10))
         self._growth = _Growth(
             np.zeros(largest, np.int64), np.zeros(count, np.int64), np.zeros(count)
         )
@@ -184,12 +192,20 @@ class Packing:
 
     def advance(self, work: int) -> int:
         """Rebuilds some sets, for about this work, and returns the work done."""
-        each = 6 * len(self._growth.candidates) * (self._rank + 2)
+        pair_work = _PAIR_WORK * (1 if self._cells.loads.size < _CACHED_CELLS else 3)
+        each = pair_work * len(self._growth.candidates) * (self._rank + 2)
         span = self._next, min(self._next + work // each + 1, self._used)
-        done = _rebuild(
-            self._cells, self._sets, self._growth, span, self._rank, self._level, self._worth,
+        prices, may_borrow = (self._level, self._worth), self._sweeps > 0
+        done = pair_work * _rebuild(
+            self._cells,
+            self._sets,
+            self._growth,
+            span,
+            self._rank,
+            *prices,
+            may_borrow,
             self._random,
-        )  # fmt: skip
+        )
         self._next = span[1] % self._used
         if self._next == 0:
             self._sweeps += 1

@@ -100,14 +100,14 @@ PARTS = {
 _ROLE_OF = {MethodName.BRANCH_AND_PRICE: "model", MethodName.SAT: "sat"}
 
 # fmt: off
-LEAST_ERROR = Portfolio((LocalSearch,), {
+LEAST_ERROR = Portfolio((), {
     "walk":    Lane(4,   (LocalSearch,)),
     "packing": Lane(2,   (FoolingPacking,)),
     "single":  Lane(1,   (RankOne,)),
     "exact":   Lane(2,   (NestedSearch,)),
     "cover":   Lane(0.5, (ExactCover,)),
 }, first_of_error)
-UNDERCOVER = Portfolio((LocalSearch,), {
+UNDERCOVER = Portfolio((), {
     "walk":    Lane(1,   (LocalSearch,)),
     "packing": Lane(0.2, (FoolingPacking,)),
     "model":   Lane(3,   (ListedTree, PricedLp)),

@@ -1,0 +1,59 @@
+"""The least error of a tiny matrix, by trying everything."""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import strategies as st
+
+from bnp.options import ErrorGoal
+
+
+def least_error(cells, rank, undercover=False, zero_cost=Fraction(1)):
+    """Every choice of the bicliques' lines on the shorter side; the other side follows."""
+    cells = np.asarray(cells)
+    cells = cells.T if cells.shape[1] > cells.shape[0] else cells
+    width, ones, zeros = cells.shape[1], (cells == 1).astype(int), (cells == 0).astype(int)
+    if rank >= width:
+        return Fraction(0)
+    unit = zero_cost.denominator
+    cost = cells.size * unit + 1 if undercover else zero_cost.numerator
+    is_covered = np.arange(2**width)[:, None] >> np.arange(width) & 1
+    errors = (1 - is_covered) @ ones.T * unit + is_covered @ zeros.T * cost  # [cols covered, row]
+    choices = np.array(list(itertools.combinations(range(2**width), rank)), int)
+    unions = [np.zeros(len(choices), int)]
+    for cols in choices.T:
+        unions += [union | cols for union in unions]
+    return Fraction(int(errors[np.array(unions)].min(axis=0).sum(axis=1).min()), unit)
+
+
+def error_of(cells, bicliques, zero_cost=Fraction(1)):
+    covered = np.zeros(np.shape(cells), bool)
+    for biclique in bicliques:
+        covered[np.ix_(biclique.rows, biclique.cols)] = True
+    return int((cells[~covered] == 1).sum()) + zero_cost * int((cells[covered] == 0).sum())
+
+
+@st.composite
+def matrices(draw):
+    """Of 0, 1 and 2 for a free cell, often with twins, and with at most 6 lines on one side."""
+    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    free = draw(st.sampled_from([0, 0, 0.15]))
+    shape = random.integers(4, 12), random.integers(4, 7)
+    cells = random.choice(3, shape, p=[0.4, 0.6 - free, free])
+    if draw(st.booleans()):
+        cells = np.concatenate([cells, cells[random.integers(len(cells), size=6)]])
+        cells[:, 0] = cells[:, -1]
+    cells[0, 0] = cells[0, -1] = 1
+    return cells.T if draw(st.booleans()) else cells
+
+
+RANKS = st.integers(1, 3)
+COSTS = st.sampled_from([Fraction(1), Fraction(1), Fraction(3), Fraction(1, 2), Fraction(5, 3)])
+GENERAL = st.builds(ErrorGoal, RANKS, st.just(False), COSTS)
+UNDERCOVERS = st.builds(ErrorGoal, RANKS, st.just(True))
+GOALS = GENERAL | UNDERCOVERS
+
+
+def optimum(cells, goal):
+    return least_error(cells, goal.rank, goal.undercover, goal.zero_cost)
