@@ -15,6 +15,7 @@ from bnp.jobs.single import Outcome, solve_instance
 from bnp.jobs.supervisor import supervise
 from bnp.matrix import Matrix
 from bnp.options import Options, Problem
+from bnp.proof.witness import Bound, by_fooling_set
 from bnp.state.ledger import Ledger
 from bnp.state.run import Run
 from bnp.structure.fooling import FoolingSearch
@@ -62,9 +63,8 @@ class Quantity:
 def overview(instance: Instance, options: Options, context: Context) -> Iterator[Quantity]:
     """With free cells there is no rank. After a stop request the remaining bounds are trivial."""
 
-    def solved(problem: Problem, *known: Outcome) -> Outcome:
-        bounds = [outcome.bound for outcome in known]
-        return solve_instance(instance, replace(options, problem=problem), context, known=bounds)
+    def solved(problem: Problem, *known: Bound) -> Outcome:
+        return solve_instance(instance, replace(options, problem=problem), context, known=known)
 
     fractional_cover = solved(Problem.BC_F)
     cores = [merge_twins(factor).matrix for factor in instance.factors]
@@ -72,13 +72,20 @@ def overview(instance: Instance, options: Options, context: Context) -> Iterator
         yield _inertia(cores[0], options, context)
     elif not any(len(factor.free) for factor in instance.factors):
         yield _rank(cores, options, context)
-    yield _fooling_set(cores, int(fractional_cover.result.upper), options, context)
+    ceiling = int(fractional_cover.result.upper)  # no fooling set is larger
+    fooling = _fooling_sets(cores, ceiling, options, context)
+    size = prod(bound.value for bound in fooling)  # a product of fooling sets is one
+    yield Quantity("fooling set", Fraction(size), Fraction(ceiling), "a set that was found")
     yield Quantity.of(fractional_cover)
-    cover = solved(Problem.BC, fractional_cover)
+
+    for_all = [fractional_cover.bound]
+    if len(cores) == 1:
+        for_all += fooling
+    cover = solved(Problem.BC, *for_all)
     yield Quantity.of(cover)
-    fractional_partition = solved(Problem.BP_F, fractional_cover)
+    fractional_partition = solved(Problem.BP_F, *for_all)
     yield Quantity.of(fractional_partition)
-    yield Quantity.of(solved(Problem.BP, fractional_cover, cover, fractional_partition))
+    yield Quantity.of(solved(Problem.BP, *for_all, cover.bound, fractional_partition.bound))
 
 
 def _rank(cores: Sequence[Matrix], options: Options, context: Context) -> Quantity:
@@ -127,19 +134,20 @@ def _inertia(graph: Matrix, options: Options, context: Context) -> Quantity:
     return Quantity("inertia", Fraction(lower), Fraction(upper), reason)
 
 
-def _fooling_set(
+def _fooling_sets(
     cores: Sequence[Matrix], ceiling: int, options: Options, context: Context
-) -> Quantity:
-    """The product of the factors' fooling sets is one. None is larger than `ceiling`."""
+) -> list[Bound]:
+    """The largest that a short search finds in each factor; at first a single one."""
     deadline = Deadline(options.time_limit)
-    sizes = [min(1, *core.shape) for core in cores]
+    bounds = [by_fooling_set(core.demands[:1].tolist()) for core in cores]
 
     def search() -> None:
         for place, core in enumerate(cores):
             found = FoolingSearch(core, random_state(options.seed))
             found.run(min(ceiling, *core.shape), _FOOLING_WORK, deadline.flag)
-            sizes[place] = max(1, len(found))
+            if len(found) > 1:
+                bounds[place] = by_fooling_set(found.ones())
 
     if ceiling:
         supervise(search, deadline, context.stop)
-    return Quantity("fooling set", Fraction(prod(sizes)), Fraction(ceiling), "a set that was found")
+    return bounds
