@@ -48,7 +48,10 @@ def text_format(text: str, extension: str) -> str | None:
         return "gexf"
     if re.search(r"^%%matrixmarket", start, re.IGNORECASE | re.MULTILINE):
         return "mtx"
-    if re.match(r'\[\s*([][{"\d]|$)|\{\s*["}]', start) or bracketed_rows(text) is not None:
+    if (
+        re.match(r"""\[\s*([][{"\d]|\(?'|$)|\{\s*(["'}]|\d+: )""", start)
+        or bracketed_rows(text) is not None
+    ):
         return "json"
     if re.search(r"^\s*graph\s*\[", start, re.MULTILINE):
         return "gml"

@@ -1,7 +1,9 @@
 """JSON and JSON Lines: rows, records, names with lists, and what pandas' `to_json` writes."""
 
+import ast
 import json
 import re
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +14,7 @@ from bnp.formats.records import of_frame, of_mapping, of_records
 from bnp.formats.syntax.pasted import bracketed_rows
 from bnp.matrix import Matrix
 
+_LONGEST_LITERAL = 10**7  # characters; Python's parser needs a hundred bytes for each
 _FILLED = re.compile(r"[^\s,]")
 
 
@@ -66,6 +69,18 @@ def _values_in_turn(text: str) -> list[Any]:
     return values
 
 
+def _python_literal(text: str) -> Any:
+    """Lists and dicts as Python prints them, which are parsed and never run. None for others."""
+    if len(text) > _LONGEST_LITERAL:
+        return None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            value = ast.literal_eval(text.strip())
+    except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
+        return None
+    return value if isinstance(value, list | dict) else None
+
+
 def _parsed(text: str) -> Any:
     try:
         return json.loads(text)
@@ -74,6 +89,8 @@ def _parsed(text: str) -> Any:
             return _values_in_turn(text)
         if (rows := bracketed_rows(text)) is not None:
             return rows
+        if (value := _python_literal(text)) is not None:
+            return value
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not JSON: {error.msg}") from None
     except RecursionError:

@@ -31,7 +31,7 @@ def option(flag: str, value: str) -> str:
 
 
 def ignoring(names: Sequence[str]) -> str:
-    return " ".join(option("--ignore", name) for name in names)
+    return " ".join(option("--ignore", name) for name in dict.fromkeys(names))
 
 
 def by_first_use(keys: Array) -> tuple[Array, Array]:

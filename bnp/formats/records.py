@@ -1,6 +1,7 @@
 """Rows, records and mappings, from Python or from JSON: cells, or else a table."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -75,7 +76,11 @@ def of_frame(
     )
     table = Table.of_rows([header, *lines] if header else lines)
     row_names = True if has_index else reading.row_names
-    return read_table(table, "", replace(reading, header=has_header, row_names=row_names))[0]
+    try:
+        return read_table(table, "", replace(reading, header=has_header, row_names=row_names))[0]
+    except InputError as error:  # the lines of the table are not those of any file
+        message = re.sub(r"^line (\d+)", lambda n: f"row {int(n[1]) - bool(header)}", str(error))
+        raise InputError(message) from None
 
 
 def _ordered(items: Any) -> list[Any]:

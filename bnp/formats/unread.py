@@ -84,6 +84,16 @@ _TEXT = (
         r"(---\s*)?([^\n:]+:\s*\n\s*- [^\n:]+:\s|- [^\n:]+:\s|[^\n:]+:[ \t]*\n +[^\n:]+:\s)",
         "convert it with yq -o=json FILE > out.json",
     ),
+    _Format(
+        "wiki table",
+        r"\{\| *class=|\|\|[^\n|]+\|\|[^\n|]+\|\||\|_\. |(\[[^\n]*\]\n)?\|={3,}\n",
+        "convert it with pandoc -t gfm",
+    ),
+    _Format(
+        "printed pandas Series",
+        r".*\n(Name: [^\n]*)?dtype: \w+\s*\Z",
+        "save it with to_csv, or give bnp the Series",
+    ),
     _Format("expanded SQL output", r"-\[ RECORD 1 \]|\*+ 1\. row \*+", _AS_CSV),
     _Format(
         "LIBSVM",

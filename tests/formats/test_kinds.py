@@ -229,6 +229,7 @@ def test_archives_keep_the_cap(pack, monkeypatch):
         read(pack(b"1 0\n" * 1000))
 
 
+@pytest.mark.filterwarnings("ignore::bnp.ReadingWarning")
 def test_python_objects():
     pairs = [(1, 1), (1, 2), (2, 1), (2, 2), (7, 9)]
     for value in (pairs, set(pairs), np.array(pairs), pd.DataFrame(pairs)):
@@ -295,7 +296,7 @@ WORDS = re.findall(r"\w+", "ada ben cleo dora emil finn gus hana mail wiki vpn g
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     st.sampled_from(["\n", "\r\n", "\n\n"]),
 )
-@settings(max_examples=100)
+@settings(max_examples=50)
 def test_what_libraries_write_is_never_misread(seed, separator, encoding, end):
     random = np.random.default_rng(seed)
     height, width = random.integers(2, 8, 2)

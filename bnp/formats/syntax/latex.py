@@ -5,12 +5,14 @@ import re
 from bnp.errors import InputError
 from bnp.formats.tables.table import Table
 
-_NAMES = r"[pbBvV]?(?:small)?matrix|array|tabular"
+_NAMES = r"[pbBvV]?(?:small)?matrix|array|tabular|longtable"
 BEGIN = re.compile(rf"\\begin\{{(?P<name>(?:{_NAMES})\*?)\}}")
 _ARGUMENTS = re.compile(r"(?:\[\w*\])?(?:\{(?:[^{}]|\{[^{}]*\})*\})?")  # such as {c|cc}
 _COMMENT = re.compile(r"(?<!\\)%.*")
 _ROW_END = re.compile(r"(\\\\(?:\[[^]\n]*\])?|\\cr\b)")
-_RULE = re.compile(r"\\(?:hline|hdashline|(?:top|mid|bottom)rule|c(?:line|midrule)\{[^{}]*\})")
+_RULE = re.compile(
+    r"\\(?:hline|hdashline|endhead|(?:top|mid|bottom)rule|c(?:line|midrule)\{[^{}]*\})"
+)
 _DOTS = re.compile(r"\\[cldv]?dots|\\multi(?:column|row)")
 _MARKS = {"checkmark": "✓", "times": "×", "bullet": "•", "cdot": "·", "ast": "*", "star": "*"}
 _COMMAND = re.compile(r"\\(?:text|cell)?color\{[^{}]*\}|\\([A-Za-z]+)|\\([&%_#$])|\\.|[{}$]")

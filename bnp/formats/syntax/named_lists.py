@@ -13,30 +13,75 @@ from bnp.formats.tables.table import Line, Table, repeats
 _NAMED = re.compile(
     r"""\s*("[^"]*"|[^\s"][^"\t;|]*?)(?:\s*:(?:\s+|$)|\s+(?:=|=>|->|--|→)(?:\s+|$))(.*)"""
 )
+_GROUP_FILE = re.compile(r"([^\s:]+):[^\s:]*:\d+:([^:]*)")  # Unix's, and what getent prints
+# These signs are also common within names, so they count only if the lists bear them out.
+_LOOSELY_NAMED = [
+    re.compile(r'([^\t,;|":]+):([^:]*)'),
+    re.compile(r'([^\t,;|"=]+)=([^=]*)'),
+    re.compile(r'([^\t,;|"]+?) - (.*)'),
+    re.compile(r'([^\s,;|"]+) +([^\t]*)'),
+]
 _BULLET = re.compile(r"\s*[-*]\s+(.*)")
 _SAMPLE = 200  # lines that decide whether a text is of this kind
 _LONGEST = 10**4  # characters of a line that are looked at for that
 
 
-def has_named_lists(text: str, reading: Reading) -> bool:
-    """Whether nearly all of the first lines are, and their lists are no rows of cells."""
+def line_pattern(text: str, reading: Reading) -> re.Pattern[str] | None:
+    """What splits a line into its name and its list. None if the text is not of this kind."""
     lines = [line[:_LONGEST] for line in text[: 10**6].split("\n", _SAMPLE)[:_SAMPLE]]
-    lines = [line for line in lines if line.strip(" -.") and not SIGNED.match(line)]
-    plain = [line for line in lines if not _BULLET.match(line)]
-    named = [found for line in plain if (found := _NAMED.match(line))]
-    if 3 * len(named) < 2 * len(plain) or not named or reading.format in ("dense", "fimi"):
-        return False
-    if any("," in found[1] and found[1][0] != '"' for found in named):
-        # `Lind, Ada: mail`, unless it is a table whose cells have colons
-        if any(": " in found[2] for found in named) or not all(", " in line for line in plain):
-            return False
+    lines = [
+        line
+        for line in lines
+        if line.strip(" -.") and not (SIGNED.match(line) or _BULLET.match(line))
+    ]
+    if not lines or reading.format in ("dense", "fimi"):
+        return None
+    if all(map(_GROUP_FILE.fullmatch, lines)):
+        return _GROUP_FILE
+    named = _matches(_NAMED, lines)
+    if 3 * len(named) >= 2 * len(lines):
+        return None if _are_cells(named, reading) or _are_fields(named, lines) else _NAMED
+    for pattern in _LOOSELY_NAMED if reading.format != "pairs" else ():
+        named = _matches(pattern, lines)
+        if len(named) == len(lines) and _are_lists(named) and not _are_cells(named, reading):
+            return pattern
+    return None
+
+
+def _matches(pattern: re.Pattern[str], lines: list[str]) -> list[re.Match[str]]:
+    return [found for line in lines if (found := pattern.fullmatch(line))]
+
+
+def _are_cells(named: list[re.Match[str]], reading: Reading) -> bool:
+    """As in `ada: 1 0 1`."""
     lists = [re.split(r"[\s,;|]+", found[2].strip(" []")) for found in named if found[2].strip()]
     cells = {as_value(cell) for cells in lists for cell in cells}
-    are_cells = cells <= {"0", "1", "?", "*"} or reading.support and TEXT not in map(kind_of, cells)
-    return not (lists and are_cells and len(set(map(len, lists))) == 1)
+    if len(set(map(len, lists))) != 1:
+        return False
+    are_bits = all(re.fullmatch("[01?*]|[01]{3,}", cell) for cell in cells)
+    return are_bits or reading.support and TEXT not in map(kind_of, cells)
 
 
-def named_lists_table(text: str, reading: Reading) -> tuple[Table, Reading]:
+def _are_fields(named: list[re.Match[str]], lines: list[str]) -> bool:
+    """As in `ada,app: read`, and not as in `Lind, Ada: mail`."""
+    if not any("," in found[1] and found[1][0] != '"' for found in named):
+        return False
+    return any(": " in found[2] for found in named) or not all(", " in line for line in lines)
+
+
+def _are_lists(named: list[re.Match[str]]) -> bool:
+    """Whether a first item comes later in another list, or the sign is the only separator."""
+    if not any(re.search(r"[\s,;|]", found[0].strip()) for found in named):
+        return True
+    lists = [[item.strip() for item in re.split("[,;|]", found[2])] for found in named]
+    firsts = {items[0] for items in lists if kind_of(items[0]) == TEXT}
+    is_shared = any(firsts.intersection(items[1:]) for items in lists)
+    return is_shared and not repeats([found[1] for found in named])
+
+
+def named_lists_table(
+    text: str, pattern: re.Pattern[str], reading: Reading
+) -> tuple[Table, Reading]:
     named: dict[int, tuple[str, str]] = {}  # by line: the name, and the text of its list
     bullets: dict[int, list[str]] = {}  # the items below the name of that line
     for number, line in enumerate(text.split("\n"), 1):
@@ -44,8 +89,8 @@ def named_lists_table(text: str, reading: Reading) -> tuple[Table, Reading]:
             reading.notes.skip(number, "comment", line)
         elif named and (bullet := _BULLET.match(line)):
             bullets.setdefault(next(reversed(named)), []).append(bullet[1].strip().strip("'\""))
-        elif found := _NAMED.match(line):
-            named[number] = found[1].strip("'\""), found[2].strip()
+        elif found := pattern.fullmatch(line):
+            named[number] = found[1].strip(" '\""), found[2].strip()
         elif line.strip():
             named[number] = line.strip(), ""
     if records := _records(named):

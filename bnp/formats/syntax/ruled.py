@@ -1,5 +1,6 @@
 """Tables that are drawn with rules and boxes: by Markdown, SQL shells, PowerShell and tabulate."""
 
+import math
 import re
 from dataclasses import replace
 from itertools import pairwise
@@ -48,14 +49,13 @@ def ruled_table(text: str, reading: Reading, separator: str | None = None) -> tu
     is_barred = bool(barred) and (
         _BAR.search(content[header]) if header else separator_of("\n".join(barred)) in ("|", None)
     )
-    below = {number: line for number, line in content.items() if number >= header}
+    rows = _aligned_rows(content, header)
     if separator is None and is_barred:
-        is_boxed = any(
-            line.lstrip()[0] in _BARS and line.rstrip()[-1] in _BARS for line in barred[:1]
-        )
+        is_boxed = barred[0].lstrip()[0] in _BARS and barred[0].rstrip()[-1] in _BARS
         table = Table(rows=[(n, _between_bars(line, is_boxed)) for n, line in content.items()])
-    elif separator is None and header and (cuts := _cuts(rule, below)):
-        table = Table(rows=[(n, _cut(line, cuts, n in below)) for n, line in content.items()])
+    elif separator is None and header and (cuts := _cuts(rule, list(rows.values()))):
+        cut = [(n, _cut(line, cuts) if n in rows else [line]) for n, line in content.items()]
+        table = Table(rows=cut)
     else:
         plain = "\n".join(lines.get(number, "") for number in range(1, text.count("\n") + 2))
         table = delimited_table(plain, reading, separator)
@@ -113,16 +113,21 @@ def _between_bars(line: str, is_boxed: bool) -> list[str]:
     return cells
 
 
-def _cuts(rule: str, lines: Lines) -> list[int] | None:
-    """For each gap in the rule, a position at which every line has a space.
+def _aligned_rows(content: Lines, header: int) -> Lines:
+    """The header and the lines below, but for a footer: it is set off, and is not padded."""
+    numbers = [number for number in content if number >= header]
+    end = min((n for n in numbers[2:][-3:] if n - 1 not in content), default=math.inf)
+    return {
+        number: content[number]
+        for number in numbers
+        if "  " in content[number].strip() or number < end and content[number][0] != "("
+    }
 
-    The lines that follow a blank line at the end may be a footer, and have no say.
-    """
+
+def _cuts(rule: str, rows: list[str]) -> list[int] | None:
+    """For each gap in the rule, a position at which every row has a space."""
     if not re.fullmatch(r"[-= ─]+", rule):
         return None
-    numbers = list(lines)
-    end = next((n for n in numbers[2:][-3:] if n - 1 not in lines), numbers[-1] + 1)
-    rows = [line for number, line in lines.items() if number < end and line[0] != "("]
     cuts = []
     for gap in re.finditer(r"(?<=\S) +(?=\S)", rule):
         free = [at for at in range(*gap.span()) if all(row[at : at + 1] in " " for row in rows)]
@@ -132,9 +137,7 @@ def _cuts(rule: str, lines: Lines) -> list[int] | None:
     return cuts
 
 
-def _cut(line: str, cuts: list[int], is_row: bool) -> list[str]:
-    if not is_row or any(line[at : at + 1].strip() for at in cuts):
-        return [line]
+def _cut(line: str, cuts: list[int]) -> list[str]:
     return [line[start:end] for start, end in pairwise([0, *cuts, len(line)])]
 
 

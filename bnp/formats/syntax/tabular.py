@@ -2,8 +2,9 @@
 
 from bnp.formats.reading import Reading
 from bnp.formats.syntax import latex
+from bnp.formats.syntax.aligned import aligned_table
 from bnp.formats.syntax.delimited import delimited_table
-from bnp.formats.syntax.named_lists import has_named_lists, named_lists_table
+from bnp.formats.syntax.named_lists import line_pattern, named_lists_table
 from bnp.formats.syntax.pasted import as_plain_table
 from bnp.formats.syntax.ruled import has_rules, ruled_table
 from bnp.formats.tables.table import Table
@@ -14,11 +15,11 @@ def table_of_text(text: str, reading: Reading) -> tuple[Table, Reading]:
     if latex.BEGIN.search(text, 0, 10_000):
         return latex.latex_table(text), reading
     text, reading = as_plain_table(text, reading)
-    if has_named_lists(text, reading):
-        return named_lists_table(text, reading)
+    if pattern := line_pattern(text, reading):
+        return named_lists_table(text, pattern, reading)
     if has_rules(text):
         return ruled_table(text, reading)
-    return delimited_table(text, reading), reading
+    return aligned_table(delimited_table(text, reading)), reading
 
 
 def table_of_csv(text: str, reading: Reading) -> tuple[Table, Reading]:

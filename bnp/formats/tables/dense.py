@@ -16,7 +16,8 @@ from bnp.formats.tables import words
 from bnp.formats.tables.layout import announced, has_row_names, is_digit_row, is_header, is_title
 from bnp.formats.tables.marks import Marks, as_value, is_flag
 from bnp.formats.tables.questions import Profile, profiles_of, which_fields
-from bnp.formats.tables.table import Line, Table, repeats
+from bnp.formats.tables.table import Line, Table, column, repeats
+from bnp.formats.tables.totals import unnamed_total
 from bnp.matrix import ONE, ZERO, Matrix
 
 _HEAD = 200  # lines that decide the layout
@@ -59,7 +60,7 @@ def read_dense(table: Table, reading: Reading) -> Matrix:
     if survey.blank and not is_named:
         _question_blank_line(survey.blank, grid, reading)
     col_names, row_names = names and names[-len(cols) :], survey.firsts if is_named else None
-    totals = [n for n in [*(col_names or ()), *(row_names or ())] if words.TOTAL.fullmatch(n)]
+    totals = _named_as_totals(col_names or []) + _named_as_totals(row_names or [])
     try:
         matrix = _collect(grid, cols, reading)
     except _BadCell as fault:
@@ -71,6 +72,11 @@ def read_dense(table: Table, reading: Reading) -> Matrix:
     if totals and reading.support:
         reading.notes.doubt(f"if {quoted(totals[0])} is a total, say {ignoring(totals)}")
     return labelled(matrix, row_names, col_names)
+
+
+def _named_as_totals(names: list[str]) -> list[str]:
+    margins = [name for name in names[-2:] if words.MARGIN.fullmatch(name) and len(name) > 1]
+    return [name for name in names if words.TOTAL.fullmatch(name)] + margins
 
 
 def _translated(table: Table, marks: Marks | None, reading: Reading) -> Iterable[Line]:
@@ -157,31 +163,41 @@ def _explained(
     fault: _BadCell, grid: _Grid, cols: range, totals: list[str], reading: Reading
 ) -> InputError:
     """The error with the advice that fits the whole table, which one cell cannot give."""
-    (number, cells), table = fault.line, grid.table
-    rows = [cells for at, cells in table.head if at >= grid.start]
+    rows = [cells for at, cells in grid.table.head if at >= grid.start]
     names = [""] * (cols.stop - len(grid.names)) + grid.names if grid.names else []
-    profiles = [] if grid.is_digits else profiles_of(table, names, rows)
+    profiles = [] if grid.is_digits else profiles_of(grid.table, names, rows)
     strays = _stray_fields(profiles[cols.start : cols.stop], reading)
-    kinds = [kind_of(cell) for cell in cells[cols.start : cols.stop]]
+    unwanted = [profile.title for profile in strays]
+    has_number = OTHER in map(kind_of, fault.line[1][cols.start : cols.stop])
     cause = str(fault.error).partition("; ")[0]
     if strays and cols.start:
         cause = f"{strays[0]} holds {quoted(strays[0].texts[0])}, which is not 0 or 1"
-    if strays and len(profiles) > 2 and repeats([cells[0] for cells in rows]):
-        ignored = ignoring([profile.title for profile in strays])
-        if sum(profile.could_name for profile in profiles) > 1:
-            return which_fields(cause, profiles, f"; for a table of cells, say {ignored}")
-    if strays and len(strays) < len(cols) or totals and OTHER in kinds:
-        unwanted = dict.fromkeys([*(profile.title for profile in strays), *totals])
-        return InputError(f"{cause}; to read the rest, say {ignoring(list(unwanted))}")
-    if cols.start and set(kinds) == {MISSING} and number == table.tail[-1][0]:
-        return InputError(f"{fault.error}; if the line is a note, say {ignoring(cells[:1])}")
+    if strays and repeats(column(rows, 0)) and sum(p.could_name for p in profiles) > 1:
+        return which_fields(cause, profiles, f"; for a table of cells, say {ignoring(unwanted)}")
+    if 0 < len(strays) < len(cols) or totals and has_number:
+        return InputError(f"{cause}; to read the rest, say {ignoring(unwanted + totals)}")
+    total = unnamed_total(rows, cols) if has_number and len(profiles) >= cols.stop else None
+    if total == "field":
+        advice = ignoring([profiles[cols.stop - 1].title])
+        return InputError(f"{cause}; the last field is the sum of the others, so say {advice}")
+    if total == "line":
+        return InputError(f"{cause}; the last line is the sum of the others, so remove it")
+    hint = _hint_for_line(fault.line, grid, cols, reading)
+    return InputError(f"{fault.error}; {hint}") if hint else fault.error
+
+
+def _hint_for_line(line: Line, grid: _Grid, cols: range, reading: Reading) -> str | None:
+    number, cells = line
+    kinds = set(map(kind_of, cells[cols.start : cols.stop]))
+    if cols.start and kinds == {MISSING} and number == grid.table.tail[-1][0]:
+        return f"if the line is a note, say {ignoring(cells[:1])}"
     if number == grid.start and not grid.names and TEXT in kinds:
-        return InputError(f"{fault.error}; for a header, say --header")
+        return "for a header, say --header"
     if len(cells) == 2 and kind_of(cells[0]) != TEXT and reading.format is None:
-        return InputError(f"{fault.error}; if each line is a pair, say --format pairs")
+        return "if each line is a pair, say --format pairs"
     if grid.marks is None and any(as_value(cell) != cell for cell in cells):
-        return InputError(f"{fault.error}; a cross table has only marks of one kind")
-    return fault.error
+        return "a cross table has only marks of one kind, and a separator between all its cells"
+    return None
 
 
 def _stray_fields(profiles: list[Profile], reading: Reading) -> list[Profile]:

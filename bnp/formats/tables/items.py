@@ -80,7 +80,8 @@ def _doubt_first_list(entries: Entries, reading: Reading) -> None:
     """A header in unknown words looks like a name with one item that no other has."""
     is_first = entries.lines == entries.lines[0]
     is_alone = is_first.sum() == 1 == entries.cols.among(entries.cols[0]).sum()
-    if is_alone and entries.cols[0] and len(entries.rows.names) > 2:
+    is_each_once = len(entries.rows.names) == len(np.unique(entries.lines)) > 2
+    if is_alone and is_each_once and entries.cols[0]:
         place = f"line {entries.lines[0]}, {quoted(entries.rows[0])},"
         reading.notes.doubt(f"{place} may be a header; --header skips it")
 

@@ -54,6 +54,12 @@ class _Evidence:
         return set(map(kind_of, column(self.rows, place)))
 
 
+def _count_flags(rows: Rows, first: int) -> int:
+    """The fields from `first` on that hold cells, above a last line that may be a total."""
+    rows = rows[:-1] if len(rows) > 2 else rows
+    return sum(is_flag(column(rows, place)) for place in range(first, max(map(len, rows))))
+
+
 def _cells(seen: _Evidence) -> Proposals:
     yield Fit.LAST_RESORT, "dense"
     marks, widths = Marks.of(seen.table), {len(cells) for _, cells in seen.table.head[1:]}
@@ -125,7 +131,7 @@ def _more_columns(seen: _Evidence) -> Proposals:
     width = max(map(len, rows))
     later = [seen.kinds(place) - {MISSING} for place in range(2, width)]
     left, right = column(rows, 0), column(rows, 1)
-    if sum(is_flag(column(rows, place)) for place in range(2, width)) > 1:
+    if _count_flags(rows, 2) > 1:
         if not repeats(left) or seen.kinds(1) != {TEXT} or is_flag(right):
             return
     if _are_baskets(seen):
@@ -189,7 +195,7 @@ def _item_lists(seen: _Evidence) -> Proposals:
     elif are_numbers and seen.is_ragged and 2 * kinds.count(OTHER) > len(kinds):
         if not seen.reading.support:
             yield Fit.PLAUSIBLE, "fimi"
-    elif sum(is_flag(column(rows, place)) for place in range(1, max(map(len, rows)))) > 1:
+    elif _count_flags(rows, 1) > 1:
         return
     elif set(kinds) == {TEXT} and any(len(cells) > 1 for _, cells in seen.table.head):
         yield Fit.PLAUSIBLE, "rmp"
@@ -205,10 +211,11 @@ def _records(seen: _Evidence) -> Proposals:
     profiles = profiles_of(seen.table, layout.names, seen.rows)
     naming = [p for p in profiles if p.could_name]
     worded = [p for p in naming if kind_of(p.texts[0]) == TEXT or is_heading([p.header or "?"])]
-    flags = sum(is_flag(profile.texts) for profile in profiles)
     is_each_once = any(len(p.field.names) == len(seen.rows) for p in worded)
     are_items = set(column(seen.rows, 1)) & {c for cells in seen.rows for c in cells[2:]}
-    if len(worded) > 1 and not (is_each_once and (flags or are_items)):
+    flags = _count_flags(seen.rows, 0)
+    are_cells = flags > 1 or flags == 1 and len(worded) == 2
+    if len(worded) > 1 and not (is_each_once and (are_cells or are_items)):
         yield Fit.SURE, "pairs"
 
 

@@ -8,7 +8,7 @@ from bnp.formats.cells import OTHER, TEXT, counts_up, kind_of
 from bnp.formats.names import WHOLE
 from bnp.formats.reading import Reading
 from bnp.formats.tables.table import Line, Rows, Table, column, repeats
-from bnp.formats.tables.words import DATE, PROSE, is_heading
+from bnp.formats.tables.words import DATE, LATER_HEADING, PROSE, is_heading
 
 _DIGITS = re.compile(r"\d+")
 MOST_ABOVE = 6  # titles and a header
@@ -137,6 +137,8 @@ class ListLayout:
             return False
         if is_heading(first[:2]) or sum(is_heading([name]) for name in first if name) > 1:
             return True
+        if any(LATER_HEADING.fullmatch(n) and n not in b for n, b in zip(first[2:], columns[2:])):
+            return True
         has_same_form = any(form(n) in map(form, b) for n, b in zip(first[2:], columns[2:]))
         return None if rest and not has_same_form else False
 
@@ -146,7 +148,8 @@ class ListLayout:
             return False
         if shares_items(cells, rest[1:]) and not is_prose(cells, rest):
             return False  # it could be a name with its list
-        if len(cells) == len(rest[-1]):
+        widths = set(map(len, rest[len(rest) // 2 :])) if len(cells) > 1 else {len(rest[-1])}
+        if len(cells) in widths:
             is_over_numbers = (
                 len(rest) > 1
                 and all(kind_of(cell) == TEXT for cell in rest[0][:2])
@@ -157,7 +160,8 @@ class ListLayout:
             return is_over_numbers or is_over_header and is_told and not shares_items(cells, rest)
         is_numbered = counts_up(column(rest, 0)) and len(cells) == len(rest[-1]) - 1 > 1
         is_short_row = self._table.separator is not None and 1 < len(cells) < len(rest[-1])
-        return not is_numbered and not is_short_row
+        is_header = self._table.separator is not None and len(cells) > 2 and is_heading(cells[:2])
+        return not (is_numbered or is_short_row or is_header)
 
 
 def _is_number_or_date(cell: str) -> bool:

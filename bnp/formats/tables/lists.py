@@ -45,6 +45,8 @@ def separator_of(cells: Collection[str]) -> str | None:
         having = [cell for cell in cells if separator in cell]
         if separator == ",":
             having = [cell for cell in having if not _DIRECTORY_NAME.fullmatch(cell)]
+        if separator.isspace() and len(having) == 1 and sum("," in cell for cell in cells) > 2:
+            continue  # a slip in one cell
         if any(len(_parts(cell, separator)) > 1 for cell in having):
             return separator
     return " " if _are_spaced_lists(cells) else None
@@ -69,7 +71,7 @@ def items_of(cell: str, separator: str | None) -> list[str]:
 def _bracketed_items(cell: str, inside: str) -> list[str]:
     if cell.startswith("["):
         try:
-            return [text for item in json.loads(cell) if (text := token(item))]
+            return [text for item in json.loads(cell) if (text := token(item).strip())]
         except (ValueError, RecursionError):
             pass
     if inside.endswith(("...", "…")):

@@ -54,6 +54,7 @@ def read_pairs(table: Table, reading: Reading) -> Matrix:
     others = [profile for profile in body.fields[2:] if profile is not value]
     if not konect and not layout.sizes:
         _question_fields(body, value, layout, reading)
+        _doubt_flags(body, value, reading)
     header = layout.head[0][0] if layout.has_header() else None
     table.account(layout.head[0][0] + (header is not None), header, reading.notes)
     for profile in others:
@@ -160,21 +161,27 @@ def _value_field(body: _Body, reading: Reading) -> Profile | None:
     return next(iter(named + values), None)
 
 
+def _doubt_flags(body: _Body, value: Profile | None, reading: Reading) -> None:
+    """A field of 0 and 1 may say whether the pair holds, or something else."""
+    if len(reading.fields) == 3:
+        return
+    pair = ",".join(profile.title for profile in body.fields[:2])
+    for profile in body.fields[2:] + body.unread:
+        if not (is_flag(profile.texts) and profile.has_zeros):
+            continue
+        if profile is not value:
+            advice = option("--fields", f"{pair},{profile.title}")
+            reading.notes.doubt(f"{profile} has zeros and is not read; {advice} reads it")
+        elif profile.header and not words.VALUE.fullmatch(profile.header):
+            advice = option("--fields", pair)
+            reading.notes.doubt(f"{profile} is read as the cell; {advice} leaves it out")
+
+
 def _question_fields(
     body: _Body, value: Profile | None, layout: ListLayout, reading: Reading
 ) -> None:
     """Stops if the first two fields cannot be the pair, and doubts if others could be."""
     first, second, *others = body.fields
-    pair = f"{first.title},{second.title}"
-    for profile in others + body.unread:
-        is_open = profile is not value or not words.VALUE.fullmatch(profile.header)
-        if is_flag(profile.texts) and profile.has_zeros and is_open and reading.fields[2:] == ():
-            if profile is not value:
-                advice = option("--fields", f"{pair},{profile.title}")
-                reading.notes.doubt(f"{profile} has zeros and is not read; {advice} reads it")
-            elif profile.header:
-                advice = option("--fields", pair)
-                reading.notes.doubt(f"{profile} is read as the cell; {advice} leaves it out")
     if reading.fields or reading.graph and not first.header:
         return
     if value and (reading.support or reading.graph) and not words.is_heading([value.header or "?"]):
@@ -184,15 +191,12 @@ def _question_fields(
         is_unheaded = layout.header_answer is not True and reading.format is None
         lists = "; for names with lists of items, say --format rmp" if is_unheaded else ""
         raise which_fields(reason, body.fields, lists)
-    for profile in others:
-        if profile.could_name and not profile.is_constant and profile is not value:
-            likeliest = fields_option(body.fields)
-            if likeliest == option("--fields", pair):
-                advice = f"{likeliest} confirms the pair"
-            else:
-                advice = f"for another pair, say {likeliest}"
-            reading.notes.doubt(f"{profile} is not read; {advice}")
-            break
+    rivals = [p for p in others if p.could_name and not p.is_constant and p is not value]
+    if rivals:
+        likeliest = fields_option(body.fields)
+        is_same = likeliest == option("--fields", f"{first.title},{second.title}")
+        advice = "confirms the pair" if is_same else "reads another pair"
+        reading.notes.doubt(f"{rivals[0]} is not read; {likeliest} {advice}")
 
 
 def _entries(body: _Body, value: Profile | None, table: Table, reading: Reading) -> Entries:

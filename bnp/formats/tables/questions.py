@@ -77,8 +77,9 @@ class Profile:
     @cached_property
     def could_name(self) -> bool:
         """Whether it could be the row or the col of a pair."""
-        if words.ASIDE.fullmatch(self.header) or words.VALUE.fullmatch(self.header):
-            return any(kind_of(text) == TEXT for text in self.texts) and self.header == "access"
+        is_value = words.VALUE.fullmatch(self.header) and self.could_be_value
+        if is_value or words.ASIDE.fullmatch(self.header):
+            return False
         if not self.texts or self.is_date or self.is_running or is_flag(self.texts):
             return False
         if len(self.texts) < 5 and self.is_verdict:
@@ -102,6 +103,8 @@ def _count_pairs(first: Profile, second: Profile, lines: int | None = None) -> i
 
 def why_no_pair(first: Profile, second: Profile, others: list[Profile]) -> str | None:
     """None if these two can be the pair, or if no other field could take the place of one."""
+    if others and listing_of(first.texts) == Listing.SURELY:
+        return f"{first} holds lists"
     others = [other for other in others if other.could_name]
     for profile in (first, second) if others else ():
         if profile.is_running:

@@ -4,13 +4,15 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
+import numpy as np
+
 from bnp.errors import quoted
 from bnp.formats.cells import MISSING, OTHER, TEXT, kind_of, number_of
 from bnp.formats.names import ignoring
 from bnp.formats.reading import Reading
 from bnp.formats.tables.list_layout import MOST_ABOVE, ListLayout
 from bnp.formats.tables.marks import as_value
-from bnp.formats.tables.table import Line, Table, trimmed
+from bnp.formats.tables.table import Line, Rows, Table, trimmed
 from bnp.formats.tables.words import MARGIN, TOTAL
 from bnp.options import Missing
 
@@ -23,7 +25,7 @@ def without_totals(table: Table, reading: Reading) -> tuple[Table, Reading]:
     first = header or ListLayout(table, replace(reading, fields=())).head[0]
     below = [line for line in table.head[: MOST_ABOVE + 1] if line[0] > first[0]]
     for line in [table.tail[-1], *below[:1]]:
-        if _is_total_line(line, first[0], table, reading):
+        if _is_total_line(line, first[0], place, table, reading):
             table = table.without([line], "total", reading.notes)
             break
     if header is None or place is None:
@@ -37,6 +39,15 @@ def without_totals(table: Table, reading: Reading) -> tuple[Table, Reading]:
         table.with_fields([other for other in range(width) if other != place], width),
         replace(reading, missing=reading.missing or Missing.ZERO),
     )
+
+
+def unnamed_total(rows: Rows, cols: range) -> str | None:
+    """Whether the last "line" or "field" sums the others."""
+    amounts = np.array([[_amount("".join(cells[at : at + 1])) for at in cols] for cells in rows])
+    for name, parts in (("line", amounts), ("field", amounts.T)):
+        if len(parts) > 2 and np.array_equal(parts[:-1].sum(axis=0), parts[-1]):
+            return name
+    return None
 
 
 def _amount(cell: str) -> float:
@@ -90,12 +101,18 @@ def _adds_up(table: Table, header: int, place: int) -> bool:
     return True
 
 
-def _is_total_line(line: Line, first: int, table: Table, reading: Reading) -> bool:
-    """Whether it holds the sums of the fields, or the number of lines. `first` may be a header."""
+def _is_total_line(
+    line: Line, first: int, totals: int | None, table: Table, reading: Reading
+) -> bool:
+    """Whether it holds the sums of the fields, or the number of lines.
+
+    The line `first` may be a header. A large number in the field `totals` shows nothing.
+    """
     number, cells = line
     numbers = {at: cell for at, cell in enumerate(cells) if kind_of(cell) not in (MISSING, TEXT)}
     name = " ".join(cell for cell in cells if kind_of(cell) == TEXT)
-    if not numbers or 0 in numbers or not _may_be_total(name, list(numbers.values()), reading):
+    telling = [cell for at, cell in numbers.items() if at != totals or MARGIN.fullmatch(name)]
+    if not numbers or 0 in numbers or not _may_be_total(name, telling, reading):
         return False
     shift = name.count(" ") if table.separator is None else 0  # the words of Grand Total
     sums: dict[int, float] = defaultdict(float)

@@ -20,7 +20,10 @@ VALUE = _any(
     r"(weight|value|rating|score|count|n|freq(uency)?|qty|quantity|amount|cell|entry|"
     r"(has[ _]?)?access|(is[ _]?)?(granted|allowed|assigned|member))s?"
 )
-ASIDE = _any(r".*(date|time|stamp|year|since|note|comment|remark|description).*|.*[ _](at|on)")
+ASIDE = _any(
+    r"(?!candidate).*(date|time|stamp|year|since|note|comment|remark|description).*|.*[ _](at|on)"
+)
+LATER_HEADING = _any("(note|comment|remark|date|timestamp|weight|rating|effect|status)s?")
 IDENTIFIER = re.compile(r"(?i:(.*[ _.])?id)|.*[a-z](Id|ID)")
 TOTAL = _any(
     r"((.+ )?(sub-?)?totals?|total .+|(row|col|column)[ _]?(sum|total)s?|sum|summe|gesamt\w*|"
