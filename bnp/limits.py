@@ -9,6 +9,7 @@ MOST_BYTES = 2**30  # of a file, after decompression
 MOST_FACTORS = 24
 MOST_BICLIQUES = 10**6  # in a solution of a product
 MOST_WORKERS = 4096
+MOST_WITNESS_BYTES = 2**28  # for one part, as text; past it a bound has no witness
 
 
 def check_shape(rows: int, cols: int, what: str = "the matrix") -> None:

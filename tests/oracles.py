@@ -4,6 +4,7 @@ import itertools
 import tempfile
 from fractions import Fraction
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from hypothesis import strategies as st
@@ -15,10 +16,35 @@ from bnp.jobs.context import Context
 from bnp.jobs.single import solve_instance
 from bnp.matrix import Matrix
 from bnp.options import Options, Problem
+from bnp.search import portfolio
 from bnp.verify.records import Verifier
 from bnp_runtime.workers import Workers
 
 DOMINO = np.array([[1, 1, 0], [1, 1, 1], [0, 1, 1]])
+# Found by a random search: bp is above both the rank and the rounded bp_f.
+GAPS = [
+    "101101 100101 111100 011011 001111 011110",
+    "110100 010111 111011 101110 001011 111101",
+    "111010 011100 001111 010111 011110 110011",
+    "1111100 1101011 0011011 0101110 1011011 1111001",
+    "1101011 0011111 1010000 1100110 0111101 1010110",
+]
+
+
+def cells_of(text):
+    return np.array([list(map(int, row)) for row in text.split()])
+
+
+@st.composite
+def graphs(draw, most, least=2):
+    random = np.random.default_rng(draw(st.integers(0, 10**6)))
+    count = random.integers(least, most + 1, 2).max()
+    pairs = np.argwhere(np.triu(random.random((count, count)) < random.uniform(0.25, 0.9), 1))
+    return Matrix.of_edges(count, pairs)
+
+
+def as_matrix(source):
+    return source if isinstance(source, Matrix) else Matrix.of_dense(source)
 
 
 @st.composite
@@ -96,8 +122,16 @@ def check_solution(cells, result):
 
 
 def outcome_of(factors, problem, **options):
-    instance = Instance("test", tuple(map(Matrix.of_dense, factors)))
+    instance = Instance("test", tuple(map(as_matrix, factors)))
     return solve_instance(instance, Options(Problem(problem), **options), Context(Workers()))
+
+
+def file_record_by(role, source, problem):
+    """What the last method of one lane proves alone, without reductions."""
+    last = portfolio.PARTS[Problem(problem)].lanes[role].kinds[-1]
+    alone = portfolio.Portfolio(lanes={role: portfolio.Lane(1, (last,))})
+    with mock.patch("bnp.search.driver.portfolio_of", return_value=alone):
+        return outcome_of([source], problem, certify=True).file_record()
 
 
 def solved(factors, problem, **options):

@@ -9,29 +9,11 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import bnp
-from benchmarks.sat import has_solution, sat_value
+from benchmarks.sat import sat_value
 from bnp.families import family
-from bnp.matrix import Matrix
-from bnp.methods.listed_search import ListedSearch
-from bnp.methods.rank_search import partition_into
-from bnp.scip.branching import Tree
-from bnp.structure.symmetry import automorphisms
-from bnp_runtime.deadline import Deadline
-from tests.oracles import check_solution, explicit_value, kron, matrices, solved
+from tests.oracles import GAPS, cells_of, check_solution, explicit_value, kron, matrices, solved
 
 problems = st.sampled_from(["bp", "bc"])
-# Found by a random search: bp is above both the rank and the rounded bp_f.
-GAPS = [
-    "101101 100101 111100 011011 001111 011110",
-    "110100 010111 111011 101110 001011 111101",
-    "111010 011100 001111 010111 011110 110011",
-    "1111100 1101011 0011011 0101110 1011011 1111001",
-    "1101011 0011111 1010000 1100110 0111101 1010110",
-]
-
-
-def cells_of(text):
-    return np.array([list(map(int, row)) for row in text.split()])
 
 
 @given(matrices(4, free=True), problems)
@@ -71,14 +53,6 @@ def test_gaps_are_closed_by_search(text, seed, shortcuts):
     assert result.lower == result.upper == value
 
 
-@pytest.mark.parametrize(("name", "problem", "value"), [("crown:4", "bc", 4), ("crown:5", "bp", 5)])
-def test_the_branching_rule_is_exercised(name, problem, value, monkeypatch):
-    splits, split = [], Tree.split
-    monkeypatch.setattr(Tree, "split", lambda *call: splits.append(split(*call)))
-    assert solved([family(name).dense()], problem, shortcuts=False).lower == value
-    assert splits
-
-
 def test_configure_sees_a_model_when_the_cheap_bounds_leave_a_gap():
     models = []
     assert bnp.solve("polygon:7", "bc", configure=models.append).status == "optimal"
@@ -91,42 +65,6 @@ def test_a_tree_that_scip_abandons_claims_nothing():
 
     result = solved([family("crown:7").dense()], "bc", shortcuts=False, configure=configure)
     assert (result.status, result.lower) == ("unproved", 4)
-
-
-@given(matrices(7, free=True, least=4), st.booleans())
-@settings(max_examples=150)
-def test_the_listed_search_agrees_with_sat(cells, cover):
-    matrix, deadline = Matrix.of_dense(cells), Deadline()
-    if not len(matrix.ones):
-        return
-    search = ListedSearch.of(matrix, automorphisms(matrix)[0], cover, deadline)
-    value = sat_value(cells, cover)
-    for count in range(max(1, value - 1), value + 1):
-        while (found := search.decide(count, 10**5, deadline.flag)) is False:
-            pass
-        assert (found is True) == (count < value)
-    times = np.zeros_like(cells)
-    for lines in found:
-        times[np.ix_(*lines)] += 1
-    assert len(found) == value and not times[cells == 0].any()
-    assert (
-        times[cells == 1].min() == 1 == times[cells == 1].max() or cover and times[cells == 1].all()
-    )
-
-
-@given(matrices(6), st.integers(0, 2))
-@settings(max_examples=150)
-def test_the_rank_search_agrees_with_sat(cells, slack):
-    count = max(1, np.linalg.matrix_rank(cells) + slack)
-    found = partition_into(Matrix.of_dense(cells), count, 10**12, Deadline().flag)
-    assert isinstance(found, list) == has_solution(cells, count, False)
-    if found is not True:
-        parts = [
-            np.outer(np.isin(range(len(cells)), r), np.isin(range(cells.shape[1]), c))
-            for r, c in found
-        ]
-        assert len(parts) <= count
-        assert (sum(parts, np.zeros_like(cells)) == cells).all()
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ class Stage(Enum):
 
     WHOLE = auto()  # a product, a matrix or a graph, without twins and empty lines
     PART = auto()  # what the reductions leave
+    SOLUTIONS = auto()  # a part of which only solutions are wanted
     OPENING = auto()  # a part that gets its openers and no more
     LP = auto()  # a fractional problem that gets the LP and no more
     AT_HAND = auto()  # gets no work: only what is already known of it counts

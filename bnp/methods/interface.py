@@ -1,7 +1,8 @@
 """What a method is: something that turns counted work into solutions and bounds.
 
 A unit of work is about a nanosecond. Methods count it and never read the clock, so equal seeds give
-equal results on any machine and with any number of workers.
+equal results with any number of workers. Another processor or BLAS may round otherwise, and so
+find other bicliques.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,139 +1,98 @@
-"""Ryan-Foster branching: two ones are in the same column, or in different ones.
+"""Branching on a piece of a candidate: it is taken, or it is banned.
 
-For partitions every solution falls on one side. For covers a column is any subset of a biclique's
-ones, so every cover can be trimmed to a partition into such subsets, and the same holds.
+In a partition a taken piece bans every other piece that shares a demand with it, and each column
+of its candidate must hold it. In a cover a piece is a column, whose variable becomes at least 1.
 
-The tree keeps its own proved bound for each leaf, and a leaf is only ever replaced by its two
-children. So whatever SCIP prunes, the least of those bounds is a bound on the optimum.
+Each node keeps the steps that prove it closed. So SCIP's own pruning never enters a proof: a node
+that SCIP drops stays open here, and then nothing is claimed.
 """
 
-from collections import Counter, defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 
-from bnp.column import Column
+from bnp.proof.tree import TAKE, Steps
 from bnp.scip.master import Master
-from bnp.structure.components import components
-from bnp_runtime.arrays import Array, joined
-from pricers.constrained import APART, TOGETHER
-
-_WHOLE = 1e-6  # an LP value this close to an integer is one
-_CANDIDATES = 400  # ones whose pairs are scored; the work is their square
+from bnp_runtime.arrays import Array
 
 
 @dataclass
 class Node:
-    decisions: Array  # a line (kind, one, one) each
-    bound: int
+    is_alive: Array  # per piece: it may still be taken
+    taken: tuple[int, ...] = ()
+    steps: list[Array] = field(default_factory=list)
+    children: tuple["Node", ...] = ()  # with the last step's piece taken, and with it banned
+    is_closed: bool = False
 
 
 class Tree:
-    def __init__(self, master: Master, bound: int) -> None:
-        self._master = master
-        self._nodes = {1: Node(np.zeros((0, 3), np.int64), bound)}  # by SCIP's node number
-        self._leaf_bounds = Counter([bound])
-        self._holders: defaultdict[int, set[int]] = defaultdict(set)
-        self._indexed = 0
+    def __init__(self, master: Master, piece_count: int) -> None:
+        self._model = master.model
+        self._root = Node(np.ones(piece_count, bool))
+        self._open = {1: self._root}  # by SCIP's node number
 
-    @property
-    def bound(self) -> int:
-        return min(bound for bound, leaves in self._leaf_bounds.items() if leaves)
+    def current(self) -> Node | None:
+        """None at a node that another plugin has made, or that is done with."""
+        return self._open.get(self._model.getCurrentNode().getNumber())
 
-    def current(self) -> Node:
-        """A node that another plugin made has the decisions of the nearest one of ours above it."""
-        node = self._master.model.getCurrentNode()
-        while node.getNumber() not in self._nodes:
-            node = node.getParent()
-        return self._nodes[node.getNumber()]
+    def close(self, step: Array) -> None:
+        self._leave(step).is_closed = True
 
-    def is_ours(self) -> bool:
-        return self._master.model.getCurrentNode().getNumber() in self._nodes
+    def split(self, piece: int, alive_if_taken: Array) -> None:
+        """SCIP goes on with the child that takes the piece, so each descent is a dive."""
+        node = self._leave(np.array([TAKE, piece]))
+        banning = Node(node.is_alive, node.taken)
+        banning.is_alive[piece] = False
+        node.children = Node(alive_if_taken, (*node.taken, piece)), banning
+        node.is_alive = np.zeros(0, bool)
+        for priority, child in zip((1, 0), node.children):
+            made = self._model.createChild(priority, self._model.getLocalEstimate())
+            self._open[made.getNumber()] = child
 
-    def tighten(self, bound: int) -> None:
-        node = self.current()
-        if bound > node.bound and self.is_ours():
-            self._leaf_bounds.update({node.bound: -1, bound: 1})
-            node.bound = bound
+    def proof(self) -> Steps | None:
+        """The steps of all nodes in preorder, if every leaf is closed."""
+        steps, waiting = Steps(), [self._root]
+        while waiting:
+            node = waiting.pop()
+            if not node.children and not node.is_closed:
+                return None
+            for step in node.steps:
+                steps.add(step)
+            waiting += reversed(node.children)
+        return steps
 
-    def split(self, first: int, second: int) -> None:
-        model, node = self._master.model, self.current()
-        self._leaf_bounds[node.bound] += 1
-        for kind in (APART, TOGETHER):
-            child = model.createChild(kind, model.getLocalEstimate())
-            decisions = np.vstack([node.decisions, [kind, first, second]])
-            self._nodes[child.getNumber()] = Node(decisions, node.bound)
-
-    def disobedient(self) -> set[int]:
-        """The positions of the columns that break a decision of the current node."""
-        for position, column in enumerate(self._master.columns[self._indexed :], self._indexed):
-            for one in column.classes.tolist():
-                self._holders[one].add(position)
-        self._indexed = len(self._master.columns)
-        broken: set[int] = set()
-        for kind, first, second in self.current().decisions.tolist():
-            left, right = self._holders[first], self._holders[second]
-            broken |= left ^ right if kind == TOGETHER else left & right
-        return broken
+    def _leave(self, step: Array) -> Node:
+        node = self._open.pop(self._model.getCurrentNode().getNumber())
+        node.steps.append(step)
+        return node
 
 
-def branching_pair(
-    support: list[tuple[Column, float]], decisions: Array, one_count: int
-) -> tuple[int, int] | None:
-    """The undecided pair within a fractional column that is together closest to half the time."""
-    together = decisions[decisions[:, 0] == TOGETHER]
-    leader = components(one_count, together[:, 1], together[:, 2])
-    fractional = [
-        groups
-        for column, value in sorted(support, key=lambda pair: abs(pair[1] - 0.5))
-        if abs(value - round(value)) > _WHOLE
-        and len(groups := np.unique(leader[column.classes])) > 1
-    ]
-    if not fractional:
-        return None
-    ones = np.array(list(dict.fromkeys(joined(fractional).tolist()))[:_CANDIDATES])
-    place = np.full(one_count, len(ones))
-    place[ones] = np.arange(len(ones))
-    held = np.zeros((len(support), len(ones) + 1))
-    for line, (column, _) in zip(held, support):
-        line[place[column.classes]] = 1
-    held = held[:, :-1]
-    shared = held.T @ (held * np.array([value for _, value in support])[:, None])
-    # A pair that shares a column is not apart, and two leaders are not together.
-    score = np.where(np.triu(shared, 1) > _WHOLE, np.abs(shared - 0.5), np.inf)
-    first, second = np.unravel_index(np.argmin(score), score.shape)
-    return int(ones[first]), int(ones[second])
-
-
-class RyanFoster(pyscipopt.Branchrule):
-    def __init__(self, master: Master, tree: Tree) -> None:
-        self._master, self._tree = master, tree
-        master.model.includeBranchrule(
-            self, "ryanfoster", "two ones are together or apart", 10**6, -1, 1.0
-        )
+class PieceBranching(pyscipopt.Branchrule):
+    def __init__(self, master: Master, branch: Callable[[], bool]) -> None:
+        """`branch` returns whether it has split the current node."""
+        self._master, self._branch = master, branch
+        master.model.includeBranchrule(self, "pieces", "a piece is taken or banned", 10**6, -1, 1.0)
 
     def branchexeclp(self, allowaddcons: bool) -> dict[str, Any]:
         with self._master.guard():
-            decisions, one_count = self._tree.current().decisions, len(self._master.duals)
-            pair = branching_pair(self._master.support(), decisions, one_count)
-            if pair is not None and self._tree.is_ours():
-                self._tree.split(*pair)
+            if self._branch():
                 return {"result": SCIP_RESULT.BRANCHED}
-        return {"result": SCIP_RESULT.CUTOFF}  # the leaf keeps its bound, so nothing is claimed
+        return {"result": SCIP_RESULT.CUTOFF}
 
     def branchexecps(self, allowaddcons: bool) -> dict[str, Any]:
         return {"result": SCIP_RESULT.CUTOFF}
 
 
 class Decisions(pyscipopt.Eventhdlr):
-    """On entering a node, fixes to 0 the columns that break its decisions."""
+    """Calls `apply` on entering a node, to bound the variables as the node's decisions demand."""
 
-    def __init__(self, master: Master, tree: Tree) -> None:
-        self._master, self._tree = master, tree
-        master.model.includeEventhdlr(self, "decisions", "applies Ryan-Foster decisions")
+    def __init__(self, master: Master, apply: Callable[[], None]) -> None:
+        self._master, self._apply = master, apply
+        master.model.includeEventhdlr(self, "decisions", "applies the decisions of a node")
 
     def eventinit(self) -> None:
         self.model.catchEvent(SCIP_EVENTTYPE.NODEFOCUSED, self)
@@ -143,7 +102,4 @@ class Decisions(pyscipopt.Eventhdlr):
 
     def eventexec(self, event: Any) -> None:
         with self._master.guard():
-            for position in sorted(self._tree.disobedient()):
-                variable = self._master.variables[position]
-                if variable.getUbLocal() > 0.5:
-                    self.model.chgVarUb(variable, 0.0)
+            self._apply()

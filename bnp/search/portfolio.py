@@ -3,7 +3,7 @@
 Each of them says itself whether it applies, so one table serves matrices and graphs.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from bnp.derivations.adjacency import Adjacency
 from bnp.derivations.bipartite import Bipartite
 from bnp.derivations.exact_cover import ExactCover
 from bnp.derivations.factors import Factors, first_of_product
+from bnp.derivations.independent_lines import IndependentLines
 from bnp.derivations.interface import Derivation, Stage, Subproblem
 from bnp.derivations.multiplied_out import MultipliedOut
 from bnp.derivations.reductions import Reductions
@@ -39,6 +40,7 @@ from bnp.methods.lp.root import RootLp
 from bnp.methods.packing import Packing
 from bnp.methods.rank import QuickRank, Rank
 from bnp.methods.rank_search import ByInertia, ByRank
+from bnp.methods.row_sets import ByRowSets
 from bnp.methods.sat.cubes import Sat
 from bnp.methods.set_cover import SetCover
 from bnp.methods.stars import Stars
@@ -88,6 +90,8 @@ PARTS = {
         "walk":    Lane(2,   (FlipWalk,)),
         "fooling": Lane(0.5, (FoolingSets,)),
         "pruned":  Lane(4,   (ByRank, ByInertia)),
+        "core":    Lane(6,   (IndependentLines,)),
+        "rank":    Lane(3,   (ByRowSets,)),
         "cover":   Lane(1,   (CoverBound,)),
         "list":    Lane(2,   (Sperner, ByList)),
         "sat":     Lane(2,   (Sat,)),
@@ -97,7 +101,9 @@ PARTS = {
     Problem.BP_F: Portfolio((Stars, Packing, FlipWalk, FoolingSets), LP),
 }
 # fmt: on
-_ROLE_OF = {MethodName.BRANCH_AND_PRICE: "model", MethodName.SAT: "sat"}
+_ROLES_OF = {MethodName.BRANCH_AND_PRICE: ("core", "rank", "model"), MethodName.SAT: ("sat",)}
+_LOCAL_SEARCHES = ("walk", "fooling")
+_FOR_SOLUTIONS = ("walk", "rank")
 
 # fmt: off
 LEAST_ERROR = Portfolio((), {
@@ -131,7 +137,13 @@ def portfolio_of(subproblem: Subproblem) -> Portfolio:
     if stage is Stage.WHOLE:
         return _of_whole(options)
     part = _of_part(options)
+    if stage is Stage.SOLUTIONS:
+        return replace(part, lanes=_only(PARTS[options.problem].lanes, _FOR_SOLUTIONS))
     return replace(part, lanes={}) if stage is Stage.OPENING else part
+
+
+def _only(lanes: Mapping[str, Lane], roles: Collection[str]) -> dict[str, Lane]:
+    return {role: lane for role, lane in lanes.items() if role in roles}
 
 
 def _of_product(options: Options) -> Portfolio:
@@ -151,14 +163,13 @@ def _of_part(options: Options) -> Portfolio:
     table = PARTS[options.problem]
     openers, lanes = table.openers, table.lanes
     if not options.shortcuts:
-        role = _ROLE_OF.get(options.method, "model")
-        return Portfolio(lanes={role: lanes[role]})
+        role = "sat" if options.method == MethodName.SAT else "model"
+        return Portfolio(lanes=_only(lanes, [role]))
     if not options.problem.integer:
         return table
-    if options.method in _ROLE_OF:
-        role = _ROLE_OF[options.method]
-        openers, lanes = openers + lanes["walk"].kinds, {role: lanes[role]}
-    local = {role: lane for role, lane in lanes.items() if role in ("walk", "fooling")}
+    if options.method in _ROLES_OF:
+        openers, lanes = openers + lanes["walk"].kinds, _only(lanes, _ROLES_OF[options.method])
+    local = _only(lanes, _LOCAL_SEARCHES)
     if options.no_proof:
         return Portfolio(openers, local)
     if "model" in lanes and (options.wants_model or options.configure is not None):

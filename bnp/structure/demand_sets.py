@@ -17,8 +17,8 @@ _MOST_REPEATS = 5  # how often, on average, a set may be made before repeats are
 def demand_sets(matrix: Matrix, cover: bool, most: int, deadline: Deadline) -> Array | None:
     """A line of bits for each, or None if they are more than `most` or too costly to make.
 
-    Bit k stands for `matrix.demands[k]`. The lines are distinct, not empty, and in the order of
-    `numpy.lexsort`. `Matrix.spanned_biclique` turns one back into a biclique.
+    Bit k stands for `matrix.demands[k]`. The lines are distinct, not empty, and in rising order as
+    binary numbers. `Matrix.spanned_biclique` turns one back into a biclique.
     """
     maximal = maximal_bicliques(matrix, most, deadline)
     if maximal is None:
@@ -66,6 +66,6 @@ def _subsets(lines: Array, size: int) -> Array:
 
 
 def _distinct(sets: Array) -> Array:
-    sets = sets[np.lexsort(sets.T)]
+    sets = sets[np.lexsort(sets.view(np.uint64).T)]
     is_new = np.diff(sets, axis=0, prepend=~sets[:1]).any(axis=1)
     return sets[is_new & sets.any(axis=1)]

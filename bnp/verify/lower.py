@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnp.verify import algebra, counting, dual, fooling, limits, refutation, replay
+from bnp.verify import algebra, counting, dual, fooling, limits, refutation, replay, trees
 from bnp.verify.basics import (
     CELL_BYTES,
     Factor,
@@ -169,6 +169,8 @@ KINDS = {
     "dual": Kind(dual.check_dual, ANY_PROBLEM, (MATRIX, PRODUCT), dual.FORM),
     "refutation": Kind(refutation.check_refutation, INTEGER, (MATRIX, GRAPH), refutation.FORM),
     "replay": Kind(replay.check_replay, ("bp",), (MATRIX, GRAPH), replay.FORM),
+    "tree": Kind(trees.check_tree, INTEGER, (MATRIX, GRAPH), trees.TREE),
+    "row_sets": Kind(trees.check_row_sets, ("bp",), (MATRIX,), trees.ROW_SETS),
     "sum": Kind(_sum, ANY_PROBLEM, (MATRIX, GRAPH), _SUM),
     "submatrix": Kind(_submatrix, ANY_PROBLEM, ANY_INPUT, {"factors": [VIEW]} | _INNER),
     "product": Kind(_product, ANY_PROBLEM, (MATRIX, PRODUCT), _PRODUCT),

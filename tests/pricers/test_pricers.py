@@ -1,4 +1,3 @@
-import itertools
 from fractions import Fraction
 
 import numpy as np
@@ -10,13 +9,12 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
 from bnp_runtime.workers import Workers
 from pricers import exact, max_sum_submatrix
-from pricers.blocks import FORBIDDEN, FREE, Block, pack
-from pricers.constrained import APART, TOGETHER, price_with_decisions
+from pricers.blocks import Block, pack
 from pricers.exact import Proof
 from pricers.local_search import local_search
 from pricers.milp import solve_milp
 from pricers.sweep import maximise_each
-from tests.oracles import heaviest_submatrix, subsets
+from tests.oracles import heaviest_submatrix
 
 seeds = st.integers(0, 10**6).map(np.random.default_rng)
 
@@ -123,40 +121,6 @@ def test_the_ilp_and_the_local_search_reach_the_optimum(random):
     assert max(pool, default=0) == pytest.approx(optimum, abs=1e-5)
     peaks = local_search(weights, np.zeros((0, len(weights)), bool), 256, 1e-9, 5, random_state(0))
     assert np.maximum(peaks @ weights, 0).sum(axis=1).max(initial=0) == pytest.approx(optimum)
-
-
-@given(seeds, st.booleans())
-@settings(max_examples=200)
-def test_pricing_obeys_decisions(random, cover):
-    cells = np.arange(12).reshape(3, 4)
-    cells[random.random((3, 4)) < 0.15] = FORBIDDEN
-    cells[random.random((3, 4)) < 0.1] = FREE
-    weights = random.integers(0 if cover else -4, 8, 12).astype(float)
-    pairs = [random.choice(12, 2, replace=False) for _ in range(random.integers(6))]
-    decisions = np.array([[random.choice([APART, TOGETHER]), *p] for p in pairs], int).reshape(
-        -1, 3
-    )
-
-    def obeys(ones):
-        return all(
-            (a in ones) == (b in ones) if kind == TOGETHER else not (a in ones and b in ones)
-            for kind, a, b in decisions
-        )
-
-    columns = set()
-    for rows, cols in itertools.product(subsets(range(3)), subsets(range(4))):
-        inside = cells[np.ix_(rows, cols)]
-        if FORBIDDEN not in inside:
-            ones = tuple(inside[inside >= 0].tolist())
-            columns.update(subsets(ones) if cover else [ones])
-    best = max((weights[list(ones)].sum() for ones in columns if obeys(ones)), default=0)
-    flag = Deadline().flag
-    found, heaviest = price_with_decisions(
-        blocks_of(cells), weights, decisions, cover, 0.5, 9, flag
-    )
-    assert heaviest == max(best, 0.5)
-    assert [weights[ones].sum() for ones in found] == [best] * int(best > 0.5)
-    assert all(tuple(ones) in columns and obeys(ones) for ones in found)
 
 
 def test_the_bound_is_rounded_up():
