@@ -26,6 +26,8 @@ from tests.conftest import BNP, ENVIRONMENT, ROOT
 
 SIXTH = ["solve", "domino", "--power", "6", "--json"]
 ENDLESS = ["solve", "domino", "--power", "7", "--json", "--workers", "2"]
+# SAT holds the GIL, so its cubes go to worker processes where the pricers use threads.
+BY_SAT = ["--problem", "bc", "--method", "sat", "--json", "--workers", "2"]
 
 
 def wait_for(condition):
@@ -70,7 +72,7 @@ def assert_is_the_sixth_power(record):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_prints_and_saves_the_bounds(number, tmp_path, cli):
     with started(tmp_path, *ENDLESS, "--checkpoint", "saved", "--output", "result") as process:
-        busy_workers(process)
+        wait_for(lambda: process.cpu_times().user > 4)
         workers = process.children()
         process.send_signal(number)
         record = json.loads(process.communicate()[0])
@@ -98,7 +100,7 @@ def test_a_signal_reaches_the_workers_of_a_batch(tmp_path):
 
 
 def test_no_worker_outlives_a_killed_parent(tmp_path):
-    with started(tmp_path, *ENDLESS) as process:
+    with started(tmp_path, "solve", "polygon:22", *BY_SAT) as process:
         busy_workers(process)
         workers = process.children()
         process.kill()
@@ -106,9 +108,9 @@ def test_no_worker_outlives_a_killed_parent(tmp_path):
 
 
 def test_a_killed_worker_loses_nothing(tmp_path):
-    with started(tmp_path, *SIXTH, "--workers", "2") as process:
+    with started(tmp_path, "solve", "paley:17", *BY_SAT) as process:
         busy_workers(process)[0].kill()
-        assert_is_the_sixth_power(json.loads(process.communicate()[0]))
+        assert json.loads(process.communicate()[0])["status"] == "optimal"
 
 
 def die_once(marker, number):
