@@ -84,7 +84,7 @@ class Echelon:
     def add(self, lines: Array) -> None:
         """If the deadline passes, some of the lines are left out."""
         lines = np.array(lines, np.uint32, order="C")
-        self.rank = _extend(self._basis, self._slots, self.rank, lines, self._deadline.flag)
+        self.rank = int(_extend(self._basis, self._slots, self.rank, lines, self._deadline.flag))
 
     @property
     def free(self) -> Array:

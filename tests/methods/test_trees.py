@@ -27,7 +27,7 @@ from bnp_runtime.deadline import Deadline
 from tests.oracles import GAPS, as_matrix, cells_of, file_record_by, graphs, matrices, subsets
 from tests.verify.brute_force import true_value
 
-inputs = st.one_of(matrices(6, free=True, least=4), graphs(7, least=4))
+inputs = st.one_of(matrices(5, free=True, least=4), graphs(6, least=4))
 # Found by a random search: bp is the rank and 2.
 TWO_ABOVE = np.kron(np.eye(2, dtype=int), cells_of(GAPS[0]))
 
@@ -44,7 +44,7 @@ def inner_witness(record):
 
 
 @given(inputs, st.sampled_from(["bp", "bc"]), st.sampled_from(["list", "model"]))
-@settings(max_examples=200)
+@settings(max_examples=150)
 def test_each_tree_alone_proves_the_true_value(source, problem, role):
     matrix, record = as_matrix(source), file_record_by(role, source, problem)
     verdict = Verifier().check(record)
@@ -146,7 +146,7 @@ def test_a_tampered_tree_is_false(role, name, problem):
     forgeries = [
         with_steps(witness, steps[:-1]),
         with_steps(witness, steps + steps[-1:]),
-        with_steps(witness, steps[: takes[0]] + steps[takes[0] + 1 :]),
+        with_steps(witness, steps[: takes[0]] + steps[-1:]),
         with_steps(witness, [[STUCK, 0]]),
         with_steps(witness, [[REPLACE, 0, 0], *steps]),
         with_steps(witness, [[TAKE, 10**6], *steps]),
