@@ -138,32 +138,10 @@ class TreeSearch:
         is_fractional = node.is_alive & (values > _WHOLE) & (values < 1 - _WHOLE)
         if not is_fractional.any():
             return False
-        piece = self._choose(node, np.where(is_fractional, values, 0))
+        demands_met = values * np.diff(self._listed.demand_start)
+        piece = int(np.where(is_fractional, demands_met, 0).argmax())
         self._tree.split(piece, self._alive_if_taken(node, piece))
         return True
-
-    def _choose(self, node: Node, values: Array) -> int:
-        import os
-
-        mode = os.environ.get("MODE", "a")
-        if mode == "a":
-            return int(values.argmax())
-        sizes = np.diff(self._listed.demand_start)
-        if mode == "b":
-            return int((values * sizes).argmax())
-        d = self._listed.demands
-        holders = np.bincount(
-            d[node.is_alive[self._piece_of_entry]], minlength=len(self._row_of)
-        ).astype(float)
-        holders[holders == 0] = np.inf
-        holders[self._listed.demands_of(np.array(node.taken, np.int64))] = np.inf
-        if mode == "c":
-            sc = np.bincount(self._piece_of_entry, 1 / holders[d])
-            return int((values * sc).argmax())
-        if mode == "d":
-            sc = np.bincount(self._piece_of_entry, 1 / holders[d] ** 2)
-            return int((values * (1 - values) * sc).argmax())
-        return int((values * (1 - values)).argmax())
 
     def _alive_if_taken(self, node: Node, piece: int) -> Array:
         is_alive = node.is_alive.copy()
