@@ -15,6 +15,7 @@ import itertools
 import json
 import math
 import pkgutil
+import re
 import time
 from fractions import Fraction
 from random import Random
@@ -133,10 +134,21 @@ def _false_asymptotic_claims(record, verdict):
             yield "the asymptotic upper bound"
 
 
+def _false_claims_of_another_kind(record, verdict, cells):
+    """Each bound alone, and then the most that the witness is said to give."""
+    is_true, far = _judges()[record["problem"]], str(10**9)
+    if _accepts(verdict, "the upper bound") and not is_true(record | {"lower": "0"}, cells):
+        yield "the upper bound"
+    most = re.search(r"gives only (-?[\d/.]*\d)", str(_verdict(record | {"lower": far})))
+    lowers = {record["lower"], str(Fraction(most[1]))} if most else {record["lower"]}
+    for claim in (record | {"lower": lower, "upper": far} for lower in sorted(lowers)):
+        if _accepts(_verdict(claim), "the lower bound") and not is_true(claim, cells):
+            yield f"the lower bound {claim['lower']}"
+
+
 def _false_claims(record, verdict, cells):
     if record["problem"] not in PROBLEMS:
-        if verdict and not _judges()[record["problem"]](record, cells):
-            yield "the record"
+        yield from _false_claims_of_another_kind(record, verdict, cells)
         return
     value = true_value(cells, record["problem"], record.get("graph", False))
     lower, upper = Fraction(record["lower"]), Fraction(record["upper"])
