@@ -165,7 +165,9 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
     lists = [list(map(_name, _ordered(v) if is_list(v) else [v])) for v in values]
     names = list(map(str, mapping))
     if len(set(map(len, lists))) == 1 and reading.format not in ("rmp", "fimi"):
-        if all(map(is_flag, lists)) and (len(lists[0]) > 2 or any(map(repeats, lists))):
+        if all(map(is_flag, lists)):
+            if len(lists[0]) < 3 and not any(map(repeats, lists)):
+                reading.notes.doubt("the lists are read as cells; for items, say --format rmp")
             reading.notes.remark("the keys are the rows")
             return labelled(of_rows(lists, reading), names, None)
         if len(names) > 1 and (reading.fields or is_heading(names[:2]) or any(map(repeats, lists))):

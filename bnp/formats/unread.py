@@ -94,6 +94,7 @@ _TEXT = (
         r".*\n(Name: [^\n]*)?dtype: \w+\s*\Z",
         "save it with to_csv, or give bnp the Series",
     ),
+    _Format("Unix id", r"uid=\d+\S* gid=\d+", "use the output of groups USER... instead"),
     _Format("expanded SQL output", r"-\[ RECORD 1 \]|\*+ 1\. row \*+", _AS_CSV),
     _Format(
         "LIBSVM",

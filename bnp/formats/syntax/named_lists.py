@@ -95,17 +95,27 @@ def named_lists_table(
             named[number] = line.strip(), ""
     if records := _records(named):
         return Table(rows=records), replace(reading, header=True)
-    texts = [text for _, text in named.values()]
-    separator = separator_of([text for text in texts if not text.startswith("[")])
-    if separator is None and not repeats([name for name, _ in named.values()]):
-        separator = " "
-    if separator == " " and any(" " in text and text[0] != "[" for text in texts):
-        reading.notes.remark("the lists are split at spaces")
+    separator = _separator(list(named.values()), reading)
     rows = [
         (number, [name, *items_of(text, separator), *bullets.get(number, ())])
         for number, (name, text) in named.items()
     ]
     return Table(rows=rows, holds_lists=False), replace(reading, format="rmp")
+
+
+def _separator(named: list[tuple[str, str]], reading: Reading) -> str | None:
+    """Spaces separate items if nothing else does, unless names repeat: then each has one item."""
+    texts = [text for _, text in named if not text.startswith("[")]
+    if reading.format == "pairs":
+        return None
+    if separator := separator_of(texts):
+        return separator
+    if repeats([name for name, _ in named]):
+        return None
+    spaced = any(" " in text and kind_of(text.split()[0]) == TEXT for text in texts)
+    if spaced and reading.format is None:
+        reading.notes.doubt("the lists are split at spaces; --format pairs reads each as one name")
+    return " "
 
 
 def _records(named: dict[int, tuple[str, str]]) -> list[Line] | None:

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from bnp.errors import InputError, quoted
-from bnp.formats.cells import counts_up
-from bnp.formats.names import WHOLE, Field, FieldBuilder
+from bnp.formats.cells import TEXT, counts_up, kind_of
+from bnp.formats.names import WHOLE, Field, FieldBuilder, ignoring
 from bnp.formats.reading import Reading
 from bnp.formats.tables.entries import Entries
 from bnp.formats.tables.list_layout import MOST_ABOVE, form, is_prose, shares_items
 from bnp.formats.tables.table import Rows, Table, trimmed
-from bnp.formats.tables.words import NULL, is_heading
+from bnp.formats.tables.words import NULL, TOTAL, heads_items, is_heading
 from bnp.matrix import Matrix
 
 
@@ -31,18 +31,38 @@ def read_items(table: Table, reading: Reading, named: bool) -> Matrix:
     if named and reading.graph:
         return entries.graph(reading)
     matrix = entries.matrix(reading)
+    if not named:
+        return replace(matrix, row_labels=None)
+    _doubt_names(matrix, table, reading)
+    if header:
+        _doubt_header(dict(table.head)[header], sample, reading)
+    return matrix
+
+
+def _doubt_header(names: list[str], rows: Rows, reading: Reading) -> None:
+    is_table = len(names) > 2 and max(map(len, rows)) <= len(names)
+    if is_table and reading.format is None and not heads_items(names) and not is_heading(names):
+        reading.notes.doubt(
+            f"the words below {quoted(names[1])} are read as items, as with --format rmp; if they "
+            "are cells, write them as 1 and 0"
+        )
+
+
+def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:
+    name, *items = table.tail[-1][1]
+    if TOTAL.fullmatch(name) and TEXT not in map(kind_of, items):
+        reading.notes.doubt(f"if {quoted(name)} is a total, say {ignoring([name])}")
     both = set(matrix.row_labels or ()) & set(matrix.col_labels or ())
-    if named and both and not table.holds_lists:
+    if both and not table.holds_lists:
         reading.notes.doubt(
             f"{quoted(min(both))} is both a row and a col; for the neighbours in one graph, say "
             "--graph"
         )
-    elif named and both and reading.format is None:
+    elif both and reading.format is None:
         reading.notes.doubt(
             f"{quoted(min(both))} names a row and is an item; if the lines have no names, say "
             "--format fimi"
         )
-    return matrix if named else replace(matrix, row_labels=None)
 
 
 def _is_padding(cell: str) -> bool:
@@ -127,7 +147,7 @@ def _known_header(tops: Rows, lines: Rows, reading: Reading) -> int | None:
     """The position of a line with the usual words of a header, below nothing but titles."""
     for at, cells in enumerate(tops):
         rest = lines[at + 1 :]
-        is_named = is_heading(cells[:1] if reading.header else cells)
+        is_named = is_heading(cells[:1] if reading.header else cells) or heads_items(cells)
         is_numbered = cells == ["0", "1"] and not rest[-1][0].isdecimal()  # by pandas
         if (is_named or is_numbered) and len(cells) > 1 and not shares_items(cells, rest):
             return at

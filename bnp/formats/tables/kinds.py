@@ -19,7 +19,7 @@ from bnp.formats.tables.lists import Listing, listing_of
 from bnp.formats.tables.marks import Marks, is_flag
 from bnp.formats.tables.questions import profiles_of, which_fields, why_no_pair
 from bnp.formats.tables.table import Rows, Table, column, repeats
-from bnp.formats.tables.words import is_heading
+from bnp.formats.tables.words import heads_items, is_heading
 from bnp.matrix import ZERO
 
 _MEANINGS = {
@@ -72,6 +72,11 @@ def _cells(seen: _Evidence) -> Proposals:
     elif marks is not None and len(set(column(seen.rows, 1))) > 1:
         if not repeats(column(seen.rows, 0)):
             yield Fit.PLAUSIBLE, "dense"
+
+
+def _numbered_items(seen: _Evidence) -> Proposals:
+    if heads_items(seen.table.head[0][1]) and seen.kinds(1) - {MISSING} == {TEXT}:
+        yield Fit.SURE, "rmp"
 
 
 def _two_columns(seen: _Evidence) -> Proposals:
@@ -236,7 +241,7 @@ def choose_kind(table: Table, extension: str, reading: Reading) -> str:
     seen = _Evidence(table, extension, reading)
     if reading.graph and (name := _kind_of_graph(seen)):
         return name
-    kinds = (_cells, _two_columns, _more_columns, _records, _item_lists)
+    kinds = (_cells, _numbered_items, _two_columns, _more_columns, _records, _item_lists)
     proposals = [proposal for kind in kinds for proposal in kind(seen)]
     best = max(fit for fit, _ in proposals)
     names = list(dict.fromkeys(name for fit, name in proposals if fit == best))

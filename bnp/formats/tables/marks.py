@@ -16,8 +16,10 @@ _FAMILIES = (
     {"yes": "1", "no": "0"},
     {"y": "1", "n": "0"},
     {"t": "1", "f": "0"},
+    {"allow": "1", "deny": "0"},
 )
-_VALUES = {mark: value for family in _FAMILIES for mark, value in family.items()}
+# Beside a pair, Allow and Deny are asked about rather than read.
+_VALUES = {mark: value for family in _FAMILIES[:-1] for mark, value in family.items()}
 _UNMARKED = {"", "?", "*", "na", "n/a", "nan"}
 _MOST_ABOVE = 6  # titles and a header
 

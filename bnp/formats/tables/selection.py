@@ -13,7 +13,7 @@ from bnp.formats.reading import Reading
 from bnp.formats.tables.columns import ABSENT, read_columns
 from bnp.formats.tables.list_layout import MOST_ABOVE, ListLayout
 from bnp.formats.tables.marks import is_flag
-from bnp.formats.tables.table import Line, Table, column, trimmed
+from bnp.formats.tables.table import Line, Table, column, repeats, trimmed
 from bnp.formats.tables.words import ALLOWING, DENYING
 from bnp.matrix import ONE, ZERO
 
@@ -43,6 +43,8 @@ def selected(table: Table, reading: Reading) -> tuple[Table, Reading]:
     others = [place for place in range(fields.width) if place not in {*left_out, *chosen}]
     if not chosen and not others:
         raise InputError("--ignore leaves no field")
+    if left_out and fields.has_header:  # the fields that showed it may be gone
+        reading = replace(reading, header=True)
     if chosen or left_out:
         table = table.with_fields(chosen + others, fields.width)
     return table, reading
@@ -126,7 +128,11 @@ class _Fields:
 
     def ignored_place(self, name: str) -> int | None:
         """None for a name that can only be a row's. A pair has no field to spare."""
-        places = _find(name, self._names) if self.has_header else []
+        places = _find(name, self._names) if self.has_header is not False else []
+        if places == [0] and self.width > 2 and repeats(column(self.layout.rows, 0)):
+            self.layout.has_header()  # which asks, if the name could be a row's too
+        elif not self.has_header:
+            places = []
         places = places or self._numbered(name)
         return places[0] if places and self.width > 2 else None
 

@@ -46,5 +46,12 @@ def is_heading(cells: Sequence[str]) -> bool:
     return all(map(_HEADING.fullmatch, cells))
 
 
+def heads_items(cells: Sequence[str]) -> bool:
+    """Whether a header numbers the places of a list, as in `user,group1,group2`."""
+    stem = re.sub("[01]$", "", cells[1]) if len(cells) > 2 else ""
+    numbered = [f"{stem}{number}" for number in range(len(cells))]
+    return bool(stem) and is_heading(cells[:1]) and cells[1:] in (numbered[:-1], numbered[1:])
+
+
 def says_no(cell: str) -> bool:
     return bool(DENYING.fullmatch(cell) or WITHDRAWN.fullmatch(cell))
