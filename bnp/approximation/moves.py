@@ -13,8 +13,9 @@ from bnp.approximation.table import Costs
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import bit_count, inlined, int64, kernel, lowest_bit, random_below
 
+_RIVAL_EVERY = 4  # per so many bicliques, one more may compete to be the least useful
 _JOIN, _LEAVE = 1, 2  # what a line does where it neither gains nor loses; at 0 it stays
-_SEED_TRIES = 8  # lines to look at for one with a missed one
+_DOUBLINGS = 6  # "a few" lines are 1, 2, 4, ... or 32, so that some seeds are greedy and some not
 
 
 class Scratch(NamedTuple):
@@ -22,6 +23,7 @@ class Scratch(NamedTuple):
     twice: Array  # those that several cover
     is_member: Array  # of the line at hand, per biclique
     stale: Array  # [0]: bicliques whose cols changed since the rows last looked; [1]: the reverse
+    worths: Array  # per biclique, the loss when it was last cleared
     work: Array  # one number
 
     @staticmethod
@@ -30,7 +32,9 @@ class Scratch(NamedTuple):
         rank, words = len(sets.rows), max(sets.rows.shape[1], sets.cols.shape[1])
         once, twice = np.zeros((2, words), np.int64)
         is_member, stale = np.zeros(rank, bool), np.ones((2, rank), bool)
-        return Scratch(once, twice, is_member, stale, np.zeros(1, np.int64))
+        return Scratch(
+            once, twice, is_member, stale, np.zeros(rank, np.int64), np.zeros(1, np.int64)
+        )
 
 
 @inlined
@@ -148,16 +152,9 @@ def _seed(
     random: Array,
     scratch: Scratch,
 ) -> None:
-    """Gives an empty biclique its other side, from a line that has a missed one if it finds one."""
-    lines, words = side.ones.shape
-    line = 0
-    for _ in range(_SEED_TRIES):
-        line, missed = random_below(random, lines), int64(0)
-        _look_at(side.layout, own, other, line, scratch)
-        for word in range(words):
-            missed |= side.ones[line, word] & ~scratch.once[word]
-        if missed:
-            break
+    """Gives an empty biclique its other side, from a line that misses much."""
+    line, words = _needy_line(side, own, other, random, scratch), side.ones.shape[1]
+    _look_at(side.layout, own, other, line, scratch)
     kind, partner = random_below(random, int64(5)), _partner(side, line, random, scratch)
     for word in range(words):
         cells = side.across.everything[word] & ~side.zeros[line, word]
@@ -171,14 +168,37 @@ def _seed(
 
 
 @inlined
+def _missed_ones(side: Side, line: int, partner: int, scratch: Scratch) -> int:
+    """How many the line at hand has in the cols where the partner has ones, times its weight."""
+    count = 0
+    for word in range(side.ones.shape[1]):
+        missed = side.ones[line, word] & ~scratch.once[word] & side.ones[partner, word]
+        count += side.across.word_weights[word] * bit_count(missed)
+    return count * side.layout.weights[partner]
+
+
+@inlined
+def _needy_line(side: Side, own: Array, other: Array, random: Array, scratch: Scratch) -> int:
+    """Of a few random lines, the one that misses most; of more, while none misses any."""
+    best, most, tries = 0, -1, 1 << random_below(random, int64(_DOUBLINGS))
+    for tried in range(1 << _DOUBLINGS):
+        if tried >= tries and most > 0:
+            break
+        line = random_below(random, len(side.ones))
+        _look_at(side.layout, own, other, line, scratch)
+        missed = _missed_ones(side, line, line, scratch)
+        if missed > most:
+            best, most = line, missed
+    return best
+
+
+@inlined
 def _partner(side: Side, line: int, random: Array, scratch: Scratch) -> int:
     """Of a few random lines, the one that has the most of this line's missed ones."""
     best, most = line, -1
-    for _ in range(1 << random_below(random, int64(6))):
-        partner, shared = random_below(random, len(side.ones)), 0
-        for word in range(side.ones.shape[1]):
-            missed = side.ones[line, word] & ~scratch.once[word]
-            shared += bit_count(missed & side.ones[partner, word])
+    for _ in range(1 << random_below(random, int64(_DOUBLINGS))):
+        partner = random_below(random, len(side.ones))
+        shared = _missed_ones(side, line, partner, scratch)
         if shared > most and partner != line:
             best, most = partner, shared
     return best
@@ -200,13 +220,20 @@ def _reseed(
     """Seeds an empty biclique if there is one, else one or two at random. Returns the loss."""
     rank, loss = len(sets.rows), 0
     first = second = random_below(random, rank)
+    for _ in range(random_below(random, 1 + rank // _RIVAL_EVERY)):
+        rival = random_below(random, rank)
+        if scratch.worths[rival] < scratch.worths[first]:
+            first = second = rival
     if random_below(random, int64(3)) == 0:
         second = random_below(random, rank)
     for biclique in range(rank):
         if not _overlap(sets, biclique, biclique):
             first = second = biclique
     for biclique in (first, second):
-        loss += _loss(board.rows, trial, biclique, board.costs, scratch)
+        own_loss = _loss(board.rows, trial, biclique, board.costs, scratch)
+        if own_loss:
+            scratch.worths[biclique] = own_loss
+        loss += own_loss
         _clear(trial, biclique)
     side, models = (board.cols, sets.rows) if turn else (board.rows, sets.cols)
     own, other = (trial.cols, trial.rows) if turn else (trial.rows, trial.cols)

@@ -67,6 +67,7 @@ class Tree:
 
     def search(self) -> Iterator[int]:
         """Best bound first, until the gap is closed or memory is full. Yields its work."""
+        yield from self._offer_greedy()
         while self._open and self._open[0][0] < self.error and fits(4 * self._bytes):
             least, _, node = self._open[0]
             if not (yield from self._solve(node)):
@@ -162,6 +163,20 @@ class Tree:
         used = [names[n] for n in np.argsort(-usage, kind="stable") if usage[n] > TOLERANCE]
         self._offer((*node.taken, *used[:rank]))
         self.hints = [self._list.lines(number) for number in (*node.taken, *used)]
+
+    def _offer_greedy(self) -> Iterator[int]:
+        """Weights only fall, so a candidate is weighed again only when it may be the heaviest."""
+        missed, numbers, taken = self._table.one_weights.copy(), self._list.numbers, []
+        weights = self._list.weights(numbers, missed)
+        while len(taken) < self._table.rank and weights.any():
+            likely = np.flatnonzero(2 * weights > weights.max())
+            weights[likely] = self._list.weights(numbers[likely], missed)
+            best = int(np.argmax(weights))
+            if best in likely:
+                taken.append(best)
+                missed[self._list.ones(best)] = 0
+            yield self._list.recent_work()
+        self._offer(tuple(taken))
 
     def _offer(self, numbers: tuple[int, ...]) -> None:
         missed = self._table.one_weights.copy()
