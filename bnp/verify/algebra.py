@@ -24,7 +24,7 @@ def rank_of(factor: Factor, report: Report) -> int:
     """The rank of the ones modulo `PRIME`."""
     height, width, ones = _without_empty_lines(factor, report)
     report.spend(height * width * (20 + min(height, width) // 2), "the rank")
-    report.reserve(32 * height * width + 150 * len(ones), "the rank")
+    report.budget.reserve_for_flint(32 * height * width + 150 * len(ones), "the rank")
     matrix = flint.nmod_mat(height, width, PRIME)
     for row, col in ones.tolist():
         matrix[row, col] = 1
@@ -56,7 +56,7 @@ def inertia_of(graph: Factor, report: Report) -> tuple[int, int]:
     """
     size, _, ones = _without_empty_lines(graph, report)
     report.spend(size**3 * (10 + size // 4), "the inertia")
-    report.reserve(64 * size**2 + 150 * len(ones), "the inertia")
+    report.budget.reserve_for_flint(64 * size**2 + 150 * len(ones), "the inertia")
     matrix = flint.fmpz_mat(size, size)
     for row, col in ones.tolist():
         matrix[row, col] = 1

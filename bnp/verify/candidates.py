@@ -47,7 +47,7 @@ def _members(bits: int) -> Array:
 
 def _account(made: int, held: int, bits: int, report: Report) -> None:
     """For making so many more sets of that length, beside those that are held."""
-    report.spend(made * (2 * PYTHON_STEP + bits // 8), _LISTING)
+    report.spend(25 * PYTHON_STEP + made * (2 * PYTHON_STEP + bits // 8), _LISTING)
     report.reserve((made + held) * (150 + bits // 4), _LISTING)
 
 
@@ -67,7 +67,7 @@ def joined_pieces(candidates: Iterable[tuple[Array, Array]], report: Report) -> 
 def whole_bicliques(factor: Factor, only_maximal: bool, report: Report) -> Pieces:
     """The maximal bicliques, or all; each is a candidate of one piece."""
     count, found = len(factor.demands), {0}
-    report.spend(ARRAY_CELL * count * sum(factor.shape), _LISTING)
+    report.spend((25 * PYTHON_STEP + ARRAY_CELL * count) * sum(factor.shape), _LISTING)
     _account(2 * sum(factor.shape), 0, 2 * count, report)
     cells = (
         np.concatenate([factor.demands, factor.demands[:, ::-1]])
@@ -139,7 +139,7 @@ def _echelon(lines: Array, report: Report) -> dict[int, Array]:
     if not lines.size:
         return {}
     report.spend(SMALL_CHECK + lines.size * (3 * PYTHON_STEP + min(lines.shape)), _LISTING)
-    report.reserve(150 * lines.size, _LISTING)
+    report.budget.reserve_for_flint(150 * lines.size, _LISTING)
     reduced, rank = flint.nmod_mat(lines.tolist(), PRIME).rref()
     width = lines.shape[1]
     entries = [int(reduced[row, col]) for row in range(rank) for col in range(width)]
@@ -163,7 +163,7 @@ def col_space_sets(table: Array, report: Report) -> set[int]:
         report.spend(SMALL_CHECK + ARRAY_CELL * height * len(rows), _LISTING)
         own = conditions[:, rows]
         vectors = _solutions(_echelon(own[own.any(axis=1)], report), len(rows), report)
-        _account(len(vectors) * (1 + len(rows) // 4), 0, height, report)
+        _account(len(vectors) * (5 + len(rows) // 4), 0, height, report)
         _account(len(vectors), len(found), height, report)
         bits = np.array([1 << row for row in rows.tolist()], object)
         found.update(bits[vector].sum() for vector in vectors.astype(bool))

@@ -31,7 +31,6 @@ LINES = 10**7  # on one side of a matrix or product, so that a cell's number fit
 FILE_BYTES = 2**31
 
 _MEGABYTE = 10**6
-_PROBED_BYTES = 10**7  # smaller requests are not worth a trial
 
 
 class TooCostly(Exception):
@@ -69,13 +68,12 @@ class Budget:
         self.cap(steps, before, what)
 
     def reserve(self, size: float, what: str) -> None:
-        """Refuses a structure of too many bytes.
-
-        The memory is asked for once on trial, since FLINT ends the process where NumPy raises
-        MemoryError.
-        """
+        """Refuses a structure of too many bytes."""
         self.cap(size, MEMORY, what)
         if size >= 2**62:
             raise MemoryError
-        if size > _PROBED_BYTES:
-            np.empty(int(size), np.uint8)
+
+    def reserve_for_flint(self, size: float, what: str) -> None:
+        """Also asks for the memory on trial: FLINT ends the process where NumPy would raise."""
+        self.reserve(size, what)
+        np.empty(int(size), np.uint8)

@@ -6,7 +6,7 @@ import zlib
 import numpy as np
 
 from bnp.verify.basics import Array, Fault, Report, require
-from bnp.verify.limits import MEMORY
+from bnp.verify.limits import MEMORY, SMALL_CHECK
 
 
 def unpacked(text: str, what: str, report: Report, dtype: str = "<i4") -> Array:
@@ -16,7 +16,7 @@ def unpacked(text: str, what: str, report: Report, dtype: str = "<i4") -> Array:
         data = unpacker.decompress(base64.b64decode(text, validate=True), most)
     except (ValueError, zlib.error):
         raise Fault(f"the steps of {what} cannot be unpacked") from None
-    report.budget.spent(2 * len(data), f"{what} of this length")
+    report.budget.spent(SMALL_CHECK // 3 + 2 * len(data), f"{what} of this length")
     report.afford(len(data), most - 1, f"{what} of this length")
     is_whole = unpacker.eof and not unpacker.unused_data
     has_whole_numbers = len(data) % np.dtype(dtype).itemsize == 0

@@ -5,19 +5,18 @@ derives the empty clause in each. Every step names the clauses that refute its n
 propagation, so checking needs no search.
 """
 
-import base64
 import itertools
-import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from bnp.verify.basics import ZERO, Array, Factor, Fault, Report, Witness, positions, require
+from bnp.verify.basics import ZERO, Array, Factor, Report, Witness, positions, require
 from bnp.verify.fields import CELLS
 from bnp.verify.fooling import require_apart, single_demands
-from bnp.verify.limits import MEMORY, PYTHON_STEP, SMALL_CHECK
+from bnp.verify.limits import PYTHON_STEP
+from bnp.verify.packing import unpacked
 from bnp_runtime.jit import kernel
 
 FORM = {
@@ -174,19 +173,6 @@ class Checker:
         return Followed(None if wrong == _OUT_OF_WORK else wrong, most_work - int(work[0]))
 
 
-def _unpacked(steps: str, report: Report) -> Array:
-    try:
-        unpacker = zlib.decompressobj()
-        most = _UNLIMITED if report.thorough else MEMORY // 4  # the checker takes as much thrice
-        data = unpacker.decompress(base64.b64decode(steps, validate=True), most)
-        report.budget.spent(2 * len(data), _REFUTATION)
-        report.afford(len(data), most - 1, _REFUTATION)
-        require(unpacker.eof and not unpacker.unused_data, "the steps of a cube are cut or padded")
-        return np.frombuffer(data, "<i4")
-    except (ValueError, zlib.error):
-        raise Fault("the steps of a cube cannot be unpacked") from None
-
-
 def _require_complete(cubes: list[list[int]]) -> None:
     """Two cubes that differ only in the sign of their last literal make up the shorter one."""
     of_length: dict[int, set[tuple[int, ...]]] = defaultdict(set)
@@ -213,9 +199,10 @@ def check_refutation(factors: list[Factor], problem: str, witness: Witness, repo
     report.spend(4 * PYTHON_STEP * (clauses + 20 * count * sum(factor.shape)), _FORMULA)
     checker = Checker(formula(Cells.of(factor, factor.is_graph), cover, count, pinned, order))
     for number, cube in enumerate(witness["cubes"]):
-        steps, most = _unpacked(cube["steps"], report), report.budget.left() // _LITERAL_STEPS
+        steps = unpacked(cube["steps"], "a cube", report)
+        most = report.budget.left() // _LITERAL_STEPS
         wrong, work = checker.follow(cube["literals"], steps, most)
-        report.budget.spent(SMALL_CHECK // 5 + _LITERAL_STEPS * work, _REFUTATION)
+        report.budget.spent(_LITERAL_STEPS * work, _REFUTATION)
         require(wrong == 0, f"step {wrong} in cube {number} of the refutation does not follow")
     report.verified.append(f"a refutation of {count} bicliques, step by step")
     return count + 1

@@ -14,13 +14,11 @@ line is *banned* there. A line whose only one is (i, j) is left out too, since r
 across it does as well. In a graph a line is a vertex, and a biclique goes with its mirror image.
 """
 
-import base64
-import zlib
-
 import numpy as np
 
-from bnp.verify.basics import Array, Factor, Fault, Report, Witness, require
-from bnp.verify.limits import MEMORY, PYTHON_STEP
+from bnp.verify.basics import Array, Factor, Report, Witness, require
+from bnp.verify.limits import PYTHON_STEP
+from bnp.verify.packing import unpacked
 from bnp.verify.remainders import (
     inertia,
     is_orthogonal,
@@ -136,20 +134,6 @@ def _root_survives(node: Array, width: int, is_graph: bool) -> bool:
     return _survives(node, width, is_graph)[0]
 
 
-def _unpacked(picks: str, report: Report) -> bytes:
-    try:
-        unpacker = zlib.decompressobj()
-        most = 2**62 if report.thorough else MEMORY // 4
-        data = unpacker.decompress(base64.b64decode(picks, validate=True), most)
-    except (ValueError, zlib.error):
-        raise Fault("the picks of the search cannot be unpacked") from None
-    report.budget.spent(2 * len(data), _REPLAY)
-    report.afford(len(data), most - 1, _REPLAY)
-    is_whole = unpacker.eof and not unpacker.unused_data and len(data) % 2 == 0
-    require(is_whole, "the picks of the search are cut or padded")
-    return data
-
-
 class _OpenNodes:
     """A stack of the nodes that wait for a pick."""
 
@@ -188,7 +172,7 @@ def check_replay(factors: list[Factor], problem: str, witness: Witness, report: 
     require(not len(factor.free), "the rank and the inertia bound nothing with free cells")
     require(max(factor.shape) <= _MOST_SIDE, f"a replayed search has at most {_MOST_SIDE} lines")
     require(0 <= count < min(factor.shape), "the refuted count is out of range")
-    picks = _unpacked(witness["picks"], report)
+    picks = unpacked(witness["picks"], "a search", report, "<u2").tobytes()
     nodes = _OpenNodes(factor, count, report)
     for row, col in zip(picks[::2], picks[1::2]):
         nodes.branch(row, col)

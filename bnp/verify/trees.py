@@ -8,7 +8,7 @@ from bnp.verify import candidates
 from bnp.verify.algebra import rank_of
 from bnp.verify.basics import Array, Factor, Report, Witness, positions, require
 from bnp.verify.candidates import Pieces
-from bnp.verify.limits import PYTHON_STEP, SORTED_CELL
+from bnp.verify.limits import PYTHON_STEP, SMALL_CHECK, SORTED_CELL
 from bnp.verify.orbits import least_in_orbit
 from bnp.verify.packing import unpacked
 from bnp.verify.tree_steps import Claim, follow
@@ -67,7 +67,7 @@ def _orbits(pieces: Pieces, symmetries: list[list[int]], demands: int, report: R
         return np.arange(size)
     report.reserve(size * (200 + demands) + 8 * size * len(symmetries), _SYMMETRY)
     steps = size * (3 * PYTHON_STEP + demands) + SORTED_CELL * (len(pieces.demands) + demands)
-    report.spend(steps * (1 + len(symmetries)), _SYMMETRY)
+    report.spend((SMALL_CHECK + steps) * (1 + len(symmetries)), _SYMMETRY)
     holders = np.repeat(np.arange(size), np.diff(pieces.starts))
 
     def images(moved: Array) -> list[bytes]:

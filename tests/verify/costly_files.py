@@ -235,6 +235,48 @@ def endless_replay_of_a_graph():
     return _claim([factor_of(upper + upper.T)], "bp", witness, True)
 
 
+def _tree(candidates, steps=(), symmetries=()):
+    listed = {"steps": list(steps), "symmetries": list(symmetries)}
+    return {"kind": "tree", "candidates": candidates, "count": 0} | listed
+
+
+@costly
+def trees_over_all_bicliques():
+    return [_claim([_crown(12)], "bp", _tree("all"))] * 1000
+
+
+@costly
+def trees_over_many_sides():
+    return [_claim([_full(50, 50)], "bp", _tree("sides"))] * 100
+
+
+@costly
+def trees_over_empty_lines():
+    return [_claim([_sparse(10**5, 10**5, [])], "bc", _tree("maximal"))] * 1000
+
+
+@costly
+def tree_of_empty_symmetries():
+    return _claim([_sparse(1, 1, [])], "bc", _tree("maximal", symmetries=[[]] * 10**6))
+
+
+@costly
+def tree_of_empty_chunks():
+    return _claim([_diagonal(2)], "bc", _tree("maximal", [_packed([], "<i4")] * 10**6))
+
+
+@costly
+def tree_of_idle_steps():
+    idle = _packed(([1] + [0] * 14 * 13) * 10**5, "<i4")
+    return _claim([_crown(14)], "bc", _tree("maximal", [idle]) | {"count": 5})
+
+
+@costly
+def many_row_sets():
+    witness = {"kind": "row_sets", "count": 1, "trees": [{"side": "rows", "steps": []}]}
+    return [_claim([_crown(size)], "bp", witness) for size in (40, 20, 17)] * 100
+
+
 def _weights(size):
     lines = list(range(size))
     return {"rows": lines, "cols": lines, "row_weights": ["1"] * size, "col_weights": ["1"] * size}

@@ -92,9 +92,12 @@ def mutant(seed):
     random, records = Random(seed), sample_records()
     record = copy.deepcopy(random.choice(records))
     count = random.choice([1, 1, 1, 2, 2, 3, 5])
-    for mutate in random.choices(list(MUTATIONS), list(MUTATIONS.values()), k=count):
-        with contextlib.suppress(*_UNFIT):  # an earlier mutation may have broken what it needs
+    for mutate in random.choices(list(MUTATIONS), list(MUTATIONS.values()), k=4 * count):
+        with contextlib.suppress(*_UNFIT):  # the record may lack what this mutation needs
             mutate(record, records, random)
+            count -= 1
+        if count == 0:
+            break
     if random.random() < 0.9:
         with contextlib.suppress(*_UNFIT):
             _make_consistent(record)

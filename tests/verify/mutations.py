@@ -10,7 +10,7 @@ import numpy as np
 
 PROBLEMS = ("bp", "bc", "bp_f", "bc_f")
 _EXTREMES = (0, -1, 61, 62, 63, 64, 255, 10**7, 2**31, 2**32, 2**63 - 1, -(2**63), 10**30)
-_PACKED = {"steps": "<i4", "picks": "u1"}  # fields of zlib in base64, and their numbers' type
+_PACKED = re.compile(r"e[AFJN][A-Za-z0-9+/=]{10,}")  # zlib in base64
 
 
 def places(value):
@@ -63,6 +63,10 @@ def _items(items, random):
     return items
 
 
+def _is_packed(value):
+    return isinstance(value, str) and _PACKED.fullmatch(value)
+
+
 def _packed(text, number_type, random):
     numbers = np.frombuffer(zlib.decompress(base64.b64decode(text)), number_type).tolist()
     wrapped = [number % 2**32 for number in _items(numbers or [0], random)]
@@ -80,8 +84,8 @@ def _changed(value, key, random):
     if isinstance(value, dict) and value:
         dropped = random.choice(list(value))
         return {key: inner for key, inner in value.items() if key != dropped}
-    if isinstance(value, str) and key in _PACKED:
-        return _packed(value, _PACKED[key], random)
+    if _is_packed(value):
+        return _packed(value, "u1" if key == "picks" else "<i4", random)
     if isinstance(value, str) and re.fullmatch(r"-?\d+(/\d+)?", value):
         return _rational(value, random)
     if value in PROBLEMS:
@@ -95,6 +99,19 @@ def change_field(record, others, random):
     root = random.choice(witnesses) if witnesses and random.random() < 0.6 else record
     holder, key = random.choice(list(places(root)))
     holder[key] = _changed(holder[key], key, random)
+
+
+def change_steps(record, others, random):
+    """Within a packed proof; half the time it also claims one more."""
+    holder, key = random.choice([(h, key) for h, key in places(record) if _is_packed(h[key])])
+    holder[key] = _changed(holder[key], key, random)
+    if random.random() < 0.5:
+        raise_count(record, others, random)
+
+
+def raise_count(record, others, random):
+    witnesses = [holder[key] for holder, key in witness_places(record)]
+    random.choice([witness for witness in witnesses if "count" in witness])["count"] += 1
 
 
 def change_cell(record, others, random):
@@ -176,6 +193,8 @@ def change_solution(record, others, random):
 MUTATIONS = {  # and how often each is drawn
     change_field: 10,
     change_cell: 5,
+    change_steps: 3,
+    raise_count: 1,
     change_problem: 2,
     change_input_kind: 1,
     borrow_witness: 1,

@@ -28,6 +28,8 @@ QUICK = [
     "long_clause_cited_often",
     "endless_replay",
     "endless_replay_of_a_graph",
+    "trees_over_many_sides",
+    "many_row_sets",
     "unpacks_to_a_gigabyte",
 ]
 
@@ -80,4 +82,4 @@ def test_refused_work_leaves_the_budget_whole_but_work_done_does_not():
 def test_memory_that_no_machine_has_is_an_error_even_if_thorough():
     for size in (10**17, 10**30):
         with pytest.raises(MemoryError):
-            Budget(thorough=True).reserve(size, "it")
+            Budget(thorough=True).reserve_for_flint(size, "it")
