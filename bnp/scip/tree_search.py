@@ -18,13 +18,14 @@ from bnp.scip.pricer import Answer, ColumnPricer
 from bnp.state.incumbent import Incumbent
 from bnp.state.run import Run
 from bnp.structure.candidates import Candidates
-from bnp.structure.weighing import Reach, Weighed, weigh
+from bnp.structure.weighing import Reach, Weighed, greedy_pieces, weigh
 from bnp_runtime.arrays import Array, flattened, joined, owners_of, spans
 from pricers.blocks import Choice
 
 _LARGEST_VALUE = 2**28  # duals are scaled to this, and rounded
 _WHOLE = 1e-6  # an LP value this close to an integer is one
 _LEAST_COLUMNS = 100  # per round; a larger LP takes one for every other row
+_FIRST_PIECES = 2  # for each row of the LP; more slow its first solve down
 _NODES_BEFORE_MIP, _MIP_NODES = 100, 100  # a tree that ends sooner has had all its solutions
 
 
@@ -42,7 +43,7 @@ class TreeSearch:
         self._row_of[binding] = np.arange(len(binding))
         self._owners = owners_of(listed.piece_start)
         self._piece_of_entry = owners_of(listed.demand_start)
-        self._columns: list[Choice] = []
+        self._columns = self._first_columns()
 
     @property
     def rows(self) -> int:
@@ -93,6 +94,10 @@ class TreeSearch:
         if reach.falls_short_of(total):
             self._tree.close(step)
             return Answer((), self._cutoff)
+        if master.is_feasible and master.model.getLPObjVal() < self._count + _WHOLE:
+            self._offer(np.flatnonzero(self._piece_values() > 0.5 + _WHOLE))
+            if self._best.upper.value <= self._count:
+                return Answer()
         cost = 1.0 if master.is_feasible else 0.0
         if columns := self._gainful(weighed, (weighed.candidates + earned) / unit - cost, taken):
             return Answer(columns)
@@ -100,8 +105,6 @@ class TreeSearch:
         if is_too_light.any():
             node.is_alive &= ~is_too_light
             node.steps.append(step)
-        if master.is_feasible:
-            self._offer(np.flatnonzero(self._piece_values() > 0.5 + _WHOLE))
         return Answer((), 0.0)
 
     def _gainful(self, weighed: Weighed, gains: Array, taken: Array) -> list[Column]:
@@ -109,19 +112,43 @@ class TreeSearch:
         is_chosen = weighed.pieces > 0
         is_chosen[taken] = True
         gainful, starts = np.flatnonzero(gains > _WHOLE), self._listed.piece_start
+        is_shared = np.diff(starts)[gainful] > 1
+        if is_shared.any():  # a partition has little use for the many candidates of one piece
+            gainful = gainful[is_shared]
         most, fresh = max(_LEAST_COLUMNS, len(self._binding) // 2), []
         for candidate in gainful[np.argsort(-gains[gainful], kind="stable")][:most].tolist():
             first, end = starts[candidate : candidate + 2]
             pieces = first + np.flatnonzero(is_chosen[first:end])
             if pieces.tobytes() not in self._keys:
                 self._keys.add(pieces.tobytes())
-                rows = self._row_of[self._listed.demands_of(pieces)]
-                rows = rows[rows >= 0]
-                fresh.append(Choice(candidate, pieces[:0], pieces, rows, np.ones_like(rows)))
+                fresh.append(self._column(pieces))
         if fresh:
             self._columns += fresh
             self._flat = flattened([choice.cols for choice in self._columns])
         return list(map(Column.of_choice, fresh))
+
+    def _first_columns(self) -> list[Choice]:
+        """A solution; and the candidates of most pieces, whole and piece by piece.
+
+        Without the single pieces the duals of a partition are so wild that the LP stalls.
+        """
+        listed, sizes = self._listed, np.diff(self._listed.piece_start)
+        solution = greedy_pieces(listed, len(self._row_of), self._run.problem.cover)
+        largest = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 1)]
+        largest = largest[sizes[largest].cumsum() <= _FIRST_PIECES * self.rows]
+        pieces, owners = spans(listed.piece_start, largest)
+        sets = [
+            *grouped(solution, self._owners[solution]),
+            *grouped(pieces, owners),
+            *pieces[:, None],
+        ]
+        return [self._column(own) for own in {own.tobytes(): own for own in sets}.values()]
+
+    def _column(self, pieces: Array) -> Choice:
+        """The candidate is its block, and the pieces are its cols."""
+        rows = self._row_of[self._listed.demands_of(pieces)]
+        rows = rows[rows >= 0]
+        return Choice(int(self._owners[pieces[0]]), pieces[:0], pieces, rows, np.ones_like(rows))
 
     def _piece_values(self) -> Array:
         values = np.array([variable.getLPSol() for variable in self._master.variables])
@@ -155,7 +182,7 @@ class TreeSearch:
     def _apply_decisions(self) -> None:
         """A column obeys if it has only living or taken pieces, and all its candidate's taken."""
         node = self._tree.current()
-        if node is None or not self._columns:
+        if node is None:
             return
         pieces, starts = self._flat
         is_taken = np.zeros(len(self._owners), bool)

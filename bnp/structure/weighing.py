@@ -41,6 +41,31 @@ def weigh(listed: Candidates, is_alive: Array, values: Array) -> Weighed:
     return out
 
 
+@kernel
+def _take_greedily(listed: Candidates, order: Array, cover: bool, is_met: Array) -> int:
+    """Moves the pieces that it takes to the front of `order`, and returns their number."""
+    count = 0
+    for place in range(len(order)):
+        own = listed.demands[
+            listed.demand_start[order[place]] : listed.demand_start[order[place] + 1]
+        ]
+        met = 0
+        for demand in own:
+            met += int(is_met[demand])
+        if met == 0 or (cover and met < len(own)):
+            order[count] = order[place]
+            count += 1
+            for demand in own:
+                is_met[demand] = True
+    return count
+
+
+def greedy_pieces(listed: Candidates, demand_count: int, cover: bool) -> Array:
+    """Large pieces first. For each of our lists they make a solution, and so a feasible master."""
+    order = np.argsort(-np.diff(listed.demand_start), kind="stable")
+    return np.sort(order[: _take_greedily(listed, order, cover, np.zeros(demand_count, bool))])
+
+
 class Reach:
     """The most that a solution of `count` candidates can weigh, if it has those that are `used`."""
 
