@@ -35,16 +35,23 @@ def ignoring(names: Sequence[str]) -> str:
 
 
 def by_first_use(keys: Array) -> tuple[Array, Array]:
-    """Numbers the different keys as they appear: where each first does, and each key's number."""
+    """Numbers the different keys as they appear: where each first does, and each key's number.
+
+    Each key is sorted with its position in its low bits, which is much faster than `argsort`.
+    So a key must leave that many of its high bits unused.
+    """
     if not len(keys):
         return np.zeros(0, np.int64), np.zeros(0, np.int64)
-    order = np.argsort(keys)
-    in_order = keys[order]
-    groups = np.flatnonzero(np.r_[True, in_order[1:] != in_order[:-1]])
-    firsts = np.minimum.reduceat(order, groups)
-    codes = np.empty(len(keys), np.int64)
-    codes[order] = np.repeat(np.argsort(np.argsort(firsts)), np.diff(groups, append=len(keys)))
-    return np.sort(firsts), codes
+    bits = len(keys).bit_length()
+    packed = keys << bits
+    packed |= np.arange(len(keys))
+    packed.sort()
+    order = packed & (2**bits - 1)
+    packed >>= bits
+    groups = np.flatnonzero(np.r_[True, packed[1:] != packed[:-1]])
+    firsts = order[groups]
+    packed[order] = np.repeat(np.argsort(np.argsort(firsts)), np.diff(groups, append=len(keys)))
+    return np.sort(firsts), packed
 
 
 @dataclass(frozen=True)

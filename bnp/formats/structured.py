@@ -6,15 +6,19 @@ import re
 from bnp.errors import InputError, quoted
 from bnp.formats.cells import (
     Collector,
-    Reading,
     checked_shape,
     labelled,
     of_array,
     of_entries,
 )
+from bnp.formats.reading import Reading
 from bnp.matrix import Matrix
 
 _CROSSES = {"X": "1", "x": "1", ".": "0", "?": "?"}
+_BANNER = re.compile(
+    r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?integer|pattern)"
+    r"\s+(general|symmetric|skew-symmetric)"
+)
 _REAL = r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?|nan|NaN)"
 
 
@@ -24,39 +28,19 @@ def read_matrix_market(text: str, reading: Reading) -> Matrix:
     from scipy.io import mmread
 
     numbered = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-    banner = re.fullmatch(
-        r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?integer|pattern)\s+(general|symmetric|skew-symmetric)",
-        next((line.lower() for _, line in numbered if line.startswith("%%")), ""),
-    )
+    banner = _BANNER.fullmatch(next((line.lower() for _, line in numbered if line[:2] == "%%"), ""))
     if banner is None:
         raise InputError("line 1: no Matrix Market banner of a real, integer or pattern matrix")
-    is_sparse = banner[1] == "coordinate"
+    layout, kind, symmetry = banner.groups()
+    is_sparse = layout == "coordinate"
     body = [(number, line) for number, line in numbered if line[0] not in "%#"]
     for number, line in numbered[1:]:
         if line[0] in "%#" and line.strip("%# "):
             reading.notes.skip(number, "comment", line)
-    if not body or not re.fullmatch(r"\s+".join([r"[0-9]{1,30}"] * (2 + is_sparse)), body[0][1]):
-        raise InputError(f"line {body[0][0] if body else 2}: the line with the size is missing")
-    height, width, *claimed = map(int, body[0][1].split())
-    checked_shape((height, width))
-    if banner[3] != "general" and height != width:
-        raise InputError(f"line {body[0][0]}: a symmetric matrix must be square")
-    stored = {"general": height * width, "symmetric": height * (height + 1) // 2}
-    count = claimed[0] if is_sparse else stored.get(banner[3], height * (height - 1) // 2)
-    if count != len(body) - 1:
-        raise InputError(
-            f"line {body[0][0]} announces {count:,} entries, but {len(body) - 1:,} follow"
-        )
-    fields = [r"[0-9]{1,9}"] * (2 * is_sparse) + [_REAL] * (banner[2] != "pattern")
-    entry = re.compile(r"\s+".join(fields), re.ASCII)
-    lines = [line.replace(",", ".").replace("+", "") for _, line in body]
-    for (number, written), line in zip(body[1:], lines[1:]):
-        if not entry.fullmatch(line):
-            raise InputError(
-                f"line {number}: {quoted(written)} is no {banner[1]} {banner[2]} entry"
-            )
-    kind = "pattern" if banner[2] == "pattern" else "real"
-    clean = "\n".join([f"%%MatrixMarket matrix {banner[1]} {kind} {banner[3]}", *lines, ""])
+    height, width = _checked_size(body, is_sparse, symmetry)
+    lines = _checked_entries(body, layout, kind)
+    kind = "pattern" if kind == "pattern" else "real"
+    clean = "\n".join([f"%%MatrixMarket matrix {layout} {kind} {symmetry}", *lines, ""])
     try:
         found = mmread(io.BytesIO(clean.encode()))
     except (ValueError, OverflowError) as error:
@@ -65,6 +49,35 @@ def read_matrix_market(text: str, reading: Reading) -> Matrix:
     if is_sparse:
         return of_entries((height, width), found.row, found.col, found.data, reading)
     return of_array(found, reading)
+
+
+def _checked_size(body: list[tuple[int, str]], is_sparse: bool, symmetry: str) -> tuple[int, int]:
+    """The height and the width, if as many entries follow as they promise."""
+    number, line = body[0] if body else (2, "")
+    if not re.fullmatch(r"\s+".join([r"[0-9]{1,30}"] * (3 if is_sparse else 2)), line):
+        raise InputError(f"line {number}: the line with the size is missing")
+    height, width, *claimed = map(int, line.split())
+    checked_shape((height, width))
+    if symmetry != "general" and height != width:
+        raise InputError(f"line {number}: a symmetric matrix must be square")
+    stored = {"general": height * width, "symmetric": height * (height + 1) // 2}
+    count = claimed[0] if is_sparse else stored.get(symmetry, height * (height - 1) // 2)
+    if count != len(body) - 1:
+        raise InputError(f"line {number} announces {count:,} entries, but {len(body) - 1:,} follow")
+    return height, width
+
+
+def _checked_entries(body: list[tuple[int, str]], layout: str, kind: str) -> list[str]:
+    """The lines, with their numbers spelled as SciPy reads them."""
+    fields = [r"[0-9]{1,9}", r"[0-9]{1,9}"] if layout == "coordinate" else []
+    if kind != "pattern":
+        fields.append(_REAL)
+    entry = re.compile(r"\s+".join(fields), re.ASCII)
+    lines = [line.replace(",", ".").replace("+", "") for _, line in body]
+    for (number, written), line in zip(body[1:], lines[1:]):
+        if not entry.fullmatch(line):
+            raise InputError(f"line {number}: {quoted(written)} is no {layout} {kind} entry")
+    return lines
 
 
 def read_burmeister(text: str, reading: Reading) -> Matrix:

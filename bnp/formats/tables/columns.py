@@ -15,12 +15,12 @@ from bnp.formats.tables.table import Line, Table
 from bnp_runtime.arrays import Array
 
 ABSENT = "\0"  # the cell of a line that ends before the field; no text holds this character
-_PIECE = 2**22  # characters split at once
+_PIECE = 2**21  # characters split at once
 _BATCH = 20_000  # lines, likewise
 _WORD = 8  # bytes that are compared as one number
 _MOST_WORDS = 8  # of a cell; longer ones are faster as strings
-_LOW_BYTES = np.array([2 ** (8 * count) - 1 for count in range(_WORD + 1)], np.uint64)
-_MIXER = np.uint64(0x9E3779B97F4A7C15)  # odd, so that multiplying by it loses nothing
+_LOW_BYTES = np.array([2 ** (8 * count) - 1 for count in range(_WORD)] + [-1], np.int64)
+_MIXER = 0x2545F4914F6CDD1D  # odd, so that multiplying by it loses nothing
 _REMARK = re.compile(r"#\s(?<=[^\S\n]#\s)")
 _WIDE_SPACE = re.compile(r"[^\S\x00-\x7f]")
 
@@ -105,9 +105,10 @@ class _Cells(NamedTuple):
         is_there = self.counts[lines] > place
         if not is_there.any():
             return Field([ABSENT] if len(lines) else [], np.zeros(len(lines), np.int64))
-        cells = np.where(is_there, self.firsts[lines] + place, 0)
-        starts = self.starts[cells]
-        lengths = np.where(is_there, self.ends[cells] - starts, -1)
+        cells = self.firsts[lines] + place
+        starts = self.starts.take(cells, mode="clip")
+        lengths = self.ends.take(cells, mode="clip") - starts
+        lengths[~is_there] = -1
         examples, codes = self._grouped(starts, lengths)
         names = [
             ABSENT if length < 0 else self.data[at : at + length].decode("utf-8", "surrogatepass")
@@ -120,18 +121,16 @@ class _Cells(NamedTuple):
 
         Cells are grouped by a hash. If that joins two that differ, each is a group of its own.
         """
-        alone = np.arange(len(starts))
-        if lengths.max() > _WORD * _MOST_WORDS:
-            return alone, alone
-        at_each_byte = np.ndarray(len(self.data) - _WORD, "<u8", self.data, strides=(1,))
-        words = [
-            at_each_byte[starts + offset] & _LOW_BYTES[np.clip(lengths - offset, 0, _WORD)]
-            for offset in range(0, lengths.max(), _WORD)
-        ]
-        hashes = (lengths < 0).astype(np.uint64)
-        for word in words:
-            hashes = (hashes ^ hashes >> np.uint64(29)) * _MIXER + word
-        examples, codes = by_first_use(hashes)
-        if all((part[examples][codes] == part).all() for part in (lengths, *words)):
-            return examples, codes
-        return alone, alone
+        if lengths.max() <= _WORD * _MOST_WORDS:
+            at_each_byte = np.ndarray(len(self.data) - _WORD, "<i8", self.data, strides=(1,))
+            parts, hashes = [lengths], lengths * _MIXER
+            for offset in range(0, lengths.max(), _WORD):
+                word = at_each_byte[offset:][starts] & _LOW_BYTES.take(
+                    lengths - offset, mode="clip"
+                )
+                hashes = (hashes ^ hashes >> 29 ^ word) * _MIXER
+                parts.append(word)
+            examples, codes = by_first_use(hashes >> len(hashes).bit_length())
+            if all(np.array_equal(part[examples][codes], part) for part in parts):
+                return examples, codes
+        return np.arange(len(starts)), np.arange(len(starts))

@@ -103,7 +103,7 @@ class Entries:
         """`entries` selects the entry of each cell."""
         checked_shape(shape)
         is_kept = np.ones(len(cells), bool)
-        if self.is_denied is not None and self.is_denied.any():
+        if self.is_denied is not None:
             is_kept = ~self.is_denied[entries]
             keys = cells @ [shape[1], 1]
             for number in self.lines[entries][~is_kept & np.isin(keys, keys[is_kept])][:1]:

@@ -146,23 +146,40 @@ def _more_columns(seen: _Evidence) -> Proposals:
         )
         yield Fit.SURE, "fimi"
         return
-    is_listed = not repeats(list(zip(left, right)))
-    if seen.kinds(1) == {TEXT} or TEXT in seen.kinds(1) and OTHER in seen.kinds(1):
-        lines = [cells[seen.layout.has_index :] for _, cells in seen.table.head]
-        are_items = bool(set(column(lines, 1)) & {cell for cells in lines for cell in cells[2:]})
-        has_words = any(TEXT in kinds for kinds in later)
-        is_dated = all(re.match(r"\d+[-/.]\d+[-/.]\d", cell) for cell in column(rows, 2))
-        if not has_words or is_dated or seen.is_headed and len(seen.layout.names) >= width:
-            yield Fit.SURE, "pairs"
-        elif not are_items and (repeats(left) or not seen.is_ragged):
-            yield Fit.SURE if repeats(left) else Fit.PLAUSIBLE, "pairs"
+    if seen.kinds(1) == {TEXT} or {TEXT, OTHER} <= seen.kinds(1):
+        yield from _names_and_more(seen, later)
     elif all(map(WHOLE.fullmatch, right)) and not seen.is_ragged:
-        is_strange = OTHER in seen.kinds(0) | seen.kinds(1)
-        is_dated = any(kinds == {TEXT} for kinds in later)
-        if seen.layout.sizes or is_strange and (is_dated or seen.is_headed and repeats(left)):
-            yield Fit.SURE, "pairs"
-        elif is_strange and is_listed and width <= 4 and _are_ids(seen):
-            yield from ((Fit.PLAUSIBLE, "pairs"), (Fit.PLAUSIBLE, "dense"))
+        yield from _numbers_and_more(seen, later)
+
+
+def _names_and_more(seen: _Evidence, later: list[set[int]]) -> Proposals:
+    """`later` has the kinds of cells in each field after the second."""
+    lines = [cells[seen.layout.has_index :] for _, cells in seen.table.head]
+    are_items = bool(set(column(lines, 1)) & {cell for cells in lines for cell in cells[2:]})
+    has_words = any(TEXT in kinds for kinds in later)
+    is_dated = all(re.match(r"\d+[-/.]\d+[-/.]\d", cell) for cell in column(seen.rows, 2))
+    is_all_headed = seen.is_headed and len(seen.layout.names) >= 2 + len(later)
+    if (
+        not has_words
+        or is_dated
+        or is_all_headed
+        or not are_items
+        and repeats(column(seen.rows, 0))
+    ):
+        yield Fit.SURE, "pairs"
+    elif not are_items and not seen.is_ragged:
+        yield Fit.PLAUSIBLE, "pairs"
+
+
+def _numbers_and_more(seen: _Evidence, later: list[set[int]]) -> Proposals:
+    left, right = column(seen.rows, 0), column(seen.rows, 1)
+    are_not_cells = OTHER in seen.kinds(0) | seen.kinds(1)
+    is_dated = any(kinds == {TEXT} for kinds in later)
+    is_each_once = not repeats(list(zip(left, right)))
+    if seen.layout.sizes or are_not_cells and (is_dated or seen.is_headed and repeats(left)):
+        yield Fit.SURE, "pairs"
+    elif are_not_cells and is_each_once and len(later) <= 2 and _are_ids(seen):
+        yield from ((Fit.PLAUSIBLE, "pairs"), (Fit.PLAUSIBLE, "dense"))
 
 
 def _are_baskets(seen: _Evidence) -> bool:

@@ -97,8 +97,13 @@ def is_header(head: list[Line], table: Table, reading: Reading) -> bool:
     if len(cells) == len(head[-1][1]) - 1 and counts_up(cells) and len(set(below)) == len(below):
         if counts_up(below) and len(below) > 2 or _are_names(below) or is_indented:
             return True  # as pandas prints its positions
+    return _is_header_of_numbers(number, corner, names, below, reading)
 
-    # What is left is names that are numbers: years, or the positions that pandas writes.
+
+def _is_header_of_numbers(
+    number: int, corner: str, names: list[str], below: list[str], reading: Reading
+) -> bool:
+    """Such as years, or the positions that pandas writes. `below` are the rows' first cells."""
     if not corner and counts_up(names) and counts_up(below):
         is_sure = len(below) > 2 or reading.missing is None
     else:

@@ -201,7 +201,7 @@ def _question_fields(
 
 def _entries(body: _Body, value: Profile | None, table: Table, reading: Reading) -> Entries:
     rows, cols = body.fields[0].field, body.fields[1].field
-    is_denied = np.isin(body.lines, np.fromiter(table.denied, np.int64))
+    is_denied = np.isin(body.lines, list(table.denied)) if table.denied else None
     values = None if value is None else _values(body, value, table, reading)
     if nulls := [name for name in cols.names if words.NULL.fullmatch(name)]:
         reading.notes.remark(f"{quoted(nulls[0])} is read as no col")
