@@ -9,7 +9,16 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import components, dense, fractional, graphs, highs, integer, parallel
+from benchmarks import (
+    approximation,
+    components,
+    dense,
+    fractional,
+    graphs,
+    highs,
+    integer,
+    parallel,
+)
 from benchmarks.measure import bnp
 from bnp_runtime.cores import usable_cores
 
@@ -39,6 +48,7 @@ PLAIN: dict[str, Callable[[], str]] = {
     "recipe": fractional.recipe,
     "scaling": parallel.scaling,
     "small-graphs": graphs.small_graphs,
+    "planted": approximation.planted,
 }
 WITH_DATA = {
     "ebmf": integer.ebmf,
@@ -46,6 +56,8 @@ WITH_DATA = {
     "reading": integer.reading,
     "tables": highs.tables,
     "graphs": graphs.graphs,
+    "least-error": approximation.least_error,
+    "undercover": approximation.undercover,
     "witnesses": dense.witnesses,
 }
 
