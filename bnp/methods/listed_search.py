@@ -16,6 +16,7 @@ import numpy as np
 
 from bnp.matrix import Lines, Matrix
 from bnp.methods.interface import Findings, Known, Method
+from bnp.options import MethodName, Problem
 from bnp.proof.solution import Solution
 from bnp.proof.tree import REPLACE, STUCK, TAKE, WEIGH, Steps, by_tree
 from bnp.proof.witness import Bound
@@ -24,6 +25,7 @@ from bnp.structure.candidates import MOST_CANDIDATES
 from bnp.structure.components import orbits
 from bnp.structure.demand_sets import demand_sets
 from bnp.structure.symmetry import FactorGroup
+from bnp.structure.tiny_graphs import MOST_VERTICES, TinyBicliques
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
 
@@ -36,6 +38,7 @@ _MOMENTUM, _OVERSHOOT, _ROOT_CAUTION = 0.6, 0.02, 0.3  # of the subgradient step
 _WORTH_DROPPING = 4  # before a node's last step, one in so many bicliques must go, or none does
 _MOST_COMPARED = 300  # branches; comparing them for dominance costs their square
 _MOST_GENERATORS = 30
+_QUICK_WORK = 10**7  # a tiny graph that needs more is left to the whole portfolio
 _UNDECIDED, _IMPOSSIBLE = -2, -1
 _DEPTH, _ENTERING, _WRITTEN, _WORK = range(4)  # places in `numbers`
 
@@ -325,7 +328,9 @@ class ListedSearch:
             return by_tree(
                 "maximal" if self._cover else "all", count, self._steps, reason, self._maps
             )
-        taken = stack.alive[np.arange(found), stack.tried[:found] - 1]
+        return self._bicliques(stack.alive[np.arange(found), stack.tried[:found] - 1])
+
+    def _bicliques(self, taken: Array) -> list[Lines]:
         return list(map(self._matrix.spanned_biclique, unpacked(self._sets[taken])))
 
     def _root(self, count: int) -> _Stack:
@@ -373,3 +378,35 @@ class ByList(Method):
             return Findings(Solution.whole(found), finished=True)
         is_in_vain = found is not None and known.is_settled  # if the witness passed the cap
         return Findings(bound=found, finished=is_in_vain)
+
+
+class _TinySearch(ListedSearch):
+    def __init__(self, graph: Matrix) -> None:
+        self._listed = TinyBicliques(graph)
+        super().__init__(graph, self._listed.sets, FactorGroup.trivial(graph), cover=True)
+
+    def _bicliques(self, taken: Array) -> list[Lines]:
+        return list(map(self._listed.lines, taken))
+
+
+class QuickList(Method):
+    """The whole search for bc of a tiny graph, which ends sooner than its reductions would."""
+
+    gives_witness = True
+
+    def applies(self) -> bool:
+        graph, options = self.matrix, self.run.options
+        is_tiny = graph.is_graph and graph.shape[0] <= MOST_VERTICES and not len(graph.free)
+        is_auto = options.method == MethodName.AUTO and not options.no_proof
+        asks_for_model = options.wants_model or options.configure is not None
+        return is_tiny and options.problem == Problem.BC and is_auto and not asks_for_model
+
+    def step(self, work: int, known: Known) -> Findings:
+        search, run = _TinySearch(self.matrix), self.run
+        solution, size = None, int(known.upper)
+        while size > known.lower:
+            found = search.decide(size - 1, _QUICK_WORK, run.deadline.flag, run.options.certify)
+            if not isinstance(found, list):
+                return Findings(solution, bound=found, finished=True)
+            solution, size = Solution.whole(found), len(found)
+        return Findings(solution, finished=True)

@@ -35,7 +35,7 @@ from bnp.methods.flips import FlipWalk
 from bnp.methods.fooling import FoolingSets
 from bnp.methods.inertia import Inertia
 from bnp.methods.interface import Findings, Method
-from bnp.methods.listed_search import ByList
+from bnp.methods.listed_search import ByList, QuickList
 from bnp.methods.lp.root import RootLp
 from bnp.methods.packing import Packing
 from bnp.methods.rank import QuickRank, Rank
@@ -75,7 +75,7 @@ class Portfolio:
 
 # fmt: off
 LP = {"model": Lane(1, (RootLp,))}
-WHOLE = (Bipartite, QuickRank, WalksFirst, Reductions)
+WHOLE = (Bipartite, QuickRank, QuickList, WalksFirst, Reductions)
 PRODUCT = (Rank, Factors, InductiveStart, MultipliedOut)
 PARTS = {
     Problem.BC: Portfolio((Bipartite, Stars, Packing, Clique), {
