@@ -72,6 +72,7 @@ def _integer(problem: Problem) -> None:
     for name in ("polygon:7", "paley:13"):
         _step_each_method(family(name), problem)
         _solved(name, Options(problem, certify=True))
+    _solved("polygon:6", Options(problem, certify=True))  # its bp is above its rank
     _solved("polygon:7", Options(problem, method=MethodName.SAT, certify=True))
     _solved("crown:4", Options(problem, shortcuts=False))
 

@@ -25,13 +25,14 @@ def test_an_edge_list_is_solved_saved_verified_and_drawn(cli, tmp_path):
     assert ">d</text>" in (tmp_path / "picture.svg").read_text()
 
 
-def test_a_batch_on_standard_input_keeps_its_order(cli):
-    graphs = [g for g in nx.graph_atlas_g() if len(g) == 5 and nx.is_connected(g)]
+def test_a_batch_on_standard_input_keeps_its_order_and_has_the_published_counts(cli):
+    """They are those of OEIS A355335 for 6 vertices."""
+    graphs = [g for g in nx.graph_atlas_g() if len(g) == 6 and nx.is_connected(g)]
     text = b"".join(nx.to_graph6_bytes(graph, header=False) for graph in graphs).decode()
     found = records(cli("solve", "-", "--problem", "bc", "--json", input=text))
     assert [record["ones"] for record in found] == [graph.size() for graph in graphs]
     assert {record["status"] for record in found} == {"optimal"}
-    assert Counter(record["upper"] for record in found)["1"] == 2  # K(1,4) and K(2,3)
+    assert Counter(record["upper"] for record in found) == {"1": 3, "2": 38, "3": 67, "4": 4}
 
 
 def test_bounds_show_the_inertia(cli):
