@@ -8,7 +8,7 @@ Where the whole is too hard, the optima of disjoint groups of lines add up to a 
 """
 
 import copy
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,9 +17,10 @@ import numpy as np
 from bnp.approximation.table import Table
 from bnp.matrix import ONE, ZERO, Lines
 from bnp_runtime.arrays import Array
-from bnp_runtime.jit import inlined, kernel
+from bnp_runtime.jit import inlined, int64, kernel
 
-MOST_ERROR = 2**30  # in units; errors are 32-bit integers, eight to an instruction
+MOST_ERROR = 2**30  # in units, so that sums fit 32 bits
+_PADDING = 64  # partners without costs fill the last vector instructions
 _SLICE = 10**7
 
 
@@ -41,42 +42,65 @@ class _Doll(NamedTuple):
 
 
 @inlined
-def _smaller(
-    target: Array, code: int, first: Array, first_code: int, second: Array, at: int
-) -> None:
-    for partner in range(target.shape[1]):
-        target[code, partner] = min(first[first_code, partner], second[at, partner])
+def _copy(target: Array, source: Array) -> None:
+    for partner in range(len(target)):
+        target[partner] = source[partner]
+
+
+@inlined
+def _lower(target: Array, source: Array) -> None:
+    for partner in range(len(target)):
+        target[partner] = min(target[partner], source[partner])
+
+
+@inlined
+def _add(target: Array, first: Array, second: Array) -> None:
+    for partner in range(len(target)):
+        target[partner] = first[partner] + second[partner]
+
+
+@inlined
+def _raise(target: Array, costs: Array) -> None:
+    for partner in range(len(target)):
+        target[partner] += costs[partner]
+
+
+@inlined
+def _sum_of_least(first: Array, second: Array) -> int:
+    total = np.int32(0)
+    for partner in range(len(first)):
+        total = np.int32(total + min(first[partner], second[partner]))
+    return int64(total)
 
 
 @inlined
 def _expand(doll: _Doll, stack: _Stack, depth: int) -> None:
     """Fills `bounds` for all codes of the next line at once."""
-    errors, inside, meeting = stack.errors[depth], stack.least[0], stack.least[1]
-    codes, partners = errors.shape
-    for code in range(codes):  # inside[c]: the least over the subsets of c
-        _smaller(inside, code, errors, code, errors, code)
+    errors, apart, joined = stack.errors[depth], stack.least[0], stack.least[1]
+    codes = len(errors)
+    for code in range(codes):  # apart[c]: a partner takes a subset of c, and not the line
+        _add(apart[code], errors[code], doll.missed[depth])
         bits = code
         while bits:
-            _smaller(inside, code, inside, code, inside, code ^ bits & -bits)
+            _lower(apart[code], apart[code ^ bits & -bits])
             bits &= bits - 1
-    for code in range(1, codes):  # meeting[c]: the least over the codes that meet c
+    for code in range(1, codes):  # joined[c]: it takes a code that meets c, and so the line
         low = code & -code
-        if code != low:
-            _smaller(meeting, code, meeting, low, meeting, code ^ low)
-            continue
-        _smaller(meeting, code, errors, code, errors, code)
-        for other in range(code + 1, codes):
-            if other & code:
-                _smaller(meeting, code, meeting, code, errors, other)
+        if code == low:
+            _copy(joined[code], errors[code])
+            for other in range(code + 1, codes):
+                if other & code:
+                    _lower(joined[code], errors[other])
+            _raise(joined[code], doll.covered[depth])
+        else:
+            _copy(joined[code], joined[low])
+            _lower(joined[code], joined[code ^ low])
     for code in range(codes):
-        total = np.int32(MOST_ERROR)
+        stack.bounds[depth, code] = MOST_ERROR
         if not stack.ties[depth] & ~code & code >> 1:  # of equal bicliques, the first go first
-            total = np.int32(doll.rest[depth])
-            for partner in range(partners):
-                out = np.int32(inside[codes - 1 - code, partner] + doll.missed[depth, partner])
-                within = np.int32(meeting[code, partner] + doll.covered[depth, partner])
-                total = np.int32(total + min(out, within))
-        stack.bounds[depth, code] = total
+            without = apart[codes - 1 - code]
+            error = _sum_of_least(without, joined[code] if code else without)
+            stack.bounds[depth, code] = error + doll.rest[depth]
 
 
 @kernel
@@ -108,10 +132,7 @@ def _search(doll: _Doll, stack: _Stack, depth: int, error: int, nodes: int) -> t
         stack.ties[depth + 1] = stack.ties[depth] & ~(code ^ code >> 1)
         for own in range(errors.shape[1]):
             costs = doll.covered if own & code else doll.missed
-            for partner in range(errors.shape[2]):
-                errors[depth + 1, own, partner] = (
-                    errors[depth, own, partner] + costs[depth, partner]
-                )
+            _add(errors[depth + 1, own], errors[depth, own], costs[depth])
         depth += 1
     return depth, error, nodes
 
@@ -131,7 +152,7 @@ class Group:
 
 def memory_of(table: Table) -> int:
     short, long = sorted(table.matrix.shape)
-    return 4 * (short + 3) * long << table.rank
+    return 4 * (short + 3) * (long + _PADDING) << table.rank
 
 
 class Dolls:
@@ -139,16 +160,25 @@ class Dolls:
         self.is_by_rows = table.matrix.shape[0] < table.matrix.shape[1]
         self._rank = table.rank
         sizes = np.outer(*table.weights)
-        self._missed, self._covered = (
-            np.ascontiguousarray(costs if self.is_by_rows else costs.T, np.int32)
-            for costs in (sizes * (table.cells == k) * c for k, c in zip((ONE, ZERO), table.costs))
+        costs = np.array([sizes * (table.cells == k) * c for k, c in zip((ONE, ZERO), table.costs)])
+        costs = costs if self.is_by_rows else costs.transpose(0, 2, 1)
+        is_small = costs.sum(axis=(0, 1)).max() < 2**15  # then twice as many fit an instruction
+        self._partners = costs.shape[2]
+        padded = np.pad(costs, ((0, 0), (0, 0), (0, -self._partners % _PADDING)))
+        self._missed, self._covered = np.ascontiguousarray(
+            padded, np.int16 if is_small else np.int32
         )
-        stakes = np.minimum(self._missed.sum(axis=1), self._covered.sum(axis=1))
-        self.order: list[int] = np.argsort(stakes, kind="stable").tolist()
 
-    def outside(self, groups: list[Group]) -> list[int]:
-        taken = {line for group in groups for line in group.lines}
-        return [line for line in self.order if line not in taken]
+    def order(self, bicliques: Sequence[Lines]) -> list[int]:
+        """The lines, those first that have few ones and few errors under a good solution.
+
+        The others join last and so are decided first, where they tell most.
+        """
+        is_covered = np.zeros(self._missed.shape, bool)
+        for lines in bicliques:
+            is_covered[np.ix_(*(lines if self.is_by_rows else lines[::-1]))] = True
+        errors = np.where(is_covered, self._covered, self._missed).sum(axis=1)
+        return np.argsort(self._missed.sum(axis=1) + 2 * errors, kind="stable").tolist()
 
     def extend(self, group: Group, line: int) -> Generator[int, None, None]:
         """Adds a line to the group, once the new optimum is proved. Yields its work."""
@@ -158,13 +188,13 @@ class Dolls:
         rest = np.array([*group.optima[::-1], 0])
         doll = _Doll(self._missed[lines], self._covered[lines], rest, best)
         stack = _Stack(
-            np.zeros((len(lines), codes, partners), np.int32),
+            np.zeros((len(lines), codes, partners), self._missed.dtype),
             np.zeros((len(lines), codes), np.int32),
             np.full(len(lines), codes // 2 - 1),
             np.zeros(len(lines), np.int64),
-            np.full((2, codes, partners), MOST_ERROR, np.int32),
+            np.zeros((2, codes, partners), self._missed.dtype),
         )
-        node_work = codes * (self._rank + 4) * (partners + 50) // 8
+        node_work = codes * (self._rank + 4) * (partners * self._missed.itemsize + 256) // 64
         yield 10**5 + 2 * stack.errors.size
         depth = 0
         while depth >= 0 and error > group.optimum:
@@ -176,7 +206,8 @@ class Dolls:
 
     def bicliques(self, group: Group) -> list[Lines]:
         """Of the group's optimum."""
-        partner_codes, codes = self._errors(group).argmin(axis=0), np.array(group.codes)
+        partner_codes = self._errors(group).argmin(axis=0)[: self._partners]
+        codes = np.array(group.codes)
         lines, bits = np.array(group.lines), 1 << np.arange(self._rank)
         pairs = [(np.sort(lines[codes & b > 0]), np.flatnonzero(partner_codes & b)) for b in bits]
         return [Lines(*pair) if self.is_by_rows else Lines(*pair[::-1]) for pair in pairs]
@@ -202,6 +233,7 @@ class Growth:
     """A group that takes these lines one by one."""
 
     def __init__(self, dolls: Dolls, lines: list[int]) -> None:
+        self.lines = lines
         group = self._group = Group()
         self._steps = (work for line in lines for work in dolls.extend(group, line))
 

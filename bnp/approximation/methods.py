@@ -173,8 +173,9 @@ class RankOne(Bounding):
 class NestedSearch(Bounding):
     """Each pass grows groups of lines until one more line takes too long; then that limit grows."""
 
-    _FIRST_LIMIT, _GROWTH = 10**7, 4
-    _HOPELESS_LIMIT = 10**8  # a pass with this limit that stays far below the bound is the last
+    _FIRST_LIMIT, _GROWTH = 10**7, 2
+    _SHARE = 4  # the first group, which may become the whole, gets so many times the work
+    _HOPELESS_LIMIT = 2 * 10**8  # a pass with this limit that stays far below the bound is the last
     _groups: Sequence[dolls.Group] = ()
 
     def applies(self) -> bool:
@@ -188,16 +189,18 @@ class NestedSearch(Bounding):
     def search(self) -> Iterator[int]:
         table, limit = self.table, self._FIRST_LIMIT
         self._dolls = search = dolls.Dolls(table)
-        first = dolls.Growth(search, search.order)
+        first = dolls.Growth(search, [])
         while True:
+            order = search.order(table.restricted(self.known.solution))
+            if order != first.lines:
+                first = dolls.Growth(search, order)
             groups = [(yield from first.advance(limit))]
-            if len(groups[0].lines) == len(search.order):
+            left = order[len(groups[0].lines) :]
+            if not left:
                 break
-            while left := search.outside(groups):
-                group = yield from dolls.Growth(search, left).advance(limit // self._GROWTH)
-                if not group.optimum:
-                    break
-                groups.append(group)
+            while left and groups[-1].optimum:
+                groups.append((yield from dolls.Growth(search, left).advance(limit // self._SHARE)))
+                left = left[len(groups[-1].lines) :]
             total = sum(group.optimum for group in groups)
             if total > self.lower():
                 self._groups = groups

@@ -107,7 +107,7 @@ _FOR_SOLUTIONS = ("walk", "rank")
 
 # fmt: off
 LEAST_ERROR = Portfolio((), {
-    "walk":    Lane(4,   (LocalSearch,)),
+    "walk":    Lane(8,   (LocalSearch,)),
     "packing": Lane(2,   (FoolingPacking,)),
     "single":  Lane(1,   (RankOne,)),
     "exact":   Lane(2,   (NestedSearch,)),

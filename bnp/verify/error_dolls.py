@@ -13,58 +13,81 @@ from bnp.verify.basics import Array, Report, Witness, positions, require
 from bnp.verify.error_table import Table
 from bnp.verify.fields import LINES, tuples
 from bnp.verify.limits import SMALL_CHECK
-from bnp_runtime.jit import inlined, kernel
+from bnp_runtime.jit import inlined, int64, kernel
 
 FORM = LINES | {"side": ("rows", "cols"), "groups": [tuples(int, int)]}
-_MOST_ERROR = 2**30  # twice as much still fits 32 bits
+_MOST_ERROR = 2**30  # so that sums fit 32 bits
 _MOST_RANK = 60
+_PADDING = 64  # partners without costs fill the last vector instructions
 _WHAT = "so long a search of the codes"
 
 
 @inlined
-def _least_errors(errors: Array, within: Array, meeting: Array) -> None:
-    """Per code c and partner, its least error over the subsets of c, and over those that meet c."""
-    codes, partners = errors.shape
+def _add(target: Array, first: Array, second: Array) -> None:
+    for partner in range(len(target)):
+        target[partner] = first[partner] + second[partner]
+
+
+@inlined
+def _lower(target: Array, source: Array) -> None:
+    for partner in range(len(target)):
+        target[partner] = min(target[partner], source[partner])
+
+
+@inlined
+def _copy(target: Array, source: Array) -> None:
+    for partner in range(len(target)):
+        target[partner] = source[partner]
+
+
+@inlined
+def _error(first: Array, second: Array) -> int:
+    total = np.int32(0)
+    for partner in range(len(first)):
+        total = np.int32(total + min(first[partner], second[partner]))
+    return int64(total)
+
+
+@inlined
+def _least_errors(errors: Array, missed: Array, covered: Array, least: Array) -> None:
+    """Each partner's least error with one more line. In least[0, c] it has a subset of the code c
+    and misses the line. In least[1, c] it has a code that meets c and covers the line."""
+    codes, apart, joined = len(errors), least[0], least[1]
     for code in range(codes):
-        for partner in range(partners):
-            within[code, partner], meeting[code, partner] = errors[code, partner], _MOST_ERROR
+        _add(apart[code], errors[code], missed)
+        _add(least[2, code], errors[code], covered)
     bit = 1
     while bit < codes:
+        _copy(joined[bit], least[2, bit])
         for code in range(codes):
             if code & bit:
-                for partner in range(partners):
-                    within[code, partner] = min(within[code, partner], within[code ^ bit, partner])
-                for partner in range(partners):
-                    meeting[bit, partner] = min(meeting[bit, partner], errors[code, partner])
+                _lower(apart[code], apart[code ^ bit])
+                _lower(joined[bit], least[2, code])
         for code in range(1, bit):
-            for partner in range(partners):
-                meeting[bit | code, partner] = min(meeting[bit, partner], meeting[code, partner])
+            _copy(joined[bit | code], joined[bit])
+            _lower(joined[bit | code], joined[code])
         bit *= 2
+    _copy(joined[0], apart[codes - 1])  # no code meets the empty one
 
 
 @kernel
 def _search(
-    missed: Array, covered: Array, limits: Array, errors: Array, is_open: Array, most_nodes: int
+    missed: Array, covered: Array, limits: Array, room: tuple[Array, ...], most_nodes: int
 ) -> tuple[bool, int]:
     """Whether some codes keep the error of lines 0..d below limits[d] for every d, and the nodes.
 
     Of bicliques that are equal so far, a line joins the first ones: bit b of `ties` says that b and
     b + 1 are. It gives up, with no meaningful answer, after `most_nodes`.
     """
-    lines, codes, partners = errors.shape
-    within, meeting = np.empty_like(errors[0]), np.empty_like(errors[0])
-    ties, depth = np.zeros(lines, np.int64), 0
+    errors, least, is_open, ties = room
+    (lines, codes), depth = is_open.shape, 0
     ties[0] = (codes - 1) // 2
     for node in range(most_nodes):
-        _least_errors(errors[depth], within, meeting)
+        _least_errors(errors[depth], missed[depth], covered[depth], least)
         for code in range(codes):
             is_open[depth, code] = False
             if not ties[depth] & ~code & code >> 1:
-                error = np.int32(0)
-                for partner in range(partners):
-                    apart = np.int32(within[codes - 1 - code, partner] + missed[depth, partner])
-                    joined = np.int32(meeting[code, partner] + covered[depth, partner])
-                    error = np.int32(error + min(apart, joined))
+                error = _error(least[0, codes - 1 - code], least[1, code])
                 is_open[depth, code] = error < limits[depth]
         code = 0
         while not is_open[depth, code]:
@@ -78,30 +101,35 @@ def _search(
         is_open[depth, code], ties[depth + 1] = False, ties[depth] & ~(code ^ code >> 1)
         for own in range(codes):
             costs = covered if own & code else missed
-            for partner in range(partners):
-                errors[depth + 1, own, partner] = (
-                    errors[depth, own, partner] + costs[depth, partner]
-                )
+            _add(errors[depth + 1, own], errors[depth, own], costs[depth])
         depth += 1
     return False, most_nodes + 1
 
 
 def _is_beaten(missed: Array, covered: Array, limits: Array, rank: int, report: Report) -> bool:
     (lines, partners), codes = missed.shape, 1 << min(rank, _MOST_RANK)
-    report.reserve(5 * (lines + 2) * codes * (partners + 1), _WHAT)
+    report.reserve(5 * (lines + 3) * codes * (partners + 1), _WHAT)
     report.spend(SMALL_CHECK + 2 * lines * codes * partners, _WHAT)
-    errors, is_open = np.zeros((lines, codes, partners), np.int32), np.zeros((lines, codes), bool)
-    steps = codes * (rank + 4) * (partners + 50) // 4
+    errors, least = (np.zeros((count, codes, partners), missed.dtype) for count in (lines, 3))
+    room = errors, least, np.zeros((lines, codes), bool), np.zeros(lines, np.int64)
+    steps = codes * (rank + 4) * (partners * missed.itemsize + 256) // 64
     most_nodes = report.budget.left() // steps
-    is_beaten, nodes = _search(missed, covered, limits, errors, is_open, most_nodes)
+    is_beaten, nodes = _search(missed, covered, limits, room, most_nodes)
     report.budget.spent(nodes * steps, _WHAT)
     return is_beaten
 
 
+def _costs(table: Table, side: str, report: Report) -> Array:
+    """Of each cell if it is missed and if it is covered, in the shortest integers that will do."""
+    report.reserve(60 * (max(table.sizes.shape) * _PADDING + table.sizes.size), _WHAT)
+    costs = np.array([part if side == "rows" else part.T for part in table.costs()])
+    require(costs.sum() < _MOST_ERROR, "the costs are out of range for this witness")
+    kind = np.int16 if costs.sum(axis=(0, 1)).max(initial=0) < 2**15 else np.int32
+    return np.pad(costs.astype(kind), ((0, 0), (0, 0), (0, -costs.shape[2] % _PADDING)))
+
+
 def check_dolls(table: Table, witness: Witness, report: Report) -> Fraction:
-    costs = table.costs()
-    require(int(np.sum(costs)) < _MOST_ERROR, "the costs are out of range for this witness")
-    missed, covered = ((c if witness["side"] == "rows" else c.T).astype(np.int32) for c in costs)
+    missed, covered = _costs(table, witness["side"], report)
     listed = [line for group in witness["groups"] for line, _ in group]
     positions(listed, len(missed), "the lines of the groups")
     total = 0
