@@ -36,7 +36,7 @@ class RankOneWitness(View):
 
 class PackingWitness(View):
     kind: Literal["fooling_packing"]
-    sets: list[list[int]]  # of numbers of the table's ones, row by row
+    sets: list[list[int]]  # each a divisor, and then numbers of the table's ones, row by row
     price: str
 
 

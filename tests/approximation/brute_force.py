@@ -49,7 +49,9 @@ def matrices(draw):
 
 
 RANKS = st.integers(1, 3)
-COSTS = st.sampled_from([Fraction(1), Fraction(1), Fraction(3), Fraction(1, 2), Fraction(9001, 7000)])
+COSTS = st.sampled_from(
+    [Fraction(1), Fraction(1), Fraction(3), Fraction(1, 2), Fraction(9001, 7000)]
+)
 GENERAL = st.builds(ErrorGoal, RANKS, st.just(False), COSTS)
 UNDERCOVERS = st.builds(ErrorGoal, RANKS, st.just(True))
 GOALS = GENERAL | UNDERCOVERS
