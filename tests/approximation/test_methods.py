@@ -42,13 +42,13 @@ def test_the_local_search_finds_the_optimum(cells, goal):
 
 @given(matrices(), GOALS)
 def test_a_packing_stays_below_the_optimum(cells, goal):
-    result = checked(alone(FoolingPacking, cells, goal, 1, 1), cells, goal)
+    result = checked(alone(FoolingPacking, cells, goal, 3 * 10**6, 1), cells, goal)
     assert result.lower <= optimum(cells, goal)
 
 
 def test_a_packing_is_exact_on_a_diagonal():
     cells, goal = np.eye(9, dtype=int), ErrorGoal(4)
-    assert checked(alone(FoolingPacking, cells, goal, 1), cells, goal).lower == 5
+    assert checked(alone(FoolingPacking, cells, goal, 10**7), cells, goal).lower == 5
 
 
 @given(matrices(), GENERAL)
