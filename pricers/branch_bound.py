@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from bnp_runtime.arrays import Array
-from bnp_runtime.jit import helper, kernel
+from bnp_runtime.jit import helper, inlined, int64, kernel
 from bnp_runtime.simd import LANES
 from pricers.node import (
     HIGH,
@@ -20,6 +20,7 @@ from pricers.node import (
     LOW,
     OPEN,
     OUT,
+    Stack,
     best_line,
     bound,
     decide,
@@ -76,6 +77,37 @@ def _leaf_value(matrix: Array, state: Array) -> float:
     return value
 
 
+@inlined
+def _branch(stack: Stack, top: int, matrix: Array, group: Array, margin: float) -> int:
+    """Decides a line of the top node, in a copy if both choices matter. Returns the new top."""
+    height, width = stack.grid.shape
+    line, choice = int64(stack.open_rows[top, 0]), OPEN
+    may_take_col = top + stack.open_count[top] + 2 < len(stack.states)
+    if stack.tied_count[top] > 0:
+        if may_take_col:
+            line = next_compared(stack, top, group, line)
+    else:  # a plain choice breaks ties its own way, so it waits until the group has no more say
+        choice = plain_choice(stack, top, matrix, line)
+        if may_take_col and choice == OPEN:
+            line = best_line(stack, top, line)
+    if line < height:
+        first = IN if stack.gains[0] > 0 else OUT
+        drop_first_row(stack, top)
+    else:
+        col = line - height
+        first = IN if stack.slopes[col] > 0.5 else OUT
+        # No heaviest submatrix has a col of negative sum, or lacks one of positive sum.
+        highest, lowest = stack.sums[top, HIGH * width + col], stack.sums[top, LOW * width + col]
+        if highest < 0 or lowest > height * margin:
+            choice = first
+    if choice == OPEN:
+        duplicate(stack, top)
+        decide(stack, top, line, 1 - first)
+        top, choice = top + 1, first
+    decide(stack, top, line, choice)
+    return top
+
+
 @kernel
 def search(
     matrix: Array, group: Array, nodes: Array, threshold: float, rising: bool, budget: int
@@ -97,7 +129,7 @@ def search(
     states, width, margin = stack.states, stack.grid.shape[1], rounding_margin(matrix)
     cutoff = threshold + margin if rising else threshold - margin
     leaves = np.empty((_LEAVES, height), np.int8)
-    leaf_count, visits, waiting, top = 0, 0, len(nodes), int(np.int64(-1))
+    leaf_count, visits, waiting, top = 0, 0, len(nodes), int64(-1)
     while (top >= 0 or waiting > 0) and visits < budget and leaf_count < _LEAVES:
         if top < 0:
             waiting, top = waiting - 1, top + 1
@@ -129,29 +161,7 @@ def search(
             top -= 1
             continue
 
-        line, choice = np.int64(stack.open_rows[top, 0]), OPEN
-        may_take_col = top + count + 2 < len(states)
-        if stack.tied_count[top] > 0:
-            line = next_compared(stack, top, group, line) if may_take_col else line
-        else:  # a plain choice breaks ties its own way, so it waits until the group has no more say
-            choice = plain_choice(stack, top, matrix, line)
-            line = best_line(stack, top, line) if may_take_col and choice == OPEN else line
-        if line < height:
-            first = IN if stack.gains[0] > 0 else OUT
-            drop_first_row(stack, top)
-        else:
-            first = IN if stack.slopes[line - height] > 0.5 else OUT
-            # No heaviest submatrix has a col of negative sum, or lacks one of positive sum.
-            if (
-                stack.sums[top, HIGH * width + line - height] < 0
-                or stack.sums[top, LOW * width + line - height] > height * margin
-            ):
-                choice = first
-        if choice == OPEN:
-            duplicate(stack, top)
-            decide(stack, top, line, 1 - first)
-            top, choice = top + 1, first
-        decide(stack, top, line, choice)
+        top = _branch(stack, top, matrix, group, margin)
 
     rest = np.empty((waiting + top + 1, lines), np.int8)
     for node in range(len(rest)):

@@ -5,10 +5,12 @@ each single row flip with the cols chosen anew. Climbs start from given row sets
 copies of those and of earlier peaks, from invariant sets and at random.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bnp_runtime.arrays import Array
-from bnp_runtime.jit import helper, kernel, random_below
+from bnp_runtime.jit import helper, inlined, int64, kernel, random_below
 from bnp_runtime.simd import LANES, add, load, maximum, multiply, splat, store, total
 
 _GAIN = 2e-7  # a relative gain below this is single-precision noise
@@ -16,10 +18,24 @@ _INVARIANT_ROWS = 64  # up to here plain climbs find what there is
 _INVARIANT_CLIMBS = 256  # per subgroup; fewer find less for the same time
 _PROMISING = 0.98  # the share of the floor from which an invariant peak is worth a free climb
 _CHAIN = 8  # climbs that follow one another before the next fresh start
+_RANDOM_EVERY = 8  # chains; the others begin at the given starts
+_SHAKE_SCALES = 4  # a shake flips up to a half, a quarter, an eighth or a sixteenth of the rows
+_MOST_PASSES = 100  # of one climb; rounding could make two states take turns for ever
+
+
+class _Climber(NamedTuple):
+    """A submatrix, and each line's sum within it. Lines are padded to pairs of vectors."""
+
+    by_row: Array
+    by_col: Array
+    rows: Array
+    cols: Array
+    col_sums: Array
+    row_sums: Array
 
 
 @helper
-def _padded(matrix: Array) -> tuple[Array, Array]:
+def _new_climber(matrix: Array) -> _Climber:
     height, width = matrix.shape
     step = 2 * LANES
     by_row = np.zeros((height, (width + step - 1) // step * step), np.float32)
@@ -28,108 +44,132 @@ def _padded(matrix: Array) -> tuple[Array, Array]:
         for j in range(width):
             for i in range(first, min(first + step, height)):
                 by_row[i, j] = by_col[j, i] = matrix[i, j]
-    return by_row, by_col
+    return _Climber(
+        by_row,
+        by_col,
+        np.zeros(height, np.bool_),
+        np.zeros(width, np.bool_),
+        np.zeros(by_row.shape[1], np.float32),
+        np.zeros(by_col.shape[1], np.float32),
+    )
+
+
+@inlined
+def _flip(chosen: Array, line: int, lines: Array, sums: Array) -> None:
+    """Takes a line in or out, and keeps the sums across it."""
+    chosen[line] = not chosen[line]
+    sign, length = splat(1.0 if chosen[line] else -1.0), len(sums)
+    for at in range(0, length, LANES):
+        store(sums, at, add(load(sums, at), multiply(sign, load(lines, line * length + at))))
+
+
+@inlined
+def _value_with(by_row: Array, col_sums: Array, row: int, times: float) -> float:
+    """The weight with the best cols, if a row were added so many times."""
+    sign, zero, length = splat(times), splat(0.0), len(col_sums)
+    even, odd = zero, zero
+    for j in range(0, length, 2 * LANES):
+        at = row * length + j
+        first = add(load(col_sums, j), multiply(sign, load(by_row, at)))
+        second = add(load(col_sums, j + LANES), multiply(sign, load(by_row, at + LANES)))
+        even, odd = add(even, maximum(first, zero)), add(odd, maximum(second, zero))
+    return total(add(even, odd))
+
+
+@inlined
+def _climb(climber: _Climber, known_value: float) -> float:
+    """Climbs to a peak, or to one of the value that is known already. Returns its weight."""
+    by_row, by_col, rows, cols, col_sums, row_sums = climber
+    value = 0.0
+    for _ in range(_MOST_PASSES):
+        for j in range(len(cols)):
+            if cols[j] != (col_sums[j] > 0):
+                _flip(cols, j, by_col, row_sums)
+        moved = False
+        for i in range(len(rows)):
+            if rows[i] != (row_sums[i] > 0) and row_sums[i] != 0:
+                _flip(rows, i, by_row, col_sums)
+                moved = True
+        if moved:
+            continue
+        value = _value_with(by_row, col_sums, int64(0), 0.0)
+        if abs(value - known_value) <= _GAIN * value:
+            break
+        for i in range(len(rows)):
+            flipped = _value_with(by_row, col_sums, i, -1.0 if rows[i] else 1.0)
+            if flipped > value * (1 + _GAIN):
+                _flip(rows, i, by_row, col_sums)
+                value, moved = flipped, True
+        if not moved:
+            break
+    return value
+
+
+@inlined
+def _choose_start(starts: Array, chain: int, random: Array, base: Array) -> None:
+    """Writes to `base` the next of the given starts, or random rows."""
+    height = len(base)
+    if len(starts) > 0 and (chain + 1) % _RANDOM_EVERY:
+        start = (chain - chain // _RANDOM_EVERY) % len(starts)
+        for i in range(height):
+            base[i] = starts[start, i]
+    else:
+        share = 1 + random_below(random, height)
+        for i in range(height):
+            base[i] = random_below(random, 2 * height) < share
+        base[random_below(random, height)] = True
+
+
+@inlined
+def _keep_peak(rows: Array, value: float, floor: float, peaks: Array, values: Array) -> None:
+    """In place of the lightest. Peaks of equal weight are nearly always images of each other."""
+    worst = 0
+    for place in range(len(values)):
+        if values[place] > floor and abs(values[place] - value) <= 2 * _GAIN * value:
+            return
+        if values[place] < values[worst]:
+            worst = place
+    if value > values[worst]:
+        values[worst] = value
+        for i in range(len(rows)):
+            peaks[worst, i] = rows[i]
 
 
 @kernel
 def climb_all(
     matrix: Array, starts: Array, climbs: int, floor: float, keep: int, random: Array
 ) -> tuple[Array, Array]:
-    height, width = matrix.shape
-    by_row, by_col = _padded(matrix)
-    long_row, long_col = by_row.shape[1], by_col.shape[1]
-    rows, cols = np.zeros(height, np.bool_), np.zeros(width, np.bool_)
-    col_sums, row_sums = np.zeros(long_row, np.float32), np.zeros(long_col, np.float32)
-    base = np.zeros(height, np.bool_)
+    """The rows of the `keep` heaviest peaks and their weights, which are `floor` if none was found.
+
+    Each climb of a chain begins at a shaken copy of the chain's best peak so far, the base.
+    """
+    climber, height = _new_climber(matrix), len(matrix)
+    by_row, _, rows, cols, col_sums, row_sums = climber
     peaks, values = np.zeros((keep, height), np.bool_), np.full(keep, floor)
-    zero = splat(0.0)
-
-    def flip_row(i: int) -> None:
-        rows[i] = not rows[i]
-        sign = splat(1.0 if rows[i] else -1.0)
-        for j in range(0, long_row, LANES):
-            change = multiply(sign, load(by_row, i * long_row + j))
-            store(col_sums, j, add(load(col_sums, j), change))
-
-    def fit_cols() -> None:
-        for j in range(width):
-            if cols[j] != (col_sums[j] > 0):
-                cols[j] = not cols[j]
-                sign = splat(1.0 if cols[j] else -1.0)
-                for i in range(0, long_col, LANES):
-                    change = multiply(sign, load(by_col, j * long_col + i))
-                    store(row_sums, i, add(load(row_sums, i), change))
-
-    def value_with(i: int, factor: float) -> float:
-        sign, even, odd = splat(factor), zero, zero
-        for j in range(0, long_row, 2 * LANES):
-            at = i * long_row + j
-            first = add(load(col_sums, j), multiply(sign, load(by_row, at)))
-            second = add(load(col_sums, j + LANES), multiply(sign, load(by_row, at + LANES)))
-            even, odd = add(even, maximum(first, zero)), add(odd, maximum(second, zero))
-        return total(add(even, odd))
-
-    base_value = 0.0
+    base, base_value = np.zeros(height, np.bool_), 0.0
     for climb in range(climbs):
-        if climb % _CHAIN == 0:
-            chain = climb // _CHAIN
-            base_value = 0.0
+        chain, is_first = climb // _CHAIN, climb % _CHAIN == 0
+        if is_first:
             # Starting from nothing also clears the rounding errors of the running sums.
             rows.fill(False)
             cols.fill(False)
             col_sums.fill(0)
             row_sums.fill(0)
-            if len(starts) > 0 and chain % 8 != 7:
-                start = (chain - chain // 8) % len(starts)
-                for i in range(height):
-                    base[i] = starts[start, i]
-            else:
-                share = 1 + random_below(random, height)
-                for i in range(height):
-                    base[i] = random_below(random, 2 * height) < share
-                base[random_below(random, height)] = True
+            _choose_start(starts, chain, random, base)
+            base_value = 0.0
         for i in range(height):
             if rows[i] != base[i]:
-                flip_row(i)
-        if climb % _CHAIN > 0 or climb // _CHAIN > len(starts):
-            for _ in range(2 + random_below(random, 1 + (height >> (1 + random_below(random, 4))))):
-                flip_row(random_below(random, height))
-
-        value = 0.0
-        for _ in range(100):  # rounding could make two states take turns for ever
-            fit_cols()
-            moved = False
-            for i in range(height):
-                if rows[i] != (row_sums[i] > 0) and row_sums[i] != 0:
-                    flip_row(i)
-                    moved = True
-            if moved:
-                continue
-            value = value_with(0, 0.0)
-            if abs(value - base_value) <= _GAIN * value:
-                break
-            for i in range(height):
-                flipped = value_with(i, -1.0 if rows[i] else 1.0)
-                if flipped > value * (1 + _GAIN):
-                    flip_row(i)
-                    value, moved = flipped, True
-            if not moved:
-                break
-
+                _flip(rows, i, by_row, col_sums)
+        if not is_first or chain > len(starts):
+            most_flips = height >> (1 + random_below(random, int64(_SHAKE_SCALES)))
+            for _flips in range(2 + random_below(random, 1 + most_flips)):
+                _flip(rows, random_below(random, height), by_row, col_sums)
+        value = _climb(climber, base_value)
         if value > base_value:
             base_value = value
             for i in range(height):
                 base[i] = rows[i]
-        # Peaks of equal weight are nearly always images of each other: keep one.
-        worst, known = 0, False
-        for place in range(keep):
-            known |= values[place] > floor and abs(values[place] - value) <= 2 * _GAIN * value
-            if values[place] < values[worst]:
-                worst = place
-        if value > values[worst] and not known:
-            values[worst] = value
-            for i in range(height):
-                peaks[worst, i] = rows[i]
+        _keep_peak(rows, value, floor, peaks, values)
     return peaks, values
 
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_runtime.arrays import Array
-from bnp_runtime.jit import helper, inlined
+from bnp_runtime.jit import helper, inlined, int64
 from bnp_runtime.simd import (
     LANES,
     add,
@@ -108,7 +108,7 @@ def enter(stack: Stack, nodes: Array, node: int) -> None:
     for line in range(nodes.shape[1]):
         stack.states[0, line] = OPEN
         if nodes[node, line] != OPEN:
-            decide(stack, np.int64(0), line, np.int64(nodes[node, line]))
+            decide(stack, int64(0), line, int64(nodes[node, line]))
         elif line < height:
             stack.open_rows[0, count] = line
             count += 1
@@ -158,7 +158,7 @@ def fix_rows(stack: Stack, top: int, slack: float) -> bool:
     """Decide the rows whose other choice would cost more than the slack. True if any."""
     count, left = stack.open_count[top], 0
     for position in range(count):
-        row, gain = np.int64(stack.open_rows[top, position]), np.float64(stack.gains[position])
+        row, gain = int64(stack.open_rows[top, position]), np.float64(stack.gains[position])
         if abs(gain) > slack:
             decide(stack, top, row, IN if gain > 0 else OUT)
         else:
@@ -254,7 +254,7 @@ def is_greatest_image(stack: Stack, top: int, group: Array) -> bool:
 def next_compared(stack: Stack, top: int, group: Array, row: int) -> int:
     """The row, or the col that the comparison of images waits for, so that it prunes early."""
     for place in range(group.shape[1]):
-        line = np.int64(group[0, place])
+        line = int64(group[0, place])
         if stack.states[top, line] == OPEN:
             return int(line) if line >= len(stack.grid) else row
     return row

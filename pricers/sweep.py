@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnp_runtime.arrays import Array
-from bnp_runtime.jit import kernel
+from bnp_runtime.jit import int64, kernel
 from pricers.blocks import Blocks, block_weights
 from pricers.branch_bound import heaviest_first, rounding_margin, search
 from pricers.node import OPEN
@@ -30,11 +30,13 @@ def _maximise_each(
         order, ordered = heaviest_first(matrix)
         root = np.full((1, height + matrix.shape[1]), OPEN, np.int8)
         no_group = np.empty((0, height), np.int32)
-        leaves, _, best, _ = search(ordered, no_group, root, floor, np.bool_(True), np.int64(2**62))
+        rising = height > 0  # True, but not a literal, for which numba would compile `search` anew
+        leaves, _, best, _ = search(ordered, no_group, root, floor, rising, int64(2**62))
         values[position] = best if len(leaves) else 0.0
         bounds[position] = best + 3 * rounding_margin(matrix)
-        for i in range(height if len(leaves) else 0):
-            masks[position] |= np.int64(leaves[0, i]) << order[i]
+        if len(leaves):
+            for i in range(height):
+                masks[position] |= int64(leaves[0, i]) << order[i]
     return masks
 
 

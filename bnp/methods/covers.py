@@ -32,6 +32,8 @@ class _State(NamedTuple):
     ones: Array
     rows: Array  # per biclique
     cols: Array
+    row_words: Array  # per biclique: how many words of its rows are not 0, and then which
+    col_words: Array
     best_rows: Array
     best_cols: Array
     times: Array  # per cell: how often it is covered
@@ -45,6 +47,17 @@ class _State(NamedTuple):
     scratch: Array  # room for a list of rows
     random: Array
     is_graph: bool
+
+
+@inlined
+def _note_words(sets: Array, biclique: int, words: Array) -> None:
+    """In a sparse matrix nearly all words of a biclique are 0, and are not worth a look."""
+    count = 0
+    for word in range(sets.shape[1]):
+        if sets[biclique, word]:
+            count += 1
+            words[biclique, count] = word
+    words[biclique, 0] = count
 
 
 @inlined
@@ -88,12 +101,14 @@ def _apply(state: _State, biclique: int, change: int) -> None:
 def _gain_of_joining(state: _State, biclique: int, row: int, col: int) -> int:
     """The weight of the uncovered ones that a biclique would reach in this row and this col."""
     gain = 0
-    for word in range(state.cols.shape[1]):
+    for place in range(state.col_words[biclique, 0]):
+        word = int64(state.col_words[biclique, place + 1])
         bits = state.cols[biclique, word] & state.never[row, word]
         while bits:
             gain += state.weights[row, 64 * word + lowest_bit(bits)]
             bits &= bits - 1
-    for word in range(state.rows.shape[1]):
+    for place in range(state.row_words[biclique, 0]):
+        word = int64(state.row_words[biclique, place + 1])
         members = state.rows[biclique, word] & state.allowed_by_col[col, word]
         while members:
             other = 64 * word + lowest_bit(members)
@@ -117,14 +132,18 @@ def _cheapest(state: _State, row: int, col: int) -> int:
             if biclique == state.numbers[_LAST]:
                 continue
             loss = -_gain_of_joining(state, biclique, row, col)
-        for row_word in range(rows.shape[1]):
+        for row_place in range(state.row_words[biclique, 0]):
+            if loss >= least:
+                break
+            row_word = int64(state.row_words[biclique, row_place + 1])
             members = rows[biclique, row_word]
             while members and loss < least:
                 other = 64 * row_word + lowest_bit(members)
                 members &= members - 1
                 stays = row >= 0 and has_member(allowed, other, col)
                 work += words + 4
-                for word in range(words):
+                for place in range(state.col_words[biclique, 0]):
+                    word = int64(state.col_words[biclique, place + 1])
                     bits = cols[biclique, word] & once[other, word]
                     bits &= ~allowed[row, word] if stays else -1
                     while bits:
@@ -262,6 +281,8 @@ def _grow(state: _State, biclique: int, row: int, col: int) -> None:
             state.rows[biclique, other >> 6] |= 1 << (other & 63)
             for word in range(state.cols.shape[1]):
                 state.cols[biclique, word] &= state.allowed[other, word]
+    _note_words(state.rows, biclique, state.row_words)
+    _note_words(state.cols, biclique, state.col_words)
     state.numbers[_WORK] -= 200
 
 
@@ -276,6 +297,8 @@ def _record_and_drop(state: _State) -> None:
     _apply(state, dropped, int64(-1))
     copy_set(state.rows, count - 1, state.rows, dropped)
     copy_set(state.cols, count - 1, state.cols, dropped)
+    _note_words(state.rows, dropped, state.row_words)
+    _note_words(state.cols, dropped, state.col_words)
     state.numbers[_COUNT] -= 1
 
 
@@ -311,10 +334,11 @@ class CoverSearch:
     """Starts from nothing, greedily, and looks for covers of fewer than `ceiling` bicliques."""
 
     def __init__(self, matrix: Matrix, ceiling: int, random: Array) -> None:
-        dense = matrix.dense()
-        self._flipped = dense.shape[0] > dense.shape[1]
-        dense = dense.T if self._flipped else dense
-        allowed, by_col, ones = packed(dense != ZERO), packed(dense.T != ZERO), packed(dense == ONE)
+        self._flipped = matrix.shape[0] > matrix.shape[1]
+        dense, across = matrix.dense(), matrix.transposed().dense()
+        if self._flipped:
+            dense, across = across, dense
+        allowed, by_col, ones = packed(dense != ZERO), packed(across != ZERO), packed(dense == ONE)
         uncovered = np.flatnonzero(dense == ONE).astype(np.int32)
         places = np.zeros(dense.size, np.int32)
         places[uncovered] = np.arange(len(uncovered))
@@ -325,6 +349,8 @@ class CoverSearch:
             ones=ones,
             rows=rows,
             cols=cols,
+            row_words=np.zeros((ceiling, rows.shape[1] + 1), np.uint32),
+            col_words=np.zeros((ceiling, cols.shape[1] + 1), np.uint32),
             best_rows=rows.copy(),
             best_cols=cols.copy(),
             times=np.zeros(dense.shape, np.int16),

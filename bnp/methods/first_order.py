@@ -3,7 +3,8 @@
 Reflected Halpern PDHG with diagonal steps runs on a working set, into which the heaviest bicliques
 are swapped now and then. Its dual y need not be feasible: divided, one by one, by the weight of the
 heaviest biclique through that one, it is. Rounded down to integers, it is checked exactly. The
-bicliques that the primal iterate uses are passed on as hints.
+bicliques that the primal iterate uses are passed on as hints. Of a graph it solves the
+adjacency matrix, whose LP has twice the value.
 """
 
 import math
@@ -13,20 +14,27 @@ import numpy as np
 
 from bnp.matrix import Matrix
 from bnp.methods.interface import Findings, Known, Method
-from bnp.proof.witness import Bound, by_dual
+from bnp.proof.witness import Bound, by_adjacency_matrix, by_dual
 from bnp.state.run import Run
 from bnp.structure.classes import Classes
 from bnp.structure.listing import Listed, list_maximal
 from bnp.structure.symmetry import Symmetry
 from bnp_runtime.arrays import Array, offsets
 from bnp_runtime.jit import kernel
+from bnp_runtime.memory import fits
 
-MOST_BICLIQUES = 5 * 10**6
-_MOST_CELLS = 5 * 10**7  # of the matrix, whose ones are numbered in a dense array
-_MOST_ENTRIES = 4 * 10**8  # ones in all maximal bicliques together: 1.6 GB
+MOST_BICLIQUES = 5 * 10**6  # weighing more takes longer than the iterations between
+_CELL_BYTES, _ENTRY_BYTES = 32, 4  # for a cell of the matrix, and for a one of a listed biclique
+_START_WORK, _ONE_WORK, _ROUND_WORK = 2 * 10**6, 1000, 2 * 10**5  # fixed costs, mostly Python's
 _LISTING_WORK = 1500  # per biclique
+_LISTING_REACH = 8  # a listing may overrun its step so many times, since one cut short is lost
 _ITERATIONS = 150  # between two swaps
-_MOST_ROUNDS = 150
+_MOST_ROUNDS = 150  # the bound has long stopped rising by then
+_NEARLY_TIGHT = 0.95  # an unused biclique of this weight stays in the working set
+_LEVEL = 0.97  # of the primal value; a dual that comes so near shows what the LP can give
+_HINTS = 30  # per biclique of the best solution
+_REFRESH = 1024  # bicliques between two updates of the weight below which none matters
+_NOISE, _MARGIN = 1e-7, 1e-4  # in a weight of the iterate, and in its sum before rounding up
 _UNIT = 2.0**30  # sums of multiples of 1 / _UNIT are exact in a double
 
 
@@ -58,13 +66,14 @@ def _weigh(columns: _Columns, y: Array, weights: Array, heaviest: Array, holder:
         for one in ones:
             weight += y[np.uint32(one)]
         weights[biclique] = weight
-        if biclique % 1024 == 0:
+        if biclique % _REFRESH == 0:
             least = np.inf
             for one in range(len(y)):
                 least = min(least, heaviest[one])
-        for one in ones[: len(ones) if weight > least else 0]:
-            if weight > heaviest[np.uint32(one)]:
-                heaviest[one], holder[one] = weight, biclique
+        if weight > least:
+            for one in ones:
+                if weight > heaviest[np.uint32(one)]:
+                    heaviest[one], holder[one] = weight, biclique
 
 
 @kernel
@@ -86,8 +95,9 @@ def _iterate(columns: _Columns, working: Array, x: Array, y: Array, balance: flo
             x[place] = max(x_now[place] - (1 - weight) / (balance * max(len(ones), 1)), 0.0)
             reflected = 2 * x[place] - x_now[place]
             x_now[place] = (1 - anchor) * reflected + anchor * x_start[place]
-            for one in ones[: len(ones) if abs(reflected) > 1e-7 else 0]:
-                image[np.uint32(one)] += reflected
+            if abs(reflected) > _NOISE:
+                for one in ones:
+                    image[np.uint32(one)] += reflected
         for one in range(len(y)):
             y[one] = max(y_now[one] + balance * (1 - image[one]) / sigma[one], 0.0)
             y_now[one] = (1 - anchor) * (2 * y[one] - y_now[one]) + anchor * y_start[one]
@@ -97,20 +107,25 @@ def _iterate(columns: _Columns, working: Array, x: Array, y: Array, balance: flo
 
 class FirstOrder(Method):
     gives_witness = True
+    _working: Array  # the numbers of the bicliques in the working set
+    _x: Array  # their weights
+    _y: Array  # the dual, per one
+    _feasible: Array  # the same, scaled down until no biclique is too heavy
 
     def __init__(self, matrix: Matrix, run: Run) -> None:
         super().__init__(matrix, run)
         self._listed: Listed | None = None
         self._too_few = 0  # a listing was given up at this many
         self._rounds = 0
+        self._scale = 2 if matrix.is_graph else 1  # the LP's value over the bound that it gives
 
     def applies(self) -> bool:
-        return not self.matrix.is_graph and self.matrix.size <= _MOST_CELLS
+        return fits(_CELL_BYTES * self.matrix.size)
 
     def price(self) -> int:
         if self._listed is not None:
             return 0
-        return 2 * 10**6 + 1000 * len(self.matrix.ones) + _LISTING_WORK * self._too_few // 2
+        return _START_WORK + _ONE_WORK * len(self.matrix.ones) + _LISTING_WORK * self._too_few // 2
 
     def step(self, work: int, known: Known) -> Findings:
         if self._listed is None:
@@ -119,33 +134,34 @@ class FirstOrder(Method):
         while spent < work and not is_done and not self.run.deadline.expired():
             spent += self._round()
             self._rounds += 1
-            proved = math.ceil(self._feasible.sum() - 1e-4)
+            proved = math.ceil(self._feasible.sum() / self._scale - _MARGIN)
             if proved > max(known.lower, bound.value if bound else 0):
                 bound = self._certified().rounded_up()
-            # The primal value is nearly an upper bound on the LP once few bicliques are too heavy.
-            reach = max(self._x.sum(), self._y.sum())
-            is_level = self._feasible.sum() > 0.97 * reach and reach < max(proved, known.lower)
+            is_level = self._cannot_pass(max(proved, math.ceil(known.lower)))
             is_done = is_level or proved >= known.upper or self._rounds == _MOST_ROUNDS
-        used = self._working[np.argsort(-self._x, kind="stable")][: 30 * int(known.upper)]
+        used = self._working[np.argsort(-self._x, kind="stable")][: _HINTS * int(known.upper)]
         hints = list(map(self._listed.lines, used)) if is_done else []
         return Findings(bound=bound, hints=hints, work=spent, finished=is_done)
 
+    def _cannot_pass(self, bound: int) -> bool:
+        """The primal value is nearly an upper bound on the LP once few bicliques are too heavy."""
+        reach = max(self._x.sum(), self._y.sum())
+        return bool(self._feasible.sum() > _LEVEL * reach and reach < self._scale * bound)
+
     def _list(self, work: int) -> Findings:
-        matrix, run = self.matrix, self.run
-        most = min(8 * work // _LISTING_WORK, MOST_BICLIQUES)
-        listed = list_maximal(matrix, most, run.deadline, run.workers.count, 8 * work)
+        matrix, run, most_work = self.matrix.plain(), self.run, _LISTING_REACH * work
+        most = min(most_work // _LISTING_WORK, MOST_BICLIQUES)
+        listed = list_maximal(matrix, most, run.deadline, run.workers.count, most_work)
         if listed is None:
             self._too_few = most
             return Findings(finished=most == MOST_BICLIQUES)
         self._classes = Classes((matrix,), Symmetry.trivial((matrix,)))  # class i is ones[i]
         number, sizes = self._classes.steps[0].types, np.zeros(listed.size, np.int64)
         _ones_of(listed, number, sizes, np.empty(0, np.int32))
-        if sizes.sum() > _MOST_ENTRIES:
+        if not fits(_ENTRY_BYTES * sizes.sum()):
             return Findings(finished=True)
-        self._listed, self._columns = (
-            listed,
-            _Columns(np.empty(sizes.sum(), np.int32), offsets(sizes)),
-        )
+        self._listed = listed
+        self._columns = _Columns(np.empty(sizes.sum(), np.int32), offsets(sizes))
         _ones_of(listed, number, sizes, self._columns.ones)
         self._working, self._x = np.zeros(0, np.int64), np.zeros(0)
         self._y = np.full(len(matrix.ones), 1 / sizes.max())
@@ -164,7 +180,7 @@ class FirstOrder(Method):
         self._feasible = self._y / np.maximum(heaviest, 1e-9)
         count, x = min(len(self._y), len(weights) - 1), np.zeros(len(weights))
         x[self._working] = self._x
-        kept = self._working[(self._x > 0) | (weights[self._working] > 0.95)]
+        kept = self._working[(self._x > 0) | (weights[self._working] > _NEARLY_TIGHT)]
         weights[kept] = -1
         self._working = np.unique(np.r_[kept, holder, np.argpartition(-weights, count)[:count]])
         self._x = x[self._working]
@@ -174,9 +190,10 @@ class FirstOrder(Method):
         balance = float(sizes[0] / sizes[1]) if min(sizes) > 0 else 0.1
         entries = _iterate(self._columns, self._working, self._x, self._y, balance)
         self._swap()
-        return 2 * 10**5 + entries * _ITERATIONS + 2 * len(self._columns.ones)
+        return _ROUND_WORK + entries * _ITERATIONS + 2 * len(self._columns.ones)
 
     def _certified(self) -> Bound:
         numerators = np.floor(self._feasible * _UNIT)
         denominator = int(self._weighed(numerators)[0].max())
-        return by_dual(self._classes, numerators.astype(np.int64).tolist(), denominator)
+        bound = by_dual(self._classes, numerators.astype(np.int64).tolist(), denominator)
+        return by_adjacency_matrix(bound) if self.matrix.is_graph else bound

@@ -14,14 +14,18 @@ from bnp_runtime.jit import kernel
 @kernel
 def _pack(ones: Array, free: Array, order: Array, rows: Array, cols: Array, flag: Array) -> int:
     count = 0
+    first_word = np.zeros(len(cols), np.int64)  # of each pattern, that is not 0
+    first_bits = np.zeros(len(cols), np.int64)  # that word, at hand: it rules most patterns out
     for row in order:
         if flag[0]:
             return len(order) + 1
         for word in range(ones.shape[1]):
             cols[count, word] = ones[row, word]
         for pattern in range(count - 1, -1, -1):
-            met = 0
-            for word in range(ones.shape[1]):
+            first, met = first_word[pattern], 0
+            if first_bits[pattern] & ~(cols[count, first] | free[row, first]):
+                continue
+            for word in range(first, ones.shape[1]):
                 if cols[pattern, word] & ~(cols[count, word] | free[row, word]):
                     met = 0
                     break
@@ -33,6 +37,7 @@ def _pack(ones: Array, free: Array, order: Array, rows: Array, cols: Array, flag
         for word in range(ones.shape[1]):
             if cols[count, word]:
                 rows[count, row >> 6] |= 1 << (row & 63)
+                first_word[count], first_bits[count] = word, cols[count, word]
                 count += 1
                 break
     return count
@@ -42,12 +47,12 @@ def pack_rows(matrix: Matrix, trials: int, random: np.random.Generator, flag: Ar
     """The best partition of some trials on each side, with short lines first in shuffled orders.
     Empty if `flag` was set before any ended."""
     best: list[Lines] = []
-    dense = matrix.dense()
-    for side, cells in enumerate((dense, dense.T)):
+    for side, turned in enumerate((matrix, matrix.transposed())):
+        cells = turned.dense()
         ones, free, lengths = (
             packed(cells == ONE),
             packed(cells == FREE),
-            (cells == ONE).sum(axis=1),
+            np.bincount(turned.ones[:, 0], minlength=len(cells)),
         )
         for trial in range(trials):
             order = np.argsort(

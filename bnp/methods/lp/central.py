@@ -27,6 +27,8 @@ _GAP_SHARE = 0.1  # of the gap, to which a restricted master is solved
 _WARM_GAP = 0.25  # a warm start moves inside by the gap, but by no more than this
 _FINAL_ERROR = 1e-9  # small enough to tell the columns of the optimum from the rest
 _CLOSE_ERROR = 1e-6  # a point that breaks down with less is still worth a crossover
+_TIGHTENING = 100  # of the tolerance, after a round of pricing that finds nothing
+_FLOPS_PER_WORK, _ENTRY_WORK = 100, 60  # of an iteration: in rows cubed, and per entry
 _MOST_ROUNDS = 60  # twice what it takes where it works
 _REPAIR_SHARE = 0.05  # of the time goes into exact solutions, which are all that a stop can keep
 
@@ -111,13 +113,13 @@ class Central:
         for point in iterates(matrix, costs, start, run.workers.count):
             self._point = point
             run.deadline.check()
-            run.spend(len(sizes) ** 3 // 100 + 60 * matrix.nnz)
+            run.spend(len(sizes) ** 3 // _FLOPS_PER_WORK + _ENTRY_WORK * matrix.nnz)
             if point.error > max(tolerance, _FINAL_ERROR):
                 continue
             is_final = point.error <= _FINAL_ERROR
             if time.monotonic() >= self._repair_at:
                 self._offer(point)
-            duals, objective = point.y / sizes, costs @ point.x
+            duals, objective = point.y / sizes, float(costs @ point.x)
             if run.problem.cover:
                 duals = np.maximum(duals, 0)
             fresh = generation.price_centrally(duals, _ADDED * len(sizes), objective, is_final)
@@ -128,7 +130,7 @@ class Central:
                 self._swap_in(fresh, point)
                 heaviest = duals[fresh[0].classes] @ fresh[0].counts
                 return min(1.0, 1 - point.y.sum() / heaviest / objective)
-            tolerance = point.error / 100
+            tolerance = point.error / _TIGHTENING
         return 0
 
     def _swap_in(self, fresh: list[Column], point: Point) -> None:

@@ -27,11 +27,16 @@ from pricers.rounds import TOLERANCE, BlockPricer
 
 # Of the local search, while a round finds nothing. Exact pricing, if it follows, replaces the last.
 _EFFORTS = (1, 4, 16, 64, 192)
+_WORTH_REPEATING = 1e-6  # a relative gain; a smaller one does not show in six digits
 _MOST_EFFORT_CELLS = 2 * 10**8  # keeps a round that finds nothing to about half a minute
 _REPAIR_EVERY = 0.3  # seconds between exact solutions, which is all that a stopped run can lose
 _SMOOTHING = 0.8  # the weight of the past; 0.5 and 0.9 both need more rounds
 _FEW_COLUMNS = 40  # per round; more slow the LP down by more than they save in rounds
-_SLOW_ROUND = 10**9  # nanoseconds of pricing, beside which the LP can afford four times as many
+_MORE_COLUMNS, _SLOW_ROUND = 160, 10**9  # what the LP can afford beside so much work of pricing
+_DENSE_SHARE, _SPARSE_SHARE = 0.25, 0.5  # new columns per row, from large and from small blocks
+_SPARE = 1e-12  # relative; see `offer_repaired`
+_DUAL_UNIT = 2**80  # duals of large classes are tiny, and must keep their digits
+_SEARCHED_BLOCKS = 50  # the largest, for one that holds a given biclique
 
 Starts = dict[int, list[Array]]  # promising rows, per block
 
@@ -49,14 +54,20 @@ class Generation:
         self._pricer = BlockPricer(
             self.blocks.blocks, run.problem.cover, run.workers, run.deadline, run.options.seed
         )
-        efforts = _EFFORTS[: 4 + run.options.no_proof if self._pricer.large else 1]
-        cells = len(self.blocks.blocks.cells)
-        self._efforts = [e for e in efforts if e <= 4 or e * cells <= _MOST_EFFORT_CELLS]
+        self._efforts = self._choose_efforts()
         self._starts: dict[bytes, tuple[int, Array] | None] = {}
         self._keys: set[bytes] = set()
         self._basis: tuple[list[Column], list[int]] | None = None
         self._repaired_at = time.monotonic()
         self._mean: Array | None = None
+        self._last_effort_at = math.inf  # the objective when the greatest effort was last made
+
+    def _choose_efforts(self) -> Sequence[int]:
+        if not self._pricer.large:
+            return _EFFORTS[:1]  # every block is solved exactly
+        efforts = _EFFORTS if self._run.options.no_proof else _EFFORTS[:-1]
+        most = max(_EFFORTS[1], _MOST_EFFORT_CELLS // len(self.blocks.blocks.cells))
+        return [effort for effort in efforts if effort <= most]
 
     def add(self, columns: Iterable[Column]) -> None:
         known = {column.key: column for column in (*columns, *self.columns) if len(column.classes)}
@@ -131,7 +142,7 @@ class Generation:
 
     def offer_repaired(self) -> None:
         """With a little to spare, so that the exact optimum always replaces it, whenever it ran."""
-        shrunk = [(column, weight * (1 - 1e-12)) for column, weight in self.support]
+        shrunk = [(column, weight * (1 - _SPARE)) for column, weight in self.support]
         self.offer(repaired(shrunk, self.classes.sizes, self._run.problem.cover, self.singles))
         self._repaired_at = time.monotonic()
 
@@ -141,9 +152,8 @@ class Generation:
                 map(Column.of_choice, self._pricer.price_by_milp(duals, floor).choices)
             )
         starts = self._tight_rows()
-        # Few columns keep a dense LP cheap. With small blocks it is sparse, and takes many.
-        few = _FEW_COLUMNS * (4 if self._pricer.work > _SLOW_ROUND else 1)
-        most = max(few, len(duals) // (4 if self._pricer.large else 2))
+        few = _MORE_COLUMNS if self._pricer.work > _SLOW_ROUND else _FEW_COLUMNS
+        most = max(few, int(len(duals) * (_DENSE_SHARE if self._pricer.large else _SPARSE_SHARE)))
         if floor and self._pricer.large and (columns := self._search_smoothed(duals, most, starts)):
             return columns
         return self._search_until_found(duals, floor, most, starts, self._efforts)
@@ -152,6 +162,8 @@ class Generation:
         self, duals: Array, floor: float, most: int, starts: Starts, efforts: Sequence[int]
     ) -> list[Column]:
         for effort in efforts:
+            if effort == _EFFORTS[-1] and floor and not self._last_effort_is_due():
+                break
             priced = self._pricer.price(duals, floor, most, starts, effort)
             if floor:
                 self._offer_scaled(duals, priced.bound)
@@ -159,9 +171,15 @@ class Generation:
                 return columns
         return []
 
-    def _search_smoothed(
-        self, duals: Array, most: int, starts: dict[int, list[Array]]
-    ) -> list[Column]:
+    def _last_effort_is_due(self) -> bool:
+        """It takes as long as a hundred rounds, so it is repeated only if it has gained much."""
+        objective = self._best.estimate
+        if objective > self._last_effort_at * (1 - _WORTH_REPEATING):
+            return False
+        self._last_effort_at = objective
+        return True
+
+    def _search_smoothed(self, duals: Array, most: int, starts: Starts) -> list[Column]:
         """The LP's duals jump about; a running mean of them finds columns of more lasting use."""
         previous = duals if self._mean is None else self._mean
         self._mean = _SMOOTHING * previous + (1 - _SMOOTHING) * duals
@@ -176,19 +194,21 @@ class Generation:
         if self._run.options.no_proof or not 0 < heaviest < math.inf:
             return
         if duals @ self.classes.sizes > self._best.lower.value * heaviest:
-            unit = 2**80
-            numerators = [int(value) for value in np.floor(duals * float(unit)).tolist()]
-            self._best.offer_bound(by_dual(self.classes, numerators, math.ceil(heaviest * unit)))
+            numerators = [int(value) for value in np.floor(duals * float(_DUAL_UNIT)).tolist()]
+            denominator = math.ceil(heaviest * _DUAL_UNIT)
+            self._best.offer_bound(by_dual(self.classes, numerators, denominator))
 
     def _fresh(self, columns: Iterable[Column]) -> list[Column]:
         fresh = {c.key: c for c in columns if c.key not in self._keys and len(c.classes)}
         self._keys.update(fresh)
         return list(fresh.values())
 
-    def _tight_rows(self) -> dict[int, list[Array]]:
+    def _tight_rows(self) -> Starts:
         """The columns of the LP solution, as starts for the local search of their blocks."""
+        if not self._pricer.large:
+            return {}
         starts = defaultdict(list)
-        for column, _ in self.support if self._pricer.large else ():
+        for column, _ in self.support:
             if isinstance(column.source, Choice):
                 starts[column.source.block].append(column.source.rows)
             elif start := self._located(column.key, column.source):
@@ -196,7 +216,9 @@ class Generation:
         return starts
 
     def _located(self, key: bytes, lines: Lines) -> tuple[int, Array] | None:
+        """A large block that holds a biclique, and the biclique's rows there."""
         if key not in self._starts:
-            found = ((n, self.blocks.locate(lines, n)) for n in self._pricer.large[:50])
+            numbers = self._pricer.large[:_SEARCHED_BLOCKS]
+            found = ((number, self.blocks.locate(lines, number)) for number in numbers)
             self._starts[key] = next(((n, rows) for n, rows in found if rows is not None), None)
         return self._starts[key]

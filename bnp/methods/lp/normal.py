@@ -1,6 +1,7 @@
 """The normal equations  A diag(scales) Aᵀ y = right  of the interior-point method."""
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy import linalg, sparse
 
 from bnp_runtime import cholesky
@@ -61,7 +62,7 @@ class NormalEquations:
     def solve(self, right: Array) -> Array:
         return cholesky.solve(self._factor, right)
 
-    def _factorise(self, precision: type, shift: float) -> None:
+    def _factorise(self, precision: DTypeLike, shift: float) -> None:
         size, scales = self._matrix.shape[0], self._scales.astype(precision)
         if self._factor.dtype != precision or len(self._factor) != size:
             self._factor = np.zeros((0, 0))  # so that the two are not held at once

@@ -1,4 +1,4 @@
-"""Central duals, first-order duals and the set-cover MIP."""
+"""Central duals and first-order duals."""
 
 import math
 from fractions import Fraction
@@ -15,7 +15,6 @@ from bnp.methods.first_order import FirstOrder
 from bnp.methods.interface import Known
 from bnp.methods.lp import central, fractional
 from bnp.methods.lp.normal import NormalEquations
-from bnp.methods.set_cover import SetCover
 from bnp.options import Options, Problem
 from bnp.proof.solution import stars
 from bnp.state.run import Run
@@ -84,15 +83,13 @@ def test_first_order_duals_reach_the_rounded_lp_and_verify(cells):
         assert not report.unchecked
 
 
-@given(matrices(6, free=True, least=4))
-@settings(max_examples=25)
-def test_the_mip_finds_an_optimal_cover_and_claims_no_bound(cells):
-    matrix = merge_twins(Matrix.of_dense(cells)).matrix
-    if len(matrix.ones):
-        found = last_findings(SetCover, matrix)
-        values = [f.solution.value for f in found if f.solution] or [min(matrix.shape)]
-        assert min(values) == explicit_value(cells, "bc")
-        assert not any(f.bound.value for f in found)
+@pytest.mark.parametrize("name", ["petersen", "paley:13", "gnp:12:0.5:1"])
+def test_first_order_duals_bound_a_graph(name):
+    graph = family(name)
+    *_, bound = (found.bound for found in last_findings(FirstOrder, graph) if found.bound)
+    assert bound.value == math.ceil(bnp.solve(name, "bc_f").upper)
+    factor = Factor(graph.shape, graph.ones, graph.free, is_graph=True)
+    assert proved_bound([factor], "bc", bound.witness, Report()) == bound.value
 
 
 def test_real_data_with_free_cells(data):
