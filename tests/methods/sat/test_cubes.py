@@ -147,6 +147,7 @@ def test_a_proof_past_the_cap_leaves_the_bound_unwitnessed(monkeypatch, tmp_path
 
 def test_the_search_for_a_witness_alone_ends_at_the_cap(monkeypatch, tmp_path, caplog):
     monkeypatch.setattr(claim, "MOST_PROOF_BYTES", 100)
+    monkeypatch.setattr("bnp.methods.rank_search.MOST_PICK_BYTES", 0)  # it has no witness either
     result = bnp.solve("polygon:12", "bp", output=tmp_path / "result", workers=1)
     assert (result.lower, result.upper) == (12, 12)  # the whole refutation is out of reach
     assert "has a witness only up to 11" in caplog.text
@@ -238,27 +239,27 @@ def sat_result(**options):
     return bnp.solve("polygon:13", "bc", method="sat", workers=1, **options)
 
 
-def test_every_cube_past_the_cap_is_checked_only_for_a_result_file(monkeypatch, tmp_path):
-    monkeypatch.setattr(claim, "MOST_PROOF_BYTES", 100)
-    monkeypatch.setattr(claim, "_CONFLICTS", (1, 2, 30_000))
-    monkeypatch.setattr(solving, "_SLICE", 20)
-    task, is_refuted, refuted, checked = claim.cube_task, Formula.is_refuted, set(), set()
+def polygon_formula():
+    matrix = family("polygon:13")
+    return Formula(matrix, True, 6, choose_pins(matrix, 10**5, random_state(0)), line_order(matrix))
 
-    def counted(shared, cube, *more):
-        answer = task(shared, cube, *more)
-        if answer.cubes is None and answer.bicliques is None:
-            refuted.add((shared[0].count, cube))
-        return answer
+
+@pytest.mark.parametrize("certify", [True, False])
+def test_cubes_past_the_cap_are_checked_only_for_a_result_file(certify, monkeypatch):
+    is_refuted, checked = Formula.is_refuted, []
 
     def check(formula, cube, steps):
-        checked.add((formula.count, cube))
+        checked.append(cube)
         return is_refuted(formula, cube, steps)
 
-    monkeypatch.setattr(claim, "cube_task", counted)
     monkeypatch.setattr(Formula, "is_refuted", check)
-    assert "checked" not in sat_result().reason and checked < refuted
-    assert "checked step by step" in sat_result(output=tmp_path / "result").reason
-    assert checked == refuted
+    past_the_cap = {"open": [[[1], 10**5], [[-1], 10**5]], "refuted": None, "checked": True}
+    with Run.apart(Options(Problem.BC, certify=certify), Deadline()) as run:
+        resumed = claim.Claim(polygon_formula(), run, past_the_cap)
+        bound = resumed.advance() or resumed.advance()
+    assert bound.value == 7 and "too large" in bound.reason
+    assert checked == ([(1,), (-1,)] if certify else [])
+    assert ("checked step by step" in bound.reason) == resumed.state["checked"] == certify
 
 
 def test_a_wrong_proof_proves_nothing(monkeypatch, caplog):
@@ -295,11 +296,8 @@ def test_a_proof_that_cannot_be_written_costs_only_the_witness(trouble, monkeypa
 
 
 def test_an_older_checkpoint_gives_up_its_broken_cubes():
-    matrix = family("polygon:13")
-    pinned = choose_pins(matrix, 10**5, random_state(0))
-    formula = Formula(matrix, True, 6, pinned, line_order(matrix))
     with Run.apart(Options(Problem.BC), Deadline()) as run:
-        resumed = claim.Claim(formula, run, {"open": [], "refuted": [[[], "broken"]]})
+        resumed = claim.Claim(polygon_formula(), run, {"open": [], "refuted": [[[], "broken"]]})
         assert [cube for cube, _ in resumed.state["open"]] == [()]
         assert resumed.advance().checked == 7
 
