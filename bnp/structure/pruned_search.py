@@ -22,12 +22,14 @@ import numpy as np
 
 from bnp.matrix import ONE, Lines, Matrix
 from bnp.structure.bits import packed, unpacked
+from bnp.structure.rank import reduced
 from bnp.structure.small_algebra import binary_rank, inertia_exceeds, passes, rank_and_test
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import bit_count, inlined, kernel, lowest_bit
 
 MOST_SIDE = 62  # a line is one machine word
 _NEW, _ROW_STAR, _COL_STAR, _FIRST_WIDE, _WIDE, _SOLVED = range(6)  # what a node does next
+_BURST = 1000  # sets of lines that are tested between looks at the work that is left
 _PICKS_PER_CALL = 4096  # few enough for the interpreter to take a small search
 
 
@@ -43,6 +45,9 @@ class _Path(NamedTuple):
     rows: Array  # the biclique that is being tried
     cols: Array
     open_cols: Array  # the cols that could join `rows`, apart from `col`
+    rows_pass: Array  # whether `rows` passes the test
+    commons: Array  # per row of `rows`: `open_cols` of the rows above it
+    sums: Array  # likewise, their sum in the test
     slack: Array  # how far the rank is below the number of bicliques left
     row_test: Array  # see `rank_and_test`
     col_test: Array
@@ -68,7 +73,7 @@ def _examine(path: _Path, depth: int, is_graph: bool, scratch: _Scratch) -> tupl
     lines, left = path.remainder[depth], len(path.stage) - 1 - depth
     height, width = len(lines), len(scratch.by_col)
     if is_graph:
-        size = 0
+        size, path.slack[depth] = 0, 2  # so that no biclique needs to pass a test
         for i in range(height):
             size += lines[i] != 0
         return not inertia_exceeds(lines, left, scratch.table), 4 * size**2 + size**3 // 6
@@ -81,66 +86,73 @@ def _examine(path: _Path, depth: int, is_graph: bool, scratch: _Scratch) -> tupl
 
 @inlined
 def _pick(path: _Path, depth: int, by_col: Array) -> bool:
-    """Picks the one that promises the fewest branches. False if there is no one left."""
-    lines, fewest = path.remainder[depth], -1
+    """Picks a one that is alone in a line, or else one in short lines. False if none is left.
+
+    Among equals it prefers banned lines, which have no branch of their own. Without slack those
+    branches mostly fail at once anyway.
+    """
+    lines, least = path.remainder[depth], -1
     for i in range(len(lines)):
-        row_is_open = 1 - (path.banned_rows[depth] >> i & 1)
         ones = lines[i]
         while ones:
             j, ones = lowest_bit(ones), ones & (ones - 1)
-            col_is_open = 1 - (path.banned_cols[depth] >> j & 1)
-            other_rows, other_cols = by_col[j] ^ (1 << i), lines[i] ^ (1 << j)
-            branches = row_is_open * (other_cols != 0) + col_is_open * (other_rows != 0)
-            while other_rows and (fewest < 0 or branches < fewest):
-                branches += (
-                    1 << min(bit_count(lines[lowest_bit(other_rows)] & other_cols), 50)
-                ) - 1
-                other_rows &= other_rows - 1
-            if fewest < 0 or branches < fewest:
-                fewest, path.row[depth], path.col[depth] = branches, i, j
-    return fewest >= 0
+            in_row, in_col = bit_count(lines[i]), bit_count(by_col[j])
+            cost = in_row + in_col if min(in_row, in_col) > 1 else 1
+            if path.slack[depth] > 0:
+                cost = 3 * cost - (path.banned_rows[depth] >> i & 1)
+                cost -= path.banned_cols[depth] >> j & 1
+            if least < 0 or cost < least:
+                least, path.row[depth], path.col[depth] = cost, i, j
+    return least >= 0
 
 
 @inlined
-def _next_rows(path: _Path, depth: int) -> bool:
-    """Moves on to the next smaller set of rows that shares a second col. False if there is none."""
+def _next_rows(path: _Path, depth: int, must_pass: bool) -> int:
+    """Moves on to the next smaller set of rows that shares a second col, and passes the test if it
+    must. Only `row` is left if there is none. Returns the number of sets that it looked at."""
     lines, row, col = path.remainder[depth], path.row[depth], path.col[depth]
+    test, commons, sums = path.row_test[depth], path.commons[depth], path.sums[depth]
     others, below = path.rows[depth] & ~(1 << row), len(lines)
+    common, total = lines[row] ^ (1 << col), test[row]
     if path.stage[depth] == _FIRST_WIDE:
         path.stage[depth], others = _WIDE, 0
-    else:
-        below, others = lowest_bit(others), others & (others - 1)
-    common, members = lines[row] ^ (1 << col), others
-    while members:
-        common, members = common & lines[lowest_bit(members)], members & (members - 1)
-    for i in range(below - 1, -1, -1):
-        if i != row and lines[i] >> col & 1 and lines[i] & common:
-            others, common = others | 1 << i, common & lines[i]
-    path.rows[depth], path.open_cols[depth] = others | 1 << row, common
-    return others != 0
+    looked, is_found = 0, False
+    while not is_found and looked < _BURST:
+        if others:  # its lowest row leaves, and all below that may join
+            below, others = lowest_bit(others), others & (others - 1)
+            common, total = commons[below], sums[below]
+        for i in range(below - 1, -1, -1):
+            if i != row and lines[i] >> col & 1 and lines[i] & common:
+                commons[i], sums[i] = common, total
+                others, common, total = others | 1 << i, common & lines[i], total + test[i]
+        looked, is_found = looked + 1, others == 0 or not must_pass or reduced(total) == 0
+    path.rows[depth], path.rows_pass[depth] = others | 1 << row, reduced(total) == 0
+    path.open_cols[depth] = common if is_found else 0
+    return looked
 
 
 @inlined
-def _next_wide(path: _Path, depth: int, is_graph: bool) -> tuple[bool, bool]:
-    """One step through the bicliques of branch 3: whether any is left, and whether it qualifies."""
-    own_col = 1 << path.col[depth]
-    others = 0
+def _next_wide(path: _Path, depth: int) -> tuple[bool, bool, int]:
+    """Goes on through the bicliques of branch 3, to one that qualifies or for a short while.
+
+    Returns whether any is left, whether the current one qualifies, and the sets looked at.
+    """
+    slack, own_col = path.slack[depth], 1 << path.col[depth]
+    others, looked = 0, 0
     if path.stage[depth] == _WIDE:
         others = ((path.cols[depth] ^ own_col) - 1) & path.open_cols[depth]
     if others == 0:
-        if not _next_rows(path, depth):
-            return False, False
+        looked = _next_rows(path, depth, slack == 0)
+        if path.rows[depth] == 1 << path.row[depth]:
+            return False, False, looked
         others = path.open_cols[depth]
-    path.cols[depth] = others | own_col
-    if is_graph or path.slack[depth] >= 2:
-        return True, True
-    rows_pass = passes(path.row_test[depth], path.rows[depth])
-    if path.slack[depth] == 0 and not rows_pass:
-        path.cols[depth] = others & -others | own_col  # the last for these rows
-        return True, False
-    if path.slack[depth] == 1 and rows_pass:
-        return True, True
-    return True, passes(path.col_test[depth], path.cols[depth])
+    test, is_free = path.col_test[depth], slack + path.rows_pass[depth] >= 2
+    while others and looked <= _BURST:
+        path.cols[depth], looked = others | own_col, looked + 1
+        if is_free or passes(test, others | own_col):
+            return True, True, looked
+        others = (others - 1) & path.open_cols[depth]
+    return True, False, looked
 
 
 @inlined
@@ -165,7 +177,9 @@ def _next_star(path: _Path, depth: int, is_graph: bool) -> bool:
         path.banned_cols[depth] |= 1 << col
         path.banned_rows[depth] |= is_graph << col
     path.stage[depth] += 1
-    return is_needed
+    rows_pass = passes(path.row_test[depth], path.rows[depth])
+    cols_pass = passes(path.col_test[depth], path.cols[depth])
+    return is_needed and path.slack[depth] + rows_pass + cols_pass >= 2
 
 
 @inlined
@@ -203,7 +217,7 @@ def _search(
             if not _pick(path, depth, scratch.by_col):
                 path.stage[depth] = _SOLVED
                 break
-            if not is_graph and path.slack[depth] < 2:
+            if path.slack[depth] < 2:
                 rank_and_test(scratch.by_col, height, scratch.table, path.col_test[depth])
             work -= cost + 5 * height * width
             picks[picked, 0], picks[picked, 1] = path.row[depth], path.col[depth]
@@ -212,7 +226,8 @@ def _search(
         if path.stage[depth] < _FIRST_WIDE:
             is_left, qualifies = True, _next_star(path, depth, is_graph)
         else:
-            is_left, qualifies = _next_wide(path, depth, is_graph)
+            is_left, qualifies, looked = _next_wide(path, depth)
+            work -= 6 * looked
         if not is_left:
             depth -= 1
         elif qualifies:
@@ -233,7 +248,8 @@ class PrunedSearch:
         def per_depth(*shape: int) -> Array:
             return np.zeros((count + 1, *shape), np.int64)
 
-        lengths = {"remainder": [height], "row_test": [height], "col_test": [width]}
+        lengths = {name: [height] for name in ("remainder", "commons", "sums", "row_test")}
+        lengths["col_test"] = [width]
         self._path = _Path(*(per_depth(*lengths.get(name, [])) for name in _Path._fields))
         self._path.remainder[0] = packed(matrix.dense() == ONE).ravel()
         shapes = (width, height, (longer, 2 * longer))

@@ -48,15 +48,19 @@ def _close(cols_of: Array, rows_of: Array, rows: Array, cols: Array, work: int) 
             for word in range(cols.shape[1]):
                 cols[count, word] = cols[parent, word] & cols_of[row, word]
             size = members(cols[count], listed)
-            is_new = size > 0
             steps += 10 + 2 * cols.shape[1] + 2 * size + 2 * rows.shape[1]
+            if size == 0:
+                continue
+            is_new = True
             for word in range(rows.shape[1]):
                 common = np.int64(-1)
-                steps += size if is_new else 0
-                for place in range(size if is_new else 0):
+                steps += size
+                for place in range(size):
                     common &= rows_of[listed[place], word]
                 rows[count, word], gained = common, common & ~rows[parent, word]
-                is_new = is_new and not (gained and 64 * word + lowest_bit(gained) < row)
+                if gained and 64 * word + lowest_bit(gained) < row:
+                    is_new = False
+                    break
             if is_new:
                 first[count], count = row + 1, count + 1
         parent += 1

@@ -96,9 +96,10 @@ def _branching_line(weights: Array, group: Array, state: Array, table: Array, ti
         row += 1
     if row == height:
         return -1
-    for line in group[0, : group.shape[1] if ties else 0]:
-        if state[line] == _OPEN:
-            return line
+    if ties:  # in the order of the lexicographic comparison, so that it decides soon
+        for line in group[0]:
+            if state[line] == _OPEN:
+                return line
     by_row, by_col, col = 0.0, 0.0, 0
     for j in range(width):
         bend = (table[2, j] - 1) * (_SLOPE - table[2, j]) * (table[2, j] > 0)
@@ -121,12 +122,15 @@ def next_leaf(
         state, is_changed = states[top], False
         work -= (height + 8) * (width + _LINE_CELLS) + tied[top, 0] * (height + width)
         slack = _bound(weights, state, table, gains) - _SLOPE * least
-        for i in range(height if slack >= 0 else 0):
+        if slack < 0:
+            top -= 1
+            continue
+        for i in range(height):
             if state[i] == _OPEN and abs(gains[i]) > slack:
                 state[i], is_changed = _IN if gains[i] > 0 else _OUT, True
         if is_changed:
             continue
-        if slack < 0 or not _still_tied(group, state, tied[top]):
+        if not _still_tied(group, state, tied[top]):
             top -= 1
             continue
         line = _branching_line(weights, group, state, table, tied[top, 0])

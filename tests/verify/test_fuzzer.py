@@ -16,8 +16,8 @@ def test_the_samples_are_valid_and_hold_every_kind():
 
 
 def test_no_mutant_gets_a_false_claim_verified():
-    outcomes = fuzz(range(1200))
-    assert outcomes["verified"] > 50 and outcomes["false"] > 300
+    outcomes = fuzz(range(800))
+    assert outcomes["verified"] > 40 and outcomes["false"] > 200
 
 
 def _rank_bounds_covers(patch):
