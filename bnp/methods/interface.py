@@ -15,8 +15,9 @@ from bnp.matrix import Lines, Matrix
 from bnp.proof.solution import Solution, Upper
 from bnp.proof.witness import NO_BOUND, Bound
 from bnp.state.run import Run
+from bnp_runtime.memory import room_for
 
-MOST_DENSE_CELLS = 10**8  # for methods that hold the matrix as bits, and ten bytes per cell
+MOST_DENSE_CELLS = room_for(16)  # for the walks, which keep a few counters for each cell
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,9 @@ def lifted_and_checked(
     require(found.value == upper.value, "the weights do not add up to the upper bound")
     final = expanded(found, MOST_EXPANDED)
     weighted, averaging = _lifted(cores, final)
-    cells = sum(len(r) * len(c) + _ORBIT_CELLS * bool(averaging) for r, c, _ in weighted)
+    cells = sum(len(rows) * len(cols) for rows, cols, _ in weighted)
+    if averaging is not None:
+        cells += _ORBIT_CELLS * len(weighted)
     if cells * len(factors) <= _QUICK_CELLS:
         _check(factors, weighted, averaging, problem)
     elif found.factors:

@@ -35,7 +35,8 @@ from bnp.methods.flips import FlipWalk
 from bnp.methods.fooling import FoolingSets
 from bnp.methods.inertia import Inertia
 from bnp.methods.interface import Findings, Method
-from bnp.methods.listed_search import ByList, QuickList
+from bnp.methods.listed.by_list import ByList
+from bnp.methods.listed.tiny import QuickList
 from bnp.methods.lp.root import RootLp
 from bnp.methods.packing import Packing
 from bnp.methods.rank import QuickRank, Rank

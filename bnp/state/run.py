@@ -11,12 +11,13 @@ from bnp.options import Options, Problem
 from bnp.state.ledger import Ledger
 from bnp.structure.symmetry import FactorGroup, Symmetry, automorphisms
 from bnp_runtime.deadline import Deadline
+from bnp_runtime.memory import room_for
 from bnp_runtime.workers import Workers
 
 _QUICK_GROUP_CELLS = 20_000  # on more, bliss may hold the GIL for longer than a stop can wait
 _QUICK_GROUP_LINES = 600
 _TINY_ONES = 20  # here transposition saves no time, and only doubles the bicliques to read
-_MOST_GROUP_CELLS = 2 * 10**6
+_MOST_GROUP_CELLS = room_for(800)  # igraph and bliss take about so many bytes for a cell
 
 
 @dataclass

@@ -19,10 +19,12 @@ from bnp.structure.reductions import Part, Reduction, spanned_by
 from bnp_runtime.arrays import Array, flattened, offsets, owners_of, spans
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
+from bnp_runtime.memory import room_for
 
 _COVER_WORK = 2 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
 _USUAL_VISITS = 20  # of each word in the neighbourhood of a row, in all passes together
-_MOST_WORDS = 5 * 10**7  # of the neighbourhood of a row; one that needs more is left alone
+_MOST_WORDS = room_for(32)  # of the neighbourhood of a row; one that needs more is left alone
+_ROW_WORK, _CELL_WORK = 200, 4  # of gathering a neighbourhood
 
 
 class _Around(NamedTuple):
@@ -37,6 +39,7 @@ class _Around(NamedTuple):
 
 @helper
 def _gather(pattern: Pattern, row: int, needed: Array, around: _Around, words: int) -> int:
+    """Fills `around` for this row, and returns the number of its rows."""
     count, first = 0, pattern.row_start[row]
     for j in range(pattern.row_start[row + 1] - first):
         col, bit = pattern.col_of[first + j], np.int64(1) << (j & 63)
@@ -49,7 +52,8 @@ def _gather(pattern: Pattern, row: int, needed: Array, around: _Around, words: i
                     around.allowed[word] = around.needed[word] = 0
                 count += 1
             around.allowed[around.place[other] * words + (j >> 6)] |= bit
-            around.needed[around.place[other] * words + (j >> 6)] |= bit if needed[cell] else 0
+            if needed[cell]:
+                around.needed[around.place[other] * words + (j >> 6)] |= bit
     return count
 
 
@@ -71,7 +75,11 @@ def _free(
 def _absorb(
     pattern: Pattern, one: int, needed: Array, host: Array, around: _Around, sets: Array, words: int
 ) -> bool:
-    """Make `one` the host of the ones that are compatible with all that it is compatible with."""
+    """Make `one` the host of the ones that are compatible with all that it is compatible with.
+
+    Those lie in the rows that have all of `span`, the cols of its compatible ones, and in the cols
+    `full`, which all rows of its compatible ones have.
+    """
     span, full, col = sets[0], sets[1], pattern.col_of[one]
     cells = pattern.by_col[pattern.col_start[col] : pattern.col_start[col + 1]]
     for word in range(words):
@@ -81,16 +89,19 @@ def _absorb(
         for word in range(words):
             span[word] |= around.needed[at + word]
             meets |= around.needed[at + word]
-        for word in range(words if meets else 0):
-            full[word] &= around.allowed[at + word]
+        if meets:
+            for word in range(words):
+                full[word] &= around.allowed[at + word]
     has_gained, first = False, pattern.row_start[pattern.row_of[one]]
     for cell in cells:
         other, lacked = pattern.row_of[cell], np.int64(0)
         at = around.place[other] * words
         for word in range(words):
             lacked |= span[word] & ~around.allowed[at + word]
+        if lacked:
+            continue
         guest = pattern.row_start[other]
-        for word in range(0 if lacked else words):
+        for word in range(words):
             bits = around.needed[at + word] & full[word]
             while bits:
                 while pattern.col_of[guest] < pattern.col_of[first + 64 * word + lowest_bit(bits)]:
@@ -100,6 +111,20 @@ def _absorb(
                     has_gained |= _free(pattern, guest, one, needed, host, around.is_graph)
                 bits &= bits - 1
     return has_gained
+
+
+@helper
+def _join_and_clear(row: int, around: _Around, count: int, words: int, parent: Array) -> None:
+    """Joins the row to each that has a needed one compatible with a needed one of its own."""
+    own = around.place[row] * words
+    for place in range(count):
+        ours = theirs = np.int64(0)
+        for word in range(words):
+            ours |= around.needed[own + word] & around.allowed[place * words + word]
+            theirs |= around.needed[place * words + word]
+        if ours and theirs:
+            unite(parent, row, around.rows[place])
+        around.place[around.rows[place]] = -1
 
 
 @kernel
@@ -122,7 +147,7 @@ def _dominate(
                 work += pattern.col_start[col + 1] - pattern.col_start[col]
             if not is_needed:
                 continue
-            budget -= 200 + work * 4
+            budget -= _ROW_WORK + _CELL_WORK * work
             if budget < 0 or flag[0] or min(work, len(parent)) * words > len(around.allowed):
                 return False
             count = _gather(pattern, row, needed, around, words)
@@ -130,15 +155,7 @@ def _dominate(
                 if needed[one]:
                     budget -= work * (words + 2) // (end - first)
                     has_gained |= _absorb(pattern, one, needed, host, around, sets, words)
-            own = around.place[row] * words
-            for place in range(count):
-                ours = theirs = np.int64(0)
-                for word in range(words):
-                    ours |= around.needed[own + word] & around.allowed[place * words + word]
-                    theirs |= around.needed[place * words + word]
-                if ours and theirs:
-                    unite(parent, row, around.rows[place])
-                around.place[around.rows[place]] = -1
+            _join_and_clear(row, around, count, words, parent)
     for row in range(len(parent)):
         parent[row] = find(parent, row)
     return True

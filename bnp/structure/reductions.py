@@ -54,7 +54,7 @@ def _peel(pattern: Pattern, removed_at: Array, witnesses: Array) -> int:
     """Lines are numbered rows first. Notes when each is removed, and the cell that allowed it."""
     height = len(pattern.row_start) - 1
     left, queue = np.empty(len(removed_at), np.int64), np.empty(len(removed_at), np.int64)
-    waiting = count = 0
+    never, waiting, count = len(removed_at), 0, 0
 
     def cell_of(line: int, place: int) -> int:
         if line < height:
@@ -76,10 +76,12 @@ def _peel(pattern: Pattern, removed_at: Array, witnesses: Array) -> int:
     while waiting:
         waiting -= 1
         line = queue[waiting]
-        for place in range(lengths[line] if removed_at[line] == len(left) else 0):
+        if removed_at[line] != never:
+            continue
+        for place in range(lengths[line]):
             cell = cell_of(line, place)
             star = across(line, cell)
-            if removed_at[star] == len(left) and pattern.is_one[cell]:
+            if removed_at[star] == never and pattern.is_one[cell]:
                 removed_at[star], witnesses[count] = count, cell
                 count += 1
                 for other in range(lengths[star]):

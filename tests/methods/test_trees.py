@@ -28,7 +28,7 @@ from tests.oracles import GAPS, as_matrix, cells_of, file_record_by, graphs, mat
 from tests.verify.brute_force import true_value
 
 inputs = st.one_of(matrices(5, free=True, least=4), graphs(6, least=4))
-# Found by a random search: bp is the rank and 2.
+
 TWO_ABOVE = np.kron(np.eye(2, dtype=int), cells_of(GAPS[0]))
 
 
@@ -62,7 +62,7 @@ def test_the_row_sets_prove_the_true_value_up_to_the_rank_and_two(cells):
 
 def test_two_sides_refute_the_rank_and_one_and_one_side_does_not():
     factor, witness = inner_witness(file_record_by("rank", TWO_ABOVE, "bp"))
-    value = np.linalg.matrix_rank(TWO_ABOVE) + 2
+    value = int(np.linalg.matrix_rank(TWO_ABOVE)) + 2
     assert value == 2 * true_value(cells_of(GAPS[0]), "bp")
     assert proved_bound([factor], "bp", witness, Report()) == value
     first, second = witness["trees"]
