@@ -13,7 +13,7 @@ from bnp.proof.solution import Upper, kron_lines, without_transposition
 from bnp.proof.witness import by_product
 
 _LONG_LP = 8 * 10**9  # work; an LP that has taken this much may never finish its proof
-_INDUCTIVE_ONES = 10**9  # from here on, solving the smaller product first repays its time
+_INDUCTIVE_ONES = 10**7  # from here on, solving the smaller product first repays its time
 _MOST_INDUCTIVE = 20_000  # initial columns; more slow the first LP down by more than they save
 
 
