@@ -1,6 +1,7 @@
 """The `bnp` command. The solver is imported only once a command runs, to keep --help quick."""
 
-import json
+import gc
+import importlib
 import logging
 import os
 import sys
@@ -48,6 +49,14 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
+def _load_solver() -> None:
+    """With the collector off: it would find no garbage, and take a tenth of a short command."""
+    gc.disable()
+    importlib.import_module("bnp.cli.commands")
+    gc.freeze()
+    gc.enable()
+
+
 @app.callback()
 def _root(
     version: Annotated[
@@ -62,6 +71,7 @@ def _root(
 @shared(PROBLEM, PRODUCT, RUNNING, JSON, OUTPUT, FACTORS, CHECKPOINT, READING, METHOD, LP)
 def solve(instances: InstanceArguments, **keywords: Any) -> None:
     """Compute bp_f, bp, bc_f or bc of each matrix or graph."""
+    _load_solver()
     from bnp.cli.commands import Command, run_solve
 
     factors = keywords.pop("factors")
@@ -80,6 +90,7 @@ def powers(
     **keywords: Any,
 ) -> None:
     """Tabulate the Kronecker powers, and bound the asymptotic value."""
+    _load_solver()
     from bnp.cli.commands import Command, run_powers
 
     run_powers(Command(**keywords), instance, up_to, plot)
@@ -89,6 +100,7 @@ def powers(
 @shared(PRODUCT, RUNNING, JSON, OUTPUT, CHECKPOINT, READING, LP)
 def bounds(instance: InstanceArgument, **keywords: Any) -> None:
     """Show the rank or the inertia, a fooling set, bc_f, bc, bp_f and bp side by side."""
+    _load_solver()
     from bnp.cli.commands import Command, run_bounds
 
     run_bounds(Command(**keywords), instance)
@@ -98,6 +110,7 @@ def bounds(instance: InstanceArgument, **keywords: Any) -> None:
 @shared(APPROXIMATION, RUNNING, JSON, OUTPUT, FACTORS, READING)
 def approximate(instance: InstanceArgument, **keywords: Any) -> None:
     """Find at most K bicliques with the fewest wrong cells, and bound that error."""
+    _load_solver()
     from bnp.cli.approximating import Asked, Command, run_approximate
 
     asked = Asked(*map(keywords.pop, Asked._fields))
@@ -112,6 +125,8 @@ def show(
     **keywords: Any,
 ) -> None:
     """Show what is read, and what is left out, without solving."""
+    import json
+
     from bnp.formats.objects import instances_of
     from bnp.formats.reading import Reading
     from bnp.formats.shown import Input
@@ -154,6 +169,7 @@ def plot(
     **keywords: Any,
 ) -> None:
     """Draw a matrix or a graph with its bicliques."""
+    _load_solver()
     from bnp.cli.commands import Command, run_plot
 
     run_plot(Command(**keywords), file, image, record)
@@ -172,6 +188,7 @@ def bicliques(
     **keywords: Any,
 ) -> None:
     """List the maximal bicliques. Exit status 3 says that the time limit cut the list off."""
+    _load_solver()
     from bnp.cli.commands import Command, run_bicliques
 
     run_bicliques(Command(as_json, **keywords), instance, min_rows, min_cols, count)
