@@ -23,7 +23,7 @@ from bnp_runtime.memory import fits
 from pricers.blocks import FREE, Block, pack
 from pricers.exact import TASK_VISITS, Proof
 
-PROOF_TASKS = 8  # between two yields: enough for as many workers
+_PROOF_TASKS = 8  # between two yields: enough for as many workers
 
 
 def heaviest_stars(matrix: Matrix, goal: ErrorGoal) -> Upper:
@@ -153,7 +153,7 @@ class RankOne(Bounding):
             proof = Proof(blocks, weights, self._saving, run.deadline)
             yield 10**6 + 100 * cells.size
             while not proof.decided:
-                yield proof.advance(run.workers, PROOF_TASKS) * TASK_VISITS // 8
+                yield proof.advance(run.workers, _PROOF_TASKS) * TASK_VISITS // 8
             if proof.holds:
                 break
             sides = [np.flatnonzero(mask) for mask in proof.heavier[-1][1:3]]

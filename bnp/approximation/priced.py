@@ -1,7 +1,7 @@
 """Column generation for the undercover where the maximal bicliques are too many to list.
 
-The pricers find heavy bicliques. Now and then they prove that none weighs more than h under the
-dual y, and then k bicliques miss at least sum y - k h.
+Quick searches find heavy bicliques. Now and then an exact one proves that none weighs more than h
+under the dual y, and then k bicliques miss at least sum y - k h.
 """
 
 from collections.abc import Generator, Iterator
@@ -9,21 +9,17 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from bnp.approximation.heavy import heavier_cols, heavy_cols
 from bnp.approximation.master import LEAST_EXCESS, SMOOTHING, TOLERANCE, Master, rounded
 from bnp.approximation.table import Table
 from bnp.approximation.witnesses import DENOMINATOR
 from bnp.matrix import ZERO, Lines
-from bnp.state.run import Run
-from bnp.structure.maximal import row_neighbourhoods
-from bnp.structure.symmetry import FactorGroup
 from bnp_runtime.arrays import Array
-from pricers.blocks import FORBIDDEN, Block, Choice, pack
-from pricers.exact import TASK_VISITS, Proof
-from pricers.rounds import BlockPricer
+from bnp_runtime.jit import random_state
 
-_NEW_COLUMNS = 60  # per round
-_FIRST_PROOF = 10**9  # work before a dual is first proved; the waits then double
-_PROOF_TASKS = 8  # between two yields: enough for as many workers
+_DIVES = 200  # per round, from each side
+_NEW_COLUMNS = 40  # per round
+_FIRST_PROOF = 3 * 10**8  # work before a dual is first proved; the waits then double
 
 
 class Dual(NamedTuple):
@@ -35,91 +31,95 @@ class Dual(NamedTuple):
         return int(self.values.sum()) - rank * self.heaviest
 
 
+class _Column(NamedTuple):
+    lines: Lines
+    ones: Array
+
+
 class Generation:
     """`proved` is the best dual that has been proved, and `hints` are what the LP uses."""
 
-    def __init__(self, table: Table, run: Run) -> None:
-        self._table, self._run = table, run
-        matrix = table.matrix
-        numbers = np.where(table.cells == ZERO, FORBIDDEN, matrix.demand_numbers())
-        self._views = row_neighbourhoods(matrix, FactorGroup.trivial(matrix))
-        self._is_turned = [len(rows) > len(cols) for rows, cols in self._views]
-        blocks = []
-        for view, is_turned in zip(self._views, self._is_turned):
-            cells = numbers[np.ix_(*view)].T if is_turned else numbers[np.ix_(*view)]
-            blocks.append(Block(cells, *(np.ones(size, np.int64) for size in cells.shape)))
-        self._blocks = pack(blocks)
-        self._pricer = BlockPricer(self._blocks, True, run.workers, run.deadline, run.options.seed)
+    def __init__(self, table: Table, seed: int) -> None:
+        self._table, self._random = table, random_state(seed)
+        self._is_allowed, self._numbers = table.cells != ZERO, table.matrix.demand_numbers()
         self._master = Master(table.one_weights, table.rank)
-        self._choices: dict[bytes, Choice] = {}
-        self._centre = self.proved = Dual(np.zeros(len(matrix.ones), np.int64), 0)
+        self._columns: dict[bytes, _Column] = {}  # of the LP, by their ones
+        self._centre = self.proved = Dual(np.zeros(len(table.one_weights), np.int64), 0)
+        self._work = 0
         self.hints: list[Lines] = []
 
     def search(self) -> Iterator[int]:
         """Until the LP is solved. Yields its work."""
-        master, work, next_proof = self._master, 0, _FIRST_PROOF
+        master, next_proof = self._master, _FIRST_PROOF
         while (yield from master.solve()):
             names = cast(list[bytes], master.names)
-            self._choices = {name: self._choices[name] for name in names}
+            self._columns = {name: self._columns[name] for name in names}
             used = [name for name, usage in zip(names, master.usage) if usage > TOLERANCE]
-            self.hints = [self._lines(self._choices[name]) for name in used]
+            self.hints = [self._columns[name].lines for name in used]
             new = yield from self._price()
-            work += self._pricer.work
-            if not new or work >= next_proof:
-                next_proof = 2 * work
-                new += self._wanted((yield from self._prove()))
+            if not new:
+                self._centre = self._dual(rounded(master.duals, self._table.one_weights), [])
+            if not new or self._work >= next_proof:
+                next_proof = 2 * self._work
+                new |= self._wanted((yield from self._prove()))
             if not new:
                 return
-            fresh = {choice.classes.tobytes(): choice for choice in new}
-            self._choices |= fresh
-            master.add(list(fresh), [choice.classes for choice in fresh.values()])
+            self._columns |= new
+            master.add(list(new), [column.ones for column in new.values()])
 
-    def _price(self) -> Generator[int, None, list[Choice]]:
+    def _price(self) -> Generator[int, None, dict[bytes, _Column]]:
         """Bicliques that the LP wants: first by a dual near the best so far, then by its own."""
         table, rank = self._table, self._table.rank
         for share in (SMOOTHING, 0):
             duals = share * self._centre.values / DENOMINATOR + (1 - share) * self._master.duals
-            values = rounded(duals, table.one_weights)
-            found = self._pricer.price(values / DENOMINATOR, 0.0, _NEW_COLUMNS, {}, 1).choices
-            yield self._pricer.work
-            dual = Dual(values, _heaviest([*found, *self._choices.values()], values))
+            values, found = rounded(duals, table.one_weights), []
+            for side in (0, 1):
+                masks, work = heavy_cols(self._cells(values, side), _DIVES, self._random)
+                found += [self._column(mask, side) for mask in np.unique(masks, axis=0)]
+                work += _DIVES * (40_000 + self._numbers.size // 10)
+                self._work += work
+                yield work
+            dual = self._dual(values, found)
             if dual.bound(rank) > self._centre.bound(rank):
                 self._centre = dual
+            found.sort(key=lambda column: -int(values[column.ones].sum()))
             if new := self._wanted(found):
                 return new
-        return []
+        return {}
 
-    def _prove(self) -> Generator[int, None, list[Choice]]:
+    def _prove(self) -> Generator[int, None, list[_Column]]:
         """Settles the heaviest biclique under the best dual. Returns those met on the way."""
-        (values, heaviest), met, run = self._centre, [], self._run
-        while True:
-            proof = Proof(self._blocks, values.tolist(), heaviest, run.deadline)
-            yield self._pricer.work
-            while not proof.decided:
-                yield proof.advance(run.workers, _PROOF_TASKS) * TASK_VISITS // 8
-            if proof.holds:
-                break
-            met += proof.heavier
-            heaviest = _heaviest(proof.heavier, values)
-        self._centre = Dual(values, heaviest)
+        (values, heaviest), (height, width) = self._centre, self._numbers.shape
+        side = int(height > width)
+        masks = yield from heavier_cols(self._cells(values, side), heaviest)
+        met = [self._column(mask, side) for mask in reversed(masks)]
+        self._centre = Dual(values, max(heaviest, self._dual(values, met).heaviest))
         self.proved = max(self.proved, self._centre, key=lambda dual: dual.bound(self._table.rank))
         return met
 
-    def _wanted(self, choices: list[Choice]) -> list[Choice]:
-        duals, height = self._master.duals, self._master.height
-        return [
-            choice
-            for choice in choices
-            if duals[choice.classes].sum() > height + LEAST_EXCESS
-            and choice.classes.tobytes() not in self._choices
-        ]
+    def _cells(self, values: Array, side: int) -> Array:
+        """The values as a table, which is transposed for side 1."""
+        cells = np.where(self._is_allowed, np.append(values, 0)[self._numbers], -1)
+        return np.ascontiguousarray(cells.T) if side else cells
 
-    def _lines(self, choice: Choice) -> Lines:
-        rows, cols = self._views[choice.block]
-        if self._is_turned[choice.block]:
-            return Lines(rows[choice.cols], cols[choice.rows])
-        return Lines(rows[choice.rows], cols[choice.cols])
+    def _column(self, mask: Array, side: int) -> _Column:
+        """The maximal biclique around these cols, or for side 1 these rows."""
+        is_allowed = self._is_allowed.T if side else self._is_allowed
+        rows = np.flatnonzero(is_allowed[:, mask].all(axis=1))
+        cols = np.flatnonzero(is_allowed[rows].all(axis=0))
+        lines = Lines(cols, rows) if side else Lines(rows, cols)
+        numbers = self._numbers[lines.rows[:, None], lines.cols]
+        return _Column(lines, numbers[numbers >= 0])
 
+    def _dual(self, values: Array, found: list[_Column]) -> Dual:
+        """With the heaviest of the bicliques at hand, which a proof may yet exceed."""
+        weights = [int(values[column.ones].sum()) for column in (*found, *self._columns.values())]
+        return Dual(values, max(weights, default=0))
 
-def _heaviest(choices: list[Choice], values: Array) -> int:
-    return max((int(values[choice.classes].sum()) for choice in choices), default=0)
+    def _wanted(self, found: list[_Column]) -> dict[bytes, _Column]:
+        duals, least = self._master.duals, self._master.height + LEAST_EXCESS
+        heavy = {
+            column.ones.tobytes(): column for column in found if duals[column.ones].sum() > least
+        }
+        names = [name for name in heavy if name not in self._columns]
+        return {name: heavy[name] for name in names[:_NEW_COLUMNS]}

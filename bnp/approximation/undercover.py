@@ -14,9 +14,10 @@ if TYPE_CHECKING:
     from bnp.approximation.priced import Generation
     from bnp.approximation.tree import Tree
 
-_MOST_LISTED = 10**6  # a round over more takes longer than the pricers do
+_MOST_LISTED = 10**6  # a round over more takes longer than a search does
 _LISTING_WORK = 10**9  # a listing cannot be put aside, and the other lanes wait for it
 _LP_BYTES = 5000  # per one: its column in SCIP's LP, with some hundred entries
+_SEARCH_BYTES = 50  # per cell, for the values and the stack of a search
 
 
 class ListedTree(Bounding):
@@ -68,17 +69,16 @@ class PricedLp(Bounding):
     _generation: "Generation | None" = None
 
     def applies(self) -> bool:
-        matrix = self.table.matrix
-        # A block has the cols of one line, and at most all lines of the shorter side.
-        blocks = 16 * (len(matrix.ones) + len(matrix.free)) * min(matrix.shape)
-        return fits(blocks + _LP_BYTES * len(matrix.ones))
+        return fits(
+            _LP_BYTES * len(self.table.matrix.ones) + _SEARCH_BYTES * self.table.matrix.size
+        )
 
     def search(self) -> Iterator[int]:
         from bnp.approximation.priced import Generation
 
         if self.known.bound.witness["kind"] == "undercover_tree":
             return
-        self._generation = generation = Generation(self.table, self.run)
+        self._generation = generation = Generation(self.table, self.run.options.seed)
         for work in generation.search():
             self.hints = generation.hints
             yield work

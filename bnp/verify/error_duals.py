@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bnp.verify.basics import ZERO, Array, Report, Witness, integers, positions, require
+from bnp.verify.basics import Array, Report, Witness, integers, positions, require
 from bnp.verify.bicliques import maximal_sets, members
 from bnp.verify.error_table import MOST_TOTAL, Table
 from bnp.verify.fields import LINES, or_null
@@ -117,30 +117,72 @@ def check_tree(table: Table, witness: Witness, report: Report) -> Fraction:
     return Fraction(claim * table.unit)
 
 
-def _allow_search(cells: int, report: Report) -> None:
-    report.reserve(200 * cells, _SEARCH)
-    report.spend(SMALL_CHECK + 5 * PYTHON_STEP * cells, _SEARCH)
+@kernel
+def _is_heavier(
+    values: Array, limit: int, sums: Array, rows: Array, gains: Array, most_steps: int
+) -> tuple[bool, int]:
+    """Whether a biclique weighs more than `limit`, and the steps; it gives up after `most_steps`.
+
+    A zero has the value -1. At each depth, `sums` has the biclique's weight in each col, or -1 for
+    a col that is lost. `rows` may still join it, each with its gain; the last is tried first. A row
+    that costs no col joins at once.
+    """
+    counts, reach = np.zeros(len(rows), np.int64), np.zeros(len(rows), np.int64)
+    cols, depth, steps = np.zeros(values.shape[1], np.int64), 0, 0
+    for place in range(rows.shape[1]):
+        counts[0], reach[0] = place + 1, reach[0] + gains[0, place]
+    for _ in range(most_steps):
+        while depth >= 0 and (counts[depth] == 0 or reach[depth] <= limit):
+            depth -= 1
+        if depth < 0 or steps > most_steps:
+            return False, steps
+        counts[depth] -= 1
+        reach[depth] -= gains[depth, counts[depth]]
+        row, width, count, weight, possible = rows[depth, counts[depth]], 0, 0, 0, 0
+        for col in range(values.shape[1]):
+            is_kept = min(sums[depth, col], values[row, col]) >= 0
+            sums[depth + 1, col] = sums[depth, col] + values[row, col] if is_kept else -1
+            cols[width] = col
+            width += 1 if is_kept else 0
+        for place in range(counts[depth]):
+            row, gain, least = rows[depth, place], 0, 0
+            for at in range(width):
+                gain += max(values[row, cols[at]], 0)
+                least = min(least, values[row, cols[at]])
+            if least == 0:
+                for at in range(width):
+                    sums[depth + 1, cols[at]] += values[row, cols[at]]
+            elif gain > 0:
+                rows[depth + 1, count], gains[depth + 1, count] = row, gain
+                count, possible = count + 1, possible + gain
+        for at in range(width):
+            weight += sums[depth + 1, cols[at]]
+        if weight > limit:
+            return True, steps
+        steps += 30 + values.shape[1] + counts[depth] * (5 + width)
+        depth += 1
+        counts[depth], reach[depth] = count, weight + possible
+    return False, most_steps + 1
 
 
 def check_dual(table: Table, witness: Witness, report: Report) -> Fraction:
-    """Each biclique is sought among the cols of its first row, where a zero outweighs all."""
-    values, heaviest = (
-        _values(table, witness["values"], witness["denominator"]),
-        witness["heaviest"],
-    )
-    require(heaviest >= 0, "the weight of the heaviest biclique is negative")
-    numbers = table.numbers
-    if numbers.shape[0] > numbers.shape[1]:
-        values, numbers = values.T, numbers.T
-    for row in range(len(values)):
-        report.spend(SMALL_CHECK + ARRAY_CELL * values.size, _SEARCH)
-        cols = numbers[row] != ZERO
-        block, is_zero = values[row:, cols], numbers[row:, cols] == ZERO
-        _allow_search(block.size, report)
-        weights = np.where(is_zero, -block.sum(axis=0), block).astype(object)
-        require(not exceeds(weights, heaviest, report), "a biclique is heavier than it says")
+    values = _values(table, witness["values"], witness["denominator"])
+    heaviest, total = witness["heaviest"], int(values.sum())
+    require(0 <= heaviest <= total, "the weight of the heaviest biclique is out of range")
+    values = np.where(table.is_zero, -1, values)
+    values = np.ascontiguousarray(values.T if values.shape[0] > values.shape[1] else values)
+    height, width = values.shape
+    report.reserve(24 * (height + 1) * width, _SEARCH)
+    report.spend(SMALL_CHECK + 5 * ARRAY_CELL * values.size, _SEARCH)
+    sums, rows, gains = (np.zeros((height + 1, size), np.int64) for size in (width, height, height))
+    totals = np.maximum(values, 0).sum(axis=1)
+    rows[0] = np.argsort(-totals, kind="stable")
+    gains[0] = totals[rows[0]]
+    is_heavier, steps = _is_heavier(values, heaviest, sums, rows, gains, report.budget.left())
+    report.budget.spent(steps, _SEARCH)
+    require(not is_heavier, "a biclique is heavier than it says")
     report.verified.append("a dual solution, by exact search")
-    return Fraction(int(values.sum()) - table.rank * heaviest, witness["denominator"]) * table.unit
+    return Fraction(total - table.rank * heaviest, witness["denominator"]) * table.unit
 
 
 def check_rank_one(table: Table, witness: Witness, report: Report) -> Fraction:
@@ -148,7 +190,8 @@ def check_rank_one(table: Table, witness: Witness, report: Report) -> Fraction:
     require(table.rank <= 1, "the best submatrix bounds only rank 1")
     require(witness["saving"] >= 0, "the saving is negative")
     missed, covered = table.costs()
-    _allow_search(missed.size, report)
+    report.reserve(200 * missed.size, _SEARCH)
+    report.spend(SMALL_CHECK + 5 * PYTHON_STEP * missed.size, _SEARCH)
     is_beaten = exceeds((missed - covered).astype(object), witness["saving"], report)
     require(not is_beaten, "a submatrix saves more than it says")
     report.verified.append("the best submatrix, by exact search")
