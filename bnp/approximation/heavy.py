@@ -4,7 +4,7 @@ A table of values has -1 for a zero. Both searches add rows one by one, and keep
 none of them has a zero. The pricers' bound, made for weights of both signs, is far slower here.
 """
 
-from collections.abc import Generator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -146,17 +146,14 @@ def heavy_cols(values: Array, count: int, random: Array) -> tuple[Array, int]:
     return found, int(_dive(values, _Stack.of(values), found, random)) + 20 * values.size
 
 
-def heavier_cols(values: Array, weight: int) -> Generator[int, None, list[Array]]:
-    """The cols of ever heavier bicliques above `weight`, the last of which is the heaviest of all.
+def heavier_cols(values: Array, weight: int) -> Iterator[tuple[int, Array | None]]:
+    """Yields its work in slices, each with the cols of a biclique if it has found a heavier one.
 
-    Yields its work.
+    The last of those is the heaviest of all. If there is none, no biclique is above `weight`.
     """
-    stack, depth, found = _Stack.of(values), 0, []
+    stack, depth = _Stack.of(values), 0
     while depth >= 0:
         is_in = np.zeros(values.shape[1], bool)
         depth, heaviest, work = _search(values, stack, depth, weight, is_in, _SLICE)
-        if heaviest > weight:
-            weight = heaviest
-            found.append(is_in)
-        yield int(work)
-    return found
+        yield int(work), is_in if heaviest > weight else None
+        weight = heaviest

@@ -4,6 +4,7 @@ Quick searches find heavy bicliques. Now and then an exact one proves that none 
 under the dual y, and then k bicliques miss at least sum y - k h.
 """
 
+import math
 from collections.abc import Generator, Iterator
 from typing import NamedTuple, cast
 
@@ -20,6 +21,7 @@ from bnp_runtime.jit import random_state
 _DIVES = 200  # per round, from each side
 _NEW_COLUMNS = 40  # per round
 _FIRST_PROOF = 3 * 10**8  # work before a dual is first proved; the waits then double
+_MARGINS = (3, 2, 1.5, 1.2, 1.1, 1.03, 1)  # times the heaviest known; a looser limit is quicker
 
 
 class Dual(NamedTuple):
@@ -61,7 +63,7 @@ class Generation:
                 self._centre = self._dual(rounded(master.duals, self._table.one_weights), [])
             if not new or self._work >= next_proof:
                 next_proof = 2 * self._work
-                new |= self._wanted((yield from self._prove()))
+                new |= self._wanted((yield from self._prove(self._work if new else math.inf)))
             if not new:
                 return
             self._columns |= new
@@ -87,14 +89,27 @@ class Generation:
                 return new
         return {}
 
-    def _prove(self) -> Generator[int, None, list[_Column]]:
-        """Settles the heaviest biclique under the best dual. Returns those met on the way."""
-        (values, heaviest), (height, width) = self._centre, self._numbers.shape
+    def _prove(self, most_work: float) -> Generator[int, None, list[_Column]]:
+        """Proves ever lower limits on the heaviest biclique under the best dual, as far as the work
+        goes. Returns the bicliques that it met."""
+        rank, (height, width) = self._table.rank, self._numbers.shape
         side = int(height > width)
-        masks = yield from heavier_cols(self._cells(values, side), heaviest)
-        met = [self._column(mask, side) for mask in reversed(masks)]
-        self._centre = Dual(values, max(heaviest, self._dual(values, met).heaviest))
-        self.proved = max(self.proved, self._centre, key=lambda dual: dual.bound(self._table.rank))
+        cells, met = self._cells(self._centre.values, side), []
+        for margin in _MARGINS:
+            values, heaviest = self._centre
+            limit = int(heaviest * margin)
+            if Dual(values, limit).bound(rank) <= self.proved.bound(rank) and margin > 1:
+                continue
+            for work, mask in heavier_cols(cells, limit):
+                if mask is not None:
+                    met.insert(0, self._column(mask, side))
+                    self._centre = Dual(values, int(values[met[0].ones].sum()))
+                yield work
+                most_work -= work
+                if most_work < 0:
+                    return met
+            proved = Dual(values, max(limit, self._centre.heaviest))
+            self.proved = max(self.proved, proved, key=lambda dual: dual.bound(rank))
         return met
 
     def _cells(self, values: Array, side: int) -> Array:

@@ -14,11 +14,7 @@ def weight_of(values, cols):
 
 
 def found_by(search):
-    while True:
-        try:
-            next(search)
-        except StopIteration as end:
-            return end.value
+    return [cols for _, cols in search if cols is not None]
 
 
 @pytest.mark.parametrize("seed", range(40))
