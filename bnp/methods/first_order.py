@@ -158,7 +158,7 @@ class FirstOrder(Method):
         self._classes = Classes((matrix,), Symmetry.trivial((matrix,)))  # class i is ones[i]
         number, sizes = self._classes.steps[0].types, np.zeros(listed.size, np.int64)
         _ones_of(listed, number, sizes, np.empty(0, np.int32))
-        if not fits(_ENTRY_BYTES * sizes.sum()):
+        if not fits(_ENTRY_BYTES * int(sizes.sum())):
             return Findings(finished=True)
         self._listed = listed
         self._columns = _Columns(np.empty(sizes.sum(), np.int32), offsets(sizes))

@@ -43,7 +43,7 @@ def solve_by_refinement(
     attempt_at = 4.0 * _GUARD_BITS
     for _ in range(int(_GROWTH * most_bits) // _LEAST_GAIN):
         deadline.check()
-        size = abs(residual).max().bit_length()
+        size = max(map(abs, residual.tolist())).bit_length()
         if not size:
             return [Fraction(digit, 1 << exponent) for digit in digits]
         scaled = (residual / (1 << size)).astype(float)

@@ -8,6 +8,7 @@ import json
 import os
 import time
 import zlib
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -19,10 +20,12 @@ import bnp
 from bnp.families import family
 from bnp.jobs import single
 from bnp.matrix import Lines, Matrix
+from bnp.methods.interface import Known
 from bnp.methods.sat import claim, cubes, proof_file, solving
 from bnp.methods.sat.formula import Formula
 from bnp.methods.sat.pins import choose_pins, line_order
 from bnp.options import MethodName, Options, Problem
+from bnp.proof.solution import stars
 from bnp.state.run import Run
 from bnp.verify import refutation
 from bnp.verify.basics import Factor
@@ -145,12 +148,13 @@ def test_a_proof_past_the_cap_leaves_the_bound_unwitnessed(monkeypatch, tmp_path
     assert verdict.unchecked and not verdict.faults
 
 
-def test_the_search_for_a_witness_alone_ends_at_the_cap(monkeypatch, tmp_path, caplog):
+def test_the_search_for_a_witness_alone_ends_at_the_cap(monkeypatch):
     monkeypatch.setattr(claim, "MOST_PROOF_BYTES", 100)
-    monkeypatch.setattr("bnp.methods.rank_search.MOST_PICK_BYTES", 0)  # it has no witness either
-    result = bnp.solve("polygon:12", "bp", output=tmp_path / "result", workers=1)
-    assert (result.lower, result.upper) == (12, 12)  # the whole refutation is out of reach
-    assert "has a witness only up to 11" in caplog.text
+    matrix = family("polygon:12")  # its whole refutation is out of reach
+    known = Known(Fraction(11), Fraction(12), stars(matrix), is_settled=True)
+    with Run.apart(Options(Problem.BP, certify=True), Deadline()) as run:
+        findings = cubes.Sat(matrix, run).step(10**12, known)
+    assert findings.finished and findings.bound.value <= 11
 
 
 def test_finished_cubes_are_kept_in_the_checkpoint(monkeypatch, tmp_path):
