@@ -94,7 +94,8 @@ class Generation:
         goes. Returns the bicliques that it met."""
         rank, (height, width) = self._table.rank, self._numbers.shape
         side = int(height > width)
-        cells, met = self._cells(self._centre.values, side), []
+        cells = self._cells(self._centre.values, side)
+        met: list[_Column] = []
         for margin in _MARGINS:
             values, heaviest = self._centre
             limit = int(heaviest * margin)

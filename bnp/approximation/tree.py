@@ -166,7 +166,8 @@ class Tree:
 
     def _offer_greedy(self) -> Iterator[int]:
         """Weights only fall, so a candidate is weighed again only when it may be the heaviest."""
-        missed, numbers, taken = self._table.one_weights.copy(), self._list.numbers, []
+        missed, numbers = self._table.one_weights.copy(), self._list.numbers
+        taken: list[int] = []
         weights = self._list.weights(numbers, missed)
         while len(taken) < self._table.rank and weights.any():
             likely = np.flatnonzero(2 * weights > weights.max())
