@@ -9,7 +9,12 @@ from bnp.methods.suspended import Suspended
 from bnp.options import MethodName
 from bnp.proof.tree import ListName, by_tree
 from bnp.scip.tree_search import TreeSearch
-from bnp.structure.candidates import has_room_for_lists, maximal_candidates, side_candidates
+from bnp.structure.candidates import (
+    growing_limits,
+    has_room_for_lists,
+    maximal_candidates,
+    side_candidates,
+)
 
 _MOST_DEMANDS = 20_000  # beyond this one node would take hours
 
@@ -22,15 +27,12 @@ class BranchAndPrice(Suspended):
         is_small = len(self.matrix.demands) <= _MOST_DEMANDS
         return (is_small or is_asked_for) and has_room_for_lists(self.matrix)
 
-    def price(self) -> int:
-        """About what making a list of middling length costs."""
-        return 0 if self._thread or self.run.options.wants_model else 10**7
-
     def search(self) -> None:
         matrix, run, found = self.matrix, self.run, self.found
         name: ListName = "maximal" if run.problem.cover else "sides"
         make_list = maximal_candidates if run.problem.cover else side_candidates
-        listed = make_list(matrix, run.deadline)
+        tries = (make_list(matrix, most, run.deadline) for most in growing_limits(run.spend))
+        listed = next(filter(None, tries), None)
         if listed is None:
             return
         search = TreeSearch(matrix, listed, np.arange(len(matrix.demands)), run, found)

@@ -75,6 +75,10 @@ class Method:
         """The work below which a step is not worth taking. The method saves up for it."""
         return 0
 
+    def promise(self, known: Known) -> float:
+        """How many times its lane's share the method deserves on this input."""
+        return 1
+
     def step(self, work: int, known: Known) -> Findings:
         raise NotImplementedError
 

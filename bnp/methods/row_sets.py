@@ -8,15 +8,13 @@ still give solutions.
 
 import numpy as np
 
-from bnp.matrix import Matrix
 from bnp.methods.suspended import Suspended
 from bnp.proof.tree import Steps, by_row_sets
 from bnp.proof.witness import by_rank
 from bnp.scip.tree_search import TreeSearch
-from bnp.structure.candidates import has_room_for_lists, most_candidates, of_row_sets
+from bnp.structure.candidates import growing_limits, has_room_for_lists, of_row_sets, that_fit
 from bnp.structure.rank import has_room_for_dependencies, modular_rank
 from bnp.structure.row_sets import row_sets
-from bnp_runtime.arrays import Array
 
 
 class ByRowSets(Suspended):
@@ -27,37 +25,43 @@ class ByRowSets(Suspended):
         return self.run.rank_bounds(self.factors) and has_room
 
     def price(self) -> int:
-        """About what loading SCIP and making the lists cost."""
-        return 0 if self._thread else 10**7 + 10**4 * len(self.matrix.ones)
+        """About what the eliminations cost."""
+        return 0 if self._thread else 10**4 * len(self.matrix.ones)
 
     def search(self) -> None:
         rank, found = modular_rank(self.matrix, self.run.deadline), self.found
-        searches = self._searches()
         found.offer_bound(by_rank(rank))
+        self._searches: dict[str, TreeSearch] = {}
+        self._limits = growing_limits(self.run.spend)
         for count, trees_needed in ((rank, 1), (rank + 1, 2)):
             if not self.known.lower <= count < found.upper.value:
                 continue
             trees: dict[str, Steps] = {}
-            for side, search in list(searches.items())[:trees_needed]:
-                if (steps := search.refute(count)) is None:
+            for side in self._sides(trees_needed):
+                if (steps := self._searches[side].refute(count)) is None:
                     return
                 trees[side] = steps
             if len(trees) == trees_needed:
                 found.offer_bound(by_row_sets(count, trees))
-        for search in searches.values():
+        for side in self._sides(1):
             count = max(rank + 2, int(self.known.lower))
-            while count < found.upper.value and search.refute(count) is not None:
+            while count < found.upper.value and self._searches[side].refute(count) is not None:
                 count += 1
 
-    def _searches(self) -> dict[str, TreeSearch]:
-        """For each side whose list is short; the one with the smaller LP first."""
-        matrix, numbers = self.matrix, self.matrix.demand_numbers()
-        sides = {"rows": (matrix, numbers), "cols": (matrix.transposed(), numbers.T)}
-        made = [(side, search) for side in sides if (search := self._search_of(*sides[side]))]
-        return dict(sorted(made, key=lambda pair: pair[1].rows))
+    def _sides(self, wanted: int) -> list[str]:
+        """So many sides, or as many as have a short list; the one with the smaller LP first."""
+        searches = self._searches
+        while len(searches) < wanted and (most := next(self._limits, None)):
+            for side in ("rows", "cols"):
+                if side not in searches and (search := self._search_of(side, most)):
+                    searches[side] = search
+        return sorted(searches, key=lambda side: searches[side].rows)[:wanted]
 
-    def _search_of(self, turned: Matrix, numbers: Array) -> TreeSearch | None:
-        found = row_sets(turned, most_candidates(turned.shape[0]), self.run.deadline)
+    def _search_of(self, side: str, most: int) -> TreeSearch | None:
+        turned, numbers = self.matrix, self.matrix.demand_numbers()
+        if side == "cols":
+            turned, numbers = turned.transposed(), numbers.T
+        found = row_sets(turned, that_fit(most, turned.shape[0]), self.run.deadline)
         listed = None if found is None else of_row_sets(found.sets, numbers >= 0, numbers)
         if found is None or listed is None:
             return None

@@ -13,6 +13,7 @@ from bnp_runtime.arrays import Array, flattened, owners_of
 from bnp_runtime.deadline import Stopped
 
 _EVENTS = SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.BESTSOLFOUND
+_EVENT_WORK = 2 * 10**6  # of SCIP's heuristics and its branching, between two LPs
 
 
 def solve_at_hand(
@@ -50,7 +51,7 @@ class _Reporter(pyscipopt.Eventhdlr):
         offer: Callable[[list[int]], None],
     ) -> None:
         self._used, self._below, self._run, self._offer = used, below, run, offer
-        self._pivots, self._pivot_work = 0, 10**4 + 2 * entries
+        self._pivots, self._pivot_work = 0, 2 * 10**4 + 4 * entries
 
     def eventinit(self) -> None:
         self.model.catchEvent(_EVENTS, self)
@@ -59,7 +60,7 @@ class _Reporter(pyscipopt.Eventhdlr):
         self.offer_best(self.model)
         pivots = self.model.getNLPIterations() if self.model.getStageName() == "SOLVING" else 0
         try:
-            self._run.spend(10**6 + max(pivots - self._pivots, 0) * self._pivot_work)
+            self._run.spend(_EVENT_WORK + max(pivots - self._pivots, 0) * self._pivot_work)
         except Stopped:
             self.model.setParam("limits/time", 0)
         self._pivots = pivots

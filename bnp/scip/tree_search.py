@@ -25,6 +25,7 @@ from pricers.blocks import Choice
 _LARGEST_VALUE = 2**28  # duals are scaled to this, and rounded
 _WHOLE = 1e-6  # an LP value this close to an integer is one
 _LEAST_COLUMNS = 100  # per round; a larger LP takes one for every other row
+_ROUND_WORK, _PIECE_WORK = 10**6, 50  # measured, beside the LP's own
 _FIRST_PIECES = 2  # for each row of the LP; more slow its first solve down
 _NODES_BEFORE_MIP, _MIP_NODES = 100, 100  # a tree that ends sooner has had all its solutions
 
@@ -73,7 +74,8 @@ class TreeSearch:
         run.activity.rounds += 1
         run.activity.columns = len(master.columns)
         self._take_scips_solution()
-        run.spend(master.recent_work() + 3 * len(self._listed.demands))
+        pricing = _ROUND_WORK + _PIECE_WORK * len(self._owners) + 3 * len(self._listed.demands)
+        run.spend(2 * master.recent_work() + pricing)
         if self._best.upper.value <= self._count:
             return Answer()
         if node is None:

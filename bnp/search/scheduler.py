@@ -100,12 +100,13 @@ class Schedule:
                 lane.move_on()
 
     def _round(self, lanes: list[_Lane], budget: int) -> int:
+        known = self._node.known()
         for lane in lanes:
-            lane.credit += budget * lane.share * lane.factor
+            lane.credit += budget * lane.share * lane.factor * lane.method.promise(known)
         due = [lane for lane in lanes if lane.credit > lane.method.price()]
         steps = [Step(lane.method, int(lane.credit)) for lane in due]
         work = 0
-        with closing(take_steps(steps, self._node.known(), self._run)) as taken:
+        with closing(take_steps(steps, known, self._run)) as taken:
             for lane, step, (method, findings) in zip(due, steps, taken):
                 lane.methods[0] = method
                 lane.account(findings, self._merge(findings), self._patience)

@@ -7,7 +7,7 @@ candidate with a piece for each col that it may take: two bicliques with the sam
 The verifier makes the same lists in the same order, so that a witness can name a piece by number.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from bnp_runtime.jit import kernel
 from bnp_runtime.memory import fits, room_for
 
 MOST_CANDIDATES = 300_000  # each round of pricing weighs them all
+LISTING_WORK = 5000  # for each candidate
 _ENTRY_BYTES = 40  # for a demand of a piece, with what pricing derives from it
 _CELL_BYTES = 16  # for a cell of the dense tables from which a list is made
 
@@ -45,24 +46,31 @@ def has_room_for_lists(matrix: Matrix) -> bool:
     return fits(_CELL_BYTES * matrix.size)
 
 
-def most_candidates(line_count: int) -> int:
+def that_fit(most: int, line_count: int) -> int:
     """For a list that is first made as a table with so many entries for each candidate."""
-    return min(MOST_CANDIDATES, room_for(_CELL_BYTES * line_count))
+    return min(most, room_for(_CELL_BYTES * line_count))
 
 
-def maximal_candidates(matrix: Matrix, deadline: Deadline) -> Candidates | None:
+def growing_limits(spend: Callable[[int], None]) -> Iterator[int]:
+    """Limits to try a listing with, each paid for beforehand: a long list must wait its turn."""
+    for most in (MOST_CANDIDATES // 64, MOST_CANDIDATES // 8, MOST_CANDIDATES):
+        spend(most * LISTING_WORK)
+        yield most
+
+
+def maximal_candidates(matrix: Matrix, most: int, deadline: Deadline) -> Candidates | None:
     """For covers. None if they are too many."""
-    sets = demand_sets(matrix, True, most_candidates(len(matrix.demands)), deadline)
+    sets = demand_sets(matrix, True, that_fit(most, len(matrix.demands)), deadline)
     if sets is None:
         return None
     demands, starts = flattened(unpacked(sets))
     return Candidates(np.arange(len(sets) + 1), starts, demands)
 
 
-def side_candidates(matrix: Matrix, deadline: Deadline) -> Candidates | None:
+def side_candidates(matrix: Matrix, most: int, deadline: Deadline) -> Candidates | None:
     """For partitions: the smaller side of every biclique. None if they are too many."""
     allowed, numbers = matrix.dense() != ZERO, matrix.demand_numbers()
-    most = most_candidates(max(matrix.shape))
+    most = that_fit(most, max(matrix.shape))
     row_sides = _small_sides(allowed, 0, most, deadline)
     by_rows = None if row_sides is None else of_row_sets(row_sides, allowed, numbers)
     if by_rows is None or matrix.is_graph:

@@ -99,7 +99,9 @@ def test_the_lists_hold_every_biclique_and_agree_with_the_verifiers(source):
     if not len(matrix.ones):
         return
     factor, cells = factor_of(matrix), matrix.dense()
-    sides, maximal = side_candidates(matrix, Deadline()), maximal_candidates(matrix, Deadline())
+    sides, maximal = (
+        make(matrix, 10**4, Deadline()) for make in (side_candidates, maximal_candidates)
+    )
     theirs = (
         verified.smaller_sides(factor, Report()),
         verified.whole_bicliques(factor, True, Report()),

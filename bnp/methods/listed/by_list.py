@@ -3,30 +3,41 @@
 from bnp.methods.interface import Findings, Known, Method
 from bnp.methods.listed.search import ListedSearch
 from bnp.proof.solution import Solution
-from bnp.structure.candidates import MOST_CANDIDATES
+from bnp.structure.candidates import LISTING_WORK, MOST_CANDIDATES
 from bnp.structure.demand_sets import demand_sets
 
 _MOST_DEMANDS = 1024  # on more, a dozen subgradient steps get nowhere
 _MOST_WORDS = 10**6  # of the list as sets, so that it stays in the processor's cache
+# Where a cover's bicliques meet so few demands on average, this search beats SAT about so much.
+_SMALL_BICLIQUES, _SPARSE_PROMISE = 15, 10
 
 
 class ByList(Method):
     is_portable = gives_witness = True
     _search: ListedSearch | None = None
+    _too_few = 0  # a listing was given up at this many
 
     def applies(self) -> bool:
         return len(self.matrix.demands) <= _MOST_DEMANDS
 
     def price(self) -> int:
-        return 0 if self._search else 10**7 + 500 * len(self.matrix.demands) ** 2
+        if self._search is not None:
+            return 0
+        return max(10**7 + 500 * len(self.matrix.demands) ** 2, 4 * self._too_few * LISTING_WORK)
+
+    def promise(self, known: Known) -> float:
+        is_sparse = len(self.matrix.demands) <= _SMALL_BICLIQUES * known.upper
+        return _SPARSE_PROMISE if is_sparse and self.run.problem.cover else 1
 
     def step(self, work: int, known: Known) -> Findings:
         matrix, run = self.matrix, self.run
         if self._search is None:
-            most = min(MOST_CANDIDATES, _MOST_WORDS * 64 // len(matrix.demands))
+            limit = min(MOST_CANDIDATES, _MOST_WORDS * 64 // len(matrix.demands))
+            most = min(limit, work // LISTING_WORK)
             sets = demand_sets(matrix, run.problem.cover, most, run.deadline)
             if sets is None:
-                return Findings(finished=True)
+                self._too_few = most
+                return Findings(finished=most == limit)
             self._search = ListedSearch(matrix, sets, run.group(matrix)[0], run.problem.cover)
         count = int(known.upper) - 1 if known.is_settled else int(known.lower)
         found = self._search.decide(count, work, run.deadline.flag, run.options.certify)
