@@ -30,15 +30,16 @@ _THREAD_WORK = 10**6  # a slice of less is over before a thread has started
 class _Climber:
     sets: Sets
     random: Array
-    error: int
-    scratch: Scratch | None = None  # None while `sets` may hold too many bicliques
+    error: int  # that of no bicliques, while `sets` holds too many
+    scratch: Scratch | None = None
     failures: int = 0
 
 
 class Evolution:
     def __init__(self, table: Table, seed: int) -> None:
-        self._board, self._rank, self._seed = Board.of(table), table.rank, seed
+        self._board, self._rank, self._seed = Board(table), table.rank, seed
         self._empty_error, self._patience = table.empty_error, _PATIENCE * (table.rank + 1)
+        self._costs = table.costs
         self._random = np.random.default_rng(seed)
         self._members: list[_Climber] = []
         self._climbers: list[_Climber] = []
@@ -51,11 +52,15 @@ class Evolution:
         """The best solution so far."""
         return self._board.bicliques_of(self._best)
 
-    def adopt(self, bicliques: Sequence[Lines], error: int | None = None) -> None:
-        """Let a solution from elsewhere climb. One of too many bicliques has no error."""
-        if error is not None:
-            self.known_error = min(self.known_error, error)
-        self._add_climber(self._board.sets_of(bicliques, max(len(bicliques), self._rank)))
+    def adopt(self, bicliques: Sequence[Lines], error: int) -> None:
+        """Let a solution from elsewhere climb."""
+        self.known_error = min(self.known_error, error)
+        self._add_climber(self._board.sets_of(bicliques, self._rank), error)
+
+    def choose_from(self, bicliques: Sequence[Lines]) -> None:
+        """Let the most useful of these bicliques climb."""
+        count = max(len(bicliques), self._rank + 1)
+        self._add_climber(self._board.sets_of(bicliques, count), self._empty_error)
 
     def run(self, target: int, work: int, deadline: Deadline, threads: int = 1) -> int:
         """Search until the error is down to `target` or the work is done, and return the work."""
@@ -64,7 +69,7 @@ class Evolution:
             while done < work and self.error > target and not deadline.expired():
                 # On a large table the first climb is long, and should not share its time.
                 while len(self._climbers) < min(1 + self._finished, _POPULATION):
-                    self._add_climber(self._child())
+                    self._add_climber(self._child(), self._empty_error)
                 share = min(max(work // len(self._climbers), 1), _SLICE)
                 each = pool.map if threads > 1 and share >= _THREAD_WORK else map
                 count = len(self._climbers)
@@ -72,11 +77,9 @@ class Evolution:
                 self._take_stock()
         return done
 
-    def _add_climber(self, sets: Sets) -> None:
+    def _add_climber(self, sets: Sets, error: int) -> None:
         self._born += 1
-        self._climbers.append(
-            _Climber(sets, random_state(self._seed, self._born), self._empty_error)
-        )
+        self._climbers.append(_Climber(sets, random_state(self._seed, self._born), error))
 
     def _child(self) -> Sets:
         if len(self._members) < _POPULATION:
@@ -87,27 +90,30 @@ class Evolution:
 
     def _climb(self, climber: _Climber, work: int, deadline: Deadline) -> int:
         done = _CALL_WORK
-        if climber.scratch is None:
+        if len(climber.sets.rows) > self._rank:
             done += self._thin_out(climber)
-            climber.scratch = Scratch.of(climber.sets)
-        sets, scratch, patience = climber.sets, climber.scratch, self._patience - climber.failures
-        scratch.work[0] = 0
-        gain, failures = climb(
-            self._board, sets, sets.copy(), scratch, patience, work, climber.random, deadline.flag
+        sets = climber.sets
+        scratch = climber.scratch = climber.scratch or Scratch.of(sets)
+        sides, limits = (
+            (self._board.rows, self._board.cols),
+            (self._patience - climber.failures, work),
+        )
+        gain, failures, climbing = climb(
+            sides, self._costs, sets, sets.copy(), scratch, limits, climber.random, deadline.flag
         )
         climber.error -= int(gain)
         climber.failures = failures if gain else climber.failures + failures
-        return done + int(scratch.work[0])
+        return done + int(climbing)
 
     def _thin_out(self, climber: _Climber) -> int:
         """Keeps the most useful bicliques, and counts their error. Returns the work."""
-        sets, scratch = climber.sets, Scratch.of(climber.sets)
+        sets, rows = climber.sets, self._board.rows
         losses, order = np.zeros((2, len(sets.rows)), np.int64)
-        clear_all(self._board, sets.copy(), scratch, losses, order)
+        weighed = clear_all(rows, self._costs, sets.copy(), Scratch.of(sets), losses, order)
         kept = order[-self._rank :]
         climber.sets = Sets(sets.rows[kept], sets.cols[kept])
         climber.error -= int(losses[kept].sum())
-        return int(scratch.work[0])
+        return int(weighed) * (rows.ones.size + 10 * len(rows.lines))
 
     def _take_stock(self) -> None:
         for climber in self._climbers:

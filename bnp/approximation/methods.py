@@ -1,7 +1,6 @@
 """The searches of this package as methods of a portfolio. Their bounds are on the error."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
@@ -23,6 +22,7 @@ from bnp_runtime.memory import fits
 from pricers.blocks import FREE, Block, pack
 from pricers.exact import TASK_VISITS, Proof
 
+_FIRST_CLIMB = 10**7
 _PROOF_TASKS = 8  # between two yields: enough for as many workers
 
 
@@ -60,11 +60,18 @@ class LocalSearch(OnTable):
             evolution.adopt(table.restricted(known.solution), table.in_units(known.upper))
         if known.hints and known.hints is not self._hints:
             self._hints = known.hints
-            evolution.adopt(known.hints)
+            evolution.choose_from(known.hints)
         done = evolution.run(table.in_units(known.lower), work, run.deadline, run.workers.count)
         if evolution.error >= table.in_units(known.upper):
             return Findings(work=done)
         return Findings(upper=table.upper(evolution.error, evolution.bicliques()), work=done)
+
+
+class FirstClimb(LocalSearch):
+    """A short start. On a first run its kernel is thus compiled before those of the bounds."""
+
+    def step(self, work: int, known: Known) -> Findings:
+        return super().step(min(work, _FIRST_CLIMB), known)
 
 
 class Bounding(OnTable):
@@ -99,10 +106,12 @@ class Bounding(OnTable):
         while done < work and not is_over and not self.run.deadline.expired():
             more = next(self._search, None)
             done, is_over = done + (more or 0), more is None
-        bound, lower = None, self.table.as_error(self.lower()) if done or is_over else 0
+        if not (done or is_over):
+            return Findings(work=0)
+        bound, lower = None, self.table.as_error(self.lower())
         self._fruitless += done
         if lower > known.lower:
-            bound = Bound(Fraction(lower), *self.witness(encode_lines(self.table.core.firsts)))
+            bound = Bound(lower, *self.witness(encode_lines(self.table.core.firsts)))
             self._fruitless = 0
         if self.run.options.time_limit is None and self._fruitless > self.patience:
             is_over = True

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from bnp.approximation.methods import (
+    FirstClimb,
     FoolingPacking,
     LocalSearch,
     NestedSearch,
@@ -107,14 +108,14 @@ _LOCAL_SEARCHES = ("walk", "fooling")
 _FOR_SOLUTIONS = ("walk", "rank")
 
 # fmt: off
-LEAST_ERROR = Portfolio((), {
+LEAST_ERROR = Portfolio((FirstClimb,), {
     "walk":    Lane(8,   (LocalSearch,)),
     "packing": Lane(2,   (FoolingPacking,)),
     "single":  Lane(1,   (RankOne,)),
     "exact":   Lane(2,   (NestedSearch,)),
     "cover":   Lane(0.5, (ExactCover,)),
 }, first_of_error)
-UNDERCOVER = Portfolio((), {
+UNDERCOVER = Portfolio((FirstClimb,), {
     "walk":    Lane(1,   (LocalSearch,)),
     "packing": Lane(0.2, (FoolingPacking,)),
     "model":   Lane(3,   (ListedTree, PricedLp)),

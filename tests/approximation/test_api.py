@@ -118,9 +118,10 @@ def test_the_command_tabulates_and_draws_the_curve(cli, tmp_path):
     ("name", "rank", "undercover", "error"),
     [
         ("zoo.txt", 2, False, 271),
-        ("lymp.txt", 1, False, 1381),
         ("zoo.csv", 14, True, 47),
-        ("votes.csv", 8, True, 592),
+        slow("lymp.txt", 1, False, 1381),
+        slow("tumor_w_missing.txt", 2, False, 1351),
+        slow("votes.csv", 8, True, 592),
         slow("heart.txt", 10, True, 553),
         slow("lymp.txt", 10, True, 756),
     ],
