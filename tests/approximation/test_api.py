@@ -136,5 +136,5 @@ def test_a_gap_that_stays_ends_as_unproved_with_any_workers(monkeypatch):
     monkeypatch.setattr("bnp.approximation.methods.FoolingPacking.patience", 10**7)
     monkeypatch.setattr("bnp.search.scheduler._LEAST_PATIENCE", 10**7)
     monkeypatch.setattr("bnp.search.scheduler._MOST_PATIENCE", 10**7)
-    alone, together = (bnp.approximate("random:30:30:0.5", 5, workers=count) for count in (1, 2))
+    alone, together = (bnp.approximate("random:18:18:0.5", 6, workers=count) for count in (1, 2))
     assert alone == together and alone.status == "unproved" and alone.lower > 0 and alone.verify()

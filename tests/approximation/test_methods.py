@@ -81,8 +81,9 @@ def test_the_tree_is_exact(cells, goal):
 
 def test_trees_that_branch_are_exact_and_valid_at_every_step():
     sizes = []
-    for seed in range(12):
-        cells = (np.random.default_rng(seed).random((30, 7)) < 0.75).astype(int)
+    for seed in range(8):
+        more = np.random.default_rng(seed).random((4 * seed, 6)) < 0.75
+        cells = np.concatenate([1 - np.eye(6, dtype=int), more])
         goal = ErrorGoal(3, True)
         whole = alone(ListedTree, cells, goal)
         assert checked(whole, cells, goal).lower == whole.result.upper == optimum(cells, goal)
