@@ -13,6 +13,7 @@ from bnp.matrix import ONE, ZERO, Matrix
 from bnp_runtime.arrays import Array
 
 NO_LOOPS = "no biclique holds a loop"
+_UNDIRECTED = "the directions of the edges are not read"
 
 
 def check_vertices(count: int) -> None:
@@ -75,7 +76,12 @@ def of_adjacency(matrix: Matrix) -> Matrix:
 
 def _with_cols_in_row_order(matrix: Matrix) -> Matrix:
     rows, cols = matrix.row_labels, matrix.col_labels
-    if not rows or not cols or rows == cols or len(set(rows) & set(cols)) < len(rows):
+    if not rows or not cols or rows == cols:
+        return matrix
+    if len(set(rows) & set(cols)) < len(rows):
+        shifted = {row for row, col in zip(rows, cols) if row != col} & set(cols)
+        if any(not name.isdecimal() for name in shifted):  # numbers may count from 0 and from 1
+            raise InputError("the rows and the cols name different vertices; leave out --graph")
         return matrix
     numbers = {name: number for number, name in enumerate(rows)}
     moved = np.array([numbers[name] for name in cols])
@@ -104,7 +110,7 @@ def of_networkx(graph: Any, reading: Reading, names: dict[Any, Any] | None = Non
     is_col = None if reading.graph else _sides(graph, ends, reading)
     if is_col is None:
         if graph.is_directed():
-            reading.notes.doubt("the directions of the edges are not read")
+            reading.notes.doubt(_UNDIRECTED)
         kept = np.flatnonzero(unweighted(weights, reading))
         return of_edges(len(nodes), ends[kept], labels.tolist(), lambda at: place(kept[at]))
     positions = np.where(is_col, np.cumsum(is_col), np.cumsum(~is_col)) - 1
@@ -124,6 +130,8 @@ def _sides(graph: Any, ends: Array, reading: Reading) -> Array | None:
         is_col = np.isin(np.arange(len(graph)), ends[:, 1])
     else:
         is_col = _at_odd_distance(graph)
+        if graph.is_directed():
+            reading.notes.doubt(_UNDIRECTED)
     if (is_col[ends[:, 0]] == is_col[ends[:, 1]]).any():
         if marked is not None:
             reading.notes.doubt("an edge lies within one of the marked sides, so it is one graph")

@@ -7,7 +7,7 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from bnp.errors import InputError
+from bnp.errors import InputError, quoted
 from bnp.formats.cells import Named
 from bnp.formats.reading import Reading
 from bnp.formats.records import of_frame, of_mapping, of_records
@@ -16,6 +16,10 @@ from bnp.matrix import Matrix
 
 _LONGEST_LITERAL = 10**7  # characters; Python's parser needs a hundred bytes for each
 _FILLED = re.compile(r"[^\s,]")
+
+
+class _RepeatedKey(Exception):
+    """No ValueError, which would be taken for a fault of syntax."""
 
 
 def _holds_rows(value: dict[str, Any]) -> bool:
@@ -55,9 +59,19 @@ def _matrix(value: Any, reading: Reading) -> Matrix:
     return of_frame(value, reading)
 
 
+def _object(members: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Python would keep only the last value of a repeated key."""
+    found = dict(members)
+    if len(found) < len(members):
+        for key, value in members:
+            if value != found[key]:
+                raise _RepeatedKey(key)
+    return found
+
+
 def _values_in_turn(text: str) -> list[Any]:
     """JSON Lines, and what jq prints."""
-    decoder, values, at = json.JSONDecoder(), [], 0
+    decoder, values, at = json.JSONDecoder(object_pairs_hook=_object), [], 0
     while start := _FILLED.search(text, at):
         try:
             value, at = decoder.raw_decode(text, start.start())
@@ -83,7 +97,7 @@ def _python_literal(text: str) -> Any:
 
 def _parsed(text: str) -> Any:
     try:
-        return json.loads(text)
+        return json.loads(text, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         if error.msg == "Extra data" and re.match(r'\s*(\{|\[\s*")', text):  # JSON Lines
             return _values_in_turn(text)
@@ -111,7 +125,10 @@ def _is_batch(value: Any) -> bool:
 
 
 def read_json(text: str, reading: Reading) -> Named:
-    value = _parsed(text)
+    try:
+        value = _parsed(text)
+    except _RepeatedKey as key:
+        raise InputError(f"an object has the key {quoted(key.args[0])} twice; join them") from None
     reading = replace(reading, format=None) if reading.format == "json" else reading
     if not _is_batch(value):
         return [("", _matrix(value, reading))]

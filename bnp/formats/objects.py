@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
 from typing import Any
 
@@ -60,6 +60,8 @@ def _matrix(value: Any, reading: Reading) -> Matrix:
         if hasattr(value, sign):
             reading.refuse_fields(f"a {type(value).__name__}")
             return convert(value, reading)
+    if hasattr(value, "data") and isinstance(value, Mapping) and isinstance(value, Set):
+        return of_frame([edge[:2] for edge in value], reading)  # networkx's view of the edges
     if isinstance(value, Mapping):
         return of_mapping(value, reading)
     if isinstance(value, list | tuple):

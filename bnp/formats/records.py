@@ -71,9 +71,11 @@ def of_frame(
     if index is not None and has_index:
         lines = [[str(name), *line] for name, line in zip(index, lines)]
         header = header and ["", *header]
-    has_header = bool(header or reading.header) or reading.names_fields_in(
-        lines[0] if lines else []
-    )
+    first = lines[0] if lines else []
+    has_header = bool(header or reading.header) or reading.names_fields_in(first)
+    if not has_header and reading.header is None and len(lines) > 1 < len(first):
+        if all(first[:2]) and is_heading(first[:2]) and first[0] not in column(lines[1:], 0):
+            reading.notes.doubt("the first row may be a header; --header skips it")
     table = Table.of_rows([header, *lines] if header else lines)
     row_names = True if has_index else reading.row_names
     try:
@@ -162,6 +164,7 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
                 'an object needs a list for each name, or a list of rows under "matrix"'
             )
         return of_frame(list(mapping.items()), reading)
+    _question_inner_lists(mapping, reading)
     lists = [list(map(_name, _ordered(v) if is_list(v) else [v])) for v in values]
     names = list(map(str, mapping))
     if len(set(map(len, lists))) == 1 and reading.format not in ("rmp", "fimi"):
@@ -174,6 +177,20 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
             return of_frame(list(zip(*values)), reading, None, names)
     table = replace(Table.of_rows([n, *items] for n, items in zip(names, lists)), holds_lists=False)
     return read_table(table, "", replace(reading, format="rmp", header=False))[0]
+
+
+def _question_inner_lists(mapping: Mapping[Any, Any], reading: Reading) -> None:
+    """A list within a list is rarely one item. More often it is an edge, or a matrix's row."""
+    filled = {key: value for key, value in mapping.items() if not isinstance(value, list) or value}
+    nested = [k for k, v in filled.items() if isinstance(v, list) and isinstance(v[0], list)]
+    if not nested or reading.format == "rmp":
+        return
+    if 1 < len(nested) == len(filled):
+        reading.notes.doubt("each inner list is read as one item; a batch is a list of matrices")
+    elif not reading.fields:
+        raise InputError(
+            f"{quoted(nested[0])} holds lists; if they are pairs or rows, save them on their own"
+        )
 
 
 def _of_nested(mapping: Mapping[Any, Mapping[Any, Any]], reading: Reading) -> Matrix:

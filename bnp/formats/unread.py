@@ -94,6 +94,9 @@ _TEXT = (
         r".*\n(Name: [^\n]*)?dtype: \w+\s*\Z",
         "save it with to_csv, or give bnp the Series",
     ),
+    _Format("printed R list", r"(\$[^\n]+|\[\[1\]\])\n *\[1\] ", "use write.csv(stack(x)) in R"),
+    _Format("R code", r"(\w+ *(<-|=) *)?(matrix|structure)\(c\(", "use write.csv(x) in R"),
+    _Format("TGF", r"(\d+( [^\d\s][^\n]*)?\n)++#\n\d+ \d", "keep only the edges, below the #"),
     _Format("Unix id", r"uid=\d+\S* gid=\d+", "use the output of groups USER... instead"),
     _Format("expanded SQL output", r"-\[ RECORD 1 \]|\*+ 1\. row \*+", _AS_CSV),
     _Format(

@@ -16,6 +16,7 @@ _RULE = re.compile(
 _DOTS = re.compile(r"\\[cldv]?dots|\\multi(?:column|row)")
 _MARKS = {"checkmark": "✓", "times": "×", "bullet": "•", "cdot": "·", "ast": "*", "star": "*"}
 _COMMAND = re.compile(r"\\(?:text|cell)?color\{[^{}]*\}|\\([A-Za-z]+)|\\([&%_#$])|\\.|[{}$]")
+_LONE_COMMAND = re.compile(r"\A[\s${]*(\\(?!q?quad)[A-Za-z]+)[\s${}]*\Z")
 
 
 def latex_table(text: str) -> Table:
@@ -38,9 +39,14 @@ def latex_table(text: str) -> Table:
             raise InputError(f"line {line}: {dots[0]} stands for several cells; write them out")
         if row.strip():
             line = max(line, rows[-1][0] + 1) if rows else line  # rows may share a line
-            rows.append((line, [_COMMAND.sub(_plain, c) for c in re.split(r"(?<!\\)&", row)]))
+            rows.append((line, list(map(_cell, re.split(r"(?<!\\)&", row)))))
         number += part.count("\n")
     return Table(rows=rows)
+
+
+def _cell(text: str) -> str:
+    """An unknown command that is all of a cell stays, since it may be a mark of any meaning."""
+    return _COMMAND.sub(_plain, text).strip() or "".join(_LONE_COMMAND.findall(text))
 
 
 def _plain(command: re.Match[str]) -> str:

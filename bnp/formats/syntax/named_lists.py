@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from bnp.errors import InputError
 from bnp.formats.cells import TEXT, kind_of
 from bnp.formats.reading import Reading
 from bnp.formats.syntax.delimited import SIGNED
@@ -92,6 +93,11 @@ def named_lists_table(
         elif found := pattern.fullmatch(line):
             named[number] = found[1].strip(" '\""), found[2].strip()
         elif line.strip():
+            if named and (line[0].isspace() or named[next(reversed(named))][1].endswith(",")):
+                raise InputError(
+                    f"line {number} seems to continue a list; put each list on one line, and a "
+                    "colon after a name that has none"
+                )
             named[number] = line.strip(), ""
     if records := _records(named):
         return Table(rows=records), replace(reading, header=True)

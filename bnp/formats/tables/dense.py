@@ -69,9 +69,24 @@ def read_dense(table: Table, reading: Reading) -> Matrix:
         raise InputError(
             f"line {grid.header} announces {grid.size[0]} rows, but {matrix.shape[0]} follow"
         )
+    _doubt_blocks(grid, reading)
     if totals and reading.support:
         reading.notes.doubt(f"if {quoted(totals[0])} is a total, say {ignoring(totals)}")
     return labelled(matrix, row_names, col_names)
+
+
+def _doubt_blocks(grid: _Grid, reading: Reading) -> None:
+    """Blocks of rows of one height may each be a matrix."""
+    numbers = [number for number, _ in grid.table.head if number >= grid.start]
+    starts = [at for at in range(1, len(numbers)) if numbers[at] > numbers[at - 1] + 1]
+    if not starts or grid.size or grid.header:
+        return
+    if starts[0] > 1 and starts == list(range(starts[0], len(numbers), starts[0])):
+        if len(numbers) - starts[-1] > 1:
+            reading.notes.doubt(
+                f"the rows from line {numbers[starts[0]]} on are read as more of one matrix; "
+                "several matrices need a file each, or a JSON list"
+            )
 
 
 def _named_as_totals(names: list[str]) -> list[str]:
@@ -106,6 +121,7 @@ def _survey(rows: Iterable[Line]) -> _Survey:
     firsts: list[str] = []
     width = start = blank = inner_blank = 0
     ends_empty = True
+    rows = iter(rows)
     for number, cells in rows:
         if not any(cells):
             blank = number
@@ -113,6 +129,8 @@ def _survey(rows: Iterable[Line]) -> _Survey:
         width, start, inner_blank = width or len(cells), start or number, inner_blank or blank
         if len(cells) != width:
             is_note = not any(kind_of(cell) in (ZERO, ONE) for cell in cells) and bool(cells[0])
+            if is_note and not repeats(firsts) and next(rows, (0, [""]))[1][0] == firsts[0]:
+                raise InputError(f"line {number}: the table is printed in parts; save it as CSV")
             hint = f"; if it is a note, say {ignoring(cells[:1])}" if is_note else ""
             raise InputError(
                 f"line {number} has {len(cells)} cells, but line {start} has {width}{hint}"

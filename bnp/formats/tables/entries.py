@@ -1,5 +1,6 @@
 """Named pairs, from any kind of list, as a matrix or a graph."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,12 +9,16 @@ from bnp import limits
 from bnp.errors import InputError, quoted
 from bnp.formats import graphs
 from bnp.formats.cells import checked_shape, labelled, of_entries
-from bnp.formats.names import Field
+from bnp.formats.names import Field, ignoring
 from bnp.formats.notes import counted
 from bnp.formats.reading import Reading
 from bnp.formats.tables.lists import items_of, separator_of
+from bnp.formats.tables.words import NOTHING
 from bnp.matrix import Matrix
 from bnp_runtime.arrays import Array
+
+_UNCLOSED = re.compile(r"\[[^]]*|\{[^}]*|'[^']+")
+_SAMPLE = 10_000  # names among which odd ones are looked for
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,7 @@ class Entries:
             if empty:
                 reading.notes.remark(f"{counted(empty, 'row')} without any col")
         cols = cols.as_side(reading.notes)
+        _doubt_items(cols.names, reading)
         cells = np.stack([rows.codes[has_col], cols.codes], axis=1)
         matrix = self._of_cells((len(rows.names), len(cols.names)), cells, has_col, reading)
         return labelled(matrix, rows.names, cols.names)
@@ -72,6 +78,7 @@ class Entries:
     def graph(self, reading: Reading, vertices: int | None = None) -> Matrix:
         """`vertices` is their number, if the input gives it: some may have no edge."""
         names, edges, has_col = self._edges(reading)
+        _doubt_items(names, reading)
         is_edge = np.ones(len(self.lines), bool) if self.is_denied is None else ~self.is_denied
         if self.values is not None:
             for number in self.lines[np.isnan(self.values) & has_col][:1]:
@@ -115,3 +122,16 @@ class Entries:
         values, lines = self.values[entries][is_kept], self.lines[entries][is_kept]
         rows, cols = cells.T
         return of_entries(shape, rows, cols, values, reading, lambda at: f"line {lines[at]}")
+
+
+def _doubt_items(names: list[str], reading: Reading) -> None:
+    """Some names are more likely the want of an item, or a piece of a list."""
+    kept = [name for name in names[:_SAMPLE] if name not in reading.ignore]
+    if nothing := list(filter(NOTHING.fullmatch, kept)):
+        reading.notes.doubt(
+            f"{quoted(nothing[0])} is read as a name; if it means none, say {ignoring(nothing)}"
+        )
+    if piece := next(filter(_UNCLOSED.fullmatch, kept), None):
+        reading.notes.doubt(
+            f"{quoted(piece)} is read as a name; if it begins a list, save the table as CSV"
+        )

@@ -10,7 +10,7 @@ from bnp.formats.names import WHOLE, Field, FieldBuilder, ignoring
 from bnp.formats.reading import Reading
 from bnp.formats.tables.entries import Entries
 from bnp.formats.tables.list_layout import MOST_ABOVE, form, is_prose, shares_items
-from bnp.formats.tables.table import Rows, Table, trimmed
+from bnp.formats.tables.table import Rows, Table, column, repeats, trimmed
 from bnp.formats.tables.words import NULL, TOTAL, heads_items, is_heading
 from bnp.matrix import Matrix
 
@@ -29,6 +29,8 @@ def read_items(table: Table, reading: Reading, named: bool) -> Matrix:
     if not named and all(map(WHOLE.fullmatch, table.head[-1][1])):
         _refuse_words(entries)
     if named and reading.graph:
+        if table.holds_lists:
+            _doubt_neighbours(sample, reading)
         return entries.graph(reading)
     matrix = entries.matrix(reading)
     if not named:
@@ -37,6 +39,17 @@ def read_items(table: Table, reading: Reading, named: bool) -> Matrix:
     if header:
         _doubt_header(dict(table.head)[header], sample, reading)
     return matrix
+
+
+def _doubt_neighbours(rows: Rows, reading: Reading) -> None:
+    names, lengths = column(rows, 0), set(map(len, rows))
+    if repeats(names) and max(lengths) > 2:
+        reading.notes.doubt(
+            "several lines begin alike, but each must begin with its own vertex; --header skips a "
+            "line of counts"
+        )
+    elif lengths == {2, 3} and set(names).isdisjoint(column(rows, 2)) and reading.format is None:
+        reading.notes.doubt("field 3 is read as a neighbour; if it is not, say --fields 1,2")
 
 
 def _doubt_header(names: list[str], rows: Rows, reading: Reading) -> None:

@@ -63,11 +63,10 @@ def _count_flags(rows: Rows, first: int) -> int:
 def _cells(seen: _Evidence) -> Proposals:
     yield Fit.LAST_RESORT, "dense"
     marks, widths = Marks.of(seen.table), {len(cells) for _, cells in seen.table.head[1:]}
-    if (
-        announced(seen.table)
-        or marks is not None
-        and (marks.width > 2 or 1 in widths or not seen.layout.first[0])
-    ):
+    is_cross_table = marks is not None and (
+        marks.width > 2 or not marks.has_names or 1 in widths or not seen.layout.first[0]
+    )
+    if is_cross_table or announced(seen.table):
         yield Fit.SURE, "dense"
     elif marks is not None and len(set(column(seen.rows, 1))) > 1:
         if not repeats(column(seen.rows, 0)):
@@ -277,7 +276,17 @@ def choose_kind(table: Table, extension: str, reading: Reading) -> str:
 
 def _kind_of_graph(seen: _Evidence) -> str | None:
     """Edges, perhaps with weights, or each vertex with its neighbours. A matrix is square."""
-    rows = seen.rows
+    rows, lines = seen.rows, [cells for _, cells in seen.table.head]
+    if _is_metis(lines, seen.extension):
+        raise InputError(
+            "METIS files are not read; list the edges with "
+            "awk '!/^%/ && n++ {for (i = 1; i <= NF; i++) print n - 1, $i}' FILE; "
+            "if each line begins with its own vertex, say --format rmp"
+        )
+    if _are_mutual(lines):
+        return "rmp"
+    if seen.layout.vertices and not seen.is_ragged and not is_flag(column(rows, 1)):
+        return "pairs"
     if seen.is_narrow or len(seen.table.head[-1][1]) == 2 and not seen.is_ragged:
         return "pairs"
     if is_flag(cell for cells in rows for cell in cells[1:]):
@@ -286,3 +295,25 @@ def _kind_of_graph(seen: _Evidence) -> str | None:
         return "rmp"
     is_square = len(rows) in (seen.width, seen.width - 1)
     return None if is_square else "pairs"
+
+
+def _is_metis(lines: Rows, extension: str) -> bool:
+    """`n m`, then the neighbours of each vertex without its name: each edge is there twice."""
+    first, *rest = lines
+    if first[2:] not in ([], ["0"], ["000"]) or len(first) < 2 or not rest:
+        return False
+    if not all(cell.isdecimal() and len(cell) < 10 for cells in lines for cell in cells):
+        return False
+    size, count = map(int, first[:2])
+    if set(map(len, rest)) == {2}:  # a cycle's lists look like edges
+        return extension in (".graph", ".metis") and size == count == len(rest)
+    is_counted = len(rest) <= size and sum(map(len, rest)) == 2 * count
+    return is_counted or extension in (".graph", ".metis") and len(set(map(len, rest))) > 1
+
+
+def _are_mutual(lines: Rows) -> bool:
+    """Whether each line is a vertex with neighbours that all list it in turn."""
+    if min(map(len, lines)) < 3 or repeats(column(lines, 0)) or any(map(repeats, lines)):
+        return False
+    arcs = {(name, other) for name, *others in lines for other in others}
+    return all((other, name) in arcs for name, other in arcs)

@@ -3,14 +3,18 @@
 import re
 from functools import cached_property
 
+import numpy as np
+
 from bnp.errors import InputError
 from bnp.formats.cells import OTHER, TEXT, counts_up, kind_of
 from bnp.formats.names import WHOLE
 from bnp.formats.reading import Reading
+from bnp.formats.tables.columns import read_columns
 from bnp.formats.tables.table import Line, Rows, Table, column, repeats
 from bnp.formats.tables.words import DATE, LATER_HEADING, PROSE, is_heading
 
 _DIGITS = re.compile(r"\d+")
+_SMALL = re.compile(r"[0-9]{1,18}")
 MOST_ABOVE = 6  # titles and a header
 
 
@@ -89,21 +93,36 @@ class ListLayout:
     @cached_property
     def vertices(self) -> int | None:
         """The n of a graph's first line `n m`, above m edges on at most n vertices."""
-        if not self._reading.graph or len(self.first) != 2:
+        if not self._reading.graph or len(self.first) != 2 or not self._rest:
             return None
         if not all(cell.isdecimal() and WHOLE.fullmatch(cell) for cell in self.first):
             return None
         size, count = map(int, self.first)
-        if not len(self._rest) <= count <= (len(self._table.rows or ()) or len(self._table.text)):
-            return None
-        edges = [cells[:2] for number, cells in self._table if number > self.head[0][0]]
-        names = {name for edge in edges for name in edge}
-        if count != len(edges) and size == len(names) and self.first[1] not in names:
-            self._reading.notes.doubt(
-                f"line {self.head[0][0]} is read as an edge, since {len(edges):,} edges follow "
-                f"and not {count:,}; --header skips it"
+        if max(size, count) < len({name for cells in self._rest for name in cells[:2]}):
+            return None  # which spares most long lists the pass below
+        lines, (tails, heads) = read_columns(self._table, (0, 1), self.head[0][0] + 1)
+        ends = tails.joined(heads)
+        names = set(ends.names)
+        edges = np.sort(np.sort(ends.codes.reshape(-1, 2)) @ [len(names), 1])
+        largest = max((int(name) for name in names if _SMALL.fullmatch(name)), default=0)
+        counts = (len(lines), np.count_nonzero(np.diff(edges)) + 1)  # some may be there twice
+        if count in counts and len(names) <= size:
+            if names.issuperset(self.first):
+                self._doubt_first("the numbers of vertices and edges; --no-header makes it an edge")
+            return size
+        has_wrong_count = (size == len(names) or size >= largest > 0) and self.first[1] not in names
+        is_reversed = size in counts and count >= max(largest, len(names))
+        counted = {name for cells in self._rest[:count] for name in cells[:2]}
+        is_first_of_several = 2 < len(counted) == size < count and self.first[1] not in counted
+        if has_wrong_count or is_reversed or is_first_of_several:
+            self._doubt_first(
+                f"an edge, since {len(lines):,} edges follow and not {count:,}; --header skips it"
             )
-        return size if count == len(edges) and 0 < len(names) <= size else None
+        return None
+
+    def _doubt_first(self, meaning: str) -> None:
+        if self._reading.header is None:
+            self._reading.notes.doubt(f"line {self.head[0][0]} is read as {meaning}")
 
     def has_header(self) -> bool:
         if self.header_answer is None:

@@ -69,8 +69,8 @@ class Marks:
             if used and len(above) <= _MOST_ABOVE and is_headed and (is_alone or is_spaced):
                 if is_spaced and len({len(cells) for _, cells in body}) > 1:
                     return None  # spaces do not say which cells are empty
-                if used & {"x", "✓", "✔"} > {"x"}:
-                    meanings = meanings | {"x": "0"}  # beside ticks, a cross denies
+                if used & set("✓✔☑✅√"):
+                    meanings = meanings | {"x": "0", "×": "0"}  # beside ticks, a cross denies
                 measured = body if is_spaced else body + above[-1:]
                 width = max(len(cells) for _, cells in measured)
                 return Marks(meanings, body[0][0], width, has_names)

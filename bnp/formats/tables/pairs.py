@@ -8,6 +8,7 @@ import numpy as np
 from bnp.errors import InputError, quoted
 from bnp.formats.cells import MISSING, OTHER, TEXT, kind_of, number_of
 from bnp.formats.names import WHOLE, Field, ignoring, option
+from bnp.formats.notes import counted
 from bnp.formats.reading import Reading
 from bnp.formats.tables import words
 from bnp.formats.tables.columns import ABSENT, read_columns
@@ -19,7 +20,7 @@ from bnp.formats.tables.questions import (
     Profile,
     fields_option,
     profiles_of,
-    refuse_denials,
+    question_verdicts,
     which_fields,
     why_no_pair,
 )
@@ -48,7 +49,10 @@ class _Body:
 def read_pairs(table: Table, reading: Reading) -> Matrix:
     layout, konect = ListLayout(table, reading), KONECT.match(table.text)
     if len(layout.first) < 2:
-        raise InputError(f"line {layout.head[0][0]} has 1 cell, but a pair has 2")
+        hint = "; if it is a count, remove it" if layout.first[0].isdecimal() else ""
+        raise InputError(f"line {layout.head[0][0]} has 1 cell, but a pair has 2{hint}")
+    if reading.graph and konect and konect[1] == "bip":
+        raise InputError("'% bip' numbers the rows and the cols apart; leave out --graph")
     body = _read_body(table, layout, reading)
     value = _value_field(body, reading)
     others = [profile for profile in body.fields[2:] if profile is not value]
@@ -58,7 +62,7 @@ def read_pairs(table: Table, reading: Reading) -> Matrix:
     header = layout.head[0][0] if layout.has_header() else None
     table.account(layout.head[0][0] + (header is not None), header, reading.notes)
     for profile in others:
-        refuse_denials(profile, body.lines, reading)
+        question_verdicts(profile, body.lines, reading)
     for profile in sorted(others + body.unread, key=lambda profile: profile.number):
         reading.notes.omit("field", profile.header or str(profile.number))
     if header and layout.sizes and layout.sizes[2] != len(body.lines):
@@ -67,6 +71,9 @@ def read_pairs(table: Table, reading: Reading) -> Matrix:
 
     entries = _entries(body, value, table, reading)
     if reading.graph:
+        if layout.first == ["0", "1"] and table.separator and reading.header is None:
+            if sum(profile.field.among("0").sum() for profile in body.fields) == 1:
+                reading.notes.doubt("the first edge may be pandas' header; --header skips it")
         return entries.graph(reading, layout.vertices if header else None)
     if reading.undirected:
         reading.notes.remark("this is the graph's adjacency matrix; --graph reads the graph itself")
@@ -83,7 +90,7 @@ def read_pairs(table: Table, reading: Reading) -> Matrix:
 def _read_body(table: Table, layout: ListLayout, reading: Reading) -> _Body:
     has_header = layout.header_answer is not False
     start, skip = layout.head[0][0] + has_header, int(layout.has_index)
-    names = layout.names if has_header and not layout.sizes else []
+    names = layout.names if has_header and not (layout.sizes or layout.vertices) else []
     sample = [cells for number, cells in layout.head if number >= start] or [["", ""]]
     seen = profiles_of(table, [""] * skip + names, [[*cells, "", ""] for cells in sample])
     width = max(len(names) + skip, 2 + skip, len(reading.fields), len(sample[0]))
@@ -92,7 +99,7 @@ def _read_body(table: Table, layout: ListLayout, reading: Reading) -> _Body:
     seen += [Profile(at + 1, "", Field.of([])) for at in range(len(seen), width)]
 
     def matters(at: int) -> bool:
-        is_open = not seen[at].texts or seen[at].is_verdict
+        is_open = not seen[at].texts or seen[at].is_verdict or seen[at].is_negative
         return not reading.fields or at < len(reading.fields) or is_open
 
     places = [at for at in range(skip, width) if matters(at)]
@@ -115,19 +122,22 @@ def _refuse_lines(is_odd: Array, lines: Array, table: Table) -> None:
         is_last = number == lines[-1]
         as_note = f"if it is a note, say {ignoring(cells[:1])}; " if is_last else ""
         raise InputError(
-            f"line {number} has {len(cells)} cells, but a pair has 2; "
+            f"line {number} has {counted(len(cells), 'cell')}, but a pair has 2; "
             f"{as_note}for lists of items, say --format rmp"
         )
 
 
 def _without_stray_lines(body: _Body, names: list[str], table: Table, reading: Reading) -> _Body:
-    """Lines of separators only, and the header again, as in files that were joined."""
+    """Lines of separators only, and the header again, as in files that were joined.
+
+    A header of numbers, such as a size line, may well equal a pair.
+    """
     rows, cols = body.fields[0].field, body.fields[1].field
     is_nameless = rows.among("", ABSENT)
     for number in body.lines[is_nameless & ~cols.among("", ABSENT)][:1]:
         raise InputError(f"line {number}: a name is missing")
     is_header = np.zeros_like(is_nameless)
-    if names[1:] and names[0] in rows.names:
+    if names[1:] and names[0] in rows.names and TEXT in map(kind_of, names[:2]):
         is_header = rows.among(names[0]) & cols.among(names[1])
         for number in body.lines[is_header].tolist():
             reading.notes.skip(number, "header", (table.separator or " ").join(names))
@@ -167,12 +177,12 @@ def _doubt_flags(body: _Body, value: Profile | None, reading: Reading) -> None:
         return
     pair = ",".join(profile.title for profile in body.fields[:2])
     for profile in body.fields[2:] + body.unread:
-        if not (is_flag(profile.texts) and profile.has_zeros):
+        if profile.is_negative or not (is_flag(profile.texts) and profile.has_zeros):
             continue
         if profile is not value:
             advice = option("--fields", f"{pair},{profile.title}")
             reading.notes.doubt(f"{profile} has zeros and is not read; {advice} reads it")
-        elif profile.header and not words.VALUE.fullmatch(profile.header):
+        elif (profile.header or reading.graph) and not words.VALUE.fullmatch(profile.header):
             advice = option("--fields", pair)
             reading.notes.doubt(f"{profile} is read as the cell; {advice} leaves it out")
 
@@ -182,7 +192,10 @@ def _question_fields(
 ) -> None:
     """Stops if the first two fields cannot be the pair, and doubts if others could be."""
     first, second, *others = body.fields
-    if reading.fields or reading.graph and not first.header:
+    if reading.fields:
+        return
+    if reading.graph and not first.header:
+        _doubt_edges(body, value, reading)
         return
     if value and (reading.support or reading.graph) and not words.is_heading([value.header or "?"]):
         others.remove(value)
@@ -197,6 +210,22 @@ def _question_fields(
         is_same = likeliest == option("--fields", f"{first.title},{second.title}")
         advice = "confirms the pair" if is_same else "reads another pair"
         reading.notes.doubt(f"{rivals[0]} is not read; {likeliest} {advice}")
+
+
+def _doubt_edges(body: _Body, value: Profile | None, reading: Reading) -> None:
+    """Without a header, a further field may hold vertices too: in `a knows b`, after a running
+    number, or in lists of neighbours. Numbers are weights if lines share first vertices."""
+    first, _, *others = body.fields
+    is_usual = 1 < len(first.field.names) < len(body.lines)
+    for other in others:
+        is_named = other.could_name and not other.is_constant and other is not value
+        is_numbered = all(map(str.isdecimal, other.texts)) and len(other.texts) > 1
+        if is_named and not is_numbered or is_numbered and not is_usual:
+            reading.notes.doubt(
+                f"{other} is not read as vertices; --fields chooses the two ends of an edge, and "
+                "--format rmp reads a vertex with its neighbours"
+            )
+            return
 
 
 def _entries(body: _Body, value: Profile | None, table: Table, reading: Reading) -> Entries:

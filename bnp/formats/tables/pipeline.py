@@ -30,7 +30,7 @@ def read_table(table: Table, extension: str, reading: Reading) -> tuple[Matrix, 
     table = without_frame(table, reading)
     table, reading = without_totals(table, reading)
     if reading.selects:
-        table, reading = selected(table, reading)
+        table, reading = selected(table, extension, reading)
     if not table.head:
         raise InputError("there is no matrix in it")
     doubt_last_lines(table, reading)

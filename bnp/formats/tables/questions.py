@@ -63,6 +63,10 @@ class Profile:
         return any(words.says_no(text) or words.ALLOWING.fullmatch(text) for text in self.texts)
 
     @property
+    def is_negative(self) -> bool:
+        return bool(words.NEGATIVE.fullmatch(self.header))
+
+    @property
     def has_zeros(self) -> bool:
         return any(kind_of(as_value(text)) == ZERO for text in self.texts)
 
@@ -71,6 +75,8 @@ class Profile:
         kinds = {kind_of(as_value(text)) for text in self.texts}
         if words.ASIDE.fullmatch(self.header) or words.IDENTIFIER.fullmatch(self.header):
             return False
+        if self.is_negative:
+            return False
         has_bits = any(kind_of(text) < MISSING for text in self.texts)
         return bool(kinds) and (TEXT not in kinds or has_bits)
 
@@ -78,7 +84,7 @@ class Profile:
     def could_name(self) -> bool:
         """Whether it could be the row or the col of a pair."""
         is_value = words.VALUE.fullmatch(self.header) and self.could_be_value
-        if is_value or words.ASIDE.fullmatch(self.header):
+        if is_value or self.is_negative or words.ASIDE.fullmatch(self.header):
             return False
         if not self.texts or self.is_date or self.is_running or is_flag(self.texts):
             return False
@@ -170,16 +176,35 @@ def which_fields(reason: str, profiles: list[Profile], otherwise: str = "") -> I
     )
 
 
-def refuse_denials(profile: Profile, lines: np.ndarray, reading: Reading) -> None:
+def question_verdicts(profile: Profile, lines: np.ndarray, reading: Reading) -> None:
     """A line that denies its pair must not become a one."""
-    denials = np.flatnonzero(profile.field.where(words.says_no))
     selecting = {name.casefold() for name, _ in reading.where}
-    if not len(denials) or selecting & {profile.header.casefold(), str(profile.number)}:
+    if selecting & {profile.header.casefold(), str(profile.number)}:
         return
-    others = [text for text in profile.field.names if not words.says_no(text)]
-    keeping = " ".join(option("--where", f"{profile.title}={t.strip(ABSENT)}") for t in others)
-    advice = f"{keeping} keeps the other lines, and " if 0 < len(others) <= _SHOWN else ""
-    raise InputError(
-        f"line {lines[denials[0]]}: {profile} says {quoted(profile.field[denials[0]])}; "
-        f"{advice}{ignoring([profile.title])} reads every line as a one"
-    )
+
+    def keeping(texts: list[str]) -> str:
+        values = dict.fromkeys(text.strip(ABSENT) for text in texts)
+        return " ".join(option("--where", f"{profile.title}={value}") for value in values)
+
+    denies = _is_set if profile.is_negative else words.says_no
+    for at in np.flatnonzero(profile.field.where(denies))[:1]:
+        others = [text for text in profile.field.names if not denies(text)]
+        advice = (
+            f"{keeping(others)} keeps the other lines, and " if 0 < len(others) <= _SHOWN else ""
+        )
+        raise InputError(
+            f"line {lines[at]}: {profile} says {quoted(profile.field[at])}; "
+            f"{advice}{ignoring([profile.title])} reads every line as a one"
+        )
+    allowing = [text for text in profile.texts if words.ALLOWING.fullmatch(text)]
+    unknown = [text for text in profile.texts if text not in allowing]
+    if allowing and unknown:
+        reading.notes.doubt(
+            f"lines in which {profile} says {quoted(unknown[0])} are ones too; "
+            f"{keeping(allowing)} leaves them out"
+        )
+
+
+def _is_set(text: str) -> bool:
+    is_empty = text in ("", ABSENT) or words.NULL.fullmatch(text) or words.NOTHING.fullmatch(text)
+    return not is_empty and kind_of(as_value(text)) != ZERO

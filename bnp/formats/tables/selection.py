@@ -12,16 +12,16 @@ from bnp.formats.notes import counted
 from bnp.formats.reading import Reading
 from bnp.formats.tables.columns import ABSENT, read_columns
 from bnp.formats.tables.list_layout import MOST_ABOVE, ListLayout
-from bnp.formats.tables.marks import is_flag
+from bnp.formats.tables.marks import as_value, is_flag
 from bnp.formats.tables.table import Line, Table, column, repeats, trimmed
-from bnp.formats.tables.words import ALLOWING, DENYING
+from bnp.formats.tables.words import ALLOWING, DENYING, is_heading
 from bnp.matrix import ONE, ZERO
 
 _HEADER_AMONG = 30  # first lines; a header that the user names may stand below a long title
 _SHOWN = 12  # names in a message
 
 
-def selected(table: Table, reading: Reading) -> tuple[Table, Reading]:
+def selected(table: Table, extension: str, reading: Reading) -> tuple[Table, Reading]:
     """With --fields, the row, the col and the value become the first fields."""
     if not table.head:
         return table, reading
@@ -30,7 +30,8 @@ def selected(table: Table, reading: Reading) -> tuple[Table, Reading]:
     chosen = [fields.place(name) for name in reading.fields]
     if len(set(chosen)) < len(chosen):
         raise InputError("--fields names one field twice")
-    ignored = {name: fields.ignored_place(name) for name in reading.ignore}
+    items = _ignored_items(fields, extension, reading)
+    ignored = {name: fields.ignored_place(name) for name in reading.ignore if name not in items}
     rows = {name_key(name) for name, place in ignored.items() if place is None}
     table = _without_rows(table, rows, {0, *chosen[:1]}, reading)
     left_out = {place for place in ignored.values() if place is not None} - set(chosen)
@@ -48,6 +49,22 @@ def selected(table: Table, reading: Reading) -> tuple[Table, Reading]:
     if chosen or left_out:
         table = table.with_fields(chosen + others, fields.width)
     return table, reading
+
+
+def _ignored_items(fields: "_Fields", extension: str, reading: Reading) -> set[str]:
+    """The names of --ignore that are vertices, or items of lists without names. They stand anywhere
+    in a line, so no line or field goes with them: they are taken out of the finished matrix."""
+    rows = fields.layout.rows
+    is_numeric = all(cell.isdecimal() for cells in rows for cell in cells)
+    are_baskets = is_numeric and (extension == ".dat" or len(set(map(len, rows))) > 1)
+    if reading.format == "fimi" or reading.format is None and are_baskets:
+        return {name for name in reading.ignore if name.isdecimal() or not is_numeric}
+    if reading.graph:
+        ends = {cell for cells in rows if len(cells) > 1 for cell in cells[:2]}
+        lone = {cells[0] for cells in rows if len(cells) == 1}
+        numbers = {name for name in reading.ignore if name.isdecimal()}
+        return {name for name in numbers - lone if name in ends or not fields.has_number(name)}
+    return set()
 
 
 def _find(name: str, cells: list[str]) -> list[int]:
@@ -70,6 +87,8 @@ def _below_titles(table: Table, reading: Reading) -> tuple[Table, Reading]:
         if not any(_find(name, header[1]) for name in names):
             header = ListLayout(table, unselected).head[0]
         reading = replace(reading, header=True)
+    elif not given and _are_lists(table, reading):
+        return table, reading
     elif headers := [line for name in reading.ignore if (line := _header_with(name, table))]:
         header = headers[0]
         reading = replace(reading, header=reading.header is not False)
@@ -86,15 +105,28 @@ def _below_titles(table: Table, reading: Reading) -> tuple[Table, Reading]:
     return table, reading
 
 
+def _are_lists(table: Table, reading: Reading) -> bool:
+    """Whether the lines are names with their items, so that a word in the first is no header's."""
+    first, *rows = (cells for _, cells in table.head)
+    if reading.header or is_heading(first[:1]):
+        return False
+    if reading.format in ("rmp", "fimi"):
+        return True
+    are_words = all(kind_of(as_value(cell)) == TEXT for cells in rows for cell in cells[1:])
+    is_ragged = len(set(map(len, rows))) > 1 or bool(rows) and len(first) > len(rows[0])
+    return are_words and is_ragged and not repeats(column(rows, 0))
+
+
 def _header_with(name: str, table: Table) -> Line | None:
-    """The line in which a name heads a field other than the first. It occurs nowhere else."""
+    """The line in which a name heads a field. Its words occur nowhere else, as items would."""
     if name.isdecimal():
         return None
     longest = max(len(cells) for _, cells in table.head[-3:])
     for at, (number, cells) in enumerate(table.head[:MOST_ABOVE]):
         if len(cells) > 2 and len(cells) >= longest - 1 and any(_find(name, cells)):
             is_first = all(len(other) < len(cells) for _, other in table.head[:at])
-            is_alone = not any(name in other for _, other in table.head[at + 1 :])
+            words = {name, *(cell for cell in cells[1:] if kind_of(as_value(cell)) == TEXT)}
+            is_alone = all(words.isdisjoint(other) for _, other in table.head[at + 1 :])
             if is_alone and (is_first or table.separator is None):
                 return number, cells
     return None
@@ -110,6 +142,7 @@ class _Fields:
         self._names = table.head[0][1] if reading.header else layout.first
         self.width = max(len(self._names), *(len(cells) for _, cells in layout.head))
         self.start = (table.head[0][0] if reading.header else layout.head[0][0]) + 1
+        self._are_lists = _are_lists(table, reading)
         if self.has_header is False:
             self._names, self.start = [], self.start - 1
 
@@ -128,6 +161,9 @@ class _Fields:
 
     def ignored_place(self, name: str) -> int | None:
         """None for a name that can only be a row's. A pair has no field to spare."""
+        is_item = self._are_lists and any(name in cells for _, cells in self._table.head)
+        if not self._table.holds_lists or is_item and not self.has_header:
+            return None
         places = _find(name, self._names) if self.has_header is not False else []
         if places == [0] and self.width > 2 and repeats(column(self.layout.rows, 0)):
             self.layout.has_header()  # which asks, if the name could be a row's too
@@ -135,6 +171,9 @@ class _Fields:
             places = []
         places = places or self._numbered(name)
         return places[0] if places and self.width > 2 else None
+
+    def has_number(self, name: str) -> bool:
+        return bool(self._numbered(name))
 
     def _numbered(self, name: str) -> list[int]:
         return [at for at in range(self.width) if str(self._table.source_place(at) + 1) == name]

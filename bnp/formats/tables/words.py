@@ -33,6 +33,9 @@ MARGIN = _any(r"\(?all\)?|count|n")  # what totals are called too, but also rows
 DENYING = _any(r"den(y|ied)|disallow(ed)?|forbid(den)?|prohibit(ed)?|block(ed)?|no[ _]?access")
 WITHDRAWN = _any(r"revoked?|reject(ed)?|refused|removed|deleted|expired|disabled|inactive")
 ALLOWING = _any(r"allow(ed)?|grant(ed)?|permit(ted)?|approved|accept(ed)?|enabled|active")
+# The header of a field that marks the lines that do not hold, such as `is_deleted` or `revoked_at`.
+NEGATIVE = _any(f"(is[ _]?)?({DENYING.pattern}|{WITHDRAWN.pattern})([ _]?(at|on|by|date|flag))?")
+NOTHING = _any(r"none|null|nil|nan|n/?a|#n/a|[(<](none|blank|empty)[)>]|[-–—]|set\(\)")
 NULL = re.compile(r"NULL|null|\(null\)|\\N|NaN|nan|<NA>")
 DATE = _any(
     r"(\d+([-/.]\d+){2}|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?, \d{4})"
