@@ -18,6 +18,7 @@ Array = NDArray[Any]
 Witness = dict[str, Any]
 FREE, ZERO = -1, -2  # where other cells have numbers
 CELL_BYTES = 120  # for each cell of a `Factor`, while it is built
+_RATIONAL = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
 
 
 class Fault(Exception):
@@ -56,9 +57,13 @@ class Report:
         self.budget.reserve(size, what)
 
 
-def rational(text: Any) -> Fraction:
-    if not isinstance(text, str) or not re.fullmatch(r"-?[0-9]+(/0*[1-9][0-9]*)?", text):
+def require_rational(text: Any) -> None:
+    if not isinstance(text, str) or not _RATIONAL.fullmatch(text):
         raise Malformed(f"{ascii(text)[:40]} is not a rational number in quotes")
+
+
+def rational(text: Any) -> Fraction:
+    require_rational(text)
     return Fraction(text)
 
 

@@ -31,12 +31,13 @@ class Terms:
     """Counts the terms of a check, each at a price that grows with the witness's numbers."""
 
     def __init__(self, numbers: list[str], most: int, what: str, report: Report) -> None:
+        report.spend(10 * _TERM_STEPS * len(numbers), what)
         fractions = list(map(rational, numbers))
         bits = common_denominator(fractions, report).bit_length()
         bits += max((number.numerator.bit_length() for number in fractions), default=0)
         self._price = _TERM_STEPS * (1 + bits // 256) ** 2
         self._count, self._most, self._what, self._report = 0, most, what, report
-        report.spend(10 * self._price * len(numbers), what)
+        report.spend(10 * (self._price - _TERM_STEPS) * len(numbers), what)
 
     def add(self, count: int, halvings: int = 0) -> None:
         self._count += count

@@ -55,13 +55,14 @@ class _Bicliques:
     def __init__(self, table: Table, report: Report) -> None:
         self._report, self._shape = report, table.sizes.shape
         self._sides = maximal_sets(table.factor, report)
+        count, words = len(self._sides[0]), sum(side.shape[1] for side in self._sides)
+        report.reserve(count * (80 + 24 * words), _TREE)  # with the arrays of one node
         heights, widths = (
             np.bitwise_count(side.view(np.uint64)).sum(axis=1, dtype=np.int64)
             for side in self._sides
         )
-        words = sum(side.shape[1] for side in self._sides)
         self._steps = (heights + 2) * (widths + 2) + 2 * SORTED_CELL + 5 * words
-        self.numbers = np.arange(len(heights))
+        self.numbers = np.arange(count)
 
     def weights(self, numbers: Array, values: Array) -> Array:
         steps = int(self._steps[numbers].sum())
@@ -91,7 +92,8 @@ def check_tree(table: Table, witness: Witness, report: Report) -> Fraction:
     claim, denominator = witness["value"], witness["denominator"]
     require(0 <= claim <= table.one_sizes.sum(), "the value of the tree is out of range")
     bicliques = _Bicliques(table, report)
-    stack = [(table.rank, bicliques.numbers, np.ones(table.sizes.shape, bool))]
+    most = min(table.rank, len(table.ones))  # more are of no use, and their sum might overflow
+    stack = [(most, bicliques.numbers, np.ones(table.sizes.shape, bool))]
     for node in witness["nodes"]:
         require(stack, "the tree has a node too many")
         rank, candidates, is_open = stack.pop()

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.verify.basics import ZERO, Array, Factor, Report, Witness, require
-from bnp.verify.limits import PYTHON_STEP, SORTED_CELL
+from bnp.verify.limits import ARRAY_CELL, PYTHON_STEP, SORTED_CELL
 
 MOST_TOTAL = 2**62  # of the integers in a search, so that none overflows
+_CELL_BYTES = 80  # in a table, and in the arrays of its shape that a check derives from it
 
 
 class Goal(NamedTuple):
@@ -31,6 +32,9 @@ class Table:
         fits = factor.height * factor.width * max(self.unit, self.zero_cost) < MOST_TOTAL
         require(fits, "the costs are out of range")
         self.factor = factor.between(view["rows"], view["cols"], report)
+        cells = self.factor.height * self.factor.width
+        report.reserve(_CELL_BYTES * cells, "so large a matrix")
+        report.spend(5 * ARRAY_CELL * cells, "so large a matrix")
         self.ones, self.numbers = self.factor.ones, self.factor.dense(report)
         self.is_zero = self.numbers == ZERO
         report.spend(10 * SORTED_CELL * len(factor.cells), "finding the twins")

@@ -7,7 +7,7 @@ its check, and passes here when its turn comes.
 
 from typing import Any
 
-from bnp.verify.basics import Malformed, rational
+from bnp.verify.basics import Malformed, require_rational
 
 
 def conform(value: Any, form: Any, place: str) -> None:
@@ -39,7 +39,7 @@ def or_null(form: Any) -> Any:
 
 def exact(value: Any, place: str) -> None:
     conform(value, str, place)
-    rational(value)
+    require_rational(value)
 
 
 def number(value: Any, place: str) -> None:

@@ -49,8 +49,10 @@ def require_apart(factor: Factor, groups: list[Array], fault: str, report: Repor
             report.budget.spent(steps, _APART)
 
 
-def single_demands(factor: Factor, listed: Any) -> list[Array]:
+def single_demands(factor: Factor, listed: Any, report: Report) -> list[Array]:
     """Each listed demand as a group of its own."""
+    report.reserve(1000 * len(listed), _APART)
+    report.spend(20 * PYTHON_STEP * len(listed), _APART)
     ones = integers(listed).reshape(-1, 2)
     factor.ones_at(ones, "the fooling set has a cell that is no one")
     if factor.is_graph:
@@ -59,7 +61,7 @@ def single_demands(factor: Factor, listed: Any) -> list[Array]:
 
 
 def check_fooling(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
-    demands = single_demands(factors[0], witness["ones"])
+    demands = single_demands(factors[0], witness["ones"], report)
     require_apart(factors[0], demands, "two ones of the fooling set share a biclique", report)
     report.verified.append("a fooling set")
     return len(demands)

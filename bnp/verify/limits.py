@@ -6,6 +6,8 @@ file. Work is counted in steps of about a nanosecond and never timed, so a verdi
 on the machine's speed.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,9 +20,10 @@ SMALL_CHECK = 300_000  # some dozens of NumPy calls on small arrays
 
 # `--thorough` lifts these.
 WORK = 120 * 10**9  # for all records of a file, and as much again for each further megabyte
-MEMORY = 2 * 10**9  # bytes for one structure
-UNPACKED_BYTES = 2**26  # of any file; Python's objects take up to 25 times as much
+MEMORY = 2 * 10**9  # bytes for one structure, with the matrices that enclosing witnesses derived
+UNPACKED_BYTES = 2**26  # of any file
 UNPACKED_RATIO = 50  # a larger file may unpack to so many times its size
+CONTAINERS = 5 * 10**6  # lists and objects of a file, and as many for each further megabyte
 NUMBER_BITS = 2**17  # of a common denominator
 FACTORS = 100
 NESTING = 50  # witnesses within witnesses
@@ -33,20 +36,26 @@ FILE_BYTES = 2**31
 _MEGABYTE = 10**6
 
 
+def for_size(limit: int, file_bytes: int) -> float:
+    """A limit that grows with the file."""
+    return limit * max(1, file_bytes / _MEGABYTE)
+
+
 class TooCostly(Exception):
     """A check was left out."""
 
 
 @dataclass
 class Budget:
-    """The work that is left."""
+    """The work that is left, and the memory that is taken."""
 
     thorough: bool = False
     work: float = WORK
+    held: int = 0
 
     @staticmethod
     def for_file(size: int, thorough: bool) -> "Budget":
-        return Budget(thorough, WORK * max(1, size / _MEGABYTE))
+        return Budget(thorough, for_size(WORK, size))
 
     def left(self) -> int:
         """The steps to allow a kernel that counts its own. Report what it took to `spent`."""
@@ -67,9 +76,18 @@ class Budget:
         before, self.work = self.work, max(self.work - steps, 0)
         self.cap(steps, before, what)
 
+    @contextmanager
+    def holding(self, size: int) -> Iterator[None]:
+        """Leaves so many bytes less to the checks within."""
+        self.held += size
+        try:
+            yield
+        finally:
+            self.held -= size
+
     def reserve(self, size: float, what: str) -> None:
         """Refuses a structure of too many bytes."""
-        self.cap(size, MEMORY, what)
+        self.cap(size, MEMORY - self.held, what)
         if size >= 2**62:
             raise MemoryError
 

@@ -32,6 +32,7 @@ MATRIX, PRODUCT, GRAPH = "one matrix", "a product", "a graph"
 ANY_INPUT = (MATRIX, PRODUCT, GRAPH)
 INTEGER = ("bp", "bc")
 ANY_PROBLEM = (*INTEGER, "bp_f", "bc_f")
+_KEPT_CELL_BYTES = 100  # of a derived matrix and its makings, while its witness is checked
 
 
 class Kind(NamedTuple):
@@ -55,9 +56,11 @@ def proved_bound(factors: list[Factor], problem: str, witness: Witness, report: 
     require(given in kind.inputs, f"a witness of kind {name} does not hold for {given}")
     report.spend(SMALL_CHECK * len(factors), "so large a number of witnesses")
     report.afford(report.nesting, limits.NESTING, "so deep a nesting of witnesses")
+    derived_cells = sum(len(factor.cells) for factor in factors) if report.nesting else 0
     report.nesting += 1
     try:
-        value = Fraction(kind.check(factors, problem, witness, report))
+        with report.budget.holding(_KEPT_CELL_BYTES * derived_cells):
+            value = Fraction(kind.check(factors, problem, witness, report))
     finally:
         report.nesting -= 1
     _allow_number(value, report)
@@ -79,7 +82,7 @@ def _none(factors: list[Factor], problem: str, witness: Witness, report: Report)
 
 def _sum(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:
     (factor,) = factors
-    groups = fooling.single_demands(factor, witness["fooling"])
+    groups = fooling.single_demands(factor, witness["fooling"], report)
     total = Fraction(len(groups))
     if groups:
         report.verified.append("a fooling set")

@@ -10,7 +10,8 @@ from bnp.verify.limits import MEMORY, SMALL_CHECK
 
 
 def unpacked(text: str, what: str, report: Report, dtype: str = "<i4") -> Array:
-    most = 2**62 if report.thorough else MEMORY // 4  # a checker may take as much thrice again
+    room = max(MEMORY - report.budget.held, 0)
+    most = 2**62 if report.thorough else 1 + room // 4  # a checker may take as much thrice again
     try:
         unpacker = zlib.decompressobj()
         data = unpacker.decompress(base64.b64decode(text, validate=True), most)

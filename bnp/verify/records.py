@@ -35,6 +35,8 @@ RECORD_KINDS = {  # by the record's "problem"
 }
 
 _FIELDS = {"format", "instance", "problem", "status", "lower", "upper", "bicliques"}
+_CLAIMS = {key.rstrip("?") for kind in RECORD_KINDS.values() for key in kind.form}
+_NAME_LENGTH = 60
 _CHUNK = 2**24
 _LONG_DIGITS = 1000  # shorter numbers parse in about linear time
 _DIGIT_MARKS = bytes(  # JSON may write a digit as an escape
@@ -96,7 +98,9 @@ def read_records(path: Path, thorough: bool = True) -> list[Record]:
     """Unless `thorough`, a file that is far costlier to read than its size raises TooCostly."""
     text = _text_of(path, thorough)
     if not thorough:
-        budget = Budget.for_file(path.stat().st_size, thorough)
+        size = path.stat().st_size
+        budget, containers = Budget.for_file(size, thorough), text.count("[") + text.count("{")
+        budget.cap(containers, limits.for_size(limits.CONTAINERS, size), "a file of so many lists")
         budget.cap(_long_number_steps(text), budget.work / 4, "a file of such long numbers")
     lines = enumerate(text.split("\n"), 1)
     records = [_record_in(line, number) for number, line in lines if line.strip()]
@@ -110,6 +114,8 @@ def kind_of(record: Record) -> RecordKind:
     conform(record, {"problem": tuple(RECORD_KINDS)}, "record")
     kind = RECORD_KINDS[record["problem"]]
     conform(record, kind.form, "record")
+    if strays := (record.keys() & _CLAIMS) - {key.rstrip("?") for key in kind.form}:
+        raise Malformed(f"a record of {record['problem']} has no field {min(strays)} to check")
     if record.get("graph") and record["format"] == 1:
         raise Malformed("the record of a graph has format 2")
     return kind
@@ -132,6 +138,15 @@ def _factors_of(record: Record, report: Report) -> list[Factor]:
     for key, size in zip(("row_labels", "col_labels"), record["shape"]):
         require(key not in record or len(record[key]) == size, f"{key} do not fit the shape")
     return factors
+
+
+def _title(record: Record) -> str:
+    """The name is anyone's text, so it must not start a line of its own or wrap into one."""
+    name = " ".join(record["instance"].split())
+    name = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in name[-_NAME_LENGTH - 1 :])
+    if len(name) > _NAME_LENGTH:
+        name = f"...{name[-_NAME_LENGTH:]}"
+    return f"{name}, {record['problem']}"
 
 
 def _counted(count: int, noun: str) -> str:
@@ -167,7 +182,7 @@ class Verifier:
 
     def _check(self, record: Record) -> Verdict:
         kind = kind_of(record)
-        verdict = Verdict(f"{record['instance']}, {record['problem']}", claim=kind.claim(record))
+        verdict = Verdict(_title(record), claim=kind.claim(record))
         audit = Audit(verdict, self._shared or Budget(self._thorough), self._cited)
         with audit.claim("the record") as report:
             factors = _factors_of(record, report)

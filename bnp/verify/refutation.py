@@ -188,7 +188,7 @@ def check_refutation(factors: list[Factor], problem: str, witness: Witness, repo
     (factor,) = factors
     count, pinned, cover = witness["count"], witness["pinned"], witness["problem"] == "bc"
     fault = "two pinned ones of the refutation share a biclique"
-    require_apart(factor, single_demands(factor, pinned), fault, report)
+    require_apart(factor, single_demands(factor, pinned, report), fault, report)
     require(problem in ("bp", witness["problem"]), f"the refutation does not bound {problem}")
     require(max(len(pinned), 1) <= count < min(factor.shape), "the refuted count is out of range")
     order = positions(witness["order"], sum(factor.shape), "the lines of the order").tolist()

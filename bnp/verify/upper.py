@@ -115,8 +115,10 @@ def check_listed(
 
 def _demand_name(factors: list[Factor], number: int) -> str:
     row = col = 0
-    for factor, own in zip(factors, np.unravel_index(number, [len(f.ones) for f in factors])):
-        i, j = factor.ones[own].tolist()
+    later = math.prod(len(factor.ones) for factor in factors)
+    for factor in factors:
+        later //= len(factor.ones)
+        i, j = factor.ones[number // later % len(factor.ones)].tolist()
         row, col = row * factor.height + i, col * factor.width + j
     if factors[0].is_graph:
         return f"the edge between vertices {row} and {col}"

@@ -19,7 +19,9 @@ def claim_of(record: Record) -> str:
     if "asymptotic" in record:
         least = decimal(rational(record["asymptotic"]["lower"]), upward=False)
         most = decimal(rational(record["asymptotic"]["upper"]), upward=True)
-        claim += f", asymptotically in [{least}, {most}],"
+        power = len(record["certificate"]["factors"])
+        whose = f" for each of {power} equal factors" if power > 1 else ""
+        claim += f", asymptotically in [{least}, {most}]{whose},"
     return claim
 
 

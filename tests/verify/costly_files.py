@@ -296,6 +296,46 @@ def information_of_large_blocks():
 
 
 @costly
+def large_matrices_within_each_other():
+    witness = NONE
+    for _ in range(40):
+        witness = _multiplied(witness)
+    return _claim([_full(57, 57)] * 2, "bc", witness)
+
+
+def undercover(factor, witness):
+    lines = list(range(factor["shape"][0]))
+    record = _claim([factor], "undercover", witness | {"rows": lines, "cols": lines})
+    del record["averaged"]
+    return record | {"format": 2, "rank": 1, "zero_cost": "1", "missed": 0, "extra": 0}
+
+
+@costly
+def large_table_of_errors():
+    return undercover(_diagonal(9100), {"kind": "fooling_packing", "sets": [], "price": "1"})
+
+
+@costly
+def undercover_of_many_bicliques():
+    nodes = [{"values": [0] * 26 * 25, "branch": None}]
+    tree = {"kind": "undercover_tree", "value": 1, "denominator": 1, "nodes": nodes}
+    return undercover(_crown(26), tree)
+
+
+@costly
+def many_fractions():
+    witness = _weights(1) | {"kind": "entropy", "costs": ["1"] * 13 * 10**6}
+    return _with_limit(_claim([_full(1, 1)], "bp_f", NONE), witness)
+
+
+@costly
+def long_fooling_set():
+    record = _claim([_full(1, 1)], "bp", {"kind": "fooling", "ones": "here"})
+    ones = b"[" + b"[0,0]," * 11 * 10**6 + b"[0,0]]"
+    return gzip.compress(json.dumps(record).encode().replace(b'"here"', ones))
+
+
+@costly
 def unpacks_to_a_gigabyte():
     return gzip.compress(b"[]," * 3 * 10**6) * 100
 

@@ -4,11 +4,14 @@ import json
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
 import pytest
 
 from bnp.verify import errors
 from bnp.verify.basics import Malformed
+from bnp.verify.error_table import MOST_TOTAL
 from bnp.verify.records import Verifier
+from tests.verify.building import factor_of, with_bounds
 from tests.verify.samples.errors import CASES, record_of
 
 
@@ -118,3 +121,21 @@ def test_a_search_beyond_the_budget_is_not_checked():
     record["rank"] = 40
     verdict = Verifier().check(record)
     assert verdict.unchecked and not verdict.faults
+
+
+def test_the_weights_of_very_many_bicliques_do_not_overflow():
+    """The crown has 4,094 maximal bicliques, and 12 of them leave no error."""
+    lines, ones = list(range(12)), 12 * 11
+    unit = MOST_TOTAL // (ones * (ones + 1) + 1) - 1
+    record, tree = sample("undercover_tree")
+    leaf = {"values": [unit] * ones, "branch": None}
+    tree |= {"rows": lines, "cols": lines, "value": ones, "denominator": unit, "nodes": [leaf]}
+    record["certificate"]["factors"] = [factor_of(1 - np.eye(12, dtype=int))]
+    record |= {"shape": [12, 12], "ones": ones, "rank": 5000, "bicliques": [], "missed": ones}
+    assert faults(with_bounds(record, ones, ones)).endswith("does not reach the bound")
+
+
+@pytest.mark.parametrize("stray", [{"asymptotic": {"lower": "9", "upper": "1"}}, {"power": 2}])
+def test_a_claim_that_only_another_kind_of_record_checks_is_refused(stray):
+    with pytest.raises(Malformed, match="has no field"):
+        faults(sample("undercover_tree")[0] | stray)

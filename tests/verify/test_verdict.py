@@ -49,3 +49,27 @@ def test_an_open_gap_is_shown_as_one():
     verdict = Verifier().check(record)
     assert verdict.conclusion().startswith("0.999999... <= bc_f <= 1.000001 for a 1x1 matrix")
     assert verdict and "the lower bound 0.999999...:" in str(verdict)
+
+
+def _of_ones(power):
+    return bare_record([factor_of([[1]])] * power, "bp", 0, {"kind": "none"}, [([0], [0], 1)])
+
+
+@pytest.mark.parametrize("gap", ["\n", "\r", " " * 80, "\u2800" * 80, "\x1b[1E", "\ud800"])
+def test_a_name_cannot_pass_for_a_line_of_the_verdict(gap):
+    verdict = Verifier().check(_of_ones(1) | {"instance": f"x{gap}bp = 7: verified{gap}"})
+    assert verdict.title.isprintable() and len(verdict.title) < 70
+
+
+def test_an_asymptotic_interval_is_said_to_be_of_a_factor():
+    record = _of_ones(2) | {"asymptotic": {"lower": "0", "upper": "1"}}
+    lower = {"kind": "cover", "witness": {"kind": "none"}}
+    record["certificate"]["asymptotic"] = {"power": 2, "lower": lower}
+    verdict = Verifier().check(record)
+    assert verdict and "1.000000] for each of 2 equal factors," in verdict.conclusion()
+
+
+def test_a_missed_one_is_named_among_more_factors_than_an_array_has_axes():
+    factors = [factor_of([[1, 1]]), *[factor_of([[1]])] * 70, factor_of([[1], [1]])]
+    record = bare_record(factors, "bc", 0, {"kind": "none"}, [([0, 1], [0], 1), ([1], [1], 1)])
+    assert "the one in row 0, col 1 too little" in Verifier().check(record).faults[0]
