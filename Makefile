@@ -22,6 +22,7 @@ test-lowest: .venv/.installed-dev
 	build/lowest/bin/pytest -q -n 2
 
 tables: .venv/.installed-dev
+	$(BIN)/python -m pip install --quiet --editable ".[benchmarks]"
 	$(BIN)/python -m benchmarks --write $(if $(DATA),--data $(DATA))
 
 $(BIN)/python:

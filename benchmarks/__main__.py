@@ -40,6 +40,7 @@ def machine() -> str:
 
 
 PLAIN: dict[str, Callable[[], str]] = {
+    "machine": machine,
     "commands": fractional.commands,
     "asymmetric": fractional.asymmetric,
     "first-run": fractional.first_run,
@@ -84,7 +85,6 @@ def main() -> None:
             continue
         began = time.monotonic()
         text = PLAIN[name]() if name in PLAIN else WITH_DATA[name](arguments.data.resolve())
-        text += f"\n\n<sub>{machine()}</sub>"
         print(f"{name} ({time.monotonic() - began:.0f} s)\n{text}\n", flush=True)
         if arguments.write:
             start, end = f"<!-- {name} -->\n", f"<!-- /{name} -->"

@@ -65,26 +65,34 @@ def by_nmf(cells: Array, rank: int) -> int:
     return min(errors)
 
 
+def _joined(lines: list[list[object]]) -> list[str]:
+    """One line of cells from the lines of several ranks."""
+    return [" / ".join(map(str, values)) for values in zip(*lines)]
+
+
 def least_error(data: Path) -> str:
     rows = []
     for name, published in PUBLISHED.items():
-        path = data / "bmf" / name
+        path, lines = data / "bmf" / name, []
         for rank, (error, bound) in published.items():
             (record,) = _approximated(path, rank, "--missing", "free").records()
             nmf = by_nmf(np.loadtxt(path), rank)
             seconds = f"{record['seconds']:.1f}"
-            rows.append([name, rank, record["upper"], error, nmf, record["lower"], bound, seconds])
-    heading = ["table", "rank", "error", "published", "NMF", "lower bound", "published", "seconds"]
+            lines.append([record["upper"], error, nmf, record["lower"], bound, seconds])
+        rows.append([name, *_joined(lines)])
+    heading = ["table", "error", "published", "NMF", "lower bound", "published", "seconds"]
     return table(heading, rows)
 
 
 def undercover(data: Path) -> str:
-    rows = [
-        [Path(name).name, rank, error]
-        + _approximated(data / name, rank, "--undercover", "--missing", "free").cells()
-        for name, published in UNDERCOVERS.items()
-        for rank, error in published.items()
-    ]
+    rows = []
+    for name, published in UNDERCOVERS.items():
+        lines = [
+            [rank, error]
+            + _approximated(data / name, rank, "--undercover", "--missing", "free").cells()
+            for rank, error in published.items()
+        ]
+        rows.append([Path(name).name, *_joined(lines)])
     return table(["table", "rank", "published", *COLUMNS], rows)
 
 
