@@ -94,6 +94,7 @@ class Options:
     initial: Initial = Initial.AUTO
     prune_after: int = PRUNE_AFTER
     configure: Callable[[Any], object] | None = None
+    is_rough: bool = False  # the solution is only a start for a larger LP, so a good one will do
     certify: bool = False  # go on until the lower bound has a witness
     method: MethodName = MethodName.AUTO
     # Off, no reduction, combinatorial bound or heuristic runs: the LP and the tree do all the work.

@@ -3,9 +3,11 @@ solution times the last factor's is a good start for the LP."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 from bnp.derivations.interface import Bounds, Derivation, Stage, Subproblem
-from bnp.instance import ones_of
+from bnp.instance import Factors, ones_of
 from bnp.matrix import Lines
 from bnp.methods.interface import Findings, Known
 from bnp.options import Initial, Problem
@@ -13,7 +15,7 @@ from bnp.proof.solution import Upper, kron_lines, without_transposition
 from bnp.proof.witness import by_product
 
 _LONG_LP = 8 * 10**9  # work; an LP that has taken this much may never finish its proof
-_INDUCTIVE_ONES = 10**7  # from here on, solving the smaller product first repays its time
+_INDUCTIVE_ONES = 10**6  # from here on, solving the smaller product first repays its time
 _MOST_INDUCTIVE = 20_000  # initial columns; more slow the first LP down by more than they save
 
 
@@ -47,7 +49,8 @@ class InductiveStart(SmallerProduct):
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         stage = Stage.WHOLE if self._is_wanted() else Stage.AT_HAND
-        unproved = replace(self.options, no_proof=True)
+        is_rough = self.options.initial == Initial.AUTO and len(self.factors) > 2
+        unproved = replace(self.options, no_proof=True, is_rough=is_rough)
         smaller = Subproblem("product", self.factors[:-1], unproved, stage)
         return [smaller, self._last_factor(Problem.BC_F), self._last_factor(self.options.problem)]
 
@@ -55,7 +58,9 @@ class InductiveStart(SmallerProduct):
         smaller, _, last = bounds
         if self.options.problem.integer:
             return super().lift(bounds)
-        return replace(super().lift(bounds), hints=self._products(smaller.upper, last.upper))
+        return replace(
+            super().lift(bounds), hints=_Products(self.factors, smaller.upper, last.upper)
+        )
 
     def _is_at_hand(self) -> bool:
         return self.run.ledger.known(self.run.key("product", self.factors[:-1])) is not None
@@ -67,10 +72,29 @@ class InductiveStart(SmallerProduct):
             return ones_of(self.factors) > _INDUCTIVE_ONES and not self._is_at_hand()
         return self.options.initial == Initial.INDUCTIVE
 
-    def _products(self, smaller: Upper, last: Upper) -> list[Lines]:
-        left = without_transposition(smaller.solution()).bicliques
-        right = without_transposition(last.solution()).bicliques
-        if len(left) * len(right) > _MOST_INDUCTIVE:
+
+class _Products(Sequence[Lines]):
+    """The products of two solutions' bicliques. Only those of the last lift are ever built."""
+
+    def __init__(self, factors: Factors, smaller: Upper, last: Upper) -> None:
+        self._factors, self._smaller, self._last = factors, smaller, last
+
+    def __len__(self) -> int:
+        left, right = self._sides
+        count = len(left) * len(right)
+        return count if count <= _MOST_INDUCTIVE else 0
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._all[place]
+
+    @cached_property
+    def _sides(self) -> list[Sequence[Lines]]:
+        return [without_transposition(u.solution()).bicliques for u in (self._smaller, self._last)]
+
+    @cached_property
+    def _all(self) -> list[Lines]:
+        if not len(self):
             return []
-        pair = self.factors[-2:]  # only the shape of the right one matters
+        left, right = self._sides
+        pair = self._factors[-2:]  # only the shape of the right one matters
         return [kron_lines(pair, [a, b]) for a in left for b in right]
