@@ -21,6 +21,7 @@ from bnp_runtime.jit import random_state
 _POPULATION = 12
 _PATIENCE = 20  # moves per biclique without gain, after which a climb is over
 _STALE_CHILDREN = 100  # without a new best, after which the population starts afresh
+_FRUITLESS_CHILDREN = 4 * _STALE_CHILDREN
 _SLICE = 2 * 10**7  # the most work of one climb before the finished ones are replaced
 _CALL_WORK = 30_000  # of the Python around the kernels
 _THREAD_WORK = 10**6  # a slice of less is over before a thread has started
@@ -43,10 +44,15 @@ class Evolution:
         self._random = np.random.default_rng(seed)
         self._members: list[_Climber] = []
         self._climbers: list[_Climber] = []
-        self._born = self._finished = self._stale = 0
+        self._born = self._finished = self._stale = self._last_gain = 0
         self._best = self._board.sets_of([], self._rank)
         self.error = table.empty_error
         self.known_error = table.empty_error  # the least of any solution that it has been shown
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Several populations in a row have found nothing better."""
+        return self._finished - self._last_gain > _FRUITLESS_CHILDREN
 
     def bicliques(self) -> list[Lines]:
         """The best solution so far."""
@@ -118,7 +124,7 @@ class Evolution:
     def _take_stock(self) -> None:
         for climber in self._climbers:
             if climber.error < self.error:
-                self.error = climber.error
+                self.error, self._last_gain = climber.error, self._finished
                 self.known_error = min(self.known_error, self.error)
                 self._best = climber.sets.copy()
             if climber.failures >= self._patience:

@@ -62,9 +62,11 @@ class LocalSearch(OnTable):
             self._hints = known.hints
             evolution.choose_from(known.hints)
         done = evolution.run(table.in_units(known.lower), work, run.deadline, run.workers.count)
-        if evolution.error >= table.in_units(known.upper):
-            return Findings(work=done)
-        return Findings(upper=table.upper(evolution.error, evolution.bicliques()), work=done)
+        upper = None
+        if evolution.error < table.in_units(known.upper):
+            upper = table.upper(evolution.error, evolution.bicliques())
+        is_over = run.options.time_limit is None and evolution.is_exhausted
+        return Findings(upper=upper, work=done, finished=is_over)
 
 
 class FirstClimb(LocalSearch):
