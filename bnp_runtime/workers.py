@@ -35,6 +35,7 @@ _THREAD_MESSAGE = 0.0005  # seconds that a task must take to repay handing it to
 _LOCAL_MESSAGE = 0.002  # the same for a local worker process
 _REMOTE_MESSAGE = 0.02  # the same for an executor that the caller gave
 _AHEAD = 4  # tasks in flight per worker, so that a slow one does not idle the rest
+_RECENT = 16  # tasks, whose seconds tell how long the next will take
 _POLL = 0.05  # seconds between looks at the deadline
 _ATTEMPTS = 5  # a task that has lost this many workers is probably what kills them
 _KEPT_SHARES = 4  # a cluster's workers serve several runs, and must not keep them all
@@ -240,7 +241,7 @@ class Workers:
         self, function: Callable[..., Any], seconds: list[float], waiting: int
     ) -> Executor | None:
         """Where the next tasks should run; None for this thread."""
-        recent = seconds[-16:]
+        recent = seconds[-_RECENT:]
         typical = sum(recent) / len(recent) if recent else float("inf")
         if self._executor is not None:
             return self._executor if typical > _REMOTE_MESSAGE else None

@@ -27,6 +27,8 @@ TASK_VISITS = 4 * 10**8  # about 50 ms: short to wait for, long beside a message
 _TRIAL_VISITS = 3 * 10**6  # a search that takes longer repays finding the block's group
 _MOST_TASKS = 4096  # enough to feed a large cluster; beyond it, tasks are no longer split
 _MOST_FOUND = 200  # one round of the master can use no more
+_SWEPT = 5000  # small blocks between two looks at the deadline
+_NODES_PER_TASK = 8  # of a saved proof, about as many as a task hands back
 
 
 class _Search(NamedTuple):
@@ -150,7 +152,7 @@ class Proof:
         small = np.flatnonzero(heights <= SMALL_ROWS)
         floor = self._limit / self._unit
         suspects = []
-        for numbers in np.array_split(small, 1 + len(small) // 5000):
+        for numbers in np.array_split(small, 1 + len(small) // _SWEPT):
             self._deadline.check()
             _, bounds, _ = maximise_each(self._blocks, numbers, self._floats, floor)
             suspects += numbers[bounds >= self._threshold].tolist()
@@ -176,7 +178,7 @@ class Proof:
         if name in saved:
             digits = np.frombuffer("".join(saved[name]).encode(), np.int8)
             root = (digits - ord("0")).reshape(-1, sum(matrix.shape))
-        pieces = min(len(root), 1 + len(root) // 8, _MOST_TASKS)
+        pieces = min(len(root), 1 + len(root) // _NODES_PER_TASK, _MOST_TASKS)
         self._tasks.extend((len(self._searches), root[at::pieces].copy()) for at in range(pieces))
         self._searches.append(search)
         self._names.append(name)

@@ -23,6 +23,10 @@ _CLIMBS = 64  # per block and unit of effort
 _KEEP = 10  # columns per block and round
 _TASK_CELLS = 300_000  # small blocks are bundled into tasks of about ten milliseconds
 _TASK_WORK = 10**9  # climbs times cells in one task: a few tenths of a second
+_LEAST_TASK_WORK = _TASK_WORK // 40  # blocks with less share a task
+_BLOCK_CELLS, _CLIMB_CELLS = 20, 4000  # the fixed cost of a block and of a climb, as cells
+_SWEEP_WORK, _SAMPLE_WORK = 40, 400  # per cell and round: of any block, and besides of a large one
+_CLIMBS_PER_START = 4  # fewer leave most starts untried
 
 
 class Priced(NamedTuple):
@@ -82,13 +86,13 @@ class BlockPricer:
         self._small = np.flatnonzero(self._heights <= SMALL_ROWS)
         large = np.flatnonzero(self._heights > SMALL_ROWS)
         self.large: list[int] = large[np.argsort(-self._cells[large], kind="stable")].tolist()
-        bundle = np.cumsum(self._cells[self._small] + 20) // _TASK_CELLS
+        bundle = np.cumsum(self._cells[self._small] + _BLOCK_CELLS) // _TASK_CELLS
         self._bundles = np.split(self._small, np.flatnonzero(np.diff(bundle)) + 1)
         self._calls = 0
         if self.large and not search.is_ready:
             workers.meanwhile(_compile_share)
             climb_all.expect_work()
-        self.work = int(40 * self._cells.sum() + 400 * self._cells[large].sum())  # ns per round
+        self.work = int(_SWEEP_WORK * self._cells.sum() + _SAMPLE_WORK * self._cells[large].sum())
 
     def price(
         self,
@@ -129,20 +133,21 @@ class BlockPricer:
     def _climb_jobs(
         self, starts: Mapping[int, Sequence[Array]], effort: int
     ) -> list[list[tuple[int, Array, int]]]:
+        """Per task: a block, its starts and a number of climbs, for one or several blocks."""
         tasks: list[list[tuple[int, Array, int]]] = []
         work = math.inf
         random = np.random.default_rng([self._seed, self._calls])
         for number in self.large:
             cells = int(self._cells[number])
             known = np.array(starts.get(number, ()), bool).reshape(-1, self._heights[number])
-            climbs = effort * max(_CLIMBS, 4 * len(known))
+            climbs = effort * max(_CLIMBS, _CLIMBS_PER_START * len(known))
             pieces = min(1 + climbs * cells // _TASK_WORK, 1 + climbs // _CLIMBS)
             for _ in range(pieces):
-                if work > _TASK_WORK / 40:
+                if work > _LEAST_TASK_WORK:
                     tasks.append([])
                     work = 0
                 tasks[-1].append((number, random.permutation(known), climbs // pieces))
-                work += climbs // pieces * (cells + 4000)
+                work += climbs // pieces * (cells + _CLIMB_CELLS)
         return tasks
 
 

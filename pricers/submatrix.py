@@ -7,6 +7,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+_EFFORT = 16  # of the local search, whose best submatrix saves the proof most of its rounds
+
 
 @dataclass(frozen=True)
 class Submatrix:
@@ -73,7 +75,7 @@ def max_sum_submatrix(
     with Workers(workers) as pool:
         try:
             pricer = BlockPricer(blocks, False, pool, deadline, seed)
-            found = pricer.price(numbers / abs(numbers).max(), 0.0, 1, {}, 16).choices
+            found = pricer.price(numbers / abs(numbers).max(), 0.0, 1, {}, _EFFORT).choices
             while not optimal:
                 for choice in found:
                     if weigh(choice) > value:

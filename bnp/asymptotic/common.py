@@ -12,9 +12,12 @@ from bnp.verify.basics import Factor, Fault, Report, TooCostly
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
-_MOST_ONES = 200
-_MOST_BLOCKS = 100
-_DIGITS = 10**6
+TINY = 1e-300  # stands for 0 under a logarithm or a fraction bar
+NEGLIGIBLE = 1e-12  # an entry that is left out of an LP
+_MOST_ONES, _MOST_BLOCKS = 200, 100  # on more, no certificate is within the verifier's reach
+_MOST_LISTED = 10_000  # maximal bicliques, of which the blocks are one per orbit
+_DIGITS = 10**6  # the denominator of a witness's numbers
+_ROUNDING_LOSS = 1e-5  # of the logarithm, to those numbers
 
 
 class LimitBound(NamedTuple):
@@ -30,7 +33,7 @@ class NoBound(Exception):
 def small_blocks(matrix: Matrix, group: FactorGroup, deadline: Deadline) -> list[Lines]:
     """A maximal biclique of each orbit."""
     is_small = len(matrix.ones) <= _MOST_ONES
-    listed = maximal_orbits(matrix, group, 100 * _MOST_BLOCKS, deadline) if is_small else None
+    listed = maximal_orbits(matrix, group, _MOST_LISTED, deadline) if is_small else None
     if listed is None or len(listed) > _MOST_BLOCKS:
         raise NoBound("the matrix is too large for it")
     return listed
@@ -52,7 +55,7 @@ def certified(
     factor, reason = Factor(matrix.shape, matrix.ones, ()), "it is no higher"
     for value, witness in trials:
         deadline.check()
-        claim = Fraction(math.floor(math.exp(value - 1e-5) * _DIGITS), _DIGITS)
+        claim = Fraction(math.floor(math.exp(value - _ROUNDING_LOSS) * _DIGITS), _DIGITS)
         if claim <= to_beat:
             break
         try:

@@ -13,7 +13,15 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-from bnp.asymptotic.common import LimitBound, NoBound, certified, rounded, small_blocks
+from bnp.asymptotic.common import (
+    NEGLIGIBLE,
+    TINY,
+    LimitBound,
+    NoBound,
+    certified,
+    rounded,
+    small_blocks,
+)
 from bnp.matrix import Matrix
 from bnp.structure.classes import Classes
 from bnp.structure.symmetry import FactorGroup, Symmetry
@@ -22,11 +30,18 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import kernel, random_below, random_state
 
-_MOST_CLASSES = 60
+_MOST_CLASSES = 60  # on more, the search takes seconds
 _MOST_SHORT_SIDE = 5  # the certificate's pieces grow exponentially with it
 _STEPS = 40  # of the alternation, per start
 _MARGINS = (2e-5, 5e-4, 5e-3, 3e-2)  # added to the costs; a wider one needs fewer pieces
 _TERMS = 400_000  # per attempt at certifying: under a second
+_COARSE, _FINE = (1e-4, 3), (1e-6, 30)  # a tolerance and starts: while searching, and at the end
+_MOST_ROUNDS = 40  # of new columns for one LP; what is still violated then is taken off the bound
+_MOST_ASCENTS, _LEAST_GAIN = 200, 1e-9  # end the climb to one column
+_LEVELS = 100  # of a random start's entries, which are cubed so that some are nearly 0
+_LEAST_MASS = 1e-100  # keeps the logarithm of a distribution finite
+_SPARE_MASS, _MOST_COST = 1e-7, 50  # keep the dual of a class without mass finite
+_LEAST_WEIGHT = 1e-4  # of a line, relative to the greatest: it must survive rounding
 
 
 @kernel
@@ -37,10 +52,10 @@ def _most_violated(costs: Array, starts: int, random: Array) -> tuple[float, Arr
     best = -np.inf
     for _ in range(starts):
         for i in range(height):
-            p[i] = (1 + random_below(random, 100)) ** 3.0
+            p[i] = (1 + random_below(random, _LEVELS)) ** 3.0
         value = -np.inf
-        for _ in range(200):
-            mass, entropy, spread = 0.0, 0.0, 1e-300
+        for _ in range(_MOST_ASCENTS):
+            mass, entropy, spread = 0.0, 0.0, TINY
             for i in range(height):
                 mass += p[i]
             for i in range(height):
@@ -58,18 +73,18 @@ def _most_violated(costs: Array, starts: int, random: Array) -> tuple[float, Arr
                 for i in range(height):
                     for j in range(width):
                         joint[i, j] = p[i] * q[j] / spread
-            if gain < 1e-9:
+            if gain < _LEAST_GAIN:
                 break
             for i in range(height):
                 mean = 0.0
                 for j in range(width):
                     mean += q[j] / spread * costs[i, j]
-                p[i] = math.exp(-mean) + 1e-100
+                p[i] = math.exp(-mean) + _LEAST_MASS
     return best, joint
 
 
 def _entropies(distributions: Array) -> Array:
-    return -(distributions * np.log(np.maximum(distributions, 1e-300))).sum(axis=-1)
+    return -(distributions * np.log(np.maximum(distributions, TINY))).sum(axis=-1)
 
 
 class _Mixture:
@@ -87,16 +102,18 @@ class _Mixture:
         mu /= mu.sum()
         masses = np.bincount(self._types[self._types >= 0], mu)
         for kind, mass in enumerate(masses.tolist()):
-            self._lp.chgSide(kind, mass + 1e-7, mass + 1e-7)
-        for _ in range(40):
+            self._lp.chgSide(kind, mass + _SPARE_MASS, mass + _SPARE_MASS)
+        for _ in range(_MOST_ROUNDS):
             self._lp.solve()
-            costs, worst = np.clip(self._lp.getDual(), 0, 50), 0.0
+            costs, worst = np.clip(self._lp.getDual(), 0, _MOST_COST), 0.0
             for block in self._blocks:
                 violation, joint = _most_violated(costs[block], starts, self._random)
                 worst = max(worst, violation)
                 if violation > tolerance:
                     column = np.bincount(block.ravel(), joint.ravel())
-                    entries = [(kind, a) for kind, a in enumerate(column.tolist()) if a > 1e-12]
+                    entries = [
+                        (kind, a) for kind, a in enumerate(column.tolist()) if a > NEGLIGIBLE
+                    ]
                     self._lp.addCol(entries, obj=float(_entropies(joint.ravel())))
             if worst <= tolerance:
                 break
@@ -107,7 +124,7 @@ def _best_weights(is_one: Array, costs: Array, other: Array) -> Array:
     reach = is_one @ other
     shares = is_one * other / reach[:, None]
     weights = np.exp(_entropies(shares) - (shares * costs).sum(axis=1)) / reach
-    return np.maximum(weights / weights.max(), 1e-4)
+    return np.maximum(weights / weights.max(), _LEAST_WEIGHT)
 
 
 def entropy_bound(
@@ -127,13 +144,13 @@ def entropy_bound(
         u, v = (1.0 / is_one.sum(axis=axis) ** exponent for axis in (1, 0))
         for _ in range(_STEPS):
             deadline.check()
-            value, costs = mixture.costs(u, v, 1e-4, 3)
+            value, costs = mixture.costs(u, v, *_COARSE)
             best = max(best, (value, u, v), key=lambda found: found[0])
             cells = costs[np.maximum(types, 0)]
             u = np.sqrt(u / u.max() * _best_weights(is_one, cells, v))
             v = np.sqrt(v / v.max() * _best_weights(is_one.T, cells.T, u))
     _, u, v = best
-    value, costs = mixture.costs(u, v, 1e-6, 30)
+    value, costs = mixture.costs(u, v, *_FINE)
 
     def witness(margin: float) -> dict[str, Any]:
         return {

@@ -22,6 +22,9 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline, Stopped
 
 _STEEP_ROWS = 200  # from here exact steepest edge repays its set-up: a seventh of the pivots
+_ROUND_WORK, _COLUMN_WORK = 10**6, 10  # the fixed cost of a round, and a column's in each pivot
+_DENSE_ROWS = 1000  # the factor of a larger basis is no longer dense
+_GRACE = 0.3  # seconds by which SCIP's own time limit is later than the deadline
 _PARAMETERS = {
     "misc/catchctrlc": False,
     "misc/usesymmetry": 0,
@@ -108,7 +111,8 @@ class Master:
         pivots = self.model.getNLPIterations() - self._pivots
         self._pivots += pivots
         rows = len(self._rows)
-        return 10**6 + pivots * (10 * len(self.columns) + rows * min(rows, 1000) // 4)
+        factor_work = rows * min(rows, _DENSE_ROWS) // 4
+        return _ROUND_WORK + pivots * (_COLUMN_WORK * len(self.columns) + factor_work)
 
     def support(self) -> list[tuple[Column, float]]:
         values = (variable.getLPSol() for variable in self.variables)
@@ -139,7 +143,7 @@ class Master:
         self.deadline = deadline
         deadline.check()
         # A little later than ours, and only there to end an LP that is under way.
-        self.model.setParam("limits/time", min(deadline.remaining() + 0.3, 1e20))
+        self.model.setParam("limits/time", min(deadline.remaining() + _GRACE, 1e20))
         if configure is not None:
             configure(self.model)
         try:

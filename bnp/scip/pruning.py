@@ -20,7 +20,7 @@ from bnp.scip.master import Master
 from bnp_runtime.arrays import joined, offsets
 
 _SLACK = 1e-7  # well above the LP's tolerance, so that a basic column never counts as slack
-_STALE_SHARE = 0.5
+_STALE_SHARE = 0.5  # with fewer stale columns, the cold start costs more than it saves
 _PROGRESS = 1e-9  # the relative fall of the objective that permits another pruning
 
 

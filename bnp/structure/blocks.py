@@ -20,12 +20,13 @@ from bnp.structure.maximal import maximal_orbits, row_neighbourhoods
 from bnp.structure.plain_blocks import PlainBlocks
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
+from bnp_runtime.memory import room_for
 from pricers.blocks import Block, Choice, pack
 
 MOST_BLOCKS = 200_000  # beyond this, searching the matrix itself is faster than sweeping a list
 MOST_PLAIN_BLOCKS = 4 * 10**6  # the same where they are built by a kernel
 _MOST_MULTISETS = 10**6  # the blocks of a product
-_MOST_CELLS = 2 * 10**8  # of all blocks together: 800 MB
+_MOST_CELLS = room_for(8)  # of all blocks together; each is held twice while they are packed
 
 
 class _Side(NamedTuple):
@@ -118,6 +119,8 @@ class BlockSet:
         """The rows of a block that a biclique meets, if it lies inside the block."""
         rows, cols, flipped = self._sides[number]
         first, second = reversed(lines) if flipped else lines
+        if first[-1] not in rows.members or second[-1] not in cols.members:
+            return None  # most blocks fail this, which is far quicker than the whole test
         met = np.isin(rows.members, first)
         if met.sum() < len(first) or not np.isin(second, cols.members).all():
             return None

@@ -17,11 +17,12 @@ from bnp.matrix import Lines, Matrix
 from bnp.structure.components import components, orbits
 from bnp.structure.symmetry import FactorGroup, Symmetry
 from bnp_runtime.arrays import Array
+from bnp_runtime.memory import room_for
 from pricers.blocks import FORBIDDEN, FREE
 
 MOST_CLASSES = 200_000  # the LP solver is hopeless well before this many rows
 _FEW_CELLS = 5000  # below this, sharing work between lines costs more than it saves
-_MOST_CELLS = 5 * 10**7  # of a factor, whose types are held as a dense matrix
+_MOST_CELLS = room_for(32)  # of a factor, whose types are held as a dense matrix, in copies
 
 
 class Step(NamedTuple):

@@ -7,9 +7,8 @@ from bnp.matrix import Lines
 from bnp.structure.listing import Listed
 from bnp_runtime.arrays import Array, offsets
 from bnp_runtime.jit import kernel
+from bnp_runtime.memory import fits
 from pricers.blocks import Blocks, Choice
-
-MOST_CELLS = 4 * 10**8  # of all blocks together: 1.6 GB
 
 
 @kernel
@@ -31,7 +30,7 @@ class PlainBlocks:
     def __init__(self, listed: Listed, classes: Array) -> None:
         self._listed = listed
         heights, widths = np.diff(listed.row_start), np.diff(listed.col_start)
-        if heights @ widths > MOST_CELLS:
+        if not fits(np.dtype(np.int32).itemsize * int(heights @ widths)):
             raise TooLarge
         cells = np.empty(heights @ widths, np.int32)
         _fill(listed, classes, cells)

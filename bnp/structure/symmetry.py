@@ -12,7 +12,9 @@ from bnp.structure.components import orbits
 from bnp_runtime.arrays import Array
 from pricers.automorphisms import graph_of
 
-_FEW_GENERATORS, _RANDOM_ELEMENTS = 12, 4
+_FEW_GENERATORS = 12  # with more, the group's order is slow to count
+_RANDOM_ELEMENTS = 4  # nearly always generate the group
+_MIXING_STEPS = 30  # per generator, after which products of generators look random
 _MOST_IMAGES = 10**6  # generators times ones; every user of the group pays for that product
 
 
@@ -137,7 +139,7 @@ def automorphisms(matrix: Matrix) -> tuple[FactorGroup, int]:
 def _random_elements(generators: Array) -> Array:
     """By product replacement. A few mostly generate the group, where bliss gives one per line."""
     random, pool = np.random.default_rng(0), generators.copy()
-    for first, second in random.integers(len(pool), size=(30 * len(pool), 2)).tolist():
+    for first, second in random.integers(len(pool), size=(_MIXING_STEPS * len(pool), 2)).tolist():
         pool[first] = pool[first][pool[second]] if first != second else pool[first]
     return pool[:_RANDOM_ELEMENTS]
 

@@ -30,6 +30,7 @@ _CLOSE_ERROR = 1e-6  # a point that breaks down with less is still worth a cross
 _TIGHTENING = 100  # of the tolerance, after a round of pricing that finds nothing
 _FLOPS_PER_WORK, _ENTRY_WORK = 100, 60  # of an iteration: in rows cubed, and per entry
 _MOST_ROUNDS = 60  # twice what it takes where it works
+_NEGLIGIBLE = 0.01  # of the error, in a weight that an exact solution leaves out
 _REPAIR_SHARE = 0.05  # of the time goes into exact solutions, which are all that a stop can keep
 
 
@@ -155,7 +156,7 @@ class Central:
         return Point(x + gap * gap * (costs @ x) / len(x) / slacks, y, slacks, gap)
 
     def _offer(self, point: Point) -> None:
-        start, least = time.monotonic(), point.error * point.x.mean() / 100
+        start, least = time.monotonic(), _NEGLIGIBLE * point.error * point.x.mean()
         self._generation.support = [(c, x) for c, x in zip(self._columns, point.x) if x > least]
         self._generation.offer_repaired()
         self._repair_at = start + (time.monotonic() - start) / _REPAIR_SHARE

@@ -28,6 +28,8 @@ from pricers.rounds import TOLERANCE, BlockPricer
 # Of the local search, while a round finds nothing. Exact pricing, if it follows, replaces the last.
 _EFFORTS = (1, 4, 16, 64, 192)
 _WORTH_REPEATING = 1e-6  # a relative gain; a smaller one does not show in six digits
+_LEVEL, _ROUGH_ROUNDS = 1e-3, 10  # a start is good enough when so many rounds gain less
+_FALLEN = 0.01  # but not before this gain, since the first rounds often gain nothing
 _MOST_EFFORT_CELLS = 2 * 10**8  # keeps a round that finds nothing to about half a minute
 _REPAIR_EVERY = 0.3  # seconds between exact solutions, which is all that a stopped run can lose
 _SMOOTHING = 0.8  # the weight of the past; 0.5 and 0.9 both need more rounds
@@ -60,11 +62,12 @@ class Generation:
         self._basis: tuple[list[Column], list[int]] | None = None
         self._repaired_at = time.monotonic()
         self._mean: Array | None = None
-        self._last_effort_at = math.inf  # the objective when the greatest effort was last made
+        self._made_at: dict[int, float] = {}  # per effort, the objective when it was last made
+        self._objectives: list[float] = []  # of each round
 
     def _choose_efforts(self) -> Sequence[int]:
-        if not self._pricer.large:
-            return _EFFORTS[:1]  # every block is solved exactly
+        if not self._pricer.large or self._run.options.is_rough:
+            return _EFFORTS[:1]
         efforts = _EFFORTS if self._run.options.no_proof else _EFFORTS[:-1]
         most = max(_EFFORTS[1], _MOST_EFFORT_CELLS // len(self.blocks.blocks.cells))
         return [effort for effort in efforts if effort <= most]
@@ -135,7 +138,8 @@ class Generation:
             self.offer_repaired()
         self._best.estimate = master.model.getLPObjVal()
         self._run.spend(master.recent_work() + self._pricer.work)
-        columns = self._search(master.duals, 1.0)
+        self._objectives.append(self._best.estimate)
+        columns = [] if self._is_good_enough() else self._search(master.duals, 1.0)
         if not columns:
             self._basis = master.basis()
         return Answer(columns)
@@ -162,8 +166,8 @@ class Generation:
         self, duals: Array, floor: float, most: int, starts: Starts, efforts: Sequence[int]
     ) -> list[Column]:
         for effort in efforts:
-            if effort == _EFFORTS[-1] and floor and not self._last_effort_is_due():
-                break
+            if floor and not self._is_due(effort):
+                continue
             priced = self._pricer.price(duals, floor, most, starts, effort)
             if floor:
                 self._offer_scaled(duals, priced.bound)
@@ -171,13 +175,22 @@ class Generation:
                 return columns
         return []
 
-    def _last_effort_is_due(self) -> bool:
-        """It takes as long as a hundred rounds, so it is repeated only if it has gained much."""
+    def _is_due(self, effort: int) -> bool:
+        """Without a proof to come, a great effort is repeated only after a gain that shows."""
+        if effort <= _EFFORTS[1] or not self._run.options.no_proof:
+            return True
         objective = self._best.estimate
-        if objective > self._last_effort_at * (1 - _WORTH_REPEATING):
+        if objective > self._made_at.get(effort, math.inf) * (1 - _WORTH_REPEATING):
             return False
-        self._last_effort_at = objective
+        self._made_at[effort] = objective
         return True
+
+    def _is_good_enough(self) -> bool:
+        """Whether only a start is wanted, and the objective has fallen and levelled off again."""
+        if not self._run.options.is_rough or len(self._objectives) <= _ROUGH_ROUNDS:
+            return False
+        first, earlier, now = (self._objectives[n] for n in (0, -1 - _ROUGH_ROUNDS, -1))
+        return earlier < first * (1 - _FALLEN) and now > earlier * (1 - _LEVEL)
 
     def _search_smoothed(self, duals: Array, most: int, starts: Starts) -> list[Column]:
         """The LP's duals jump about; a running mean of them finds columns of more lasting use."""
