@@ -16,13 +16,19 @@ import weakref
 
 from bnp_runtime.deadline import Deadline
 
+_POLL = 0.02  # seconds
 _PATIENCE = 120  # seconds; no compilation takes so long, and a fork must not wait for ever
 
-_deadlines: weakref.WeakKeyDictionary[threading.Thread, Deadline] = weakref.WeakKeyDictionary()
+_deadlines: weakref.WeakKeyDictionary[threading.Thread, Deadline | None] = (
+    weakref.WeakKeyDictionary()
+)
 
 
-def works_for(deadline: Deadline) -> None:
-    """Call this first in a thread that may outlive the solve with this deadline."""
+def works_for(deadline: Deadline | None) -> None:
+    """Call this first in a thread that may outlive the solve with this deadline.
+
+    A thread that goes on to wait for other work then calls it with None.
+    """
     _deadlines[threading.current_thread()] = deadline
 
 
@@ -35,11 +41,11 @@ def _left_behind() -> threading.Thread | None:
 
 
 def _wait_for_stopped_solves() -> None:
-    if threading.current_thread() in _deadlines:
+    if _deadlines.get(threading.current_thread()) is not None:
         return  # the others may be waiting for this one
     end = time.monotonic() + _PATIENCE
     while (thread := _left_behind()) is not None and time.monotonic() < end:
-        thread.join(end - time.monotonic())
+        thread.join(_POLL)
 
 
 if hasattr(os, "register_at_fork"):

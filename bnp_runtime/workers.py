@@ -78,7 +78,10 @@ def _timed(function: Callable[..., Any], shared: Shared, arguments: Any) -> tupl
 
 def _timed_on_thread(deadline: Deadline, *task: Any) -> tuple[Any, float]:
     works_for(deadline)
-    return _timed(*task)
+    try:
+        return _timed(*task)
+    finally:
+        works_for(None)
 
 
 class Workers:
@@ -248,7 +251,7 @@ class Workers:
         if waiting < 2 or self.count < 2:
             return None
         if function in _gil_free:
-            return self._threads if seconds and typical > _THREAD_MESSAGE else None
+            return self._threads if typical > _THREAD_MESSAGE else None
         if typical < _LOCAL_MESSAGE:
             return None
         if self._seconds_here > _START_AFTER:

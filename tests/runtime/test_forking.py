@@ -1,3 +1,8 @@
+import threading
+
+from bnp_runtime import forking
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.workers import Shared, Workers, releases_gil
 from tests.runtime.processes import python
 
 # The import stands for any step that cannot look at the deadline, and holds a lock meanwhile.
@@ -22,3 +27,12 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
 def test_a_pool_forked_after_a_stopped_solve_works(tmp_path):
     (tmp_path / "slow_module.py").write_text(SLOW_MODULE)
     assert python(FORK, cwd=tmp_path) == "['5/2']\n"
+
+
+def test_an_idle_thread_of_the_workers_holds_no_fork_up():
+    deadline, tasks = Deadline(), [(1,), (2,)]
+    with Workers(2) as workers:
+        workers.map(releases_gil(lambda shared, number: number), Shared(None), tasks, deadline)
+        deadline.interrupt()
+        assert deadline not in forking._deadlines.values()
+        assert any(thread.name.startswith("bnp-task") for thread in threading.enumerate())

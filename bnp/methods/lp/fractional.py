@@ -24,6 +24,7 @@ from bnp.proof.witness import by_dual
 from bnp.state.incumbent import Incumbent
 from bnp.state.run import Run
 from bnp.structure.classes import Classes
+from bnp_runtime.simd import LANES
 from pricers.exact import TASK_VISITS, Proof
 
 _FEW_UNKNOWNS = 220  # flint solves a sparse system of this size before SciPy is imported
@@ -32,6 +33,9 @@ _QUICK_UNKNOWNS = 500  # flint solves a sparse system of this size within a seco
 _VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
 _CENTRAL_ROWS = range(220, 8000)  # below, the simplex is as quick; above, a factor takes 500 MB
 _TURN = 256  # tasks; a proof that needs many turns may never end, and gives way to the ladder
+_FIRST_TURN = 4 * _TURN  # most proofs that end at all end within it
+_TASK_WORK = TASK_VISITS // LANES
+_OPENING_WORK = 10 * _TASK_WORK  # ends the step, so that the solution is known during a long proof
 
 
 def solve_lp(factors: Factors, run: Run, best: Incumbent, known: Sequence[Lines] = ()) -> None:
@@ -133,10 +137,12 @@ class _Lp:
         proof = Proof(blocks, *dual, run.deadline, saved)
         self._proving = dual, proof
         run.ledger.keep(self._key, self._state)
-        proof.advance(run.workers, 4 * _TURN)
+        if not proof.decided:
+            run.spend(_OPENING_WORK)
+        proof.advance(run.workers, _FIRST_TURN)
         ladder, heavier = Ladder(self._classes, blocks, dual, run, self._best), proof.heavier
         while not proof.decided and not (heavier := ladder.climb(_TURN)):
-            run.spend(2 * _TURN * TASK_VISITS // 8)
+            run.spend(2 * _TURN * _TASK_WORK)
             proof.advance(run.workers, _TURN)
             heavier = proof.heavier
         if proof.holds:

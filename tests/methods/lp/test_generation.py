@@ -31,6 +31,7 @@ def test_a_start_is_solved_roughly_and_the_product_itself_in_full(efforts, monke
     assert efforts[50, generation._EFFORTS[-1]] == 1
 
 
+@pytest.mark.slow
 def test_a_rough_solve_outlasts_its_first_rounds_without_gain(monkeypatch):
     values, offer = [], generation.Generation.offer
 
