@@ -62,44 +62,30 @@ class TreeSearch:
             PieceBranching(master, self._branch)
             Decisions(master, self._apply_decisions)
             master.model.setParams({"nodeselection/dfs/stdpriority": 10**6})
-            master.model.setObjlimit(float(self._best.upper.value) - 0.5)
-            self._cutoff = float(self._best.upper.value)
+            self._cutoff = float(self._best.upper.value)  # as a node's bound, it makes SCIP drop it
+            master.model.setObjlimit(self._cutoff - 0.5)
             master.solve(self._run.deadline, self._run.options.configure)
             self._take_scips_solution()
         return self._tree.proof()
 
     def _price(self, master: Master) -> Answer:
-        run, node = self._run, self._tree.current()
-        run.activity.stage = f"branching, {master.model.getNNodes()} nodes"
-        run.activity.rounds += 1
-        run.activity.columns = len(master.columns)
-        self._take_scips_solution()
-        pricing = _ROUND_WORK + _PIECE_WORK * len(self._owners) + 3 * len(self._listed.demands)
-        run.spend(2 * master.recent_work() + pricing)
+        """Closes the node, or gives columns, or lets SCIP go on to branch."""
+        self._report(master)
         if self._best.upper.value <= self._count:
             return Answer()
+        node = self._tree.current()
         if node is None:
             return Answer((), self._cutoff)
 
-        unit = _LARGEST_VALUE / max(np.abs(master.duals).max(), 1)
-        values = np.zeros(len(self._row_of), np.int64)
-        values[self._binding] = np.round(master.duals * unit)
         taken = np.array(node.taken, np.int64)
-        earned = np.zeros(len(self._listed.piece_start) - 1, np.int64)  # by each one's taken pieces
-        places, owners = spans(self._listed.demand_start, taken)
-        np.add.at(earned, self._owners[taken][owners], values[self._listed.demands[places]])
-        values[self._listed.demands[places]] = 0
-
+        unit = _LARGEST_VALUE / max(np.abs(master.duals).max(), 1)
+        values, earned = self._split_values(np.round(master.duals * unit), taken)
         weighed = weigh(self._listed, node.is_alive, values)
         reach = Reach(weighed, np.unique(self._owners[taken]).tolist(), self._count)
         step, total = np.r_[WEIGH, values].astype(np.int32), int(values.sum())
         if reach.falls_short_of(total):
             self._tree.close(step)
             return Answer((), self._cutoff)
-        if master.is_feasible and master.model.getLPObjVal() < self._count + _WHOLE:
-            self._offer(np.flatnonzero(self._piece_values() > 0.5 + _WHOLE))
-            if self._best.upper.value <= self._count:
-                return Answer()
         cost = 1.0 if master.is_feasible else 0.0
         if columns := self._gainful(weighed, (weighed.candidates + earned) / unit - cost, taken):
             return Answer(columns)
@@ -108,6 +94,29 @@ class TreeSearch:
             node.is_alive &= ~is_too_light
             node.steps.append(step)
         return Answer((), 0.0)
+
+    def _report(self, master: Master) -> None:
+        """Passes on the round's solutions and its work, and may be paused there."""
+        run = self._run
+        run.activity.stage = f"branching, {master.model.getNNodes()} nodes"
+        run.activity.rounds += 1
+        run.activity.columns = len(master.columns)
+        self._take_scips_solution()
+        if master.is_feasible and master.model.getLPObjVal() < self._count + _WHOLE:
+            self._offer(np.flatnonzero(self._piece_values() > 0.5 + _WHOLE))
+        pricing = _ROUND_WORK + _PIECE_WORK * len(self._owners) + 3 * len(self._listed.demands)
+        run.spend(2 * master.recent_work() + pricing)
+
+    def _split_values(self, duals: Array, taken: Array) -> tuple[Array, Array]:
+        """The values of the unmet demands, and for each candidate those of its taken pieces."""
+        values = np.zeros(len(self._row_of), np.int64)
+        values[self._binding] = duals
+        places, pieces = spans(self._listed.demand_start, taken)
+        met = self._listed.demands[places]
+        earned = np.zeros(len(self._listed.piece_start) - 1, np.int64)
+        np.add.at(earned, self._owners[taken][pieces], values[met])
+        values[met] = 0
+        return values, earned
 
     def _gainful(self, weighed: Weighed, gains: Array, taken: Array) -> list[Column]:
         """The best column of each of the candidates that gain most, unless the master has it."""
