@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from bnp.approximation.heavy import heavier_cols, heavy_cols
 from bnp.asymptotic.entropy import entropy_bound
 from bnp.families import family
 from bnp.instance import Instance
@@ -82,6 +83,9 @@ def _errors() -> None:
     for goal in (ErrorGoal(3), ErrorGoal(3, undercover=True)):
         outcome = approximate_instance(instance, Options(goal=goal), Context(Workers()))
         Verifier().check(outcome.file_record())
+    values = np.eye(3, dtype=np.int64)  # only a matrix too large to list gets these two
+    heavy_cols(values, 1, jit.random_state(0))
+    list(heavier_cols(values, 0))
 
 
 JOBS: dict[str, Callable[[], None]] = {

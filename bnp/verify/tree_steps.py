@@ -111,7 +111,7 @@ def _reach(state: _State, living: Array, left: int) -> tuple[int, int]:
             top[at] = weight
             state.numbers[_WORK] -= left - at
     state.numbers[_WORK] -= 100 + 2 * left
-    return reach + top[:left].sum(), top[left - 1] if left else 0
+    return reach + int(top[:left].sum()), int(top[left - 1]) if left else 0
 
 
 @helper

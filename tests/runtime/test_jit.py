@@ -129,5 +129,5 @@ print(len(kernels) > 20, [kernel.name for kernel in kernels if not kernel.is_cac
 
 
 def test_compile_leaves_no_kernel_out(cli):
-    assert "4 of 4" in cli("compile").stderr
+    assert "5 of 5" in cli("compile").stderr
     assert python(UNCOMPILED) == "True []\n"
