@@ -19,7 +19,9 @@ def least_error(cells, rank, undercover=False, zero_cost=Fraction(1)):
     unit = zero_cost.denominator
     cost = cells.size * unit + 1 if undercover else zero_cost.numerator
     is_covered = np.arange(2**width)[:, None] >> np.arange(width) & 1
-    errors = (1 - is_covered) @ ones.T * unit + is_covered @ zeros.T * cost  # [cols covered, row]
+    exact = int if max(unit, cost) < 2**40 else object  # the fuzzer tries costs of many digits
+    missed, extra = ((1 - is_covered) @ ones.T).astype(exact), (is_covered @ zeros.T).astype(exact)
+    errors = missed * unit + extra * cost  # [cols covered, row]
     choices = np.array(list(itertools.combinations(range(2**width), rank)), int)
     unions = [np.zeros(len(choices), int)]
     for cols in choices.T:
