@@ -22,6 +22,7 @@ from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
 from bnp_runtime.memory import room_for
 
 _COVER_WORK = 2 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
+_MANY_EDGES = 10**5  # a pass over more misses the cache so often that it takes a second
 _USUAL_VISITS = 20  # of each word in the neighbourhood of a row, in all passes together
 _MOST_WORDS = room_for(32)  # of the neighbourhood of a row; one that needs more is left alone
 _ROW_WORK, _CELL_WORK = 200, 4  # of gathering a neighbourhood
@@ -168,6 +169,8 @@ def _reaches(pattern: Pattern) -> Array:
 
 def is_slow_to_reduce(matrix: Matrix) -> bool:
     """Whether `reduce_cover` could use up its work."""
+    if matrix.is_graph and len(matrix.demands) > _MANY_EDGES:
+        return True
     words = -(-np.diff(matrix.pattern.row_start) // 64)
     return bool(_USUAL_VISITS * (_reaches(matrix.pattern) @ words) > _COVER_WORK)
 
