@@ -2,9 +2,8 @@
 
 Reflected Halpern PDHG with diagonal steps runs on a working set, into which the heaviest bicliques
 are swapped now and then. Its dual y need not be feasible: divided, one by one, by the weight of the
-heaviest biclique through that one, it is. Rounded down to integers, it is checked exactly. The
-bicliques that the primal iterate uses are passed on as hints. Of a graph it solves the
-adjacency matrix, whose LP has twice the value.
+heaviest biclique through that one, it is. Rounded down to integers, it is checked exactly. Of a
+graph it solves the adjacency matrix, whose LP has twice the value.
 """
 
 import math
@@ -32,7 +31,6 @@ _ITERATIONS = 150  # between two swaps
 _MOST_ROUNDS = 150  # the bound has long stopped rising by then
 _NEARLY_TIGHT = 0.95  # an unused biclique of this weight stays in the working set
 _LEVEL = 0.97  # of the primal value; a dual that comes so near shows what the LP can give
-_HINTS = 30  # per biclique of the best solution
 _REFRESH = 1024  # bicliques between two updates of the weight below which none matters
 _NOISE, _MARGIN = 1e-7, 1e-4  # in a weight of the iterate, and in its sum before rounding up
 _UNIT = 2.0**30  # sums of multiples of 1 / _UNIT are exact in a double
@@ -114,7 +112,7 @@ class FirstOrder(Method):
 
     def __init__(self, matrix: Matrix, run: Run) -> None:
         super().__init__(matrix, run)
-        self._listed: Listed | None = None
+        self._has_listed = False
         self._too_few = 0  # a listing was given up at this many
         self._rounds = 0
         self._scale = 2 if matrix.is_graph else 1  # the LP's value over the bound that it gives
@@ -123,12 +121,12 @@ class FirstOrder(Method):
         return fits(_CELL_BYTES * self.matrix.size)
 
     def price(self) -> int:
-        if self._listed is not None:
+        if self._has_listed:
             return 0
         return _START_WORK + _ONE_WORK * len(self.matrix.ones) + _LISTING_WORK * self._too_few // 2
 
     def step(self, work: int, known: Known) -> Findings:
-        if self._listed is None:
+        if not self._has_listed:
             return self._list(work)
         spent, bound, is_done = 0, None, False
         while spent < work and not is_done and not self.run.deadline.expired():
@@ -139,9 +137,7 @@ class FirstOrder(Method):
                 bound = self._certified().rounded_up()
             is_level = self._cannot_pass(max(proved, math.ceil(known.lower)))
             is_done = is_level or proved >= known.upper or self._rounds == _MOST_ROUNDS
-        used = self._working[np.argsort(-self._x, kind="stable")][: _HINTS * int(known.upper)]
-        hints = list(map(self._listed.lines, used)) if is_done else []
-        return Findings(bound=bound, hints=hints, work=spent, finished=is_done)
+        return Findings(bound=bound, work=spent, finished=is_done)
 
     def _cannot_pass(self, bound: int) -> bool:
         """The primal value is nearly an upper bound on the LP once few bicliques are too heavy."""
@@ -160,7 +156,7 @@ class FirstOrder(Method):
         _ones_of(listed, number, sizes, np.empty(0, np.int32))
         if not fits(_ENTRY_BYTES * int(sizes.sum())):
             return Findings(finished=True)
-        self._listed = listed
+        self._has_listed = True
         self._columns = _Columns(np.empty(sizes.sum(), np.int32), offsets(sizes))
         _ones_of(listed, number, sizes, self._columns.ones)
         self._working, self._x = np.zeros(0, np.int64), np.zeros(0)

@@ -44,7 +44,6 @@ from bnp.methods.rank import QuickRank, Rank
 from bnp.methods.rank_search import ByInertia, ByRank
 from bnp.methods.row_sets import ByRowSets
 from bnp.methods.sat.cubes import Sat
-from bnp.methods.set_cover import SetCover
 from bnp.methods.stars import Stars
 from bnp.options import MethodName, Options, Problem
 from bnp.proof.trivial import trivial_bound, trivial_solution
@@ -83,7 +82,7 @@ PARTS = {
     Problem.BC: Portfolio((Bipartite, Stars, Packing, Clique), {
         "walk":    Lane(2,   (CoverWalk,)),
         "fooling": Lane(0.5, (FoolingSets,)),
-        "large":   Lane(1,   (FirstOrder, SetCover)),
+        "large":   Lane(1,   (FirstOrder,)),
         "list":    Lane(1,   (Sperner, ByList)),
         "sat":     Lane(6,   (Sat,)),
         "model":   Lane(0.5, (FractionalBound, BranchAndPrice)),
