@@ -8,8 +8,10 @@ from bnp.structure.demand_sets import demand_sets
 
 _MOST_DEMANDS = 1024  # on more, a dozen subgradient steps get nowhere
 _MOST_WORDS = 10**6  # of the list as sets, so that it stays in the processor's cache
-# Where a cover's bicliques meet so few demands on average, this search beats SAT about so much.
-_SMALL_BICLIQUES, _SPARSE_PROMISE = 15, 10
+_SMALL_BICLIQUES = (
+    15  # demands on average: on such covers this search beats SAT, on others it loses
+)
+_SPARSE_PROMISE, _DENSE_PROMISE = 10, 0.3
 
 
 class ByList(Method):
@@ -26,8 +28,10 @@ class ByList(Method):
         return max(10**7 + 500 * len(self.matrix.demands) ** 2, 4 * self._too_few * LISTING_WORK)
 
     def promise(self, known: Known) -> float:
+        if not self.run.problem.cover:
+            return 1
         is_sparse = len(self.matrix.demands) <= _SMALL_BICLIQUES * known.upper
-        return _SPARSE_PROMISE if is_sparse and self.run.problem.cover else 1
+        return _SPARSE_PROMISE if is_sparse else _DENSE_PROMISE
 
     def step(self, work: int, known: Known) -> Findings:
         matrix, run = self.matrix, self.run
