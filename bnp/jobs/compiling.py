@@ -7,7 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from bnp.approximation.evolution import Evolution
 from bnp.approximation.heavy import heavier_cols, heavy_cols
+from bnp.approximation.table import Table
 from bnp.asymptotic.entropy import entropy_bound
 from bnp.families import family
 from bnp.instance import Instance
@@ -83,6 +85,10 @@ def _errors() -> None:
     for goal in (ErrorGoal(3), ErrorGoal(3, undercover=True)):
         outcome = approximate_instance(instance, Options(goal=goal), Context(Workers()))
         Verifier().check(outcome.file_record())
+    # So small a solve may end before its local search has crossed two solutions.
+    evolution = Evolution(Table.of(instance.factors[0], ErrorGoal(3)), 0)
+    evolution.choose_from(stars(instance.factors[0]).bicliques)
+    evolution.run(0, _STEP_WORK, Deadline())
     values = np.eye(3, dtype=np.int64)  # only a matrix too large to list gets these two
     heavy_cols(values, 1, jit.random_state(0))
     list(heavier_cols(values, 0))

@@ -82,7 +82,7 @@ PARTS = {
     Problem.BC: Portfolio((Bipartite, Stars, Packing, Clique), {
         "walk":    Lane(2,   (CoverWalk,)),
         "fooling": Lane(0.5, (FoolingSets,)),
-        "large":   Lane(1,   (FirstOrder,)),
+        "large":   Lane(1.5, (FirstOrder,)),
         "list":    Lane(1,   (Sperner, ByList)),
         "sat":     Lane(6,   (Sat,)),
         "model":   Lane(0.5, (FractionalBound, BranchAndPrice)),

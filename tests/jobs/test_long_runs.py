@@ -107,6 +107,7 @@ def test_no_worker_outlives_a_killed_parent(tmp_path):
     assert wait_for(lambda: all(map(has_ended, workers)))
 
 
+@pytest.mark.slow
 def test_a_killed_worker_loses_nothing(tmp_path):
     with started(tmp_path, "solve", "paley:17", *BY_SAT) as process:
         busy_workers(process)[0].kill()
@@ -128,6 +129,7 @@ def test_the_task_of_a_killed_worker_runs_again(tmp_path):
     assert (tmp_path / "died").exists()
 
 
+@pytest.mark.slow
 def test_a_run_killed_in_its_proof_resumes(tmp_path, cli):
     path = tmp_path / "saved"
 
@@ -209,6 +211,7 @@ def test_any_executor_will_do_and_a_dead_one_is_survived():
     assert bnp.solve("domino", power=4, executor=executor) == expected
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_results_also_when_a_worker_is_killed(tmp_path, cli):
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
     with (

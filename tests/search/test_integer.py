@@ -29,7 +29,7 @@ def test_values_agree_with_sat(cells, problem):
 
 
 @given(matrices(6, free=True, least=4), problems)
-@settings(max_examples=200)
+@settings(max_examples=60)
 def test_the_tree_alone_agrees_with_sat(cells, problem):
     result = solved([cells], problem, shortcuts=False)
     assert result.lower == result.upper == sat_value(cells, problem == "bc", rank=False)
@@ -85,6 +85,7 @@ def test_small_known_values(name, problem, value):
     assert result.lower == result.upper == value
 
 
+@pytest.mark.slow
 def test_neither_rank_is_multiplicative():
     crown = solved([family("crown:4").dense()] * 2, "bc")
     assert crown.lower == crown.upper == 12

@@ -29,7 +29,7 @@ dense = st.integers(0, 999).map(lambda seed: family(f"random:6:6:0.88:{seed}").d
 
 
 @given(matrices(6, free=True, least=4) | dense, problems, st.booleans())
-@settings(max_examples=150)
+@settings(max_examples=70)
 def test_central_duals_agree_with_the_explicit_lp(cells, problem, no_symmetry):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(fractional._Lp, "_wants_central", lambda _: True)

@@ -33,6 +33,7 @@ from bnp.verify.records import Verifier
 from bnp_runtime import notices
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
+from tests.conftest import slow
 from tests.oracles import explicit_value, matrices, outcome_of
 from tests.runtime.processes import python
 
@@ -63,7 +64,7 @@ def test_every_optimum_gets_a_witness(cells, problem):
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [("polygon:17", 7), ("random:20:20:0.9", 8), ("random:20:20:0.8", 12)]
+    ("name", "value"), [("polygon:17", 7), ("random:20:20:0.9", 8), slow("random:20:20:0.8", 12)]
 )
 def test_dense_covers(name, value, cli):
     assert f"bc = {value}, optimal" in cli("solve", name, "--problem", "bc", "--output", "r").stdout
