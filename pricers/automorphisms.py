@@ -10,6 +10,7 @@ from pricers.blocks import Block
 
 _MOST_ELEMENTS = 10_080  # each costs time near the root of a search; any subset prunes correctly
 _MOST_CELLS = 100_000  # no search on a larger block would end, with or without its group
+_BATCH = 64  # elements that one call of NumPy multiplies; more would outgrow the cache
 
 
 def graph_of(vertices: int, edges: Array) -> Any:
@@ -26,22 +27,32 @@ def line_group(block: Block) -> Array:
     Rows and cols have the same colours, so transpositions are among them.
     """
     height, width = block.cells.shape
-    elements = [np.arange(height + width, dtype=np.int32)]
     if block.cells.size > _MOST_CELLS:
-        return np.array(elements)
+        return _generated([], height + width)
     rows, cols = np.divmod(np.arange(block.cells.size), width)
     cells = height + width + np.arange(block.cells.size)
     edges = np.concatenate([np.c_[rows, cells], np.c_[height + cols, cells]])
     kinds = np.r_[2 * block.row_sizes, 2 * block.col_sizes, 2 * block.cells.ravel() + 1]
     colours = np.unique(kinds, return_inverse=True)[1].tolist()
     found = graph_of(len(colours), edges).automorphism_group(color=colours)
-    generators = [np.array(generator[: height + width], np.int32) for generator in found]
+    return _generated([generator[: height + width] for generator in found], height + width)
 
-    seen = {elements[0].tobytes()}
-    for element in elements:
-        for generator in generators:
-            product = generator[element]
-            if product.tobytes() not in seen and len(elements) < _MOST_ELEMENTS:
-                seen.add(product.tobytes())
+
+def _generated(generators: list[list[int]], size: int) -> Array:
+    """The products of these permutations, the shortest first, up to `_MOST_ELEMENTS` of them."""
+    moves = np.array(generators, np.int32).reshape(-1, size)
+    elements = [np.arange(size, dtype=np.int32).tobytes()]  # as bytes, which a set can hold
+    seen, expanded = set(elements), 0
+    while expanded < len(elements) < _MOST_ELEMENTS:
+        batch = _permutations(elements[expanded : expanded + _BATCH], size)
+        expanded += len(batch)
+        products = np.ascontiguousarray(moves[:, batch].swapaxes(0, 1))
+        for product in products.view(f"V{len(elements[0])}").ravel().tolist():
+            if product not in seen:
+                seen.add(product)
                 elements.append(product)
-    return np.array(elements)
+    return _permutations(elements[:_MOST_ELEMENTS], size)
+
+
+def _permutations(elements: list[bytes], size: int) -> Array:
+    return np.frombuffer(b"".join(elements), np.int32).reshape(-1, size)

@@ -7,6 +7,7 @@ whole state of a proof: they can be spread over workers, run again, or saved.
 """
 
 import hashlib
+import math
 from collections import deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -24,6 +25,8 @@ from pricers.sweep import maximise_each
 
 SMALL_ROWS = 12  # a block of at most this many rows is solved outright in microseconds
 TASK_VISITS = 4 * 10**8  # about 50 ms: short to wait for, long beside a message
+_FEW_TASKS = 8  # with fewer open, as at both ends of a proof, workers wait for a task to split
+_SHORT_SHARE = 1 / 8  # of a whole task's visits is then all that a new task gets
 _TRIAL_VISITS = 3 * 10**6  # a search that takes longer repays finding the block's group
 _MOST_TASKS = 4096  # enough to feed a large cluster; beyond it, tasks are no longer split
 _MOST_FOUND = 200  # one round of the master can use no more
@@ -48,6 +51,12 @@ class _Search(NamedTuple):
         digest = hashlib.sha256(b"".join(array.astype("<i8").tobytes() for array in arrays))
         digest.update(" ".join(map(hex, [self.limit, *self.weights])).encode())
         return digest.hexdigest()
+
+
+class _Task(NamedTuple):
+    search: int
+    nodes: Array
+    share: float  # of TASK_VISITS
 
 
 def _compared(group: Array, order: Array, matrix: Array) -> Array:
@@ -75,8 +84,8 @@ def _explore(search: _Search, nodes: Array, budget: int) -> tuple[list[tuple[Arr
 
 
 @releases_gil
-def proof_task(searches: list[_Search], index: int, nodes: Array) -> Any:
-    return _explore(searches[index], nodes, TASK_VISITS)
+def proof_task(searches: list[_Search], index: int, nodes: Array, share: float) -> Any:
+    return _explore(searches[index], nodes, int(share * TASK_VISITS))
 
 
 class Proof:
@@ -104,7 +113,7 @@ class Proof:
         self._threshold = (limit + 1) / self._unit * (1 - 1e-12)
         self._searches: list[_Search] = []
         self._names: list[str] = []
-        self._tasks: deque[tuple[int, Array]] = deque()
+        self._tasks: deque[_Task] = deque()
         for number in self._suspects():
             deadline.check()
             self._begin(number, saved or {})
@@ -121,28 +130,32 @@ class Proof:
     def decided(self) -> bool:
         return not self._tasks or bool(self.heavier)
 
-    def advance(self, workers: Workers, most_tasks: int | None = None) -> int:
-        """Search until the question is decided or `most_tasks` are done, and count the tasks."""
-        done = 0
+    def advance(self, workers: Workers, most_tasks: float = math.inf) -> int:
+        """Search until the question is decided or `most_tasks` are done, and count the tasks.
+
+        A short task counts as its share of a whole one.
+        """
         if self.decided:
-            return done
+            return 0
+        done = 0.0
         stream = workers.stream(proof_task, self._shared, self._tasks, self._deadline)
-        for done, ((index, _), (heavy, rest)) in enumerate(stream, 1):
+        for (index, _, share), (heavy, rest) in stream:
+            done += share
             self._keep(self._searches[index].number, heavy)
             if self.heavier:
                 break
             # Nodes come shallowest first, so dealing them out in turn gives halves of like size.
             halves = [rest[::2], rest[1::2]] if len(self._tasks) < _MOST_TASKS else [rest]
-            self._tasks.extend((index, half.copy()) for half in halves if len(half))
+            self._queue(index, halves)
             self._open = tuple(self._tasks)
-            if done == most_tasks:
+            if done >= most_tasks:
                 break
-        return done
+        return math.ceil(done)
 
     def snapshot(self) -> dict[str, list[str]]:
         """The open nodes of each long search. Another thread may call this at any time."""
         nodes: dict[str, list[str]] = {name: [] for name in self._names}
-        for index, states in self._open:
+        for index, states, _ in self._open:
             nodes[self._names[index]] += [row.tobytes().decode() for row in states + ord("0")]
         return nodes
 
@@ -179,9 +192,13 @@ class Proof:
             digits = np.frombuffer("".join(saved[name]).encode(), np.int8)
             root = (digits - ord("0")).reshape(-1, sum(matrix.shape))
         pieces = min(len(root), 1 + len(root) // _NODES_PER_TASK, _MOST_TASKS)
-        self._tasks.extend((len(self._searches), root[at::pieces].copy()) for at in range(pieces))
+        self._queue(len(self._searches), [root[at::pieces] for at in range(pieces)])
         self._searches.append(search)
         self._names.append(name)
+
+    def _queue(self, search: int, pieces: list[Array]) -> None:
+        share = _SHORT_SHARE if len(self._tasks) + len(pieces) < _FEW_TASKS else 1
+        self._tasks.extend(_Task(search, nodes.copy(), share) for nodes in pieces if len(nodes))
 
     def _keep(self, number: int, heavy: list[tuple[Array, Array]]) -> None:
         for rows, cols in heavy[:_MOST_FOUND]:

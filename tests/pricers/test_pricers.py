@@ -103,7 +103,8 @@ def test_a_saved_proof_skips_finished_subtrees_only_for_the_same_weights(monkeyp
     blocks, workers = blocks_of(cells), Workers()
     proof = Proof(blocks, weights, limit, Deadline())
     total = Proof(blocks, weights, limit, Deadline()).advance(workers)
-    assert proof.advance(workers, total * 3 // 4) == total * 3 // 4 > 10
+    assert proof.advance(workers, total * 3 // 4) - total * 3 // 4 in (0, 1)
+    assert total > 15
     resumed = Proof(blocks, weights, limit, Deadline(), proof.snapshot())
     assert resumed.advance(workers) < total // 2
     assert resumed.holds
