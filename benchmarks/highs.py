@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint, linprog, milp
 
 from benchmarks.measure import Case, solving, table
-from bnp.formats.files import read_source
+from bnp.formats.inputs import read_source
 from bnp.formats.reading import Reading
 from bnp.matrix import Matrix
 from bnp.options import Missing

@@ -143,7 +143,7 @@ def read(source: Any, **keywords: Unpack[ReadingKeywords]) -> Input:
     >>> found.row_labels, found.col_labels, found.ones
     (('ada', 'ben'), ('mail', 'wiki'), 3)
     """
-    from bnp.formats.objects import instances_of
+    from bnp.formats.inputs import instances_of
     from bnp.formats.shown import Input
     from bnp.jobs.doubts import warn_of_doubts
 

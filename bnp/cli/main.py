@@ -127,7 +127,7 @@ def show(
     """Show what is read, and what is left out, without solving."""
     import json
 
-    from bnp.formats.objects import instances_of
+    from bnp.formats.inputs import instances_of
     from bnp.formats.reading import Reading
     from bnp.formats.shown import Input
 

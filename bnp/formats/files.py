@@ -1,25 +1,20 @@
-"""An INSTANCE argument (a file, standard input or a built-in name) as instances."""
+"""The content of a file as matrices, by the reader of its format."""
 
-import os
-import sys
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from bnp import families
 from bnp.errors import InputError, quoted
 from bnp.formats import binary, graph_files, structured
-from bnp.formats.archives import SUFFIXES, decompressed, members, read_limited
+from bnp.formats.archives import SUFFIXES, decompressed, members
 from bnp.formats.binary import zip_format
 from bnp.formats.cells import Named
 from bnp.formats.detect import binary_format, text_format
 from bnp.formats.graph6 import read_graph6
 from bnp.formats.json_text import read_json
 from bnp.formats.labels import finished
-from bnp.formats.notes import Notes
 from bnp.formats.reading import Reading
 from bnp.formats.records import LISTS
-from bnp.formats.source import Source
 from bnp.formats.syntax.pasted import without_fences
 from bnp.formats.syntax.tabular import table_of_text
 from bnp.formats.tables.pipeline import TABLE_READERS, read_table
@@ -98,7 +93,7 @@ def _read_zip(data: bytes, reading: Reading) -> tuple[Named, str]:
     matrices, formats = [], []
     for name, content in members(data, reading.notes):
         try:
-            found, how = _read_content(content, _extension(name), reading)
+            found, how = _read_content(content, extension_of(name), reading)
         except InputError as error:
             raise InputError(f"{quoted(name)}: {error}") from None
         matrices += [(f"[{name}]{suffix}", matrix) for suffix, matrix in found]
@@ -108,31 +103,6 @@ def _read_zip(data: bytes, reading: Reading) -> tuple[Named, str]:
     return matrices if len(matrices) > 1 else [("", matrices[0][1])], f"{formats[0]} in zip"
 
 
-def _extension(name: str) -> str:
+def extension_of(name: str) -> str:
     path = Path(name.lower())
     return (path.with_suffix("") if path.suffix in SUFFIXES else path).suffix
-
-
-def read_source(name: str, reading: Reading) -> Source:
-    """An existing file wins over a built-in name."""
-    reading = replace(reading, notes=Notes())
-    if not os.path.isfile(name) and families.is_family(name):
-        reading.refuse_fields("built in")
-        found, how = finished([("", families.family(name))], reading), "built in"
-    else:
-        shown = "standard input" if name == "-" else name
-        try:
-            if name == "-":
-                data = read_limited(sys.stdin.buffer)
-            else:
-                with open(name, "rb") as file:
-                    data = read_limited(file)
-            found, how = read_bytes(data, _extension(name), reading)
-        except FileNotFoundError:
-            known = ", ".join(families.NAMES)
-            raise InputError(f"{shown}: no such file, and no built-in name ({known})") from None
-        except OSError as error:
-            raise InputError(f"{shown}: {error.strerror}") from None
-        except InputError as error:
-            raise InputError(f"{shown}: {error}") from None
-    return Source.of(name, found, how, reading.notes)

@@ -1,7 +1,5 @@
-"""Python objects as instances. pandas, SciPy and networkx are not imported to recognise them."""
+"""Python objects as matrices. pandas, SciPy and networkx are not imported to recognise them."""
 
-import logging
-import os
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
 from typing import Any
@@ -10,14 +8,9 @@ import numpy as np
 
 from bnp.errors import InputError
 from bnp.formats.cells import labelled, of_array, of_sparse
-from bnp.formats.files import read_source
 from bnp.formats.graphs import of_igraph, of_networkx
-from bnp.formats.labels import finished
-from bnp.formats.notes import Notes
 from bnp.formats.reading import Reading
 from bnp.formats.records import LISTS, is_list, is_list_array, is_table, of_frame, of_mapping
-from bnp.formats.shown import Input
-from bnp.formats.source import Source
 from bnp.matrix import Matrix
 
 _BY_ATTRIBUTE: dict[str, Callable[[Any, Reading], Matrix]] = {
@@ -27,31 +20,7 @@ _BY_ATTRIBUTE: dict[str, Callable[[Any, Reading], Matrix]] = {
 }
 
 
-def as_list(times: Any) -> list[Any]:
-    """`times=` takes one matrix or a list of them."""
-    if times is None:
-        return []
-    if not isinstance(times, list | tuple):
-        return [times]
-    first = times[0] if times else None
-    is_row = isinstance(first, list | tuple) and not (first and np.iterable(first[0]))
-    return [times] if is_row or getattr(first, "ndim", 2) == 1 else list(times)
-
-
-def instances_of(value: Any, reading: Reading) -> Source:
-    """What else a file could mean goes to the log, as the command prints it."""
-    if isinstance(value, Input):
-        return value.source._replace(doubts=())  # they were told when it was read
-    if not isinstance(value, str | os.PathLike):
-        reading = replace(reading, notes=Notes())
-        found = finished([("", _matrix(value, reading))], reading)
-        return Source.of("matrix", found, type(value).__name__, reading.notes)
-    source = read_source(os.fsdecode(value), reading)
-    logging.getLogger("bnp").info("%s", source.description)
-    return source
-
-
-def _matrix(value: Any, reading: Reading) -> Matrix:
+def matrix_of(value: Any, reading: Reading) -> Matrix:
     if hasattr(value, "isna"):
         return (
             _of_frame(value, reading) if hasattr(value, "columns") else _of_series(value, reading)

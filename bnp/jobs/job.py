@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from bnp.answer import Record
 from bnp.errors import InputError
-from bnp.formats.objects import instances_of
+from bnp.formats.inputs import instances_of
 from bnp.formats.source import Source
 from bnp.instance import Instance
 from bnp.jobs.batch import solve_batch

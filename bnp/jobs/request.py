@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
 
-from bnp.formats.objects import as_list
+from bnp.formats.inputs import as_list
 from bnp.formats.reading import Reading, ReadingKeywords
 from bnp.keywords import SolveKeywords
 from bnp.options import PRUNE_AFTER, Initial, MethodName, Options, PricerName, Problem, choice

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-import flint
-
 Sparse = dict[int, int]
 DenseSolver = Callable[[list[Sparse], list[int]], list[Fraction]]
 
 
 def solve_dense(rows: list[Sparse], right: list[int]) -> list[Fraction]:
+    import flint  # which is slow to import
+
     matrix = flint.fmpz_mat(len(rows), len(rows))
     for i, row in enumerate(rows):
         for j, entry in row.items():

@@ -8,8 +8,6 @@ Descartes' rule of signs counts them exactly.
 import itertools
 from typing import NamedTuple
 
-import flint
-
 from bnp.matrix import Matrix
 
 QUICK_VERTICES = 150  # FLINT cannot be stopped, and takes a twentieth of a second for these
@@ -23,6 +21,8 @@ class Signs(NamedTuple):
 
 def inertia(graph: Matrix) -> Signs:
     """For a graph without free edges."""
+    import flint  # which is slow to import
+
     coefficients = flint.fmpz_mat(graph.dense().tolist()).charpoly().coeffs()
     powers = [power for power, value in enumerate(coefficients) if value]
     signs = [coefficients[power] > 0 for power in powers]

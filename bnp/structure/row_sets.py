@@ -7,7 +7,6 @@ others as a sum over free rows after it. So the rows are decided from last to fi
 
 from typing import NamedTuple
 
-import flint
 import numpy as np
 
 from bnp.matrix import Matrix
@@ -49,6 +48,8 @@ def row_sets(matrix: Matrix, most: int, deadline: Deadline) -> RowSets | None:
 
 def _echelon(lines: Array) -> dict[int, Array]:
     """The lines of the reduced echelon form, by their leading places."""
+    import flint  # which is slow to import
+
     if not lines.size:
         return {}
     reduced, rank = flint.nmod_mat(lines.tolist(), PRIME).rref()

@@ -14,7 +14,8 @@ from scipy import io as scipy_io
 from scipy import sparse
 
 from bnp import InputError
-from bnp.formats.files import read_bytes, read_source
+from bnp.formats.files import read_bytes
+from bnp.formats.inputs import read_source
 from bnp.formats.reading import Reading
 from bnp.options import Missing
 

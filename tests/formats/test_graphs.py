@@ -6,7 +6,7 @@ from scipy import io as scipy_io
 
 from bnp import InputError
 from bnp.formats.files import read_bytes
-from bnp.formats.objects import instances_of
+from bnp.formats.inputs import instances_of
 from bnp.formats.reading import Reading
 
 PETERSEN = nx.petersen_graph()

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bnp import InputError
-from bnp.formats.objects import instances_of
+from bnp.formats.inputs import instances_of
 from bnp.formats.reading import Reading
 from bnp.formats.tables import columns
 from tests.formats.support import advice_in, cells, pairs, read, reading_of
