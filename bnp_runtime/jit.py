@@ -241,7 +241,7 @@ def random_state(*seeds: int) -> Array:
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64) | np.uint64(1)
 
 
-@helper
+@inlined
 def random_below(state: Array, limit: int) -> int:
     """A step of xorshift64, scaled to 0..limit-1 (limit < 2**32)."""
     x = state[0]

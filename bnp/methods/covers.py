@@ -18,7 +18,7 @@ from bnp.matrix import ONE, ZERO, Lines, Matrix
 from bnp.methods.walk import Walk
 from bnp.structure.bits import copy_set, has_member, list_members, packed, unpacked
 from bnp_runtime.arrays import Array
-from bnp_runtime.jit import helper, inlined, int64, kernel, lowest_bit, random_below
+from bnp_runtime.jit import bit_count, inlined, int64, kernel, lowest_bit, random_below
 
 _TRIED_ROWS = 24  # per step of growing; each trial costs a pass over the rows that can gain
 _MOST_GROWING_WORK = 10**7  # for one biclique, so that a stop never waits for it
@@ -61,34 +61,45 @@ def _note_words(sets: Array, biclique: int, words: Array) -> None:
 
 
 @inlined
+def _update_uncovered(state: _State, first_cell: int, bits: int, change: int) -> None:
+    """Takes these cells of one word off the list of uncovered ones (1), or puts them on it (-1)."""
+    while bits:
+        cell, count = first_cell + lowest_bit(bits), state.numbers[_UNCOVERED]
+        bits &= bits - 1
+        if change < 0:
+            state.uncovered[count] = cell
+            state.places[cell] = count
+        else:
+            last = state.uncovered[count - 1]
+            state.uncovered[state.places[cell]] = last
+            state.places[last] = state.places[cell]
+        state.numbers[_UNCOVERED] = count - change
+
+
+@inlined
 def _count_cells(state: _State, rows: Array, cols: Array, biclique: int, change: int) -> None:
     """Adds `change`, 1 or -1, to how often each one in these rows and cols is covered."""
-    width, times, numbers = state.times.shape[1], state.times, state.numbers
+    width, times = state.times.shape[1], state.times
     for row in state.scratch[: list_members(rows, biclique, state.scratch)]:
         for word in range(state.ones.shape[1]):
             bits = cols[biclique, word] & state.ones[row, word]
+            if not bits:
+                continue
+            state.numbers[_WORK] -= 3 * bit_count(bits)
+            once_changes = never_changes = 0  # gathered first, which spares a branch for each cell
             while bits:
                 col, bit = 64 * word + lowest_bit(bits), bits & -bits
                 bits ^= bit
-                numbers[_WORK] -= 3
+                times_by_others = times[row, col] + min(change, 0)
                 times[row, col] += change
-                least = min(times[row, col], times[row, col] - change)
-                if least <= 1:
-                    state.once[row, word] ^= bit
-                if least == 0:
-                    state.never[row, word] ^= bit
-                    cell = row * width + col
-                    if change < 0:
-                        state.uncovered[numbers[_UNCOVERED]] = cell
-                        state.places[cell] = numbers[_UNCOVERED]
-                    else:
-                        last = state.uncovered[numbers[_UNCOVERED] - 1]
-                        state.uncovered[state.places[cell]] = last
-                        state.places[last] = state.places[cell]
-                    numbers[_UNCOVERED] -= change
+                once_changes |= bit if times_by_others <= 1 else 0
+                never_changes |= bit if times_by_others == 0 else 0
+            state.once[row, word] ^= once_changes
+            state.never[row, word] ^= never_changes
+            _update_uncovered(state, row * width + 64 * word, never_changes, change)
 
 
-@helper
+@inlined
 def _apply(state: _State, biclique: int, change: int) -> None:
     """Puts a biclique in (1) or takes it out (-1). An edge is counted in both its cells."""
     rows, cols = state.rows, state.cols
@@ -118,7 +129,7 @@ def _gain_of_joining(state: _State, biclique: int, row: int, col: int) -> int:
     return gain
 
 
-@helper
+@inlined
 def _cheapest(state: _State, row: int, col: int) -> int:
     """The biclique to bend towards (row, col); with row < 0, the one to drop."""
     rows, cols, once, allowed = state.rows, state.cols, state.once, state.allowed
@@ -266,7 +277,7 @@ def _drop_idle_cols(state: _State, rows: Array) -> None:
                 sets[_CHOSEN, word] |= state.never[row, word] & sets[_TRIAL, word]
 
 
-@helper
+@inlined
 def _grow(state: _State, biclique: int, row: int, col: int) -> None:
     """Rebuilds a biclique that was taken out, around (row, col) and what it can keep of its own."""
     _keep_own(state, biclique, row, col)
@@ -286,7 +297,7 @@ def _grow(state: _State, biclique: int, row: int, col: int) -> None:
     state.numbers[_WORK] -= 200
 
 
-@helper
+@inlined
 def _record_and_drop(state: _State) -> None:
     """Keeps the cover as the best, and goes on without the biclique that is missed least."""
     count = state.numbers[_BEST] = state.numbers[_COUNT]
@@ -327,7 +338,7 @@ def _search(state: _State, target: int, flag: Array) -> None:
         if not is_greedy_start:
             numbers[_WORK] -= 2 * numbers[_UNCOVERED]
             for cell in state.uncovered[: numbers[_UNCOVERED]]:
-                state.weights.reshape(-1)[cell] += 1
+                state.weights[cell // width, cell % width] += 1
 
 
 class CoverSearch:

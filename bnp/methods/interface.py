@@ -55,6 +55,7 @@ class Method:
 
     is_portable = False  # it can be pickled, so a step may run on another machine
     is_endless = False  # it never finishes, so the schedule does not wait for it
+    finds_bounds = True  # otherwise only solutions, and none is wanted once the best is proved
     gives_witness = False  # the verifier can check its bounds
 
     def __init__(self, matrix: Matrix, run: Run) -> None:

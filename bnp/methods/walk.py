@@ -21,6 +21,7 @@ class Search(Protocol):
 
 class Walk(Method):
     is_portable = is_endless = True
+    finds_bounds = False
     _search: Search | None = None
     _starts = 0
 

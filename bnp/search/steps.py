@@ -1,7 +1,7 @@
 """Where the steps of a round run: in turn, on threads, or on the caller's executor."""
 
-from collections.abc import Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Collection, Generator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from typing import NamedTuple
 
 from bnp.methods.interface import Findings, Known, Method
@@ -20,20 +20,19 @@ class Step(NamedTuple):
     work: int
 
 
-def step_task(
-    shared: tuple[Options, Deadline], step: Step, known: Known
-) -> tuple[Method, Findings]:
+Taken = tuple[Method, Findings]
+
+
+def step_task(shared: tuple[Options, Deadline], step: Step, known: Known) -> Taken:
     with Run.apart(*shared) as run:
         step.method.run = run
         return step.method, step.method.step(step.work, known)
 
 
-def take_steps(
-    steps: Sequence[Step], known: Known, run: Run
-) -> Generator[tuple[Method, Findings], None, None]:
+def take_steps(steps: Sequence[Step], known: Known, run: Run) -> Generator[Taken, None, None]:
     """In order: each method, which is a copy if it has travelled, and its findings."""
 
-    def take(step: Step) -> tuple[Method, Findings]:
+    def take(step: Step) -> Taken:
         run.activity.stage = "optimal; seeking a witness" if known.is_settled else "searching"
         try:
             run.deadline.check()
@@ -57,7 +56,24 @@ def take_steps(
     try:
         longest_first = sorted(range(len(steps)), key=lambda place: -steps[place].work)
         futures = {place: pool.submit(take, steps[place]) for place in longest_first}
-        for place in range(len(steps)):
-            yield futures[place].result()
+        for place, step in enumerate(steps):
+            if step.method.finds_bounds or _can_help(futures[place], futures.values(), known):
+                yield futures[place].result()
+            else:
+                yield step.method, Findings()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _can_help(seeker: Future[Taken], steps: Collection[Future[Taken]], known: Known) -> bool:
+    """Waits for a step that seeks a better solution, unless another proves that there is none.
+
+    It would then find nothing, so no result depends on which of the two ends first.
+    """
+    for done in as_completed(steps):
+        if done is seeker:
+            break
+        bound = done.result()[1].bound
+        if bound is not None and bound.value >= known.upper:
+            return False
+    return True

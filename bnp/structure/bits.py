@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnp_runtime.arrays import Array, offsets, pieces_of
-from bnp_runtime.jit import bit_count, helper, inlined, kernel, lowest_bit
+from bnp_runtime.jit import bit_count, inlined, kernel, lowest_bit
 
 
 def packed(masks: Array, words: int | None = None) -> Array:
@@ -48,7 +48,7 @@ def copy_set(source: Array, old: int, goal: Array, new: int) -> None:
         goal[new, word] = source[old, word]
 
 
-@helper
+@inlined
 def list_members(sets: Array, line: int, members: Array) -> int:
     """Writes the members of one set to the front of `members`, and returns their number."""
     count = 0
