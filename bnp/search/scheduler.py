@@ -50,9 +50,10 @@ class _Lane:
             self.fruitless += work
             is_weary = self.method.is_endless and self.fruitless > patience / 8
             self.factor = max(_DECAY * self.factor, _WEARY if is_weary else 1)
+        if findings.finished or findings.solution is not None:
+            self.credit = max(self.credit, 0)  # a debt is not carried over to a new task
         if findings.finished:
             self.move_on()
-            self.credit = max(self.credit, 0)
 
     def move_on(self) -> None:
         self.methods.pop(0).close()
