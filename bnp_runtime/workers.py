@@ -133,7 +133,7 @@ class Workers:
                         flying.append(self._on_thread(deadline, *task))
                     else:
                         flying.append(self._send(executor, *task))
-                if flying:
+                if flying and not self._is_starting(executor):
                     try:
                         result, spent = self._await(flying[0], deadline)
                     except WorkerError as error:
@@ -142,6 +142,8 @@ class Workers:
                         continue
                     flying.popleft()
                 else:
+                    if flying:  # the others stay queued, for the moment that a worker is up
+                        flying.popleft().cancel()
                     result, spent = _timed(function, shared, tasks[0])
                     # The first call of a function also loads or compiles its kernels.
                     if seconds and spent > _LOCAL_MESSAGE and function not in _gil_free:
@@ -256,7 +258,11 @@ class Workers:
             return None
         if self._seconds_here > _START_AFTER:
             self.start()
-        return self._pool if any(future.done() for future in self._starting) else None
+        return self._pool
+
+    def _is_starting(self, executor: Executor | None) -> bool:
+        is_local_pool = executor is not None and executor is self._pool
+        return is_local_pool and not any(future.done() for future in self._starting)
 
     @staticmethod
     def _send(
