@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import as_completed
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from bnp.approximation.evolution import Evolution
 from bnp.approximation.heavy import heavier_cols, heavy_cols
 from bnp.approximation.table import Table
+from bnp.approximation.witnesses import DualWitness
 from bnp.asymptotic.entropy import entropy_bound
 from bnp.families import family
 from bnp.instance import Instance
@@ -80,11 +82,27 @@ def _integer(problem: Problem) -> None:
     _solved("crown:4", Options(problem, shortcuts=False))
 
 
+def _with_searched_dual(record: dict[str, Any]) -> dict[str, Any]:
+    """A witness of an undercover that otherwise only a matrix too large to list gets."""
+    certificate, tree = record["certificate"], record["certificate"]["lower"]
+    dual = DualWitness(
+        kind="undercover_dual",
+        denominator=1,
+        values=[0] * record["ones"],
+        heaviest=0,
+        rows=tree["rows"],
+        cols=tree["cols"],
+    )
+    return record | {"certificate": certificate | {"lower": dual}}
+
+
 def _errors() -> None:
     instance = Instance("", (family("polygon:7"),))
     for goal in (ErrorGoal(3), ErrorGoal(3, undercover=True)):
         outcome = approximate_instance(instance, Options(goal=goal), Context(Workers()))
-        Verifier().check(outcome.file_record())
+        record = outcome.file_record()
+        Verifier().check(record)
+    Verifier().check(_with_searched_dual(record))
     # So small a solve may end before its local search has crossed two solutions.
     evolution = Evolution(Table.of(instance.factors[0], ErrorGoal(3)), 0)
     evolution.choose_from(stars(instance.factors[0]).bicliques)
