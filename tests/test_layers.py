@@ -7,6 +7,7 @@ import re
 import pytest
 
 from tests.conftest import ROOT
+from tests.runtime.processes import python
 
 PLAIN_DATA = ["errors", "limits", "options", "matrix", "instance", "column", "families", "answer"]
 PLAIN_DATA += ["error_answer"]
@@ -92,3 +93,14 @@ def test_no_method_knows_another(imports):
 def test_the_scheduler_and_the_driver_know_no_method(imports):
     for name in ("scheduler", "steps", "turns", "driver"):
         assert not methods_among(imports.get(f"bnp.search.{name}", ())), name
+
+
+LOADED_BY_A_SOLVE = """
+import sys, bnp
+bnp.solve("crown:3", "bc")
+print(sorted({"bnp.jobs.single", "bnp.formats.tables", "flint", "scipy.linalg"} & set(sys.modules)))
+"""
+
+
+def test_a_short_solve_loads_no_reader_and_no_library_that_it_does_not_use():
+    assert python(LOADED_BY_A_SOLVE) == "['bnp.jobs.single']\n"
