@@ -1,5 +1,6 @@
 """One worker against two, and what the tasks of the proof at k = 6 allow on more cores."""
 
+import math
 import statistics
 import time
 from unittest.mock import patch
@@ -16,11 +17,12 @@ def _traced(workers: int) -> tuple[float, float, list[list[float]]]:
     """The seconds of a solve, those in proof tasks, and with one worker the tasks by generation."""
     advance, generations, proving = Proof.advance, [], [0.0]
 
-    def timed(proof: Proof, pool: Workers, most: int | None = None) -> int:
+    def timed(proof: Proof, pool: Workers, most: float = math.inf) -> int:
         start, seconds = time.perf_counter(), pool.task_seconds.setdefault("proof_task", [])
         while not proof.decided:
-            done = advance(proof, pool, len(proof._tasks) if workers == 1 else None)
-            generations.append(seconds[-done:])
+            before, waiting = len(seconds), sum(task.share for task in proof._tasks)
+            advance(proof, pool, waiting if workers == 1 else math.inf)
+            generations.append(seconds[before:])
         proving[0] += time.perf_counter() - start
         return 0
 
