@@ -11,6 +11,7 @@ import numpy as np
 
 from bnp.approximation.board import BIT, WEIGHT, Sets, Side
 from bnp.approximation.table import Costs
+from bnp.structure.bits import has_member
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import bit_count, inlined, int64, kernel, random_below
 
@@ -36,17 +37,12 @@ class Scratch(NamedTuple):
 
 
 @inlined
-def _holds(own: Array, biclique: int, bit: int) -> bool:
-    return own[biclique, bit >> 6] >> (bit & 63) & 1 != 0
-
-
-@inlined
 def _look_at(own: Array, other: Array, bit: int, cover: Array) -> None:
     """Fills `cover` for the line of this bit."""
     for word in range(other.shape[1]):
         cover[_ONCE, word] = cover[_TWICE, word] = 0
     for biclique in range(len(own)):
-        if _holds(own, biclique, bit):
+        if has_member(own, biclique, bit):
             for word in range(other.shape[1]):
                 cover[_TWICE, word] |= cover[_ONCE, word] & other[biclique, word]
                 cover[_ONCE, word] |= other[biclique, word]
@@ -76,13 +72,13 @@ def _respond(
     for line in range(len(side.lines)):
         bit, is_unsettled = side.lines[line, BIT], False
         for biclique in range(rank):
-            is_unsettled |= stale[turn, biclique] & _holds(own, biclique, bit)
+            is_unsettled |= stale[turn, biclique] & has_member(own, biclique, bit)
         while True:
             _look_at(own, other, bit, cover)
             best, best_score = -1, 0
             for biclique in range(rank):
                 if is_unsettled or stale[turn, biclique]:
-                    is_member = _holds(own, biclique, bit)
+                    is_member = has_member(own, biclique, bit)
                     covered = cover[_TWICE if is_member else _ONCE]
                     worth = _worth(side, line, other[biclique], covered, costs)
                     breaks_tie = ties == (_LEAVE if is_member else _JOIN)
@@ -117,7 +113,7 @@ def _loss(side: Side, own: Array, other: Array, biclique: int, costs: Costs, cov
     """How much the error would rise without this biclique."""
     loss = 0
     for line in range(len(side.lines)):
-        if _holds(own, biclique, side.lines[line, BIT]):
+        if has_member(own, biclique, side.lines[line, BIT]):
             _look_at(own, other, side.lines[line, BIT], cover)
             worth = _worth(side, line, other[biclique], cover[_TWICE], costs)
             loss += worth * side.lines[line, WEIGHT]

@@ -3,21 +3,19 @@
 It refutes one count after another, from the lower bound up, until it finds a partition.
 """
 
-import base64
-import zlib
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal, TypedDict
 
+from bnp import limits
 from bnp.methods.interface import Findings, Known, Method
 from bnp.options import Problem
+from bnp.proof.encoding import encode_bytes
 from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound, unwitnessed
 from bnp.structure.inertia import inertia
 from bnp.structure.pruned_search import MOST_SIDE, PrunedSearch
 from bnp.structure.rank import modular_rank
-
-MOST_PICK_BYTES = 3 * 2**26  # in base64 they then keep to the cap on a witness, 2**28
 
 
 class ReplayWitness(TypedDict):
@@ -28,8 +26,7 @@ class ReplayWitness(TypedDict):
 
 def replay_witness(search: PrunedSearch) -> ReplayWitness:
     """For a search that has refuted its count."""
-    picks = base64.b64encode(zlib.compress(search.picks)).decode()
-    return ReplayWitness(kind="replay", count=search.count, picks=picks)
+    return ReplayWitness(kind="replay", count=search.count, picks=encode_bytes(search.picks))
 
 
 class _Pruned(Method):
@@ -66,7 +63,7 @@ class _Pruned(Method):
         return Findings(bound=bound, work=work - left)
 
     def _bound_of(self, search: PrunedSearch) -> Bound:
-        if len(search.picks) > MOST_PICK_BYTES:
+        if len(search.picks) * 4 / 3 > limits.MOST_WITNESS_BYTES:  # as base64
             return unwitnessed(search.count + 1, self.reason)
         return Bound(Fraction(search.count + 1), self.reason, replay_witness(search))
 

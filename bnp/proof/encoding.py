@@ -1,5 +1,7 @@
-"""Matrices, groups and solutions as JSON values, for result files and checkpoints."""
+"""Matrices, groups, solutions and bytes as JSON values, for result files and checkpoints."""
 
+import base64
+import zlib
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -10,6 +12,20 @@ from bnp.matrix import Lines, Matrix
 from bnp.proof.solution import Solution
 from bnp.proof.witness_kinds import Group, SymmetryGroups, View
 from bnp.structure.symmetry import FactorGroup, Symmetry
+
+_ZLIB_LEVEL = 2  # higher ones take longer than the proofs that they pack, and gain little
+
+
+def encode_bytes(data: bytes | bytearray) -> str:
+    return base64.b64encode(zlib.compress(data, _ZLIB_LEVEL)).decode()
+
+
+def decode_bytes(text: str) -> bytes:
+    """Raises ValueError if the text is damaged."""
+    try:
+        return zlib.decompress(base64.b64decode(text))
+    except zlib.error as error:
+        raise ValueError(error) from None
 
 
 def encode_matrix(matrix: Matrix) -> dict[str, Any]:

@@ -3,14 +3,13 @@
 It is a stream of whole numbers, in which each step is a code and its arguments.
 """
 
-import base64
-import zlib
 from fractions import Fraction
 from typing import Literal, TypedDict
 
 import numpy as np
 
 from bnp import limits
+from bnp.proof.encoding import encode_bytes
 from bnp.proof.witness import Bound, unwitnessed
 from bnp_runtime.arrays import Array, joined
 
@@ -65,8 +64,7 @@ class Steps:
     def _pack(self) -> None:
         if self._chunks is None or not self._numbers:
             return
-        data = zlib.compress(joined(self._waiting, np.dtype("<i4")).tobytes(), 1)
-        self._chunks.append(base64.b64encode(data).decode())
+        self._chunks.append(encode_bytes(joined(self._waiting, np.dtype("<i4")).tobytes()))
         self._waiting, self._numbers, self._bytes = [], 0, self._bytes + len(self._chunks[-1])
         if self._bytes > limits.MOST_WITNESS_BYTES:
             self._chunks = None

@@ -13,6 +13,11 @@ def packed(masks: Array, words: int | None = None) -> Array:
     return data.view("<i8")
 
 
+def as_bits(mask: Array) -> int:
+    """A Boolean vector as one Python integer."""
+    return int.from_bytes(np.packbits(mask, bitorder="little").tobytes(), "little")
+
+
 def packed_lists(lists: list[Array], words: int, capacity: int) -> Array:
     """Each list of members as a set, and then empty sets up to the capacity."""
     sets = np.zeros((capacity, words), np.int64)

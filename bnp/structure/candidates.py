@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.matrix import ZERO, Matrix
-from bnp.structure.bits import unpacked
+from bnp.structure.bits import as_bits, unpacked
 from bnp.structure.demand_sets import demand_sets
 from bnp_runtime.arrays import Array, flattened, joined, offsets, spans
 from bnp_runtime.deadline import Deadline
@@ -96,10 +96,6 @@ def _small_sides(allowed: Array, margin: int, most: int, deadline: Deadline) -> 
         if len(sides) > most:
             return None
     return sorted(sides)
-
-
-def as_bits(mask: Array) -> int:
-    return int.from_bytes(np.packbits(mask, bitorder="little").tobytes(), "little")
 
 
 @kernel

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.matrix import Matrix
+from bnp.structure.bits import as_bits
 from bnp.structure.rank import PRIME, col_dependencies
 from bnp_runtime.arrays import Array, pieces_of
 from bnp_runtime.deadline import Deadline
@@ -39,8 +40,7 @@ def row_sets(matrix: Matrix, most: int, deadline: Deadline) -> RowSets | None:
         is_free[ones] = [place not in conditions for place in range(len(rows))]
         masks = np.zeros((len(vectors), matrix.shape[0]), bool)
         masks[:, rows] = vectors
-        bits = np.packbits(masks, axis=1, bitorder="little")
-        found.update(int.from_bytes(line.tobytes(), "little") for line in bits)
+        found.update(map(as_bits, masks))
         if len(found) > most:
             return None
     return RowSets(sorted(found - {0}), is_free)

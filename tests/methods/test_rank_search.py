@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnp
+from bnp import limits
 from bnp.matrix import Matrix
 from bnp.methods import rank_search
 from bnp.methods.interface import Known
@@ -166,7 +167,7 @@ def test_a_solve_leaves_the_replay(name, value):
 
 
 def test_past_the_cap_the_bound_has_no_witness(monkeypatch):
-    monkeypatch.setattr(rank_search, "MOST_PICK_BYTES", 0)
+    monkeypatch.setattr(limits, "MOST_WITNESS_BYTES", 0)
     with Run.apart(Options(Problem.BP), Deadline()) as run:
         known = Known(Fraction(10), Fraction(12), stars(CIRCULANT))
         findings = rank_search.ByRank(CIRCULANT, run).step(10**9, known)

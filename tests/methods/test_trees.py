@@ -17,7 +17,8 @@ from bnp.families import family
 from bnp.matrix import Matrix
 from bnp.proof.tree import REPLACE, STUCK, TAKE, WEIGH
 from bnp.scip.branching import Tree
-from bnp.structure.candidates import as_bits, maximal_candidates, side_candidates
+from bnp.structure.bits import as_bits
+from bnp.structure.candidates import maximal_candidates, side_candidates
 from bnp.structure.row_sets import row_sets
 from bnp.verify import candidates as verified
 from bnp.verify.basics import Factor, Fault, Report

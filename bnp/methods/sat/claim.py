@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Generator
 from typing import Any, NotRequired, TypedDict
 
+from bnp import limits
 from bnp.methods.sat.formula import Formula, size_of
 from bnp.methods.sat.solving import Answer, Cube, Proof, Task, cube_task
 from bnp.methods.sat.trimming import unpacked
@@ -17,7 +18,6 @@ from bnp.state.run import Run
 from bnp_runtime.notices import say_once
 from bnp_runtime.workers import Shared
 
-MOST_PROOF_BYTES = 2**28  # as text in the result file; past it the bound has no witness
 CLAUSE_WORK = 1000  # to hand one clause to the solver
 _CONFLICT_WORK = 30_000  # besides a unit per clause
 _CONFLICTS = (3000, 30_000, 60_000)  # for a cube that comes from 0, 1, or more splits
@@ -116,7 +116,7 @@ class Claim:
             self._is_checked = False
         elif self._refuted is not None and answer.steps is not None:
             self._bytes += len(answer.steps)
-            fits = self._bytes <= MOST_PROOF_BYTES
+            fits = self._bytes <= limits.MOST_WITNESS_BYTES
             self._refuted = [*self._refuted, (task.cube, answer.steps)] if fits else None
 
     def _bound(self) -> Bound:

@@ -3,11 +3,9 @@
 Only the steps that the empty clause depends on are kept, and the clauses are numbered anew.
 """
 
-import base64
-import zlib
-
 import numpy as np
 
+from bnp.proof.encoding import decode_bytes, encode_bytes
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import kernel
 
@@ -83,12 +81,12 @@ def refutation_steps(lrat: bytes, given: int) -> Array:
 
 
 def packed(steps: Array) -> str:
-    return base64.b64encode(zlib.compress(steps.astype("<i4").tobytes(), 2)).decode()
+    return encode_bytes(steps.astype("<i4").tobytes())
 
 
 def unpacked(text: str) -> Array:
     """Empty if the text is damaged."""
     try:
-        return np.frombuffer(zlib.decompress(base64.b64decode(text)), "<i4")
-    except (ValueError, zlib.error):
+        return np.frombuffer(decode_bytes(text), "<i4")
+    except ValueError:
         return np.zeros(0, np.int32)

@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from pysat.solvers import Glucose4
 
 import bnp
+from bnp import limits
 from bnp.families import family
 from bnp.jobs import single
 from bnp.matrix import Lines, Matrix
@@ -141,7 +142,7 @@ def test_a_tampered_refutation_is_false(name):
 
 
 def test_a_proof_past_the_cap_leaves_the_bound_unwitnessed(monkeypatch, tmp_path, caplog):
-    monkeypatch.setattr(claim, "MOST_PROOF_BYTES", 100)
+    monkeypatch.setattr(limits, "MOST_WITNESS_BYTES", 100)
     result = bnp.solve("polygon:13", "bc", method="sat", output=tmp_path / "result")
     assert result.status == "optimal" and "checked step by step but was too large" in result.reason
     assert "has a witness only up to" in caplog.text
@@ -150,7 +151,7 @@ def test_a_proof_past_the_cap_leaves_the_bound_unwitnessed(monkeypatch, tmp_path
 
 
 def test_the_search_for_a_witness_alone_ends_at_the_cap(monkeypatch):
-    monkeypatch.setattr(claim, "MOST_PROOF_BYTES", 100)
+    monkeypatch.setattr(limits, "MOST_WITNESS_BYTES", 100)
     matrix = family("polygon:12")  # its whole refutation is out of reach
     known = Known(Fraction(11), Fraction(12), stars(matrix), is_settled=True)
     with Run.apart(Options(Problem.BP, certify=True), Deadline()) as run:
