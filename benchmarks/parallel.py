@@ -10,6 +10,7 @@ from bnp import solve
 from bnp_runtime.workers import Workers
 from pricers.exact import Proof
 
+_TURNS = 9
 _MESSAGE = 0.001  # seconds that the estimate assumes the one submitting process spends per task
 
 
@@ -30,6 +31,13 @@ def _traced(workers: int) -> tuple[float, float, list[list[float]]]:
         return solve("domino", power=6, workers=workers).seconds, proving[0], generations
 
 
+def _on_one_and_two(command: str) -> tuple[float, float]:
+    """The median seconds of runs in turns: a ratio of two single runs shows mostly noise."""
+    cases = [Case("", [*command.split(), "--workers", count]) for count in (1, 2)]
+    one, two = zip(*([case.run().seconds for case in cases] for _ in range(_TURNS)))
+    return statistics.median(one), statistics.median(two)
+
+
 def scaling() -> str:
     solve("domino", power=5)
     traces = {n: _traced(n) for n in (1, 2)}
@@ -41,8 +49,7 @@ def scaling() -> str:
         ("k = 6", "solve domino --power 6"),
         ("bc of `random:30:30:0.9`", "solve random:30:30:0.9 --problem bc"),
     ):
-        one, two = (Case("", [*command.split(), "--workers", n]).measured().seconds for n in (1, 2))
-        rows.append((f"{name}: the whole process", one, two))
+        rows.append((f"{name}: the whole process", *_on_one_and_two(command)))
     speed = table(
         ["seconds of", "1 worker", "2 workers", "ratio"],
         [[name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"] for name, one, two in rows],
