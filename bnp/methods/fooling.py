@@ -7,10 +7,16 @@ from bnp.proof.witness import by_fooling_set
 from bnp.structure.fooling import FoolingSearch
 from bnp_runtime.jit import random_state
 
+_NEAR, _NEAR_PROMISE = 0.99, 3  # a set so close to the best solution is as good a bet as the walk
+
 
 class FoolingSets(Method):
     is_portable = is_endless = gives_witness = True
     _search: FoolingSearch | None = None
+
+    def promise(self, known: Known) -> float:
+        is_near = self._search is not None and len(self._search) >= _NEAR * known.upper
+        return _NEAR_PROMISE if is_near else 1
 
     def step(self, work: int, known: Known) -> Findings:
         if self._search is None:
