@@ -15,6 +15,7 @@ from benchmarks.measure import ROOT, Case, Measured, table
 _TOLERATED = 1.15
 _SHORT = 5  # seconds; a shorter pair of runs is always repeated
 _TURNS = 3
+_SHORT_TURNS = 9  # a tenth of a second of noise is a fifth of the shortest runs
 
 
 def _groups(folder: Path, data: Path | None) -> dict[str, Callable[[], list[Case]]]:
@@ -34,8 +35,8 @@ def _groups(folder: Path, data: Path | None) -> dict[str, Callable[[], list[Case
 def _in_turns(case: Case, other: Path) -> tuple[Measured, Measured]:
     """The quickest run of each side, since noise only ever adds. A clear long case runs once."""
     ours, theirs = case.run(), case.run(other)
-    for _ in range(_TURNS - 1):
-        is_long = ours.seconds + theirs.seconds > _SHORT
+    is_long = ours.seconds + theirs.seconds > _SHORT
+    for _ in range((_TURNS if is_long else _SHORT_TURNS) - 1):
         if is_long and ours.seconds <= _TOLERATED * theirs.seconds:
             break
         ours, theirs = min(ours, case.run()), min(theirs, case.run(other))
