@@ -102,7 +102,8 @@ def _errors() -> None:
         outcome = approximate_instance(instance, Options(goal=goal), Context(Workers()))
         record = outcome.file_record()
         Verifier().check(record)
-    Verifier().check(_with_searched_dual(record))
+        if goal.undercover:
+            Verifier().check(_with_searched_dual(record))
     # So small a solve may end before its local search has crossed two solutions.
     evolution = Evolution(Table.of(instance.factors[0], ErrorGoal(3)), 0)
     evolution.choose_from(stars(instance.factors[0]).bicliques)

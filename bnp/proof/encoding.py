@@ -13,7 +13,7 @@ from bnp.proof.solution import Solution
 from bnp.proof.witness_kinds import Group, SymmetryGroups, View
 from bnp.structure.symmetry import FactorGroup, Symmetry
 
-_ZLIB_LEVEL = 2  # higher ones take longer than the proofs that they pack, and gain little
+_ZLIB_LEVEL = 2  # a quick one, since proofs are packed while the search runs
 
 
 def encode_bytes(data: bytes | bytearray) -> str:
