@@ -10,4 +10,4 @@ if __name__ == "__main__":
     for requirement in REQUIREMENTS:
         name, _, floor = requirement.partition(">=")
         if floor:
-            print(f"{name.partition('[')[0]}=={floor}")
+            print(f"{name.partition('[')[0]}=={floor.partition(',')[0]}")
