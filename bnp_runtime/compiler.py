@@ -4,12 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from bnp_runtime.notices import say_once
+from bnp_runtime.startup import load_numba
 
 # They spare wrappers and reference counts, and change no result.
 _PRIVATE_OPTIONS = {"no_cpython_wrapper", "no_cfunc_wrapper", "_nrt"}
 
 
 def is_switched_off() -> bool:
+    load_numba()
     import numba
 
     if numba.config.DISABLE_JIT:

@@ -31,7 +31,19 @@ def import_without(name: str, unwanted: str) -> None:
         del sys.modules[unwanted]
 
 
+def import_for_good(name: str) -> None:
+    """Import a large module out of the collector's sight: it would search long and find nothing."""
+    if not is_our_process() or name in sys.modules:
+        importlib.import_module(name)
+        return
+    gc.disable()
+    try:
+        importlib.import_module(name)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def load_numba() -> None:
-    """Pay numba's start-up cost in a worker before its first task."""
-    importlib.import_module("numba")
-    gc.freeze()
+    """A worker calls this before its first task, and any process before its first kernel."""
+    import_for_good("numba")

@@ -1,7 +1,5 @@
 """The `bnp` command. The solver is imported only once a command runs, to keep --help quick."""
 
-import gc
-import importlib
 import logging
 import os
 import sys
@@ -32,7 +30,7 @@ from bnp.cli.parameters import (
 )
 from bnp.errors import InputError, printable
 from bnp.options import Options
-from bnp_runtime.startup import claim_process
+from bnp_runtime.startup import claim_process, import_for_good
 
 app = typer.Typer(
     add_completion=False,
@@ -50,11 +48,7 @@ def _print_version(wanted: bool) -> None:
 
 
 def _load_solver() -> None:
-    """With the collector off: it would find no garbage, and take a tenth of a short command."""
-    gc.disable()
-    importlib.import_module("bnp.cli.commands")
-    gc.freeze()
-    gc.enable()
+    import_for_good("bnp.cli.commands")
 
 
 @app.callback()
