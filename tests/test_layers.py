@@ -104,3 +104,16 @@ print(sorted({"bnp.jobs.single", "bnp.formats.tables", "flint", "scipy.linalg"} 
 
 def test_a_short_solve_loads_no_reader_and_no_library_that_it_does_not_use():
     assert python(LOADED_BY_A_SOLVE) == "['bnp.jobs.single']\n"
+
+
+TINY_LP_WITH_CACHED_KERNELS = """
+import math, sys, bnp
+from bnp_runtime import jit
+jit.ALLOWANCE = jit._CACHED_ALLOWANCE = math.inf  # so that only the size of arguments counts
+jit.KernelCache.is_filled = True
+print(bnp.solve("domino").upper, "numba" in sys.modules)
+"""
+
+
+def test_a_tiny_lp_does_not_wait_for_numba():
+    assert python(TINY_LP_WITH_CACHED_KERNELS) == "5/2 False\n"

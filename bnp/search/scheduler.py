@@ -26,7 +26,7 @@ _WEARY = 0.2  # of its share goes to a walk that has long gained nothing
 def opening_work(node: Node) -> int:
     """What an opener may spend. A tiny part is over long before the usual amount."""
     ones = ones_of(node.subproblem.factors)
-    return min(ones * _OPENING_WORK, 20 * ones**3, _MOST_PATIENCE)
+    return min(ones * _OPENING_WORK, ones**4, _MOST_PATIENCE)
 
 
 @dataclass

@@ -23,7 +23,7 @@ from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
 from bnp_runtime.memory import room_for
 
 _ENTRY_BYTES = 8  # a row or a col of a biclique, in its batch and in the joined list
-_FIRST_BATCH, _MOST_BATCH = 2**9, 2**20  # entries
+_FIRST_BATCH, _MOST_BATCH = 2**8, 2**20  # entries; the first is small enough to be interpreted
 _BATCH_WORK = 10**8  # a batch ends after this many steps, even if it is empty
 _THREAD_CELLS = 1000  # a smaller matrix is listed before threads have started
 
