@@ -28,7 +28,7 @@ from bnp_runtime.forking import works_for
 from bnp_runtime.notices import say_once
 from bnp_runtime.pool import LocalPool, NoWorkers
 from bnp_runtime.pool import WorkerError as WorkerError
-from bnp_runtime.startup import is_our_process, load_numba
+from bnp_runtime.startup import load_numba
 
 _START_AFTER = 0.6  # seconds of work worth sending before workers start; starting costs as much
 _THREAD_MESSAGE = 0.0005  # seconds that a task must take to repay handing it to a thread
@@ -222,14 +222,6 @@ class Workers:
             if self._executor is None and self.count > 1 and self._spare is None:
                 self._spare = LocalPool(1)
                 self._spare.submit(function)
-
-    def aside(self, function: Callable[..., object], *arguments: Any) -> None:
-        """Have a spare thread call a function for its effect on caches, and never wait.
-
-        Not in a user's process, which might fork while the thread holds a lock.
-        """
-        if self.count > 1 and is_our_process():
-            self._threads.submit(function, *arguments)
 
     def start(self) -> None:
         """Start the local workers now, for work that is known to be long."""

@@ -1,13 +1,12 @@
 """Automorphisms of coloured graphs (by bliss, through igraph), and of blocks."""
 
-import threading
 from typing import Any
 
 import numpy as np
 
 from bnp_runtime.arrays import Array
 from bnp_runtime.startup import import_without, is_our_process
-from pricers.blocks import Block, Blocks
+from pricers.blocks import Block
 
 _MOST_ELEMENTS = 10_080  # each costs time near the root of a search; any subset prunes correctly
 _MOST_CELLS = 100_000  # no search on a larger block would end, with or without its group
@@ -20,21 +19,6 @@ def graph_of(vertices: int, edges: Array) -> Any:
     import igraph
 
     return igraph.Graph(n=vertices, edges=edges.tolist())
-
-
-class LineGroups:
-    """The `line_group` of each block, found once. Any thread may ask."""
-
-    def __init__(self, blocks: Blocks) -> None:
-        self._blocks = blocks
-        self._found: dict[int, Array] = {}
-        self._lock = threading.Lock()
-
-    def of(self, number: int) -> Array:
-        with self._lock:
-            if number not in self._found:
-                self._found[number] = line_group(self._blocks.block(number))
-            return self._found[number]
 
 
 def line_group(block: Block) -> Array:

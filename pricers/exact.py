@@ -18,7 +18,7 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Shared, Workers, releases_gil
 from pricers import branch_bound
-from pricers.automorphisms import LineGroups
+from pricers.automorphisms import line_group
 from pricers.blocks import FORBIDDEN, Block, Blocks, Choice, block_weights, choose
 from pricers.node import OPEN
 from pricers.sweep import maximise_each
@@ -83,13 +83,6 @@ def _explore(search: _Search, nodes: Array, budget: int) -> tuple[list[tuple[Arr
     return heavy, rest
 
 
-def load_search() -> None:
-    """A search of one cell. Its kernels are then loaded, or compiled if they have no allowance."""
-    root, no_group = np.full((1, 2), OPEN, np.int8), np.zeros((0, 1), np.int32)
-    branch_bound.search(np.ones((1, 1)), no_group, root, 0.0, False, 1)
-    branch_bound.heaviest_first(np.ones((1, 1)))
-
-
 @releases_gil
 def proof_task(searches: list[_Search], index: int, nodes: Array, share: float) -> Any:
     return _explore(searches[index], nodes, int(share * TASK_VISITS))
@@ -99,7 +92,7 @@ class Proof:
     """Proves that no submatrix weighs more than `limit` >= 0, or finds some that do.
 
     `saved` is an earlier `snapshot`. It is used for the blocks whose weights, limit and row order
-    are the same. Proofs on the same blocks may share their `groups`.
+    are the same.
     """
 
     def __init__(
@@ -109,11 +102,9 @@ class Proof:
         limit: int,
         deadline: Deadline,
         saved: dict[str, list[str]] | None = None,
-        groups: LineGroups | None = None,
     ) -> None:
         self.heavier: list[Choice] = []
         self._blocks, self._limit, self._deadline = blocks, limit, deadline
-        self._groups = groups or LineGroups(blocks)
         self._exact = np.array([*weights, 0, 0], object)
         self._unit = max(limit + 1, *map(abs, weights))
         # A weight too small for a float keeps its sign.
@@ -195,7 +186,7 @@ class Proof:
         self._keep(number, heavy)
         if self.heavier or not len(rest):
             return
-        search = search._replace(group=_compared(self._groups.of(number), order, matrix))
+        search = search._replace(group=_compared(line_group(block), order, matrix))
         name = search.fingerprint()
         if name in saved:
             digits = np.frombuffer("".join(saved[name]).encode(), np.int8)

@@ -13,8 +13,9 @@ from bnp_runtime.jit import random_state
 from bnp_runtime.workers import Shared, Workers, releases_gil
 from pricers.blocks import Block, Blocks, Choice, block_weights, choose, complete, pack
 from pricers.branch_bound import search
-from pricers.exact import SMALL_ROWS, load_search
+from pricers.exact import SMALL_ROWS
 from pricers.local_search import climb_all, local_search
+from pricers.node import OPEN
 from pricers.sweep import maximise_each
 
 TOLERANCE = 1e-8  # ten times the LP's own, so that the LP always wants a column that beats it
@@ -67,8 +68,9 @@ def milp_task(
 def _compile_share() -> None:
     """What a spare process compiles while the caller compiles the local search and the sweep."""
     jit.ALLOWANCE = 0
-    load_search()
     one = np.ones(1, np.int64)
+    root, no_group = np.full((1, 2), OPEN, np.int8), np.zeros((0, 1), np.int32)
+    search(np.ones((1, 1)), no_group, root, 0.0, False, 1)
     complete(pack([Block(np.zeros((1, 1), np.int32), one, one)]), 0, one, np.ones(1), False)
 
 

@@ -69,14 +69,3 @@ def test_tasks_that_release_the_gil_run_on_threads_and_end_in_order():
     sums, processes, threads = zip(*results)
     assert sums == tuple(range(10, 30)) and set(processes) == {os.getpid()}
     assert len(set(threads)) > 1
-
-
-@pytest.mark.parametrize("count", [1, 2])
-@pytest.mark.parametrize("is_ours", [False, True])
-def test_work_aside_needs_a_spare_worker_and_a_process_of_our_own(count, is_ours, monkeypatch):
-    monkeypatch.setattr("bnp_runtime.workers.is_our_process", lambda: is_ours)
-    done = []
-    with Workers(count) as workers:
-        workers.aside(done.append, "prepared")
-        workers._threads.shutdown()
-    assert done == (["prepared"] if count == 2 and is_ours else [])

@@ -132,15 +132,15 @@ class _Lp:
 
     def _prove(self, dual: Dual, saved: Any = None) -> list[Column]:
         """Offer the dual as a bound, or return the columns that violate it."""
-        run, generation = self._run, self._generation
+        run, blocks = self._run, self._generation.blocks.blocks
         run.activity.stage = "exact pricing"
-        proof = Proof(generation.blocks.blocks, *dual, run.deadline, saved, generation.groups)
+        proof = Proof(blocks, *dual, run.deadline, saved)
         self._proving = dual, proof
         run.ledger.keep(self._key, self._state)
         if not proof.decided:
             run.spend(_OPENING_WORK)
         proof.advance(run.workers, _FIRST_TURN)
-        ladder, heavier = Ladder(generation, dual, run, self._best), proof.heavier
+        ladder, heavier = Ladder(self._classes, blocks, dual, run, self._best), proof.heavier
         while not proof.decided and not (heavier := ladder.climb(_TURN)):
             run.spend(2 * _TURN * _TASK_WORK)
             proof.advance(run.workers, _TURN)

@@ -10,7 +10,6 @@ import numpy as np
 
 from bnp.column import Column
 from bnp.matrix import Lines
-from bnp.methods.lp.ahead import prepare_exact_stage
 from bnp.options import PricerName
 from bnp.proof.rational import repaired
 from bnp.proof.solution import Solution
@@ -23,7 +22,6 @@ from bnp.state.run import Run
 from bnp.structure.blocks import blocks_of
 from bnp.structure.classes import Classes
 from bnp_runtime.arrays import Array
-from pricers.automorphisms import LineGroups
 from pricers.blocks import Choice
 from pricers.rounds import TOLERANCE, BlockPricer
 
@@ -49,7 +47,6 @@ class Generation:
     def __init__(self, classes: Classes, run: Run, best: Incumbent) -> None:
         self.classes, self._run, self._best = classes, run, best
         self.blocks = blocks_of(classes, run.deadline, run.workers.count)
-        self.groups = LineGroups(self.blocks.blocks)
         self.singles = [
             Column(np.array([number]), np.ones(1, np.int64), Lines(one[:1], one[1:]))
             for number, one in enumerate(classes.examples)
@@ -145,9 +142,6 @@ class Generation:
         columns = [] if self._is_good_enough() else self._search(master.duals, 1.0)
         if not columns:
             self._basis = master.basis()
-        elif len(self._objectives) == 1 and self._pricer.large:
-            # No sooner, since the first round loads kernels and needs the GIL for that.
-            self._run.workers.aside(prepare_exact_stage, self.blocks.blocks, self.groups, self._run)
         return Answer(columns)
 
     def offer_repaired(self) -> None:

@@ -6,12 +6,11 @@ for that claim is much shorter than for alpha = 1, so alpha is lowered rung by r
 
 from fractions import Fraction
 
-from bnp.methods.lp.generation import Generation
-from bnp.proof.rational import Dual
 from bnp.proof.witness import by_dual
 from bnp.state.incumbent import Incumbent
 from bnp.state.run import Run
-from pricers.blocks import Choice
+from bnp.structure.classes import Classes
+from pricers.blocks import Blocks, Choice
 from pricers.exact import Proof
 
 _CHEAP_TASKS = 8  # a rung that took no more allows a long step
@@ -19,11 +18,17 @@ _LONG_STEP, _SHORT_STEP = Fraction(104, 100), Fraction(101, 100)  # each 1% abou
 
 
 class Ladder:
-    def __init__(self, generation: Generation, dual: Dual, run: Run, best: Incumbent) -> None:
-        self._classes, self._run, self._best = generation.classes, run, best
-        self._blocks, self._groups = generation.blocks.blocks, generation.groups
+    def __init__(
+        self,
+        classes: Classes,
+        blocks: Blocks,
+        dual: tuple[list[int], int],
+        run: Run,
+        best: Incumbent,
+    ) -> None:
+        self._classes, self._blocks, self._run, self._best = classes, blocks, run, best
         self._numerators, self._denominator = dual
-        self._total = by_dual(self._classes, self._numerators, 1).value
+        self._total = by_dual(classes, self._numerators, 1).value
         self._rung: tuple[int, Proof] | None = None
         self._tasks = 0
 
@@ -35,9 +40,7 @@ class Ladder:
                 limit = int(self._total / (step * (self._best.lower.value or 1)))
                 if limit <= self._denominator:
                     break
-                proof = Proof(
-                    self._blocks, self._numerators, limit, self._run.deadline, groups=self._groups
-                )
+                proof = Proof(self._blocks, self._numerators, limit, self._run.deadline)
                 self._rung, self._tasks = (limit, proof), 0
             limit, proof = self._rung
             done = proof.advance(self._run.workers, tasks)
