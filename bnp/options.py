@@ -33,6 +33,10 @@ class Problem(StrEnum):
     def relaxed(self) -> "Problem":
         return Problem.BC_F if self.cover else Problem.BP_F
 
+    @property
+    def whole(self) -> "Problem":
+        return Problem.BC if self.cover else Problem.BP
+
 
 class PricerName(StrEnum):
     AUTO = "auto"

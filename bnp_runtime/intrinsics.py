@@ -123,3 +123,12 @@ def bit_count(_: Any, word: Any) -> Any:
         return builder.ctpop(arguments[0])
 
     return types.int64(word), build
+
+
+@intrinsic
+def fetch_add(_: Any, counters: Any, place: Any, amount: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.atomic_rmw("add", builder.gep(data, [arguments[1]]), arguments[2], "seq_cst")
+
+    return types.int64(counters, types.int64, types.int64), build

@@ -44,6 +44,7 @@ _OPTIONS = {
 int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 _lock = threading.RLock()
+_counting = threading.Lock()
 _turn = threading.local()  # `end` is when this thread's interpreted call is given up
 
 
@@ -256,6 +257,17 @@ def random_below(state: Array, limit: int) -> int:
 def lowest_bit(word: int | np.integer[Any]) -> int:
     """The position of the lowest set bit of a non-zero 64-bit word."""
     return (int(word) & -int(word)).bit_length() - 1
+
+
+@primitive
+def fetch_add(counters: Array, place: int, amount: int) -> int:
+    """Adds to an int64 that threads share, and returns what it was.
+
+    Whoever sees the new value also sees all that this thread wrote before.
+    """
+    with _counting:
+        counters[place] += amount
+        return int(counters[place]) - amount
 
 
 @primitive

@@ -206,6 +206,18 @@ class Workers:
             for future in running:
                 future.cancel()
 
+    def together(self, function: Callable[[], object], most: int, deadline: Deadline) -> None:
+        """Call a kernel here and on further local threads, which share out its work themselves.
+
+        A thread that is not free before the work is done is left out.
+        """
+        task = (lambda _: function()), Shared(None), ()
+        helpers = [self._on_thread(deadline, *task) for _ in range(min(most, self.count) - 1)]
+        function()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
     def isolated(self, deadline: Deadline, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call a library that holds the GIL for long in a process that can be ended."""
         try:

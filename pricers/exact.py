@@ -16,6 +16,7 @@ import numpy as np
 
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
+from bnp_runtime.simd import LANES
 from bnp_runtime.workers import Shared, Workers, releases_gil
 from pricers import branch_bound
 from pricers.automorphisms import line_group
@@ -25,6 +26,7 @@ from pricers.sweep import maximise_each
 
 SMALL_ROWS = 12  # a block of at most this many rows is solved outright in microseconds
 TASK_VISITS = 4 * 10**8  # about 50 ms: short to wait for, long beside a message
+TASK_WORK = TASK_VISITS // LANES  # the same in nanoseconds
 _FEW_TASKS = 8  # with fewer open, as at both ends of a proof, workers wait for a task to split
 _SHORT_SHARE = 1 / 8  # of a whole task's visits is then all that a new task gets
 _TRIAL_VISITS = 3 * 10**6  # a search that takes longer repays finding the block's group

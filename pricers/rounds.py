@@ -16,7 +16,7 @@ from pricers.branch_bound import search
 from pricers.exact import SMALL_ROWS
 from pricers.local_search import climb_all, local_search
 from pricers.node import OPEN
-from pricers.sweep import maximise_each
+from pricers.sweep import CLEAR, SUSPECT, maximise_each
 
 TOLERANCE = 1e-8  # ten times the LP's own, so that the LP always wants a column that beats it
 _CLIMBS = 64  # per block and unit of effort
@@ -111,9 +111,7 @@ class BlockPricer:
         # First, because the sweep would wait for the search that is being compiled meanwhile.
         climbed = self._workers.map(climb_task, self._shared, climbs, self._deadline)
 
-        tasks = [(numbers, weights, floor) for numbers in self._bundles]
-        swept = self._workers.map(sweep_task, self._shared, tasks, self._deadline)
-        values, bounds, masks = (joined(part, part[0].dtype) for part in zip(*swept))
+        values, bounds, masks = self._sweep(weights, floor)
         choices = []
         for place in np.argsort(-values, kind="stable")[:most]:
             if values[place] > floor + TOLERANCE:
@@ -124,11 +122,22 @@ class BlockPricer:
         bound = math.inf if self.large else float(bounds.max(initial=0))
         return Priced(_heaviest(choices, weights, floor)[:most], bound)
 
+    def suspects(self, weights: Array) -> Array:
+        """The blocks that may hold a weight of 1: the large ones, and then the heaviest first."""
+        bounds = self._sweep(weights, CLEAR)[1]
+        order = np.argsort(-bounds, kind="stable")[: np.count_nonzero(bounds >= SUSPECT)]
+        return np.r_[np.array(self.large, np.int64), self._small[order]]
+
     def price_by_milp(self, weights: Array, floor: float) -> Priced:
         seconds = self._deadline.remaining()
         tasks = [(number, weights, floor, seconds) for number in range(len(self._cells))]
         found = self._workers.map(milp_task, self._shared, tasks, self._deadline)
         return Priced(_heaviest([c for part in found for c in part], weights, floor), math.inf)
+
+    def _sweep(self, weights: Array, floor: float) -> tuple[Array, ...]:
+        tasks = [(numbers, weights, floor) for numbers in self._bundles]
+        swept = self._workers.map(sweep_task, self._shared, tasks, self._deadline)
+        return tuple(joined(part, part[0].dtype) for part in zip(*swept))
 
     def _climb_jobs(
         self, starts: Mapping[int, Sequence[Array]], effort: int

@@ -3,40 +3,54 @@
 import numpy as np
 
 from bnp_runtime.arrays import Array
-from bnp_runtime.jit import int64, kernel
+from bnp_runtime.jit import helper, int64, kernel
 from pricers.blocks import Blocks, block_weights
 from pricers.branch_bound import heaviest_first, rounding_margin, search
 from pricers.node import OPEN
+
+# A search with the floor CLEAR bounds a light block below SUSPECT, margins for rounding included.
+CLEAR, SUSPECT = 0.999, 1 - 1e-9
+_NO_LIMIT = 2**62
+
+
+@helper
+def heaviest_rows(
+    matrix: Array, floor: float, budget: int, rows: Array
+) -> tuple[float, float, int]:
+    """Marks the best rows in `rows`, and returns their weight (both meaningful above `floor`), a
+    proved upper bound on every weight, and the cells visited, which end the search at `budget`."""
+    height, width = matrix.shape
+    gain = loss = 0.0
+    for i in range(height):
+        rows[i] = True
+        for j in range(width):
+            gain += max(matrix[i, j], 0.0)
+            loss += min(matrix[i, j], 0.0)
+    all_positive = gain * (1 + 2.0**-30)
+    if gain <= floor or loss == 0:
+        return (gain if loss == 0 else 0.0), all_positive, 0
+    order, ordered = heaviest_first(matrix)
+    root = np.full((1, height + width), OPEN, np.int8)
+    no_group = np.empty((0, height), np.int32)
+    rising = height > 0  # True, but not a literal, for which numba would compile `search` anew
+    leaves, rest, best, visits = search(ordered, no_group, root, floor, rising, budget)
+    if len(leaves):
+        for i in range(height):
+            rows[order[i]] = leaves[0, i]
+    bound = all_positive if len(rest) else best + 3 * rounding_margin(matrix)
+    return (best if len(leaves) else 0.0), bound, visits
 
 
 @kernel
 def _maximise_each(
     blocks: Blocks, numbers: Array, weights: Array, floor: float, values: Array, bounds: Array
 ) -> Array:
-    masks = np.zeros(len(numbers), np.int64)
+    masks, rows = np.zeros(len(numbers), np.int64), np.zeros(64, np.bool_)
     for position in range(len(numbers)):
         matrix = block_weights(blocks, numbers[position], weights)
-        height = matrix.shape[0]
-        gain = loss = 0.0
-        for i in range(height):
-            for j in range(matrix.shape[1]):
-                gain += max(matrix[i, j], 0.0)
-                loss += min(matrix[i, j], 0.0)
-        if gain <= floor or loss == 0:
-            values[position] = gain if loss == 0 else 0.0
-            bounds[position] = gain * (1 + 2.0**-30)
-            masks[position] = (1 << height) - 1
-            continue
-        order, ordered = heaviest_first(matrix)
-        root = np.full((1, height + matrix.shape[1]), OPEN, np.int8)
-        no_group = np.empty((0, height), np.int32)
-        rising = height > 0  # True, but not a literal, for which numba would compile `search` anew
-        leaves, _, best, _ = search(ordered, no_group, root, floor, rising, int64(2**62))
-        values[position] = best if len(leaves) else 0.0
-        bounds[position] = best + 3 * rounding_margin(matrix)
-        if len(leaves):
-            for i in range(height):
-                masks[position] |= int64(leaves[0, i]) << order[i]
+        values[position], bounds[position], _ = heaviest_rows(matrix, floor, int64(_NO_LIMIT), rows)
+        for i in range(len(matrix)):
+            masks[position] |= int64(rows[i]) << i
     return masks
 
 

@@ -59,6 +59,10 @@ class Derivation:
         """In a lane, the work that the lane saves up before it begins."""
         return 0
 
+    def promise(self) -> float:
+        """In a lane, how many times the lane's share it deserves."""
+        return 1
+
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         """Called once. The driver solves equal subproblems only once."""
         raise NotImplementedError

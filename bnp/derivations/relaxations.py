@@ -1,4 +1,5 @@
-"""Lower bounds from easier problems on the same matrix: bc <= bp, bp_f <= bp and bc_f <= bc."""
+"""Lower bounds from easier problems on the same matrix: covers bound partitions, and
+fractional values whole ones."""
 
 from collections.abc import Sequence
 
@@ -6,24 +7,31 @@ from bnp.derivations.interface import Bounds, Derivation, Stage, Subproblem
 from bnp.methods.interface import Findings, Known
 from bnp.options import Problem
 
-_MOST_LP_ONES = 20_000  # beyond this the LP would take hours, which the local search uses better
-_LP_ERROR = 1e-6  # of an objective in floating point
+_MOST_LP_ONES = 100_000  # beyond this the LP would take hours, which the local search uses better
+_LP_ERROR = 1e-4  # of an objective in floating point
+_LEAST_GAIN = 1e-3  # a cover that can add less is not worth solving exactly
+_LP_PROMISE = 4  # it soon shows whether it can help, and on large tables nothing else does
 
 
 class CoverBound(Derivation):
+    def applies(self) -> bool:
+        options = self.options
+        return options.problem.integer or not (options.wants_model or options.configure)
+
     def price(self) -> int:
-        """About what the reduction and the openers of the cover problem cost."""
-        return 10**7 + 10**4 * len(self.matrix.ones)
+        """About what the reduction and the openers of the cover problem cost, and for bc_f its LP."""
+        work = 10**7 + 10**4 * len(self.matrix.ones)
+        return work if self.options.problem.integer else 10 * work
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
-        options = self.options.of(Problem.BC)
+        options = self.options.of(Problem.BC if self.options.problem.integer else Problem.BC_F)
         return [Subproblem("relaxed", self.factors, options, start=known.solution)]
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:
         return Findings(bound=bounds[0].lower)
 
     def can_help(self, bounds: Sequence[Bounds], known: Known) -> bool:
-        return bounds[0].upper.value > known.lower
+        return bounds[0].upper.value > known.lower + _LEAST_GAIN
 
 
 class FractionalBound(Derivation):
@@ -34,7 +42,10 @@ class FractionalBound(Derivation):
         """About what loading SCIP and a first factorisation cost."""
         if self.options.wants_model or self.options.configure is not None:
             return 0
-        return min(10**7 + 10 * len(self.matrix.ones) ** 3, 10**9)
+        return min(10**7 + 10 * len(self.matrix.ones) ** 3, 10**8)
+
+    def promise(self) -> float:
+        return _LP_PROMISE
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         options = self.options.of(self.options.problem.relaxed)

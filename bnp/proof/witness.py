@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from bnp.matrix import Lines
+from bnp.matrix import Lines, Matrix
 from bnp.proof import witness_kinds as kinds
 from bnp.proof.encoding import encode_lines, encode_symmetry
 from bnp.proof.witness_kinds import Cells, Witness
 from bnp.structure.classes import Classes
 from bnp.structure.reductions import Reduction
+from bnp.structure.symmetry import Symmetry
+from bnp_runtime.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,24 @@ def by_rank(rank: int) -> Bound:
 def by_dual(classes: Classes, numerators: Sequence[int], denominator: int) -> Bound:
     """From a value per class under which no biclique weighs more than the denominator."""
     total = sum(size * value for size, value in zip(classes.sizes.tolist(), numerators))
+    return _by_dual(classes.symmetry, classes.examples, numerators, total, denominator)
+
+
+def by_plain_dual(
+    matrix: Matrix, ones: Array, numerators: Sequence[int], denominator: int
+) -> Bound:
+    """The same from a value for each one of a matrix, in the order of `ones`."""
+    return _by_dual(Symmetry.trivial((matrix,)), ones, numerators, sum(numerators), denominator)
+
+
+def _by_dual(
+    symmetry: Symmetry, ones: Array, numerators: Sequence[int], total: int, denominator: int
+) -> Bound:
     witness: kinds.DualWitness = {
         "kind": "dual",
-        "symmetry": encode_symmetry(classes.symmetry),
+        "symmetry": encode_symmetry(symmetry),
         "denominator": str(denominator),
-        "values": [[*one, str(y)] for one, y in zip(classes.examples.tolist(), numerators) if y],
+        "values": [[*one, str(y)] for one, y in zip(ones.tolist(), numerators) if y],
     }
     return Bound(Fraction(total, denominator), "a dual solution of the LP", witness)
 

@@ -135,6 +135,9 @@ class _Derived(Method):
     def price(self) -> int:
         return 0 if self._has_begun else self._derivation.price()
 
+    def promise(self, known: Known) -> float:
+        return self._derivation.promise()
+
     def step(self, work: int, known: Known) -> Findings:
         best, spent, is_over = self._node.best, 0, False
         best.offer_bound(known.bound)

@@ -21,6 +21,7 @@ from bnp.derivations.bipartite import Bipartite
 from bnp.derivations.exact_cover import ExactCover
 from bnp.derivations.factors import Factors, first_of_product
 from bnp.derivations.independent_lines import IndependentLines
+from bnp.derivations.integer_solution import IntegerSolution
 from bnp.derivations.interface import Derivation, Stage, Subproblem
 from bnp.derivations.multiplied_out import MultipliedOut
 from bnp.derivations.reductions import Reductions
@@ -31,7 +32,6 @@ from bnp.methods.antichain import Sperner
 from bnp.methods.branch_and_price import BranchAndPrice
 from bnp.methods.clique import Clique
 from bnp.methods.covers import CoverWalk
-from bnp.methods.first_order import FirstOrder
 from bnp.methods.flips import FlipWalk
 from bnp.methods.fooling import FoolingSets
 from bnp.methods.inertia import Inertia
@@ -82,7 +82,6 @@ PARTS = {
     Problem.BC: Portfolio((Bipartite, Stars, Packing, Clique), {
         "walk":    Lane(2,   (CoverWalk,)),
         "fooling": Lane(0.5, (FoolingSets,)),
-        "large":   Lane(1.5, (FirstOrder,)),
         "list":    Lane(1,   (Sperner, ByList)),
         "sat":     Lane(6,   (Sat,)),
         "model":   Lane(0.5, (FractionalBound, BranchAndPrice)),
@@ -98,8 +97,13 @@ PARTS = {
         "sat":     Lane(2,   (Sat,)),
         "model":   Lane(1,   (FractionalBound, BranchAndPrice)),
     }),
-    Problem.BC_F: Portfolio((Stars, Packing, CoverWalk, FoolingSets), LP),
-    Problem.BP_F: Portfolio((Stars, Packing, FlipWalk, FoolingSets), LP),
+    Problem.BC_F: Portfolio((Stars, Packing, CoverWalk, FoolingSets), LP | {
+        "whole":   Lane(0.1, (IntegerSolution,)),
+    }),
+    Problem.BP_F: Portfolio((Stars, Packing, FlipWalk, FoolingSets), LP | {
+        "whole":   Lane(0.1, (IntegerSolution,)),
+        "cover":   Lane(0.1, (CoverBound,)),
+    }),
 }
 # fmt: on
 _ROLES_OF = {MethodName.BRANCH_AND_PRICE: ("core", "rank", "model"), MethodName.SAT: ("sat",)}

@@ -118,10 +118,8 @@ class Schedule:
         return work
 
     def _merge(self, findings: Findings) -> bool:
-        """Returns whether the gap has narrowed. An LP's solutions on its way are made by the clock,
-        so they do not count."""
-        best, options = self._node.best, self._run.options
+        """Returns whether the gap has narrowed."""
+        best = self._node.best
         lower, upper = best.lower.value, best.upper.value
         self._node.take(findings)
-        is_lp = not options.problem.integer and options.goal is None
-        return best.lower.value > lower or (best.upper.value < upper and not is_lp)
+        return best.lower.value > lower or best.upper.value < upper

@@ -42,6 +42,15 @@ class Listed(NamedTuple):
         row_start, col_start = (offsets(list(map(len, side))) for side in (rows, cols))
         return Listed(joined(rows, np.int32), row_start, joined(cols, np.int32), col_start)
 
+    @staticmethod
+    def joined(batches: Sequence["Listed"]) -> "Listed":
+        return Listed(
+            joined([batch.rows for batch in batches], np.int32),
+            offsets(joined([np.diff(batch.row_start) for batch in batches])),
+            joined([batch.cols for batch in batches], np.int32),
+            offsets(joined([np.diff(batch.col_start) for batch in batches])),
+        )
+
     @property
     def size(self) -> int:
         return len(self.row_start) - 1
@@ -257,6 +266,14 @@ def list_maximal(
     matrix: Matrix, most: int, deadline: Deadline, threads: int = 1, most_work: float = math.inf
 ) -> Listed | None:
     """All maximal bicliques, or None if they pass a limit or are more than memory allows."""
+    found = list_in_batches(matrix, most, deadline, threads, most_work)
+    return None if found is None else Listed.joined(found)
+
+
+def list_in_batches(
+    matrix: Matrix, most: int, deadline: Deadline, threads: int = 1, most_work: float = math.inf
+) -> list[Listed] | None:
+    """The same, without the copy that joins them."""
     lister = Lister(matrix)
     limits = np.array([most, room_for(_ENTRY_BYTES), most_work], float)
     totals = np.zeros(3)  # bicliques, entries and work; an update lost to a thread delays the end
@@ -280,11 +297,4 @@ def list_maximal(
     else:
         found = [batch for first in lister.firsts for batch in collect(first)]
     totals[:] = sum(b.size for b in found), sum(b.entries for b in found), lister.work.sum()
-    if (totals > limits).any():
-        return None
-    return Listed(
-        joined([batch.rows for batch in found], np.int32),
-        offsets(joined([np.diff(batch.row_start) for batch in found])),
-        joined([batch.cols for batch in found], np.int32),
-        offsets(joined([np.diff(batch.col_start) for batch in found])),
-    )
+    return None if (totals > limits).any() else found

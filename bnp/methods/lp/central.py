@@ -6,20 +6,18 @@ What comes out is a basis for the exact solve, and a choice of columns from whic
 that basis fails. So if the numbers break down, nothing is lost but time.
 """
 
-import time
-from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 from scipy import sparse
 
 from bnp.column import Column
-from bnp.methods.lp.crossover import Crossover, NoBasis
+from bnp.methods.lp.exact import factor_work
 from bnp.methods.lp.generation import Generation
 from bnp.methods.lp.interior import Point, iterates
-from bnp.proof.rational import Face
+from bnp.methods.lp.restricted import FaceSearch, matrix_and_costs
 from bnp.state.run import Run
-from bnp_runtime.arrays import Array, flattened, joined
+from bnp_runtime.arrays import Array
 
 _ADDED, _KEPT = 3, 4  # columns per row, in each round
 _HANDED_OVER = 1.05  # columns per row for SCIP: a basis, and a few that are nearly in it
@@ -28,10 +26,10 @@ _WARM_GAP = 0.25  # a warm start moves inside by the gap, but by no more than th
 _FINAL_ERROR = 1e-9  # small enough to tell the columns of the optimum from the rest
 _CLOSE_ERROR = 1e-6  # a point that breaks down with less is still worth a crossover
 _TIGHTENING = 100  # of the tolerance, after a round of pricing that finds nothing
-_FLOPS_PER_WORK, _ENTRY_WORK = 100, 60  # of an iteration: in rows cubed, and per entry
+_ENTRY_WORK = 60  # of an iteration, beside its factor
 _MOST_ROUNDS = 60  # twice what it takes where it works
 _NEGLIGIBLE = 0.01  # of the error, in a weight that an exact solution leaves out
-_REPAIR_SHARE = 0.05  # of the time goes into exact solutions, which are all that a stop can keep
+_MOST_USED = 3  # columns per row; on a wider optimal face SCIP's sparse simplex is quicker
 
 
 class Central:
@@ -44,9 +42,6 @@ class Central:
             *(c for c in generation.columns if c.counts.sum() > 1),
         ]
         self._point: Point | None = None
-        self._crossover: Crossover | None = None
-        self._late: list[Column] = []  # that joined the crossover
-        self._repair_at = time.monotonic() + 1
 
     def converge(self) -> None:
         """Leaves the generation with the columns that are worth SCIP's while."""
@@ -65,60 +60,30 @@ class Central:
             if point.error > _CLOSE_ERROR:  # it was cut short, so these alone may be infeasible
                 self._generation.add(start)
 
-    def optimal_face(self, heavier: Sequence[Column] = ()) -> Face | None:
-        """After `converge`: the equations of an optimum, or None if the crossover finds none.
-
-        `heavier` are columns that the last such optimum turned out to lack.
-        """
+    def face_search(self) -> FaceSearch | None:
+        """After `converge`, unless its point is no good for a crossover."""
         point = self._point
         if point is None or point.error > _CLOSE_ERROR:
             return None
-        try:
-            if self._crossover is None:
-                self._crossover = Crossover(*self._program(), point, self._run.deadline)
-            if heavier:
-                self._late += heavier
-                self._crossover.add(self._matrix_of(heavier))
-            basic, spare_rows = self._crossover.optimal_basis()
-        except NoBasis:
+        if (point.x > point.slacks).sum() > _MOST_USED * len(self._sizes):
             return None
-        surplus_rows = range(len(point.x) - len(self._columns))
-        variables: list[Column | int] = [*self._columns, *surplus_rows, *self._late]
-        chosen = [variables[place] for place in basic]
-        return Face(
-            columns=[variable for variable in chosen if isinstance(variable, Column)],
-            surplus_rows=[variable for variable in chosen if isinstance(variable, int)],
-            given_duals={row: point.y[row] / self._sizes[row] for row in spare_rows.tolist()},
-        )
-
-    def _matrix_of(self, columns: Sequence[Column]) -> sparse.csc_array:
-        """Each row is divided by its class's size."""
-        rows, starts = flattened([column.classes for column in columns])
-        entries = joined([column.counts for column in columns]) / self._sizes[rows]
-        return sparse.csc_array((entries, rows, starts), (len(self._sizes), len(columns)))
-
-    def _program(self) -> tuple[sparse.csc_array, Array]:
-        """The matrix and the costs of the restricted master."""
-        matrix = self._matrix_of(self._columns)
-        if self._run.problem.cover:
-            matrix = sparse.hstack([matrix, -sparse.eye_array(len(self._sizes))], format="csc")
-        return matrix, 1.0 * (np.arange(matrix.shape[1]) < len(self._columns))
+        return FaceSearch(self._columns, self._sizes, point, self._run)
 
     def _round(self, gap: float) -> float:
         """Solve until the duals call for columns, and add them. The gap, or 0 at the end."""
         generation, run, sizes = self._generation, self._run, self._sizes
-        matrix, costs = self._program()
+        matrix, costs = matrix_and_costs(self._columns, sizes, run.problem.cover)
         tolerance = _GAP_SHARE * gap
         generation.forget(self._columns)
         start = self._warm_start(matrix, costs, gap)
         for point in iterates(matrix, costs, start, run.workers.count):
             self._point = point
             run.deadline.check()
-            run.spend(len(sizes) ** 3 // _FLOPS_PER_WORK + _ENTRY_WORK * matrix.nnz)
+            generation.spend(factor_work(len(sizes)) + _ENTRY_WORK * matrix.nnz)
             if point.error > max(tolerance, _FINAL_ERROR):
                 continue
             is_final = point.error <= _FINAL_ERROR
-            if time.monotonic() >= self._repair_at:
+            if generation.repairs.is_due:
                 self._offer(point)
             duals, objective = point.y / sizes, float(costs @ point.x)
             if run.problem.cover:
@@ -156,7 +121,6 @@ class Central:
         return Point(x + gap * gap * (costs @ x) / len(x) / slacks, y, slacks, gap)
 
     def _offer(self, point: Point) -> None:
-        start, least = time.monotonic(), _NEGLIGIBLE * point.error * point.x.mean()
+        least = _NEGLIGIBLE * point.error * point.x.mean()
         self._generation.support = [(c, x) for c, x in zip(self._columns, point.x) if x > least]
         self._generation.offer_repaired()
-        self._repair_at = start + (time.monotonic() - start) / _REPAIR_SHARE

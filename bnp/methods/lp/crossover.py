@@ -11,33 +11,45 @@ import numpy as np
 from scipy import linalg, sparse
 
 from bnp.methods.lp.interior import Point
+from bnp.methods.lp.inverse import Inverse
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
 _LEAST_PIVOT = 1e-7  # far above the rounding errors of an elimination, and below its true entries
 _TOLERANCE = 1e-11  # on values and reduced costs, after a step of refinement
-_MOST_PUSHES = 2  # per row; on a wider optimal face SCIP's sparse simplex is quicker
-_MOST_PIVOTS = 0.25  # per row; more mean that the point was not near the optimum
+_MOST_PIVOTS, _SPARE_PIVOTS = (
+    0.25,
+    400,
+)  # per row, and besides; more mean that the point was not near the optimum
 
 
 class NoBasis(Exception):
     """The crossover gave up."""
 
 
-def _independent(matrix: sparse.csc_array) -> tuple[Array, Array]:
-    """A largest independent set of columns, and rows whose unit vectors complete it to a basis.
+def _pivots(vectors: sparse.csr_array) -> tuple[Array, Array]:
+    """The rows and the cols of a largest regular submatrix.
 
-    Gaussian elimination takes a tiny unit vector only where no column offers a pivot.
+    Gaussian elimination takes a tiny unit vector only where no row offers a pivot.
     """
-    rows, count = matrix.shape
-    scaled = matrix.T / abs(matrix).max(axis=0).toarray().reshape(-1, 1)
-    vectors = sparse.vstack([scaled, _LEAST_PIVOT * sparse.eye_array(rows)]).toarray(order="F")
-    _, swaps, _ = linalg.lapack.dgetrf(vectors, overwrite_a=True)
-    order = np.arange(count + rows)
+    count, width = vectors.shape
+    stacked = sparse.vstack([vectors, _LEAST_PIVOT * sparse.eye_array(width)]).toarray(order="F")
+    _, swaps, _ = linalg.lapack.dgetrf(stacked, overwrite_a=True)
+    order = np.arange(count + width)
     for place, other in enumerate(swaps):
         order[[place, other]] = order[[other, place]]
-    chosen = np.sort(order[:rows])
-    return chosen[chosen < count], chosen[chosen >= count] - count
+    cols = np.flatnonzero(order[:width] < count)
+    return np.sort(order[cols]), cols
+
+
+def _independent(matrix: sparse.csc_array) -> tuple[Array, Array]:
+    """A largest independent set of columns, and rows whose unit vectors complete it to a basis."""
+    scaled = matrix / abs(matrix).max(axis=0).toarray().reshape(1, -1)
+    if 2 * matrix.shape[1] < matrix.shape[0]:  # this way round is far quicker, if less careful
+        rows, columns = _pivots(scaled)
+    else:
+        columns, rows = _pivots(scaled.T)
+    return columns, np.delete(np.arange(matrix.shape[0]), rows)
 
 
 class Crossover:
@@ -47,21 +59,23 @@ class Crossover:
         self, matrix: sparse.csc_array, costs: Array, point: Point, deadline: Deadline
     ) -> None:
         self._rows = rows = matrix.shape[0]
-        self._deadline = deadline
+        self._deadline, self.duals = deadline, point.y
         used = np.flatnonzero(point.x > point.slacks)
-        if not 0 < len(used) <= (1 + _MOST_PUSHES) * rows:
+        if not len(used):
             raise NoBasis
         self._matrix = sparse.hstack([sparse.eye_array(rows), matrix], format="csc")
         self._costs = np.r_[point.y, costs]
         independent, spare_rows = _independent(matrix[:, used])
         self._basis = np.r_[spare_rows, rows + used[independent]]
-        square = self._matrix[:, self._basis].toarray(order="F")
-        factor, swaps, is_singular = linalg.lapack.dgetrf(square, overwrite_a=True)
-        if is_singular:
-            raise NoBasis
-        room = int(linalg.lapack.dgetri_lwork(rows)[0])
-        self._inverse = linalg.lapack.dgetri(factor, swaps, room, overwrite_lu=True)[0]
-        self._push(rows + np.delete(used, independent), np.r_[np.zeros(rows), point.x])
+        try:
+            self._inverse = Inverse(spare_rows, matrix[:, used[independent]])
+        except linalg.LinAlgError:
+            raise NoBasis from None
+        others = np.delete(used, independent)
+        self._push(
+            rows + others[np.argsort(point.x[others], kind="stable")],
+            np.r_[np.zeros(rows), point.x],
+        )
 
     def add(self, columns: sparse.csc_array) -> None:
         """Further columns of A, each of cost 1."""
@@ -70,7 +84,7 @@ class Crossover:
 
     def optimal_basis(self) -> tuple[Array, Array]:
         """The basic columns of A, and the rows that keep their artificial."""
-        for _ in range(int(_MOST_PIVOTS * self._rows) + 1):
+        for _ in range(int(_MOST_PIVOTS * self._rows) + _SPARE_PIVOTS):
             self._deadline.check()
             values, reduced = self._values_and_reduced_costs()
             wrong = np.where(self._basis < self._rows, abs(values), -values)
@@ -96,37 +110,39 @@ class Crossover:
             if step < x[variable]:
                 place = falling[reaches.argmin()]
                 values[place] = x[variable] - step
-                self._pivot(place, variable)
+                self._pivot(place, variable, change)
 
     def _values_and_reduced_costs(self) -> tuple[Array, Array]:
         square, inverse = self._matrix[:, self._basis], self._inverse
         values, duals = np.zeros(self._rows), np.zeros(self._rows)
         for _ in range(2):  # the second pass takes the rounding errors of the inverse out
-            values += inverse @ (1 - square @ values)
-            duals += (self._costs[self._basis] - square.T @ duals) @ inverse
+            values += inverse.times(1 - square @ values)
+            duals += inverse.transposed_times(self._costs[self._basis] - square.T @ duals)
+        self.duals = duals
         reduced = self._costs - self._matrix.T @ duals
         reduced[: self._rows] = 0  # an artificial never enters
         return values, reduced
 
     def _dual_pivot(self, place: int, values: Array, reduced: Array) -> None:
-        row = np.sign(values[place]) * (self._matrix.T @ self._inverse[place])
+        row = np.sign(values[place]) * (self._matrix.T @ self._inverse.row(place))
         row[: self._rows] = row[self._basis] = 0
-        self._pivot(place, _first_to_vanish(reduced, row))
+        entering = _first_to_vanish(reduced, row)
+        self._pivot(place, entering, self._in_basis_terms(entering))
 
     def _primal_pivot(self, entering: int, values: Array) -> None:
+        """An artificial leaves if one can. It never returns, so such pivots cannot cycle."""
         change = self._in_basis_terms(entering)
-        rates = np.where(self._basis < self._rows, abs(change), change)
-        self._pivot(_first_to_vanish(values, rates), entering)
+        on_artificials = np.where(self._basis < self._rows, abs(change), 0)
+        can_leave = on_artificials.max() > _LEAST_PIVOT
+        place = int(on_artificials.argmax()) if can_leave else _first_to_vanish(values, change)
+        self._pivot(place, entering, change)
 
     def _in_basis_terms(self, variable: int) -> Array:
         entries = slice(*self._matrix.indptr[variable : variable + 2])
-        return self._inverse[:, self._matrix.indices[entries]] @ self._matrix.data[entries]
+        return self._inverse.times_sparse(self._matrix.indices[entries], self._matrix.data[entries])
 
-    def _pivot(self, place: int, entering: int) -> None:
-        change = self._in_basis_terms(entering)
-        row = self._inverse[place] / change[place]
-        self._inverse = linalg.blas.dger(-1.0, change, row, a=self._inverse, overwrite_a=True)
-        self._inverse[place] = row
+    def _pivot(self, place: int, entering: int, change: Array) -> None:
+        self._inverse.replace(place, change)
         self._basis[place] = entering
 
 

@@ -6,7 +6,6 @@ does goes back into the master.
 """
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -14,35 +13,53 @@ import numpy as np
 from bnp.column import Column
 from bnp.instance import Factors
 from bnp.matrix import Lines
+from bnp.methods.lp.exact import DENSE_ROWS, cross_over, dense_solver
 from bnp.methods.lp.generation import Generation
 from bnp.methods.lp.initial import initial_columns
 from bnp.methods.lp.ladder import Ladder
+from bnp.methods.lp.sets.generation import SetGeneration, has_room_for_sets
 from bnp.proof.encoding import decode_lines, encode_lines
-from bnp.proof.linear import Sparse, solve_dense
-from bnp.proof.rational import Dual, ExactMaster, Weighted, solved_face
+from bnp.proof.rational import Dual, ExactMaster, Weighted
 from bnp.proof.witness import by_dual
 from bnp.state.incumbent import Incumbent
 from bnp.state.run import Run
 from bnp.structure.classes import Classes
-from bnp_runtime.simd import LANES
-from pricers.exact import TASK_VISITS, Proof
+from pricers.exact import TASK_WORK, Proof
 
-_FEW_UNKNOWNS = 220  # flint solves a sparse system of this size before SciPy is imported
-_MOST_CROSSOVERS = 5  # if exact pricing still finds columns then, SCIP generates them faster
-_QUICK_UNKNOWNS = 500  # flint solves a sparse system of this size within a second
 _VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
-_CENTRAL_ROWS = range(220, 8000)  # below, the simplex is as quick; above, a factor takes 500 MB
+_FEW_ROWS = 220  # below this the simplex method is as quick as any
+_ONES_PER_CLASS = 16  # a symmetry that merges more ones gains more than sets of cols do,
+_MANY_ROWS = 2000  # unless it leaves so many classes
 _TURN = 256  # tasks; a proof that needs many turns may never end, and gives way to the ladder
 _FIRST_TURN = 4 * _TURN  # most proofs that end at all end within it
-_TASK_WORK = TASK_VISITS // LANES
-_OPENING_WORK = 10 * _TASK_WORK  # ends the step, so that the solution is known during a long proof
+_OPENING_WORK = 10 * TASK_WORK  # ends the step, so that the solution is known during a long proof
 
 
 def solve_lp(factors: Factors, run: Run, best: Incumbent, known: Sequence[Lines] = ()) -> None:
     """Close the gap of `best` by column generation; `known` are bicliques worth starting from."""
     run.activity.stage = "blocks"
-    generation = Generation(Classes(factors, run.symmetry(factors)), run, best)
-    _Lp(generation, run, best).solve(known)
+    classes = Classes(factors, run.symmetry(factors))
+    if _wants_sets(classes, run):
+        sets = SetGeneration(classes, run, best)
+        if sets.solve(known):
+            return
+        known = sets.bicliques()
+    _Lp(Generation(classes, run, best), run, best).solve(known)
+
+
+def _wants_sets(classes: Classes, run: Run) -> bool:
+    """They pay on one matrix with little symmetry, unless a checkpoint holds a proof under way."""
+    matrix, rows = classes.factors[0], len(classes)
+    if len(classes.factors) > 1 or run.options.wants_model or run.options.configure is not None:
+        return False
+    if (run.ledger.recall(_key_of(classes, run)) or {}).get("proof"):
+        return False
+    is_plain = rows * _ONES_PER_CLASS >= len(matrix.ones) or rows > _MANY_ROWS
+    return rows >= _FEW_ROWS and is_plain and has_room_for_sets(matrix)
+
+
+def _key_of(classes: Classes, run: Run) -> str:
+    return run.key("lp without symmetry" if run.options.no_symmetry else "lp", classes.factors)
 
 
 class _Lp:
@@ -50,8 +67,7 @@ class _Lp:
         self._generation, self._classes = generation, generation.classes
         self._run, self._best = run, best
         self._proving: tuple[Dual, Proof] | None = None
-        stage = "lp without symmetry" if run.options.no_symmetry else "lp"
-        self._key = run.key(stage, self._classes.factors)
+        self._key = _key_of(self._classes, run)
 
     def solve(self, known: Sequence[Lines]) -> None:
         generation, run = self._generation, self._run
@@ -75,19 +91,15 @@ class _Lp:
         central.converge()
         if self._best.closed or run.options.configure is not None:
             return self._best.closed
-        heavier: list[Column] = []
-        for _ in range(_MOST_CROSSOVERS):
-            run.activity.stage = "exact basis"
-            face = central.optimal_face(heavier)
-            if face is None:
-                break
-            solved = solved_face(face, self._classes.sizes, run.problem.cover, self._solve_dense)
-            if solved is None:
-                break
-            if not (heavier := self._settle(*solved)):
-                return True
-            generation.add(heavier)
-        return False
+        search = central.face_search()
+        return search is not None and cross_over(
+            search.optimal_face, self._classes.sizes, self._settle_or_add, run
+        )
+
+    def _settle_or_add(self, support: Weighted, dual: Dual) -> list[Column]:
+        heavier = self._settle(support, dual)
+        self._generation.add(heavier)
+        return heavier
 
     def _solve_by_simplex(self) -> None:
         generation, run = self._generation, self._run
@@ -95,7 +107,7 @@ class _Lp:
         while not self._best.closed and (basis := generation.converge()):
             run.activity.stage = "exact basis"
             exact = ExactMaster(
-                self._classes.sizes, run.problem.cover, generation.singles, self._solve_dense
+                self._classes.sizes, run.problem.cover, generation.singles, dense_solver(run)
             )
             exact.add(generation.columns)
             exact.start_from(*basis)
@@ -120,15 +132,7 @@ class _Lp:
         rows, blocks = len(self._classes), self._generation.blocks.blocks
         count = len(blocks.cell_start) - 1
         is_plain = self._run.options.wants_model or self._best.closed
-        return not is_plain and rows in _CENTRAL_ROWS and count > rows / 2
-
-    def _solve_dense(self, rows: list[Sparse], right: list[int]) -> list[Fraction]:
-        if len(rows) > _FEW_UNKNOWNS:
-            from bnp.proof.refinement import solve_by_refinement  # SciPy is slow to import
-
-            if (values := solve_by_refinement(rows, right, self._run.deadline)) is not None:
-                return values
-        return self._run.call(len(rows) > _QUICK_UNKNOWNS, solve_dense, rows, right)
+        return not is_plain and _FEW_ROWS <= rows < DENSE_ROWS and count > rows / 2
 
     def _prove(self, dual: Dual, saved: Any = None) -> list[Column]:
         """Offer the dual as a bound, or return the columns that violate it."""
@@ -142,7 +146,7 @@ class _Lp:
         proof.advance(run.workers, _FIRST_TURN)
         ladder, heavier = Ladder(self._classes, blocks, dual, run, self._best), proof.heavier
         while not proof.decided and not (heavier := ladder.climb(_TURN)):
-            run.spend(2 * _TURN * _TASK_WORK)
+            run.spend(2 * _TURN * TASK_WORK)
             proof.advance(run.workers, _TURN)
             heavier = proof.heavier
         if proof.holds:

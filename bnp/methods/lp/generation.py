@@ -1,7 +1,6 @@
 """Column generation in floating point: the master's oracle, and its rebuilds after pruning."""
 
 import math
-import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -10,6 +9,7 @@ import numpy as np
 
 from bnp.column import Column
 from bnp.matrix import Lines
+from bnp.methods.lp.side_job import SideJob
 from bnp.options import PricerName
 from bnp.proof.rational import repaired
 from bnp.proof.solution import Solution
@@ -23,6 +23,7 @@ from bnp.structure.blocks import blocks_of
 from bnp.structure.classes import Classes
 from bnp_runtime.arrays import Array
 from pricers.blocks import Choice
+from pricers.mending import mended
 from pricers.rounds import TOLERANCE, BlockPricer
 
 # Of the local search, while a round finds nothing. Exact pricing, if it follows, replaces the last.
@@ -31,7 +32,10 @@ _WORTH_REPEATING = 1e-6  # a relative gain; a smaller one does not show in six d
 _LEVEL, _ROUGH_ROUNDS = 1e-3, 10  # a start is good enough when so many rounds gain less
 _FALLEN = 0.01  # but not before this gain, since the first rounds often gain nothing
 _MOST_EFFORT_CELLS = 2 * 10**8  # keeps a round that finds nothing to about half a minute
-_REPAIR_EVERY = 0.3  # seconds between exact solutions, which is all that a stopped run can lose
+# Exact solutions and mended duals on the way are all that a stopped run can keep.
+_FIRST_REPAIR, _REPAIR_RATIO = 3 * 10**8, 20
+_FIRST_MENDING, _MENDING_RATIO = 2 * 10**9, 10
+_REPAIR_COLUMN_WORK, _REPAIR_ENTRY_WORK = 10_000, 100
 _SMOOTHING = 0.6  # the weight of the past; 0.8 needs a fifth more rounds, and 0.5 no fewer
 _FEW_COLUMNS = 40  # per round; more slow the LP down by more than they save in rounds
 _MORE_COLUMNS, _SLOW_ROUND = 160, 10**9  # what the LP can afford beside so much work of pricing
@@ -60,7 +64,8 @@ class Generation:
         self._starts: dict[bytes, tuple[int, Array] | None] = {}
         self._keys: set[bytes] = set()
         self._basis: tuple[list[Column], list[int]] | None = None
-        self._repaired_at = time.monotonic()
+        self.repairs = SideJob(_FIRST_REPAIR, _REPAIR_RATIO)
+        self._mendings = SideJob(_FIRST_MENDING, _MENDING_RATIO)
         self._mean: Array | None = None
         self._made_at: dict[int, float] = {}  # per effort, the objective when it was last made
         self._objectives: list[float] = []  # of each round
@@ -75,6 +80,11 @@ class Generation:
     def add(self, columns: Iterable[Column]) -> None:
         known = {column.key: column for column in (*columns, *self.columns) if len(column.classes)}
         self.columns = list(known.values())
+
+    def spend(self, work: int) -> None:
+        self.repairs.count(work)
+        self._mendings.count(work)
+        self._run.spend(work)
 
     def column_of(self, lines: Lines) -> Column:
         self._run.deadline.check()
@@ -120,7 +130,8 @@ class Generation:
         activity.stage, activity.columns = "pricing on central duals", len(self._keys)
         activity.rounds += 1
         self._best.estimate = objective
-        self._run.spend(self._pricer.work)
+        self.spend(self._pricer.work)
+        self._mend_if_due(duals)
         if self._best.closed:
             return None
         return self._search_until_found(duals, 1.0, most, {}, self._efforts if is_final else [1])
@@ -134,10 +145,11 @@ class Generation:
             return Answer(self._search(master.duals, 0.0) or self._fresh(wanted))
 
         self.support = master.support()
-        if time.monotonic() > self._repaired_at + _REPAIR_EVERY:
+        if self.repairs.is_due:
             self.offer_repaired()
         self._best.estimate = master.model.getLPObjVal()
-        self._run.spend(master.recent_work() + self._pricer.work)
+        self.spend(master.recent_work() + self._pricer.work)
+        self._mend_if_due(master.duals if self._mean is None else self._mean)
         self._objectives.append(self._best.estimate)
         columns = [] if self._is_good_enough() else self._search(master.duals, 1.0)
         if not columns:
@@ -145,10 +157,25 @@ class Generation:
         return Answer(columns)
 
     def offer_repaired(self) -> None:
-        """With a little to spare, so that the exact optimum always replaces it, whenever it ran."""
+        """With a little to spare, so that the exact optimum always replaces it."""
         shrunk = [(column, weight * (1 - _SPARE)) for column, weight in self.support]
         self.offer(repaired(shrunk, self.classes.sizes, self._run.problem.cover, self.singles))
-        self._repaired_at = time.monotonic()
+        entries = sum(len(column.classes) for column, _ in shrunk)
+        self.repairs.done(_REPAIR_COLUMN_WORK * len(shrunk) + _REPAIR_ENTRY_WORK * entries)
+
+    def _mend_if_due(self, duals: Array) -> None:
+        if not self._mendings.is_due or self._run.options.no_proof:
+            return
+        suspects = [(self.blocks.blocks, self._pricer.suspects(duals))]
+        least = float(self._best.lower.value)
+        lowered, work = mended(duals, self.classes.sizes, suspects, least, self._run.deadline)
+        work += self._pricer.work
+        if lowered is None:
+            self._mendings.done_in_vain(work)
+        else:
+            self._offer_scaled(lowered, 1.0)
+            self._mendings.done(work)
+        self._run.spend(work)
 
     def _search(self, duals: Array, floor: float) -> list[Column]:
         if self._run.options.pricer == PricerName.MILP:

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from bnp.methods.first_order import FirstOrder
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnp
 from bnp.families import family
 from bnp.matrix import Matrix
-from bnp.methods.first_order import FirstOrder
 from bnp.methods.interface import Known
 from bnp.methods.lp import central, fractional
 from bnp.methods.lp.normal import NormalEquations

@@ -1,0 +1,22 @@
+"""When an LP turns aside for a solution or a bound. By counted work, so that runs repeat."""
+
+
+class SideJob:
+    """It is due after `first` work, and then whenever the LP has done `ratio` times its cost."""
+
+    def __init__(self, first: int, ratio: float) -> None:
+        self._least, self._ratio, self._left = first, ratio, float(first)
+
+    @property
+    def is_due(self) -> bool:
+        return self._left <= 0
+
+    def count(self, work: int) -> None:
+        self._left -= work
+
+    def done(self, cost: int) -> None:
+        self._left = max(self._least, self._ratio * cost)
+
+    def done_in_vain(self, cost: int) -> None:
+        self._least *= 2
+        self.done(cost)
