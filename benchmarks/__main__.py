@@ -18,6 +18,7 @@ from benchmarks import (
     highs,
     integer,
     parallel,
+    real_lps,
 )
 from benchmarks.measure import bnp
 from bnp_runtime.cores import usable_cores
@@ -52,6 +53,7 @@ PLAIN: dict[str, Callable[[], str]] = {
     "planted": approximation.planted,
 }
 WITH_DATA = {
+    "real-lps": real_lps.real_lps,
     "ebmf": integer.ebmf,
     "roles": integer.roles,
     "reading": integer.reading,

@@ -23,7 +23,7 @@ SECONDS = 15
 FILES = ["dermatology.csv", "flare.csv", "lymp.txt", "lymphography.csv", "soybean.csv", "zoo.csv"]
 
 
-def _incidence(matrix: Matrix) -> sparse.csc_array:
+def incidence(matrix: Matrix) -> sparse.csc_array:
     """A row per one and a column per maximal biclique."""
     listed, number = list_maximal(matrix, 10**7, Deadline()), np.full(matrix.shape, -1, np.int32)
     assert listed is not None
@@ -39,7 +39,7 @@ def _by_highs(file: Path) -> list[str]:
     fixed = len(reduction.fixed)
     if not reduction.parts:
         return ["0", f"{fixed}", "0.0", f"{fixed}, optimal", "0.0"]
-    holds = sparse.block_diag([_incidence(part.matrix) for part in reduction.parts], "csc")
+    holds = sparse.block_diag([incidence(part.matrix) for part in reduction.parts], "csc")
     costs, options = np.ones(holds.shape[1]), {"time_limit": SECONDS}
     start = time.perf_counter()
     relaxed = linprog(costs, -holds, -np.ones(holds.shape[0]), options=options)

@@ -19,7 +19,7 @@ class CoverBound(Derivation):
         return options.problem.integer or not (options.wants_model or options.configure)
 
     def price(self) -> int:
-        """About what the reduction and the openers of the cover problem cost, and for bc_f its LP."""
+        """About the cost of reducing the cover problem and its first bounds, or of its LP."""
         work = 10**7 + 10**4 * len(self.matrix.ones)
         return work if self.options.problem.integer else 10 * work
 

@@ -52,6 +52,8 @@ def _powers() -> None:
 
 def _plain_lp() -> None:
     _solved("random:24:24:0.5", Options())
+    _solved("random:24:24:0.5", Options(Problem.BC_F))
+    _solved("random:24:24:0.5", Options(configure=lambda model: None))  # on central duals
 
 
 def _step_each_method(matrix: Matrix, problem: Problem) -> None:

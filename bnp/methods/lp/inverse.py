@@ -1,4 +1,4 @@
-"""The dense inverse of a basis. Its updates are saved up, since BLAS makes many at a time far faster."""
+"""The dense inverse of a basis. Updates are saved up, since BLAS makes many at once faster."""
 
 import numpy as np
 from scipy import linalg, sparse

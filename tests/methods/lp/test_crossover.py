@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, sparse
 
 import bnp
-from bnp.methods.lp import central, fractional
+from bnp.methods.lp import central, exact, fractional, restricted
 from bnp.methods.lp.crossover import Crossover, NoBasis
 from bnp.methods.lp.generation import Generation
 from bnp.methods.lp.interior import iterates
@@ -35,7 +35,7 @@ def masters(monkeypatch):
     """Makes small LPs central, and lists the calls of SCIP."""
     calls, converge = [], Generation.converge
     monkeypatch.setattr(fractional._Lp, "_wants_central", lambda self: True)
-    monkeypatch.setattr(fractional, "_FEW_UNKNOWNS", 5)
+    monkeypatch.setattr(exact, "_FEW_UNKNOWNS", 5)
     monkeypatch.setattr(Generation, "converge", lambda self: calls.append(1) or converge(self))
     return calls
 
@@ -68,6 +68,6 @@ def test_scip_takes_over_when_the_crossover_gives_up(masters, monkeypatch):
     def give_up(*_):
         raise NoBasis
 
-    monkeypatch.setattr(central, "Crossover", give_up)
+    monkeypatch.setattr(restricted, "Crossover", give_up)
     result = bnp.solve("random:13:13:0.6", workers=1)
     assert masters and result.status == "optimal" and result.verify()

@@ -1,8 +1,9 @@
 """A local search for heavy sets, from the sets at hand. Finding none proves nothing.
 
-Under the duals y a set C weighs the sum over its holders i of max(0, y(i, C)), which is its heaviest
-biclique. A move takes one col in or out, and leads to the heaviest set that has not been seen. The
-same search runs on the transpose, from each set's best rows: there one move can change many cols.
+Under the duals y a set C weighs the sum over its holders i of max(0, y(i, C)), which is its
+heaviest biclique. A move takes one col in or out, and leads to the heaviest set that has not been
+seen. The same search runs on the transpose, from each set's best rows: there one move can change
+many cols.
 """
 
 import numpy as np

@@ -2,16 +2,18 @@
 
 The point's bicliques become columns, over the classes of the matrix's symmetry. Their weights are
 moved until they meet the demands to within rounding, and a crossover makes a basis of them. Rows
-that the basis leaves open keep the point's duals. Pricing adds the columns that those duals violate:
-first in floating point, since an exact solve takes far longer.
+that the basis leaves open keep the point's duals. Pricing adds the columns that those duals
+violate: first in floating point, since an exact solve takes far longer.
 """
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from scipy import sparse
 
 from bnp.column import Column
+from bnp.matrix import Lines
 from bnp.methods.lp.exact import cross_over, crossover_work, factor_work
 from bnp.methods.lp.interior import Point
 from bnp.methods.lp.normal import NormalEquations
@@ -77,7 +79,7 @@ class Finish:
         columns, x = self._columns_of(master)
         if (point := self._point_of(columns, x, master)) is None:
             return False
-        run.spend(crossover_work(len(sizes), np.count_nonzero(point.x)))
+        run.spend(crossover_work(len(sizes), int(np.count_nonzero(point.x))))
         self._search = FaceSearch(columns, sizes, point, run)
         return cross_over(self._priced_face, sizes, self._settle, run)
 
@@ -124,8 +126,8 @@ class Finish:
 
     def _settle(self, support: Weighted, dual: Dual) -> list[Column]:
         symmetry = None if self._classes.symmetry.is_trivial else self._classes.symmetry
-        bicliques = [column.source for column, _ in support]
-        self._best.offer_solution(Solution(bicliques, [x for _, x in support], symmetry))  # type: ignore[arg-type]
+        bicliques = [cast(Lines, column.source) for column, _ in support]
+        self._best.offer_solution(Solution(bicliques, [x for _, x in support], symmetry))
         if self._best.closed or self._run.options.no_proof:
             return []
         self._run.activity.stage = "exact pricing"

@@ -37,12 +37,10 @@ _FEW_NEW, _MOST_NEW = 0.02, 0.5  # per round, as shares of the sets in use
 _ONES_PER_SET = 10  # at the start, when few are in use
 _CLIMBED = 0.3  # the share of the sets from which a round climbs
 _NOISE, _LEAST_GAIN = 3, 1e-10  # a set that is heavy by fewer dual errors only swells the LP
-_ROUNDS_PER_SOLUTION = 3
-_SWEEP_RATIO = 3
-_LISTING_REACH = (
-    4  # a listing may take so many times the work before it, since one cut short is lost
-)
-_FIRST_LISTING = 3 * 10**7
+_ROUNDS_PER_SOLUTION = 3  # rounding costs about as much as the steps of a short round
+_SWEEP_RATIO = 3  # other work between two sweeps, in units of a sweep with its mending
+_LISTING_REACH = 4  # a listing may take so many times the work before it: one cut short is lost
+_FIRST_LISTING = 3 * 10**7  # work before the first attempt, so that there is a solution by then
 _NEAR, _NEAR_HEAVIEST = 1e-6, 1e-4  # errors from which a crossover needs few pivots
 _SETTLED = 1e-10  # an error from which more steps would tell SCIP nothing new
 _BEFORE_CROSSOVER = 0.25  # of its work goes into steps first, which a stopped run can keep
@@ -128,9 +126,8 @@ class SetGeneration:
 
     def _climb(self, floor: float) -> Found:
         master = self._master
-        chosen = self._random.permutation(master.sets.size)[
-            : math.ceil(_CLIMBED * master.sets.size)
-        ]
+        count = master.sets.size
+        chosen = self._random.permutation(count)[: math.ceil(_CLIMBED * count)]
         return climbed(self._oriented.grids, master.duals, master.sets, chosen, floor, self._run)
 
     def _try_listing(self, most_work: float) -> None:
@@ -152,7 +149,7 @@ class SetGeneration:
         master, ones = self._master, len(self._oriented.matrix.ones)
         if self._run.problem.cover:
             found = found._replace(sets=maximal(self._oriented.grids.value, ones, found.sets))
-        used = max(np.count_nonzero(master.levels), ones // _ONES_PER_SET)
+        used = max(int(np.count_nonzero(master.levels)), ones // _ONES_PER_SET)
         added = master.exchange(found, math.ceil(_MOST_NEW * used))
         growth = _STEP_GROWTH if added < _FEW_NEW * used else 1 / _STEP_GROWTH
         self._steps = min(max(self._steps * growth, _LEAST_STEPS), _MOST_STEPS)

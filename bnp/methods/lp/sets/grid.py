@@ -1,7 +1,7 @@
 """The matrix and its sets of cols, as the kernels of this package read them.
 
-A row *holds* a set if it has no zero there. The ones are numbered row by row, and a vector over them
-has a last entry of 0, whose number every other cell has.
+A row *holds* a set if it has no zero there. The ones are numbered row by row, and a vector over
+them has a last entry of 0, whose number every other cell has.
 """
 
 from collections.abc import Sequence
@@ -34,16 +34,10 @@ class Grid(NamedTuple):
     @staticmethod
     def _of(numbers: Array, allowed: Array) -> "Grid":
         rows, cols = np.nonzero(allowed)
-        codes = np.random.default_rng(0).integers(1, 2**62, allowed.shape[1])
+        codes = np.random.default_rng(0).integers(1, 2**62, allowed.shape[1:])
         row_start = offsets(allowed.sum(axis=1))
-        return Grid(
-            numbers,
-            packed(allowed.T),
-            row_start,
-            cols.astype(np.uint32),
-            numbers[rows, cols],
-            codes,
-        )
+        holders, col_of = packed(allowed.T), cols.astype(np.uint32)
+        return Grid(numbers, holders, row_start, col_of, numbers[rows, cols], codes)
 
 
 class Sets(NamedTuple):

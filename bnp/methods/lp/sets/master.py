@@ -70,12 +70,8 @@ class SetMaster:
         self._ages = np.where(is_used | (weights > 1), 0, self._ages + 1)
         self._ages[: self.singles] = 0
         self.rounds += 1
-        return (
-            work
-            + _ROUND_WORK
-            + _ENTRY_WORK * len(program.entries)
-            + _PIECE_WORK * len(program.rows)
-        )
+        upkeep = _ENTRY_WORK * len(program.entries) + _PIECE_WORK * len(program.rows)
+        return work + _ROUND_WORK + upkeep
 
     def exchange(self, found: Found, most: int) -> int:
         """Drops the stale sets, and adds the heaviest new ones. Returns how many those are."""

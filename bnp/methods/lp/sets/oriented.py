@@ -34,7 +34,7 @@ class Oriented:
         return Solution(list(map(self.turned, solution.bicliques)), solution.weights)
 
     def bound_of(self, numerators: Sequence[int], denominator: int) -> Bound:
-        """From a value for each one of the oriented matrix, under which no biclique is too heavy."""
+        """From a feasible dual, with a value for each one of the oriented matrix."""
         ones = self.matrix.ones[:, ::-1] if self._is_transposed else self.matrix.ones
         return by_plain_dual(self._given, ones, numerators, denominator)
 

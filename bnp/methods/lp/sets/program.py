@@ -2,8 +2,8 @@
 
     min sum_C max_i u[i, C]   subject to   sum_{C with j} u[i, C] = 1 for each one (i, j),   u >= 0,
 
-with a surplus in each equation for covers. There is a variable, a *piece*, for each row i that holds
-the set C and has a one in it. The greatest u of a set is its *level*. M is the matrix of the
+with a surplus in each equation for covers. There is a variable, a *piece*, for each row i that
+holds the set C and has a one in it. The greatest u of a set is its *level*. M is the matrix of the
 equations: a piece has an entry for each col of its set.
 """
 

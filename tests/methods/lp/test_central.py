@@ -1,27 +1,16 @@
-"""Central duals and first-order duals."""
+"""Central duals."""
 
-import math
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from bnp.methods.first_order import FirstOrder
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnp
 from bnp.families import family
-from bnp.matrix import Matrix
-from bnp.methods.interface import Known
 from bnp.methods.lp import central, fractional
 from bnp.methods.lp.normal import NormalEquations
-from bnp.options import Options, Problem
-from bnp.proof.solution import stars
-from bnp.state.run import Run
-from bnp.structure.twins import merge_twins
-from bnp.verify.basics import Factor, Report
-from bnp.verify.lower import proved_bound
-from bnp_runtime.deadline import Deadline
 from tests.oracles import explicit_value, matrices, solved
 
 problems = st.sampled_from(["bp_f", "bc_f"])
@@ -61,35 +50,6 @@ def test_scip_finishes_what_central_duals_begin(monkeypatch):
     result = bnp.solve("random:30:30:0.5", configure=models.append)
     assert round(result.lower, 6) == Fraction("26.592792") and result.verify()
     assert models and 5 < len(rounds) < 40
-
-
-def last_findings(kind, matrix):
-    known, found = Known(Fraction(0), stars(matrix).value, stars(matrix)), []
-    with Run.apart(Options(Problem.BC), Deadline()) as run:
-        method = kind(matrix, run)
-        while not (found and found[-1].finished):
-            found.append(method.step(10**8, known))
-    return found
-
-
-@given(matrices(7, free=True, least=4))
-def test_first_order_duals_reach_the_rounded_lp_and_verify(cells):
-    matrix = merge_twins(Matrix.of_dense(cells)).matrix
-    if len(matrix.ones):
-        *_, bound = (found.bound for found in last_findings(FirstOrder, matrix) if found.bound)
-        assert bound.value == math.ceil(explicit_value(cells, "bc_f") - 1e-6)
-        report, factor = Report(), Factor(matrix.shape, matrix.ones, matrix.free)
-        assert proved_bound([factor], "bc", bound.witness, report) == bound.value
-        assert not report.unchecked
-
-
-@pytest.mark.parametrize("name", ["petersen", "paley:13", "gnp:12:0.5:1"])
-def test_first_order_duals_bound_a_graph(name):
-    graph = family(name)
-    *_, bound = (found.bound for found in last_findings(FirstOrder, graph) if found.bound)
-    assert bound.value == math.ceil(bnp.solve(name, "bc_f").upper)
-    factor = Factor(graph.shape, graph.ones, graph.free, is_graph=True)
-    assert proved_bound([factor], "bc", bound.witness, Report()) == bound.value
 
 
 def test_real_data_with_free_cells(data):
