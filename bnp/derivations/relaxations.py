@@ -9,7 +9,7 @@ from bnp.options import Problem
 
 _MOST_LP_ONES = 100_000  # beyond this the LP would take hours, which the local search uses better
 _LP_ERROR = 1e-4  # of an objective in floating point
-_LEAST_GAIN = 1e-3  # a cover that can add less is not worth solving exactly
+_LEAST_GAIN = 1e-3  # relative; a fractional cover that can add less is not worth its memory
 _LP_PROMISE = 4  # it soon shows whether it can help, and on large tables nothing else does
 
 
@@ -31,7 +31,8 @@ class CoverBound(Derivation):
         return Findings(bound=bounds[0].lower)
 
     def can_help(self, bounds: Sequence[Bounds], known: Known) -> bool:
-        return bounds[0].upper.value > known.lower + _LEAST_GAIN
+        gain = 0 if self.options.problem.integer else _LEAST_GAIN
+        return bounds[0].upper.value > known.lower * (1 + gain)
 
 
 class FractionalBound(Derivation):

@@ -17,10 +17,7 @@ from bnp_runtime.deadline import Deadline
 
 _LEAST_PIVOT = 1e-7  # far above the rounding errors of an elimination, and below its true entries
 _TOLERANCE = 1e-11  # on values and reduced costs, after a step of refinement
-_MOST_PIVOTS, _SPARE_PIVOTS = (
-    0.25,
-    400,
-)  # per row, and besides; more mean that the point was not near the optimum
+_MOST_PIVOTS, _SPARE_PIVOTS = 0.25, 400  # per row, and besides; a point near the optimum needs less
 
 
 class NoBasis(Exception):
