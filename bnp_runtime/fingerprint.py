@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+_PACKAGES = ("bnp", "bnp_runtime", "pricers")
+
 
 def short_digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
@@ -16,6 +18,15 @@ def short_digest(value: object) -> str:
 @functools.cache
 def of_file(path: str) -> str:
     return short_digest(Path(path).read_bytes())
+
+
+@functools.cache
+def of_all_sources() -> str:
+    """Equal where the same code is installed, whatever its version says, and on any system."""
+    root = Path(__file__).parent.parent
+    paths = (path for package in _PACKAGES for path in (root / package).rglob("*.py"))
+    texts = {path.relative_to(root).as_posix(): path.read_text("utf-8") for path in paths}
+    return short_digest(sorted(texts.items()))
 
 
 def names_in(code: types.CodeType) -> Iterator[str]:

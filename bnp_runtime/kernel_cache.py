@@ -147,9 +147,8 @@ class KernelCache:
         """Get ready to compile, unless another process has done so meanwhile."""
         for listener in on_compile.copy():
             listener(self._name)
-        if startup.is_our_process():
-            with suppress(ImportError):
-                startup.import_without("numba.np.arraymath", "scipy.linalg")
+        with suppress(ImportError):
+            startup.import_without("numba.np.arraymath", "scipy.linalg")
         self._wait_for_others()
         found = self._read(signature, context)
         if found is not None:

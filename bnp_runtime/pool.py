@@ -19,9 +19,8 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from typing import Any
 
 from bnp_runtime.cores import usable_cores as usable_cores
-from bnp_runtime.startup import claim_process
+from bnp_runtime.startup import THREAD_VARIABLES, claim_process
 
-THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _SERVE = "import sys; sys.path[:] = sys.argv[1:]; from bnp_runtime.pool import serve; serve()"
 _GREETING = b"\0a worker of bnp is ready\n"  # before it comes what start-up files have printed
 _KEPT_LINES, _LINE_LENGTH = 3, 200  # of a worker's standard error, for a message
@@ -39,6 +38,13 @@ class WorkerLost(BrokenExecutor):
     """The process that had a task ended without an answer."""
 
 
+def _apart_from_the_terminal() -> dict[str, Any]:
+    """Options of `Popen` under which Ctrl-C reaches only the parent."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    return {"start_new_session": True}
+
+
 class _Worker:
     """One process, and the last lines of its standard error."""
 
@@ -50,7 +56,7 @@ class _Worker:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
                 env=os.environ | dict.fromkeys(THREAD_VARIABLES, "1"),
-                start_new_session=True,  # Ctrl-C is the parent's business
+                **_apart_from_the_terminal(),
             )
         except (OSError, TypeError) as error:  # an embedded Python may have no executable
             raise NoWorkers(f"a worker process cannot start: {error}") from None
@@ -160,6 +166,11 @@ def serve() -> None:
     claim_process()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not reach the pipe
+    # On Windows a thread that waits on standard input blocks the loading of libraries that look
+    # at it, such as NumPy's. So the requests get a descriptor of their own.
+    incoming = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     answers.write(_GREETING)
     answers.flush()
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -167,7 +178,7 @@ def serve() -> None:
     def listen() -> None:
         try:
             while True:
-                requests.put(pickle.load(sys.stdin.buffer))
+                requests.put(pickle.load(incoming))
         finally:
             os._exit(0)  # the parent is gone, however it ended
 

@@ -5,12 +5,35 @@ import importlib
 import sys
 import threading
 
+# Of OpenMP, OpenBLAS, MKL and Apple's Accelerate. They count only if set before NumPy loads.
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
 _ours = threading.Event()
+
+
+class _Hiding(threading.local):
+    """A finder of modules that refuses one, and only to the thread that asked for that."""
+
+    unwanted: str | None = None
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == self.unwanted:
+            raise ModuleNotFoundError(f"{name} is not wanted here", name=name)
+
+
+_hiding = _Hiding()
 
 
 def claim_process() -> None:
     """No other code lives here, so imports may cut corners and the collector may come seldom."""
     _ours.set()
+    if _hiding not in sys.meta_path:
+        sys.meta_path.insert(0, _hiding)
     sys.set_int_max_str_digits(10**6)
     gc.set_threshold(50_000, 20, 100)
 
@@ -20,15 +43,15 @@ def is_our_process() -> bool:
 
 
 def import_without(name: str, unwanted: str) -> None:
-    """Import a module that would pull in a slow optional dependency which we never use."""
-    if unwanted in sys.modules:
-        importlib.import_module(name)
-        return
-    sys.modules[unwanted] = None  # type: ignore[assignment]
+    """Import a module that would pull in a slow optional dependency which we never use.
+
+    In another program's process the module is imported as usual, since that program may use both.
+    """
+    _hiding.unwanted = unwanted
     try:
         importlib.import_module(name)
     finally:
-        del sys.modules[unwanted]
+        _hiding.unwanted = None
 
 
 def import_for_good(name: str) -> None:

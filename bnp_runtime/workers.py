@@ -21,9 +21,12 @@ from concurrent.futures import (
     wait,
 )
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
+from bnp_runtime.cores import usable_cores
 from bnp_runtime.deadline import Deadline, Stopped
+from bnp_runtime.fingerprint import of_all_sources
 from bnp_runtime.forking import works_for
 from bnp_runtime.notices import say_once
 from bnp_runtime.pool import LocalPool, NoWorkers
@@ -69,6 +72,13 @@ def _run(function: Callable[..., Any], key: str, sent: Shared | None, arguments:
         if len(_shares) > _KEPT_SHARES:
             del _shares[next(iter(_shares))]
     return _timed(function, shared, arguments)
+
+
+def _run_elsewhere(sources: str, *task: Any) -> Any:
+    """`_run` in a worker that we did not start. Other code might take the task to mean another."""
+    if sources != of_all_sources():
+        raise ImportError
+    return _run(*task)
 
 
 def _timed(function: Callable[..., Any], shared: Shared, arguments: Any) -> tuple[Any, float]:
@@ -137,7 +147,8 @@ class Workers:
                     try:
                         result, spent = self._await(flying[0], deadline)
                     except WorkerError as error:
-                        self._give_up(error)
+                        if executor in (self._executor, self._pool):  # and not given up already
+                            self.give_up(error)
                         flying.clear()
                         continue
                     flying.popleft()
@@ -165,29 +176,11 @@ class Workers:
         """Like `stream`, for tasks of any length: all go to workers, and none waits for another.
 
         `on_result` hears of each task as it ends, while the results are still yielded in order.
+        After a `WorkerError` the caller should `give_up` these workers.
         """
         self.start()
-        try:
-            if executor := self._executor or self._pool:
-                yield from self._spread_on(executor, function, shared, tasks, deadline, on_result)
-        except NoWorkers as error:
-            self._give_up(error)
-        while tasks:
-            deadline.check()
-            # On a thread, so that the deadline is looked at as if a worker had the task.
-            result, _ = self._await(self._on_thread(deadline, function, shared, tasks[0]), deadline)
-            on_result(tasks.popleft(), result)
-            yield result
-
-    def _spread_on(
-        self,
-        executor: Executor,
-        function: Callable[..., Any],
-        shared: Shared,
-        tasks: deque[Any],
-        deadline: Deadline,
-        on_result: Callable[[Any, Any], None],
-    ) -> Generator[Any, None, None]:
+        executor = self._executor or self._pool
+        assert executor is not None, "spreading needs more than one worker"
         sent: deque[Future[Any]] = deque()
         running: dict[Future[Any], Any] = {}
         try:
@@ -242,9 +235,16 @@ class Workers:
                 self._pool = LocalPool(self.count)
                 self._starting = [self._pool.submit(load_numba) for _ in range(self.count)]
 
-    def _give_up(self, error: WorkerError) -> None:
-        logging.getLogger("pricers").warning("%s; going on without workers", error)
-        self._executor, self._starting, self.count = None, [], 1
+    def give_up(self, error: WorkerError) -> None:
+        """The caller's executor gives way to local workers, and those to this process."""
+        if self._executor is not None:
+            logging.getLogger("pricers").warning(
+                "%s; going on without them, on this machine", error
+            )
+            self._executor, self.count = None, min(self.count, usable_cores())
+        else:
+            logging.getLogger("pricers").warning("%s; going on without workers", error)
+            self._starting, self.count = [], 1
 
     def _on_thread(self, deadline: Deadline, *task: Any) -> Future[Any]:
         try:
@@ -282,10 +282,13 @@ class Workers:
     ) -> Future[Any]:
         """A future that outlasts lost workers and workers that lack the shared data."""
         outcome: Future[Any] = Future()
+        runner: Callable[..., Any] = _run
+        if not isinstance(executor, LocalPool):
+            runner = partial(_run_elsewhere, of_all_sources())
 
         def attempt(sent: Shared | None, losses: int) -> None:
             try:
-                future = executor.submit(_run, function, shared.key, sent, arguments)
+                future = executor.submit(runner, function, shared.key, sent, arguments)
             except Exception as error:
                 if outcome.set_running_or_notify_cancel():
                     outcome.set_exception(NoWorkers(f"the workers take no more tasks: {error}"))
@@ -308,7 +311,7 @@ class Workers:
                     lost = f"a task lost its worker {_ATTEMPTS} times"
                     outcome.set_exception(WorkerError(f"{lost}: {error}" if str(error) else lost))
                 elif isinstance(error, ImportError) or "deserialization" in str(error):
-                    outcome.set_exception(WorkerError("the workers lack this version of bnp"))
+                    outcome.set_exception(NoWorkers("the workers lack this version of bnp"))
                 else:
                     outcome.set_exception(error)
 

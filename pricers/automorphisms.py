@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bnp_runtime.arrays import Array
-from bnp_runtime.startup import import_without, is_our_process
+from bnp_runtime.startup import import_without
 from pricers.blocks import Block
 
 _MOST_ELEMENTS = 10_080  # each costs time near the root of a search; any subset prunes correctly
@@ -14,8 +14,7 @@ _BATCH = 64  # elements that one call of NumPy multiplies; more would outgrow th
 
 
 def graph_of(vertices: int, edges: Array) -> Any:
-    if is_our_process():
-        import_without("igraph", "matplotlib")
+    import_without("igraph", "matplotlib")
     import igraph
 
     return igraph.Graph(n=vertices, edges=edges.tolist())

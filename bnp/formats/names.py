@@ -3,6 +3,8 @@
 import itertools
 import re
 import shlex
+import subprocess
+import sys
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -27,7 +29,16 @@ def name_key(name: str) -> str:
 
 def option(flag: str, value: str) -> str:
     """An option as it is pasted into a shell."""
-    return f"{flag}{'=' if value.startswith('-') else ' '}{shlex.quote(printable(value))}"
+    return f"{flag}{'=' if value.startswith('-') else ' '}{_one_word(printable(value))}"
+
+
+def _one_word(text: str) -> str:
+    """cmd.exe knows only double quotes, which PowerShell takes too."""
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    if re.fullmatch(r"[\w+=:./-]+", text):
+        return text
+    return '"' + subprocess.list2cmdline([f" {text}"])[2:]  # the space makes it quote
 
 
 def ignoring(names: Sequence[str]) -> str:

@@ -10,6 +10,12 @@ from bnp.jobs.context import Progress
 _PLAIN_EVERY = 10.0  # seconds between lines in a log
 
 
+def _whole_line(text: str) -> str:
+    """Overwrites with spaces: some consoles of Windows would print an escape code."""
+    width = shutil.get_terminal_size().columns - 1
+    return "\r" + text[:width].ljust(width)
+
+
 class ProgressLine:
     def __init__(self, enabled: bool = True) -> None:
         self._enabled = enabled and sys.stderr is not None
@@ -36,11 +42,11 @@ class ProgressLine:
         pieces += [f"{progress.seconds:.1f} s", activity.stage, printable(progress.instance)]
         text = "  ".join(pieces)
         if self._is_terminal:
-            text = "\r" + text[: shutil.get_terminal_size().columns - 1] + "\x1b[K"
+            text = _whole_line(text)
         print(text, end="" if self._is_terminal else "\n", file=sys.stderr, flush=True)
         self._is_drawn = self._is_terminal
 
     def clear(self) -> None:
         if self._is_drawn:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            print(_whole_line(""), end="\r", file=sys.stderr, flush=True)
         self._is_drawn = False

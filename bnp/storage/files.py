@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import tempfile
+import unicodedata
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
@@ -21,6 +22,23 @@ def _beside(path: Path) -> Path:
     return path.with_name(f".{path.name[:100]}.{uuid.uuid4().hex[:8]}.tmp")
 
 
+def _is_same_file(first: Path, second: Path) -> bool:
+    """Also through a link, or on a disk that ignores case. Neither has to exist yet."""
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    first, second = first.resolve(), second.resolve()
+    names = {unicodedata.normalize("NFC", path.name).casefold() for path in (first, second)}
+    if len(names) > 1 or not (first.parent.exists() and _is_same_file(first.parent, second.parent)):
+        return False
+    mark = uuid.uuid4().hex[:8]  # only the disk knows which names it takes for one
+    trial, other = (path.with_name(f".{mark}{path.name[-100:]}") for path in (first, second))
+    trial.touch()
+    try:
+        return other.exists()
+    finally:
+        trial.unlink()
+
+
 def check_writable(path: Path, others: Iterable[str | Path | None] = ()) -> None:
     """Called before solving. `others` are the files of the job that it must not replace."""
     try:
@@ -28,7 +46,7 @@ def check_writable(path: Path, others: Iterable[str | Path | None] = ()) -> None
             raise InputError(f"cannot write {path}: it is a folder")
         if _is_device(path):
             return
-        if any(other and os.path.realpath(other) == os.path.realpath(path) for other in others):
+        if any(other and _is_same_file(path, Path(other)) for other in others):
             raise InputError(f"cannot write {path}: this run also uses it for something else")
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(f"cannot write {path}: it is read-only")

@@ -3,6 +3,7 @@ import gc
 import pytest
 
 from bnp_runtime import startup
+from tests.runtime.processes import python
 
 
 @pytest.fixture
@@ -21,3 +22,27 @@ def test_the_collector_pauses_only_in_our_process_and_outlasts_a_failed_import(
     with pytest.raises(ValueError, match=f"collecting: {not is_ours}"):
         startup.import_for_good("large_module")
     assert gc.isenabled()
+
+
+HIDING = """
+import sys, threading
+from bnp_runtime import startup
+sys.path.append(sys.argv[1])
+startup.claim_process()
+startup.import_without("large_module", "colorsys")
+"""
+IMPORTS_ON_TWO_THREADS = """
+import threading
+try:
+    import colorsys
+except ImportError:
+    print("hidden")
+other = threading.Thread(target=lambda: print(__import__("colorsys").__name__))
+other.start()
+other.join()
+"""
+
+
+def test_a_module_is_hidden_from_one_thread_only(tmp_path):
+    (tmp_path / "large_module.py").write_text(IMPORTS_ON_TWO_THREADS)
+    assert python(HIDING, tmp_path).split() == ["hidden", "colorsys"]

@@ -7,11 +7,13 @@ and we close both through the C library.
 
 import ctypes
 import os
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
+_C_LIBRARY = "ucrtbase" if sys.platform == "win32" else None  # None is the process itself
 _FULLY_BUFFERED = 0  # C's _IOFBF; python-sat asks for a write at every byte that looks like "\n"
 
 
@@ -22,7 +24,7 @@ class NoProof(Exception):
 def _nameless_file() -> IO[bytes]:
     """In memory where the system can, so that a full temporary folder does not matter."""
     try:
-        return open(os.memfd_create("bnp-proof"), "w+b")
+        return open(os.memfd_create("bnp-proof"), "w+b")  # type: ignore[attr-defined]
     except (AttributeError, OSError):
         return tempfile.TemporaryFile()
 
@@ -37,7 +39,7 @@ class ProofFile:
 
             # The public `with_proof` would start the proof before its format can be chosen.
             start, self._flush = pysolvers.cadical195_tracepr, pysolvers.flushpr
-            handle, self._c = solver.cadical, ctypes.CDLL(None)
+            handle, self._c = solver.cadical, ctypes.CDLL(_C_LIBRARY)
             signature = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
             pointer_in = signature(("PyCapsule_GetPointer", ctypes.pythonapi))
             solver.configure({"lrat": 1})
@@ -51,6 +53,10 @@ class ProofFile:
         except (ImportError, AttributeError, TypeError, ValueError):
             raise NoProof("this python-sat lacks the interface for proofs") from None
         self._c.setvbuf(self._stream, None, _FULLY_BUFFERED, ctypes.c_size_t(2**16))
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.setmode(descriptor, os.O_BINARY)  # python-sat has opened the stream as text
 
     def flush(self) -> None:
         """Leave nothing in the buffer, which a forked child would inherit."""
