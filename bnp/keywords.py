@@ -43,6 +43,10 @@ class MethodKeywords(TypedDict, total=False):
     configure: Callable[[Any], object] | None
 
 
+class AgainstKeywords(ReadingKeywords, ProductKeywords):
+    pass
+
+
 class PowersKeywords(RunKeywords, FileKeywords, MethodKeywords):
     pass
 

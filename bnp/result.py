@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, Self
+from typing import TYPE_CHECKING, Any, Protocol, Self, Unpack
 
 from bnp.answer import Answer, Record
 from bnp.answer import Biclique as Biclique  # older pickles look for it here
 from bnp.errors import InputError
+from bnp.keywords import AgainstKeywords, check_keywords
 
 if TYPE_CHECKING:
     from bnp.verify.records import Verdict
@@ -37,8 +38,13 @@ class Certified:
         check_writable(Path(path))
         write_or_rescue(Path(path), json_lines(self._witnessed_records()))
 
-    def verify(self, thorough: bool = False) -> Verdict:
+    def verify(
+        self, thorough: bool = False, against: Any = None, **keywords: Unpack[AgainstKeywords]
+    ) -> Verdict:
         """The verifier's report on what `save` would write: true only if every claim is verified.
+
+        Given `against`, a matrix that `solve` would take with these keywords, it also checks that
+        the result is about that matrix.
 
         Examples
         --------
@@ -46,9 +52,17 @@ class Certified:
         >>> bool(bnp.solve("polygon:7", "bc").verify())
         True
         """
+        from bnp.jobs.doubts import warn_of_doubts
+        from bnp.storage.expected import read_expected
         from bnp.storage.result_files import last_verdict
 
-        return last_verdict(self._witnessed_records(), thorough)
+        check_keywords(keywords, AgainstKeywords)
+        if keywords and against is None:
+            raise InputError(f"{next(iter(keywords))}= needs against=")
+        expected, sources = ([], []) if against is None else read_expected(against, **keywords)
+        for source in sources:
+            warn_of_doubts(source)
+        return last_verdict(self._witnessed_records(), thorough, expected)
 
     def plot(self, ax: Any = None) -> Any:
         """A matplotlib figure of the input with its bicliques; all in `ax`, if that is given."""

@@ -27,6 +27,13 @@ def slow(*values):
     return pytest.param(*values, marks=pytest.mark.slow)
 
 
+def needs_posix(what):
+    return pytest.mark.skipif(os.name != "posix", reason=f"Windows has no {what}")
+
+
+needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this limit")
+
+
 @pytest.fixture
 def data():
     if not DATA.is_dir():
@@ -44,7 +51,7 @@ def cli(tmp_path):
             cwd=tmp_path,
             env=ENVIRONMENT,
             capture_output=True,
-            text=True,
+            encoding="utf-8",
             timeout=400,
             **options,
         )

@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,9 +29,10 @@ from bnp.cli.parameters import (
     InstanceArguments,
     shared,
 )
+from bnp.cli.streams import ReaderGone, take_over_streams
 from bnp.errors import InputError, printable
 from bnp.options import Options
-from bnp_runtime.startup import claim_process, import_for_good
+from bnp_runtime.startup import THREAD_VARIABLES, claim_process, import_for_good
 
 app = typer.Typer(
     add_completion=False,
@@ -130,11 +132,21 @@ def show(
 
 
 @app.command()
+@shared(PRODUCT, READING)
 def verify(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Written by --output.")],
     thorough: Annotated[
         bool, typer.Option("--thorough", help="Also run the checks that may take very long.")
     ] = False,
+    against: Annotated[
+        str | None,
+        typer.Option(
+            "--against",
+            metavar="INSTANCE",
+            help="Also check that they are about this matrix or graph, read by the options below.",
+        ),
+    ] = None,
+    **keywords: Any,
 ) -> None:
     """Check result files without trusting the solver.
 
@@ -142,7 +154,10 @@ def verify(
     """
     from bnp.cli.verifying import run_verify
 
-    raise typer.Exit(run_verify(files, thorough))
+    for option in (*PRODUCT, *READING):
+        if against is None and keywords[option.name] not in (option.default, []):
+            raise InputError(f"--{option.name.replace('_', '-')} needs --against INSTANCE")
+    raise typer.Exit(run_verify(files, thorough, against, keywords))
 
 
 @app.command()
@@ -202,33 +217,43 @@ def compile_kernels(**keywords: Any) -> None:
 
 
 def main() -> None:
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")  # before NumPy loads: the workers have the other cores
+    for name in THREAD_VARIABLES:
+        os.environ.setdefault(name, "1")  # the workers have the other cores
     claim_process()
-    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    take_over_streams()
     logging.basicConfig(format="bnp: %(message)s")
+    logging.raiseExceptions = False  # a warning that nobody reads is no fault
+    status = _status_of_run()
+    if status or threading.active_count() > 1 or "numba" in sys.modules:
+        # All is written that can be. A search that could not be stopped must not keep the user
+        # waiting, and Python must not change the status for a stream that it cannot flush.
+        with suppress(OSError):
+            sys.stderr.flush()
+        os._exit(status)
+
+
+def _status_of_run() -> int:
     try:
         try:
             app(prog_name="bnp")
         finally:
             sys.stdout.flush()
     except SystemExit as end:
-        status = int(end.code or 0)
+        return int(end.code or 0)
     except InputError as error:
-        status = _fail(str(error), 2)
+        return _fail(str(error), 2)
     except MemoryError:
-        status = _fail("out of memory", 1)
+        return _fail("out of memory", 1)
     except KeyboardInterrupt:
-        status = 130
+        return 130
+    except ReaderGone:
+        return 141  # as the shell reports a program that SIGPIPE has ended
     except OSError as error:
-        status = 0 if isinstance(error, BrokenPipeError) else _fail(str(error), 2)
-    if threading.active_count() > 1 or "numba" in sys.modules:
-        # All is written. A search that could not be stopped must not keep the user waiting.
-        sys.stderr.flush()
-        os._exit(status)
-    sys.exit(status)
+        return _fail(str(error), 2)
+    return 0
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"bnp: {printable(message)}", file=sys.stderr)
+    with suppress(OSError):
+        print(f"bnp: {printable(message)}", file=sys.stderr)
     return status

@@ -1,10 +1,12 @@
 """`bnp verify`. Like the verifier, this imports nothing of the solver."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
-from bnp.errors import printable
+from bnp.errors import InputError, printable
+from bnp.verify.against import Expected, candidates_for
 from bnp.verify.basics import Malformed, TooCostly
 from bnp.verify.limits import Budget
 from bnp.verify.records import Verifier, read_records
@@ -16,29 +18,58 @@ _SUMMARIES = {
 }
 
 
-def _statuses(path: Path, thorough: bool) -> Iterator[int]:
+def _statuses(path: Path, thorough: bool, expected: Sequence[Expected]) -> Iterator[int]:
     """Prints the verdict on each record of the file, and yields its exit status."""
     try:
         records = read_records(path, thorough)
         verifier = Verifier(budget=Budget.for_file(path.stat().st_size, thorough))
-        for number, record in enumerate(records, 1):
-            verdict = verifier.check(record)
-            print(printable(f"{path}, record {number}: {verdict.title}"))
+        for place, record in enumerate(records):
+            verdict = verifier.check(record, candidates_for(place, len(records), expected))
+            print(printable(f"{path}, record {place + 1}: {verdict.title}"))
             print("\n".join(map(printable, verdict.lines())), flush=True)
             yield 1 if verdict.faults else 3 if verdict.unchecked else 0
     except Malformed as error:
         print(printable(f"bnp: {path}: {error}"), file=sys.stderr)
         yield 2
-    except (TooCostly, MemoryError) as reason:
-        cause = reason if isinstance(reason, TooCostly) else "the memory ran out"
-        print(printable(f"{path}: NOT CHECKED: {cause}"))
+    except OSError:  # of our own output
+        raise
+    except Exception as error:  # Python would exit with 1, which means that a claim is false
+        print(printable(f"{path}: NOT CHECKED: {_cause(error)}"))
         yield 3
 
 
-def run_verify(files: list[Path], thorough: bool) -> int:
-    statuses = {0}
+def _cause(error: Exception) -> str:
+    if isinstance(error, TooCostly):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "the memory ran out"
+    return f"the verifier failed ({type(error).__name__}: {error})"
+
+
+def _expected(against: str | None, options: dict[str, Any]) -> list[Expected]:
+    if against is None:
+        return []
+    from bnp.storage.expected import read_expected
+
+    try:
+        expected, sources = read_expected(against, **options)
+    except MemoryError:
+        raise InputError(f"{against}: the memory ran out while reading it") from None
+    for source in sources:
+        print(printable(source.description), file=sys.stderr)
+    return expected
+
+
+def run_verify(
+    files: list[Path],
+    thorough: bool,
+    against: str | None = None,
+    options: dict[str, Any] | None = None,
+) -> int:
+    """`options` say how to read `against`."""
+    expected, statuses = _expected(against, options or {}), {0}
     for path in files:
-        statuses.update(_statuses(path, thorough))
+        statuses.update(_statuses(path, thorough, expected))
     status = next(status for status in (1, 2, 3, 0) if status in statuses)
     if status in _SUMMARIES:
         print(_SUMMARIES[status])

@@ -19,7 +19,7 @@ from bnp.jobs.supervisor import supervise
 from bnp.matrix import Lines
 from bnp.options import ErrorGoal, Options, Problem, check_whole
 from bnp.proof.encoding import encode_matrix
-from bnp.proof.solution import Solution, Upper
+from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound
 from bnp.search.driver import solve
 from bnp.state.incumbent import Incumbent
@@ -38,7 +38,7 @@ class ErrorOutcome:
     instance: Instance
     result: ErrorAnswer
     bound: Bound
-    best: Upper
+    solution: Solution
 
     def file_record(self) -> Record:
         certificate = {
@@ -49,7 +49,7 @@ class ErrorOutcome:
         return self.result.record() | {"certificate": certificate}
 
     def mistakes(self) -> Mistakes:
-        return mistakes_of(self.instance.factors[0], self.best.solution().bicliques)
+        return mistakes_of(self.instance.factors[0], self.solution.bicliques)
 
     def file_records(self) -> list[Record]:
         return [self.file_record()]
@@ -108,13 +108,13 @@ def approximations(
             outcome = approximate_instance(instance, options, context, earlier)
             job.store(outcome)
             yield outcome
-            earlier = outcome.best
+            earlier = outcome
             if context.stop.is_set():
                 return
 
 
 def approximate_instance(
-    instance: Instance, options: Options, context: Context, earlier: Upper | None = None
+    instance: Instance, options: Options, context: Context, earlier: ErrorOutcome | None = None
 ) -> ErrorOutcome:
     """`earlier` is a solution of lower rank, which this one will not fall behind."""
     start, deadline = time.monotonic(), Deadline(options.time_limit)
@@ -124,7 +124,7 @@ def approximate_instance(
     run, best = Run(options, deadline, context.workers, Ledger()), Incumbent(integer=False)
     best.offer_lazily(Fraction(len(matrix.ones)), lambda: Solution.whole([]))
     if earlier is not None:
-        best.offer_lazily(*earlier)
+        best.offer_lazily(earlier.result.upper, lambda: earlier.solution)
     if goal.rank == 0:
         best.offer_bound(Bound(best.upper.value, "every one is missed", {"kind": "no_bicliques"}))
 
@@ -166,7 +166,7 @@ def outcome_of(
         row_labels=matrix.row_labels,
         col_labels=matrix.col_labels,
     )
-    return ErrorOutcome(instance, result, lower, upper)
+    return ErrorOutcome(instance, result, lower, upper.solution())
 
 
 def _cells(lines: Lines) -> int:

@@ -4,7 +4,6 @@ A batch starts in this process, since most end before a worker could start. Afte
 get chunks of instances, so that a small one does not cost more to send than to solve.
 """
 
-import logging
 import tempfile
 import time
 import uuid
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bnp.instance import Instance
+from bnp.jobs.cluster import ClusterSignal
 from bnp.jobs.context import Context, Signal
 from bnp.jobs.single import Outcome, checkpoint_key, solve_instance
 from bnp.options import Options
@@ -36,12 +36,11 @@ def solve_batch(
     waiting = deque(instances)
     if options.configure is None:  # which cannot be sent to a worker
         yield from _solve_until_workers_pay(waiting, options, context)
-        if _can_spread(waiting, context) and not _has_stopped(waiting, instances, context):
+        while _can_spread(waiting, context) and not _has_stopped(waiting, instances, context):
             try:
                 yield from _Spread(waiting, options, context).outcomes()
             except WorkerError as error:
-                logging.getLogger("bnp").warning("%s; going on without workers", error)
-                context = replace(context, workers=Workers())
+                context.workers.give_up(error)
     while waiting and not _has_stopped(waiting, instances, context):
         yield solve_instance(waiting.popleft(), options, context)
         context.save_if_due()
@@ -176,16 +175,14 @@ class _Spread:
     @contextmanager
     def _stop_signal(self) -> Iterator[Signal]:
         """A signal that reaches the workers, and stops those that are still busy at the end."""
-        if self._context.client is None:
+        if self._context.client is None or not self._context.workers.is_remote:
             local = _FileSignal()
             try:
                 yield local
             finally:
                 local.path.unlink(missing_ok=True)
             return
-        from distributed import Event
-
-        remote = Event(client=self._context.client)
+        remote = ClusterSignal(self._context.client)
         try:
             yield remote
         finally:

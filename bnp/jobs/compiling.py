@@ -100,7 +100,8 @@ def _with_searched_dual(record: dict[str, Any]) -> dict[str, Any]:
 
 def _errors() -> None:
     instance = Instance("", (family("polygon:7"),))
-    for goal in (ErrorGoal(3), ErrorGoal(3, undercover=True)):
+    costly_zeros = ErrorGoal(3, zero_cost=Fraction(10**4))  # its sums need wider integers
+    for goal in (ErrorGoal(3), costly_zeros, ErrorGoal(3, undercover=True)):
         outcome = approximate_instance(instance, Options(goal=goal), Context(Workers()))
         record = outcome.file_record()
         Verifier().check(record)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, Protocol
 
 from bnp.errors import InputError
-from bnp.jobs.cluster import connect
+from bnp.jobs.cluster import ClusterExecutor, connect
 from bnp.options import Options
 from bnp.state.run import Activity
 from bnp.storage.checkpoint import Checkpoint
@@ -60,7 +60,7 @@ def open_context(
             client = executor
         count = usable_cores()
         if client is not None:
-            executor = client.get_executor(pure=False)
+            executor = stack.enter_context(ClusterExecutor(client))
             count = max(2, sum(client.nthreads().values()))  # with 1, nothing would be sent
         elif executor is not None and not isinstance(executor, Executor):
             raise InputError("executor must be a concurrent.futures.Executor or a Dask client")

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.matrix import ONE, ZERO, Lines, Matrix
+from bnp.matrix import Lines, Matrix
 from bnp.methods.walk import Walk
-from bnp.structure.bits import copy_set, has_member, list_members, packed, unpacked
-from bnp_runtime.arrays import Array
+from bnp.structure.bits import copy_set, has_member, list_members, packed_cells, unpacked
+from bnp_runtime.arrays import Array, offsets
 from bnp_runtime.jit import bit_count, inlined, int64, kernel, lowest_bit, random_below
 
 _TRIED_ROWS = 24  # per step of growing; each trial costs a pass over the rows that can gain
@@ -36,12 +36,14 @@ class _State(NamedTuple):
     col_words: Array
     best_rows: Array
     best_cols: Array
-    times: Array  # per cell: how often it is covered
+    first_one: Array  # per word of `ones`: the number of its first one, counted row by row
+    times: Array  # per one: how often it is covered
     weights: Array
     once: Array  # per row, the ones that are covered exactly once
     never: Array
-    uncovered: Array  # the same as a list of cells, and each cell's place in that list
+    uncovered: Array  # the same as a list of numbers, and each one's place in that list
     places: Array
+    cells: Array  # per one, its row and its col
     numbers: Array
     col_sets: Array  # of the biclique that is growing
     scratch: Array  # room for a list of rows
@@ -61,25 +63,41 @@ def _note_words(sets: Array, biclique: int, words: Array) -> None:
 
 
 @inlined
-def _update_uncovered(state: _State, first_cell: int, bits: int, change: int) -> None:
-    """Takes these cells of one word off the list of uncovered ones (1), or puts them on it (-1)."""
+def _lowest_one(state: _State, row: int, word: int, bits: int) -> int:
+    """The number of the one at the lowest of these bits."""
+    return state.first_one[row, word] + bit_count(state.ones[row, word] & ~bits & (bits - 1))
+
+
+@inlined
+def _weight_of(state: _State, row: int, word: int, bits: int) -> int:
+    """Of the ones at these bits."""
+    weight = 0
     while bits:
-        cell, count = first_cell + lowest_bit(bits), state.numbers[_UNCOVERED]
+        weight += state.weights[_lowest_one(state, row, word, bits)]
+        bits &= bits - 1
+    return weight
+
+
+@inlined
+def _update_uncovered(state: _State, row: int, word: int, bits: int, change: int) -> None:
+    """Takes these ones of a word off the list of uncovered ones (1), or puts them on it (-1)."""
+    while bits:
+        one, count = _lowest_one(state, row, word, bits), state.numbers[_UNCOVERED]
         bits &= bits - 1
         if change < 0:
-            state.uncovered[count] = cell
-            state.places[cell] = count
+            state.uncovered[count] = one
+            state.places[one] = count
         else:
             last = state.uncovered[count - 1]
-            state.uncovered[state.places[cell]] = last
-            state.places[last] = state.places[cell]
+            state.uncovered[state.places[one]] = last
+            state.places[last] = state.places[one]
         state.numbers[_UNCOVERED] = count - change
 
 
 @inlined
 def _count_cells(state: _State, rows: Array, cols: Array, biclique: int, change: int) -> None:
     """Adds `change`, 1 or -1, to how often each one in these rows and cols is covered."""
-    width, times = state.times.shape[1], state.times
+    times = state.times
     for row in state.scratch[: list_members(rows, biclique, state.scratch)]:
         for word in range(state.ones.shape[1]):
             bits = cols[biclique, word] & state.ones[row, word]
@@ -88,15 +106,15 @@ def _count_cells(state: _State, rows: Array, cols: Array, biclique: int, change:
             state.numbers[_WORK] -= 3 * bit_count(bits)
             once_changes = never_changes = 0  # gathered first, which spares a branch for each cell
             while bits:
-                col, bit = 64 * word + lowest_bit(bits), bits & -bits
+                one, bit = _lowest_one(state, row, word, bits), bits & -bits
                 bits ^= bit
-                times_by_others = times[row, col] + min(change, 0)
-                times[row, col] += change
+                times_by_others = times[one] + min(change, 0)
+                times[one] += change
                 once_changes |= bit if times_by_others <= 1 else 0
                 never_changes |= bit if times_by_others == 0 else 0
             state.once[row, word] ^= once_changes
             state.never[row, word] ^= never_changes
-            _update_uncovered(state, row * width + 64 * word, never_changes, change)
+            _update_uncovered(state, row, word, never_changes, change)
 
 
 @inlined
@@ -114,10 +132,7 @@ def _gain_of_joining(state: _State, biclique: int, row: int, col: int) -> int:
     gain = 0
     for place in range(state.col_words[biclique, 0]):
         word = int64(state.col_words[biclique, place + 1])
-        bits = state.cols[biclique, word] & state.never[row, word]
-        while bits:
-            gain += state.weights[row, 64 * word + lowest_bit(bits)]
-            bits &= bits - 1
+        gain += _weight_of(state, row, word, state.cols[biclique, word] & state.never[row, word])
     for place in range(state.row_words[biclique, 0]):
         word = int64(state.row_words[biclique, place + 1])
         members = state.rows[biclique, word] & state.allowed_by_col[col, word]
@@ -125,7 +140,7 @@ def _gain_of_joining(state: _State, biclique: int, row: int, col: int) -> int:
             other = 64 * word + lowest_bit(members)
             members &= members - 1
             if has_member(state.never, other, col):
-                gain += state.weights[other, col]
+                gain += _weight_of(state, other, col >> 6, 1 << (col & 63))
     return gain
 
 
@@ -157,10 +172,8 @@ def _cheapest(state: _State, row: int, col: int) -> int:
                     word = int64(state.col_words[biclique, place + 1])
                     bits = cols[biclique, word] & once[other, word]
                     bits &= ~allowed[row, word] if stays else -1
-                    while bits:
-                        loss += state.weights[other, 64 * word + lowest_bit(bits)]
-                        bits &= bits - 1
-                        work += 1
+                    loss += _weight_of(state, other, word, bits)
+                    work += bit_count(bits)
         work += 2 * (words + rows.shape[1]) + 8
         if loss < least:
             best, least = biclique, loss
@@ -225,10 +238,8 @@ def _gain_of_trial(state: _State, rows: Array) -> int:
             continue
         for word in range(words):
             bits = state.never[row, word] & state.col_sets[_TRIAL, word]
-            while bits:
-                gain += state.weights[row, 64 * word + lowest_bit(bits)]
-                bits &= bits - 1
-                work += 1
+            gain += _weight_of(state, row, word, bits)
+            work += bit_count(bits)
     state.numbers[_WORK] -= work
     return gain
 
@@ -316,7 +327,7 @@ def _record_and_drop(state: _State) -> None:
 @kernel
 def _search(state: _State, target: int, flag: Array) -> None:
     """Constants go to helpers as int64, since numba would compile one for each plain number."""
-    numbers, width = state.numbers, state.times.shape[1]
+    numbers = state.numbers
     while numbers[_BEST] > target and not flag[0]:
         is_greedy_start = numbers[_COUNT] + 1 != numbers[_BEST]
         if numbers[_WORK] <= 0 and not is_greedy_start:
@@ -324,8 +335,8 @@ def _search(state: _State, target: int, flag: Array) -> None:
         if numbers[_UNCOVERED] == 0:
             _record_and_drop(state)
             continue
-        cell = int64(state.uncovered[random_below(state.random, numbers[_UNCOVERED])])
-        row, col = cell // width, cell % width
+        one = state.uncovered[random_below(state.random, numbers[_UNCOVERED])]
+        row, col = state.cells[one, 0], state.cells[one, 1]
         if is_greedy_start:
             biclique = numbers[_COUNT]
             state.rows[biclique].fill(0)
@@ -337,22 +348,25 @@ def _search(state: _State, target: int, flag: Array) -> None:
         _apply(state, biclique, int64(1))
         if not is_greedy_start:
             numbers[_WORK] -= 2 * numbers[_UNCOVERED]
-            for cell in state.uncovered[: numbers[_UNCOVERED]]:
-                state.weights[cell // width, cell % width] += 1
+            for one in state.uncovered[: numbers[_UNCOVERED]]:
+                state.weights[one] += 1
 
 
 class CoverSearch:
     """Starts from nothing, greedily, and looks for covers of fewer than `ceiling` bicliques."""
 
     def __init__(self, matrix: Matrix, ceiling: int, random: Array) -> None:
-        self._flipped = matrix.shape[0] > matrix.shape[1]
-        dense, across = matrix.dense(), matrix.transposed().dense()
+        self._flipped = matrix.shape[0] > matrix.shape[1]  # never a graph
         if self._flipped:
-            dense, across = across, dense
-        allowed, by_col, ones = packed(dense != ZERO), packed(across != ZERO), packed(dense == ONE)
-        uncovered = np.flatnonzero(dense == ONE).astype(np.int32)
-        places = np.zeros(dense.size, np.int32)
-        places[uncovered] = np.arange(len(uncovered))
+            matrix = matrix.transposed()
+        height, width = matrix.shape
+        not_zero = np.concatenate([matrix.ones, matrix.free])
+        allowed, by_col = (
+            packed_cells(not_zero, height, width),
+            packed_cells(not_zero[:, ::-1], width, height),
+        )
+        ones, count = packed_cells(matrix.ones, height, width), len(matrix.ones)
+        first_one = offsets(np.bitwise_count(ones.view(np.uint64)).ravel())[:-1]
         rows, cols = (np.zeros((ceiling, side.shape[1]), np.int64) for side in (by_col, allowed))
         self._state = _State(
             allowed=allowed,
@@ -364,13 +378,15 @@ class CoverSearch:
             col_words=np.zeros((ceiling, cols.shape[1] + 1), np.uint32),
             best_rows=rows.copy(),
             best_cols=cols.copy(),
-            times=np.zeros(dense.shape, np.int16),
-            weights=np.ones(dense.shape, np.int32),
+            first_one=first_one.astype(np.int32).reshape(ones.shape),
+            times=np.zeros(count, np.int16),
+            weights=np.ones(count, np.int32),
             once=np.zeros_like(ones),
             never=ones.copy(),
-            uncovered=uncovered,
-            places=places,
-            numbers=np.array([0, ceiling, len(uncovered), -1, 0]),
+            uncovered=np.arange(count, dtype=np.int32),
+            places=np.arange(count, dtype=np.int32),
+            cells=np.ascontiguousarray(matrix.ones, np.int64),
+            numbers=np.array([0, ceiling, count, -1, 0]),
             col_sets=np.zeros((4, allowed.shape[1]), np.int64),
             scratch=np.zeros(len(allowed), np.int64),
             random=random,

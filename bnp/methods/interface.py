@@ -69,6 +69,10 @@ class Method:
         method.factors = factors
         return method
 
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
     def applies(self) -> bool:
         return True
 

@@ -27,8 +27,11 @@ _LIFT_WORK = 10**6  # between two lifts, per hundred subproblems: lifting then s
 def solve(factors: Factors, run: Run, best: Incumbent) -> None:
     """Close the gap of `best`. The factors have no twins and no empty lines."""
     root = _started(Subproblem("product", factors, run.options), run, best)
-    for _ in search(root, run):
-        pass
+    try:
+        for _ in search(root, run):
+            pass
+    except MemoryError:
+        run.out_of_memory("the search")
 
 
 def search(node: Node, outer: Run) -> Rounds:
@@ -39,15 +42,11 @@ def search(node: Node, outer: Run) -> Rounds:
         for kind in portfolio.openers:
             if node.best.closed:
                 return
-            if issubclass(kind, Derivation):
-                derivation = kind(node.subproblem, run)
-                if derivation.applies() and (yield from _derive(derivation, node, run)):
+            try:
+                if (yield from _open_with(kind, node, run)):
                     return
-            elif (
-                not node.best.meets and (method := kind.of(node.subproblem.factors, run)).applies()
-            ):
-                node.take(method.step(opening_work(node), node.known()))
-                yield 0
+            except MemoryError:
+                run.out_of_memory(kind.__name__)
         if not node.best.closed:
             lanes = [
                 (lane.share, [_method(kind, node, run) for kind in lane.kinds])
@@ -56,6 +55,17 @@ def search(node: Node, outer: Run) -> Rounds:
             yield from Schedule(node, run, lanes).rounds()
     finally:
         outer.deadline.release(run.deadline)  # this ends any step that is still running
+
+
+def _open_with(kind: Kind, node: Node, run: Run) -> Generator[int, None, bool]:
+    """Returns whether the node has nothing left to try."""
+    if issubclass(kind, Derivation):
+        derivation = kind(node.subproblem, run)
+        return derivation.applies() and (yield from _derive(derivation, node, run))
+    if not node.best.meets and (method := kind.of(node.subproblem.factors, run)).applies():
+        node.take(method.step(opening_work(node), node.known()))
+        yield 0
+    return False
 
 
 def _derive(derivation: Derivation, node: Node, run: Run) -> Generator[int, None, bool]:
@@ -97,7 +107,7 @@ def _derive(derivation: Derivation, node: Node, run: Run) -> Generator[int, None
                         if is_over():
                             break
                     yield work
-        except Stopped:
+        except (Stopped, MemoryError):
             lift()
             raise
     return derivation.is_exhaustive(lift())
@@ -128,6 +138,10 @@ class _Derived(Method):
         self._rounds = _derive(self._derivation, self._node, self.run)
         self._has_begun = False
         self._stepping = threading.Lock()
+
+    @property
+    def name(self) -> str:
+        return type(self._derivation).__name__
 
     def applies(self) -> bool:
         return self._derivation.applies()

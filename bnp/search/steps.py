@@ -46,6 +46,9 @@ def take_steps(steps: Sequence[Step], known: Known, run: Run) -> Generator[Taken
             return method, findings
         except Stopped:  # the others' findings still count
             return step.method, Findings()
+        except MemoryError:
+            run.out_of_memory(step.method.name)
+            return step.method, Findings(finished=True)
 
     threads = min(run.workers.count, len(steps))
     if threads < 2 or sum(step.work for step in steps) < _THREAD_WORK:

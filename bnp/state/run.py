@@ -12,6 +12,7 @@ from bnp.state.ledger import Ledger
 from bnp.structure.symmetry import FactorGroup, Symmetry, automorphisms
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.memory import room_for
+from bnp_runtime.notices import say_once
 from bnp_runtime.workers import Workers
 
 _QUICK_GROUP_CELLS = 20_000  # on more, bliss may hold the GIL for longer than a stop can wait
@@ -54,6 +55,10 @@ class Run:
         """The rank is a lower bound on bp alone, and only for matrices without free cells."""
         is_plain = not any(factor.is_graph or len(factor.free) for factor in factors)
         return self.problem == Problem.BP and is_plain
+
+    def out_of_memory(self, name: str) -> None:
+        """Whatever has this name is dropped, and the rest goes on."""
+        say_once(f"{name} ran out of memory; going on without it")
 
     def key(self, stage: str, factors: Factors) -> str:
         return f"{stage} {self.problem} {fingerprint_of(factors)}"

@@ -10,6 +10,7 @@ from pathlib import Path
 from bnp.answer import Answer, Biclique, Record
 from bnp.errors import InputError
 from bnp.formats.archives import decompressed
+from bnp.verify.against import Expected
 from bnp.verify.basics import Malformed, TooCostly
 from bnp.verify.records import Verdict, Verifier, kind_of, read_records
 
@@ -85,11 +86,11 @@ def records_if_any(path: Path) -> list[Record]:
         return []
 
 
-def last_verdict(records: Sequence[Record], thorough: bool) -> Verdict:
+def last_verdict(records: Sequence[Record], thorough: bool, against: Sequence[Expected]) -> Verdict:
     """The verdict on the last record, which may cite the others."""
     verifier = Verifier(thorough)
     try:
-        verdicts = [verifier.check(record) for record in records]
+        verdicts = [verifier.check(record, against) for record in records]
     except Malformed as error:
         raise InputError(str(error)) from None
     return verdicts[-1]

@@ -13,6 +13,13 @@ def packed(masks: Array, words: int | None = None) -> Array:
     return data.view("<i8")
 
 
+def packed_cells(cells: Array, height: int, width: int) -> Array:
+    """The same from the (row, col) pairs of a sparse matrix."""
+    sets, (rows, cols) = np.zeros((height, -(-width // 64)), np.int64), cells.T
+    np.bitwise_or.at(sets, (rows, cols >> 6), 1 << (cols & 63))
+    return sets
+
+
 def as_bits(mask: Array) -> int:
     """A Boolean vector as one Python integer."""
     return int.from_bytes(np.packbits(mask, bitorder="little").tobytes(), "little")

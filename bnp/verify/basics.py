@@ -220,3 +220,16 @@ def coordinates(factors: list[Factor], rows: Array, cols: Array) -> list[tuple[A
         pairs.append((rows % factor.height, cols % factor.width))
         rows, cols = rows // factor.height, cols // factor.width
     return pairs[::-1]
+
+
+def multiplied_out(factors: list[Factor], report: Report) -> Factor:
+    """The product as one matrix. Its ones are in the order of the factors' ones."""
+    count = math.prod(max(len(factor.cells), 1) for factor in factors)
+    report.reserve(count * (CELL_BYTES + 16 * len(factors)), "multiplying the product out")
+    report.spend(count * SORTED_CELL * (2 + len(factors)), "multiplying the product out")
+    cells = np.zeros((1, 2), np.int64)
+    for factor in factors:
+        cells = (cells[:, None] * factor.shape + factor.cells).reshape(-1, 2)
+    pairs = coordinates(factors, *cells.T)
+    is_one = np.all([factor.numbers(*pair) >= 0 for factor, pair in zip(factors, pairs)], axis=0)
+    return Factor(shape_of(factors), cells[is_one], cells[~is_one], factors[0].is_graph)

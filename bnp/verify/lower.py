@@ -13,17 +13,15 @@ import numpy as np
 
 from bnp.verify import algebra, counting, dual, fooling, limits, refutation, replay, trees
 from bnp.verify.basics import (
-    CELL_BYTES,
     Factor,
     Malformed,
     Report,
     Witness,
-    coordinates,
     integers,
+    multiplied_out,
     positions,
     product_steps,
     require,
-    shape_of,
 )
 from bnp.verify.fields import CELLS, LINES, VIEW, WITNESS, conform, or_null
 from bnp.verify.limits import SMALL_CHECK, SORTED_CELL
@@ -120,16 +118,7 @@ def _product(factors: list[Factor], problem: str, witness: Witness, report: Repo
 
 
 def _kronecker(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:
-    count = math.prod(max(len(factor.cells), 1) for factor in factors)
-    report.reserve(count * (CELL_BYTES + 16 * len(factors)), "multiplying the product out")
-    report.spend(count * SORTED_CELL * (2 + len(factors)), "multiplying the product out")
-    cells = np.zeros((1, 2), np.int64)
-    for factor in factors:
-        cells = (cells[:, None] * factor.shape + factor.cells).reshape(-1, 2)
-    pairs = coordinates(factors, *cells.T)
-    is_one = np.all([factor.numbers(*pair) >= 0 for factor, pair in zip(factors, pairs)], axis=0)
-    whole = Factor(shape_of(factors), cells[is_one], cells[~is_one])
-    return proved_bound([whole], problem, witness["witness"], report)
+    return proved_bound([multiplied_out(factors, report)], problem, witness["witness"], report)
 
 
 def _bipartite(factors: list[Factor], problem: str, witness: Witness, report: Report) -> Fraction:

@@ -4,12 +4,13 @@ import gzip
 import json
 import math
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from bnp.verify import errors, fields, limits, values
+from bnp.verify.against import Expected, check_against
 from bnp.verify.basics import Factor, Malformed, Report, require, shape_of
 from bnp.verify.fields import conform
 from bnp.verify.limits import SMALL_CHECK, Budget
@@ -174,18 +175,22 @@ class Verifier:
         self._thorough, self._shared = thorough, budget
         self._cited: dict[Any, Fraction] = {}
 
-    def check(self, record: Record) -> Verdict:
+    def check(self, record: Record, against: Sequence[Expected] = ()) -> Verdict:
+        """If any matrices are given, the record also claims to be about one of them."""
         try:
-            return self._check(record)
+            return self._check(record, against)
         except _DAMAGE as error:
             raise Malformed(f"a record is damaged ({type(error).__name__}: {error})") from error
 
-    def _check(self, record: Record) -> Verdict:
+    def _check(self, record: Record, against: Sequence[Expected]) -> Verdict:
         kind = kind_of(record)
         verdict = Verdict(_title(record), claim=kind.claim(record))
         audit = Audit(verdict, self._shared or Budget(self._thorough), self._cited)
         with audit.claim("the record") as report:
             factors = _factors_of(record, report)
             verdict.claim += f" for {_described(factors)}"
+            if against:
+                with audit.claim("the matrix") as comparison:
+                    check_against(record, factors, against, comparison)
             kind.check(record, factors, audit)
         return verdict

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -138,3 +139,10 @@ def test_a_gap_that_stays_ends_as_unproved_with_any_workers(monkeypatch):
     monkeypatch.setattr("bnp.search.scheduler._MOST_PATIENCE", 10**7)
     alone, together = (bnp.approximate("random:18:18:0.5", 6, workers=count) for count in (1, 2))
     assert alone == together and alone.status == "unproved" and alone.lower > 0 and alone.verify()
+
+
+@pytest.mark.parametrize("undercover", [False, True])
+def test_an_approximation_comes_back_from_another_process_whole(undercover):
+    result = bnp.approximate("polygon:7", 3, undercover=undercover)
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy == result and copy.verify() and copy.wrong_cells() == result.wrong_cells()

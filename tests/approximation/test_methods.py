@@ -62,7 +62,9 @@ def test_groups_of_lines_bound_what_is_too_hard_to_solve():
     outcome = alone(NestedSearch, cells, goal, 10**8, 1)
     assert len(outcome.bound.witness["groups"]) > 1
     assert (
-        0 < checked(outcome, cells, goal).lower < alone(LocalSearch, cells, goal, 10**7).best.value
+        0
+        < checked(outcome, cells, goal).lower
+        < alone(LocalSearch, cells, goal, 10**7).result.upper
     )
 
 
@@ -87,7 +89,9 @@ def test_trees_that_branch_are_exact_and_valid_at_every_step():
         goal = ErrorGoal(3, True)
         whole = alone(ListedTree, cells, goal)
         assert checked(whole, cells, goal).lower == whole.result.upper == optimum(cells, goal)
-        assert checked(alone(ListedTree, cells, goal, 1, 25), cells, goal).lower <= whole.best.value
+        assert (
+            checked(alone(ListedTree, cells, goal, 1, 25), cells, goal).lower <= whole.result.upper
+        )
         sizes.append(len(whole.bound.witness["nodes"]))
     assert max(sizes) > 4
 

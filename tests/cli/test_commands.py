@@ -1,14 +1,13 @@
 import csv
 import json
 import os
-import pty
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 
-from tests.conftest import BNP, ENVIRONMENT
+from tests.conftest import BNP, ENVIRONMENT, needs_posix
 from tests.oracles import DOMINO
 
 NAMED = ',=SUM(A1),"b\x1b[31m",$\\bad{$\nann,1,1,0\n@bob,1,1,1\n[red]cy,0,1,1\n'
@@ -116,8 +115,9 @@ def test_bounds_side_by_side(cli):
     assert "bp_f = 5/2" in cli("bounds", "domino").stdout
 
 
+@needs_posix("pseudo-terminals")
 def test_progress_is_live_on_a_terminal():
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     command = [*BNP, "solve", "random:40:40:0.6", "--time-limit", "3"]
     subprocess.run(command, stderr=theirs, stdout=subprocess.DEVNULL, env=ENVIRONMENT, check=True)
     shown = os.read(ours, 4000).decode()

@@ -1,52 +1,28 @@
-"""Signals, checkpoints, lost workers and Dask, on processes that these tests start themselves."""
+"""Signals, checkpoints and lost workers, on processes that these tests start themselves."""
 
 import json
 import os
 import signal
-import socket
 import subprocess
-import time
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from fractions import Fraction
 
-import distributed
 import psutil
 import pytest
-from scipy import sparse
 
 import bnp
-from bnp.families import family
 from bnp.jobs import single
 from bnp_runtime.cores import usable_cores
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Shared, Workers
-from tests.conftest import BNP, ENVIRONMENT, ROOT
+from tests.conftest import BNP, ENVIRONMENT, ROOT, needs_posix
+from tests.runtime.processes import started, wait_for
 
 SIXTH = ["solve", "domino", "--power", "6", "--json"]
 ENDLESS = ["solve", "domino", "--power", "7", "--json", "--workers", "2"]
 # SAT holds the GIL, so its cubes go to worker processes where the pricers use threads.
 BY_SAT = ["--problem", "bc", "--method", "sat", "--json", "--workers", "2"]
-
-
-def wait_for(condition):
-    end = time.monotonic() + 240
-    while not (value := condition()):
-        assert time.monotonic() < end
-        time.sleep(0.02)
-    return value
-
-
-@contextmanager
-def started(folder, *arguments):
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with psutil.Popen([*BNP, *arguments], cwd=folder, env=ENVIRONMENT, **pipes) as process:
-        try:
-            yield process
-        finally:
-            if process.poll() is None:
-                process.kill()
 
 
 def busy_workers(process):
@@ -69,6 +45,7 @@ def assert_is_the_sixth_power(record):
     assert round(Fraction(record["upper"]), 6) == Fraction("174.539275")
 
 
+@needs_posix("signal that can be sent to one process")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_prints_and_saves_the_bounds(number, tmp_path, cli):
     with started(tmp_path, *ENDLESS, "--checkpoint", "saved", "--output", "result") as process:
@@ -87,6 +64,7 @@ def test_a_signal_prints_and_saves_the_bounds(number, tmp_path, cli):
     )
 
 
+@needs_posix("signal that can be sent to one process")
 def test_a_signal_reaches_the_workers_of_a_batch(tmp_path):
     hard = ["random:40:40:0.7:1", "random:40:40:0.7:2", "random:40:40:0.7:3"]
     with started(
@@ -117,7 +95,7 @@ def test_a_killed_worker_loses_nothing(tmp_path):
 def die_once(marker, number):
     if number == 3 and not os.path.exists(marker):
         open(marker, "w").close()
-        os.kill(os.getpid(), signal.SIGKILL)
+        os._exit(9)
     return number * number
 
 
@@ -209,49 +187,6 @@ def test_any_executor_will_do_and_a_dead_one_is_survived():
     with ThreadPoolExecutor(2) as executor:
         assert bnp.solve("domino", power=4, executor=executor) == expected
     assert bnp.solve("domino", power=4, executor=executor) == expected
-
-
-@pytest.mark.slow
-def test_dask_gives_the_same_results_also_when_a_worker_is_killed(tmp_path, cli):
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
-    with (
-        distributed.LocalCluster(**settings, dashboard_address="127.0.0.1:0") as cluster,
-        distributed.Client(cluster) as client,
-    ):
-        address = cluster.scheduler_address
-        assert bnp.solve("domino", power=4, executor=client) == bnp.solve("domino", power=4)
-        for matrix in (
-            "random:18:18:0.8",
-            sparse.block_diag([family("polygon:9").dense()[:n] for n in (5, 6, 7, 8, 9)]),
-        ):
-            assert bnp.solve(matrix, "bc", executor=client) == bnp.solve(matrix, "bc", workers=1)
-        batch = cli("solve", "domino", "crown:5", "shitov", "--json", "--cluster", address)
-        assert [json.loads(line)["upper"] for line in batch.stdout.splitlines()] == [
-            "5/2",
-            "10/3",
-            "4",
-        ]
-
-        def tasks_done():
-            return client.run(lambda dask_worker: dask_worker.state.executed_count)
-
-        worker, pid = next(iter(client.run(os.getpid).items()))
-        before = tasks_done()[worker]
-        with started(tmp_path, *SIXTH, "--cluster", address) as process:
-            wait_for(lambda: tasks_done()[worker] > before + 25)
-            assert process.poll() is None
-            os.kill(pid, signal.SIGKILL)
-            assert_is_the_sixth_power(json.loads(process.communicate()[0]))
-
-
-def test_an_unreachable_scheduler_is_one_clear_error(cli):
-    with socket.socket() as ours:  # bound by us, so nothing else listens there
-        ours.bind(("127.0.0.1", 0))
-        done = cli(
-            "solve", "domino", "--cluster", f"tcp://127.0.0.1:{ours.getsockname()[1]}", status=2
-        )
-    assert "cannot reach a Dask scheduler" in done.stderr
-    assert len(done.stderr.splitlines()) == 1
 
 
 @pytest.mark.parametrize(

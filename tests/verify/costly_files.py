@@ -2,7 +2,7 @@
 
     python -m tests.verify.costly_files [NAME ...]
 
-verifies each under a cap of 4 GB, and prints its exit status and its seconds.
+verifies each under a cap of 4 GB (on Linux), and prints its exit status and its seconds.
 """
 
 import argparse
@@ -12,7 +12,7 @@ import gzip
 import io
 import itertools
 import json
-import resource
+import sys
 import tempfile
 import time
 import zlib
@@ -372,7 +372,10 @@ def main():
     arguments = parser.parse_args()
     limits.WORK = arguments.work
     claim_process()
-    resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP))
+    if sys.platform == "linux":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP))
     for name in arguments.names:
         with tempfile.TemporaryDirectory() as folder:
             path, printed = write(name, folder), io.StringIO()

@@ -310,9 +310,10 @@ def test_an_older_checkpoint_gives_up_its_broken_cubes():
 
 GUEST = """
 import os, sys, bnp
+from tests.runtime.processes import open_files
 def solve():
     assert bnp.solve("polygon:13", "bc", method="sat", workers=1).verify()
-    return set(os.listdir("/dev/fd"))
+    return open_files()
 assert solve() == solve()
 assert bnp.solve("random:12:12:0.8", "bc", method="sat", workers=1).status == "optimal"
 for number in range(9):
