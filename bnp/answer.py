@@ -85,6 +85,7 @@ class Answer:
     power: int | None = None
     asymptotic: tuple[Fraction, Fraction] | None = None
     graph: bool = False
+    omitted: tuple[str, ...] = ()
 
     @property
     def value(self) -> float:
@@ -128,6 +129,8 @@ class Answer:
             record["row_labels"] = list(self.row_labels)
         if self.col_labels is not None:
             record["col_labels"] = list(self.col_labels)
+        if self.omitted:
+            record["omitted"] = list(self.omitted)
         if self.power is not None:
             record["power"] = self.power
         if self.asymptotic is not None:

@@ -36,6 +36,7 @@ class ErrorAnswer:
     reason: str
     row_labels: tuple[str, ...] | None = None
     col_labels: tuple[str, ...] | None = None
+    omitted: tuple[str, ...] = ()
 
     @property
     def value(self) -> float:
@@ -77,6 +78,8 @@ class ErrorAnswer:
             record["row_labels"] = list(self.row_labels)
         if self.col_labels is not None:
             record["col_labels"] = list(self.col_labels)
+        if self.omitted:
+            record["omitted"] = list(self.omitted)
         return record
 
     @staticmethod
@@ -99,6 +102,7 @@ class ErrorAnswer:
             reason=record["certificate"].get("reason", "the witness in its file"),
             row_labels=tuple(record["row_labels"]) if "row_labels" in record else None,
             col_labels=tuple(record["col_labels"]) if "col_labels" in record else None,
+            omitted=tuple(record.get("omitted", ())),
         )
 
     def __repr__(self) -> str:

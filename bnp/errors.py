@@ -6,7 +6,10 @@ class InputError(ValueError):
 
 
 class TooLarge(Exception):
-    """A method would need more memory than it is allowed. The bounds found without it stand."""
+    """A method would need more memory than it is allowed. The bounds found without it stand.
+
+    The message says what is left out, and why.
+    """
 
 
 def printable(text: str) -> str:

@@ -119,12 +119,17 @@ class Options:
             raise InputError(f"the method sat solves bp and bc, not {self.problem}")
 
     def of(self, problem: Problem) -> "Options":
-        method = self.method if problem.integer else MethodName.AUTO
+        method = self.method if problem.integer or self.is_pure else MethodName.AUTO
         return replace(self, problem=problem, method=method)
 
     @property
     def portable(self) -> "Options":
         return replace(self, configure=None)
+
+    @property
+    def is_pure(self) -> bool:
+        """Every LP is SCIP's, and pricing runs in processes."""
+        return self.method == MethodName.BRANCH_AND_PRICE
 
     @property
     def wants_model(self) -> bool:

@@ -98,6 +98,8 @@ class Result(Answer, Certified):
         evenly over the orbit.
     reason
         What the lower bound rests on, in words.
+    omitted
+        If the status is ``"unproved"``: what the run left out, and why.
     power, asymptotic
         From `bnp.powers`: k, and the interval for the limit of the k-th roots.
     graph

@@ -95,7 +95,11 @@ def _timed_on_thread(deadline: Deadline, *task: Any) -> tuple[Any, float]:
 
 
 class Workers:
-    def __init__(self, count: int = 1, executor: Executor | None = None) -> None:
+    def __init__(
+        self, count: int = 1, executor: Executor | None = None, uses_threads: bool = True
+    ) -> None:
+        """Without `uses_threads`, even the tasks that release the GIL go to processes."""
+        self._on_threads = _gil_free if uses_threads else frozenset()
         self.count = count
         self.task_seconds: dict[str, list[float]] = {}
         self._executor = executor
@@ -157,7 +161,7 @@ class Workers:
                         flying.popleft().cancel()
                     result, spent = _timed(function, shared, tasks[0])
                     # The first call of a function also loads or compiles its kernels.
-                    if seconds and spent > _LOCAL_MESSAGE and function not in _gil_free:
+                    if seconds and spent > _LOCAL_MESSAGE and function not in self._on_threads:
                         self._seconds_here += spent
                 seconds.append(spent)
                 yield tasks.popleft(), result
@@ -264,7 +268,7 @@ class Workers:
             return self._executor if typical > _REMOTE_MESSAGE else None
         if waiting < 2 or self.count < 2:
             return None
-        if function in _gil_free:
+        if function in self._on_threads:
             return self._threads if typical > _THREAD_MESSAGE else None
         if typical < _LOCAL_MESSAGE:
             return None

@@ -56,6 +56,9 @@ def run_approximate(command: Command, name: str, asked: Asked) -> None:
                 command.show_text(_CURVE_HEADING)
             command.show(partial(describe, outcome.result), outcome.result.record)
             outcomes.append(outcome)
+    omitted = [why for outcome in outcomes for why in outcome.result.omitted]
+    for line in report.omitted_lines(omitted if is_curve else ()):
+        command.show_text(line)
     _write_files(asked, outcomes)
     command.finish()
 
@@ -87,6 +90,7 @@ def _in_full(result: ErrorAnswer) -> str:
         solution += "; as rows x cols"
     lines = [
         f"{printable(result.instance)}, {kind} {result.rank}: {bounds}, {status}",
+        *report.omitted_lines(result.omitted),
         f"  lower bound: {result.reason}",
         f"  upper bound: {solution}",
         *report.biclique_lines(result.bicliques, result.row_labels, result.col_labels),

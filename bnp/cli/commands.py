@@ -55,6 +55,8 @@ def run_powers(command: Command, name: str, up_to: int, image: Path | None) -> N
                 command.show_text(report.powers_heading(command.options.problem))
             command.show(partial(report.powers_row, row), row.outcome.result.record)
             rows.append(row)
+    for line in report.omitted_lines(why for row in rows for why in row.outcome.result.omitted):
+        command.show_text(line)
     command.show_text(report.powers_footing(rows[-1]))
     if image is not None:
         write_or_rescue(image, rendered(roots_figure(rows, name), image))

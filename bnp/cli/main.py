@@ -75,7 +75,7 @@ def solve(instances: InstanceArguments, **keywords: Any) -> None:
 
 
 @app.command()
-@shared(PROBLEM, RUNNING, JSON, OUTPUT, CHECKPOINT, READING, LP)
+@shared(PROBLEM, RUNNING, JSON, OUTPUT, CHECKPOINT, READING, METHOD, LP)
 def powers(
     instance: InstanceArgument,
     up_to: Annotated[int, typer.Option("--up-to", metavar="K", help="The highest power.")] = 3,

@@ -68,7 +68,7 @@ PRODUCT = [
     *_value("--times", "INSTANCE", list[str], "Multiply by this; may repeat."),
 ]
 TIME_LIMIT = _value("--time-limit", "SECONDS", float, "Per matrix; the bounds so far are returned.")
-WORKERS = _value("--workers", "N", int, "Processes. [default: the usable cores]")
+WORKERS = _value("--workers", "N", int, "Threads or processes. [default: the usable cores]")
 RUNNING = [
     *TIME_LIMIT,
     *WORKERS,
@@ -102,7 +102,7 @@ APPROXIMATION = [
     *_value("--plot", "IMAGE", Path, "Draw the wrong cells, or the table (PNG, SVG or PDF)."),
     *_value("--wrong-cells", "FILE", Path, "List the missed ones and the covered zeros as CSV."),
 ]
-METHOD = _choice("--method", MethodName.AUTO, "For bp and bc: the portfolio, or one method alone.")
+METHOD = _choice("--method", MethodName.AUTO, "All methods, or one alone; sat is for bp and bc.")
 LP = [
     *_switch("--no-proof", "Skip exact pricing: a solution and the cheap lower bounds."),
     *_switch("--no-symmetry", "Give the LP a row for every one."),

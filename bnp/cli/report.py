@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
 
@@ -48,7 +48,12 @@ def claim(name: str, lower: Fraction, upper: Fraction) -> str:
 
 def in_brief(result: Answer) -> str:
     bounds, status = claim(result.problem, result.lower, result.upper), STATUS_WORDS[result.status]
-    return f"{printable(result.instance)}: {bounds}, {status} ({result.seconds:.2f} s)"
+    line = f"{printable(result.instance)}: {bounds}, {status} ({result.seconds:.2f} s)"
+    return "\n".join([line, *omitted_lines(result.omitted)])
+
+
+def omitted_lines(omitted: Iterable[str]) -> list[str]:
+    return [f"  left out {what_and_why}" for what_and_why in dict.fromkeys(omitted)]
 
 
 def in_full(result: Answer) -> str:
@@ -153,7 +158,9 @@ def bounds_heading(instance: Instance) -> str:
 def bounds_row(quantity: Quantity) -> str:
     status = "proved" if quantity.lower == quantity.upper else STATUS_WORDS[quantity.status]
     bounds = claim(quantity.name, quantity.lower, quantity.upper)
-    return f"  {bounds:<32}  {status:<10}  lower bound: {quantity.reason}"
+    line = f"  {bounds:<32}  {status:<10}  lower bound: {quantity.reason}"
+    omitted = quantity.outcome.result.omitted if quantity.outcome else ()
+    return "\n  ".join([line, *omitted_lines(omitted)])
 
 
 def biclique_line(instance: Instance, as_json: bool) -> Callable[[list[int], list[int]], str]:

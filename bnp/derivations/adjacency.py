@@ -24,7 +24,7 @@ class Adjacency(Derivation):
         return Findings(
             bound=by_adjacency_matrix(lower),
             upper=Upper(upper.value / 2, lambda: _halved(upper.solution())),
-            estimate=estimate / 2,
+            estimate=estimate._replace(objective=estimate.objective / 2),
         )
 
     def is_exhaustive(self, bounds: Sequence[Bounds]) -> bool:

@@ -3,7 +3,6 @@
 It never searches, and knows neither the driver nor the methods.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -14,6 +13,7 @@ from bnp.methods.interface import Findings, Known
 from bnp.options import Options
 from bnp.proof.solution import Solution, Upper
 from bnp.proof.witness import Bound
+from bnp.state.incumbent import Estimate
 from bnp.state.run import Run
 
 
@@ -42,7 +42,7 @@ class Bounds(NamedTuple):
 
     lower: Bound
     upper: Upper
-    estimate: float = math.inf  # the objective of its LP so far, which no lower bound will exceed
+    estimate: Estimate = Estimate()
 
 
 class Derivation:

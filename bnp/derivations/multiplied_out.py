@@ -19,7 +19,8 @@ class MultipliedOut(Derivation):
 
     def applies(self) -> bool:
         cells = math.prod(len(factor.ones) + len(factor.free) for factor in self.factors)
-        return self.options.problem.integer and cells <= _MOST_CELLS
+        reason = f"the searches on the product itself: it has over {_MOST_CELLS:,} ones"
+        return self.options.problem.integer and self.run.allows(cells <= _MOST_CELLS, reason)
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         self._core = merge_twins(reduce(Matrix.kron, self.factors))

@@ -37,7 +37,9 @@ class CoverBound(Derivation):
 
 class FractionalBound(Derivation):
     def applies(self) -> bool:
-        return len(self.matrix.ones) <= _MOST_LP_ONES or self.options.wants_model
+        is_asked_for = self.options.wants_model or self.options.is_pure
+        is_small = len(self.matrix.ones) <= _MOST_LP_ONES
+        return self.run.allows(is_small or is_asked_for, f"the LP: over {_MOST_LP_ONES:,} ones")
 
     def price(self) -> int:
         """About what loading SCIP and a first factorisation cost."""
@@ -53,8 +55,8 @@ class FractionalBound(Derivation):
         return [Subproblem("part", self.factors, options, Stage.LP, known.solution)]
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:
-        return Findings(bound=bounds[0].lower)
+        return Findings(bound=bounds[0].lower, estimate=bounds[0].estimate)
 
     def can_help(self, bounds: Sequence[Bounds], known: Known) -> bool:
         """More columns only lower the objective, which must stay above the rounded bound."""
-        return bounds[0].estimate - _LP_ERROR > known.lower
+        return bounds[0].estimate.objective - _LP_ERROR > known.lower

@@ -14,7 +14,7 @@ from bnp.errors import InputError, quoted
 from bnp.instance import Instance
 from bnp.jobs.context import Context, Progress
 from bnp.jobs.job import Job
-from bnp.jobs.single import status_of
+from bnp.jobs.single import omissions_of, status_of
 from bnp.jobs.supervisor import supervise
 from bnp.matrix import Lines
 from bnp.options import ErrorGoal, Options, Problem, check_whole
@@ -134,17 +134,18 @@ def approximate_instance(
 
     if not best.closed:
         supervise(lambda: solve((matrix,), run, best), deadline, context.stop, on_tick)
-    return outcome_of(instance, goal, best, deadline, time.monotonic() - start)
+    return outcome_of(instance, goal, best, run, time.monotonic() - start)
 
 
 def outcome_of(
-    instance: Instance, goal: ErrorGoal, best: Incumbent, deadline: Deadline, seconds: float
+    instance: Instance, goal: ErrorGoal, best: Incumbent, run: Run, seconds: float
 ) -> ErrorOutcome:
     """The best bounds, with the wrong cells counted again on the user's matrix."""
     (matrix,), lower, upper = instance.factors, best.lower, best.upper
     bicliques = sorted(upper.solution().bicliques, key=_cells, reverse=True)
     mistakes = mistakes_of(matrix, bicliques)
     _check(goal, len(bicliques), mistakes, lower.value, upper.value)
+    status = status_of(upper.value - lower.value, run.deadline)
     result = ErrorAnswer(
         instance=instance.name,
         problem="undercover" if goal.undercover else "least_error",
@@ -152,7 +153,7 @@ def outcome_of(
         ones=len(matrix.ones),
         rank=goal.rank,
         zero_cost=goal.zero_cost,
-        status=status_of(upper.value - lower.value, deadline),
+        status=status,
         lower=lower.value,
         upper=upper.value,
         missed=len(mistakes.missed),
@@ -165,6 +166,7 @@ def outcome_of(
         reason=lower.reason if lower.value else "no error is negative",
         row_labels=matrix.row_labels,
         col_labels=matrix.col_labels,
+        omitted=omissions_of(status, run),
     )
     return ErrorOutcome(instance, result, lower, upper.solution())
 

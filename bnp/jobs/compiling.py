@@ -23,7 +23,7 @@ from bnp.matrix import Matrix
 from bnp.methods.interface import Known, Method
 from bnp.options import ErrorGoal, MethodName, Options, Problem
 from bnp.proof.solution import stars
-from bnp.search.portfolio import PARTS
+from bnp.search.portfolio import BY_BRANCH_AND_PRICE, PARTS
 from bnp.state.run import Run
 from bnp.verify.records import Verifier
 from bnp_runtime import jit
@@ -59,7 +59,8 @@ def _plain_lp() -> None:
 def _step_each_method(matrix: Matrix, problem: Problem) -> None:
     """With a gap to close, whether or not a solve would ever give the method its turn."""
     portfolio = PARTS[problem]
-    in_lanes = [kind for lane in portfolio.lanes.values() for kind in lane.kinds]
+    lanes = [*portfolio.lanes.values(), *BY_BRANCH_AND_PRICE[problem].lanes.values()]
+    in_lanes = dict.fromkeys(kind for lane in lanes for kind in lane.kinds)
     solution = stars(matrix)
     known = Known(solution.value - 2, solution.value, solution)
     for kind in [*portfolio.openers, *in_lanes]:

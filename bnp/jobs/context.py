@@ -64,7 +64,9 @@ def open_context(
             count = max(2, sum(client.nthreads().values()))  # with 1, nothing would be sent
         elif executor is not None and not isinstance(executor, Executor):
             raise InputError("executor must be a concurrent.futures.Executor or a Dask client")
-        workers = stack.enter_context(Workers(options.workers or count, executor))
+        workers = stack.enter_context(
+            Workers(options.workers or count, executor, not options.is_pure)
+        )
         try:
             yield Context(workers, checkpoint, client=client)
         finally:

@@ -116,12 +116,13 @@ def solve_instance(
     if lower.value > upper.value:
         raise AssertionError(f"the bounds cross: {lower.value} > {upper.value}")
     bicliques, averaging = lifted_and_checked(instance.factors, cores, upper, options.problem)
+    status = status_of(upper.value - lower.value, deadline)
     result = Answer(
         instance=instance.name,
         problem=options.problem.value,
         shape=shape_of(instance.factors),
         ones=ones_of(instance.factors),
-        status=status_of(upper.value - lower.value, deadline),
+        status=status,
         lower=lower.value,
         upper=upper.value,
         seconds=time.monotonic() - start,
@@ -131,6 +132,7 @@ def solve_instance(
         row_labels=instance.labels(0),
         col_labels=instance.labels(1),
         graph=instance.is_graph,
+        omitted=omissions_of(status, run),
     )
     witness = on_submatrices([core.firsts for core in cores], lower).witness
     return Outcome(
@@ -156,3 +158,12 @@ def status_of(gap: Fraction, deadline: Deadline) -> Status:
     if deadline.interrupted:
         return "interrupted"
     return "time_limit" if deadline.flag[0] else "unproved"
+
+
+def omissions_of(status: Status, run: Run) -> tuple[str, ...]:
+    """Why a run that nothing stopped has left a gap."""
+    if status != "unproved":
+        return ()
+    if run.options.no_proof:
+        return ("exact pricing and the searches for lower bounds: --no-proof skips them",)
+    return tuple(sorted(run.omitted.copy())) or ("a stronger bound: no method has more to try",)

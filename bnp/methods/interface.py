@@ -14,6 +14,7 @@ from bnp.instance import Factors
 from bnp.matrix import Lines, Matrix
 from bnp.proof.solution import Solution, Upper
 from bnp.proof.witness import NO_BOUND, Bound
+from bnp.state.incumbent import Estimate
 from bnp.state.run import Run
 from bnp_runtime.memory import room_for
 
@@ -30,13 +31,14 @@ class Known:
     hints: Sequence[Lines] = ()  # bicliques that a good solution is likely to use
     is_settled: bool = False  # `upper` is proved optimal, and `lower` is as far as a witness goes
     bound: Bound = NO_BOUND  # the lower bound with its witness, which may be too large to travel
+    root_columns: Callable[[], Sequence[Lines]] = tuple  # of the fractional problem
 
     @property
     def solution(self) -> Solution:
         return self.source() if callable(self.source) else self.source
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"source": self.solution, "bound": NO_BOUND}
+        return self.__dict__ | {"source": self.solution, "bound": NO_BOUND, "root_columns": tuple}
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Findings:
     work: int | None = None  # if it was not what the step was given
     finished: bool = False
     upper: Upper | None = None  # a solution that is built only if it is needed
-    estimate: float | None = None  # the objective of an LP that is under way
+    estimate: Estimate | None = None
 
 
 class Method:

@@ -70,8 +70,10 @@ class Suspended(Method):
         works_for(self.run.deadline)
         try:
             self.search()
-        except (Stopped, TooLarge):
+        except Stopped:
             pass
+        except TooLarge as error:
+            self.run.leave_out(str(error))
         except BaseException as error:
             self._error = error
         finally:

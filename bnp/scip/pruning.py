@@ -25,11 +25,13 @@ _PROGRESS = 1e-9  # the relative fall of the objective that permits another prun
 
 
 class Pruning(pyscipopt.Eventhdlr):
-    def __init__(self, master: Master, patience: int, pruned_at: float = math.inf) -> None:
+    def __init__(
+        self, master: Master, patience: int, pruned_at: float = math.inf, least_columns: int = 0
+    ) -> None:
         self.survivors: list[Column] | None = None
         self.pruned_at = pruned_at  # the objective at the last pruning
         self._master, self._patience = master, patience
-        self._round = 0
+        self._least_columns, self._round = least_columns, 0
         self._ages = np.zeros(0, np.int64)
         self._classes, self._counts = np.zeros(0, np.int64), np.zeros(0)
         self._lengths: list[int] = []
@@ -65,7 +67,8 @@ class Pruning(pyscipopt.Eventhdlr):
 
         stale = self._ages > self._patience
         objective = self.model.getLPObjVal()
-        if stale.mean() >= _STALE_SHARE and objective < self.pruned_at * (1 - _PROGRESS):
+        is_worth_it = stale.mean() >= _STALE_SHARE and len(columns) >= self._least_columns
+        if is_worth_it and objective < self.pruned_at * (1 - _PROGRESS):
             self.survivors = [column for column, old in zip(columns, stale) if not old]
             self.pruned_at = objective
             self.model.interruptSolve()

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from bnp.column import Column
-from bnp.matrix import Matrix, grouped
+from bnp.matrix import Lines, Matrix, grouped
 from bnp.proof.solution import Solution
 from bnp.proof.tree import WEIGH, Steps
 from bnp.scip.at_hand import solve_at_hand
-from bnp.scip.branching import Decisions, Node, PieceBranching, Tree
+from bnp.scip.branching import Branching, Decisions
 from bnp.scip.master import Master
+from bnp.scip.piece_branching import Node, Tree
 from bnp.scip.pricer import Answer, ColumnPricer
 from bnp.state.incumbent import Incumbent
 from bnp.state.run import Run
@@ -27,6 +28,7 @@ _WHOLE = 1e-6  # an LP value this close to an integer is one
 _LEAST_COLUMNS = 100  # per round; a larger LP takes one for every other row
 _ROUND_WORK, _PIECE_WORK = 10**6, 50  # measured, beside the LP's own
 _FIRST_PIECES = 2  # for each row of the LP; more slow its first solve down
+_START_ENTRIES = 3 * 10**8  # each biclique of the start is looked for in the whole list
 _NODES_BEFORE_MIP, _MIP_NODES = 100, 100  # a tree that ends sooner has had all its solutions
 
 
@@ -37,14 +39,20 @@ class TreeSearch:
     """
 
     def __init__(
-        self, matrix: Matrix, listed: Candidates, binding: Array, run: Run, best: Incumbent
+        self,
+        matrix: Matrix,
+        listed: Candidates,
+        binding: Array,
+        run: Run,
+        best: Incumbent,
+        start: Sequence[Lines] = (),
     ) -> None:
         self._matrix, self._listed, self._run, self._best = matrix, listed, run, best
         self._binding, self._row_of = binding, np.full(len(matrix.demands), -1)
         self._row_of[binding] = np.arange(len(binding))
         self._owners = owners_of(listed.piece_start)
         self._piece_of_entry = owners_of(listed.demand_start)
-        self._columns = self._first_columns()
+        self._columns = self._first_columns(start)
 
     @property
     def rows(self) -> int:
@@ -59,7 +67,7 @@ class TreeSearch:
         with Master(demands, self._run.problem, map(Column.of_choice, self._columns)) as master:
             self._master, self._tree = master, Tree(master, len(self._owners))
             ColumnPricer(master, self._price)
-            PieceBranching(master, self._branch)
+            Branching(master, self._branch)
             Decisions(master, self._apply_decisions)
             master.model.setParams({"nodeselection/dfs/stdpriority": 10**6})
             self._cutoff = float(self._best.upper.value)  # as a node's bound, it makes SCIP drop it
@@ -138,8 +146,18 @@ class TreeSearch:
             self._flat = flattened([choice.cols for choice in self._columns])
         return list(map(Column.of_choice, fresh))
 
-    def _first_columns(self) -> list[Choice]:
-        """A solution; and the candidates of most pieces, whole and piece by piece.
+    def _nearest_pieces(self, lines: Lines) -> Array:
+        """Of one candidate: they meet most demands of a biclique, and in a partition no other."""
+        self._run.deadline.check()
+        demands = len(self._row_of)
+        values = np.full(demands, 0 if self._run.problem.cover else -demands)
+        values[self._matrix.demands_met(lines)] = 1
+        weighed = weigh(self._listed, np.ones(len(self._owners), bool), values)
+        first, end = self._listed.piece_start[weighed.candidates.argmax() :][:2]
+        return first + np.flatnonzero(weighed.pieces[first:end] > 0)
+
+    def _first_columns(self, start: Sequence[Lines]) -> list[Choice]:
+        """A solution, the start, and the candidates of most pieces, whole and piece by piece.
 
         Without the single pieces the duals of a partition are so wild that the LP stalls.
         """
@@ -148,7 +166,9 @@ class TreeSearch:
         largest = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 1)]
         largest = largest[sizes[largest].cumsum() <= _FIRST_PIECES * self.rows]
         pieces, owners = spans(listed.piece_start, largest)
+        affordable = start[: _START_ENTRIES // len(listed.demands)]
         sets = [
+            *filter(len, map(self._nearest_pieces, affordable)),
             *grouped(solution, self._owners[solution]),
             *grouped(pieces, owners),
             *pieces[:, None],

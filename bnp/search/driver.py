@@ -161,8 +161,14 @@ class _Derived(Method):
             while spent < work and not is_over:
                 more = next(self._rounds, None)
                 spent, is_over = spent + (more or 0), more is None
-        hints = self._node.hints
-        return Findings(None, best.lower, hints, work=spent, finished=is_over, upper=best.upper)
+        return Findings(
+            bound=best.lower,
+            upper=best.upper,
+            hints=self._node.hints,
+            estimate=best.estimate,
+            work=spent,
+            finished=is_over,
+        )
 
     def close(self) -> None:
         if self._stepping.acquire(blocking=False):  # a step that still runs ends by its deadline

@@ -1,5 +1,6 @@
 """A subproblem in the tree, with the best that is known of it."""
 
+import math
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 
@@ -26,7 +27,10 @@ class Node:
         best = self.best
         lower = best.lower.checked if best.meets else best.lower.value
         upper = best.upper
-        return Known(lower, upper.value, upper.solution, self.hints, best.meets, best.lower)
+        columns = best.estimate.bicliques
+        return Known(
+            lower, upper.value, upper.solution, self.hints, best.meets, best.lower, columns
+        )
 
     def take(self, findings: Findings) -> None:
         if findings.solution is not None:
@@ -35,6 +39,6 @@ class Node:
             self.best.offer_lazily(*findings.upper)
         if findings.bound is not None:
             self.best.offer_bound(findings.bound)
-        if findings.estimate is not None:
+        if findings.estimate is not None and findings.estimate.objective < math.inf:
             self.best.estimate = findings.estimate
         self.hints = findings.hints or self.hints

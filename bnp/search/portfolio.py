@@ -29,7 +29,7 @@ from bnp.derivations.relaxations import CoverBound, FractionalBound
 from bnp.derivations.smaller_product import InductiveStart, SmallerProduct
 from bnp.derivations.walks_first import WalksFirst
 from bnp.methods.antichain import Sperner
-from bnp.methods.branch_and_price import BranchAndPrice
+from bnp.methods.branch_and_price import TreeOverList, TreeWithoutList
 from bnp.methods.clique import Clique
 from bnp.methods.covers import CoverWalk
 from bnp.methods.flips import FlipWalk
@@ -84,7 +84,7 @@ PARTS = {
         "fooling": Lane(0.5, (FoolingSets,)),
         "list":    Lane(1,   (Sperner, ByList)),
         "sat":     Lane(6,   (Sat,)),
-        "model":   Lane(0.5, (FractionalBound, BranchAndPrice)),
+        "model":   Lane(0.5, (FractionalBound, TreeOverList)),
     }),
     Problem.BP: Portfolio((Bipartite, Stars, Packing, Rank, Inertia), {
         "walk":    Lane(2,   (FlipWalk,)),
@@ -95,7 +95,7 @@ PARTS = {
         "cover":   Lane(1,   (CoverBound,)),
         "list":    Lane(2,   (Sperner, ByList)),
         "sat":     Lane(2,   (Sat,)),
-        "model":   Lane(1,   (FractionalBound, BranchAndPrice)),
+        "model":   Lane(1,   (FractionalBound, TreeOverList)),
     }),
     Problem.BC_F: Portfolio((Stars, Packing, CoverWalk, FoolingSets), LP | {
         "whole":   Lane(0.1, (IntegerSolution,)),
@@ -105,8 +105,26 @@ PARTS = {
         "cover":   Lane(0.1, (CoverBound,)),
     }),
 }
+TREE = {"model": Lane(1, (FractionalBound, TreeOverList, TreeWithoutList, Sat))}
+BY_BRANCH_AND_PRICE = {
+    Problem.BC: Portfolio((Bipartite, Stars, Packing, Clique, CoverWalk), TREE),
+    Problem.BP: Portfolio((Bipartite, Stars, Packing, Rank, Inertia, FlipWalk), {
+        "core":    Lane(6,   (IndependentLines,)),
+        "rank":    Lane(3,   (ByRowSets,)),
+    } | TREE),
+    Problem.BC_F: Portfolio((Stars, Packing, CoverWalk), LP),
+    Problem.BP_F: Portfolio((Stars, Packing, FlipWalk), LP),
+}
+BY_SAT = {
+    Problem.BC: Portfolio((Bipartite, Stars, Packing, Clique, CoverWalk), {"sat": Lane(6, (Sat,))}),
+    Problem.BP: Portfolio((Bipartite, Stars, Packing, Inertia, FlipWalk), {"sat": Lane(2, (Sat,))}),
+}
 # fmt: on
-_ROLES_OF = {MethodName.BRANCH_AND_PRICE: ("core", "rank", "model"), MethodName.SAT: ("sat",)}
+_TABLES = {
+    MethodName.AUTO: PARTS,
+    MethodName.BRANCH_AND_PRICE: BY_BRANCH_AND_PRICE,
+    MethodName.SAT: BY_SAT,
+}
 _LOCAL_SEARCHES = ("walk", "fooling")
 _FOR_SOLUTIONS = ("walk", "rank")
 
@@ -165,15 +183,13 @@ def _of_whole(options: Options) -> Portfolio:
 
 def _of_part(options: Options) -> Portfolio:
     """The table's portfolio, less what the options leave out."""
-    table = PARTS[options.problem]
+    table = _TABLES[options.method][options.problem]
     openers, lanes = table.openers, table.lanes
     if not options.shortcuts:
         role = "sat" if options.method == MethodName.SAT else "model"
         return Portfolio(lanes=_only(lanes, [role]))
     if not options.problem.integer:
         return table
-    if options.method in _ROLES_OF:
-        openers, lanes = openers + lanes["walk"].kinds, _only(lanes, _ROLES_OF[options.method])
     local = _only(lanes, _LOCAL_SEARCHES)
     if options.no_proof:
         return Portfolio(openers, local)

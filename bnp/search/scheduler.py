@@ -93,7 +93,10 @@ class Schedule:
         has_time = options.time_limit is not None and not options.no_proof
         if has_time or not all(lane.method.is_endless for lane in lanes):
             return lanes
-        return [lane for lane in lanes if lane.fruitless < max(self._patience, _LEAST_PATIENCE)]
+        hopeful = [lane for lane in lanes if lane.fruitless < max(self._patience, _LEAST_PATIENCE)]
+        if lanes and not hopeful and not options.no_proof:
+            self._run.leave_out("more local search: it has long gained nothing; see --time-limit")
+        return hopeful
 
     def _keep_only_witnesses(self) -> None:
         for lane in self._lanes:

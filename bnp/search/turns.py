@@ -40,6 +40,7 @@ class _Returned(NamedTuple):
     findings: Findings
     work: int
     wants_more: bool
+    omitted: set[str]
 
 
 def take_turns(nodes: Sequence[Node], run: Run, search: Search) -> Rounds:
@@ -79,6 +80,7 @@ def _pass(
         for bundle, (_, answers) in zip(bundles, stream):
             for part, answer in zip(bundle, answers):
                 part.take(answer.findings)
+                run.omitted.update(answer.omitted)
                 if answer.wants_more:
                     left.append(part)
             yield sum(answer.work for answer in answers)
@@ -101,5 +103,8 @@ def parts_task(
                 while spent < work and (more := next(rounds, None)) is not None:
                     spent += more
             findings = Findings(node.best.upper.solution(), node.best.lower)
-            answers.append(_Returned(findings, spent, spent >= work and not node.best.closed))
+            wants_more = spent >= work and not node.best.closed
+            omitted = set() if wants_more or node.best.closed else run.omitted.copy()
+            answers.append(_Returned(findings, spent, wants_more, omitted))
+            run.omitted.clear()
     return answers

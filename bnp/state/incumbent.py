@@ -1,19 +1,28 @@
 """The best exact bounds known for one problem. They may be read at any time, from any thread."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
+from typing import NamedTuple
 
+from bnp.matrix import Lines
 from bnp.proof.solution import Solution, Upper
 from bnp.proof.witness import NO_BOUND, Bound, by_search
+
+
+class Estimate(NamedTuple):
+    """How far an LP has come, in floating point."""
+
+    objective: float = math.inf  # which no lower bound from it will exceed
+    bicliques: Callable[[], Sequence[Lines]] = tuple  # those that its solution uses
 
 
 class Incumbent:
     def __init__(self, integer: bool, wants_witness: bool = False) -> None:
         self.lower = NO_BOUND
         self.known_upper: Upper | None = None
-        self.estimate = math.inf  # the objective of the LP so far, in floating point
+        self.estimate = Estimate()
         self._integer, self._wants_witness = integer, wants_witness
 
     @property

@@ -38,6 +38,7 @@ class Run:
     ledger: Ledger
     activity: Activity = field(default_factory=Activity)
     spend: Callable[[int], None] = lambda work: None  # hears of work done, and may pause the caller
+    omitted: set[str] = field(default_factory=set)  # what was left out, and why
     _groups: dict[str, tuple[FactorGroup, int]] = field(default_factory=dict)
 
     @staticmethod
@@ -59,6 +60,16 @@ class Run:
     def out_of_memory(self, name: str) -> None:
         """Whatever has this name is dropped, and the rest goes on."""
         say_once(f"{name} ran out of memory; going on without it")
+        self.leave_out(f"{name}: it ran out of memory")
+
+    def leave_out(self, what_and_why: str) -> None:
+        """The user hears of it if the run ends unproved."""
+        self.omitted.add(what_and_why)
+
+    def allows(self, condition: bool, otherwise_left_out: str) -> bool:
+        if not condition:
+            self.leave_out(otherwise_left_out)
+        return condition
 
     def key(self, stage: str, factors: Factors) -> str:
         return f"{stage} {self.problem} {fingerprint_of(factors)}"

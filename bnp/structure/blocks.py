@@ -17,7 +17,7 @@ from bnp.matrix import Lines
 from bnp.structure.classes import Classes, Step
 from bnp.structure.listing import list_maximal
 from bnp.structure.maximal import maximal_orbits, row_neighbourhoods
-from bnp.structure.plain_blocks import PlainBlocks
+from bnp.structure.plain_blocks import TOO_MANY_BLOCKS, PlainBlocks
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.memory import room_for
@@ -59,7 +59,7 @@ def _extended(draft: _Draft | None, step: Step, lines: Lines, merge: bool) -> _D
     if draft is None:
         cells = step.table[0][types]
     elif draft.cells.size * types.size > _MOST_CELLS:
-        raise TooLarge
+        raise TooLarge(TOO_MANY_BLOCKS)
     else:
         cells = step.table[draft.cells[:, None, :, None], types[:, None, :]]
         cells = cells.reshape(len(draft.cells) * len(types), -1)
@@ -89,7 +89,7 @@ class BlockSet:
             self._sources.update(dict.fromkeys(positions, source))
             count *= math.comb(len(source) + len(positions) - 1, len(positions))
         if count > _MOST_MULTISETS:
-            raise TooLarge
+            raise TooLarge(TOO_MANY_BLOCKS)
         # The transpose of a tall maximal biclique is a wide one, whose orbit is there as well.
         self._wide_only = classes.symmetry.transposes and all_maximal
 
@@ -98,7 +98,7 @@ class BlockSet:
         for draft in self._drafts(None, 0, 0):
             cells += draft.cells.size
             if cells > _MOST_CELLS:
-                raise TooLarge
+                raise TooLarge(TOO_MANY_BLOCKS)
             flipped = draft.cells.shape[0] > draft.cells.shape[1]
             rows, cols = (draft.cols, draft.rows) if flipped else (draft.rows, draft.cols)
             self._sides.append((rows, cols, flipped))

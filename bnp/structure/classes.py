@@ -35,9 +35,9 @@ class Step(NamedTuple):
 
 def _types(matrix: Matrix, group: FactorGroup) -> Array:
     if matrix.size > _MOST_CELLS:
-        raise TooLarge
+        raise TooLarge("the LP: its rows, or the table of its classes, do not fit into memory")
     if len(group.row_maps) * len(matrix.ones) > _MOST_CELLS:
-        raise TooLarge
+        raise TooLarge("the LP: its rows, or the table of its classes, do not fit into memory")
     rows, cols = matrix.ones.T
     cells = np.full(matrix.shape, FORBIDDEN, np.int32)
     cells[tuple(matrix.free.T)] = FREE
@@ -75,7 +75,9 @@ class Classes:
             )
             multisets = math.comb(len(sizes) + len(positions) - 1, len(positions))
             if len(keys) * multisets > MOST_CLASSES:
-                raise TooLarge
+                raise TooLarge(
+                    "the LP: its rows, or the table of its classes, do not fit into memory"
+                )
             for depth, position in enumerate(positions, 1):
                 before, added = np.divmod(np.arange(len(keys) * len(sizes)), len(sizes))
                 keys = np.c_[keys[before], added]

@@ -10,6 +10,8 @@ from bnp_runtime.jit import kernel
 from bnp_runtime.memory import fits
 from pricers.blocks import Blocks, Choice
 
+TOO_MANY_BLOCKS = "the LP: the maximal bicliques that its pricer searches do not fit into memory"
+
 
 @kernel
 def _fill(listed: Listed, classes: Array, cells: Array) -> None:
@@ -31,7 +33,7 @@ class PlainBlocks:
         self._listed = listed
         heights, widths = np.diff(listed.row_start), np.diff(listed.col_start)
         if not fits(np.dtype(np.int32).itemsize * int(heights @ widths)):
-            raise TooLarge
+            raise TooLarge(TOO_MANY_BLOCKS)
         cells = np.empty(heights @ widths, np.int32)
         _fill(listed, classes, cells)
         starts = offsets(np.minimum(heights, widths)), offsets(np.maximum(heights, widths))

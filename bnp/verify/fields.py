@@ -89,6 +89,7 @@ COMMON = {  # to records of every kind
     "lower": exact,
     "upper": exact,
     "seconds?": number,
+    "omitted?": [str],
     "row_labels?": [str],
     "col_labels?": [str],
     "certificate": {"factors": FACTORS, "reason?": str},

@@ -28,4 +28,4 @@ def alone(kind, cells, goal, work=10**9, steps=3):
                 best.offer_lazily(*findings.upper)
             if findings.finished or best.meets:
                 break
-        return outcome_of(Instance("test", (matrix,)), goal, best, run.deadline, 0.0)
+        return outcome_of(Instance("test", (matrix,)), goal, best, run, 0.0)

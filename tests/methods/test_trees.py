@@ -16,7 +16,7 @@ from bnp import limits
 from bnp.families import family
 from bnp.matrix import Matrix
 from bnp.proof.tree import REPLACE, STUCK, TAKE, WEIGH
-from bnp.scip.branching import Tree
+from bnp.scip.piece_branching import Tree
 from bnp.structure.bits import as_bits
 from bnp.structure.candidates import maximal_candidates, side_candidates
 from bnp.structure.row_sets import row_sets

@@ -50,7 +50,8 @@ def solve_lp(factors: Factors, run: Run, best: Incumbent, known: Sequence[Lines]
 def _wants_sets(classes: Classes, run: Run) -> bool:
     """They pay on one matrix with little symmetry, unless a checkpoint holds a proof under way."""
     matrix, rows = classes.factors[0], len(classes)
-    if len(classes.factors) > 1 or run.options.wants_model or run.options.configure is not None:
+    options = run.options
+    if len(classes.factors) > 1 or options.wants_model or options.is_pure or options.configure:
         return False
     if (run.ledger.recall(_key_of(classes, run)) or {}).get("proof"):
         return False
@@ -121,6 +122,7 @@ class _Lp:
                     break
                 exact.add(heavier)
             generation.add(needed)
+        run.allows(self._best.closed, "the rest of the LP: SCIP has ended it")
 
     def _settle(self, support: Weighted, dual: Dual) -> list[Column]:
         """Offer an exact optimum of the master. Returns the columns that it still lacks."""
@@ -131,7 +133,7 @@ class _Lp:
         """It pays where the columns are many and short beside the rows."""
         rows, blocks = len(self._classes), self._generation.blocks.blocks
         count = len(blocks.cell_start) - 1
-        is_plain = self._run.options.wants_model or self._best.closed
+        is_plain = self._run.options.wants_model or self._run.options.is_pure or self._best.closed
         return not is_plain and _FEW_ROWS <= rows < DENSE_ROWS and count > rows / 2
 
     def _prove(self, dual: Dual, saved: Any = None) -> list[Column]:

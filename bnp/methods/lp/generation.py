@@ -17,7 +17,7 @@ from bnp.proof.witness import by_dual
 from bnp.scip.master import Master
 from bnp.scip.pricer import Answer, ColumnPricer
 from bnp.scip.pruning import Pruning
-from bnp.state.incumbent import Incumbent
+from bnp.state.incumbent import Estimate, Incumbent
 from bnp.state.run import Run
 from bnp.structure.blocks import blocks_of
 from bnp.structure.classes import Classes
@@ -129,7 +129,7 @@ class Generation:
         activity = self._run.activity
         activity.stage, activity.columns = "pricing on central duals", len(self._keys)
         activity.rounds += 1
-        self._best.estimate = objective
+        self._publish(objective)
         self.spend(self._pricer.work)
         self._mend_if_due(duals)
         if self._best.closed:
@@ -147,14 +147,18 @@ class Generation:
         self.support = master.support()
         if self.repairs.is_due:
             self.offer_repaired()
-        self._best.estimate = master.model.getLPObjVal()
+        self._publish(master.model.getLPObjVal())
         self.spend(master.recent_work() + self._pricer.work)
         self._mend_if_due(master.duals if self._mean is None else self._mean)
-        self._objectives.append(self._best.estimate)
+        self._objectives.append(self._best.estimate.objective)
         columns = [] if self._is_good_enough() else self._search(master.duals, 1.0)
         if not columns:
             self._basis = master.basis()
         return Answer(columns)
+
+    def _publish(self, objective: float) -> None:
+        support = self.support
+        self._best.estimate = Estimate(objective, lambda: [self.lines_of(c) for c, _ in support])
 
     def offer_repaired(self) -> None:
         """With a little to spare, so that the exact optimum always replaces it."""
@@ -206,7 +210,7 @@ class Generation:
         """Without a proof to come, a great effort is repeated only after a gain that shows."""
         if effort <= _EFFORTS[1] or not self._run.options.no_proof:
             return True
-        objective = self._best.estimate
+        objective = self._best.estimate.objective
         if objective > self._made_at.get(effort, math.inf) * (1 - _WORTH_REPEATING):
             return False
         self._made_at[effort] = objective

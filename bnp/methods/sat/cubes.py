@@ -54,6 +54,7 @@ class Sat(Method):
         while found is None and spent < work and self._can_narrow(lower, upper):
             claim, found, claim_work = self._advance(lower, upper)
             spent += claim_work
+            self.run.allows(not claim.is_distrusted, "SAT: the solver gave wrong proofs")
             if claim.is_distrusted or (known.is_settled and not claim.has_witness):
                 return Findings(bound=bound, work=spent, finished=True)
         solution = None
@@ -70,7 +71,8 @@ class Sat(Method):
 
     def _fits(self, count: int) -> bool:
         most = room_for(_CLAUSE_BYTES) if self._is_alone else _MOST_CLAUSES_AMONG_OTHERS
-        return size_of(self.matrix, count, self.run.problem.cover) <= most
+        fits = size_of(self.matrix, count, self.run.problem.cover) <= most
+        return self.run.allows(fits, f"SAT: its formula would have over {most:,} clauses")
 
     def _can_narrow(self, lower: int, upper: int) -> bool:
         return lower < upper and self._fits(lower)

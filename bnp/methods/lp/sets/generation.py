@@ -25,7 +25,7 @@ from bnp.methods.lp.sets.rounding import rounded
 from bnp.methods.lp.sets.sweeping import Sweeper, Swept
 from bnp.methods.lp.sets.tight import tight_bicliques
 from bnp.methods.lp.side_job import SideJob
-from bnp.state.incumbent import Incumbent
+from bnp.state.incumbent import Estimate, Incumbent
 from bnp.state.run import Run
 from bnp.structure.classes import MOST_CLASSES, Classes
 from bnp_runtime.memory import fits
@@ -122,7 +122,8 @@ class SetGeneration:
         activity.stage, activity.columns = "sets of cols", master.sets.size
         activity.rounds += 1
         self._spend(master.advance(int(self._steps)))
-        self._best.estimate = master.objective
+        upper = self._best.upper  # the point itself changes while others read this
+        self._best.estimate = Estimate(master.objective, lambda: upper.solution().bicliques)
 
     def _climb(self, floor: float) -> Found:
         master = self._master
