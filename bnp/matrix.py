@@ -105,7 +105,12 @@ class Matrix:
             return self.plain()
         pattern = self.pattern
         cells, owners = spans(pattern.row_start, rows)
-        places = np.searchsorted(cols, pattern.col_of[cells])
+        if len(cells) > self.shape[1]:  # then a table of all cols is quicker than a search
+            place_of = np.zeros(self.shape[1], np.int64)
+            place_of[cols] = np.arange(len(cols))
+            places = place_of[pattern.col_of[cells]]
+        else:
+            places = np.searchsorted(cols, pattern.col_of[cells])
         inside = np.append(cols, -1)[places] == pattern.col_of[cells]
         pairs = np.stack([owners, places], axis=1)
         is_one = pattern.is_one[cells]
@@ -174,14 +179,14 @@ class Matrix:
             cells = np.concatenate([self.ones, self.free])
             order = np.argsort(cells[:, 0] * self.shape[1] + cells[:, 1], kind="stable")
             cells, is_one = cells[order], order < len(self.ones)
-        row_of, col_of = cells[:, 0].copy(), cells[:, 1].copy()
+        row_of, col_of, count = cells[:, 0].copy(), cells[:, 1].copy(), len(cells)
         return Pattern(
             row_of,
             col_of,
             is_one,
             offsets(np.bincount(row_of, minlength=self.shape[0])),
             offsets(np.bincount(col_of, minlength=self.shape[1])),
-            np.argsort(col_of.astype(np.min_scalar_type(self.shape[1])), kind="stable"),
+            np.sort(col_of * count + np.arange(count)) % max(count, 1),  # quicker than `argsort`
         )
 
     @cached_property

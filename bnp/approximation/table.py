@@ -70,8 +70,7 @@ class Table:
     @cached_property
     def weights(self) -> Lines:
         """How many twins each row and each col stands for."""
-        sides = (self.core.row_twins, self.core.col_twins)
-        return Lines(*(np.array(list(map(len, side)), np.int64) for side in sides))
+        return Lines(self.core.row_twins.sizes, self.core.col_twins.sizes)
 
     @cached_property
     def one_weights(self) -> Array:
@@ -137,8 +136,7 @@ def heaviest_lines(core: Core, most_cells: int) -> Core:
     short = min(height, width, math.isqrt(most_cells))
     long = most_cells // short
     rows, cols = core.matrix.ones.T
-    row_sizes, col_sizes = (np.array(list(map(len, s))) for s in (core.row_twins, core.col_twins))
-    sizes = row_sizes[rows] * col_sizes[cols]
+    sizes = core.row_twins.sizes[rows] * core.col_twins.sizes[cols]
     counts = (short, long) if height <= width else (long, short)
     kept = (
         np.sort(np.argsort(-np.bincount(side, sizes), kind="stable")[:count])

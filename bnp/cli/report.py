@@ -99,7 +99,8 @@ def biclique_lines(
 
 
 def _coverage(biclique: Biclique) -> float:
-    return float(biclique.weight) * len(biclique.rows) * len(biclique.cols)
+    weight = biclique.weight  # `float` of a fraction is slow
+    return weight.numerator / weight.denominator * len(biclique.rows) * len(biclique.cols)
 
 
 def _weight(weight: Fraction) -> str:

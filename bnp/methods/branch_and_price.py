@@ -24,6 +24,7 @@ from bnp_runtime.jit import random_state
 from bnp_runtime.memory import fits
 
 _MOST_DEMANDS = 20_000  # beyond this one node would take hours
+_MOST_UNLISTED_DEMANDS = 1000  # beside other methods; on more, a dive takes minutes
 _CELL_BYTES = 40  # of the dense tables by which a node is priced
 
 
@@ -44,7 +45,7 @@ class TreeOverList(Suspended):
         if (listed := next(filter(None, tries), None)) is None:
             run.leave_out(
                 f"the tree over a list of bicliques: it would have over {MOST_CANDIDATES:,}, "
-                "or not fit into memory; --method branch-and-price needs no list"
+                "or not fit into memory"
             )
             return
         binding = np.arange(len(matrix.demands))
@@ -63,8 +64,15 @@ class TreeOverList(Suspended):
 
 class TreeWithoutList(Suspended):
     def applies(self) -> bool:
-        has_room = fits(_CELL_BYTES * self.matrix.size)
-        return self.run.allows(has_room, "the tree without a list: the matrix is too large")
+        run, has_room = self.run, fits(_CELL_BYTES * self.matrix.size)
+        is_promising = run.options.is_pure or len(self.matrix.demands) <= _MOST_UNLISTED_DEMANDS
+        return run.allows(
+            has_room, "the tree without a list: the matrix is too large"
+        ) and run.allows(
+            is_promising,
+            f"the tree without a list: over {_MOST_UNLISTED_DEMANDS:,} ones, "
+            "for which it needs --method branch-and-price",
+        )
 
     def search(self) -> None:
         from bnp.scip.priced_tree import PricedTree  # SciPy is slow to import

@@ -50,10 +50,7 @@ def _lifted(
     weighted = [(rows, cols, weight) for (rows, cols), weight in zip(lines, solution.weights)]
     if solution.symmetry is None:
         return weighted, None
-    twins = [
-        {"rows": [g.tolist() for g in core.row_twins], "cols": [g.tolist() for g in core.col_twins]}
-        for core in cores
-    ]
+    twins = [{"rows": core.row_twins.lists(), "cols": core.col_twins.lists()} for core in cores]
     return weighted, {"twins": twins, "symmetry": encode_symmetry(solution.symmetry)}
 
 

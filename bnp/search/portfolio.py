@@ -84,7 +84,7 @@ PARTS = {
         "fooling": Lane(0.5, (FoolingSets,)),
         "list":    Lane(1,   (Sperner, ByList)),
         "sat":     Lane(6,   (Sat,)),
-        "model":   Lane(0.5, (FractionalBound, TreeOverList)),
+        "model":   Lane(0.5, (FractionalBound, TreeOverList, TreeWithoutList)),
     }),
     Problem.BP: Portfolio((Bipartite, Stars, Packing, Rank, Inertia), {
         "walk":    Lane(2,   (FlipWalk,)),
@@ -95,7 +95,7 @@ PARTS = {
         "cover":   Lane(1,   (CoverBound,)),
         "list":    Lane(2,   (Sperner, ByList)),
         "sat":     Lane(2,   (Sat,)),
-        "model":   Lane(1,   (FractionalBound, TreeOverList)),
+        "model":   Lane(1,   (FractionalBound, TreeOverList, TreeWithoutList)),
     }),
     Problem.BC_F: Portfolio((Stars, Packing, CoverWalk, FoolingSets), LP | {
         "whole":   Lane(0.1, (IntegerSolution,)),

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from bnp.matrix import Lines, Matrix, spanned
 from bnp_runtime.arrays import (
     Array,
     flattened,
-    joined,
     offsets,
     owners_of,
     pieces_of,
@@ -20,42 +20,60 @@ from bnp_runtime.arrays import (
 )
 
 
+class Twins(NamedTuple):
+    """For each line of a core, the lines of the larger matrix that it stands for, end to end."""
+
+    members: Array
+    start: Array
+
+    @property
+    def sizes(self) -> Array:
+        return np.diff(self.start)
+
+    def selected(self, lines: Array) -> "Twins":
+        sizes = self.start[lines + 1] - self.start[lines]
+        return Twins(self.members[spans(self.start, lines)[0]], offsets(sizes))
+
+    def joined_by(self, inner: "Twins") -> "Twins":
+        """`inner` groups the lines of this core once more."""
+        members, start = self.selected(inner.members)
+        return Twins(members, start[inner.start])
+
+    def lists(self) -> list[list[int]]:
+        return [group.tolist() for group in pieces_of(self.members, self.start)]
+
+
 @dataclass(frozen=True, eq=False)
 class Core:
     """A submatrix, each of whose lines stands for some lines of a larger matrix."""
 
     matrix: Matrix
-    row_twins: list[Array]
-    col_twins: list[Array]
+    row_twins: Twins
+    col_twins: Twins
     outer_shape: tuple[int, int]
 
     @staticmethod
     def whole(matrix: Matrix) -> "Core":
-        rows, cols = (list(np.arange(size)[:, None]) for size in matrix.shape)
+        rows, cols = (Twins(np.arange(size), np.arange(size + 1)) for size in matrix.shape)
         return Core(matrix, rows, cols, matrix.shape)
 
     @cached_property
     def firsts(self) -> Lines:
         """The lines of the larger matrix that make up the submatrix."""
-        sides = (self.row_twins, self.col_twins)
-        return Lines(*(np.array([twins[0] for twins in side], np.int64) for side in sides))
+        return Lines(*(members[start[:-1]] for members, start in (self.row_twins, self.col_twins)))
 
     def lifted(self, bicliques: Sequence[Lines]) -> list[Lines]:
         return lifted_product([self], bicliques)
 
     def restricted(self, lines: Lines) -> "Core":
-        rows = [self.row_twins[row] for row in lines.rows.tolist()]
-        cols = [self.col_twins[col] for col in lines.cols.tolist()]
+        rows, cols = self.row_twins.selected(lines.rows), self.col_twins.selected(lines.cols)
         return Core(_induced(self.matrix, lines), rows, cols, self.outer_shape)
 
     def merged(self) -> "Core":
         inner = merge_twins(self.matrix)
-        sides = zip((self.row_twins, self.col_twins), (inner.row_twins, inner.col_twins))
-        twins = [
-            [old[g[0]] if len(g) == 1 else joined([old[line] for line in g]) for g in groups]
-            for old, groups in sides
-        ]
-        return Core(inner.matrix, twins[0], twins[1], self.outer_shape)
+        rows = self.row_twins.joined_by(inner.row_twins)
+        cols = self.col_twins.joined_by(inner.col_twins)
+        return Core(inner.matrix, rows, cols, self.outer_shape)
 
 
 def _induced(matrix: Matrix, lines: Lines) -> Matrix:
@@ -70,10 +88,9 @@ def lifted_product(cores: Sequence[Core], bicliques: Sequence[Lines]) -> list[Li
         lines, starts = flattened([biclique[side] for biclique in bicliques])
         owners, lifted, stride = owners_of(starts), np.zeros_like(lines), 1
         steps = [((c.row_twins, c.col_twins)[side], c.outer_shape[side]) for c in cores]
-        if all(len(twins) == size for twins, size in steps):
+        if all(len(twins.start) - 1 == size for twins, size in steps):
             lifted, steps = lines, []  # nothing was merged or dropped
-        for twins, size in reversed(steps):
-            members, starts = flattened(twins)
+        for (members, starts), size in reversed(steps):
             lines, digits = np.divmod(lines, len(starts) - 1)
             places, before = spans(starts, digits)
             lines, owners = lines[before], owners[before]
@@ -82,12 +99,12 @@ def lifted_product(cores: Sequence[Core], bicliques: Sequence[Lines]) -> list[Li
     return list(map(Lines, *sides))
 
 
-def _equal_lines(starts: Array, entries: Array) -> list[list[int]]:
+def _equal_lines(starts: Array, entries: Array) -> Twins:
     data, cuts = entries.tobytes(), (starts * entries.itemsize).tolist()
-    groups: dict[bytes, list[int]] = {}
-    for line, (start, end) in enumerate(zip(cuts, cuts[1:])):
-        groups.setdefault(data[start:end], []).append(line)
-    return list(groups.values())
+    numbers: dict[bytes, int] = {}
+    lines = (data[start:end] for start, end in itertools.pairwise(cuts))
+    group_of = np.array([numbers.setdefault(line, len(numbers)) for line in lines], np.int64)
+    return Twins(np.argsort(group_of, kind="stable"), offsets(np.bincount(group_of)))
 
 
 def merge_twins(matrix: Matrix) -> Core:
@@ -97,11 +114,12 @@ def merge_twins(matrix: Matrix) -> Core:
         matrix = _induced(matrix, used)
     pattern = matrix.pattern
     rows = _equal_lines(pattern.row_start, 2 * pattern.col_of + pattern.is_one)
-    cols = _equal_lines(pattern.col_start, (2 * pattern.row_of + pattern.is_one)[pattern.by_col])
-    if (len(rows), len(cols)) != matrix.shape:
-        matrix = _induced(matrix, Lines(*(np.array([g[0] for g in side]) for side in (rows, cols))))
-    twins = [
-        pieces_of(lines[list(itertools.chain(*groups))], offsets(list(map(len, groups))))
-        for lines, groups in zip(used, (rows, cols))
-    ]
-    return Core(matrix, twins[0], twins[1], shape)
+    cols = rows
+    if not matrix.is_graph:
+        entries = (2 * pattern.row_of + pattern.is_one)[pattern.by_col]
+        cols = _equal_lines(pattern.col_start, entries)
+    firsts = Lines(*(members[start[:-1]] for members, start in (rows, cols)))
+    if (len(firsts.rows), len(firsts.cols)) != matrix.shape:
+        matrix = _induced(matrix, firsts)
+    row_twins = Twins(used.rows[rows.members], rows.start)
+    return Core(matrix, row_twins, Twins(used.cols[cols.members], cols.start), shape)

@@ -18,6 +18,7 @@ Array = NDArray[Any]
 Witness = dict[str, Any]
 FREE, ZERO = -1, -2  # where other cells have numbers
 CELL_BYTES = 120  # for each cell of a `Factor`, while it is built
+_MANY_KEYS = 10**5
 _RATIONAL = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
 
 
@@ -96,6 +97,15 @@ def positions(values: Any, size: int, what: str) -> Array:
     return array
 
 
+def _places_in(ordered: Array, keys: Array) -> Array:
+    """`numpy.searchsorted`. Very many keys are sorted first, which spares most cache misses."""
+    if np.size(keys) < _MANY_KEYS:
+        return np.searchsorted(ordered, keys)
+    order, places = np.argsort(keys, axis=None), np.empty(keys.size, np.int64)
+    places[order] = np.searchsorted(ordered, keys.ravel()[order])
+    return places.reshape(keys.shape)
+
+
 class Factor:
     """A matrix by its non-zero cells. A graph is its adjacency matrix: an edge has two cells."""
 
@@ -144,7 +154,7 @@ class Factor:
         is_worth_a_table = self.height * self.width <= 4 * max(len(self.cells), np.size(keys))
         if is_worth_a_table:
             return self._table[keys]
-        places = np.searchsorted(self._keys, keys)
+        places = _places_in(self._keys, keys)
         return np.where(self._keys[places] == keys, self._numbers[places], ZERO)
 
     @cached_property
