@@ -86,6 +86,14 @@ class Answer:
     asymptotic: tuple[Fraction, Fraction] | None = None
     graph: bool = False
     omitted: tuple[str, ...] = ()
+    at_most: Fraction | None = None
+
+    @property
+    def is_at_most(self) -> bool | None:
+        """Whether the value is at most `at_most`; None if that was not asked, or is still open."""
+        if self.at_most is None or self.lower <= self.at_most < self.upper:
+            return None
+        return self.upper <= self.at_most
 
     @property
     def value(self) -> float:
@@ -129,6 +137,8 @@ class Answer:
             record["row_labels"] = list(self.row_labels)
         if self.col_labels is not None:
             record["col_labels"] = list(self.col_labels)
+        if (asked := self.at_most) is not None:
+            record["at_most"] = int(asked) if asked.denominator == 1 else str(asked)
         if self.omitted:
             record["omitted"] = list(self.omitted)
         if self.power is not None:

@@ -12,7 +12,14 @@ from bnp.error_answer import PROBLEMS, ErrorAnswer
 from bnp.error_api import Approximation, approximation_of
 from bnp.errors import InputError
 from bnp.formats.reading import Reading, ReadingKeywords
-from bnp.keywords import ListingKeywords, PowersKeywords, SolveKeywords, check_keywords
+from bnp.keywords import (
+    BoundsKeywords,
+    ListingKeywords,
+    PowersKeywords,
+    SolveKeywords,
+    check_keywords,
+)
+from bnp.overview import Interval, Overview
 from bnp.result import Result, result_of
 
 if TYPE_CHECKING:
@@ -37,6 +44,10 @@ def solve(matrix: Any, problem: str = "bp_f", **keywords: Unpack[SolveKeywords])
         Solve the `power`-th Kronecker power of the matrix, times one matrix or each of a list.
     time_limit
         In seconds. The bounds found until then are returned.
+    at_most
+        Stop once the value is known to be at most this, or above it; see `Result.is_at_most`.
+    start
+        A solution to begin from: a result, the path of one, or pairs of rows and cols.
     graph, fields, where, ignore, missing, format, ...
         How to read the input; see `read`.
     executor
@@ -107,6 +118,32 @@ def powers(
     """
     job = _job(problem, keywords, PowersKeywords)
     return [result_of(row.outcome.result, row.outcome) for row in job.powers(matrix, up_to)]
+
+
+def bounds(matrix: Any, **keywords: Unpack[BoundsKeywords]) -> Overview:
+    """The rank or the inertia, a fooling set, and all four values side by side.
+
+    The keywords are those of `solve`; the time limit is per quantity.
+
+    Examples
+    --------
+    >>> found = bounds("domino")
+    >>> int(found.rank.lower), int(found.bc.upper), found.bp_f.value
+    (3, 2, 2.5)
+    """
+    from bnp.jobs import report
+
+    job = _job("bp_f", keywords, BoundsKeywords)
+    (instance,) = job.products([job.read(matrix).only()])
+    quantities = [quantity for _, quantity in job.overviews([instance])]
+    fields: dict[str, Any] = {}
+    for quantity in quantities:
+        outcome, name = quantity.outcome, quantity.name.replace(" ", "_")
+        interval = Interval(quantity.lower, quantity.upper, quantity.reason)
+        fields[name] = result_of(outcome.result, outcome) if outcome else interval
+    text = "\n".join([report.bounds_heading(instance), *map(report.bounds_row, quantities)])
+    records = [quantity.record(instance) for quantity in quantities]
+    return Overview(**fields, _text=text, _records=records)
 
 
 def maximal_bicliques(

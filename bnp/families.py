@@ -91,19 +91,30 @@ def _cycle(given: _Arguments) -> Matrix:
     return Matrix.of_edges(len(vertices), np.c_[vertices, np.roll(vertices, 1)])
 
 
-def _disjoint_subsets(n: int, k: int) -> Matrix:
-    members = np.zeros((math.comb(n, k), n), np.float32)
-    for vertex, subset in enumerate(itertools.combinations(range(n), k)):
-        members[vertex, list(subset)] = 1
-    return _graph(len(members), lambda i, j: (members @ members.T)[i, j] == 0)
+def _subsets(given: _Arguments, letter: str, what: str) -> Array:
+    """A row of 0 and 1 for each subset of N elements, of the size that the letter gives."""
+    n = given.whole("N")
+    size = given.whole(letter, 1, n)
+    if math.comb(n, size) > _MOST:
+        raise given.error(f"it has over {_MOST} {what}")
+    members = np.zeros((math.comb(n, size), n), np.float32)
+    for row, subset in enumerate(itertools.combinations(range(n), size)):
+        members[row, list(subset)] = 1
+    return members
+
+
+def _disjoint_sets(given: _Arguments) -> Matrix:
+    return Matrix.of_dense(_subsets(given, "A", "rows") @ _subsets(given, "B", "cols").T == 0)
+
+
+def _hypersimplex(given: _Arguments) -> Matrix:
+    members = _subsets(given, "K", "rows")
+    return Matrix.of_dense(np.c_[members, 1 - members])
 
 
 def _kneser(given: _Arguments) -> Matrix:
-    n = given.whole("N")
-    k = given.whole("K", 1, n)
-    if math.comb(n, k) > _MOST:
-        raise given.error(f"it has over {_MOST} vertices")
-    return _disjoint_subsets(n, k)
+    members = _subsets(given, "K", "vertices")
+    return _graph(len(members), lambda i, j: (members @ members.T)[i, j] == 0)
 
 
 def _paley(given: _Arguments) -> Matrix:
@@ -156,10 +167,12 @@ _FAMILIES: dict[str, Callable[[_Arguments], Matrix]] = {
     "disjointness:N": partial(_on_subsets, lambda i, j: i & j == 0),
     "inner-product:N": partial(_on_subsets, lambda i, j: np.bitwise_count(i & j) % 2),
     "circulant:N:K": _circulant,
+    "disjoint-sets:N:A:B": _disjoint_sets,
+    "hypersimplex:N:K": _hypersimplex,
     "random:ROWS:COLS:P:SEED": _random,
     "complete:N": lambda given: _graph(given.whole("N"), np.not_equal),
     "cycle:N": _cycle,
-    "petersen": lambda _: _disjoint_subsets(5, 2),
+    "petersen": lambda _: family("kneser:5:2"),
     "paley:Q": _paley,
     "kneser:N:K": _kneser,
     "rook:A:B": _rook,

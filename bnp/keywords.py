@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import Executor
+from fractions import Fraction
 from typing import Any, Protocol, TypedDict
 
 from bnp.formats.reading import ReadingKeywords
@@ -55,8 +56,13 @@ class ListingKeywords(RunKeywords, ProductKeywords, MethodKeywords):
     pass
 
 
-class SolveKeywords(RunKeywords, ProductKeywords, FileKeywords, MethodKeywords):
+class BoundsKeywords(RunKeywords, ProductKeywords, FileKeywords, MethodKeywords):
     pass
+
+
+class SolveKeywords(BoundsKeywords, total=False):
+    at_most: float | Fraction | str | None
+    start: Any  # a path, a result, or pairs of rows and cols
 
 
 def check_keywords(keywords: Any, allowed: type) -> None:

@@ -77,6 +77,16 @@ def check_whole(value: Any, name: str, least: int, most: float = math.inf) -> No
         raise InputError(f"{name} must be a whole number {span}, not {quoted(value)}")
 
 
+def exact_number(given: Any) -> Fraction | None:
+    """None if it is no number. A float means its shortest decimal: 0.1 is 1/10."""
+    text = str(given) if isinstance(given, str | numbers.Number) else ""
+    mantissa, _, exponent = text.lower().partition("e")
+    try:
+        return Fraction(text) if len(mantissa) < 100 and len(exponent) < 4 else None
+    except (ValueError, ZeroDivisionError):
+        return None
+
+
 @dataclass(frozen=True)
 class ErrorGoal:
     """At most `rank` bicliques, with the least error."""
@@ -103,6 +113,7 @@ class Options:
     method: MethodName = MethodName.AUTO
     # Off, no reduction, combinatorial bound or heuristic runs: the LP and the tree do all the work.
     shortcuts: bool = True
+    at_most: Fraction | None = None  # stop once the value is known to be at most this, or above it
     goal: ErrorGoal | None = None  # if given, the error is minimised and not the bicliques
 
     def __post_init__(self) -> None:

@@ -127,8 +127,9 @@ def outcome_of(factors, problem, **options):
 
 
 def file_record_by(role, source, problem):
-    """What the last method of one lane proves alone, without reductions."""
-    last = portfolio.PARTS[Problem(problem)].lanes[role].kinds[-1]
+    """What the last method of one lane that leaves a witness proves alone, without reductions."""
+    kinds = portfolio.PARTS[Problem(problem)].lanes[role].kinds
+    *_, last = (kind for kind in kinds if kind.gives_witness)
     alone = portfolio.Portfolio(lanes={role: portfolio.Lane(1, (last,))})
     with mock.patch("bnp.search.driver.portfolio_of", return_value=alone):
         return outcome_of([source], problem, certify=True).file_record()

@@ -13,7 +13,7 @@ PLAIN_DATA = ["errors", "limits", "options", "matrix", "instance", "column", "fa
 PLAIN_DATA += ["error_answer"]
 ROOMS = ["structure", "proof", "state", "asymptotic", "scip", "methods", "approximation"]
 ROOMS += ["derivations", "search", "formats", "keywords", "storage", "jobs", "pictures"]
-ROOMS += ["result", "error_api", "api", "__init__", "cli", "__main__"]
+ROOMS += ["result", "overview", "error_api", "api", "__init__", "cli", "__main__"]
 # Each may import those before it.
 LAYERS = ["bnp_runtime", "pricers", *(f"bnp.{name}" for name in ["verify", *PLAIN_DATA, *ROOMS])]
 

@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from bnp.cli import report
 from bnp.cli.command import Command
 from bnp.error_answer import ErrorAnswer
 from bnp.errors import InputError, printable
 from bnp.formats.notes import counted
+from bnp.jobs import report
 from bnp.jobs.approximating import ErrorOutcome, approximations, goal_of
 from bnp.pictures.errors import curve_figure
 from bnp.pictures.records import figure_of

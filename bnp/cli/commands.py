@@ -8,9 +8,9 @@ from pathlib import Path
 
 import typer
 
-from bnp.cli import report
 from bnp.cli.command import INTERRUPTED, Command, on_signals
 from bnp.errors import InputError
+from bnp.jobs import report
 from bnp.options import check_whole
 from bnp.pictures.style import check_drawable, rendered
 from bnp.storage.factors import factor_files
@@ -64,20 +64,12 @@ def run_powers(command: Command, name: str, up_to: int, image: Path | None) -> N
 
 
 def run_bounds(command: Command, name: str) -> None:
-    from bnp.jobs.overview import overview
-
-    instances = command.instances([name])
-    with command.running("bounds", instances) as context:
-        for instance in instances:
-            command.show_text(report.bounds_heading(instance))
-            for quantity in overview(instance, command.options, context):
-                if quantity.outcome is not None:
-                    command.store(quantity.outcome)
-                command.show(
-                    partial(report.bounds_row, quantity), partial(quantity.record, instance)
-                )
-            if context.stop.is_set():
-                break
+    shown = None
+    with closing(command.overviews(command.instances([name]))) as quantities:
+        for instance, quantity in quantities:
+            if instance is not shown:
+                command.show_text(report.bounds_heading(shown := instance))
+            command.show(partial(report.bounds_row, quantity), partial(quantity.record, instance))
     command.finish()
 
 

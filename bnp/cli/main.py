@@ -21,6 +21,7 @@ from bnp.cli.parameters import (
     OUTPUT,
     PROBLEM,
     PRODUCT,
+    QUESTION,
     READING,
     RUNNING,
     TIME_LIMIT,
@@ -64,7 +65,7 @@ def _root(
 
 
 @app.command()
-@shared(PROBLEM, PRODUCT, RUNNING, JSON, OUTPUT, FACTORS, CHECKPOINT, READING, METHOD, LP)
+@shared(PROBLEM, PRODUCT, QUESTION, RUNNING, JSON, OUTPUT, FACTORS, CHECKPOINT, READING, METHOD, LP)
 def solve(instances: InstanceArguments, **keywords: Any) -> None:
     """Compute bp_f, bp, bc_f or bc of each matrix or graph."""
     _load_solver()

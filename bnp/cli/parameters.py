@@ -67,6 +67,10 @@ PRODUCT = [
     *_value("--power", "K", int, "Solve the K-th Kronecker power.", 1),
     *_value("--times", "INSTANCE", list[str], "Multiply by this; may repeat."),
 ]
+QUESTION = [
+    *_value("--at-most", "K", str, "Stop once the value is known to be at most K, or above it."),
+    *_value("--start", "FILE", Path, "Begin from the solution in a result file or --json record."),
+]
 TIME_LIMIT = _value("--time-limit", "SECONDS", float, "Per matrix; the bounds so far are returned.")
 WORKERS = _value("--workers", "N", int, "Threads or processes. [default: the usable cores]")
 RUNNING = [

@@ -5,19 +5,18 @@ the matrix covers each edge in two cells, so it solves the graph at half the wei
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from bnp.derivations.interface import Bounds, Derivation, Subproblem
-from bnp.matrix import Lines
 from bnp.methods.interface import Findings, Known
-from bnp.proof.solution import Solution, Upper
+from bnp.proof.solution import Solution, Upper, mirrored
 from bnp.proof.witness import by_adjacency_matrix
 
 
 class Adjacency(Derivation):
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
-        start = None if self.parent.start is None else _with_mirror_images(self.parent.start)
-        return [replace(self.parent, name="adjacency", factors=(self.matrix.plain(),), start=start)]
+        start = self.parent.start and mirrored(self.parent.start)
+        factors = (self.matrix.plain(),)
+        return [Subproblem("adjacency", factors, self.options, self.parent.stage, start)]
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:
         lower, upper, estimate = bounds[0]
@@ -29,11 +28,6 @@ class Adjacency(Derivation):
 
     def is_exhaustive(self, bounds: Sequence[Bounds]) -> bool:
         return True
-
-
-def _with_mirror_images(solution: Solution) -> Solution:
-    images = [Lines(cols, rows) for rows, cols in solution.bicliques]
-    return Solution([*solution.bicliques, *images], [*solution.weights, *solution.weights])
 
 
 def _halved(solution: Solution) -> Solution:

@@ -1,12 +1,13 @@
 """A bipartite graph is a matrix, with one side as the rows and the other as the cols."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from bnp.derivations.interface import Bounds, Derivation, Subproblem
 from bnp.matrix import Lines
 from bnp.methods.interface import Findings, Known
-from bnp.proof.solution import Solution, Upper
+from bnp.proof.solution import Solution, Upper, mirrored
 from bnp.proof.witness import by_bipartite_subgraph
 from bnp.structure.graph_reduction import two_sides
 from bnp.structure.twins import Core, merge_twins
@@ -25,7 +26,10 @@ class Bipartite(Derivation):
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         assert self._sides is not None
         self._core = merge_twins(self.matrix.submatrix(*self._sides))
-        return [Subproblem("bipartite", (self._core.matrix,), self.options)]
+        parent = replace(self.parent, start=self.parent.start and mirrored(self.parent.start))
+        return [
+            parent.on_submatrix("bipartite", self._core.matrix, self._vertices(self._core.firsts))
+        ]
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:
         lower, upper, _ = bounds[0]

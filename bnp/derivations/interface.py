@@ -6,12 +6,14 @@ It never searches, and knows neither the driver nor the methods.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from fractions import Fraction
 from typing import NamedTuple
 
 from bnp.instance import Factors
+from bnp.matrix import Lines, Matrix
 from bnp.methods.interface import Findings, Known
 from bnp.options import Options
-from bnp.proof.solution import Solution, Upper
+from bnp.proof.solution import Solution, Upper, restricted
 from bnp.proof.witness import Bound
 from bnp.state.incumbent import Estimate
 from bnp.state.run import Run
@@ -35,6 +37,14 @@ class Subproblem:
     options: Options
     stage: Stage = Stage.WHOLE
     start: Solution | None = None
+    at_most: Fraction | None = None  # what is asked of the whole, as far as it carries over
+
+    def on_submatrix(self, name: str, matrix: Matrix, lines: Lines, less: int = 0) -> "Subproblem":
+        """The same question on these lines, whose value is so much less."""
+        is_whole = self.start is not None and set(self.start.weights) == {1}  # as the walks need it
+        start = restricted(self.start, lines, matrix) if self.start and is_whole else None
+        at_most = None if self.at_most is None else self.at_most - less
+        return Subproblem(name, (matrix,), self.options, Stage.WHOLE, start, at_most)
 
 
 class Bounds(NamedTuple):

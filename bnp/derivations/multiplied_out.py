@@ -24,7 +24,7 @@ class MultipliedOut(Derivation):
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         self._core = merge_twins(reduce(Matrix.kron, self.factors))
-        return [Subproblem("multiplied", (self._core.matrix,), self.options)]
+        return [self.parent.on_submatrix("multiplied", self._core.matrix, self._core.firsts)]
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:
         core, (lower, upper, _) = self._core, bounds[0]

@@ -1,6 +1,7 @@
 """The value of a matrix or a graph is the sum over what its reductions fix and leave."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from bnp.derivations.interface import Bounds, Derivation, Stage, Subproblem
@@ -13,6 +14,7 @@ from bnp.structure.graph_reduction import reduce_graph_partition
 from bnp.structure.reductions import Reduction, no_reduction, reduce_partition
 
 _EXPANDED_ORDER = 1000  # a part's group must be written out to join the others' solutions
+_MOST_STARTED = 20  # parts that get their share of a start; each costs a pass over all of it
 _FEW_ONES = 60  # a part of no more has too few bicliques for that to matter
 
 
@@ -26,8 +28,16 @@ class Reductions(Derivation):
         self._reduction = self._reduce()
         parts = [part.matrix for part in self._reduction.parts]
         self._is_trivial = [part.fingerprint for part in parts] == [self.matrix.fingerprint]
+        parent, fixed = self.parent, len(self._reduction.fixed)
+        if len(parts) > 1:
+            start = parent.start if len(parts) <= _MOST_STARTED else None
+            parent = replace(parent, start=start, at_most=None)
         self._subproblems = [
-            Subproblem("part", (part,), self.options, self._stage_of(part)) for part in parts
+            replace(
+                parent.on_submatrix("part", part.matrix, part.lines, fixed),
+                stage=self._stage_of(part.matrix),
+            )
+            for part in self._reduction.parts
         ]
         return self._subproblems
 

@@ -1,6 +1,5 @@
 """The least error of one matrix, at one rank or at each rank up to some."""
 
-import numbers
 import time
 from collections.abc import Generator
 from dataclasses import dataclass, replace
@@ -17,7 +16,7 @@ from bnp.jobs.job import Job
 from bnp.jobs.single import omissions_of, status_of
 from bnp.jobs.supervisor import supervise
 from bnp.matrix import Lines
-from bnp.options import ErrorGoal, Options, Problem, check_whole
+from bnp.options import ErrorGoal, Options, Problem, check_whole, exact_number
 from bnp.proof.encoding import encode_matrix
 from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound
@@ -72,14 +71,8 @@ def goal_of(rank: Any, undercover: bool, zero_cost: Any, is_curve: bool) -> Erro
 
 
 def _cost_of(given: Any) -> Fraction:
-    """A float means its shortest decimal: 0.1 is 1/10."""
-    text = str(given) if isinstance(given, str | numbers.Number) else ""
-    mantissa, _, exponent = text.lower().partition("e")
-    try:
-        cost = Fraction(text) if len(mantissa) < 100 and len(exponent) < 4 else Fraction(0)
-    except (ValueError, ZeroDivisionError):
-        cost = Fraction(0)
-    if cost <= 0:
+    cost = exact_number(given)
+    if cost is None or cost <= 0:
         raise InputError(
             f"the zero cost must be a positive number such as 2, 0.5 or 1/3, not {quoted(given)}"
         )

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
@@ -17,14 +17,16 @@ from bnp.jobs.context import Context, open_context
 from bnp.jobs.doubts import warn_of_doubts
 from bnp.jobs.progress import ProgressLine
 from bnp.jobs.request import Request
-from bnp.jobs.single import Outcome
+from bnp.jobs.single import Outcome, solve_instance
 from bnp.limits import MOST_FACTORS
 from bnp.options import check_whole
+from bnp.proof.solution import Solution
 from bnp.storage.checkpoint import Checkpoint
 from bnp.storage.files import check_writable, json_lines, write_or_rescue
 from bnp_runtime.workers import WorkerError
 
 if TYPE_CHECKING:
+    from bnp.jobs.overview import Quantity
     from bnp.jobs.powers import Row
 
 
@@ -99,10 +101,21 @@ class Job:
             outcome.warn_of_missing_witness()
 
     def solved(self, instances: Sequence[Instance]) -> Generator[Outcome, None, None]:
+        start = None if self.request.start is None else self._start_for(instances)
         with self.running(self.options.problem, instances) as context:
-            for outcome in solve_batch(instances, self.options, context):
+            outcomes: Iterable[Outcome] = solve_batch(instances, self.options, context)
+            if start is not None:
+                outcomes = [solve_instance(instances[0], self.options, context, start=start)]
+            for outcome in outcomes:
                 self.store(outcome)
                 yield outcome
+
+    def _start_for(self, instances: Sequence[Instance]) -> Solution:
+        from bnp.jobs.start import start_of
+
+        if len(instances) != 1:
+            raise InputError(f"a start needs one matrix, not {len(instances)}")
+        return start_of(self.request.start, instances[0], self.options.problem)
 
     def powers(self, value: Any, up_to: int) -> Generator["Row", None, None]:
         from bnp.jobs.powers import solve_powers  # it loads flint, which few other jobs need
@@ -116,6 +129,20 @@ class Job:
             for row in solve_powers(base, up_to, self.options, context):
                 self.store(row.outcome)
                 yield row
+
+    def overviews(
+        self, instances: Sequence[Instance]
+    ) -> Generator[tuple[Instance, "Quantity"], None, None]:
+        from bnp.jobs.overview import overview
+
+        with self.running("bounds", instances) as context:
+            for instance in instances:
+                for quantity in overview(instance, self.options, context):
+                    if quantity.outcome is not None:
+                        self.store(quantity.outcome)
+                    yield instance, quantity
+                if context.stop.is_set():
+                    break
 
     def _on_read(self, source: Source) -> None:
         warn_of_doubts(source)

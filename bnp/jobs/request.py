@@ -1,13 +1,24 @@
 """What a command or a Python call asks for, with every option checked."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, Unpack
 
+from bnp.errors import InputError, quoted
 from bnp.formats.inputs import as_list
 from bnp.formats.reading import Reading, ReadingKeywords
 from bnp.keywords import SolveKeywords
-from bnp.options import PRUNE_AFTER, Initial, MethodName, Options, PricerName, Problem, choice
+from bnp.options import (
+    PRUNE_AFTER,
+    Initial,
+    MethodName,
+    Options,
+    PricerName,
+    Problem,
+    choice,
+    exact_number,
+)
 
 
 @dataclass(frozen=True)
@@ -16,6 +27,7 @@ class Request:
     reading: Reading
     power: int
     times: list[Any]  # further factors, not yet read
+    start: Any  # a solution, not yet read
     output: Path | None
     checkpoint: Path | None
     cluster: str | None
@@ -38,6 +50,7 @@ class Request:
             configure=keywords.get("configure"),
             certify=output is not None,
             method=choice(MethodName, keywords.get("method", "auto"), "method"),
+            at_most=_at_most(keywords.get("at_most")),
         )
         for_reading: Any = {
             name: value
@@ -49,9 +62,17 @@ class Request:
             reading=Reading.of(**for_reading),
             power=keywords.get("power", 1),
             times=as_list(keywords.get("times")),
+            start=keywords.get("start"),
             output=None if output is None else Path(output),
             checkpoint=None if checkpoint is None else Path(checkpoint),
             cluster=keywords.get("cluster"),
             executor=keywords.get("executor"),
             progress=keywords.get("progress", False),
         )
+
+
+def _at_most(given: Any) -> Fraction | None:
+    number = exact_number(given)
+    if given is not None and (number is None or number < 0):
+        raise InputError(f"at-most must be a number such as 24 or 5/2, not {quoted(given)}")
+    return number

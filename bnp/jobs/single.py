@@ -18,7 +18,7 @@ from bnp.options import Options, Problem
 from bnp.proof.encoding import encode_matrix
 from bnp.proof.irredundant import irredundant
 from bnp.proof.lifting import lifted_and_checked
-from bnp.proof.solution import Solution, Upper
+from bnp.proof.solution import Solution, Upper, kron_lines, restricted
 from bnp.proof.witness import Bound, on_submatrices
 from bnp.search import driver
 from bnp.state.ledger import WHOLE, Ledger
@@ -85,9 +85,10 @@ def solve_instance(
     context: Context,
     ledger: Ledger | None = None,
     known: Sequence[Bound] = (),
+    start: Solution | None = None,
 ) -> Outcome:
-    """`known` are lower bounds from other outcomes on this instance."""
-    start, deadline = time.monotonic(), Deadline(options.time_limit)
+    """`known` are lower bounds from other outcomes on this instance. `start` solves it."""
+    began, deadline = time.monotonic(), Deadline(options.time_limit)
     ledger = ledger or open_ledger(instance, options, context)
     merged = {factor: merge_twins(factor) for factor in set(instance.factors)}
     cores = [merged[factor] for factor in instance.factors]
@@ -99,15 +100,17 @@ def solve_instance(
         best.offer_bound(bound)
     if not ones_of(factors):
         best.offer_solution(Solution.whole([]))
+    elif start is not None:
+        start = restricted(start, kron_lines(instance.factors, [core.firsts for core in cores]))
 
     def on_tick() -> None:
         upper = best.known_upper.value if best.known_upper else None
-        seconds = time.monotonic() - start
+        seconds = time.monotonic() - began
         context.observe(Progress(instance.name, best.lower.value, upper, run.activity, seconds))
         context.save_if_due()
 
     if not best.closed:
-        search = partial(driver.solve, factors, run, best)
+        search = partial(driver.solve, factors, run, best, start)
         supervise(search, deadline, context.stop, on_tick, lambda: best.known_upper is not None)
 
     lower, upper = best.lower, best.upper
@@ -117,6 +120,9 @@ def solve_instance(
         raise AssertionError(f"the bounds cross: {lower.value} > {upper.value}")
     bicliques, averaging = lifted_and_checked(instance.factors, cores, upper, options.problem)
     status = status_of(upper.value - lower.value, deadline)
+    omitted = omissions_of(status, run)
+    if status != "optimal" and best.decides(options.at_most):
+        status, omitted = "unproved", ("the rest of the search: --at-most is decided",)
     result = Answer(
         instance=instance.name,
         problem=options.problem.value,
@@ -125,14 +131,15 @@ def solve_instance(
         status=status,
         lower=lower.value,
         upper=upper.value,
-        seconds=time.monotonic() - start,
+        seconds=time.monotonic() - began,
         averaged=averaging is not None,
         bicliques=bicliques,
         reason=lower.reason,
         row_labels=instance.labels(0),
         col_labels=instance.labels(1),
         graph=instance.is_graph,
-        omitted=omissions_of(status, run),
+        omitted=omitted,
+        at_most=options.at_most,
     )
     witness = on_submatrices([core.firsts for core in cores], lower).witness
     return Outcome(

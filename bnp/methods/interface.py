@@ -32,6 +32,7 @@ class Known:
     is_settled: bool = False  # `upper` is proved optimal, and `lower` is as far as a witness goes
     bound: Bound = NO_BOUND  # the lower bound with its witness, which may be too large to travel
     root_columns: Callable[[], Sequence[Lines]] = tuple  # of the fractional problem
+    at_most: Fraction | None = None  # all that is asked is whether the value is at most this
 
     @property
     def solution(self) -> Solution:

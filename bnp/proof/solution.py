@@ -59,6 +59,35 @@ def stars(matrix: Matrix, side: int | None = None) -> Solution:
     return Solution.whole([Lines(row[:1, 0], row[:, 1]) for row in rows])
 
 
+def mirrored(solution: Solution) -> Solution | None:
+    """A graph's solution with its mirror image, which solves the adjacency matrix."""
+    if solution.symmetry is not None:
+        return None
+    images = [Lines(cols, rows) for rows, cols in solution.bicliques]
+    return Solution([*solution.bicliques, *images], [*solution.weights, *solution.weights])
+
+
+def restricted(solution: Solution, lines: Lines, inner: Matrix | None = None) -> Solution | None:
+    """The solution of the submatrix on these sorted lines; None if it is averaged.
+
+    If that submatrix is given, bicliques that meet none of its demands are dropped.
+    """
+    if solution.symmetry is not None:
+        return None
+    bicliques, weights = [], []
+    for biclique, weight in zip(solution.bicliques, solution.weights):
+        own = Lines(*map(_places_among, lines, biclique))
+        if len(own.rows) and len(own.cols) and (inner is None or len(inner.demands_met(own))):
+            bicliques.append(own)
+            weights.append(weight)
+    return Solution(bicliques, weights)
+
+
+def _places_among(kept: Array, lines: Array) -> Array:
+    places = np.searchsorted(kept, lines).clip(max=len(kept) - 1)
+    return places[kept[places] == lines]
+
+
 def kron_lines(factors: Sequence[Matrix], parts: Sequence[Lines]) -> Lines:
     rows, cols = parts[0]
     for factor, lines in zip(factors[1:], parts[1:]):

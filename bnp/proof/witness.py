@@ -120,13 +120,14 @@ def by_product(covers: Sequence[Bound | None], rest: Bound) -> Bound:
     return Bound(rest.value * scale, "the product bound", witness, rest.unchecked * scale)
 
 
-def by_sum(reduction: Reduction, bounds: Sequence[Bound], cover: bool) -> Bound:
+def by_sum(reduction: Reduction, bounds: Sequence[Bound], lists_ones: bool) -> Bound:
+    """`lists_ones` is needed if some ones of a part's submatrix have become free."""
     parts = []
     reasons = ["a fooling set"] if reduction.fixed else []
     for part, bound in zip(reduction.parts, bounds):
         rows, cols = part.lines
         summand = kinds.Summand(rows=rows.tolist(), cols=cols.tolist(), witness=bound.witness)
-        if cover:
+        if lists_ones:
             summand["ones"] = part.matrix.demands.tolist()
         parts.append(summand)
         reasons.append(bound.reason)

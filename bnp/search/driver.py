@@ -13,6 +13,7 @@ from dataclasses import replace
 from bnp.derivations.interface import Bounds, Derivation, Subproblem
 from bnp.instance import Factors
 from bnp.methods.interface import Findings, Known, Method
+from bnp.proof.solution import Solution
 from bnp.search.node import Node, Rounds
 from bnp.search.portfolio import Kind, portfolio_of
 from bnp.search.scheduler import Schedule, opening_work
@@ -24,12 +25,15 @@ from bnp_runtime.deadline import Stopped
 _LIFT_WORK = 10**6  # between two lifts, per hundred subproblems: lifting then stays a small share
 
 
-def solve(factors: Factors, run: Run, best: Incumbent) -> None:
-    """Close the gap of `best`. The factors have no twins and no empty lines."""
-    root = _started(Subproblem("product", factors, run.options), run, best)
+def solve(factors: Factors, run: Run, best: Incumbent, start: Solution | None = None) -> None:
+    """Close the gap of `best`, or decide `at_most`. The factors have no twins or empty lines."""
+    at_most = run.options.at_most
+    whole = Subproblem("product", factors, run.options, start=start, at_most=at_most)
+    root = _started(whole, run, best)
     try:
-        for _ in search(root, run):
-            pass
+        with closing(search(root, run)) as rounds:
+            while not best.decides(at_most) and next(rounds, None) is not None:
+                pass
     except MemoryError:
         run.out_of_memory("the search")
 

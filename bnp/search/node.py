@@ -27,9 +27,9 @@ class Node:
         best = self.best
         lower = best.lower.checked if best.meets else best.lower.value
         upper = best.upper
-        columns = best.estimate.bicliques
+        columns, at_most = best.estimate.bicliques, self.subproblem.at_most
         return Known(
-            lower, upper.value, upper.solution, self.hints, best.meets, best.lower, columns
+            lower, upper.value, upper.solution, self.hints, best.meets, best.lower, columns, at_most
         )
 
     def take(self, findings: Findings) -> None:

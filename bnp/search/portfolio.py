@@ -26,6 +26,7 @@ from bnp.derivations.interface import Derivation, Stage, Subproblem
 from bnp.derivations.multiplied_out import MultipliedOut
 from bnp.derivations.reductions import Reductions
 from bnp.derivations.relaxations import CoverBound, FractionalBound
+from bnp.derivations.separated_parts import SeparatedParts
 from bnp.derivations.smaller_product import InductiveStart, SmallerProduct
 from bnp.derivations.walks_first import WalksFirst
 from bnp.methods.antichain import Sperner
@@ -36,6 +37,7 @@ from bnp.methods.flips import FlipWalk
 from bnp.methods.fooling import FoolingSets
 from bnp.methods.inertia import Inertia
 from bnp.methods.interface import Findings, Method
+from bnp.methods.invariant import InvariantSearch
 from bnp.methods.listed.by_list import ByList
 from bnp.methods.listed.tiny import QuickList
 from bnp.methods.lp.root import RootLp
@@ -78,10 +80,13 @@ class Portfolio:
 LP = {"model": Lane(1, (RootLp,))}
 WHOLE = (Bipartite, QuickRank, QuickList, WalksFirst, Reductions)
 PRODUCT = (Rank, Factors, InductiveStart, MultipliedOut)
+COVER_OF_PRODUCT = {"whole": Lane(2, (MultipliedOut,)), "sat": Lane(10, (Sat,))}
 PARTS = {
     Problem.BC: Portfolio((Bipartite, Stars, Packing, Clique), {
         "walk":    Lane(2,   (CoverWalk,)),
         "fooling": Lane(0.5, (FoolingSets,)),
+        "orbits":  Lane(2,   (InvariantSearch,)),
+        "sum":     Lane(1,   (SeparatedParts,)),
         "list":    Lane(1,   (Sperner, ByList)),
         "sat":     Lane(6,   (Sat,)),
         "model":   Lane(0.5, (FractionalBound, TreeOverList, TreeWithoutList)),
@@ -89,6 +94,8 @@ PARTS = {
     Problem.BP: Portfolio((Bipartite, Stars, Packing, Rank, Inertia), {
         "walk":    Lane(2,   (FlipWalk,)),
         "fooling": Lane(0.5, (FoolingSets,)),
+        "orbits":  Lane(2,   (InvariantSearch,)),
+        "sum":     Lane(1,   (SeparatedParts,)),
         "pruned":  Lane(4,   (ByRank, ByInertia)),
         "core":    Lane(6,   (IndependentLines,)),
         "rank":    Lane(3,   (ByRowSets,)),
@@ -170,6 +177,9 @@ def _only(lanes: Mapping[str, Lane], roles: Collection[str]) -> dict[str, Lane]:
 
 
 def _of_product(options: Options) -> Portfolio:
+    wants_sat = options.shortcuts and not (options.no_proof or options.is_pure)
+    if options.problem == Problem.BC and wants_sat:
+        return Portfolio((Factors,), COVER_OF_PRODUCT, first_of_product)
     if options.problem.integer:
         return Portfolio(PRODUCT, first=first_of_product)
     return Portfolio(PRODUCT, LP | {"smaller": Lane(1, (SmallerProduct,))}, first_of_product)

@@ -39,6 +39,13 @@ class Incumbent:
         """Nothing is left to do."""
         return self.meets and not (self._wants_witness and self.lower.unchecked)
 
+    def decides(self, at_most: Fraction | None) -> bool:
+        """Whether it is known if the value is at most that. If a witness is wanted, it is there."""
+        if at_most is None:
+            return False
+        lower = self.lower.checked if self._wants_witness and self.meets else self.lower.value
+        return not lower <= at_most < self.upper.value
+
     def offer_bound(self, bound: Bound) -> None:
         bound = bound.rounded_up() if self._integer else bound
         old = self.lower

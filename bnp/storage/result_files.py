@@ -71,6 +71,7 @@ def answer_of(record: Record) -> Answer:
         power=record.get("power"),
         asymptotic=(Fraction(ends["lower"]), Fraction(ends["upper"])) if ends else None,
         graph=record.get("graph", False),
+        at_most=Fraction(record["at_most"]) if "at_most" in record else None,
         omitted=tuple(record.get("omitted", ())),
     )
 

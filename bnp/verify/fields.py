@@ -69,6 +69,10 @@ def one_of(kinds: dict[str, Any]) -> Any:
     return check
 
 
+def whole_or_exact(value: Any, place: str) -> None:
+    conform(value, int if type(value) is int else exact, place)
+
+
 CELLS = tuples(int, int)
 LINES = {"rows": [int], "cols": [int]}
 VIEW = LINES | {"ones?": CELLS}
@@ -106,6 +110,7 @@ RECORD = COMMON | {  # of a partition or a cover
     "value": number,
     "averaged": bool,
     "bicliques": [LINES | {"weight": exact}],
+    "at_most?": whole_or_exact,  # what was asked; the bounds are the answer
     "power?": int,
     "asymptotic?": {"lower": exact, "upper": exact},
     "certificate": {

@@ -25,6 +25,8 @@ from bnp.verify.basics import (
 )
 from bnp.verify.fields import CELLS, LINES, VIEW, WITNESS, conform, or_null
 from bnp.verify.limits import SMALL_CHECK, SORTED_CELL
+from bnp.verify.symmetric_refutation import FORM as SYMMETRIC_FORM
+from bnp.verify.symmetric_refutation import check_symmetric_refutation
 
 MATRIX, PRODUCT, GRAPH = "one matrix", "a product", "a graph"
 ANY_INPUT = (MATRIX, PRODUCT, GRAPH)
@@ -160,6 +162,7 @@ KINDS = {
     "inertia": Kind(algebra.check_inertia, ("bp",), (GRAPH,), {}),
     "dual": Kind(dual.check_dual, ANY_PROBLEM, (MATRIX, PRODUCT), dual.FORM),
     "refutation": Kind(refutation.check_refutation, INTEGER, (MATRIX, GRAPH), refutation.FORM),
+    "symmetric_refutation": Kind(check_symmetric_refutation, INTEGER, ANY_INPUT, SYMMETRIC_FORM),
     "replay": Kind(replay.check_replay, ("bp",), (MATRIX, GRAPH), replay.FORM),
     "tree": Kind(trees.check_tree, INTEGER, (MATRIX, GRAPH), trees.TREE),
     "row_sets": Kind(trees.check_row_sets, ("bp",), (MATRIX,), trees.ROW_SETS),

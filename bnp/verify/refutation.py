@@ -19,13 +19,14 @@ from bnp.verify.limits import PYTHON_STEP
 from bnp.verify.packing import unpacked
 from bnp_runtime.jit import kernel
 
-FORM = {
+CLAIM = {
     "problem": ("bp", "bc"),
     "count": int,
-    "pinned": CELLS,
     "order": [int],
     "cubes": [{"literals": [int], "steps": str}],
 }
+FORM = CLAIM | {"pinned": CELLS}
+NOT_BOTH = "pins and symmetries do not hold together"
 _FORMULA, _REFUTATION = "so large a formula", "so long a refutation"
 _CLAUSE_BYTES = 50  # with its place, and its copy for a cube
 _LITERAL_STEPS = 4  # to read one
@@ -46,7 +47,9 @@ class Cells(NamedTuple):
         return Cells(numbers == ZERO, demands, is_graph)
 
 
-def _biclique(cells: Cells, cover: bool, has: range, meets: range) -> Iterator[list[int]]:
+def biclique_clauses(
+    cells: Cells, cover: bool, has: Sequence[int], meets: Sequence[int]
+) -> Iterator[list[int]]:
     """The clauses of one biclique, whose variables are for each line and for each demand."""
     height = len(cells.is_zero)
     row, col = has[:height], has[height:]
@@ -71,6 +74,24 @@ def _biclique(cells: Cells, cover: bool, has: range, meets: range) -> Iterator[l
             yield from ([met, -row[j], -col[i]] for met, i, j in demands)
 
 
+def demand_clauses(meets: Sequence[Sequence[int]], cover: bool) -> Iterator[list[int]]:
+    """Some biclique meets each demand, and in a partition no two do."""
+    yield from map(list, zip(*meets))
+    if not cover:
+        for own, other in itertools.combinations(meets, 2):
+            yield from ([-first, -second] for first, second in zip(own, other))
+
+
+def at_least(pairs: Iterable[tuple[int, int]], fresh: Iterator[int]) -> Iterator[list[int]]:
+    """The first variables of the pairs, as a word, are lexicographically at least the second."""
+    unless: list[int] = []  # the two words already differ in an earlier place
+    for (own, other), equal in zip(pairs, fresh):
+        yield [*unless, own, -other]
+        yield [*unless, own, equal]
+        yield [*unless, -other, equal]
+        unless = [-equal]
+
+
 def formula(
     cells: Cells, cover: bool, count: int, pinned: list[list[int]], order: list[int]
 ) -> Iterator[list[int]]:
@@ -80,20 +101,12 @@ def formula(
     first = 1 + count * lines
     meets = [range(first + b * demands, first + (b + 1) * demands) for b in range(count)]
     for b in range(count):
-        yield from _biclique(cells, cover, has[b], meets[b])
-    yield from ([own[e] for own in meets] for e in range(demands))
-    if not cover:
-        for own, other in itertools.combinations(meets, 2):
-            yield from ([-own[e], -other[e]] for e in range(demands))
+        yield from biclique_clauses(cells, cover, has[b], meets[b])
+    yield from demand_clauses(meets, cover)
     fresh = itertools.count(first + count * demands)
     unpinned = has[len(pinned) :]
     for own, other in itertools.pairwise(unpinned):
-        unless: list[int] = []  # the two bicliques already differ in an earlier line
-        for line, equal in zip(order, fresh):
-            yield [*unless, own[line], -other[line]]
-            yield [*unless, own[line], equal]
-            yield [*unless, -other[line], equal]
-            unless = [-equal]
+        yield from at_least(((own[line], other[line]) for line in order), fresh)
     if not cells.is_graph:
         number = {(i, j): e for e, (i, j) in enumerate(cells.demands.tolist())}
         yield from ([own[number[i, j]]] for own, (i, j) in zip(meets, pinned))
@@ -184,6 +197,22 @@ def _require_complete(cubes: list[list[int]]) -> None:
     require(() in of_length[0], "the cubes of the refutation leave a case out")
 
 
+def allow_formula(clauses: int, cells: int, report: Report) -> None:
+    report.reserve(_CLAUSE_BYTES * clauses + 32 * cells, _FORMULA)
+    report.spend(4 * PYTHON_STEP * clauses, _FORMULA)
+
+
+def require_refuted(clauses: Iterable[list[int]], cubes: list[Witness], report: Report) -> None:
+    _require_complete([cube["literals"] for cube in cubes])
+    checker = Checker(clauses)
+    for number, cube in enumerate(cubes):
+        steps = unpacked(cube["steps"], "a cube", report)
+        most = report.budget.left() // _LITERAL_STEPS
+        wrong, work = checker.follow(cube["literals"], steps, most)
+        report.budget.spent(_LITERAL_STEPS * work, _REFUTATION)
+        require(wrong == 0, f"step {wrong} in cube {number} of the refutation does not follow")
+
+
 def check_refutation(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
     (factor,) = factors
     count, pinned, cover = witness["count"], witness["pinned"], witness["problem"] == "bc"
@@ -192,17 +221,11 @@ def check_refutation(factors: list[Factor], problem: str, witness: Witness, repo
     require(problem in ("bp", witness["problem"]), f"the refutation does not bound {problem}")
     require(max(len(pinned), 1) <= count < min(factor.shape), "the refuted count is out of range")
     order = positions(witness["order"], sum(factor.shape), "the lines of the order").tolist()
-    _require_complete([cube["literals"] for cube in witness["cubes"]])
+    require(not witness.get("symmetries"), NOT_BOTH)
     per_one = 4 if cover else 4 + count // 2
-    clauses = count * (factor.height * factor.width + len(factor.ones) * per_one + 3 * len(order))
-    report.reserve(_CLAUSE_BYTES * clauses + 32 * factor.height * factor.width, _FORMULA)
-    report.spend(4 * PYTHON_STEP * (clauses + 20 * count * sum(factor.shape)), _FORMULA)
-    checker = Checker(formula(Cells.of(factor, factor.is_graph), cover, count, pinned, order))
-    for number, cube in enumerate(witness["cubes"]):
-        steps = unpacked(cube["steps"], "a cube", report)
-        most = report.budget.left() // _LITERAL_STEPS
-        wrong, work = checker.follow(cube["literals"], steps, most)
-        report.budget.spent(_LITERAL_STEPS * work, _REFUTATION)
-        require(wrong == 0, f"step {wrong} in cube {number} of the refutation does not follow")
+    size = count * (factor.height * factor.width + len(factor.ones) * per_one + 3 * len(order))
+    allow_formula(size + 20 * count * sum(factor.shape), factor.height * factor.width, report)
+    clauses = formula(Cells.of(factor, factor.is_graph), cover, count, pinned, order)
+    require_refuted(clauses, witness["cubes"], report)
     report.verified.append(f"a refutation of {count} bicliques, step by step")
     return count + 1

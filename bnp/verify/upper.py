@@ -30,6 +30,13 @@ _SOLUTION = "the solution"
 _BATCH_CELLS = 50_000  # at a time, so that the arrays stay in the cache
 
 
+class WrongCover(Fault):
+    def __init__(self, cell: tuple[int, int], is_graph: bool, how: str) -> None:
+        self.cell, self.how = cell, how
+        demand = "the edge between vertices {} and {}" if is_graph else "the one in row {}, col {}"
+        super().__init__(f"the bicliques cover {demand.format(*cell)} {how}")
+
+
 def _refuse(numbers: Array, fault: str) -> None:
     """Names the first of these bicliques, if there is any."""
     if len(numbers):
@@ -110,19 +117,17 @@ def check_listed(
         rows, cols = factors[0].ones.T
         coverage = coverage + coverage[factors[0].numbers(cols, rows)]
     if wrong := _compare(coverage, unit, cover):
-        raise Fault(f"the bicliques cover {_demand_name(factors, wrong[0])} {wrong[1]}")
+        raise WrongCover(_cell_of(factors, wrong[0]), factors[0].is_graph, wrong[1])
 
 
-def _demand_name(factors: list[Factor], number: int) -> str:
+def _cell_of(factors: list[Factor], number: int) -> tuple[int, int]:
     row = col = 0
     later = math.prod(len(factor.ones) for factor in factors)
     for factor in factors:
         later //= len(factor.ones)
         i, j = factor.ones[number // later % len(factor.ones)].tolist()
         row, col = row * factor.height + i, col * factor.width + j
-    if factors[0].is_graph:
-        return f"the edge between vertices {row} and {col}"
-    return f"the one in row {row}, col {col}"
+    return row, col
 
 
 def _merge(factor: Factor, twins: dict[str, Any], report: Report) -> Merge:

@@ -29,4 +29,4 @@ def test_an_executor_that_is_shut_down_costs_only_time(seconds_here, monkeypatch
     names = ["shitov", *NAMES]
     found = bnp.solve_all(names, workers=2, executor=executor)
     assert found == bnp.solve_all(names, workers=1)
-    assert "going on without workers" in caplog.text
+    assert "going on without them" in caplog.text

@@ -59,12 +59,15 @@ def test_configure_sees_a_model_when_the_cheap_bounds_leave_a_gap():
     assert models
 
 
-def test_a_tree_that_scip_abandons_claims_nothing():
+def test_a_tree_that_scip_abandons_claims_nothing(monkeypatch):
+    monkeypatch.setattr("bnp.scip.priced_tree.question_of", lambda *_: None)
+
     def configure(model):
         model.setParam("limits/nodes", 2)
 
     result = solved([family("crown:7").dense()], "bc", shortcuts=False, configure=configure)
     assert (result.status, result.lower) == ("unproved", 4)
+    assert result.omitted == ("the rest of the tree: SCIP has ended it",)
 
 
 @pytest.mark.parametrize(

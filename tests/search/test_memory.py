@@ -4,6 +4,7 @@ import json
 import subprocess
 
 import pytest
+from scipy import sparse
 
 import bnp
 from bnp_runtime import notices
@@ -19,7 +20,7 @@ def exhaust(*_):
     [
         ("bnp.methods.covers.CoverSearch.__init__", "CoverWalk", True),
         ("bnp.methods.packing.pack_rows", "Packing", True),
-        ("bnp.methods.lp.root.solve_lp", "RootLp", True),
+        ("bnp.methods.fooling.FoolingSearch", "FoolingSets", True),
         ("bnp.derivations.reductions.reduce_cover", "Reductions", False),
     ],
 )
@@ -41,7 +42,8 @@ def test_a_large_sparse_graph_ends_with_both_bounds_under_a_cap():
     assert int(record["upper"]) < 2 * int(record["lower"]) and "memory" not in done.stderr
 
 
-@pytest.mark.parametrize("name", ["gnp:20000:0.0002", "random:8000:4000:0.001"])
-def test_a_large_input_has_a_fooling_set_however_early_it_is_stopped(name):
-    result = bnp.solve(name, "bc", time_limit=0)
+@pytest.mark.parametrize("is_graph", [True, False])
+def test_a_large_input_has_a_fooling_set_however_early_it_is_stopped(is_graph):
+    table = sparse.random_array((20_000, 10_000), density=0.0005, rng=0) > 0
+    result = bnp.solve("gnp:20000:0.0002" if is_graph else table, "bc", time_limit=0)
     assert result.upper < 2 * result.lower and result.verify()

@@ -9,11 +9,11 @@ from collections.abc import Generator
 from typing import Any, NotRequired, TypedDict
 
 from bnp import limits
-from bnp.methods.sat.formula import Formula, size_of
+from bnp.methods.sat.formula import Formula
 from bnp.methods.sat.solving import Answer, Cube, Proof, Task, cube_task
 from bnp.methods.sat.trimming import unpacked
 from bnp.proof.solution import Solution
-from bnp.proof.witness import Bound, by_refutation, unwitnessed
+from bnp.proof.witness import Bound, unwitnessed
 from bnp.state.run import Run
 from bnp_runtime.notices import say_once
 from bnp_runtime.workers import Shared
@@ -29,11 +29,8 @@ _UNWRITTEN = "could not be written"
 
 
 class SavedClaim(TypedDict):
-    """A claim in a checkpoint. Older ones lack the last two fields."""
+    """In a checkpoint, beside the choices of its formula. Older ones lack the last two fields."""
 
-    count: int
-    pinned: list[list[int]]
-    order: list[int]
     open: list[tuple[Cube, int]]
     refuted: list[tuple[Cube, str]] | None
     checked: NotRequired[bool]
@@ -76,7 +73,7 @@ class Claim:
                     cube_task, self._shared, self._tasks, run.deadline
                 )
             task, answer = next(self._stream)
-            size = size_of(formula.matrix, formula.count, formula.cover)
+            size = formula.size
             self.work += answer.conflicts * (_CONFLICT_WORK + size) + size * CLAUSE_WORK
             if answer.bicliques is not None:
                 return Solution.whole(answer.bicliques)
@@ -122,9 +119,7 @@ class Claim:
     def _bound(self) -> Bound:
         formula = self.formula
         if self._refuted is not None:
-            return by_refutation(
-                formula.cover, formula.count, formula.pinned, formula.order, self._refuted
-            )
+            return formula.refuted_by(self._refuted)
         fate = f"was checked step by step but {self._loss}" if self._is_checked else self._loss
         return unwitnessed(formula.count + 1, f"a SAT solver, whose proof {fate}")
 
@@ -144,10 +139,7 @@ class Claim:
 
     def _publish(self) -> None:
         """Replace `state` as a whole, since a checkpoint may be written at any moment."""
-        self.state = SavedClaim(
-            count=self.formula.count,
-            pinned=self.formula.pinned,
-            order=self.formula.order,
+        self.state = self.formula.choices() | SavedClaim(
             open=[(task.cube, task.conflicts) for task in self._tasks],
             refuted=self._refuted,
             checked=self._is_checked,

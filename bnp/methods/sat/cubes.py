@@ -2,52 +2,60 @@
 
 import math
 
+from bnp.instance import shape_of
 from bnp.matrix import Matrix
 from bnp.methods.interface import Findings, Known, Method
 from bnp.methods.sat.claim import CLAUSE_WORK, Claim
-from bnp.methods.sat.formula import Formula, size_of
-from bnp.methods.sat.pins import choose_pins, line_order
+from bnp.methods.sat.formulas import Formulas
+from bnp.methods.sat.symmetric_formula import symmetric_size
 from bnp.options import MethodName
 from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound, by_fooling_set
 from bnp.state.run import Run
-from bnp_runtime.jit import random_state
+from bnp.structure.line_group import MOST_LINES
 from bnp_runtime.memory import room_for
 
 _CLAUSE_BYTES = 80  # in the solver
 _MOST_CLAUSES_AMONG_OTHERS = 10**6  # on more, the other methods make better use of the time
 _START_WORK = 10**7  # to import the solver
-_PIN_WORK_PER_PAIR, _MOST_PIN_WORK = 200, 5 * 10**7  # for each pair of demands, and in all
-_WIDE_GAP = 2  # beyond it the easy claim at the lower bound is worth refuting too
 _TOP_HEAD_START, _TOP_SHARE = 10**9, 4  # the top claim, which would settle it, gets most work
 
 
 class Sat(Method):
-    """The top claim is that one biclique fewer than in the best solution suffices."""
+    """The top claim is that one biclique fewer than in the best solution suffices, or as many as
+    the user has asked about. The claim at the lower bound is far easier, and gets its turn too."""
 
     gives_witness = True
 
     def __init__(self, matrix: Matrix, run: Run) -> None:
         super().__init__(matrix, run)
         self._claims: dict[int, Claim] = {}
-        self._pinned: list[list[int]] = []
+        self._formulas: Formulas | None = None
         self._is_alone = run.options.method == MethodName.SAT
         self._work_on_top = self._work_on_bottom = 0
         self._unwitnessed = 0  # a bound that was proved, and whose proof was lost
 
     def applies(self) -> bool:
+        if len(self.factors) > 1:
+            lines = sum(sum(factor.shape) for factor in self.factors)
+            return self.run.problem.cover and lines <= MOST_LINES and self._fits(2)
         return self._fits(2)
 
     def price(self) -> int:
-        if self._pinned or self._is_alone:
+        if self._formulas is not None or self._is_alone:
             return 0
-        largest = size_of(self.matrix, min(self.matrix.shape), self.run.problem.cover)
-        return _START_WORK + 4 * CLAUSE_WORK * largest
+        return _START_WORK + 4 * CLAUSE_WORK * self._size(min(shape_of(self.factors)))
 
     def step(self, work: int, known: Known) -> Findings:
-        bound, spent = (None, 0) if self._pinned else self._begin()
-        lower = max(math.ceil(known.lower), self._unwitnessed, len(self._pinned))
+        bound, spent = None, 0
+        if self._formulas is None:
+            self._formulas = self._begin()
+            spent = self._formulas.work
+            bound = by_fooling_set(self._formulas.pinned) if self._formulas.pinned else None
+        lower = max(math.ceil(known.lower), self._unwitnessed, len(self._formulas.pinned))
         upper = int(known.upper)
+        if known.at_most is not None and lower <= known.at_most < upper:
+            upper = int(known.at_most) + 1  # no claim above it matters
         self._drop_claims_outside(lower, upper)
         # A finding ends the step: the others should hear of it before a long claim begins.
         found = None
@@ -57,7 +65,7 @@ class Sat(Method):
             self.run.allows(not claim.is_distrusted, "SAT: the solver gave wrong proofs")
             if claim.is_distrusted or (known.is_settled and not claim.has_witness):
                 return Findings(bound=bound, work=spent, finished=True)
-        solution = None
+        solution, upper = None, int(known.upper)
         if isinstance(found, Solution):
             solution, upper = found, int(found.value)
         elif found is not None:
@@ -69,9 +77,12 @@ class Sat(Method):
         for claim in self._claims.copy().values():
             claim.close()
 
+    def _size(self, count: int) -> int:
+        return symmetric_size(self.factors, count, self.run.problem.cover)
+
     def _fits(self, count: int) -> bool:
         most = room_for(_CLAUSE_BYTES) if self._is_alone else _MOST_CLAUSES_AMONG_OTHERS
-        fits = size_of(self.matrix, count, self.run.problem.cover) <= most
+        fits = self._size(count) <= most
         return self.run.allows(fits, f"SAT: its formula would have over {most:,} clauses")
 
     def _can_narrow(self, lower: int, upper: int) -> bool:
@@ -86,7 +97,7 @@ class Sat(Method):
         if not self._fits(upper - 1):
             return False
         allowed = _TOP_HEAD_START + _TOP_SHARE * self._work_on_bottom
-        return upper - lower <= _WIDE_GAP or self._work_on_top <= allowed
+        return upper - lower == 1 or self._work_on_top <= allowed
 
     def _advance(self, lower: int, upper: int) -> tuple[Claim, Solution | Bound | None, int]:
         """Take one answer of the claim that is due. Returns it, its finding and the work."""
@@ -101,22 +112,17 @@ class Sat(Method):
             self._work_on_bottom += work
         return claim, found, work
 
-    def _begin(self) -> tuple[Bound, int]:
-        """Choose the pins, and take up the claims of a checkpoint. Returns a bound and the work."""
-        run, matrix = self.run, self.matrix
-        work = min(_PIN_WORK_PER_PAIR * len(matrix.demands) ** 2, _MOST_PIN_WORK)
-        self._pinned = choose_pins(matrix, work, random_state(run.options.seed))
-        key = run.key("sat", (matrix,))
+    def _begin(self) -> Formulas:
+        """Also takes up the claims of a checkpoint."""
+        run, formulas = self.run, Formulas(self.factors, self.run)
+        key = run.key("sat", self.factors)
         for saved in run.ledger.recall(key) or ():
-            count = saved["count"]
-            formula = Formula(matrix, run.problem.cover, count, saved["pinned"], saved["order"])
-            self._claims[count] = Claim(formula, run, saved)
+            self._claims[saved["count"]] = Claim(formulas.of_checkpoint(saved), run, saved)
         run.ledger.keep(key, lambda: [claim.state for claim in self._claims.copy().values()])
-        return by_fooling_set(self._pinned), work
+        return formulas
 
     def _claim(self, count: int) -> Claim:
+        assert self._formulas is not None
         if count not in self._claims:
-            matrix, cover = self.matrix, self.run.problem.cover
-            formula = Formula(matrix, cover, count, self._pinned, line_order(matrix))
-            self._claims[count] = Claim(formula, self.run)
+            self._claims[count] = Claim(self._formulas.for_count(count), self.run)
         return self._claims[count]

@@ -23,7 +23,7 @@ from bnp.jobs import single
 from bnp.matrix import Lines, Matrix
 from bnp.methods.interface import Known
 from bnp.methods.sat import claim, cubes, proof_file, solving
-from bnp.methods.sat.formula import Formula
+from bnp.methods.sat.pinned_formula import PinnedFormula
 from bnp.methods.sat.pins import choose_pins, line_order
 from bnp.options import MethodName, Options, Problem
 from bnp.proof.solution import stars
@@ -53,7 +53,7 @@ def test_both_encodings_agree_with_brute_force(cells, problem, most_pins):
         clauses = list(
             refutation.formula(refutation.Cells.of(factor, False), cover, count, pinned, order)
         )
-        assert clauses == Formula(matrix, cover, count, pinned, order).clauses
+        assert clauses == PinnedFormula(matrix, cover, count, pinned, order).clauses
         with Glucose4(bootstrap_with=clauses) as solver:
             assert solver.solve() == (count >= value)
 
@@ -229,7 +229,7 @@ def test_both_encodings_of_a_graph_agree_with_brute_force(kinds, cover, data):
     pinned = pinned[: data.draw(st.integers(0, 4))]
     cells = refutation.Cells.of(Factor(graph.shape, graph.ones, graph.free), True)
     for count in range(max(len(pinned), 1), value + 2):
-        formula = Formula(graph, cover, count, pinned, order)
+        formula = PinnedFormula(graph, cover, count, pinned, order)
         assert list(refutation.formula(cells, cover, count, pinned, order)) == formula.clauses
         with Glucose4(bootstrap_with=formula.clauses) as solver:
             assert solver.solve() == (count >= value)
@@ -247,18 +247,20 @@ def sat_result(**options):
 
 def polygon_formula():
     matrix = family("polygon:13")
-    return Formula(matrix, True, 6, choose_pins(matrix, 10**5, random_state(0)), line_order(matrix))
+    return PinnedFormula(
+        matrix, True, 6, choose_pins(matrix, 10**5, random_state(0)), line_order(matrix)
+    )
 
 
 @pytest.mark.parametrize("certify", [True, False])
 def test_cubes_past_the_cap_are_checked_only_for_a_result_file(certify, monkeypatch):
-    is_refuted, checked = Formula.is_refuted, []
+    is_refuted, checked = PinnedFormula.is_refuted, []
 
     def check(formula, cube, steps):
         checked.append(cube)
         return is_refuted(formula, cube, steps)
 
-    monkeypatch.setattr(Formula, "is_refuted", check)
+    monkeypatch.setattr(PinnedFormula, "is_refuted", check)
     past_the_cap = {"open": [[[1], 10**5], [[-1], 10**5]], "refuted": None, "checked": True}
     with Run.apart(Options(Problem.BC, certify=certify), Deadline()) as run:
         resumed = claim.Claim(polygon_formula(), run, past_the_cap)

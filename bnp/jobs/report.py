@@ -20,6 +20,11 @@ if TYPE_CHECKING:
 _MOST_BICLIQUES = 12
 _MOST_NAMES = 8
 _MOST_DIGITS = 60
+_AT_MOST = {
+    True: "; so {} is at most {}",
+    False: "; so {} is above {}",
+    None: "; whether {} is at most {} is still open",
+}
 STATUS_WORDS = {
     "optimal": "optimal",
     "time_limit": "stopped by the time limit",
@@ -49,6 +54,8 @@ def claim(name: str, lower: Fraction, upper: Fraction) -> str:
 def in_brief(result: Answer) -> str:
     bounds, status = claim(result.problem, result.lower, result.upper), STATUS_WORDS[result.status]
     line = f"{printable(result.instance)}: {bounds}, {status} ({result.seconds:.2f} s)"
+    if result.at_most is not None:
+        line += _AT_MOST[result.is_at_most].format(result.problem, result.at_most)
     return "\n".join([line, *omitted_lines(result.omitted)])
 
 
