@@ -7,6 +7,7 @@ the plain one. SAT gets some thousand conflicts, and then another g and other cy
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -18,21 +19,34 @@ from bnp.proof.solution import Solution
 from bnp.structure.components import orbits
 from bnp.structure.line_group import MOST_LINES, LineGroup
 from bnp_runtime.arrays import Array
-from bnp_runtime.workers import Shared
+from bnp_runtime.deadline import Deadline
 
 _MOST_SIZE = 10**6  # bicliques times cells; on more, some thousand conflicts find nothing
-_DRAWS = 4  # at a time; never the number of workers, on which no result may depend
-_SAMPLES = 3  # of which the element that fixes fewest lines is taken
-_FIRST_CONFLICTS, _CONFLICTS_PER_DRAW = 2000, 20
+_SAMPLES = 10  # of which the one whose kind is most due is taken
+_FIRST_CONFLICTS = 1500  # and as many more for each earlier draw of the same kind
+_REFUTED = 4  # a refuted draw counts as so many, since its kind is likely to be hopeless
 _SHORT_CYCLE = 0.25  # the chance for each further cycle of full length to be given up
-_CONFLICT_WORK, _CLAUSE_WORK = 30_000, 2000
+_CONFLICT_WORK, _CLAUSE_WORK, _SAMPLE_WORK = 30_000, 2000, 200_000
 _START_WORK = 10**8  # the local searches come first, and mostly suffice
 
 
 class Draw(NamedTuple):
     powers: Array  # of g, from the identity on, as permutations of the rows and then the cols
+    transposes: bool
     lengths: list[int]  # of the cycles of bicliques
-    conflicts: int
+    conflicts: int = 0
+
+    @property
+    def kind(self) -> tuple[int, ...]:
+        """Draws that agree in this mostly differ only by an automorphism."""
+        fixed = np.count_nonzero(self.powers[1] == self.powers[0])
+        return len(self.powers), int(fixed), self.transposes, *sorted(self.lengths)
+
+
+class Attempt(NamedTuple):
+    bicliques: list[Lines] | None
+    is_refuted: bool
+    work: int
 
 
 def _powers_of(element: Array, order: int) -> Array:
@@ -106,29 +120,31 @@ class _InvariantFormula:
         return self._meeting[first, second]
 
 
-def invariant_task(shared: tuple[Matrix, bool], draw: Draw) -> tuple[list[Lines] | None, int]:
-    """The bicliques, if any were found, and the work."""
+def _attempt(matrix: Matrix, cover: bool, draw: Draw, deadline: Deadline) -> Attempt:
     from pysat.solvers import Cadical195
 
-    matrix, cover = shared
     formula, height = _InvariantFormula(matrix, cover, draw), matrix.shape[0]
-    with Cadical195(bootstrap_with=formula.clauses) as solver:
-        solver.conf_budget(draw.conflicts)
-        model = solver.get_model() if solver.solve_limited() else None
-        conflicts = solver.accum_stats()["conflicts"]
+    with Cadical195() as solver:
+        solver.configure({"stabilizeonly": 1, "phase": 0})
+        solver.append_formula(formula.clauses)
+        answer, conflicts = None, 0
+        while answer is None and conflicts < draw.conflicts:
+            deadline.check()
+            solver.conf_budget(_FIRST_CONFLICTS)  # CaDiCaL holds the GIL meanwhile
+            answer, conflicts = solver.solve_limited(), solver.accum_stats()["conflicts"]
+        model = solver.get_model() if answer else None
     work = (conflicts + _CLAUSE_WORK) * len(formula.clauses) + conflicts * _CONFLICT_WORK
     if model is None:
-        return None, work
+        return Attempt(None, answer is False, work)
     masks = np.isin(formula.has, model)
     found = (Lines(np.flatnonzero(mask[:height]), np.flatnonzero(mask[height:])) for mask in masks)
-    return [lines for lines in found if len(lines.rows) and len(lines.cols)], work
+    return Attempt([lines for lines in found if len(lines.rows) and len(lines.cols)], False, work)
 
 
 class InvariantSearch(Method):
     is_endless = True
     finds_bounds = False
     _elements: Iterator[Array] | None = None
-    _draws = 0
 
     def applies(self) -> bool:
         return sum(self.matrix.shape) <= MOST_LINES and not self.run.options.no_symmetry
@@ -145,34 +161,41 @@ class InvariantSearch(Method):
             if group.order <= 1 + matrix.is_graph:  # the sides of a graph can always be swapped
                 return Findings(work=0, finished=True)
             self._elements = group.random_elements(self._random)
-            self._shared = Shared((matrix, run.problem.cover))
+            self._drawn: Counter[tuple[int, ...]] = Counter()  # per kind
         if count * matrix.size > _MOST_SIZE or count < 2:
             return Findings(work=0, finished=True)
         spent = 0
-        while spent < work:
-            tasks = [(draw,) for _ in range(_DRAWS) if (draw := self._draw(count))]
-            answers = run.workers.map(invariant_task, self._shared, tasks, run.deadline)
-            spent += _DRAWS * _CONFLICT_WORK + sum(work for _, work in answers)
-            if solutions := [bicliques for bicliques, _ in answers if bicliques is not None]:
-                return Findings(Solution.whole(min(solutions, key=len)), work=spent)
+        while spent < work:  # here, since on the workers a draw would wait behind long cubes
+            run.deadline.check()
+            spent += _SAMPLES * _SAMPLE_WORK
+            if (draw := self._next_draw(count)) is not None:
+                attempt = _attempt(matrix, run.problem.cover, draw, run.deadline)
+                spent += attempt.work
+                if attempt.bicliques is not None:
+                    return Findings(Solution.whole(attempt.bicliques), work=spent)
+                self._drawn[draw.kind] += (_REFUTED - 1) * attempt.is_refuted
         return Findings(work=spent)
 
-    def _draw(self, count: int) -> Draw | None:
-        assert self._elements is not None
-        self._draws += 1
-        samples = [self._of_small_order(next(self._elements), count) for _ in range(_SAMPLES)]
-        powers = min(samples, key=lambda powers: (powers[-1] == powers[0]).sum())
-        if (order := len(powers)) == 1:
+    def _next_draw(self, count: int) -> Draw | None:
+        """Long cycles go first: their formulas are small, and soon decided."""
+        samples = [draw for _ in range(_SAMPLES) if (draw := self._sample(count))]
+        if not samples:
             return None
-        full = max(count // order + 1 - self._random.geometric(1 - _SHORT_CYCLE), 1)
-        lengths = [order] * full
+        draw = min(samples, key=lambda draw: (1 + self._drawn[draw.kind]) * len(draw.lengths) ** 2)
+        self._drawn[draw.kind] += 1
+        return draw._replace(conflicts=_FIRST_CONFLICTS * self._drawn[draw.kind])
+
+    def _sample(self, count: int) -> Draw | None:
+        """A power of a random element, of an order up to `count`; None if it has no such power."""
+        assert self._elements is not None
+        element, random = next(self._elements), self._random
+        whole_order = _order_of(element)
+        if not (orders := [n for n in range(2, count + 1) if whole_order % n == 0]):
+            return None
+        order = int(random.choice(orders))
+        lengths = [order] * max(count // order + 1 - random.geometric(1 - _SHORT_CYCLE), 1)
         while left := count - sum(lengths):
             fitting = [n for n in range(1, min(order - 1, left) + 1) if order % n == 0]
-            lengths.append(int(self._random.choice(fitting)))
-        return Draw(powers, lengths, _FIRST_CONFLICTS + _CONFLICTS_PER_DRAW * self._draws)
-
-    def _of_small_order(self, element: Array, count: int) -> Array:
-        """All powers of some power of the element, of which there are at most `count`."""
-        order = _order_of(element)
-        small = self._random.choice([n for n in range(2, count + 1) if order % n == 0] or [1])
-        return _powers_of(_power(element, order // int(small)), small)
+            lengths.append(int(random.choice(fitting)))
+        powers = _powers_of(_power(element, whole_order // order), order)
+        return Draw(powers, bool(powers[1, 0] >= self.matrix.shape[0]), lengths)

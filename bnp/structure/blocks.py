@@ -6,7 +6,7 @@ submatrix; they are merged after each Kronecker step.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ from pricers.blocks import Block, Choice, pack
 MOST_BLOCKS = 200_000  # beyond this, searching the matrix itself is faster than sweeping a list
 MOST_PLAIN_BLOCKS = 4 * 10**6  # the same where they are built by a kernel
 _MOST_MULTISETS = 10**6  # the blocks of a product
+_DRAFT_WORK, _CELL_WORK = 10**5, 20
 _MOST_CELLS = room_for(8)  # of all blocks together; each is held twice while they are packed
 
 
@@ -75,7 +76,9 @@ def _extended(draft: _Draft | None, step: Step, lines: Lines, merge: bool) -> _D
 class BlockSet:
     """The packed blocks, and the way back from a choice in one to a biclique of the product."""
 
-    def __init__(self, classes: Classes, deadline: Deadline, most: int) -> None:
+    def __init__(
+        self, classes: Classes, deadline: Deadline, most: int, spend: Callable[[int], None]
+    ) -> None:
         self._classes, self._deadline = classes, deadline
         self._merge = not classes.symmetry.is_trivial
         self._sources: dict[int, list[Lines]] = {}
@@ -83,7 +86,7 @@ class BlockSet:
         count, all_maximal = 1, True
         for positions in classes.symmetry.equal:
             factor, group = classes.factors[positions[0]], classes.symmetry.groups[positions[0]]
-            source = maximal_orbits(factor, group, most, deadline)
+            source = maximal_orbits(factor, group, most, deadline, spend)
             if source is None:
                 source, all_maximal = row_neighbourhoods(factor, group), False
             self._sources.update(dict.fromkeys(positions, source))
@@ -97,6 +100,7 @@ class BlockSet:
         blocks, cells = [], 0
         for draft in self._drafts(None, 0, 0):
             cells += draft.cells.size
+            spend(_DRAFT_WORK + _CELL_WORK * draft.cells.size)
             if cells > _MOST_CELLS:
                 raise TooLarge(TOO_MANY_BLOCKS)
             flipped = draft.cells.shape[0] > draft.cells.shape[1]
@@ -141,12 +145,17 @@ class BlockSet:
                 yield from [longer] if is_last else self._drafts(longer, depth + 1, index)
 
 
-def blocks_of(classes: Classes, deadline: Deadline, threads: int = 1) -> BlockSet | PlainBlocks:
+def blocks_of(
+    classes: Classes,
+    deadline: Deadline,
+    threads: int = 1,
+    spend: Callable[[int], None] = lambda work: None,
+) -> BlockSet | PlainBlocks:
     """If the maximal bicliques are too many, the blocks are submatrices with zeros."""
     if len(classes.factors) > 1 or not classes.symmetry.is_trivial:
-        return BlockSet(classes, deadline, MOST_BLOCKS)
+        return BlockSet(classes, deadline, MOST_BLOCKS, spend)
     listed = list_maximal(classes.factors[0], MOST_PLAIN_BLOCKS, deadline, threads)
     with suppress(TooLarge):
         if listed is not None:
             return PlainBlocks(listed, classes.steps[0].types)
-    return BlockSet(classes, deadline, 0)
+    return BlockSet(classes, deadline, 0, spend)

@@ -1,5 +1,7 @@
 """Maximal bicliques, where free cells count as ones: all of them, or one per orbit."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from bnp.matrix import ZERO, Lines, Matrix
@@ -11,6 +13,7 @@ from bnp_runtime.deadline import Deadline
 
 _LISTED_WITH_GROUP = 20_000  # beyond this many, try first to walk from orbit to orbit
 _MOST_GRAPH_WORK = 5 * 10**7  # cells times canonical forms on that walk: some tens of seconds
+_NANOSECONDS, _LISTED_WORK = 200, 5000  # for a unit of that work, and for a listed biclique
 
 
 def maximal_bicliques(matrix: Matrix, most: int, deadline: Deadline) -> list[Lines] | None:
@@ -20,19 +23,24 @@ def maximal_bicliques(matrix: Matrix, most: int, deadline: Deadline) -> list[Lin
 
 
 def maximal_orbits(
-    matrix: Matrix, group: FactorGroup, most: int, deadline: Deadline
+    matrix: Matrix,
+    group: FactorGroup,
+    most: int,
+    deadline: Deadline,
+    spend: Callable[[int], None] = lambda work: None,
 ) -> list[Lines] | None:
     """At least one maximal biclique from each orbit, or None if that takes more than `most`."""
     if not len(group.row_maps):
         return maximal_bicliques(matrix, most, deadline)
     listed = maximal_bicliques(matrix, min(most, _LISTED_WITH_GROUP), deadline)
     if listed is None and len(np.unique(orbits(group.row_maps))) * 4 <= matrix.shape[0]:
-        walked = _walk_orbits(matrix, deadline)
+        walked = _walk_orbits(matrix, deadline, spend)
         if walked is not None:
             return walked
     listed = listed or maximal_bicliques(matrix, most, deadline)
     if listed is None:
         return None
+    spend(_LISTED_WORK * len(listed))
     rows = joined([lines.rows for lines in listed])
     starts = offsets([len(lines.rows) for lines in listed])[:-1]
     codes = np.random.default_rng(0).integers(2**63, size=matrix.shape[0], dtype=np.uint64)
@@ -47,7 +55,9 @@ def maximal_orbits(
     return [listed[least] for least in np.unique(orbits(np.array(images)))]
 
 
-def _walk_orbits(matrix: Matrix, deadline: Deadline) -> list[Lines] | None:
+def _walk_orbits(
+    matrix: Matrix, deadline: Deadline, spend: Callable[[int], None]
+) -> list[Lines] | None:
     """Add a row at a time, one per orbit of the stabiliser, and tell orbits by canonical form."""
     allowed, graph = matrix.dense() != ZERO, MatrixGraph(matrix)
     edges = np.array(graph.graph.get_edgelist(), np.int64).reshape(-1, 2)
@@ -71,7 +81,9 @@ def _walk_orbits(matrix: Matrix, deadline: Deadline) -> list[Lines] | None:
         stabiliser = graph.generators(marked(parent.rows))[:, : graph.height]
         for row in np.setdiff1d(orbits(stabiliser), parent.rows):
             deadline.check()
-            work += len(edges) + 1000 + len(graph.colours) ** 2 // 100
+            step = len(edges) + 1000 + len(graph.colours) ** 2 // 100
+            work += step
+            spend(_NANOSECONDS * step)
             if work > _MOST_GRAPH_WORK:
                 return None
             cols = parent.cols[allowed[row, parent.cols]]

@@ -50,7 +50,7 @@ Starts = dict[int, list[Array]]  # promising rows, per block
 class Generation:
     def __init__(self, classes: Classes, run: Run, best: Incumbent) -> None:
         self.classes, self._run, self._best = classes, run, best
-        self.blocks = blocks_of(classes, run.deadline, run.workers.count)
+        self.blocks = blocks_of(classes, run.deadline, run.workers.count, run.spend)
         self.singles = [
             Column(np.array([number]), np.ones(1, np.int64), Lines(one[:1], one[1:]))
             for number, one in enumerate(classes.examples)

@@ -96,8 +96,10 @@ class Sat(Method):
     def _top_claim_is_due(self, lower: int, upper: int) -> bool:
         if not self._fits(upper - 1):
             return False
+        if upper - lower == 1 or not self._work_on_top:
+            return True
         allowed = _TOP_HEAD_START + _TOP_SHARE * self._work_on_bottom
-        return upper - lower == 1 or self._work_on_top <= allowed
+        return lower in self._claims and self._work_on_top <= allowed  # a new one may be easy
 
     def _advance(self, lower: int, upper: int) -> tuple[Claim, Solution | Bound | None, int]:
         """Take one answer of the claim that is due. Returns it, its finding and the work."""
