@@ -64,6 +64,28 @@ def matrices(draw, most=5, free=False, least=1):
     return cells
 
 
+@st.composite
+def symmetric_matrices(draw, most):
+    """Constant on the orbits of cells under one or two random pairs of permutations."""
+    random = np.random.default_rng(draw(st.integers(0, 10**6)))
+    shape = random.integers(2, most + 1, (2, 2)).max(axis=0)
+    moves = [[random.permutation(size) for size in shape] for _ in range(random.integers(1, 3))]
+    if shape[0] == shape[1]:
+        moves = [[rows, rows] for rows, _ in moves]
+    orbits = np.arange(shape.prod()).reshape(shape)
+    for rows, cols in moves * orbits.size:
+        orbits = np.minimum(orbits, orbits[rows][:, cols])
+    cells = random.choice(3, orbits.size, p=[0.35, 0.55, 0.1])[orbits]
+    return cells if (cells == 1).any() else 1 - np.eye(*shape, dtype=int)
+
+
+@st.composite
+def symmetric_graphs(draw, most):
+    cells = draw(symmetric_matrices(most).filter(lambda cells: len(cells) == len(cells.T)))
+    edges = np.argwhere(np.triu((cells == 1) | (cells.T == 1), 1))
+    return Matrix.of_edges(len(cells), edges if len(edges) else [(0, 1)])
+
+
 def kron(*factors):
     product = np.ones((1, 1), int)
     for factor in factors:

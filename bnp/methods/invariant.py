@@ -27,6 +27,7 @@ _FIRST_CONFLICTS = 1500  # and as many more for each earlier draw of the same ki
 _REFUTED = 4  # a refuted draw counts as so many, since its kind is likely to be hopeless
 _SHORT_CYCLE = 0.25  # the chance for each further cycle of full length to be given up
 _CONFLICT_WORK, _CLAUSE_WORK, _SAMPLE_WORK = 30_000, 2000, 200_000
+_EARLY_WORK, _EARLY_PROMISE = 3 * 10**9, 8  # a kind that works mostly does so at its first draws
 _START_WORK = 10**8  # the local searches come first, and mostly suffice
 
 
@@ -145,12 +146,16 @@ class InvariantSearch(Method):
     is_endless = True
     finds_bounds = False
     _elements: Iterator[Array] | None = None
+    _spent = 0
 
     def applies(self) -> bool:
         return sum(self.matrix.shape) <= MOST_LINES and not self.run.options.no_symmetry
 
     def price(self) -> int:
         return _START_WORK if self._elements is None else 0
+
+    def promise(self, known: Known) -> float:
+        return _EARLY_PROMISE if self._spent < _EARLY_WORK else 1
 
     def step(self, work: int, known: Known) -> Findings:
         matrix, run, count = self.matrix, self.run, int(known.upper) - 1
@@ -174,6 +179,7 @@ class InvariantSearch(Method):
                 if attempt.bicliques is not None:
                     return Findings(Solution.whole(attempt.bicliques), work=spent)
                 self._drawn[draw.kind] += (_REFUTED - 1) * attempt.is_refuted
+        self._spent += spent
         return Findings(work=spent)
 
     def _next_draw(self, count: int) -> Draw | None:

@@ -114,6 +114,15 @@ def raise_count(record, others, random):
     random.choice([witness for witness in witnesses if "count" in witness])["count"] += 1
 
 
+def change_symmetry(record, others, random):
+    """It stays a permutation, but seldom an automorphism."""
+    witnesses = [holder[key] for holder, key in witness_places(record)]
+    witness = random.choice([w for w in witnesses if w["kind"] == "symmetric_refutation"])
+    images = random.choice(witness["symmetries"])["images"]
+    first, second = random.sample(range(len(images)), 2)
+    images[first], images[second] = images[second], images[first]
+
+
 def change_cell(record, others, random):
     factor = random.choice(record["certificate"]["factors"])
     cell = [random.randrange(size) for size in factor["shape"]]
@@ -195,6 +204,7 @@ MUTATIONS = {  # and how often each is drawn
     change_cell: 5,
     change_steps: 3,
     raise_count: 1,
+    change_symmetry: 1,
     change_problem: 2,
     change_input_kind: 1,
     borrow_witness: 1,
