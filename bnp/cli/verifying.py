@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,8 @@ def _statuses(path: Path, thorough: bool, expected: Sequence[Expected]) -> Itera
     try:
         records = read_records(path, thorough)
         verifier = Verifier(budget=Budget.for_file(path.stat().st_size, thorough))
+        if len(records) < len(expected):
+            print(printable(f"{path} has fewer records than the {len(expected)} given matrices"))
         for place, record in enumerate(records):
             verdict = verifier.check(record, candidates_for(place, len(records), expected))
             print(printable(f"{path}, record {place + 1}: {verdict.title}"))
@@ -53,10 +56,13 @@ def _expected(against: str | None, options: dict[str, Any]) -> list[Expected]:
 
     try:
         expected, sources = read_expected(against, **options)
-    except MemoryError:
-        raise InputError(f"{against}: the memory ran out while reading it") from None
-    for source in sources:
-        print(printable(source.description), file=sys.stderr)
+    except InputError:
+        raise
+    except Exception as error:  # the status 1 would call a claim false
+        raise InputError(f"{against} cannot be read: {_cause(error)}") from None
+    with suppress(OSError):
+        for source in sources:
+            print(printable(source.description), file=sys.stderr)
     return expected
 
 

@@ -68,6 +68,8 @@ def _read_file(name: str, reading: Reading) -> tuple[Named, str]:
 
     shown = "standard input" if name == "-" else name
     try:
+        if name == "-" and sys.stdin is None:
+            raise InputError("it is closed")
         if name == "-":
             data = read_limited(sys.stdin.buffer)
         else:

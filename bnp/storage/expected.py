@@ -20,5 +20,7 @@ def read_expected(
     for instance in sources[0].instances:
         product = instance.product(power, others)
         factors = [Factor(f.shape, f.ones, f.free, f.is_graph) for f in product.factors]
-        expected.append(Expected(product.name, factors, (product.labels(0), product.labels(1))))
+        rows = product.labels(0) if all(f.row_labels for f in product.factors) else None
+        cols = product.labels(1) if all(f.col_labels for f in product.factors) else None
+        expected.append(Expected(product.name, factors, (rows, cols)))
     return expected, sources

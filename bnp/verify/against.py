@@ -1,11 +1,21 @@
 """Checks that a record is about a matrix or a graph that its reader has brought."""
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from bnp.verify.basics import Array, Factor, Fault, Report, multiplied_out, require, shape_of
+from bnp.verify.basics import (
+    Array,
+    Factor,
+    Fault,
+    Report,
+    TooCostly,
+    multiplied_out,
+    require,
+    shape_of,
+)
 from bnp.verify.limits import ARRAY_CELL, SMALL_CHECK, SORTED_CELL
 from bnp.verify.verdict import Record
 
@@ -42,10 +52,11 @@ def _compared(record: Record, factors: list[Factor], expected: Expected, report:
     """What the record is about, in words."""
     theirs, their_labels, name = expected.factors, expected.labels, expected.name
     labels = record.get("row_labels"), record.get("col_labels")
-    if "power" in record and len(factors) > 1 == len(theirs):  # a line of a table of powers
-        require(all(map(factors[0].same_as, factors)), "its factors differ")
-        name = f"{name} to the power {len(factors)}"
-        factors, labels = factors[:1], (None, None)
+    if "power" in record and len(theirs) == 1 and shape_of(theirs) != shape_of(factors):
+        power = len(factors)  # it is a line of a table of powers
+        theirs, name = theirs * power, f"{name} to the power {power}"
+        if shape_of(theirs) == shape_of(factors):
+            their_labels = _in_power(their_labels[0], power), _in_power(their_labels[1], power)
     require(factors[0].is_graph == theirs[0].is_graph, "only one of the two is a graph")
     shape = shape_of(theirs)
     require(shape_of(factors) == shape, f"that one is {shape[0]}x{shape[1]}")
@@ -66,6 +77,10 @@ def _compared(record: Record, factors: list[Factor], expected: Expected, report:
     return f"it is {name}" if _agree(labels, their_labels) else f"it is {name}, in another order"
 
 
+def _in_power(names: Names, power: int) -> Names:
+    return names and list(map("⊗".join, itertools.product(names, repeat=power)))
+
+
 def _agree(labels: tuple[Names, Names], others: tuple[Names, Names]) -> bool:
     return all(
         not own or not other or list(own) == list(other) for own, other in zip(labels, others)
@@ -77,5 +92,7 @@ def _places(own: Names, other: Names, size: int) -> Array:
     if not own or not other or list(own) == list(other):
         return np.arange(size)
     place_of = {name: place for place, name in enumerate(other)}
-    require(len(place_of) == size and place_of.keys() == set(own), "the names of its lines differ")
+    require(sorted(own) == sorted(other), "the names of its lines differ")
+    if len(place_of) < size:
+        raise TooCostly("its lines are in another order, and some have the same name")
     return np.array([place_of[name] for name in own])

@@ -64,3 +64,17 @@ def test_the_command_ties_tables_and_batches_to_their_input(cli, tmp_path):
 def test_reading_keywords_need_something_to_read():
     with pytest.raises(bnp.InputError, match="needs against"):
         bnp.solve("domino").verify(power=2)
+
+
+def test_a_line_of_a_table_of_powers_goes_by_names_too():
+    frame = pd.DataFrame([[1, 1, 0], [1, 1, 1], [0, 0, 1]], list("abc"), list("xyz"))
+    square = bnp.powers(frame, 2, "bp")[1]
+    assert square.verify(against=frame.iloc[::-1]) and square.verify(against=kron(frame, frame))
+    assert square.verify(against=frame.set_axis(list("cba"))).faults
+
+
+def test_equal_names_in_another_order_are_not_called_false():
+    frame = pd.DataFrame([[1, 0], [1, 1], [0, 1]], list("aac"), list("xy"))
+    with pytest.warns(bnp.ReadingWarning):
+        verdict = bnp.solve(frame, "bc").verify(against=frame.iloc[[2, 0, 1]])
+    assert verdict.unchecked and not verdict.faults
