@@ -20,6 +20,7 @@ from bnp.keywords import (
     check_keywords,
 )
 from bnp.overview import Interval, Overview
+from bnp.python_messages import naming_keywords
 from bnp.result import Result, result_of
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from bnp.jobs.job import Job
 
 
+@naming_keywords
 def solve(matrix: Any, problem: str = "bp_f", **keywords: Unpack[SolveKeywords]) -> Result:
     """Compute bp_f, bp, bc_f or bc of a matrix, of a Kronecker product, or of a graph.
 
@@ -84,6 +86,7 @@ def solve(matrix: Any, problem: str = "bp_f", **keywords: Unpack[SolveKeywords])
     return result_of(outcome.result, outcome)
 
 
+@naming_keywords
 def solve_all(
     matrices: Iterable[Any], problem: str = "bp_f", **keywords: Unpack[SolveKeywords]
 ) -> list[Result]:
@@ -102,6 +105,7 @@ def solve_all(
     return [result_of(outcome.result, outcome) for outcome in job.solved(job.instances(values))]
 
 
+@naming_keywords
 def powers(
     matrix: Any, up_to: int = 3, problem: str = "bp_f", **keywords: Unpack[PowersKeywords]
 ) -> list[Result]:
@@ -120,6 +124,7 @@ def powers(
     return [result_of(row.outcome.result, row.outcome) for row in job.powers(matrix, up_to)]
 
 
+@naming_keywords
 def bounds(matrix: Any, **keywords: Unpack[BoundsKeywords]) -> Overview:
     """The rank or the inertia, a fooling set, and all four values side by side.
 
@@ -146,6 +151,7 @@ def bounds(matrix: Any, **keywords: Unpack[BoundsKeywords]) -> Overview:
     return Overview(**fields, _text=text, _records=records)
 
 
+@naming_keywords
 def maximal_bicliques(
     matrix: Any, min_rows: int = 1, min_cols: int = 1, **keywords: Unpack[ListingKeywords]
 ) -> Iterator[Biclique]:
@@ -167,6 +173,7 @@ def maximal_bicliques(
     return Listing(instance, min_rows, min_cols).bicliques(job.options.time_limit)
 
 
+@naming_keywords
 def read(source: Any, **keywords: Unpack[ReadingKeywords]) -> Input:
     """What bnp reads in a file or an object, without solving. Print it to see a corner.
 

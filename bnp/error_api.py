@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 from bnp.error_answer import ErrorAnswer
 from bnp.keywords import RunKeywords, check_keywords
+from bnp.python_messages import naming_keywords
 from bnp.result import Certified, Origin
 
 Cell = tuple[int, int]
@@ -56,6 +57,7 @@ def approximation_of(answer: ErrorAnswer, origin: Origin) -> Approximation:
     return Approximation(**vars(answer))._with_origin(origin)
 
 
+@naming_keywords
 def approximate(
     matrix: Any,
     rank: int,

@@ -85,7 +85,8 @@ FACTORS = _value("--factors", "PREFIX", Path, "Save U and V as PREFIX_U.csv and 
 CHECKPOINT = _value("--checkpoint", "FILE", Path, "Save progress here, and resume from it.")
 READING = [
     *_switch("--graph", "Read one undirected graph: an edge list, or a symmetric matrix."),
-    *_value("--fields", "ROW,COL[,VALUE]", str, "The fields of the pairs, by header or from 1."),
+    *_switch("--ignore-loops", "Leave out a graph's loops, and count them."),
+    *_value("--fields", "ROW,COL[,VALUE]", str, "By header or from 1; a+b makes one name of two."),
     *_value("--where", "FIELD=VALUE", list[str], "Read only these lines; may repeat."),
     *_value("--ignore", "NAME", list[str], "Leave out the field or row of this name; may repeat."),
     *_switch("--merge-rows", "Rows of one name become one row."),

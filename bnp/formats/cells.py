@@ -68,6 +68,19 @@ def labelled(matrix: Matrix, rows: Sequence[Any] | None, cols: Sequence[Any] | N
     return replace(matrix, row_labels=names[0], col_labels=names[1])
 
 
+def each_of(found: dict[str, Any], convert: Callable[[Any], Matrix]) -> Named:
+    """The matrices of a file that has a name for each."""
+    if not found:
+        raise InputError("there is no matrix in it")
+    matrices = []
+    for name, value in found.items():
+        try:
+            matrices.append((f"[{name}]" if len(found) > 1 else "", convert(value)))
+        except InputError as error:
+            raise InputError(f"{quoted(name)}: {error}") from None
+    return matrices
+
+
 def checked_shape(shape: Sequence[int]) -> None:
     if len(shape) != 2:
         raise InputError(f"a matrix has 2 dimensions, not {len(shape)}")

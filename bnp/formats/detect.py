@@ -40,7 +40,7 @@ def text_format(text: str, extension: str) -> str | None:
     start = text[:10_000].lstrip()
     if is_graph6(text):
         return "graph6"
-    if DIMACS.search(start):
+    if DIMACS.search(start) or start.startswith("c") and DIMACS.search(text):  # below long comments
         return "dimacs"
     if PAJEK.search(start):
         return "pajek"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bnp.errors import InputError, quoted
-from bnp.formats import binary, graph_files, structured
+from bnp.formats import binary, graph_files, sheets, structured
 from bnp.formats.archives import SUFFIXES, decompressed, members
 from bnp.formats.binary import zip_format
 from bnp.formats.cells import Named
@@ -38,7 +38,7 @@ _BINARY = {
     "npy": binary.read_npy,
     "npz": binary.read_npz,
     "mat": binary.read_mat,
-    "xlsx": binary.read_xlsx,
+    "xlsx": sheets.read_xlsx,
 }
 _ALIASES = {"csv": "dense", "tsv": "dense", "text": "dense", "konect": "pairs", "dat": "fimi"}
 FORMATS = (*TABLE_READERS, *_TEXT, *_BINARY)

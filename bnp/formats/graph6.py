@@ -48,7 +48,7 @@ def read_graph6(text: str, reading: Reading) -> Named:
             kind = "sparse6" if line[0] == ":" else "graph6"
             raise InputError(f"line {number}: {quoted(line)} is not valid {kind}: {fault}")
         elif line.startswith(":"):
-            found[number] = _sparse_graph(*_size_and_rest(line[1:]), number)
+            found[number] = _sparse_graph(*_size_and_rest(line[1:]), number, reading)
         elif line:
             size, rest = _size_and_rest(line)
             by_size[size][number] = rest
@@ -115,7 +115,7 @@ def _dense_graphs(size: int, rests: list[str]) -> list[Matrix]:
     ]
 
 
-def _sparse_graph(size: int, rest: str, number: int) -> Matrix:
+def _sparse_graph(size: int, rest: str, number: int, reading: Reading) -> Matrix:
     """Each entry is a bit, which steps to the next vertex, and a vertex x. If x lies ahead, it
     becomes the current vertex, and otherwise it is joined to it."""
     width = max((size - 1).bit_length(), 1)
@@ -126,4 +126,5 @@ def _sparse_graph(size: int, rest: str, number: int) -> Matrix:
     jumps = np.maximum.accumulate(np.r_[0, others - steps])[:-1]
     current = steps + jumps
     is_edge = (others <= current) & (current < size)
-    return graphs.of_edges(size, np.c_[others, current][is_edge], None, lambda _: f"line {number}")
+    edges = np.c_[others, current][is_edge]
+    return graphs.of_edges(size, edges, None, lambda _: f"line {number}", reading)

@@ -18,25 +18,41 @@ DIMACS = re.compile(
     re.MULTILINE | re.ASCII,
 )
 PAJEK = re.compile(r"^\s*\*vertices\s+(\d{1,18})", re.IGNORECASE | re.MULTILINE)
+_GEXF = "http://www.gexf.net/1.2draft"
 _DIMACS_EDGE = re.compile(r"\s*(?:[ea]\s+)?(\d{1,18})\s+(\d{1,18})(?:\s+[-+.\de]+)?\s*", re.ASCII)
 
 
 def _plain_xml(text: str) -> str:
-    """Without the declaration, whose encoding no longer holds."""
+    """Without comments, and without the declaration, whose encoding no longer holds.
+
+    networkx would drop every graph but the first, and most nested ones, without a word.
+    """
     if "<!ENTITY" in text:
         raise InputError("XML entities are not allowed")
+    text = re.sub(r"(?s)<!--.*?(-->|\Z)", "", text)
+    if len(re.findall(r"<(?:\w+:)?graph[\s>]", text)) > 1 and "yfiles.foldertype" not in text:
+        raise InputError("it holds several graphs, or nested ones; save each in a file of its own")
     return re.sub(r"^\s*(<\?xml.*?\?>)?", "", text)
 
 
 def _labels(graph: Any) -> dict[Any, str]:
-    return {n: str(data.get("label") or data.get("name", n)) for n, data in graph.nodes(data=True)}
+    def label(node: Any, data: dict[str, Any]) -> str:
+        return next(
+            str(name)
+            for name in (data.get("label"), data.get("name"), node)
+            if name not in (None, "")
+        )
+
+    return {node: label(node, data) for node, data in graph.nodes(data=True)}
 
 
 def read_graphml(text: str, reading: Reading) -> Matrix:
     import networkx
 
     with blamed_on("GraphML"):
-        graph = networkx.parse_graphml(_plain_xml(text))
+        graph = networkx.parse_graphml(text := _plain_xml(text))
+    if len(re.findall(r"<(?:\w+:)?node\s", text)) > len(graph):
+        raise InputError("a node is there twice, or in a nested graph; save one flat graph")
     has_igraph_ids = all(re.fullmatch(r"n\d+", node) for node in graph)
     return graphs.of_networkx(graph, reading, _labels(graph) if has_igraph_ids else None)
 
@@ -44,8 +60,10 @@ def read_graphml(text: str, reading: Reading) -> Matrix:
 def read_gexf(text: str, reading: Reading) -> Matrix:
     import networkx
 
+    # The versions have nodes and edges alike, and networkx knows few of their namespaces.
+    text = re.sub(r"https?://(www\.)?gexf\.net/[\w.]+", _GEXF, _plain_xml(text))
     with blamed_on("GEXF"):
-        graph = networkx.read_gexf(io.BytesIO(_plain_xml(text).encode()))
+        graph = networkx.read_gexf(io.BytesIO(text.encode()))
     return graphs.of_networkx(graph, reading, _labels(graph))
 
 
@@ -66,11 +84,14 @@ def read_pajek(text: str, reading: Reading) -> Matrix:
     if not (vertices := PAJEK.search(text)):
         raise InputError("a Pajek file has a line such as *Vertices 10")
     graphs.check_vertices(int(vertices[1]))
+    if PAJEK.search(text, vertices.end()):
+        raise InputError("it holds several networks, or partitions; save one network on its own")
+    lines = [line for line in text.split("\n") if line.strip()[:1] not in "#%"]
     with tempfile.TemporaryFile() as file, blamed_on("Pajek"):  # igraph reads only real files
-        file.write(re.sub(r"(?m)^[ \t]*#", "%", text).encode() + b"\n")
+        file.write("\n".join([*lines, ""]).encode())  # and would stop at a blank line
         file.seek(0)
         graph = igraph.Graph.Read_Pajek(file)
-    return graphs.of_igraph(graph, reading)
+    return graphs.of_igraph(graph, reading, first=1)
 
 
 def read_dimacs(text: str, reading: Reading) -> Matrix:
@@ -95,7 +116,9 @@ def read_dimacs(text: str, reading: Reading) -> Matrix:
     outside = lines[((edges < 0) | (edges >= size)).any(axis=1)]
     if len(outside):
         raise InputError(f"line {outside[0]}: the vertices are numbered from 1 to {size}")
-    graph = graphs.of_edges(size, edges, range(1, size + 1), lambda at: f"line {lines[at]}")
+    graph = graphs.of_edges(
+        size, edges, range(1, size + 1), lambda at: f"line {lines[at]}", reading
+    )
     # Published files count the lines, the edges, or each edge from both its ends.
     if announced not in (len(edges), len(graph.demands), len(graph.ones)):
         raise InputError(

@@ -8,11 +8,12 @@ import numpy as np
 from bnp import limits
 from bnp.errors import InputError, quoted
 from bnp.formats.cells import kind_of, labelled, of_entries
+from bnp.formats.notes import counted
 from bnp.formats.reading import Reading
 from bnp.matrix import ONE, ZERO, Matrix
 from bnp_runtime.arrays import Array
 
-NO_LOOPS = "no biclique holds a loop"
+_AS_MEANT = "--support confirms that"
 _UNDIRECTED = "the directions of the edges are not read"
 
 
@@ -24,28 +25,47 @@ def check_vertices(count: int) -> None:
 
 
 def of_edges(
-    vertices: int, edges: Array, names: Sequence[Any] | None, place: Callable[[int], str]
+    vertices: int,
+    edges: Array,
+    names: Sequence[Any] | None,
+    place: Callable[[int], str],
+    reading: Reading,
 ) -> Matrix:
     """`place` says where the edge at a position stands in the input."""
     check_vertices(vertices)
     limits.check_ones(len(edges), "the graph")
     loops = np.flatnonzero(edges[:, 0] == edges[:, 1])
-    if len(loops):
+    if len(loops) and not reading.ignore_loops:
         vertex = edges[loops[0], 0]
         name = quoted(vertex if names is None else names[vertex])
-        raise InputError(f"{place(loops[0])}: vertex {name} has a loop, and {NO_LOOPS}")
+        raise InputError(
+            f"{place(loops[0])}: vertex {name} has a loop, and no biclique holds a loop; "
+            "--ignore-loops leaves them out"
+        )
+    if len(loops):
+        reading.notes.remark(f"left out {counted(len(loops), 'loop')}")
+        edges = np.delete(edges, loops, axis=0)
+    _doubt_parallel(edges, reading)
     labels = None if names is None else tuple(map(str, names))
     return Matrix.of_edges(vertices, edges, labels=labels)
+
+
+def _doubt_parallel(edges: Array, reading: Reading) -> None:
+    """An edge that is listed from each of its ends is one edge."""
+    repeated = np.count_nonzero(np.diff(np.sort(edges @ [limits.MOST_LINES, 1])) == 0)
+    if repeated and not reading.support:
+        reading.notes.doubt(f"parallel edges count once ({repeated:,} repeat); {_AS_MEANT}")
 
 
 def unweighted(weights: Array, reading: Reading) -> Array:
     """Which of these are edges. A graph has no use for a weight, unless it is 0."""
     if not reading.support and not np.isin(weights, (0, 1)).all():
-        reading.notes.remark("an edge of any weight but 0 counts as one edge")
+        tell = reading.notes.doubt if (weights > 1).any() else reading.notes.remark
+        tell(f"an edge of any weight but 0 counts as one edge; {_AS_MEANT}")
     return weights != 0
 
 
-def of_adjacency(matrix: Matrix) -> Matrix:
+def of_adjacency(matrix: Matrix, reading: Reading) -> Matrix:
     """The graph of a symmetric matrix with a zero diagonal."""
     height, width = matrix.shape
     if height != width:
@@ -71,7 +91,7 @@ def of_adjacency(matrix: Matrix) -> Matrix:
             f"{place(row, col)} is 1 but {place(col, row)} is 0: the matrix is not symmetric, "
             "so it is no graph's"
         )
-    return of_edges(width, matrix.ones, names, lambda at: place(*matrix.ones[at]))
+    return of_edges(width, matrix.ones, names, lambda at: place(*matrix.ones[at]), reading)
 
 
 def _with_cols_in_row_order(matrix: Matrix) -> Matrix:
@@ -92,7 +112,11 @@ def _with_cols_in_row_order(matrix: Matrix) -> Matrix:
 def of_networkx(graph: Any, reading: Reading, names: dict[Any, Any] | None = None) -> Matrix:
     """A matrix if the graph is bipartite, with each weight as its cell's value; else a graph."""
     limits.check_ones(graph.number_of_edges(), "the graph")
-    nodes, edges = list(graph), list(graph.edges(data="weight", default=1))
+    default = graph.graph.get("edge_default", {}).get("weight", 1)  # as GraphML may give it
+    nodes, edges = list(graph), list(graph.edges(data="weight", default=default))
+    if reading.ignore_loops and (loops := sum(tail == head for tail, head, _ in edges)):
+        reading.notes.remark(f"left out {counted(loops, 'loop')}")  # before they hide two sides
+        edges = [edge for edge in edges if edge[0] != edge[1]]
     labels = np.array([str((names or {}).get(node, node)) for node in nodes], object)
     numbers = {node: number for number, node in enumerate(nodes)}
     ends = np.array([(numbers[tail], numbers[head]) for tail, head, _ in edges], np.int64)
@@ -112,7 +136,10 @@ def of_networkx(graph: Any, reading: Reading, names: dict[Any, Any] | None = Non
         if graph.is_directed():
             reading.notes.doubt(_UNDIRECTED)
         kept = np.flatnonzero(unweighted(weights, reading))
-        return of_edges(len(nodes), ends[kept], labels.tolist(), lambda at: place(kept[at]))
+        return of_edges(
+            len(nodes), ends[kept], labels.tolist(), lambda at: place(kept[at]), reading
+        )
+    _doubt_parallel(ends, reading)
     positions = np.where(is_col, np.cumsum(is_col), np.cumsum(~is_col)) - 1
     rows, cols = positions[np.where(is_col[ends[:, :1]], ends[:, ::-1], ends)].T
     shape = int((~is_col).sum()), int(is_col.sum())
@@ -163,7 +190,8 @@ def _at_odd_distance(graph: Any) -> Array:
     return np.array([distances[node] % 2 for node in graph], bool)
 
 
-def of_igraph(graph: Any, reading: Reading) -> Matrix:
+def of_igraph(graph: Any, reading: Reading, first: int = 0) -> Matrix:
+    """A vertex without a name has its number, counted from `first`."""
     import networkx
 
     copy = networkx.MultiDiGraph() if graph.is_directed() else networkx.MultiGraph()
@@ -173,5 +201,6 @@ def of_igraph(graph: Any, reading: Reading) -> Matrix:
         is_given = weight is not None and weight == weight  # igraph fills gaps with NaN
         copy.add_edge(first, second, weight=weight if is_given else 1)
     key = next((key for key in ("name", "_nx_name") if key in graph.vs.attributes()), None)
-    names = graph.vs[key] if key else []
-    return of_networkx(copy, reading, {at: n for at, n in enumerate(names) if n not in (None, "")})
+    given = enumerate(graph.vs[key] if key else [None] * len(copy))
+    names = {at: at + first if name in (None, "") else name for at, name in given}
+    return of_networkx(copy, reading, names)

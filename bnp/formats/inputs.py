@@ -3,6 +3,7 @@
 The readers of files and objects are many and slow to import, so they wait until they are used.
 """
 
+import io
 import logging
 import os
 import sys
@@ -55,9 +56,17 @@ def read_source(name: str, reading: Reading) -> Source:
 
 
 def _read_object(value: Any, reading: Reading) -> Source:
+    from bnp.formats.archives import read_limited
+    from bnp.formats.files import extension_of, read_bytes
     from bnp.formats.objects import matrix_of
 
     reading = replace(reading, notes=Notes())
+    if isinstance(value, io.IOBase):
+        name = str(getattr(value, "name", "matrix"))
+        if isinstance(value, io.TextIOBase):
+            value, reading = io.BytesIO(value.read().encode()), replace(reading, encoding="utf-8")
+        found, how = read_bytes(read_limited(value), extension_of(name), reading)
+        return Source.of(name, found, how, reading.notes)
     found = finished([("", matrix_of(value, reading))], reading)
     return Source.of("matrix", found, type(value).__name__, reading.notes)
 

@@ -34,7 +34,7 @@ def _finished(matrix: Matrix, reading: Reading) -> Matrix:
     if matrix.is_graph:
         return matrix
     matrix = _with_rows_merged(matrix, reading)
-    return of_adjacency(matrix) if reading.graph else matrix
+    return of_adjacency(matrix, reading) if reading.graph else matrix
 
 
 def _without_ignored(matrix: Matrix, reading: Reading) -> Matrix:

@@ -112,6 +112,18 @@ class Field:
         both = Field.of(self.names + other.names)
         return Field(both.names, both.codes[codes])
 
+    def combined(self, other: "Field") -> "Field":
+        """One text of the two in each line, joined by a sign that keeps different pairs apart."""
+        text = "".join(self.names + other.names)
+        sign = next(sign for size in itertools.count(1) if (sign := "+" * size) not in text)
+        sign = sign if sign == "+" else f" {sign} "
+        pairs, codes = np.unique(self.codes * len(other.names) + other.codes, return_inverse=True)
+        parts = [
+            (self.names[a], other.names[b]) for a, b in zip(*np.divmod(pairs, len(other.names)))
+        ]
+        names = Field.of([sign.join(both) if any(both) else "" for both in parts])
+        return Field(names.names, names.codes[codes]).taken(np.arange(len(codes)))
+
     def unified(self, notes: Notes) -> "Field":
         """With one spelling for each name: the first."""
         text = "".join(self.names)

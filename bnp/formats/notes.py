@@ -17,6 +17,8 @@ class Notes:
         self.remarks: list[str] = []
         self.doubts: list[str] = []  # the remarks by which the matrix may be the wrong one
         self.found: set[str] = set()  # the names of --ignore that the input has
+        self.rule = ""  # that chose the plan of a table
+        self.sides = "", ""  # where the rows and the cols come from
         self._skipped: dict[tuple[int, str], str] = {}
         self._omitted: dict[LeftOut, None] = {}
 
@@ -42,13 +44,16 @@ class Notes:
         return [*lines, *self._omitted]
 
     def sentences(self) -> list[str]:
-        left_out = self.left_out()
-        if not left_out:
-            return self.remarks
-        counts = Counter(item.kind for item in left_out)
-        kinds = ", ".join(counted(count, kind) for kind, count in counts.items())
-        first = "the first " if len(left_out) > 1 else ""
-        return [f"skipped {kinds}, {first}{quoted(left_out[0].text)}", *self.remarks]
+        fields = [quoted(item.text) for item in self._omitted if item.kind == "field"]
+        sentences = [f"left out the field{'s' * (len(fields) > 1)} {', '.join(fields)}"] * bool(
+            fields
+        )
+        if left_out := [item for item in self.left_out() if item.kind != "field"]:
+            counts = Counter(item.kind for item in left_out)
+            kinds = ", ".join(counted(count, kind) for kind, count in counts.items())
+            first = "the first " if len(left_out) > 1 else ""
+            sentences.append(f"skipped {kinds}, {first}{quoted(left_out[0].text)}")
+        return sentences + self.remarks
 
 
 def counted(count: int, noun: str) -> str:

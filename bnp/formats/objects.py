@@ -1,4 +1,4 @@
-"""Python objects as matrices. pandas, SciPy and networkx are not imported to recognise them."""
+"""Python objects as matrices. Their libraries are not imported to recognise them."""
 
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
@@ -37,12 +37,21 @@ def matrix_of(value: Any, reading: Reading) -> Matrix:
         return of_frame(value, reading)
     if isinstance(value, np.ma.MaskedArray):
         return of_array(np.where(np.ma.getmaskarray(value), np.array(None), value.data), reading)
+    if hasattr(type(value), "schema") or hasattr(type(value), "columns"):
+        import narwhals
+
+        frame = narwhals.from_native(value, pass_through=True)
+        if isinstance(frame, narwhals.DataFrame | narwhals.LazyFrame):
+            return _of_narwhals(frame if hasattr(frame, "rows") else frame.collect(), reading)
     if hasattr(value, "__array__"):
         cells = np.asarray(value)
         is_listed = reading.format in LISTS or cells.ndim == 2 and is_list_array(cells, reading)
         return of_frame(cells.tolist(), reading) if is_listed else of_array(cells, reading)
-    if isinstance(value, Iterable) and (reading.format in LISTS or reading.graph or reading.fields):
-        return of_frame(sorted(value, key=str) if isinstance(value, set) else list(value), reading)
+    if isinstance(value, Set) and not reading.format and all(isinstance(v, tuple) for v in value):
+        reading = replace(reading, format="pairs")  # the rows of a matrix would have an order
+    if isinstance(value, Iterable) and not isinstance(value, bytes):
+        is_unordered = isinstance(value, set | frozenset)
+        return of_frame(sorted(value, key=str) if is_unordered else list(value), reading)
     raise InputError(
         f"a {type(value).__name__} is no matrix: give nested lists, an array, a sparse matrix, "
         "a data frame, a dict of lists, a graph, a path or a built-in name"
@@ -60,6 +69,15 @@ def _of_frame(frame: Any, reading: Reading) -> Matrix:
     if is_table(first, list(frame.columns), reading):
         return of_frame(_values(frame), reading, index, names or list(frame.columns))
     return labelled(_cells(frame, reading), index, names)
+
+
+def _of_narwhals(frame: Any, reading: Reading) -> Matrix:
+    """polars, Arrow and others. They have no index, and `column_0` names nothing."""
+    names = frame.columns
+    is_unnamed = names == [f"column_{number}" for number in range(len(names))]
+    if is_table(frame.head(100).rows(), names, reading):
+        return of_frame(frame.rows(), reading, None, names)
+    return labelled(of_array(frame.to_numpy(), reading), None, None if is_unnamed else names)
 
 
 def _of_series(series: Any, reading: Reading) -> Matrix:

@@ -25,6 +25,7 @@ class ReadingKeywords(TypedDict, total=False):
     comments: bool | None
     undirected: bool
     graph: bool
+    ignore_loops: bool
     fields: str | Sequence[str | int] | None
     where: Mapping[Any, Any] | str | Sequence[str] | None
     ignore: str | int | Sequence[str | int] | None
@@ -44,6 +45,7 @@ class Reading:
     comments: bool | None = None
     undirected: bool = False
     graph: bool = False
+    ignore_loops: bool = False
     fields: tuple[str, ...] = ()  # of the row, of the col, and perhaps of the value
     where: tuple[tuple[str, str], ...] = ()  # a field and a value that it may have
     ignore: tuple[str, ...] = ()
@@ -54,10 +56,15 @@ class Reading:
     def selects(self) -> bool:
         return bool(self.fields or self.where or self.ignore)
 
+    @property
+    def given_fields(self) -> list[str]:
+        """Those of --fields and --where. One with a `+` is there whole, and in its parts."""
+        given = [*self.fields, *(name for name, _ in self.where)]
+        return given + [part.strip() for name in given if "+" in name for part in name.split("+")]
+
     def names_fields_in(self, cells: Sequence[str]) -> bool:
         """Whether --fields or --where give names, and these cells have them all."""
-        given = [*self.fields, *(name for name, _ in self.where)]
-        names = {name for name in given if not name.isdecimal()}
+        names = {name for name in self.given_fields if not name.isdecimal() and "+" not in name}
         return bool(names) and names <= {cell.lstrip("#%/") for cell in cells}
 
     def refuse_fields(self, kind: str) -> None:

@@ -11,12 +11,15 @@ from bnp.formats.cells import OTHER, TEXT, kind_of, labelled, of_rows, token
 from bnp.formats.reading import Reading
 from bnp.formats.tables.marks import Marks, is_flag
 from bnp.formats.tables.pipeline import read_table
+from bnp.formats.tables.profiles import profiles_of
+from bnp.formats.tables.questions import which_fields
 from bnp.formats.tables.table import Table, column, repeats
 from bnp.formats.tables.words import MARGIN, TOTAL, is_heading
 from bnp.matrix import Matrix
 
 LISTS = ("pairs", "rmp", "fimi")
 SAMPLE = 1000  # rows that tell a table from cells
+_DEEPEST = 4  # objects within objects that become fields
 
 
 def is_list(value: Any) -> bool:
@@ -38,9 +41,10 @@ def is_table(rows: Sequence[Any], names: Sequence[Any] | None, reading: Reading)
     if reading.graph and len(rows[0]) in (2, 3) and len(rows) != len(rows[0]):
         return True
     if names is None and {type(cell) for row in rows for cell in row} <= {int, float, bool}:
-        return False
+        are_pairs = all(isinstance(row, tuple) and len(row) == 2 for row in rows)
+        return are_pairs and not reading.support and max(map(max, rows)) > 1
     if any(is_list(cell) for row in rows for cell in list(row)[1:]):
-        return not any(is_list(cell) for row in rows for cell in list(row)[:1])
+        return bool(names) or not any(is_list(cell) for row in rows for cell in list(row)[:1])
     kinds = [kind_of(token(cell)) for row in rows for cell in row if not isinstance(cell, dict)]
     if names and OTHER in kinds and reading.format is None:
         last = str(names[-1])
@@ -79,10 +83,18 @@ def of_frame(
     table = Table.of_rows([header, *lines] if header else lines)
     row_names = True if has_index else reading.row_names
     try:
-        return read_table(table, "", replace(reading, header=has_header, row_names=row_names))[0]
+        told = replace(reading, header=has_header, row_names=row_names)
+        matrix, kind = read_table(table, "", told)
     except InputError as error:  # the lines of the table are not those of any file
         message = re.sub(r"^line (\d+)", lambda n: f"row {int(n[1]) - bool(header)}", str(error))
         raise InputError(message) from None
+    if (
+        kind == "rmp"
+        and not (reading.format or header or reading.graph)
+        and max(map(len, lines)) > 2
+    ):
+        reading.notes.doubt("each list begins with its name; for lists of items, say --format fimi")
+    return matrix
 
 
 def _ordered(items: Any) -> list[Any]:
@@ -120,25 +132,66 @@ def of_records(
     if all(len(record) == 1 and is_list(*record.values()) for record in records):
         if not repeats(keys := [key for record in records for key in record]):
             return of_mapping({key: record[key] for key, record in zip(keys, records)}, reading)
-    flat = list(map(_flattened, records))
-    names = list(dict.fromkeys(name for record in flat for name in record))
-    return of_frame(
-        [[record.get(name) for name in names] for record in flat], reading, index, names
-    )
+    names, rows = _as_table(records, reading)
+    return of_frame(rows, reading, index, names)
 
 
-def _flattened(record: Mapping[Any, Any], depth: int = 3) -> dict[Any, Any]:
-    """Inner objects, also in lists, become fields such as `groups.name`."""
-    fields: dict[Any, Any] = {}
+def _as_table(records: Sequence[Any], reading: Reading) -> tuple[list[Any], list[list[Any]]]:
+    lines = [line for record in records for line in _lines_of(record, reading.given_fields)]
+    names = list(dict.fromkeys(name for line in lines for name in line))
+    return names, [[line.get(name) for name in names] for line in lines]
+
+
+def _lines_of(record: Mapping[Any, Any], given: list[str], path: str = "") -> list[dict[Any, Any]]:
+    """Inner objects become fields such as `groups.name`, and a list of them gives a list in each.
+
+    If the options name several fields of those objects, each object has a line of its own, so
+    that its values stay together.
+    """
+    lines: list[dict[Any, Any]] = [{}]
     for key, value in record.items():
-        if depth and isinstance(value, Mapping):
-            fields |= {f"{key}.{name}": v for name, v in _flattened(value, depth - 1).items()}
-        elif isinstance(value, list) and value and all(isinstance(v, Mapping) for v in value):
-            for name in dict.fromkeys(name for inner in value for name in inner):
-                fields[f"{key}.{name}"] = [inner.get(name) for inner in value]
-        elif not (isinstance(value, list) and not value):
-            fields[key] = value
-    return fields
+        name = f"{path}{key}" if path else key
+        inner = value if isinstance(value, list) else [value]
+        if (
+            not isinstance(value, list | Mapping)
+            or path.count(".") > _DEEPEST
+            or not all(isinstance(one, Mapping) for one in inner)
+        ):
+            parts = [{name: value}]
+        else:
+            parts = [line for one in inner for line in _lines_of(one, given, f"{name}.")]
+            named = sum(field.startswith(f"{name}.") and "+" not in field for field in given)
+            if not parts or isinstance(value, list) and named < 2:
+                parts = [_gathered(parts)]
+        lines = [line | part for line in lines for part in parts]
+    return lines
+
+
+def _gathered(lines: list[dict[Any, Any]]) -> dict[Any, Any]:
+    lists: dict[Any, list[Any]] = {}
+    for line in lines:
+        for name, value in line.items():
+            lists.setdefault(name, []).extend(value if isinstance(value, list) else [value])
+    return lists
+
+
+def _chosen_records(lists: dict[Any, list[Any]], reading: Reading) -> Any:
+    """The key of the only list of records that has the fields which the options name."""
+    if len(lists) == 1:
+        return next(iter(lists))
+    tables = {
+        key: _as_table([r for r in records[:SAMPLE] if isinstance(r, Mapping)], reading)
+        for key, records in lists.items()
+    }
+    chosen = [key for key in lists if reading.names_fields_in(list(map(str, tables[key][0])))]
+    if len(chosen) == 1:
+        return chosen[0]
+    reason = "{} and {} both hold records".format(*map(quoted, chosen or lists))
+    names, rows = max(tables.values(), key=lambda table: len(table[0]) * len(table[1]))
+    if chosen or len(names) < 2:
+        raise InputError(f"{reason}; save one of them on its own")
+    lines = [list(map(_cell, row)) for row in rows]
+    raise which_fields(reason, profiles_of(Table(), list(map(str, names)), lines))
 
 
 def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
@@ -146,18 +199,15 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
     values = list(mapping.values())
     if values and all(isinstance(inner, Mapping) for inner in values):
         return _of_nested(mapping, reading)
-    holders = [
-        k for k, v in mapping.items() if isinstance(v, list) and v and isinstance(v[0], Mapping)
-    ]
-    if len(holders) > 1:
-        raise InputError(
-            f"{quoted(holders[0])} and {quoted(holders[1])} both hold records; save one of them, "
-            "such as the edges of a graph, on its own"
-        )
+    holders = {
+        k: v for k, v in mapping.items() if isinstance(v, list) and v and isinstance(v[0], Mapping)
+    }
     if holders:
-        for key in mapping.keys() - set(holders):
-            reading.notes.omit("key", str(key))
-        return of_records(mapping[holders[0]], reading)
+        chosen = _chosen_records(holders, reading)
+        for key in mapping:
+            if key != chosen:
+                reading.notes.omit("key", str(key))
+        return of_records(mapping[chosen], reading)
     if not any(map(is_list, values)):
         if not values or not all(isinstance(value, str) for value in values):
             raise InputError(

@@ -54,6 +54,7 @@ class Input:
         return {
             "instance": self.name,
             "format": self.format,
+            "rule": self.source.rule or None,
             "matrices": len(self),
             "graph": self.graph,
             "shape": list(self.shape),
@@ -73,7 +74,8 @@ class Input:
         size = described(self._matrix)
         if len(self) > 1:
             size = f"a batch of {len(self)}, the first {size}"
-        lines = [f"{self.name}: {self.format}, {size}", "", *self._corner_lines()]
+        rule = f", by the rule '{self.source.rule}'" if self.source.rule else ""
+        lines = [f"{self.name}: {self.format}, {size}{rule}", "", *self._corner_lines()]
         if self.left_out:
             lines += ["", "left out:", *map(_left_out_line, self.left_out[:_LISTED])]
         if len(self.left_out) > _LISTED:

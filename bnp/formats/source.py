@@ -1,13 +1,15 @@
 """The outcome of reading one input."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from bnp.errors import InputError
+from bnp.errors import InputError, quoted
 from bnp.formats.cells import Named
 from bnp.formats.notes import LeftOut, Notes
 from bnp.instance import Instance
 from bnp.matrix import Matrix
+
+_SAMPLES = 3
 
 
 class Source(NamedTuple):
@@ -18,6 +20,7 @@ class Source(NamedTuple):
     left_out: Sequence[LeftOut] = ()
     format: str = ""
     name: str = ""
+    rule: str = ""
 
     @staticmethod
     def of(name: str, found: Named, format: str, notes: Notes) -> "Source":
@@ -27,12 +30,13 @@ class Source(NamedTuple):
             size = f"{len(found)} {'graphs' if first.is_graph else 'matrices'}, the first {size}"
         return Source(
             [Instance(name + suffix, (matrix,)) for suffix, matrix in found],
-            "; ".join([f"{name}: {format}, {size}", *notes.sentences()]),
+            "; ".join([f"{name}: {format}, {size}", *_sides(first, notes), *notes.sentences()]),
             notes.remarks,
             notes.doubts,
             notes.left_out(),
             format,
             name,
+            notes.rule,
         )
 
     def only(self) -> Instance:
@@ -42,18 +46,23 @@ class Source(NamedTuple):
 
 
 def described(matrix: Matrix) -> str:
-    """The size, and which sides have names."""
     if matrix.is_graph:
-        parts = [f"a graph of {matrix.shape[0]} vertices and {len(matrix.demands)} edges"]
-        sides = {"vertices": matrix.row_labels}
-    else:
-        parts = [f"{matrix.shape[0]} x {matrix.shape[1]}", f"{len(matrix.ones)} ones"]
-        sides = {"rows": matrix.row_labels, "cols": matrix.col_labels}
-    if len(matrix.free):
-        parts.append(f"{len(matrix.free)} free cells")
-    for side, labels in sides.items():
-        if labels and len(set(map(str.casefold, labels))) < len(set(labels)):
-            parts.append(f"named {side} (some names differ only in case)")
-        elif labels:
-            parts.append(f"named {side}")
-    return ", ".join(parts)
+        return f"a graph of {matrix.shape[0]} vertices and {len(matrix.demands)} edges"
+    free = f", {len(matrix.free)} free cells" if len(matrix.free) else ""
+    return f"{matrix.shape[0]} x {matrix.shape[1]}, {len(matrix.ones)} ones{free}"
+
+
+def _sides(matrix: Matrix, notes: Notes) -> Iterator[str]:
+    """What the rows and the cols are, each with a few of their names."""
+    sides = [
+        ("rows", notes.sides[0], matrix.row_labels),
+        ("cols", notes.sides[1], matrix.col_labels),
+    ]
+    if matrix.is_graph:
+        sides = [("vertices", " and ".join(filter(None, notes.sides)), matrix.row_labels)]
+    for side, origin, labels in sides:
+        if labels:
+            samples = ", ".join([*map(quoted, labels[:_SAMPLES]), "..."][: len(labels)])
+            is_mixed = len(set(map(str.casefold, labels))) < len(set(labels))
+            remark = " (some names differ only in case)" if is_mixed else ""
+            yield f"{side}{' from ' * bool(origin)}{origin}: {samples}{remark}"

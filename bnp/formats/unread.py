@@ -1,6 +1,7 @@
 """Formats that bnp knows and does not read. Each is refused by name, with a way to convert it."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from bnp.errors import InputError
@@ -81,7 +82,7 @@ _TEXT = (
     ),
     _Format(
         "nested YAML",
-        r"(---\s*)?([^\n:]+:\s*\n\s*- [^\n:]+:\s|- [^\n:]+:\s|[^\n:]+:[ \t]*\n +[^\n:]+:\s)",
+        r"(---\s*)?(- [^\n:]+:\s|([\w.-]+: [^\n]*\n)*[^\n:]+:(\s*\n\s*- |[ \t]*\n +)[^\n:]+:\s)",
         "convert it with yq -o=json FILE > out.json",
     ),
     _Format(
@@ -110,6 +111,7 @@ _TEXT = (
         "load it with scipy.io.hb_read, and give bnp the matrix",
     ),
     _Format("UCINET DL", r"dl[\s,]+n[rc]?\s*=", "export it as Pajek or as an edge list"),
+    _Format("showg", r"Graph \d+, order \d+", "give bnp the graph6 file that showg was given"),
     _Format("LEDA", r"LEDA\.GRAPH", "convert it with networkx: read_leda, then write_gml"),
     _Format("DIMACS CNF", r"(c[^\n]*\n)*p w?cnf \d", "write a line for each pair"),
     _Format("digraph6", r">>digraph6<<|(&[?-~]+(\n|\Z))+\Z", "use nauty's underlyingg FILE"),
@@ -141,3 +143,21 @@ def refuse_text(text: str) -> None:
     for found in _TEXT:
         if re.match(found.sign, start, re.DOTALL | re.IGNORECASE):
             raise _refusal(found)
+
+
+def refuse_metis(lines: Sequence[list[str]], extension: str) -> None:
+    """`n m`, then the neighbours of each vertex without its name: each edge is there twice."""
+    first, *rest = lines
+    are_numbers = all(cell.isdecimal() and len(cell) < 10 for cells in lines for cell in cells)
+    if first[2:] not in ([], ["0"], ["000"]) or len(first) < 2 or not rest or not are_numbers:
+        return
+    size, count = map(int, first[:2])
+    lengths, is_named = set(map(len, rest)), extension in (".graph", ".metis")
+    is_counted = len(rest) <= size and sum(map(len, rest)) == 2 * count
+    is_cycle = is_named and size == count == len(rest)  # whose lists look like edges
+    if is_cycle if lengths == {2} else is_counted or is_named and len(lengths) > 1:
+        raise InputError(
+            "METIS files are not read; list the edges with "
+            "awk '!/^%/ && n++ {for (i = 1; i <= NF; i++) print n - 1, $i}' FILE; "
+            "if each line begins with its own vertex, say --format rmp"
+        )

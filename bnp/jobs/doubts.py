@@ -6,11 +6,13 @@ import warnings
 from bnp.errors import printable
 from bnp.formats.reading import ReadingWarning
 from bnp.formats.source import Source
+from bnp.python_messages import in_keywords
 
 
 def warn_of_doubts(source: Source) -> None:
     for doubt in source.doubts:
-        warnings.warn(printable(f"{source.name}: {doubt}"), ReadingWarning, _depth_of_caller())
+        message = printable(f"{source.name}: {in_keywords(doubt)}")
+        warnings.warn(message, ReadingWarning, _depth_of_caller())
 
 
 def _depth_of_caller() -> int:

@@ -7,8 +7,9 @@ from bnp.formats.files import read_bytes
 from bnp.formats.reading import Reading
 
 _SWITCHES = ("header", "row-names", "comments", "support", "merge-rows", "graph", "undirected")
+_SWITCHES += ("ignore-loops",)
 _VALUED = r"--(?:fields|where|ignore|format|missing|encoding)[ =](?:'[^']*'|[^\s;]*[^\s;,])"
-_OPTION = rf"(?:{_VALUED}|--(?:no-)?(?:{'|'.join(_SWITCHES)}))"
+_OPTION = rf"(?:{_VALUED}|--(?:no-)?(?:{'|'.join(_SWITCHES)})(?![-\w]))"
 
 
 def reading_of(options):

@@ -49,7 +49,7 @@ def test_read_or_asked_with_advice_that_works(case):
 @cases("remark")
 def test_doubted_with_advice_that_works(case):
     (doubt,) = outcome(case)[1]
-    (advice,) = advice_in(doubt)
+    advice = advice_in(doubt)[0]
     assert shlex.split(advice) == case["options"]
 
 

@@ -3,6 +3,8 @@ have spaces too."""
 
 import re
 
+from bnp.errors import InputError, quoted
+from bnp.formats.tables.marks import as_value
 from bnp.formats.tables.table import Table, column, repeats
 from bnp.formats.tables.words import is_heading
 
@@ -15,9 +17,12 @@ def aligned_table(table: Table) -> Table:
     if table.separator is not None or len(table.head) < 2 or '"' in table.text:
         return table
     (top, header), *body = table.head[:_SAMPLE]
+    lines = table.text.split("\n", body[-1][0])
+    marks = {cell for _, cells in body for cell in cells[1:]}
+    if len({len(cells) for _, cells in body}) > 1 and all(as_value(m) != m for m in marks):
+        return _cut_below_header(table, top)
     if len(header) < 2 or not is_heading(header[:2]):
         return table
-    lines = table.text.split("\n", body[-1][0])
     rows = [_GAP.split(lines[number - 1].strip()) for number, _ in body]
     widths = set(map(len, rows))
     if len(widths) > 1 or not widths <= {len(header), len(header) + 1}:  # pandas adds its index
@@ -30,3 +35,23 @@ def aligned_table(table: Table) -> Table:
     numbered = enumerate(table.text.split("\n"), 1)
     cut = [(n, header if n == top else _GAP.split(line.strip())) for n, line in numbered]
     return Table(rows=cut, skipped=table.skipped)
+
+
+def _cut_below_header(table: Table, top: int) -> Table:
+    """A cross table with blanks: each mark belongs to the word of the header that is above it."""
+    lines = table.text.split("\n")
+    spans = [word.span() for word in re.finditer(r"\S+", lines[top - 1])]
+    spans = [(0, 1)] * (spans[0][0] > 0) + spans
+    rows = []
+    for number, _ in table:
+        cells = [""] * len(spans)
+        for word in re.finditer(r"\S+", lines[number - 1]):
+            above = [at for at, (start, end) in enumerate(spans) if start <= word.start() < end]
+            if not above or cells[above[0]]:
+                raise InputError(
+                    f"line {number}: {quoted(word[0])} is below no word of the header, so the "
+                    "blanks cannot be placed; save the table as CSV"
+                )
+            cells[above[0]] = word[0]
+        rows.append((number, cells))
+    return Table(rows=rows)

@@ -6,7 +6,8 @@ from bnp.errors import InputError
 from bnp.formats.tables.table import Table
 
 _NAMES = r"[pbBvV]?(?:small)?matrix|array|tabular|longtable"
-BEGIN = re.compile(rf"\\begin\{{(?P<name>(?:{_NAMES})\*?)\}}")
+BEGIN = re.compile(rf"\\begin\{{(?P<name>(?:{_NAMES})\*?)\}}|\\p?matrix\s*\{{")
+_PLAIN = re.compile(r"\\p?matrix\s*\{((?:[^{}]|\{[^{}]*\})*)\}")  # as plain TeX has it
 _ARGUMENTS = re.compile(r"(?:\[\w*\])?(?:\{(?:[^{}]|\{[^{}]*\})*\})?")  # such as {c|cc}
 _COMMENT = re.compile(r"(?<!\\)%.*")
 _ROW_END = re.compile(r"(\\\\(?:\[[^]\n]*\])?|\\cr\b)")
@@ -20,7 +21,7 @@ _LONE_COMMAND = re.compile(r"\A[\s${]*(\\(?!q?quad)[A-Za-z]+)[\s${}]*\Z")
 
 
 def latex_table(text: str) -> Table:
-    text = _COMMENT.sub("", text)
+    text = _PLAIN.sub(r"\\begin{matrix}\1\\end{matrix}", _COMMENT.sub("", text))
     begins = list(BEGIN.finditer(text))
     if len(begins) != 1:
         raise InputError(f"the LaTeX holds {len(begins)} matrices; give one at a time")

@@ -12,7 +12,7 @@ from bnp.formats.tables.marks import as_value
 from bnp.formats.tables.table import Line, Table, repeats
 
 _NAMED = re.compile(
-    r"""\s*("[^"]*"|[^\s"][^"\t;|]*?)(?:\s*:(?:\s+|$)|\s+(?:=|=>|->|--|→)(?:\s+|$))(.*)"""
+    r"""\s*("[^"]*"|[^\s"][^"\t;|]*?)(?:\s*:(?:\s+|$|(?=\[))|\s+(?:=|=>|->|--|→)(?:\s+|$))(.*)"""
 )
 _GROUP_FILE = re.compile(r"([^\s:]+):[^\s:]*:\d+:([^:]*)")  # Unix's, and what getent prints
 # These signs are also common within names, so they count only if the lists bear them out.
@@ -101,12 +101,28 @@ def named_lists_table(
             named[number] = line.strip(), ""
     if records := _records(named):
         return Table(rows=records), replace(reading, header=True)
+    _refuse_mixed_blocks(named, reading)
     separator = _separator(list(named.values()), reading)
     rows = [
         (number, [name, *items_of(text, separator), *bullets.get(number, ())])
         for number, (name, text) in named.items()
     ]
     return Table(rows=rows, holds_lists=False), replace(reading, format="rmp")
+
+
+def _refuse_mixed_blocks(named: dict[int, tuple[str, str]], reading: Reading) -> None:
+    """Below a blank line, numbered vertices may give way to another graph, or to remarks."""
+    seen: set[str] = set()
+    for number, (name, _) in named.items():
+        is_other = name in seen or not name.isdecimal()
+        if reading.graph and seen and number - 1 not in named and is_other:
+            raise InputError(
+                f"line {number} begins another graph, or facts about this one; keep one adjacency "
+                "list in the file, or save the graphs as graph6"
+            )
+        if not name.isdecimal():
+            return
+        seen.add(name)
 
 
 def _separator(named: list[tuple[str, str]], reading: Reading) -> str | None:

@@ -13,6 +13,7 @@ _AFTER = re.compile(r"(?:,\s*(?:dtype|shape)\s*=\s*(?:[\w.']+|\([\d, ]*\))\s*)*\
 _TOKEN = re.compile(r"[][{}();\n]|[^][{}();,\s]+")
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~)[`~]*[ \t]*\w*[ \t,;]*$", re.MULTILINE)
 _R_INDEX = re.compile(r"(?<!\S)\[(?:,\d+|\d+,)\](?!\S)")
+_BARRED = re.compile(r"^ *[|│⎡⎢⎣⎛⎜⎝] *([\d?*]+(?: +[\d?*]+)*) *[|│⎤⎥⎦⎞⎟⎠] *$", re.MULTILINE)
 _ATTRIBUTES = re.compile(r"([ \t,;])\{(?:'[^\n]*)?\}[ \t]*$", re.MULTILINE)
 
 
@@ -62,7 +63,9 @@ def without_fences(text: str, reading: Reading) -> str:
 
 
 def as_plain_table(text: str, reading: Reading) -> tuple[str, Reading]:
-    """R's printed matrices and networkx's edge lists, with their lines kept."""
+    """R's matrices, rows between bars, and networkx's edge lists, with their lines kept."""
+    if re.fullmatch(rf"(?m:{_BARRED.pattern}|\n)++", text):
+        return _BARRED.sub(r"\1", text), reading
     if _R_INDEX.search(text, 0, 10_000):
         return _R_INDEX.sub(r'"\g<0>"', text), reading
     ends = [line for line in text[-10_000:].split("\n")[-5:] if line.strip()[:1] not in "#%"]

@@ -5,10 +5,10 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from bnp.errors import InputError
 from bnp.formats.cells import counts_up, kind_of
 from bnp.formats.reading import Reading
 from bnp.formats.syntax.delimited import SIGNED, delimited_table, separator_of
+from bnp.formats.tables.survey import header_question
 from bnp.formats.tables.table import Table, split
 from bnp.matrix import ONE, ZERO
 
@@ -152,7 +152,7 @@ def _with_header(table: Table, header: int, reading: Reading) -> tuple[Table, Re
     if len(names) < 2:
         return table, reading
     if reading.header is None and set(map(kind_of, names)) <= {ZERO, ONE} and not counts_up(names):
-        raise InputError(f"line {number} could be a header or a row; say --header or --no-header")
+        raise header_question(number, "a row")
     types = [line for line in lines[1:2] if all(map(_TYPE.fullmatch, line[1]))]
     table = table.without([t for t in table.head if t[0] < header], "title", reading.notes)
     return table.without(types, "header", reading.notes), replace(reading, header=True)

@@ -15,7 +15,7 @@ from bnp.formats.reading import Reading
 from bnp.formats.tables.lists import items_of, separator_of
 from bnp.formats.tables.words import NOTHING
 from bnp.matrix import Matrix
-from bnp_runtime.arrays import Array
+from bnp_runtime.arrays import Array, offsets, spans
 
 _UNCLOSED = re.compile(r"\[[^]]*|\{[^}]*|'[^']+")
 _SAMPLE = 10_000  # names among which odd ones are looked for
@@ -30,29 +30,6 @@ class Entries:
     lines: Array  # where each stands in the input
     values: Array | None = None  # None if all are ones
     is_denied: Array | None = None
-
-    def with_lists_split(self, reading: Reading) -> "Entries":
-        """An entry for each item of each col."""
-        separator = separator_of(self.cols.names)
-        lists = [items_of(cell, separator) or [""] for cell in self.cols.names]
-        lengths = np.array(list(map(len, lists)), np.int64)
-        if separator and separator != "," or reading.fields and separator:
-            reading.notes.remark(f"the lists are split at {quoted(separator)}")
-        items, counts = (
-            Field.of([item for found in lists for item in found]),
-            lengths[self.cols.codes],
-        )
-        limits.check_ones(int(counts.sum()))
-        owners = np.repeat(np.arange(len(counts)), counts)
-        within = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
-        starts = (np.cumsum(lengths) - lengths)[self.cols.codes]
-        return Entries(
-            replace(self.rows, codes=self.rows.codes[owners]),
-            replace(items, codes=items.codes[starts[owners] + within]),
-            self.lines[owners],
-            None if self.values is None else self.values[owners],
-            None if self.is_denied is None else self.is_denied[owners],
-        )
 
     def matrix(self, reading: Reading) -> Matrix:
         rows, cols, has_col = self.rows.as_side(reading.notes), self.cols, self._has_col()
@@ -91,7 +68,7 @@ class Entries:
                 graphs.check_vertices(vertices)
                 edges = (np.array(list(map(int, names))) - first)[edges]
                 names = list(map(str, range(first, first + vertices)))
-        return graphs.of_edges(len(names), edges, names, lambda at: f"line {lines[at]}")
+        return graphs.of_edges(len(names), edges, names, lambda at: f"line {lines[at]}", reading)
 
     def _has_col(self) -> Array:
         return ~self.cols.among("")
@@ -122,6 +99,21 @@ class Entries:
         values, lines = self.values[entries][is_kept], self.lines[entries][is_kept]
         rows, cols = cells.T
         return of_entries(shape, rows, cols, values, reading, lambda at: f"line {lines[at]}")
+
+
+def split_lists(field: Field, reading: Reading) -> tuple[Array, Field]:
+    """For each item of each cell, the place of the cell and the item. An empty list has ""."""
+    separator = separator_of(field.names)
+    lists = [items_of(cell, separator) or [""] for cell in field.names]
+    if separator and separator != "," or reading.fields and separator:
+        reading.notes.remark(f"the lists are split at {quoted(separator)}")
+    items, starts = (
+        Field.of([item for found in lists for item in found]),
+        offsets(list(map(len, lists))),
+    )
+    limits.check_ones(int(np.diff(starts)[field.codes].sum()))
+    places, owners = spans(starts, field.codes)
+    return owners, replace(items, codes=items.codes[places])
 
 
 def _doubt_items(names: list[str], reading: Reading) -> None:

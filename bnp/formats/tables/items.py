@@ -8,24 +8,39 @@ from bnp.errors import InputError, quoted
 from bnp.formats.cells import TEXT, counts_up, kind_of
 from bnp.formats.names import WHOLE, Field, FieldBuilder, ignoring
 from bnp.formats.reading import Reading
-from bnp.formats.tables.entries import Entries
-from bnp.formats.tables.list_layout import MOST_ABOVE, form, is_prose, shares_items
+from bnp.formats.tables.entries import Entries, split_lists
+from bnp.formats.tables.plan import Plan
+from bnp.formats.tables.survey import (
+    MOST_ABOVE,
+    Survey,
+    form,
+    header_question,
+    is_prose,
+    shares_items,
+)
 from bnp.formats.tables.table import Rows, Table, column, repeats, trimmed
 from bnp.formats.tables.words import NULL, TOTAL, heads_items, is_heading
 from bnp.matrix import Matrix
 
 
-def read_items(table: Table, reading: Reading, named: bool) -> Matrix:
+def read_items(seen: Survey, proposed: Plan) -> Matrix:
+    table, reading, named = seen.table, seen.reading, proposed.kind == "rmp"
     start, header = _start(table, reading, named)
-    table.account(start, header, reading.notes)
     sample = [cells for number, cells in table.head if number >= start]
     if not sample:
         raise InputError("there are no rows below the header")
-    entries = _entries(table, start, named, _is_padded(sample, reading))
-    if named and table.holds_lists and all(len(cells) <= 2 for cells in sample):
-        entries = entries.with_lists_split(reading)
+    has_lists = named and table.holds_lists and all(len(cells) <= 2 for cells in sample)
+    plan = replace(proposed, start=start, header=header, rows=(0,) * named)
+    plan = replace(plan, lists=frozenset([1] * has_lists), is_padded=_is_padded(sample, reading))
+    entries = _entries(plan.accounted(table, reading.notes), plan)
+    reading.notes.sides = "the first word of a line" if named else "the lines", "the items"
+    if plan.lists:
+        owners, items = split_lists(entries.cols, reading)
+        entries = Entries(entries.rows.taken(owners), items, entries.lines[owners])
         if header is None and reading.header is None:
             _doubt_first_list(entries, reading)
+    if reading.format is None:
+        _refuse_syntax(entries)
     if not named and all(map(WHOLE.fullmatch, table.head[-1][1])):
         _refuse_words(entries)
     if named and reading.graph:
@@ -66,16 +81,26 @@ def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:
     if TOTAL.fullmatch(name) and TEXT not in map(kind_of, items):
         reading.notes.doubt(f"if {quoted(name)} is a total, say {ignoring([name])}")
     both = set(matrix.row_labels or ()) & set(matrix.col_labels or ())
-    if both and not table.holds_lists:
-        reading.notes.doubt(
-            f"{quoted(min(both))} is both a row and a col; for the neighbours in one graph, say "
-            "--graph"
-        )
-    elif both and reading.format is None:
-        reading.notes.doubt(
-            f"{quoted(min(both))} names a row and is an item; if the lines have no names, say "
-            "--format fimi"
-        )
+    if both and (not table.holds_lists or reading.format is None):
+        advice = "lists without names, say --format fimi"
+        if not table.holds_lists:  # a colon has set the names off
+            advice = "the neighbours in one graph, say --graph"
+        reading.notes.doubt(f"{quoted(min(both))} is both a row and a col; for {advice}")
+
+
+def _refuse_syntax(entries: Entries) -> None:
+    """A bracket that is never closed shows that the words are pieces of something else."""
+    for field in (entries.rows, entries.cols):
+        for at in np.flatnonzero(field.where(_has_stray_sign))[:1]:
+            raise InputError(
+                f"line {entries.lines[at]}: {quoted(field[at])} looks like a piece of a syntax "
+                "that bnp does not know; save the table as CSV, or say --format rmp if it is a name"
+            )
+
+
+def _has_stray_sign(name: str) -> bool:
+    name = name.replace("\x1b[", "")  # a terminal's colours
+    return name.count("[") != name.count("]") or name.count("{") != name.count("}")
 
 
 def _is_padding(cell: str) -> bool:
@@ -91,14 +116,15 @@ def _is_padded(rows: Rows, reading: Reading) -> bool:
     return True
 
 
-def _entries(table: Table, start: int, named: bool, is_padded: bool) -> Entries:
+def _entries(table: Table, plan: Plan) -> Entries:
+    named = bool(plan.rows)
     names: list[str] = []
     lines, lengths, cols = [], [], FieldBuilder()
-    for number, cells in trimmed(line for line in table if line[0] >= start):
+    for number, cells in trimmed(line for line in table if line[0] >= plan.start):
         if named and not cells[0]:
             raise InputError(f"line {number}: the row's name is missing")
         items = [cell for cell in cells[named:] if cell]
-        while is_padded and items and _is_padding(items[-1]):
+        while plan.is_padded and items and _is_padding(items[-1]):
             items.pop()
         cols.extend(items or [""])
         names.append(cells[0] if named else str(len(names)))
@@ -149,10 +175,7 @@ def _start(table: Table, reading: Reading, named: bool) -> tuple[int, int | None
     first = max((at + 1 for at in range(top) if _is_title(lines[at], lines[top:])), default=0)
     if is_wordy or _is_odd(lines[first], lines[max(top, first + 1) :]):
         at = top if is_wordy else first
-        raise InputError(
-            f"line {numbers[at]}, {quoted(lines[at][0])}, could be a header or a row; "
-            "say --header or --no-header"
-        )
+        raise header_question(f"{numbers[at]}, {quoted(lines[at][0])},", "a row")
     return numbers[first], None
 
 

@@ -10,7 +10,7 @@ from bnp.formats.tables.table import Line, Table
 from bnp.matrix import ONE, ZERO
 from bnp.options import Missing
 
-_CROSSES = dict.fromkeys("x×✓✔☑✅√●•■+", "1") | dict.fromkeys(".·-–—✗✘☐❌○□", "0")
+_CROSSES = dict.fromkeys("x×✓✔☑✅√●•■+", "1") | dict.fromkeys(".·-–—✗✘✖✕☐❌○□", "0")
 _FAMILIES = (
     _CROSSES,
     {"yes": "1", "no": "0"},

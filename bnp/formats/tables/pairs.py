@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -12,18 +13,20 @@ from bnp.formats.notes import counted
 from bnp.formats.reading import Reading
 from bnp.formats.tables import words
 from bnp.formats.tables.columns import ABSENT, read_columns
-from bnp.formats.tables.entries import Entries
-from bnp.formats.tables.list_layout import ListLayout, is_prose
+from bnp.formats.tables.entries import Entries, split_lists
 from bnp.formats.tables.lists import Listing, listing_of
 from bnp.formats.tables.marks import as_value, is_flag
+from bnp.formats.tables.plan import Plan
+from bnp.formats.tables.profiles import Profile, profiles_of
 from bnp.formats.tables.questions import (
-    Profile,
-    fields_option,
-    profiles_of,
+    likeliest_pair,
+    pairs_of,
     question_verdicts,
+    tells_pairs_apart,
     which_fields,
     why_no_pair,
 )
+from bnp.formats.tables.survey import Survey, is_prose
 from bnp.formats.tables.table import Table
 from bnp.matrix import Matrix
 from bnp_runtime.arrays import Array
@@ -46,35 +49,23 @@ class _Body:
         return _Body(self.lines[is_kept], fields, self.unread)
 
 
-def read_pairs(table: Table, reading: Reading) -> Matrix:
-    layout, konect = ListLayout(table, reading), KONECT.match(table.text)
-    if len(layout.first) < 2:
-        hint = "; if it is a count, remove it" if layout.first[0].isdecimal() else ""
-        raise InputError(f"line {layout.head[0][0]} has 1 cell, but a pair has 2{hint}")
+def read_pairs(seen: Survey, proposed: Plan) -> Matrix:
+    table, reading, konect = seen.table, seen.reading, KONECT.match(seen.table.text)
+    if len(seen.first) < 2:
+        hint = "; if it is a count, remove it" if seen.first[0].isdecimal() else ""
+        raise InputError(f"line {seen.head[0][0]} has 1 cell, but a pair has 2{hint}")
     if reading.graph and konect and konect[1] == "bip":
         raise InputError("'% bip' numbers the rows and the cols apart; leave out --graph")
-    body = _read_body(table, layout, reading)
-    value = _value_field(body, reading)
-    others = [profile for profile in body.fields[2:] if profile is not value]
-    if not konect and not layout.sizes:
-        _question_fields(body, value, layout, reading)
-        _doubt_flags(body, value, reading)
-    header = layout.head[0][0] if layout.has_header() else None
-    table.account(layout.head[0][0] + (header is not None), header, reading.notes)
-    for profile in others:
-        question_verdicts(profile, body.lines, reading)
-    for profile in sorted(others + body.unread, key=lambda profile: profile.number):
-        reading.notes.omit("field", profile.header or str(profile.number))
-    if header and layout.sizes and layout.sizes[2] != len(body.lines):
-        count = f"{layout.sizes[2]:,} pairs, but {len(body.lines):,} follow"
-        raise InputError(f"line {header} announces {count}")
-
-    entries = _entries(body, value, table, reading)
+    plan = proposed if proposed.rows else replace(proposed, rows=(0,), cols=(1,))
+    body = _read_body(seen, plan)
+    plan = _completed(plan, body, seen, is_questioned=not konect and not seen.sizes)
+    _account(plan, body, seen)
+    entries = _entries(body, plan, table, reading)
     if reading.graph:
-        if layout.first == ["0", "1"] and table.separator and reading.header is None:
+        if seen.first == ["0", "1"] and table.separator and reading.header is None:
             if sum(profile.field.among("0").sum() for profile in body.fields) == 1:
                 reading.notes.doubt("the first edge may be pandas' header; --header skips it")
-        return entries.graph(reading, layout.vertices if header else None)
+        return entries.graph(reading, seen.vertices if plan.header else None)
     if reading.undirected:
         reading.notes.remark("this is the graph's adjacency matrix; --graph reads the graph itself")
     if reading.undirected or konect and konect[1] != "bip":
@@ -82,25 +73,66 @@ def read_pairs(table: Table, reading: Reading) -> Matrix:
         return entries.adjacency(reading, is_directed)
     matrix = entries.matrix(reading)
     if not konect:
-        _doubt_first_lines(matrix, layout, reading)
+        _doubt_first_lines(matrix, seen, reading)
         _doubt_sides(matrix, reading)
     return matrix
 
 
-def _read_body(table: Table, layout: ListLayout, reading: Reading) -> _Body:
+def _completed(plan: Plan, body: _Body, seen: Survey, is_questioned: bool) -> Plan:
+    """The value is the first field after the pair that holds numbers or marks, unless --fields
+    has named the fields."""
+    if not plan.fields:
+        values = [at for at, profile in enumerate(body.fields) if at > 1 and profile.could_be_value]
+        named = [at for at in values if words.VALUE.fullmatch(body.fields[at].header)]
+        plan = replace(plan, value=next(iter(named + values), None))
+    value = None if plan.value is None else body.fields[plan.value]
+    if is_questioned and not plan.fields:
+        _question_fields(body, value, seen, seen.reading)
+    if is_questioned and len(plan.fields) < 3:
+        _doubt_flags(body, plan, seen.reading)
+    header = seen.head[0][0] if seen.has_header() else None
+    lists = frozenset(
+        at for at in plan.rows + plan.cols if _has_lists(body, at, plan, seen.reading)
+    )
+    return replace(plan, header=header, start=seen.head[0][0] + (header is not None), lists=lists)
+
+
+def _account(plan: Plan, body: _Body, seen: Survey) -> None:
+    """Every line and field that is not read is noted, and must not deny a pair."""
+    notes, used = seen.reading.notes, {*plan.rows, *plan.cols, plan.value}
+    plan.accounted(seen.table, notes)
+    others = [profile for at, profile in enumerate(body.fields) if at not in used]
+    for profile in others:
+        question_verdicts(profile, body.lines, seen.reading)
+    for profile in sorted(others + body.unread, key=lambda profile: profile.number):
+        notes.omit("field", profile.header or str(profile.number))
+    rows, cols = (
+        " with ".join(str(body.fields[at]) for at in side) for side in (plan.rows, plan.cols)
+    )
+    notes.sides = rows, cols
+    if plan.value is not None:
+        notes.remark(f"the cells are from {body.fields[plan.value]}")
+    if plan.header and seen.sizes and seen.sizes[2] != len(body.lines):
+        count = f"{seen.sizes[2]:,} pairs, but {len(body.lines):,} follow"
+        raise InputError(f"line {plan.header} announces {count}")
+
+
+def _read_body(layout: Survey, plan: Plan) -> _Body:
+    table, reading = layout.table, layout.reading
+    chosen = len(plan.rows + plan.cols) + (plan.value is not None)
     has_header = layout.header_answer is not False
     start, skip = layout.head[0][0] + has_header, int(layout.has_index)
     names = layout.names if has_header and not (layout.sizes or layout.vertices) else []
     sample = [cells for number, cells in layout.head if number >= start] or [["", ""]]
     seen = profiles_of(table, [""] * skip + names, [[*cells, "", ""] for cells in sample])
-    width = max(len(names) + skip, 2 + skip, len(reading.fields), len(sample[0]))
+    width = max(len(names) + skip, chosen + skip, len(sample[0]))
     if table.separator or width > 2 + skip:
         width = max(width, *map(len, sample))
     seen += [Profile(at + 1, "", Field.of([])) for at in range(len(seen), width)]
 
     def matters(at: int) -> bool:
         is_open = not seen[at].texts or seen[at].is_verdict or seen[at].is_negative
-        return not reading.fields or at < len(reading.fields) or is_open
+        return not reading.fields or at < chosen or is_open
 
     places = [at for at in range(skip, width) if matters(at)]
     with_denied = replace(table, skipped=table.skipped - table.denied) if table.denied else table
@@ -162,38 +194,23 @@ def _question_totals(body: _Body, reading: Reading) -> None:
             raise InputError(f"{message}; say {ignoring(names[:20])}")
 
 
-def _value_field(body: _Body, reading: Reading) -> Profile | None:
-    """As --fields says; else the first after the pair that holds numbers or marks."""
-    if reading.fields:
-        return body.fields[2] if len(reading.fields) == 3 else None
-    values = [profile for profile in body.fields[2:] if profile.could_be_value]
-    named = [profile for profile in values if words.VALUE.fullmatch(profile.header)]
-    return next(iter(named + values), None)
-
-
-def _doubt_flags(body: _Body, value: Profile | None, reading: Reading) -> None:
+def _doubt_flags(body: _Body, plan: Plan, reading: Reading) -> None:
     """A field of 0 and 1 may say whether the pair holds, or something else."""
-    if len(reading.fields) == 3:
-        return
-    pair = ",".join(profile.title for profile in body.fields[:2])
-    for profile in body.fields[2:] + body.unread:
+    pair = plan.fields or body.fields[:2]
+    for profile in body.fields[len(plan.rows + plan.cols) :] + body.unread:
         if profile.is_negative or not (is_flag(profile.texts) and profile.has_zeros):
             continue
-        if profile is not value:
-            advice = option("--fields", f"{pair},{profile.title}")
+        if plan.value is None or profile is not body.fields[plan.value]:
+            advice = pairs_of(*pair, profile).as_options()
             reading.notes.doubt(f"{profile} has zeros and is not read; {advice} reads it")
         elif (profile.header or reading.graph) and not words.VALUE.fullmatch(profile.header):
-            advice = option("--fields", pair)
+            advice = pairs_of(*pair).as_options()
             reading.notes.doubt(f"{profile} is read as the cell; {advice} leaves it out")
 
 
-def _question_fields(
-    body: _Body, value: Profile | None, layout: ListLayout, reading: Reading
-) -> None:
+def _question_fields(body: _Body, value: Profile | None, layout: Survey, reading: Reading) -> None:
     """Stops if the first two fields cannot be the pair, and doubts if others could be."""
     first, second, *others = body.fields
-    if reading.fields:
-        return
     if reading.graph and not first.header:
         _doubt_edges(body, value, reading)
         return
@@ -206,10 +223,15 @@ def _question_fields(
         raise which_fields(reason, body.fields, lists)
     rivals = [p for p in others if p.could_name and not p.is_constant and p is not value]
     if rivals:
-        likeliest = fields_option(body.fields)
-        is_same = likeliest == option("--fields", f"{first.title},{second.title}")
-        advice = "confirms the pair" if is_same else "reads another pair"
-        reading.notes.doubt(f"{rivals[0]} is not read; {likeliest} {advice}")
+        likeliest = likeliest_pair(body.fields)
+        advice = (
+            "confirms the pair" if likeliest == pairs_of(first, second) else "reads another pair"
+        )
+        doubt = f"{rivals[0]} is not read; {likeliest.as_options()} {advice}"
+        if not reading.graph and tells_pairs_apart(first, second, rivals[0]):
+            both = pairs_of(first, f"{second.title}+{rivals[0].title}")
+            doubt += f", and {both.as_options()} makes one col of the two"
+        reading.notes.doubt(doubt)
 
 
 def _doubt_edges(body: _Body, value: Profile | None, reading: Reading) -> None:
@@ -228,31 +250,43 @@ def _doubt_edges(body: _Body, value: Profile | None, reading: Reading) -> None:
             return
 
 
-def _entries(body: _Body, value: Profile | None, table: Table, reading: Reading) -> Entries:
-    rows, cols = body.fields[0].field, body.fields[1].field
-    is_denied = np.isin(body.lines, list(table.denied)) if table.denied else None
-    values = None if value is None else _values(body, value, table, reading)
-    if nulls := [name for name in cols.names if words.NULL.fullmatch(name)]:
-        reading.notes.remark(f"{quoted(nulls[0])} is read as no col")
-        cols = cols.renamed(["" if name in nulls else name for name in cols.names])
-    entries = Entries(rows, cols, body.lines, values, is_denied)
-    return entries.with_lists_split(reading) if _has_lists(body, reading) else entries
+def _entries(body: _Body, plan: Plan, table: Table, reading: Reading) -> Entries:
+    fields = [profile.field for profile in body.fields[: len(plan.rows + plan.cols)]]
+    for at in plan.cols:
+        if nulls := [name for name in fields[at].names if words.NULL.fullmatch(name)]:
+            reading.notes.remark(f"{quoted(nulls[0])} is read as no col")
+            fields[at] = fields[at].renamed([n if n not in nulls else "" for n in fields[at].names])
+    lines: Array | slice = slice(None)
+    for at in sorted(plan.lists):
+        owners, items = split_lists(fields[at], reading)
+        if at in plan.rows:  # an empty list names no row
+            owners, items = owners[~items.among("")], items.taken(~items.among(""))
+        fields = [items if other == at else f.taken(owners) for other, f in enumerate(fields)]
+        lines = np.arange(len(body.lines))[lines][owners]
+    rows, cols = (reduce(Field.combined, (fields[at] for at in s)) for s in (plan.rows, plan.cols))
+    is_denied = np.isin(body.lines[lines], list(table.denied)) if table.denied else None
+    values = None if plan.value is None else _values(body, body.fields[plan.value], table, reading)
+    return Entries(
+        rows, cols, body.lines[lines], None if values is None else values[lines], is_denied
+    )
 
 
-def _has_lists(body: _Body, reading: Reading) -> bool:
-    if reading.format in ("pairs", "rmp"):
+def _has_lists(body: _Body, at: int, plan: Plan, reading: Reading) -> bool:
+    profile, is_col = body.fields[at], at in plan.cols
+    if reading.format == "pairs" or reading.format == "rmp" and is_col:
         return reading.format == "rmp"
-    rows, cols = body.fields[:2]
-    listing = listing_of(cols.texts)
-    is_each_once = len(rows.field.names) == len(body.lines)
-    if reading.fields and listing == Listing.SURELY or is_each_once and listing >= Listing.LIKELY:
+    if not is_col:  # where `Lind, Ada` is far likelier than a list without brackets
+        return bool(plan.fields) and all(text[0] + text[-1] == "[]" for text in profile.texts)
+    listing = listing_of(profile.texts)
+    is_each_once = len(body.fields[0].field.names) == len(body.lines)
+    if plan.fields and listing == Listing.SURELY or is_each_once and listing >= Listing.LIKELY:
         return True
-    if reading.fields and is_each_once and listing == Listing.MAYBE:
-        reading.notes.doubt(f"{cols} is read as lists; --format pairs reads each as one name")
+    if plan.fields and is_each_once and listing == Listing.MAYBE:
+        reading.notes.doubt(f"{profile} is read as lists; --format pairs reads each as one name")
         return True
-    if listing == Listing.SURELY or listing and (reading.fields or is_each_once):
-        fields = option("--fields", f"{rows.title},{cols.title}")
-        reading.notes.doubt(f"if {cols} holds lists, say {fields} --format rmp")
+    if listing == Listing.SURELY or listing and (plan.fields or is_each_once):
+        fields = pairs_of(*(plan.fields or body.fields[:2])).as_options()
+        reading.notes.doubt(f"if {profile} holds lists, say {fields} --format rmp")
     return False
 
 
@@ -278,16 +312,15 @@ def _value_advice(body: _Body, value: Profile, reading: Reading) -> str:
             return f"{option('--where', f'{value.title}=1')} keeps the lines that have a 1"
         if reading.fields or words.VALUE.fullmatch(value.header):
             return "--support reads any non-zero number as 1"
-    pair = option("--fields", ",".join(profile.title for profile in body.fields[:2]))
-    if value.is_running or value.is_date or TEXT in map(kind_of, value.texts):
-        return f"{pair} leaves the field out"
-    advice = f"{pair} leaves the field out, and --support reads any non-zero number as 1"
-    if value.header and value.could_name and all(map(WHOLE.fullmatch, value.texts)):
-        return f"{advice}; --fields can also choose another pair"
+    advice = f"{pairs_of(*body.fields[:2]).as_options()} leaves the field out"
+    if value.holds_ids and value.header:
+        return f"{advice}, and --fields can also choose another pair"
+    if value.has_zeros and not value.is_running and TEXT not in map(kind_of, value.texts):
+        return f"{advice}, and --support reads any non-zero number as 1"
     return advice
 
 
-def _doubt_first_lines(matrix: Matrix, layout: ListLayout, reading: Reading) -> None:
+def _doubt_first_lines(matrix: Matrix, layout: Survey, reading: Reading) -> None:
     first, rows, cols = layout.first, matrix.row_labels or ("",), matrix.col_labels or ("",)
     if layout.header_answer or reading.header is not None:
         return
@@ -307,8 +340,18 @@ def _doubt_first_lines(matrix: Matrix, layout: ListLayout, reading: Reading) -> 
 
 
 def _doubt_sides(matrix: Matrix, reading: Reading) -> None:
-    cols = set(matrix.col_labels or ())
-    if both := next((name for name in matrix.row_labels or () if name in cols), None):
+    """Two sides that are numbered apart share their names too, but then some pair is a loop."""
+    rows, cols = matrix.row_labels or (), matrix.col_labels or ()
+    place_of = {name: at for at, name in enumerate(cols)}
+    both = [(at, place_of[name]) for at, name in enumerate(rows) if name in place_of]
+    if both and rows[both[0][0]].isdecimal():
+        own_col = np.full(len(rows), -1)
+        own_col[[row for row, _ in both]] = [col for _, col in both]
+        has_loop = (own_col[matrix.ones[:, 0]] == matrix.ones[:, 1]).any()
+        if has_loop and not any(words.GRAPH.search(item.text) for item in reading.notes.left_out()):
+            return
+    if both:
+        name = quoted(rows[both[0][0]])
         reading.notes.doubt(
-            f"{quoted(both)} is both a row and a col; for the edges of one graph, say --graph"
+            f"{name} is both a row and a col; for the edges of one graph, say --graph"
         )

@@ -1,105 +1,24 @@
 """Whether the first two fields of a table are its pair, and what to ask if they may not be."""
 
 import itertools
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from bnp.errors import InputError, quoted
-from bnp.formats.cells import MISSING, TEXT, kind_of
-from bnp.formats.names import WHOLE, Field, ignoring, option
+from bnp.formats.cells import TEXT, kind_of
+from bnp.formats.names import ignoring, option
 from bnp.formats.reading import Reading
 from bnp.formats.tables import words
 from bnp.formats.tables.columns import ABSENT
 from bnp.formats.tables.lists import Listing, listing_of
-from bnp.formats.tables.marks import as_value, is_flag
-from bnp.formats.tables.table import Rows, Table
+from bnp.formats.tables.marks import as_value
+from bnp.formats.tables.plan import Plan
+from bnp.formats.tables.profiles import Profile
 from bnp.matrix import ZERO
 
-_SAMPLE = 300  # different texts that tell what a field holds
 _SHOWN = 12  # fields in a message, and among which a pair is suggested
 _SUGGESTING = 20_000  # lines from which it is
-
-
-@dataclass(frozen=True)
-class Profile:
-    """What a field holds."""
-
-    number: int  # in the input, from 1
-    header: str
-    field: Field
-
-    @property
-    def title(self) -> str:
-        """As an option names it."""
-        is_usable = self.header.isprintable() and not {",", "="} & set(self.header)
-        return self.header if is_usable and kind_of(self.header) == TEXT else str(self.number)
-
-    def __str__(self) -> str:
-        return f"the field {quoted(self.header)}" if self.header else f"field {self.number}"
-
-    @cached_property
-    def texts(self) -> list[str]:
-        return [name for name in self.field.names[:_SAMPLE] if name not in ("", ABSENT)]
-
-    @property
-    def is_date(self) -> bool:
-        return bool(self.texts) and all(map(words.DATE.fullmatch, self.texts))
-
-    @property
-    def is_constant(self) -> bool:
-        return len(self.field.names) == 1 < len(self.field.codes)
-
-    @cached_property
-    def is_running(self) -> bool:
-        names = self.field.names
-        if not len(names) == len(self.field.codes) > 2 or not all(map(str.isdecimal, names)):
-            return False
-        return all(map(WHOLE.fullmatch, names)) and bool(np.ptp(list(map(int, names))) < len(names))
-
-    @property
-    def is_verdict(self) -> bool:
-        return any(words.says_no(text) or words.ALLOWING.fullmatch(text) for text in self.texts)
-
-    @property
-    def is_negative(self) -> bool:
-        return bool(words.NEGATIVE.fullmatch(self.header))
-
-    @property
-    def has_zeros(self) -> bool:
-        return any(kind_of(as_value(text)) == ZERO for text in self.texts)
-
-    @property
-    def could_be_value(self) -> bool:
-        kinds = {kind_of(as_value(text)) for text in self.texts}
-        if words.ASIDE.fullmatch(self.header) or words.IDENTIFIER.fullmatch(self.header):
-            return False
-        if self.is_negative:
-            return False
-        has_bits = any(kind_of(text) < MISSING for text in self.texts)
-        return bool(kinds) and (TEXT not in kinds or has_bits)
-
-    @cached_property
-    def could_name(self) -> bool:
-        """Whether it could be the row or the col of a pair."""
-        is_value = words.VALUE.fullmatch(self.header) and self.could_be_value
-        if is_value or self.is_negative or words.ASIDE.fullmatch(self.header):
-            return False
-        if not self.texts or self.is_date or self.is_running or is_flag(self.texts):
-            return False
-        if len(self.texts) < 5 and self.is_verdict:
-            return False
-        return all(kind_of(text) == TEXT or WHOLE.fullmatch(text) for text in self.texts)
-
-
-def profiles_of(table: Table, names: list[str], rows: Rows) -> list[Profile]:
-    """Of some lines of a table, below the header `names`."""
-    columns = itertools.zip_longest(*rows, fillvalue="")
-    return [
-        Profile(table.source_place(at) + 1, "".join(names[at : at + 1]), Field.of(cells))
-        for at, cells in enumerate(columns)
-    ]
 
 
 def _count_pairs(first: Profile, second: Profile, lines: int | None = None) -> int:
@@ -111,6 +30,9 @@ def why_no_pair(first: Profile, second: Profile, others: list[Profile]) -> str |
     """None if these two can be the pair, or if no other field could take the place of one."""
     if others and listing_of(first.texts) == Listing.SURELY:
         return f"{first} holds lists"
+    has_words = any(TEXT in map(kind_of, p.texts) and not p.is_date for p in others)
+    if has_words and (dated := next((p for p in (first, second) if p.is_date), None)):
+        return f"{dated} holds dates"
     others = [other for other in others if other.could_name]
     for profile in (first, second) if others else ():
         if profile.is_running:
@@ -148,17 +70,27 @@ def _merit(pair: tuple[Profile, Profile]) -> tuple[int, ...]:
     )
 
 
-def fields_option(profiles: list[Profile]) -> str:
-    """--fields with the likeliest pair, and its value if a field is named as one."""
+def likeliest_pair(profiles: list[Profile]) -> Plan:
+    """With its value, if a field is named as one."""
     filled = [profile for profile in profiles if profile.texts]
-    naming = [profile for profile in filled if profile.could_name][:_SHOWN]
-    pairs = itertools.permutations(naming if len(naming) > 1 else filled[:_SHOWN], 2)
-    chosen = list(max(pairs, key=_merit, default=profiles[:2]))
+    choices = [p for p in filled if p.could_name], [p for p in filled if not p.is_date], filled
+    naming = next((fields for fields in choices if len(fields) > 1), filled)[:_SHOWN]
+    chosen = list(max(itertools.permutations(naming, 2), key=_merit, default=profiles[:2]))
     for profile in filled:
         is_named = words.VALUE.fullmatch(profile.header) and profile.could_be_value
         if len(chosen) == 2 and is_named and profile.has_zeros:
             chosen.append(profile)
-    return option("--fields", ",".join(profile.title for profile in chosen))
+    return pairs_of(*chosen)
+
+
+def pairs_of(*fields: Profile | str) -> Plan:
+    return Plan("pairs", fields=tuple(f if isinstance(f, str) else f.title for f in fields))
+
+
+def tells_pairs_apart(first: Profile, second: Profile, third: Profile) -> bool:
+    """Whether some pair comes again with another third field, as a right does with each action."""
+    both = replace(second, field=second.field.combined(third.field))
+    return _count_pairs(first, both) > _count_pairs(first, second)
 
 
 def which_fields(reason: str, profiles: list[Profile], otherwise: str = "") -> InputError:
@@ -171,8 +103,8 @@ def which_fields(reason: str, profiles: list[Profile], otherwise: str = "") -> I
     )
     more = ", ..." if len(profiles) > _SHOWN else ""
     return InputError(
-        f"{reason}. The fields are {shown}{more}. "
-        f"Say which hold the row and the col, such as {fields_option(profiles)}{otherwise}"
+        f"{reason}. The fields are {shown}{more}. Say which hold the row and the col, such as "
+        f"{likeliest_pair(profiles).as_options()}{otherwise}"
     )
 
 

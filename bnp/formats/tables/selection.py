@@ -11,8 +11,9 @@ from bnp.formats.names import Field, name_key
 from bnp.formats.notes import counted
 from bnp.formats.reading import Reading
 from bnp.formats.tables.columns import ABSENT, read_columns
-from bnp.formats.tables.list_layout import MOST_ABOVE, ListLayout
 from bnp.formats.tables.marks import as_value, is_flag
+from bnp.formats.tables.plan import Plan
+from bnp.formats.tables.survey import MOST_ABOVE, Survey
 from bnp.formats.tables.table import Line, Table, column, repeats, trimmed
 from bnp.formats.tables.words import ALLOWING, DENYING, is_heading
 from bnp.matrix import ONE, ZERO
@@ -21,13 +22,16 @@ _HEADER_AMONG = 30  # first lines; a header that the user names may stand below 
 _SHOWN = 12  # names in a message
 
 
-def selected(table: Table, extension: str, reading: Reading) -> tuple[Table, Reading]:
-    """With --fields, the row, the col and the value become the first fields."""
+def selected(table: Table, extension: str, reading: Reading) -> tuple[Table, Reading, Plan | None]:
+    """With --fields there is a plan, and the row, the col and the value become the first fields."""
     if not table.head:
-        return table, reading
+        return table, reading, None
     table, reading = _below_titles(table, reading)
     fields = _Fields(table, reading)
-    chosen = [fields.place(name) for name in reading.fields]
+    groups = [fields.places(name) for name in reading.fields]
+    chosen = [place for group in groups for place in group]
+    if len(groups) == 3 and len(groups[2]) > 1:
+        raise InputError("--fields can join fields for the row and the col, but not for the value")
     if len(set(chosen)) < len(chosen):
         raise InputError("--fields names one field twice")
     items = _ignored_items(fields, extension, reading)
@@ -43,12 +47,18 @@ def selected(table: Table, extension: str, reading: Reading) -> tuple[Table, Rea
         reading.notes.omit("field", fields.title(place))
     others = [place for place in range(fields.width) if place not in {*left_out, *chosen}]
     if not chosen and not others:
-        raise InputError("--ignore leaves no field")
+        raise InputError("every field is left out")
     if left_out and fields.has_header:  # the fields that showed it may be gone
         reading = replace(reading, header=True)
     if chosen or left_out:
         table = table.with_fields(chosen + others, fields.width)
-    return table, reading
+    if not groups:
+        return table, reading, None
+    middle, end = len(groups[0]), len(groups[0] + groups[1])
+    plan = Plan(
+        "pairs", fields=reading.fields, rows=tuple(range(middle)), cols=tuple(range(middle, end))
+    )
+    return table, reading, replace(plan, value=end if len(groups) == 3 else None)
 
 
 def _ignored_items(fields: "_Fields", extension: str, reading: Reading) -> set[str]:
@@ -77,15 +87,15 @@ def _find(name: str, cells: list[str]) -> list[int]:
 def _below_titles(table: Table, reading: Reading) -> tuple[Table, Reading]:
     """A field that is given by its name shows which line is the header."""
     unselected = replace(reading, fields=())
-    given = [*reading.fields, *(name for name, _ in reading.where)]
-    names = [name for name in given if not name.isdecimal()]
+    given = reading.given_fields
+    names = [name for name in given if not name.replace("+", "").isdecimal()]
     if names and reading.header is False and table.rows is None:
         raise InputError(f"with --no-header, a field is a number from 1, not {quoted(names[0])}")
     if names:
         lines = table.head[:_HEADER_AMONG]
         header = max(lines, key=lambda line: sum(bool(_find(name, line[1])) for name in names))
         if not any(_find(name, header[1]) for name in names):
-            header = ListLayout(table, unselected).head[0]
+            header = Survey(table, unselected).head[0]
         reading = replace(reading, header=True)
     elif not given and _are_lists(table, reading):
         return table, reading
@@ -93,7 +103,7 @@ def _below_titles(table: Table, reading: Reading) -> tuple[Table, Reading]:
         header = headers[0]
         reading = replace(reading, header=reading.header is not False)
     elif given:
-        header = ListLayout(table, unselected).head[0]
+        header = Survey(table, unselected).head[0]
     else:
         return table, reading
     titles = [line for line in table.head if line[0] < header[0]]
@@ -137,7 +147,7 @@ class _Fields:
 
     def __init__(self, table: Table, reading: Reading) -> None:
         self._table = table
-        self.layout = layout = ListLayout(table, replace(reading, fields=()))
+        self.layout = layout = Survey(table, replace(reading, fields=()))
         self.has_header = layout.header_answer
         self._names = table.head[0][1] if reading.header else layout.first
         self.width = max(len(self._names), *(len(cells) for _, cells in layout.head))
@@ -148,6 +158,11 @@ class _Fields:
 
     def title(self, place: int) -> str:
         return "".join(self._names[place : place + 1]) or str(self._table.source_place(place) + 1)
+
+    def places(self, name: str) -> list[int]:
+        """`+` joins several fields, unless the header has a name with that sign."""
+        parts = [name] if _find(name, self._names) else name.split("+")
+        return [self.place(part.strip()) for part in parts]
 
     def place(self, name: str) -> int:
         places = self._numbered(name) or _find(name, self._names)

@@ -96,15 +96,6 @@ class Table:
             return self.places[place]
         return self.span + place - len(self.places)
 
-    def account(self, start: int, header: int | None, notes: Notes) -> None:
-        """Every reader says here where its cells start, so that no line above is lost unseen."""
-        for number, _ in itertools.takewhile(lambda line: line[0] < start, self.head):
-            text, kind = self.line(number), "title"
-            if number == header:
-                is_size = re.fullmatch(r"[1-9]\d*(\W+\d+){1,2}", text.strip())
-                kind = "size line" if is_size else "header"
-            notes.skip(number, kind, text)
-
     def _selected(self, lines: Iterable[Line]) -> Iterator[Line]:
         for number, cells in lines:
             cells = list(map(str.strip, cells))

@@ -10,8 +10,8 @@ from bnp.errors import quoted
 from bnp.formats.cells import MISSING, OTHER, TEXT, kind_of, number_of
 from bnp.formats.names import ignoring
 from bnp.formats.reading import Reading
-from bnp.formats.tables.list_layout import MOST_ABOVE, ListLayout
 from bnp.formats.tables.marks import as_value
+from bnp.formats.tables.survey import MOST_ABOVE, Survey
 from bnp.formats.tables.table import Line, Rows, Table, trimmed
 from bnp.formats.tables.words import MARGIN, TOTAL
 from bnp.options import Missing
@@ -22,7 +22,7 @@ def without_totals(table: Table, reading: Reading) -> tuple[Table, Reading]:
     if len(table.head) < 3:
         return table, reading
     header, place = _total_field(table, reading) or (None, None)
-    first = header or ListLayout(table, replace(reading, fields=())).head[0]
+    first = header or Survey(table, replace(reading, fields=())).head[0]
     below = [line for line in table.head[: MOST_ABOVE + 1] if line[0] > first[0]]
     for line in [table.tail[-1], *below[:1]]:
         if _is_total_line(line, first[0], place, table, reading):

@@ -14,7 +14,7 @@ HOLDER, HELD = _any(_HOLDERS), _any(_HELD)  # usual in the header of the rows, a
 _HEADING = _any(
     f"(({_HOLDERS}|{_HELD}|row|col|column|object|attribute|source|target|src|dst|from|to|"
     "transaction|left|right|id|name|node|vertex|feature|movie|document|term|app|application)"
-    "([ _-]?(ids?|names?|[12])|s)?)?"
+    "([ _-]?(ids?|names?|[12])|s)?|[a-z]+_(id|name|type))?"
 )
 VALUE = _any(
     r"(weight|value|rating|score|count|n|freq(uency)?|qty|quantity|amount|cell|entry|"
@@ -26,10 +26,13 @@ ASIDE = _any(
 LATER_HEADING = _any("(note|comment|remark|date|timestamp|weight|rating|effect|status)s?")
 IDENTIFIER = re.compile(r"(?i:(.*[ _.])?id)|.*[a-z](Id|ID)")
 TOTAL = _any(
-    r"((.+ )?(sub-?)?totals?|total .+|(row|col|column)[ _]?(sum|total)s?|sum|summe|gesamt\w*|"
+    r"((.+ )?(sub-?)?totals?|total (of|for|per|by|in) .+|total (count|number|sum)s?|"
+    rf"total ({_HOLDERS}|{_HELD})s?|(row|col|column)[ _]?(sum|total)s?|sum|summe|gesamt\w*|"
     r"totaal|totale|somme|suma|σ|∑|итого|合計|合计):?"
 )
-MARGIN = _any(r"\(?all\)?|count|n")  # what totals are called too, but also rows and cols
+# What totals are called too, but also rows and cols, and films.
+MARGIN = _any(r"\(?all\)?|count|n|total .+")
+GRAPH = _any(r"graph|node|edge|vert(ex|ices)|source|target")
 DENYING = _any(r"den(y|ied)|disallow(ed)?|forbid(den)?|prohibit(ed)?|block(ed)?|no[ _]?access")
 WITHDRAWN = _any(r"revoked?|reject(ed)?|refused|removed|deleted|expired|disabled|inactive")
 ALLOWING = _any(r"allow(ed)?|grant(ed)?|permit(ted)?|approved|accept(ed)?|enabled|active")

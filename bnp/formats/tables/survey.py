@@ -1,4 +1,4 @@
-"""Where a list begins, below its titles and its header, and which columns hold the pairs."""
+"""The first lines of a table as the rules see them: titles, a header, and what the fields hold."""
 
 import re
 from functools import cached_property
@@ -10,12 +10,17 @@ from bnp.formats.cells import OTHER, TEXT, counts_up, kind_of
 from bnp.formats.names import WHOLE
 from bnp.formats.reading import Reading
 from bnp.formats.tables.columns import read_columns
+from bnp.formats.tables.profiles import Profile, profiles_of
 from bnp.formats.tables.table import Line, Rows, Table, column, repeats
 from bnp.formats.tables.words import DATE, LATER_HEADING, PROSE, is_heading
 
 _DIGITS = re.compile(r"\d+")
 _SMALL = re.compile(r"[0-9]{1,18}")
 MOST_ABOVE = 6  # titles and a header
+
+
+def header_question(line: object, otherwise: str) -> InputError:
+    return InputError(f"line {line} could be a header or {otherwise}; say --header or --no-header")
 
 
 def form(name: str) -> str:
@@ -31,11 +36,11 @@ def is_prose(cells: list[str], rows: Rows) -> bool:
     return stands_out or bool(PROSE.search(" ".join(cells)))
 
 
-class ListLayout:
+class Survey:
     """As a list of pairs would have it. `head` begins with the header, or with the first pair."""
 
-    def __init__(self, table: Table, reading: Reading) -> None:
-        self._table, self._reading = table, reading
+    def __init__(self, table: Table, reading: Reading, extension: str = "") -> None:
+        self.table, self.reading, self.extension = table, reading, extension
         self.head: list[Line] = table.head[:]
         self.titles: list[list[str]] = []
         most_titles = 0 if reading.fields else MOST_ABOVE - 1  # the selection has taken them off
@@ -50,11 +55,48 @@ class ListLayout:
         return self._rest if could_be else [self.first, *self._rest]
 
     @cached_property
+    def body(self) -> Rows:
+        """The `rows` without a first field that only numbers them."""
+        return [cells[self.has_index :] for cells in self.rows]
+
+    @cached_property
+    def lengths(self) -> list[int]:
+        return sorted(map(len, self.body))
+
+    @property
+    def width(self) -> int:
+        return self.lengths[len(self.lengths) // 2]
+
+    @property
+    def is_ragged(self) -> bool:
+        return self.lengths[0] != self.lengths[-1]
+
+    @property
+    def is_narrow(self) -> bool:
+        """Nearly all lines have two fields."""
+        return self.width == self.lengths[len(self.lengths) * 9 // 10] == 2
+
+    @property
+    def is_headed(self) -> bool:
+        """The first line has the usual words above a pair."""
+        return len(self.rows) < len(self.head) and is_heading(self.names[:2])
+
+    def field(self, place: int) -> list[str]:
+        return column(self.body, place)
+
+    def kinds(self, place: int) -> set[int]:
+        return set(map(kind_of, self.field(place)))
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        return profiles_of(self.table, [] if self.header_answer is False else self.names, self.body)
+
+    @cached_property
     def has_index(self) -> bool:
         """Whether the first column only numbers the lines, as pandas and R write it."""
         rows = self._rest or [self.first]
         firsts = column(rows, 0)
-        if self._reading.fields:
+        if self.reading.fields:
             return False
         if min(map(len, rows)) < 3 or repeats(firsts) or not all(map(WHOLE.fullmatch, firsts)):
             return False
@@ -63,8 +105,8 @@ class ListLayout:
             return has_text or not self.first[0]
         is_named = self.first[0].lower() in ("index", "idx", "unnamed: 0", "no", "#")
         are_names = all(TEXT in map(kind_of, column(rows, place)) for place in (1, 2))
-        if self._reading.row_names is not None or is_named:
-            return are_names and self._reading.row_names is not False
+        if self.reading.row_names is not None or is_named:
+            return are_names and self.reading.row_names is not False
         is_apart = not set(column(rows, 1)) & set(column(rows, 2))
         return are_names and is_apart and counts_up([self.first[0], *firsts])
 
@@ -82,7 +124,7 @@ class ListLayout:
         sizes = [int(re.split("[.,]", cell)[0]) for cell in self.first]
         if all(len(cells) == 2 for cells in self._rest) and OTHER in map(kind_of, self.first):
             return sizes if len(self._rest) > 1 or sizes[2] == 1 else None
-        is_counted = 1 < sizes[2] == sum(1 for _ in self._table) - len(self.titles) - 1
+        is_counted = 1 < sizes[2] == sum(1 for _ in self.table) - len(self.titles) - 1
         fits = is_counted and all(
             cell.isdecimal() and int(cell) <= sizes[side]
             for side in (0, 1)
@@ -93,14 +135,14 @@ class ListLayout:
     @cached_property
     def vertices(self) -> int | None:
         """The n of a graph's first line `n m`, above m edges on at most n vertices."""
-        if not self._reading.graph or len(self.first) != 2 or not self._rest:
+        if not self.reading.graph or len(self.first) != 2 or not self._rest:
             return None
         if not all(cell.isdecimal() and WHOLE.fullmatch(cell) for cell in self.first):
             return None
         size, count = map(int, self.first)
         if max(size, count) < len({name for cells in self._rest for name in cells[:2]}):
             return None  # which spares most long lists the pass below
-        lines, (tails, heads) = read_columns(self._table, (0, 1), self.head[0][0] + 1)
+        lines, (tails, heads) = read_columns(self.table, (0, 1), self.head[0][0] + 1)
         ends = tails.joined(heads)
         names = set(ends.names)
         edges = np.sort(np.sort(ends.codes.reshape(-1, 2)) @ [len(names), 1])
@@ -121,21 +163,19 @@ class ListLayout:
         return None
 
     def _doubt_first(self, meaning: str) -> None:
-        if self._reading.header is None:
-            self._reading.notes.doubt(f"line {self.head[0][0]} is read as {meaning}")
+        if self.reading.header is None:
+            self.reading.notes.doubt(f"line {self.head[0][0]} is read as {meaning}")
 
     def has_header(self) -> bool:
         if self.header_answer is None:
-            raise InputError(
-                f"line {self.head[0][0]} could be a header or a pair; say --header or --no-header"
-            )
+            raise header_question(self.head[0][0], "a pair")
         return self.header_answer
 
     @cached_property
     def header_answer(self) -> bool | None:
         """Whether the first line is a header; None if it could be one or a pair."""
-        if self._reading.header is not None:
-            return self._reading.header
+        if self.reading.header is not None:
+            return self.reading.header
         if self.sizes or self.vertices or self.has_index and not WHOLE.fullmatch(self.first[0]):
             return True
         first = self.names
@@ -143,7 +183,7 @@ class ListLayout:
             return True  # of each of several files that were joined
         rest = [cells[self.has_index :] for cells in self._rest if len(cells) > 1]
         columns = [column(rest, place) for place in range(len(first))]
-        if self._reading.graph and any(set(first[:2]) & set(cells[:2]) for cells in rest):
+        if self.reading.graph and any(set(first[:2]) & set(cells[:2]) for cells in rest):
             return False
         if TEXT not in map(kind_of, first):
             is_over_text = any(c and set(map(kind_of, c)) == {TEXT} for c in columns[:2])
@@ -175,11 +215,11 @@ class ListLayout:
                 and all(TEXT not in map(kind_of, line[:2]) for line in rest[1:])
             )
             is_over_header = len(rest) > 1 and is_heading(rest[0][:2]) and not is_heading(cells[:2])
-            is_told = bool(self._reading.header) or is_prose(cells, rest[1:])
+            is_told = bool(self.reading.header) or is_prose(cells, rest[1:])
             return is_over_numbers or is_over_header and is_told and not shares_items(cells, rest)
         is_numbered = counts_up(column(rest, 0)) and len(cells) == len(rest[-1]) - 1 > 1
-        is_short_row = self._table.separator is not None and 1 < len(cells) < len(rest[-1])
-        is_header = self._table.separator is not None and len(cells) > 2 and is_heading(cells[:2])
+        is_short_row = self.table.separator is not None and 1 < len(cells) < len(rest[-1])
+        is_header = self.table.separator is not None and len(cells) > 2 and is_heading(cells[:2])
         return not (is_numbered or is_short_row or is_header)
 
 

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from bnp.errors import InputError, quoted
 from bnp.formats.cells import MISSING, OTHER, TEXT, counts_up, kind_of
 from bnp.formats.reading import Reading
+from bnp.formats.tables.survey import header_question
 from bnp.formats.tables.table import Line, Table
 from bnp.matrix import ONE, ZERO
 
@@ -120,9 +121,7 @@ def _is_header_of_numbers(
         fault = (
             "" if reading.support or not corner else f", where {quoted(names[-1])} is not 0 or 1"
         )
-        raise InputError(
-            f"line {number} could be a header or a row{fault}; say --header or --no-header"
-        )
+        raise header_question(number, f"a row{fault}")
     return True
 
 
