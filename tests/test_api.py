@@ -73,7 +73,7 @@ def test_missing_cells():
     for cells in (masked, frame, [[1, None], [np.nan, 1]]):
         assert bnp.solve(cells, "bp", missing="free").upper == 1
         assert bnp.solve(cells, "bp", missing="zero").upper == 2
-        with pytest.raises(ValueError, match="row 1, column 2.*--missing"):
+        with pytest.raises(ValueError, match="row 1, column 2.*missing='free'"):
             bnp.solve(cells)
 
 

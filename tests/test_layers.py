@@ -10,7 +10,7 @@ from tests.conftest import ROOT
 from tests.runtime.processes import python
 
 PLAIN_DATA = ["errors", "limits", "options", "matrix", "instance", "column", "families", "answer"]
-PLAIN_DATA += ["error_answer"]
+PLAIN_DATA += ["error_answer", "python_messages"]
 ROOMS = ["structure", "proof", "state", "asymptotic", "scip", "methods", "approximation"]
 ROOMS += ["derivations", "search", "formats", "keywords", "storage", "jobs", "pictures"]
 ROOMS += ["result", "overview", "error_api", "api", "__init__", "cli", "__main__"]

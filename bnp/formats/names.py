@@ -147,6 +147,8 @@ class Field:
             digits = [name.replace(",", ".").partition(".")[0] for name in digits]
         values = np.array(list(map(int, digits)), np.int64)
         _, firsts, places = np.unique(values, return_index=True, return_inverse=True)
+        if len(firsts) < len(set(digits)):
+            notes.doubt("numbers that differ only in leading zeros are read as one name")
         return Field([digits[at] for at in firsts.tolist()], places[field.codes])
 
 

@@ -1,16 +1,17 @@
 """Python objects as matrices. Their libraries are not imported to recognise them."""
 
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, ItemsView, Iterable, Mapping, Set
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bnp.errors import InputError
-from bnp.formats.cells import labelled, of_array, of_sparse
+from bnp.formats.cells import TEXT, kind_of, labelled, of_array, of_sparse
 from bnp.formats.graphs import of_igraph, of_networkx
 from bnp.formats.reading import Reading
 from bnp.formats.records import LISTS, is_list, is_list_array, is_table, of_frame, of_mapping
+from bnp.formats.tables.marks import as_value
 from bnp.matrix import Matrix
 
 _BY_ATTRIBUTE: dict[str, Callable[[Any, Reading], Matrix]] = {
@@ -21,16 +22,18 @@ _BY_ATTRIBUTE: dict[str, Callable[[Any, Reading], Matrix]] = {
 
 
 def matrix_of(value: Any, reading: Reading) -> Matrix:
-    if hasattr(value, "isna"):
-        return (
-            _of_frame(value, reading) if hasattr(value, "columns") else _of_series(value, reading)
-        )
+    if hasattr(value, "isna"):  # pandas
+        if not hasattr(value, "index"):
+            return of_frame(list(value), reading)
+        return (_of_frame if hasattr(value, "columns") else _of_series)(value, reading)
     for sign, convert in _BY_ATTRIBUTE.items():
         if hasattr(value, sign):
             reading.refuse_fields(f"a {type(value).__name__}")
             return convert(value, reading)
     if hasattr(value, "data") and isinstance(value, Mapping) and isinstance(value, Set):
         return of_frame([edge[:2] for edge in value], reading)  # networkx's view of the edges
+    if isinstance(value, ItemsView):
+        return of_frame(list(value), reading)
     if isinstance(value, Mapping):
         return of_mapping(value, reading)
     if isinstance(value, list | tuple):
@@ -45,7 +48,12 @@ def matrix_of(value: Any, reading: Reading) -> Matrix:
             return _of_narwhals(frame if hasattr(frame, "rows") else frame.collect(), reading)
     if hasattr(value, "__array__"):
         cells = np.asarray(value)
-        is_listed = reading.format in LISTS or cells.ndim == 2 and is_list_array(cells, reading)
+        is_listed = (
+            reading.format in LISTS
+            or cells.dtype.names
+            or cells.ndim == 2
+            and (cells.dtype.kind in "OU" or is_list_array(cells, reading))
+        )
         return of_frame(cells.tolist(), reading) if is_listed else of_array(cells, reading)
     if isinstance(value, Set) and not reading.format and all(isinstance(v, tuple) for v in value):
         reading = replace(reading, format="pairs")  # the rows of a matrix would have an order
@@ -64,11 +72,16 @@ def _of_frame(frame: Any, reading: Reading) -> Matrix:
     if given & set(frame.index.names) - set(frame.columns):
         return _of_frame(frame.reset_index(), reading)
     first = _values(frame.head(100))
-    if len(frame.columns) == 1 and any(is_list(cell) for (cell,) in first):
+    if len(frame.columns) == 1 and any(_is_item(cell) for (cell,) in first):
         return _of_series(frame.iloc[:, 0], reading)
     if is_table(first, list(frame.columns), reading):
         return of_frame(_values(frame), reading, index, names or list(frame.columns))
     return labelled(_cells(frame, reading), index, names)
+
+
+def _is_item(cell: Any) -> bool:
+    """Or a list of them."""
+    return is_list(cell) or isinstance(cell, str) and kind_of(as_value(cell)) == TEXT
 
 
 def _of_narwhals(frame: Any, reading: Reading) -> Matrix:

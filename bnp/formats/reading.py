@@ -84,6 +84,8 @@ class Reading:
             raise InputError(
                 "--graph reads a graph and --undirected its adjacency matrix; say one of them"
             )
+        if given.get("ignore_loops") and given.get("undirected"):
+            raise InputError("--ignore-loops is for a graph, and --undirected reads a matrix")
         return Reading(**given)
 
 

@@ -207,6 +207,8 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
         for key in mapping:
             if key != chosen:
                 reading.notes.omit("key", str(key))
+        if reading.graph and len(holders) > 1:
+            reading.notes.doubt(f"only {quoted(chosen)} is read, so no vertex without an edge is")
         return of_records(mapping[chosen], reading)
     if not any(map(is_list, values)):
         if not values or not all(isinstance(value, str) for value in values):

@@ -85,6 +85,10 @@ _TEXT = (
         r"(---\s*)?(- [^\n:]+:\s|([\w.-]+: [^\n]*\n)*[^\n:]+:(\s*\n\s*- |[ \t]*\n +)[^\n:]+:\s)",
         "convert it with yq -o=json FILE > out.json",
     ),
+    _Format("anchored YAML", r".*: &\w+\s.*: \*\w+\s*", "use yq -o=json FILE > out.json"),
+    _Format("SharePoint lookup", r".*\w;#\d+;#\w", "replace each ;#NUMBER;# by a semicolon"),
+    _Format("wrapped pandas", r"[^\n]*  \\\n|.*<\w+Array>\n", "give bnp the frame itself"),
+    _Format("printed sparse", r"<\w+ Sparse \w+ sparse|\d+ x \d+ sparse Matrix", "save it as .mtx"),
     _Format(
         "wiki table",
         r"\{\| *class=|\|\|[^\n|]+\|\|[^\n|]+\|\||\|_\. |(\[[^\n]*\]\n)?\|={3,}\n",

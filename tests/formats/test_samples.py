@@ -161,3 +161,41 @@ def test_python_is_told_keywords():
         bnp.read([["tea", "jam", "rye"], ["fig", "jam"], ["oat", "rye", "jam"]])
     with pytest.raises(InputError, match=r"ignore=\['Year', 'Stars'\]"):
         bnp.solve(FOLDER / "titles_total.csv")
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        {"ada": {"mail", "wiki"}, "ben": {"mail"}}.items(),
+        pd.MultiIndex.from_tuples(GRANTS),
+        pd.DataFrame(GRANTS, columns=["user", "app"]).set_index("user"),
+        pd.DataFrame(GRANTS).to_numpy(),
+        pd.DataFrame(GRANTS, columns=["user", "app"]).to_records(index=False),
+        io.StringIO("ada: [mail, wiki] # admin\nben: [mail]"),
+        io.StringIO("ada:\n  - mail # old\n  - wiki\nben:\n  - mail"),
+        io.StringIO("[groups]\nada = mail, wiki\nben = mail"),
+        io.StringIO(
+            r"\begin{array}{lcc} & \rotatebox{90}{mail} & wiki \\ ada&1&1 \\ ben&1&0 \end{array}"
+        ),
+    ],
+)
+def test_other_forms_of_the_grants(value):
+    assert pairs_in(value) == GRANTS
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("id,Q1,Q2,Q3 / 1,Agree,Agree,Disagree / 2,Agree,Disagree,Disagree", "like cells"),
+        ("tree,site1,site2 / oak,present,present / elm,present,absent", "like cells"),
+        ("ada: &id001 / - mail / ben: *id001", "YAML"),
+        ("User,Groups / ada,mail;#1;#wiki;#2 / ben,mail;#1", "SharePoint"),
+    ],
+)
+def test_words_that_are_no_items(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+def test_leading_zeros_are_a_doubt():
+    assert "leading zeros" in read("customer,sku / ada,0123 / ben,123")[1].doubts[0]

@@ -47,7 +47,7 @@ def test_maximal_bicliques_are_the_closed_pairs(cells):
 def test_the_walk_finds_the_same_orbits_as_the_list(name, monkeypatch):
     matrix = family(name)
     listed = maximal.maximal_orbits(matrix, automorphisms(matrix)[0], 10**4, Deadline())
-    walked = maximal._walk_orbits(matrix, Deadline())
+    walked = maximal._walk_orbits(matrix, Deadline(), lambda work: None)
     assert sorted(map(len, (r for r, _ in walked))) == sorted(map(len, (r for r, _ in listed)))
 
 

@@ -16,7 +16,9 @@ _RULE = re.compile(
 )
 _DOTS = re.compile(r"\\[cldv]?dots|\\multi(?:column|row)")
 _MARKS = {"checkmark": "✓", "times": "×", "bullet": "•", "cdot": "·", "ast": "*", "star": "*"}
-_COMMAND = re.compile(r"\\(?:text|cell)?color\{[^{}]*\}|\\([A-Za-z]+)|\\([&%_#$])|\\.|[{}$]")
+_COMMAND = re.compile(
+    r"\\(?:(?:text|cell)?color|rotatebox(?:\[.*?\])?)\{[^{}]*\}|\\([A-Za-z]+)|\\([&%_#$])|\\.|[{}$]"
+)
 _LONE_COMMAND = re.compile(r"\A[\s${]*(\\(?!q?quad)[A-Za-z]+)[\s${}]*\Z")
 
 

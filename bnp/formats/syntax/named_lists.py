@@ -22,6 +22,8 @@ _LOOSELY_NAMED = [
     re.compile(r'([^\t,;|"]+?) - (.*)'),
     re.compile(r'([^\s,;|"]+) +([^\t]*)'),
 ]
+_REMARK = re.compile(r"(?<=\S)\s+#\s.*")
+_SECTION = re.compile(r"\[[\w .-]+\]\s*")  # of INI and TOML
 _BULLET = re.compile(r"\s*[-*]\s+(.*)")
 _SAMPLE = 200  # lines that decide whether a text is of this kind
 _LONGEST = 10**4  # characters of a line that are looked at for that
@@ -86,7 +88,8 @@ def named_lists_table(
     named: dict[int, tuple[str, str]] = {}  # by line: the name, and the text of its list
     bullets: dict[int, list[str]] = {}  # the items below the name of that line
     for number, line in enumerate(text.split("\n"), 1):
-        if SIGNED.match(line) or line.strip() in ("---", "..."):
+        line = line if '"' in line else _REMARK.sub("", line)
+        if SIGNED.match(line) or line.strip() in ("---", "...") or _SECTION.fullmatch(line):
             reading.notes.skip(number, "comment", line)
         elif named and (bullet := _BULLET.match(line)):
             bullets.setdefault(next(reversed(named)), []).append(bullet[1].strip().strip("'\""))

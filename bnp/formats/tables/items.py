@@ -1,5 +1,6 @@
 """A line of items per row: after the row's name (.rmp), or without one (FIMI)."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -29,6 +30,8 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
     sample = [cells for number, cells in table.head if number >= start]
     if not sample:
         raise InputError("there are no rows below the header")
+    if reading.format is None and len(set(map(len, sample))) == 1:
+        _refuse_cells(sample)
     has_lists = named and table.holds_lists and all(len(cells) <= 2 for cells in sample)
     plan = replace(proposed, start=start, header=header, rows=(0,) * named)
     plan = replace(plan, lists=frozenset([1] * has_lists), is_padded=_is_padded(sample, reading))
@@ -54,6 +57,17 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
     if header:
         _doubt_header(dict(table.head)[header], sample, reading)
     return matrix
+
+
+def _refuse_cells(rows: Rows) -> None:
+    """Lines of one length in which a word comes twice are answers, and no lists."""
+    for _, *items in rows:
+        counts = Counter(item for item in items if item and not _is_padding(item))
+        if twice := [item for item in counts if counts[item] > 1]:
+            raise InputError(
+                f"{quoted(twice[0])} is twice in one line, so the words look like cells; write "
+                "them as 1 and 0, or say --format rmp if they are items"
+            )
 
 
 def _doubt_neighbours(rows: Rows, reading: Reading) -> None:

@@ -272,7 +272,7 @@ RULES = (
          "the first line counts the cells or the pairs below it"),
     Rule("numbered items", _numbered_items, "user,role1,role2 / ada,mail,wiki / ben,mail,",
          "the header numbers the places of a list: names with items"),
-    Rule("records with lists", _records_with_lists, 'user,apps,note / ada,["mail"],new / ben,["wiki"]',
+    Rule("records with lists", _records_with_lists, 'user,apps,note / ada,["x"],new / ben,["y"]',
          "below a header of several fields, the second holds lists in brackets: pairs"),
     Rule("two fields of cells", _two_fields_of_cells, "1 0 / 1 1",
          "two fields of only 0 and 1, or a name with one cell: cells", takes_first=True),

@@ -169,7 +169,7 @@ def test_finished_cubes_are_kept_in_the_checkpoint(monkeypatch, tmp_path):
             done.append("stop")
             deadlines[-1].interrupt()
         answer = task(shared, cube, *more)
-        done.append(cube)
+        done.append((shared[0].count, cube))
         return answer
 
     deadlines = []
