@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from bnp.answer import Biclique
-from bnp.error_answer import PROBLEMS, ErrorAnswer
-from bnp.error_api import Approximation, approximation_of
 from bnp.errors import InputError
 from bnp.formats.reading import Reading, ReadingKeywords
 from bnp.keywords import (
+    ApproximateKeywords,
     BoundsKeywords,
     ListingKeywords,
     PowersKeywords,
     SolveKeywords,
     check_keywords,
 )
+from bnp.objective import LeastError
 from bnp.overview import Interval, Overview
 from bnp.python_messages import naming_keywords
-from bnp.result import Result, result_of
+from bnp.result import Approximation, Result, result_of
 
 if TYPE_CHECKING:
     from bnp.formats.shown import Input
@@ -81,9 +82,9 @@ def solve(matrix: Any, problem: str = "bp_f", **keywords: Unpack[SolveKeywords])
     A. Ghosal and A. Karrenbauer, Engineering Insights into Biclique Partitions and Fractional
     Binary Ranks of Matrices, arXiv:2502.06730.
     """
-    job = _job(problem, keywords, SolveKeywords)
+    job = _job(keywords, SolveKeywords, problem)
     (outcome,) = job.solved(job.products([job.read(matrix).only()]))
-    return result_of(outcome.result, outcome)
+    return result_of(outcome)
 
 
 @naming_keywords
@@ -100,9 +101,9 @@ def solve_all(
     >>> [int(result.upper) for result in solve_all(["domino", "crown:5"], "bc")]
     [2, 4]
     """
-    job = _job(problem, keywords, SolveKeywords)
+    job = _job(keywords, SolveKeywords, problem)
     values = [matrices] if isinstance(matrices, str | os.PathLike) else list(matrices)
-    return [result_of(outcome.result, outcome) for outcome in job.solved(job.instances(values))]
+    return [result_of(outcome) for outcome in job.solved(job.instances(values))]
 
 
 @naming_keywords
@@ -120,8 +121,8 @@ def powers(
     >>> last.power, int(last.upper), [round(float(end), 2) for end in last.asymptotic]
     (2, 6, [2.24, 2.45])
     """
-    job = _job(problem, keywords, PowersKeywords)
-    return [result_of(row.outcome.result, row.outcome) for row in job.powers(matrix, up_to)]
+    job = _job(keywords, PowersKeywords, problem)
+    return [result_of(row.outcome) for row in job.powers(matrix, up_to)]
 
 
 @naming_keywords
@@ -138,17 +139,83 @@ def bounds(matrix: Any, **keywords: Unpack[BoundsKeywords]) -> Overview:
     """
     from bnp.jobs import report
 
-    job = _job("bp_f", keywords, BoundsKeywords)
+    job = _job(keywords, BoundsKeywords)
     (instance,) = job.products([job.read(matrix).only()])
     quantities = [quantity for _, quantity in job.overviews([instance])]
     fields: dict[str, Any] = {}
     for quantity in quantities:
         outcome, name = quantity.outcome, quantity.name.replace(" ", "_")
         interval = Interval(quantity.lower, quantity.upper, quantity.reason)
-        fields[name] = result_of(outcome.result, outcome) if outcome else interval
+        fields[name] = result_of(outcome) if outcome else interval
     text = "\n".join([report.bounds_heading(instance), *map(report.bounds_row, quantities)])
     records = [quantity.record(instance) for quantity in quantities]
     return Overview(**fields, _text=text, _records=records)
+
+
+@naming_keywords
+def approximate(
+    matrix: Any,
+    rank: int,
+    *,
+    undercover: bool = False,
+    zero_cost: float | Fraction | str | None = None,
+    min_rows: int = 1,
+    min_cols: int = 1,
+    **keywords: Unpack[ApproximateKeywords],
+) -> Approximation:
+    """At most `rank` bicliques with the fewest wrong cells, and a bound on the least error.
+
+    Without a time limit the search ends when it stops gaining. On Ctrl-C the bounds so far are
+    returned. Free cells are never wrong.
+
+    Parameters
+    ----------
+    matrix
+        Any matrix that `solve` takes.
+    undercover
+        No zero may be covered.
+    zero_cost
+        What a covered zero costs, such as ``2`` or ``"1/3"``; by default 1, like a missed one.
+    min_rows, min_cols
+        Each biclique has at least so many.
+    time_limit, workers, seed, output, progress, missing, ...
+        As for `solve`.
+
+    Examples
+    --------
+    >>> best = approximate([[1, 1, 1], [1, 1, 1], [1, 1, 0]], 1, undercover=True)
+    >>> best.status, best.missed, best.extra
+    ('optimal', 2, 0)
+    """
+    objective = LeastError.checked(rank, undercover, zero_cost, min_rows, min_cols)
+    job = _job(keywords, ApproximateKeywords)
+    (outcome,) = job.approximations(matrix, objective, is_curve=False)
+    return result_of(outcome)
+
+
+@naming_keywords
+def error_curve(
+    matrix: Any,
+    up_to: int,
+    *,
+    undercover: bool = False,
+    zero_cost: float | Fraction | str | None = None,
+    min_rows: int = 1,
+    min_cols: int = 1,
+    **keywords: Unpack[ApproximateKeywords],
+) -> list[Approximation]:
+    """The result of `approximate` at each rank from 1 to `up_to`. The error never rises.
+
+    The time limit is per rank. After Ctrl-C the list ends with the rank under way.
+
+    Examples
+    --------
+    >>> [int(result.upper) for result in error_curve("crown:4", 4)]
+    [4, 2, 1, 0]
+    """
+    objective = LeastError.checked(up_to, undercover, zero_cost, min_rows, min_cols)
+    job = _job(keywords, ApproximateKeywords)
+    return list(map(result_of, job.approximations(matrix, objective, is_curve=True)))
 
 
 @naming_keywords
@@ -168,7 +235,7 @@ def maximal_bicliques(
     """
     from bnp.jobs.bicliques import Listing
 
-    job = _job("bp_f", keywords, ListingKeywords)
+    job = _job(keywords, ListingKeywords)
     (instance,) = job.products([job.read(matrix).only()])
     return Listing(instance, min_rows, min_cols).bicliques(job.options.time_limit)
 
@@ -204,19 +271,14 @@ def load(path: str | os.PathLike[str]) -> list[Any]:
     """
     from bnp.storage import result_files
 
-    def loaded(stored: result_files.Stored) -> Result | Approximation:
-        if stored.record["problem"] in PROBLEMS:
-            return approximation_of(ErrorAnswer.of_record(stored.record), stored)
-        return result_of(result_files.answer_of(stored.record), stored)
-
     records = result_files.load(Path(path))
     try:
-        return list(map(loaded, records))
+        return list(map(result_of, records))
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _job(problem: str, keywords: Any, allowed: type) -> Job:
+def _job(keywords: Any, allowed: type, problem: str = "bp_f") -> Job:
     from bnp.jobs.job import Job
     from bnp.jobs.request import Request
 

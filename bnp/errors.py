@@ -17,6 +17,12 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
+def shortened(name: str, most: int = 40) -> str:
+    """Long names often differ only at their start or at their end, so both stay."""
+    half = (most - 3) // 2
+    return name if len(name) <= most else f"{name[:half]}...{name[-half:]}"
+
+
 def quoted(value: object) -> str:
     text = printable(str(value)[:41])
     return f"'{text[:40]}...'" if len(text) > 40 else f"'{text}'"

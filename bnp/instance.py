@@ -4,14 +4,17 @@ import hashlib
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from bnp import limits
+from bnp.checks import check_whole
 from bnp.errors import InputError
 from bnp.matrix import Matrix
-from bnp.options import check_whole
 
 Factors = tuple[Matrix, ...]
+# The objects by which a Python caller names the rows and the cols, where they are no strings.
+Keys = tuple[Sequence[Any] | None, Sequence[Any] | None]
 
 
 def shape_of(factors: Sequence[Matrix]) -> tuple[int, int]:
@@ -38,6 +41,7 @@ def equal_positions(factors: Sequence[Matrix]) -> tuple[tuple[int, ...], ...]:
 class Instance:
     name: str
     factors: Factors
+    keys: Keys = field(default=(None, None), compare=False)
 
     @property
     def is_graph(self) -> bool:
@@ -59,7 +63,7 @@ class Instance:
         names = [self.name if power == 1 else f"{self.name}^{power}", *(t.name for t in times)]
         name = " x ".join(names)
         limits.check_shape(*shape_of(factors), what=name)
-        return Instance(name, factors)
+        return Instance(name, factors) if len(factors) > 1 else self
 
     def labels(self, axis: int) -> tuple[str, ...] | None:
         """The names of the rows (axis 0) or the cols (axis 1), if any factor has names."""

@@ -48,6 +48,10 @@ class AgainstKeywords(ReadingKeywords, ProductKeywords):
     pass
 
 
+class ApproximateKeywords(RunKeywords, total=False):
+    output: str | os.PathLike[str] | None
+
+
 class PowersKeywords(RunKeywords, FileKeywords, MethodKeywords):
     pass
 

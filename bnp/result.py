@@ -7,17 +7,25 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, Self, Unpack
 
-from bnp.answer import Answer, Record
-from bnp.answer import Biclique as Biclique  # older pickles look for it here
-from bnp.errors import InputError
+from bnp.answer import Answer, ApproximateAnswer, Record, ValueAnswer, members_of
+from bnp.errors import InputError, missing_extra
 from bnp.keywords import AgainstKeywords, check_keywords
 
+Cell = tuple[int, int]
+
 if TYPE_CHECKING:
+    from bnp.instance import Keys
     from bnp.verify.records import Verdict
 
 
 class Origin(Protocol):
     """What has a result's matrix and certificate: the outcome of a solve, or a stored record."""
+
+    @property
+    def result(self) -> Answer: ...
+
+    @property
+    def keys(self) -> Keys: ...
 
     def witnessed(self) -> Origin:
         """The same, with a witness for the lower bound if it lacks one that can be found."""
@@ -26,7 +34,7 @@ class Origin(Protocol):
         """The record for a result file, after any records that it cites."""
 
 
-class Certified:
+class Certified(Answer):
     """Saving, checking and drawing. The origin is no field: it is large, and not public."""
 
     _origin: Origin | None = None
@@ -70,6 +78,28 @@ class Certified:
 
         return figure_of(self._known_origin().file_records()[-1], ax)
 
+    def to_frame(self) -> Any:
+        """A pandas frame with a line for each row and col of each biclique, as ``--members`` has.
+
+        Its fields are `biclique`, `side`, `name`, and for a fractional problem `weight`. The names
+        are the objects that the input had, or positions if it had none.
+
+        Examples
+        --------
+        >>> import bnp
+        >>> bnp.solve({7: ["mail", "wiki"]}, "bc").to_frame().values.tolist()
+        [['B1', 'row', 7], ['B1', 'col', 'mail'], ['B1', 'col', 'wiki']]
+        """
+        try:
+            import pandas
+        except ImportError:
+            raise missing_extra("to_frame()", "frames") from None
+        keys = self._origin.keys if self._origin else (None, None)
+        rows = keys[0] or self.row_labels or range(self.shape[0])
+        cols = keys[1] or self.col_labels or range(self.shape[1])
+        header, lines = members_of(self, rows, cols)
+        return pandas.DataFrame(list(lines), columns=header, dtype=object).infer_objects()
+
     def _with_origin(self, origin: Origin) -> Self:
         object.__setattr__(self, "_origin", origin)  # the subclasses are frozen
         return self
@@ -86,7 +116,7 @@ class Certified:
 
 
 @dataclass(frozen=True, repr=False)
-class Result(Answer, Certified):
+class Result(ValueAnswer, Certified):
     """Exact bounds, valid under every status, and the solution behind the upper one.
 
     Attributes
@@ -107,5 +137,46 @@ class Result(Answer, Certified):
     """
 
 
-def result_of(answer: Answer, origin: Origin) -> Result:
-    return Result(**vars(answer))._with_origin(origin)
+@dataclass(frozen=True, repr=False)
+class Approximation(ApproximateAnswer, Certified):
+    """At most `rank` bicliques, their error, and a proved bound on the least error.
+
+    Attributes
+    ----------
+    problem
+        ``"least_error"`` or ``"undercover"``.
+    bicliques
+        The largest first. Those of ``"least_error"`` may hold zeros.
+    min_rows, min_cols
+        The least size that each was asked to have.
+    missed, extra
+        How many ones they miss, and how many zeros they cover.
+    upper
+        Their error: ``missed + zero_cost * extra``.
+    lower, reason
+        No `rank` bicliques have a smaller error; and what that rests on, in words.
+    status
+        ``"optimal"`` exactly when ``lower == upper``; else why the run ended.
+    """
+
+    def wrong_cells(self) -> tuple[list[Cell], list[Cell]]:
+        """The missed ones and the covered zeros, as (row, col) by position.
+
+        Examples
+        --------
+        >>> import bnp
+        >>> bnp.approximate([[1, 1, 1], [1, 1, 1], [1, 1, 0]], 1).wrong_cells()
+        ([], [(2, 2)])
+        """
+        from bnp.approximation.mistakes import mistakes_in
+
+        mistakes = mistakes_in(self._known_origin().file_records()[-1])
+        missed, extra = ([(row, col) for row, col in cells.tolist()] for cells in mistakes)
+        return missed, extra
+
+
+def result_of(origin: Origin) -> Any:
+    """A `Result` or an `Approximation`, whichever fits the answer."""
+    answer = origin.result
+    kind = Approximation if isinstance(answer, ApproximateAnswer) else Result
+    return kind(**vars(answer))._with_origin(origin)

@@ -15,7 +15,8 @@ from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.single import solve_instance
 from bnp.matrix import Matrix
-from bnp.options import Options, Problem
+from bnp.objective import Problem
+from bnp.options import Options
 from bnp.search import portfolio
 from bnp.verify.records import Verifier
 from bnp_runtime.workers import Workers

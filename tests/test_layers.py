@@ -9,11 +9,11 @@ import pytest
 from tests.conftest import ROOT
 from tests.runtime.processes import python
 
-PLAIN_DATA = ["errors", "limits", "options", "matrix", "instance", "column", "families", "answer"]
-PLAIN_DATA += ["error_answer", "python_messages"]
+PLAIN_DATA = ["errors", "limits", "checks", "objective", "options", "matrix", "instance", "column"]
+PLAIN_DATA += ["families", "answer", "python_messages"]
 ROOMS = ["structure", "proof", "state", "asymptotic", "scip", "methods", "approximation"]
 ROOMS += ["derivations", "search", "formats", "keywords", "storage", "jobs", "pictures"]
-ROOMS += ["result", "overview", "error_api", "api", "__init__", "cli", "__main__"]
+ROOMS += ["result", "overview", "api", "__init__", "cli", "__main__"]
 # Each may import those before it.
 LAYERS = ["bnp_runtime", "pricers", *(f"bnp.{name}" for name in ["verify", *PLAIN_DATA, *ROOMS])]
 

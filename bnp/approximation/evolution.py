@@ -40,7 +40,7 @@ class Evolution:
     def __init__(self, table: Table, seed: int) -> None:
         self._board, self._rank, self._seed = Board(table), table.rank, seed
         self._empty_error, self._patience = table.empty_error, _PATIENCE * (table.rank + 1)
-        self._costs = table.costs
+        self._costs, self._min_shape = table.costs, table.goal.min_shape
         self._random = np.random.default_rng(seed)
         self._members: list[_Climber] = []
         self._climbers: list[_Climber] = []
@@ -105,7 +105,15 @@ class Evolution:
             (self._patience - climber.failures, work),
         )
         gain, failures, climbing = climb(
-            sides, self._costs, sets, sets.copy(), scratch, limits, climber.random, deadline.flag
+            sides,
+            self._costs,
+            sets,
+            sets.copy(),
+            scratch,
+            limits,
+            self._min_shape,
+            climber.random,
+            deadline.flag,
         )
         climber.error -= int(gain)
         climber.failures = failures if gain else climber.failures + failures

@@ -12,7 +12,7 @@ from bnp.approximation.packing import Packing
 from bnp.approximation.table import Table
 from bnp.matrix import ONE, ZERO, Lines, Matrix
 from bnp.methods.interface import Findings, Known, Method
-from bnp.options import ErrorGoal
+from bnp.objective import LeastError
 from bnp.proof.encoding import encode_lines
 from bnp.proof.solution import Upper, stars
 from bnp.proof.witness import Bound
@@ -26,7 +26,7 @@ _FIRST_CLIMB = 10**7
 _PROOF_TASKS = 8  # between two yields: enough for as many workers
 
 
-def heaviest_stars(matrix: Matrix, goal: ErrorGoal) -> Upper:
+def heaviest_stars(matrix: Matrix, goal: LeastError) -> Upper:
     """A first solution without any search: the k rows, or the k cols, with the most ones."""
     table, uppers = Table.of(matrix, goal), []
     for side in (0, 1):
@@ -44,8 +44,7 @@ class OnTable(Method):
 
     @cached_property
     def table(self) -> Table:
-        assert self.run.options.goal is not None
-        return Table.of(self.matrix, self.run.options.goal)
+        return Table.of(self.matrix, self.run.options.least_error)
 
 
 class LocalSearch(OnTable):
@@ -60,7 +59,7 @@ class LocalSearch(OnTable):
             evolution.adopt(table.restricted(known.solution), table.in_units(known.upper))
         if known.hints and known.hints is not self._hints:
             self._hints = known.hints
-            evolution.choose_from(known.hints)
+            evolution.choose_from(list(filter(table.is_large_enough, known.hints)))
         done = evolution.run(table.in_units(known.lower), work, run.deadline, run.workers.count)
         upper = None
         if evolution.error < table.in_units(known.upper):

@@ -13,7 +13,7 @@ from bnp.approximation.board import BIT, WEIGHT, Sets, Side
 from bnp.approximation.table import Costs
 from bnp.structure.bits import has_member
 from bnp_runtime.arrays import Array
-from bnp_runtime.jit import bit_count, inlined, int64, kernel, random_below
+from bnp_runtime.jit import bit_count, helper, inlined, int64, kernel, random_below
 
 _JOIN, _LEAVE = 1, 2  # what a line does where it neither gains nor loses; at 0 it stays
 _DOUBLINGS = 6  # "a few" lines are 1, 2, 4, ... or 32, so that some seeds are greedy and some not
@@ -60,6 +60,15 @@ def _worth(side: Side, line: int, cells: Array, covered: Array, costs: Costs) ->
 
 
 @inlined
+def _toggle(side: Side, line: int, own: Array, biclique: int) -> None:
+    """The line joins the biclique, or leaves it."""
+    at = BIT
+    while side.lines[line, at] >= 0:
+        own[biclique, side.lines[line, at] >> 6] ^= int64(1) << (side.lines[line, at] & 63)
+        at += 1
+
+
+@inlined
 def _respond(
     side: Side, own: Array, other: Array, turn: int, ties: int, costs: Costs, scratch: Scratch
 ) -> tuple[int, int]:
@@ -89,10 +98,7 @@ def _respond(
             work += 15 + 2 * rank + words
             if best < 0:
                 break
-            at = BIT
-            while side.lines[line, at] >= 0:
-                own[best, side.lines[line, at] >> 6] ^= int64(1) << (side.lines[line, at] & 63)
-                at += 1
+            _toggle(side, line, own, best)
             total += best_score // 2 * side.lines[line, WEIGHT]
             stale[1 - turn, best] = is_unsettled = True
     for biclique in range(rank):
@@ -200,6 +206,53 @@ def _seed(side: Side, line: int, model: Array, seed: Array, random: Array, cover
             seed[word] &= model[word]
 
 
+@inlined
+def _size(sets: Array, biclique: int, word_weights: Array) -> int:
+    size = 0
+    for word in range(sets.shape[1]):
+        size += word_weights[word] * bit_count(sets[biclique, word])
+    return size
+
+
+@inlined
+def _cheapest_line(
+    side: Side, own: Array, other: Array, biclique: int, costs: Costs, cover: Array
+) -> tuple[int, int]:
+    """The line outside the biclique that loses least by joining it, or -1; and its gain."""
+    best, best_gain = -1, 0
+    for line in range(len(side.lines)):
+        if not has_member(own, biclique, side.lines[line, BIT]):
+            _look_at(own, other, side.lines[line, BIT], cover)
+            gain = _worth(side, line, other[biclique], cover[_ONCE], costs)
+            if best < 0 or gain * side.lines[line, WEIGHT] > best_gain:
+                best, best_gain = line, gain * side.lines[line, WEIGHT]
+    return best, best_gain
+
+
+@helper
+def _enforce_sizes(
+    sides: tuple[Side, Side], costs: Costs, sets: Sets, min_shape: tuple[int, int], cover: Array
+) -> tuple[int, int]:
+    """A biclique that is too small takes the cheapest further lines, or is cleared if they cost
+    more than it saves. Returns the gain, which is mostly negative, and the work."""
+    gain = work = 0
+    for biclique in range(len(sets.rows)):
+        for turn in range(2):
+            side, own, other = sides[turn], sets[turn], sets[1 - turn]
+            while 0 < _size(own, biclique, sides[1 - turn].word_weights) < min_shape[turn]:
+                saving = _loss(side, own, other, biclique, costs, cover)
+                line, line_gain = _cheapest_line(side, own, other, biclique, costs, cover)
+                work += len(side.lines) * (20 + 2 * len(own) + other.shape[1])
+                if line >= 0 and saving + line_gain > 0:
+                    _toggle(side, line, own, biclique)
+                    gain += line_gain
+                else:
+                    _clear(own, biclique)
+                    _clear(other, biclique)
+                    gain -= saving
+    return gain, work
+
+
 @kernel
 def climb(
     sides: tuple[Side, Side],
@@ -208,6 +261,7 @@ def climb(
     trial: Sets,
     scratch: Scratch,
     limits: tuple[int, int],
+    min_shape: tuple[int, int],
     random: Array,
     flag: Array,
 ) -> tuple[int, int, int]:
@@ -239,6 +293,9 @@ def climb(
         while not _is_settled(stale) and not flag[0]:
             more = _respond(sides[turn], trial[turn], trial[1 - turn], turn, ties, costs, scratch)
             gain, work, turn = gain + more[0], work + more[1], 1 - turn
+        if min_shape[0] > 1 or min_shape[1] > 1:
+            more = _enforce_sizes(sides, costs, trial, min_shape, cover)
+            gain, work = gain + more[0], work + more[1]
         source, target = (trial, sets) if gain >= 0 else (sets, trial)
         for part in range(2):
             _copy(source[part], target[part])

@@ -1,7 +1,8 @@
 """The matrix as the methods see it: twins merged into weighted lines, and costs as integers.
 
 Some best solution treats twins alike, since a line's best choice of bicliques depends only on its
-cells. It also leaves out the lines without ones.
+cells. It also leaves out the lines without ones. If bicliques must have a least size, both hold for
+undercovers alone, and there only if the lines with free cells are kept.
 """
 
 import math
@@ -16,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.matrix import ONE, ZERO, Lines, Matrix
-from bnp.options import ErrorGoal
+from bnp.objective import LeastError
 from bnp.proof.solution import Solution, Upper
 from bnp.structure.twins import Core, merge_twins
 from bnp_runtime.arrays import Array
@@ -35,12 +36,13 @@ class Costs(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Table:
     core: Core
-    goal: ErrorGoal
+    goal: LeastError
     all_ones: int  # of the whole matrix
+    all_free: int
 
     @staticmethod
-    def of(matrix: Matrix, goal: ErrorGoal) -> "Table":
-        return Table(_core_of(matrix), goal, len(matrix.ones))
+    def of(matrix: Matrix, goal: LeastError) -> "Table":
+        return Table(_core_of(matrix, goal.has_min_shape), goal, len(matrix.ones), len(matrix.free))
 
     @property
     def matrix(self) -> Matrix:
@@ -60,8 +62,11 @@ class Table:
 
     @property
     def is_whole(self) -> bool:
-        """Whether it holds every one. Only a matrix that is too large for the memory is cut."""
-        return int(self.one_weights.sum()) == self.all_ones
+        """Only a matrix that is too large for the memory is cut."""
+        rows, cols = self.matrix.free.T
+        free = int(self.weights.rows[rows] @ self.weights.cols[cols])
+        has_free = free == self.all_free or not self.goal.has_min_shape
+        return has_free and int(self.one_weights.sum()) == self.all_ones
 
     @cached_property
     def cells(self) -> Array:
@@ -98,9 +103,16 @@ class Table:
     def as_error(self, units: int) -> Fraction:
         return Fraction(units, self.costs.one)
 
+    def is_large_enough(self, lines: Lines) -> bool:
+        sizes = (weights[side].sum() for weights, side in zip(self.weights, lines))
+        return all(size >= least for size, least in zip(sizes, self.goal.min_shape))
+
     def upper(self, error: int, bicliques: Sequence[Lines]) -> Upper:
         """Bicliques of the table, and their error in units, as a solution of the whole matrix."""
         used = [lines for lines in bicliques if len(lines.rows) and len(lines.cols)]
+        if not all(map(self.is_large_enough, used)):
+            used = list(filter(self.is_large_enough, used))
+            error = self.error_of(used)
         return Upper(self.as_error(error), lambda: Solution.whole(self.core.lifted(used)))
 
     def restricted(self, solution: Solution) -> list[Lines]:
@@ -112,17 +124,19 @@ class Table:
         ]
 
 
-_cores: weakref.WeakKeyDictionary[Matrix, Core] = weakref.WeakKeyDictionary()
+_cores: weakref.WeakKeyDictionary[Matrix, dict[bool, Core]] = weakref.WeakKeyDictionary()
 _cores_lock = threading.Lock()
 
 
-def _core_of(matrix: Matrix) -> Core:
+def _core_of(matrix: Matrix, keeps_free_lines: bool) -> Core:
     """Made once per matrix: every method, at every rank of a curve, starts from it."""
     with _cores_lock:
-        if matrix not in _cores:
+        cores = _cores.setdefault(matrix, {})
+        if keeps_free_lines not in cores:
             copy = Matrix(matrix.shape, matrix.ones, matrix.free)  # a core may hold its matrix
-            _cores[matrix] = heaviest_lines(merge_twins(copy), room_for(_BYTES_PER_CELL))
-        return _cores[matrix]
+            merged = merge_twins(copy, keeps_free_lines)
+            cores[keeps_free_lines] = heaviest_lines(merged, room_for(_BYTES_PER_CELL))
+        return cores[keeps_free_lines]
 
 
 def heaviest_lines(core: Core, most_cells: int) -> Core:

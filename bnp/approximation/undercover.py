@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from bnp.approximation import witnesses
 from bnp.approximation.candidates import Candidates
 from bnp.approximation.methods import Bounding
@@ -33,6 +35,11 @@ class ListedTree(Bounding):
         listed = list_maximal(table.matrix, _MOST_LISTED, self.run.deadline, 1, _LISTING_WORK)
         if listed is None:
             return
+        if table.goal.has_min_shape:
+            heights = np.add.reduceat(table.weights.rows[listed.rows], listed.row_start[:-1])
+            widths = np.add.reduceat(table.weights.cols[listed.cols], listed.col_start[:-1])
+            is_large = (heights >= table.goal.min_rows) & (widths >= table.goal.min_cols)
+            listed = listed.selected(np.flatnonzero(is_large))
         error = table.in_units(self.known.upper)
         self._tree = tree = Tree(table, Candidates(table.matrix, listed), error)
         for work in tree.search():

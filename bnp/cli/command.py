@@ -17,6 +17,7 @@ from bnp.formats.source import Source
 from bnp.jobs.context import Context
 from bnp.jobs.job import Job
 from bnp.jobs.request import Request
+from bnp.objective import Problem
 from bnp.storage.files import write_or_rescue
 from bnp_runtime import kernel_cache
 
@@ -45,7 +46,8 @@ class _StopRequest:
 
 class Command(Job):
     def __init__(self, json: bool = False, **keywords: Any) -> None:
-        super().__init__(Request.of(progress=True, **keywords))
+        problem = keywords.pop("problem", None) or Problem.BP_F
+        super().__init__(Request.of(problem, progress=True, **keywords))
         self.as_json = json
         self._print_error: OSError | None = None
         self._context: Context | None = None

@@ -5,15 +5,20 @@ from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import typer
 
+from bnp.approximation.mistakes import mistakes_of
+from bnp.checks import check_whole
 from bnp.cli.command import INTERRUPTED, Command, on_signals
 from bnp.errors import InputError
 from bnp.jobs import report
-from bnp.options import check_whole
+from bnp.jobs.single import Outcome
+from bnp.objective import LeastError
 from bnp.pictures.style import check_drawable, rendered
-from bnp.storage.factors import factor_files
+from bnp.proof.encoding import lines_of
+from bnp.storage import csv_files
 from bnp.storage.files import check_writable, write_or_rescue
 from bnp_runtime.cores import usable_cores
 from bnp_runtime.deadline import Deadline, Stopped
@@ -21,28 +26,85 @@ from bnp_runtime.deadline import Deadline, Stopped
 _CUT_OFF = 3  # the exit status of a list that the time limit ended
 
 
-def run_solve(command: Command, names: Sequence[str], factors: Path | None) -> None:
+class CsvFiles(NamedTuple):
+    """The paths that the options give. For a curve, the files are of its last rank."""
+
+    members: Path | None
+    factors: Path | None
+    wrong_cells: Path | None = None
+
+    def paths(self) -> list[Path]:
+        factors = [Path(f"{self.factors}_{side}.csv") for side in "UV"] if self.factors else []
+        return [path for path in (self.members, self.wrong_cells, *factors) if path is not None]
+
+    def write(self, outcome: Outcome) -> None:
+        result = outcome.result
+        if self.members is not None:
+            write_or_rescue(self.members, csv_files.members_file(result))
+        if self.wrong_cells is not None:
+            mistakes = mistakes_of(outcome.instance.factors[0], lines_of(result.bicliques))
+            write_or_rescue(self.wrong_cells, csv_files.wrong_cells_file(result, mistakes))
+        if self.factors is not None:
+            for path, data in zip(self.paths()[-2:], csv_files.factor_files(result)):
+                write_or_rescue(path, data)
+
+
+def run_solve(command: Command, names: Sequence[str], files: CsvFiles, is_default: bool) -> None:
+    """`is_default` says that the user has not chosen the problem."""
     instances = command.instances(names)
-    factor_paths = []
-    if factors is not None:
-        if len(instances) > 1:
-            raise InputError(f"--factors needs one matrix, not {len(instances)}")
-        factor_paths = [Path(f"{factors}_U.csv"), Path(f"{factors}_V.csv")]
-    for path in factor_paths:
+    if len(instances) > 1 and files.paths():
+        option = "--members" if files.members else "--factors"
+        raise InputError(f"{option} needs one matrix, not {len(instances)}")
+    for path in files.paths():
         command.claim(path)
     describe = report.in_full if len(instances) == 1 else report.in_brief
     with closing(command.solved(instances)) as outcomes:
         for outcome in outcomes:
-            command.show(partial(describe, outcome.result), outcome.result.record)
-    if factor_paths:
-        for path, data in zip(factor_paths, factor_files(outcome.result)):
-            write_or_rescue(path, data)
+            command.show(partial(describe, outcome), outcome.result.record)
+    result = outcome.result
+    if is_default and (result.row_labels or result.col_labels or result.status != "optimal"):
+        command.show_text(report.COVER_HINT)
+    files.write(outcome)
+    command.finish()
+
+
+def run_approximate(
+    command: Command,
+    name: str,
+    goal: LeastError,
+    is_curve: bool,
+    files: CsvFiles,
+    image: Path | None,
+) -> None:
+    from bnp.pictures.curves import error_curve_figure
+    from bnp.pictures.records import figure_of
+
+    command.read(name)  # so that no file may replace it
+    if image is not None:
+        check_drawable(image)
+        command.claim(image)
+    for path in files.paths():
+        command.claim(path)
+    results: list[Any] = []
+    describe = report.curve_row if is_curve else report.in_full
+    with closing(command.approximations(name, goal, is_curve)) as outcomes:
+        for outcome in outcomes:
+            if is_curve and not results:
+                command.show_text(report.CURVE_HEADING)
+            command.show(partial(describe, outcome), outcome.result.record)
+            results.append(outcome.result)
+    for line in report.omitted_lines(why for r in results for why in r.omitted if is_curve):
+        command.show_text(line)
+    files.write(outcome)
+    if image is not None:
+        figure = error_curve_figure(results) if is_curve else figure_of(outcome.file_record())
+        write_or_rescue(image, rendered(figure, image))
     command.finish()
 
 
 def run_powers(command: Command, name: str, up_to: int, image: Path | None) -> None:
     from bnp.jobs.powers import Row
-    from bnp.pictures.roots import roots_figure
+    from bnp.pictures.curves import roots_figure
 
     command.read(name)  # so that the picture may not replace it
     if image is not None:

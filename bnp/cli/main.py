@@ -14,7 +14,7 @@ import bnp
 from bnp.cli.parameters import (
     APPROXIMATION,
     CHECKPOINT,
-    FACTORS,
+    CSV,
     JSON,
     LP,
     METHOD,
@@ -32,6 +32,7 @@ from bnp.cli.parameters import (
 )
 from bnp.cli.streams import ReaderGone, take_over_streams
 from bnp.errors import InputError, printable
+from bnp.objective import LeastError
 from bnp.options import Options
 from bnp_runtime.startup import THREAD_VARIABLES, claim_process, import_for_good
 
@@ -65,14 +66,14 @@ def _root(
 
 
 @app.command()
-@shared(PROBLEM, PRODUCT, QUESTION, RUNNING, JSON, OUTPUT, FACTORS, CHECKPOINT, READING, METHOD, LP)
+@shared(PROBLEM, PRODUCT, QUESTION, RUNNING, JSON, OUTPUT, CSV, CHECKPOINT, READING, METHOD, LP)
 def solve(instances: InstanceArguments, **keywords: Any) -> None:
     """Compute bp_f, bp, bc_f or bc of each matrix or graph."""
     _load_solver()
-    from bnp.cli.commands import Command, run_solve
+    from bnp.cli.commands import Command, CsvFiles, run_solve
 
-    factors = keywords.pop("factors")
-    run_solve(Command(**keywords), instances, factors)
+    files = CsvFiles(keywords.pop("members"), keywords.pop("factors"))
+    run_solve(Command(**keywords), instances, files, keywords["problem"] is None)
 
 
 @app.command()
@@ -104,14 +105,19 @@ def bounds(instance: InstanceArgument, **keywords: Any) -> None:
 
 
 @app.command()
-@shared(APPROXIMATION, RUNNING, JSON, OUTPUT, FACTORS, READING)
+@shared(APPROXIMATION, RUNNING, JSON, OUTPUT, CSV, READING)
 def approximate(instance: InstanceArgument, **keywords: Any) -> None:
     """Find at most K bicliques with the fewest wrong cells, and bound that error."""
     _load_solver()
-    from bnp.cli.approximating import Asked, Command, run_approximate
+    from bnp.cli.commands import Command, CsvFiles, run_approximate
 
-    asked = Asked(*map(keywords.pop, Asked._fields))
-    run_approximate(Command(**keywords), instance, asked)
+    rank, up_to, image = map(keywords.pop, ("rank", "up_to", "plot"))
+    if (rank is None) == (up_to is None):
+        raise InputError("give either --rank K, or --up-to K for each rank from 1 to K")
+    limits = map(keywords.pop, ("undercover", "zero_cost", "min_rows", "min_cols"))
+    goal = LeastError.checked(up_to if rank is None else rank, *limits)
+    files = CsvFiles(*map(keywords.pop, CsvFiles._fields))
+    run_approximate(Command(**keywords), instance, goal, rank is None, files, image)
 
 
 @app.command()

@@ -10,7 +10,8 @@ from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
-from bnp.options import PRUNE_AFTER, Initial, MethodName, Missing, PricerName, Problem
+from bnp.objective import Problem
+from bnp.options import PRUNE_AFTER, Initial, MethodName, Missing, PricerName
 
 Group = list[inspect.Parameter]
 _Function = TypeVar("_Function", bound=Callable[..., None])
@@ -62,7 +63,8 @@ InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help=_INSTANCE_HE
 InstanceArguments = Annotated[list[str], Argument(metavar="INSTANCE...", help=_INSTANCE_HELP)]
 
 # fmt: off
-PROBLEM = _choice("--problem", Problem.BP_F, "Partition (bp) or cover (bc); _f is fractional.")
+PROBLEM = _option("--problem", Problem | None, None, None,
+                  "Partition (bp) or cover (bc); _f is fractional. [default: bp_f]")
 PRODUCT = [
     *_value("--power", "K", int, "Solve the K-th Kronecker power.", 1),
     *_value("--times", "INSTANCE", list[str], "Multiply by this; may repeat."),
@@ -81,7 +83,10 @@ RUNNING = [
 ]
 JSON = _switch("--json", "Print JSON Lines, a record per matrix.")
 OUTPUT = _value("--output", "FILE", Path, "Write a result file for verify; .gz compresses.")
-FACTORS = _value("--factors", "PREFIX", Path, "Save U and V as PREFIX_U.csv and PREFIX_V.csv.")
+CSV = [
+    *_value("--members", "FILE", Path, "List the rows and cols of each biclique by name, as CSV."),
+    *_value("--factors", "PREFIX", Path, "Save U and V as PREFIX_U.csv and PREFIX_V.csv."),
+]
 CHECKPOINT = _value("--checkpoint", "FILE", Path, "Save progress here, and resume from it.")
 READING = [
     *_switch("--graph", "Read one undirected graph: an edge list, or a symmetric matrix."),
@@ -104,6 +109,8 @@ APPROXIMATION = [
     *_value("--up-to", "K", int, "Instead, a table for each rank from 1 to K."),
     *_switch("--undercover", "Cover no zero: in role mining, nobody gains a right."),
     *_value("--zero-cost", "W", str, "Of a covered zero, such as 2 or 1/3. [default: 1]"),
+    *_value("--min-rows", "N", int, "Only bicliques of at least N rows.", 1),
+    *_value("--min-cols", "N", int, "Only bicliques of at least N cols.", 1),
     *_value("--plot", "IMAGE", Path, "Draw the wrong cells, or the table (PNG, SVG or PDF)."),
     *_value("--wrong-cells", "FILE", Path, "List the missed ones and the covered zeros as CSV."),
 ]

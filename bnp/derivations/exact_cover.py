@@ -8,24 +8,23 @@ from functools import cached_property
 from bnp.approximation.table import Table
 from bnp.derivations.interface import Bounds, Derivation, Subproblem
 from bnp.methods.interface import Findings, Known
-from bnp.options import Problem
+from bnp.objective import Problem
 
 
 class ExactCover(Derivation):
     @cached_property
     def _table(self) -> Table:
-        assert self.options.goal is not None
-        return Table.of(self.matrix, self.options.goal)
+        return Table.of(self.matrix, self.options.least_error)
 
     def applies(self) -> bool:
-        return self._table.is_whole
+        return self._table.is_whole and not self._table.goal.has_min_shape
 
     def price(self) -> int:
         """About what the reduction and the openers of the cover problem cost."""
         return 10**7 + 10**4 * len(self._table.matrix.ones)
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
-        options = replace(self.options, problem=Problem.BC, goal=None, no_proof=True, certify=False)
+        options = replace(self.options, objective=Problem.BC, no_proof=True, certify=False)
         return [Subproblem("cover", (self._table.matrix,), options)]
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:

@@ -15,7 +15,7 @@ from bnp.errors import InputError, TooLarge
 from bnp.instance import equal_positions, ones_of
 from bnp.matrix import Lines, Matrix
 from bnp.methods.interface import Findings, Known
-from bnp.options import Problem
+from bnp.objective import Problem
 from bnp.proof.irredundant import irredundant
 from bnp.proof.solution import (
     Solution,

@@ -18,7 +18,7 @@ class IntegerSolution(Derivation):
         return 10**8 + 10**5 * len(self.matrix.ones)
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
-        options = replace(self.options, no_proof=True, problem=self.options.problem.whole)
+        options = replace(self.options, no_proof=True, objective=self.options.problem.whole)
         return [Subproblem("walked", self.factors, options, Stage.PART)]
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:

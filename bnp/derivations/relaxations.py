@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from bnp.derivations.interface import Bounds, Derivation, Stage, Subproblem
 from bnp.methods.interface import Findings, Known
-from bnp.options import Problem
+from bnp.objective import Problem
 
 _MOST_LP_ONES = 100_000  # beyond this the LP would take hours, which the local search uses better
+_TABLE_ONES = 700  # from here on, the LP is what mostly closes the gap of a cover
 _LP_ERROR = 1e-4  # of an objective in floating point
 _LEAST_GAIN = 1e-3  # relative; a fractional cover that can add less is not worth its memory
 _LP_PROMISE = 4  # it soon shows whether it can help, and on large tables nothing else does
@@ -45,6 +46,8 @@ class FractionalBound(Derivation):
         """About what loading SCIP and a first factorisation cost."""
         if self.options.wants_model or self.options.configure is not None:
             return 0
+        if self.options.problem.cover and len(self.matrix.ones) > _TABLE_ONES:
+            return 10**7
         return min(10**7 + 10 * len(self.matrix.ones) ** 3, 10**8)
 
     def promise(self) -> float:

@@ -10,7 +10,8 @@ from bnp.derivations.interface import Bounds, Derivation, Stage, Subproblem
 from bnp.instance import Factors, ones_of
 from bnp.matrix import Lines
 from bnp.methods.interface import Findings, Known
-from bnp.options import Initial, Problem
+from bnp.objective import Problem
+from bnp.options import Initial
 from bnp.proof.solution import Upper, kron_lines, without_transposition
 from bnp.proof.witness import by_product
 

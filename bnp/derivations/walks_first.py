@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from bnp.derivations.interface import Bounds, Derivation, Stage, Subproblem
 from bnp.methods.interface import Findings, Known
-from bnp.options import MethodName, Problem
+from bnp.objective import Problem
+from bnp.options import MethodName
 from bnp.structure.cover_reduction import is_slow_to_reduce
 
 
@@ -17,7 +18,7 @@ class WalksFirst(Derivation):
         return is_auto and options.problem.cover and is_slow_to_reduce(self.matrix)
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
-        options = replace(self.options, no_proof=True, problem=Problem.BC)
+        options = replace(self.options, no_proof=True, objective=Problem.BC)
         return [Subproblem("walked", self.factors, options, Stage.PART)]
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:

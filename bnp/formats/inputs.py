@@ -58,7 +58,8 @@ def read_source(name: str, reading: Reading) -> Source:
 def _read_object(value: Any, reading: Reading) -> Source:
     from bnp.formats.archives import read_limited
     from bnp.formats.files import extension_of, read_bytes
-    from bnp.formats.objects import matrix_of
+    from bnp.formats.keys import keys_of
+    from bnp.formats.objects import matrix_of, rereadable
 
     reading = replace(reading, notes=Notes())
     if isinstance(value, io.IOBase):
@@ -67,8 +68,11 @@ def _read_object(value: Any, reading: Reading) -> Source:
             value, reading = io.BytesIO(value.read().encode()), replace(reading, encoding="utf-8")
         found, how = read_bytes(read_limited(value), extension_of(name), reading)
         return Source.of(name, found, how, reading.notes)
+    kind, value = type(value).__name__, rereadable(value)
     found = finished([("", matrix_of(value, reading))], reading)
-    return Source.of("matrix", found, type(value).__name__, reading.notes)
+    source = Source.of("matrix", found, kind, reading.notes)
+    keys = keys_of(value, found[0][1], reading.fields)
+    return source._replace(instances=[replace(source.only(), keys=keys)])
 
 
 def _read_file(name: str, reading: Reading) -> tuple[Named, str]:

@@ -1,6 +1,6 @@
 """Python objects as matrices. Their libraries are not imported to recognise them."""
 
-from collections.abc import Callable, ItemsView, Iterable, Mapping, Set
+from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +19,19 @@ _BY_ATTRIBUTE: dict[str, Callable[[Any, Reading], Matrix]] = {
     "is_multigraph": of_networkx,
     "get_edgelist": of_igraph,
 }
+
+
+def rereadable(value: Any) -> Any:
+    """An iterator as a list, and a frame that is not pandas' as narwhals has it."""
+    if isinstance(value, Iterator):
+        return list(value)
+    kind = type(value)
+    if hasattr(kind, "isna") or not (hasattr(kind, "schema") or hasattr(kind, "columns")):
+        return value
+    import narwhals
+
+    frame = narwhals.from_native(value, pass_through=True)
+    return frame.collect() if isinstance(frame, narwhals.LazyFrame) else frame
 
 
 def matrix_of(value: Any, reading: Reading) -> Matrix:
@@ -40,12 +53,8 @@ def matrix_of(value: Any, reading: Reading) -> Matrix:
         return of_frame(value, reading)
     if isinstance(value, np.ma.MaskedArray):
         return of_array(np.where(np.ma.getmaskarray(value), np.array(None), value.data), reading)
-    if hasattr(type(value), "schema") or hasattr(type(value), "columns"):
-        import narwhals
-
-        frame = narwhals.from_native(value, pass_through=True)
-        if isinstance(frame, narwhals.DataFrame | narwhals.LazyFrame):
-            return _of_narwhals(frame if hasattr(frame, "rows") else frame.collect(), reading)
+    if hasattr(value, "iter_columns"):
+        return _of_narwhals(value, reading)
     if hasattr(value, "__array__"):
         cells = np.asarray(value)
         is_listed = (

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypedDict, Unpack
 
+from bnp.checks import choice
 from bnp.errors import InputError, quoted
 from bnp.formats.notes import Notes
-from bnp.options import Missing, choice
+from bnp.options import Missing
 
 
 class ReadingWarning(UserWarning):

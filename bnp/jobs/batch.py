@@ -112,7 +112,8 @@ class _Spread:
 
     def __init__(self, waiting: deque[Instance], options: Options, context: Context) -> None:
         self._waiting, self._options, self._context = waiting, options, context
-        self._unsent = deque(_Item(n, i, self._saved(i)) for n, i in enumerate(waiting))
+        plain = [Instance(i.name, i.factors) for i in waiting]  # a worker may not know their keys
+        self._unsent = deque(_Item(n, i, self._saved(i)) for n, i in enumerate(plain))
         self._tasks: deque[tuple[list[_Item]]] = deque()
         self._solved: dict[int, Outcome] = {}
         self._next_place = 0
@@ -141,8 +142,7 @@ class _Spread:
         while self._next_place in self._solved:
             outcome = self._solved.pop(self._next_place)
             self._next_place += 1
-            self._waiting.popleft()
-            yield outcome
+            yield replace(outcome, instance=self._waiting.popleft())
 
     def _take(self, task: tuple[list[_Item]], solved: list[_Solved]) -> None:
         """Keep a chunk's outcomes, and queue a chunk of the size that its speed suggests."""

@@ -10,9 +10,9 @@ import numpy as np
 
 from bnp import limits
 from bnp.answer import Biclique
+from bnp.checks import check_whole
 from bnp.instance import Instance, ones_of
 from bnp.matrix import Matrix
-from bnp.options import check_whole
 from bnp.structure.listing import Listed, Lister
 from bnp_runtime.arrays import Array, owners_of
 from bnp_runtime.deadline import Deadline, Stopped

@@ -15,13 +15,13 @@ from bnp.approximation.witnesses import DualWitness
 from bnp.asymptotic.entropy import entropy_bound
 from bnp.families import family
 from bnp.instance import Instance
-from bnp.jobs.approximating import approximate_instance
 from bnp.jobs.context import Context
 from bnp.jobs.powers import solve_powers
 from bnp.jobs.single import solve_instance
 from bnp.matrix import Matrix
 from bnp.methods.interface import Known, Method
-from bnp.options import ErrorGoal, MethodName, Options, Problem
+from bnp.objective import LeastError, Problem
+from bnp.options import MethodName, Options
 from bnp.proof.solution import stars
 from bnp.search.portfolio import BY_BRANCH_AND_PRICE, PARTS
 from bnp.state.run import Run
@@ -101,15 +101,15 @@ def _with_searched_dual(record: dict[str, Any]) -> dict[str, Any]:
 
 def _errors() -> None:
     instance = Instance("", (family("polygon:7"),))
-    costly_zeros = ErrorGoal(3, zero_cost=Fraction(10**4))  # its sums need wider integers
-    for goal in (ErrorGoal(3), costly_zeros, ErrorGoal(3, undercover=True)):
-        outcome = approximate_instance(instance, Options(goal=goal), Context(Workers()))
+    costly_zeros = LeastError(3, zero_cost=Fraction(10**4))  # its sums need wider integers
+    for goal in (LeastError(3), costly_zeros, LeastError(3, undercover=True, min_rows=2)):
+        outcome = solve_instance(instance, Options(goal), Context(Workers()))
         record = outcome.file_record()
         Verifier().check(record)
         if goal.undercover:
             Verifier().check(_with_searched_dual(record))
     # So small a solve may end before its local search has crossed two solutions.
-    evolution = Evolution(Table.of(instance.factors[0], ErrorGoal(3)), 0)
+    evolution = Evolution(Table.of(instance.factors[0], LeastError(3)), 0)
     evolution.choose_from(stars(instance.factors[0]).bicliques)
     evolution.run(0, _STEP_WORK, Deadline())
     values = np.eye(3, dtype=np.int64)  # only a matrix too large to list gets these two

@@ -4,10 +4,11 @@ import logging
 import os
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
-from bnp.answer import Record
+from bnp.checks import check_whole
 from bnp.errors import InputError
 from bnp.formats.inputs import instances_of
 from bnp.formats.source import Source
@@ -19,7 +20,8 @@ from bnp.jobs.progress import ProgressLine
 from bnp.jobs.request import Request
 from bnp.jobs.single import Outcome, solve_instance
 from bnp.limits import MOST_FACTORS
-from bnp.options import check_whole
+from bnp.objective import LeastError
+from bnp.proof.encoding import lines_of
 from bnp.proof.solution import Solution
 from bnp.storage.checkpoint import Checkpoint
 from bnp.storage.files import check_writable, json_lines, write_or_rescue
@@ -29,9 +31,7 @@ if TYPE_CHECKING:
     from bnp.jobs.overview import Quantity
     from bnp.jobs.powers import Row
 
-
-class Storable(Protocol):
-    def file_record(self) -> Record: ...
+_MOST_RANKS = 10**4  # of a curve, each of whose records holds the matrix
 
 
 class Job:
@@ -43,7 +43,7 @@ class Job:
         self._line = ProgressLine(request.progress)
         self._sources: dict[str, Source] = {}  # by name, since standard input comes only once
         self._claimed: list[Path] = []
-        self._to_store: list[Storable] = []
+        self._to_store: list[Outcome] = []
 
     def read(self, value: Any) -> Source:
         name = os.fsdecode(value) if isinstance(value, str | os.PathLike) else None
@@ -91,12 +91,12 @@ class Job:
                 records = (outcome.file_record() for outcome in self._to_store)
                 self._write(request.output, json_lines(records))
 
-    def store(self, outcome: Storable) -> None:
+    def store(self, outcome: Outcome) -> None:
         """Keep an outcome for the result file, if there is one."""
         if self.request.output is None:
             return
         self._to_store.append(outcome)
-        if isinstance(outcome, Outcome) and outcome.bound.unchecked:
+        if outcome.bound.unchecked:
             self._line.clear()
             outcome.warn_of_missing_witness()
 
@@ -129,6 +129,28 @@ class Job:
             for row in solve_powers(base, up_to, self.options, context):
                 self.store(row.outcome)
                 yield row
+
+    def approximations(
+        self, value: Any, goal: LeastError, is_curve: bool
+    ) -> Generator[Outcome, None, None]:
+        """The outcome at the goal's rank; for a curve, at each rank from 1 to it."""
+        if is_curve:
+            check_whole(goal.rank, "--up-to", 1, _MOST_RANKS)
+        instance, start = self.read(value).only(), None
+        if instance.is_graph:
+            raise InputError(
+                f"{instance.name} is a graph, and only matrices are approximated; "
+                "--undirected reads its adjacency matrix"
+            )
+        with self.running("approximate", [instance]) as context:
+            for rank in range(1 if is_curve else goal.rank, goal.rank + 1):
+                options = replace(self.options, objective=replace(goal, rank=rank))
+                outcome = solve_instance(instance, options, context, start=start)
+                self.store(outcome)
+                yield outcome
+                start = Solution.whole(lines_of(outcome.result.bicliques))
+                if context.stop.is_set():
+                    return
 
     def overviews(
         self, instances: Sequence[Instance]

@@ -14,7 +14,8 @@ from bnp.jobs.context import Context
 from bnp.jobs.single import Outcome, solve_instance
 from bnp.jobs.supervisor import supervise
 from bnp.matrix import Matrix
-from bnp.options import Options, Problem
+from bnp.objective import Problem
+from bnp.options import Options
 from bnp.proof.witness import Bound, by_fooling_set
 from bnp.state.ledger import Ledger
 from bnp.state.run import Run
@@ -64,7 +65,7 @@ def overview(instance: Instance, options: Options, context: Context) -> Iterator
     """With free cells there is no rank. After a stop request the remaining bounds are trivial."""
 
     def solved(problem: Problem, *known: Bound) -> Outcome:
-        return solve_instance(instance, replace(options, problem=problem), context, known=known)
+        return solve_instance(instance, replace(options, objective=problem), context, known=known)
 
     fractional_cover = solved(Problem.BC_F)
     cores = [merge_twins(factor).matrix for factor in instance.factors]

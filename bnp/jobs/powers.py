@@ -19,7 +19,8 @@ from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.single import Outcome, open_ledger, solve_instance
 from bnp.jobs.supervisor import supervise
-from bnp.options import Initial, Options, PricerName, Problem
+from bnp.objective import Problem
+from bnp.options import Initial, Options, PricerName
 from bnp.proof.encoding import encode_lines
 from bnp.proof.witness import Bound
 from bnp.state.ledger import WHOLE, Ledger

@@ -2,29 +2,31 @@
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
 
-from bnp.answer import Answer, Biclique, decimal
-from bnp.errors import printable
+from bnp.answer import Answer, ApproximateAnswer, ValueAnswer, decimal
+from bnp.errors import printable, shortened
 from bnp.formats.notes import counted
 from bnp.instance import Instance, ones_of, shape_of
+from bnp.jobs.single import Outcome
+from bnp.proof.largest import largest, share
 
 if TYPE_CHECKING:
     from bnp.jobs.overview import Quantity
     from bnp.jobs.powers import Row
 
 # What fits a screen. --json has everything.
-_MOST_BICLIQUES = 12
-_MOST_NAMES = 8
+_MOST_NAMES, _MOST_LETTERS = 8, 60  # of one side
 _MOST_DIGITS = 60
 _AT_MOST = {
     True: "; so {} is at most {}",
     False: "; so {} is above {}",
     None: "; whether {} is at most {} is still open",
 }
+CURVE_HEADING = "rank       error    at least    missed     extra  status       seconds"
+COVER_HINT = "For the fewest whole bicliques that cover the ones, such as roles, say --problem bc."
 STATUS_WORDS = {
     "optimal": "optimal",
     "time_limit": "stopped by the time limit",
@@ -51,10 +53,14 @@ def claim(name: str, lower: Fraction, upper: Fraction) -> str:
     return f"{_bound(lower, 'down')} <= {name} <= {_bound(upper, 'up')}"
 
 
-def in_brief(result: Answer) -> str:
-    bounds, status = claim(result.problem, result.lower, result.upper), STATUS_WORDS[result.status]
-    line = f"{printable(result.instance)}: {bounds}, {status} ({result.seconds:.2f} s)"
-    if result.at_most is not None:
+def in_brief(outcome: Outcome) -> str:
+    result, name = outcome.result, printable(outcome.result.instance)
+    if isinstance(result, ApproximateAnswer):
+        name += f", {'undercover of ' if result.problem == 'undercover' else ''}rank {result.rank}"
+    quantity = "error" if isinstance(result, ApproximateAnswer) else result.problem
+    bounds, status = claim(quantity, result.lower, result.upper), STATUS_WORDS[result.status]
+    line = f"{name}: {bounds}, {status} ({result.seconds:.2f} s)"
+    if isinstance(result, ValueAnswer) and result.at_most is not None:
         line += _AT_MOST[result.is_at_most].format(result.problem, result.at_most)
     return "\n".join([line, *omitted_lines(result.omitted)])
 
@@ -63,62 +69,91 @@ def omitted_lines(omitted: Iterable[str]) -> list[str]:
     return [f"  left out {what_and_why}" for what_and_why in dict.fromkeys(omitted)]
 
 
-def in_full(result: Answer) -> str:
-    is_fractional = result.problem.endswith("_f")
-    kind = "partition" if result.problem.startswith("bp") else "cover"
-    if is_fractional:
-        kind = f"fractional {kind}"
-    if result.graph:
-        kind += " of the edges"
-    parts = counted(len(result.bicliques), "biclique")
-    if result.averaged:
-        parts = f"the orbits of {parts} under the symmetry group"
-    if result.bicliques:
-        parts += ", as side x side" if result.graph else ", as rows x cols"
+def in_full(outcome: Outcome) -> str:
     lines = [
-        in_brief(result),
-        f"  lower bound: {result.reason}",
-        f"  upper bound: a checked {kind} by {parts}",
-        *biclique_lines(result.bicliques, result.row_labels, result.col_labels, is_fractional),
+        in_brief(outcome),
+        f"  lower bound: {outcome.result.reason}",
+        f"  upper bound: {_solution_in_words(outcome.result)}",
+        *_biclique_lines(outcome),
     ]
     return "\n".join(lines)
 
 
-def biclique_lines(
-    bicliques: Sequence[Biclique],
-    row_labels: Sequence[str] | None,
-    col_labels: Sequence[str] | None,
-    with_weights: bool = False,
-) -> list[str]:
-    """A line for each; of too many, for those that cover most."""
-    shown = bicliques
-    if len(bicliques) > _MOST_BICLIQUES:
-        shown = heapq.nlargest(_MOST_BICLIQUES, bicliques, key=_coverage)
-    lines = []
+def _solution_in_words(result: Answer) -> str:
+    count = counted(len(result.bicliques), "biclique")
+    if isinstance(result, ApproximateAnswer):
+        if (result.min_rows, result.min_cols) != (1, 1):
+            count += f" of at least {result.min_rows} x {result.min_cols}"
+        missed = f"{result.missed:,} of {counted(result.ones, 'one')} missed"
+        return f"{count}, with {missed} and {counted(result.extra, 'zero')} covered"
+    assert isinstance(result, ValueAnswer)
+    kind = "partition" if result.problem.startswith("bp") else "cover"
+    if result.problem.endswith("_f"):
+        kind = f"fractional {kind}"
+    if result.graph:
+        kind += " of the edges"
+    if result.averaged:
+        count = f"the orbits of {count} under the symmetry group"
+    return f"a checked {kind} by {count}"
+
+
+def _biclique_lines(outcome: Outcome) -> list[str]:
+    """A table of the largest, and a last line if anything is cut."""
+    result, is_graph = outcome.result, outcome.instance.is_graph
+    shown = largest(result, outcome.instance.factors)
+    if not shown:
+        return []
+    table = [
+        [
+            "",
+            "size",
+            "of edges" if is_graph else "of ones",
+            "side x side" if is_graph else "rows x cols",
+        ]
+    ]
+    is_cut = False
     for biclique in shown:
-        text = f"{_names(biclique.rows, row_labels)} x {_names(biclique.cols, col_labels)}"
-        if with_weights:
-            text = f"{_weight(biclique.weight)} * {text}"
-        lines.append(f"    {text}")
-    if len(shown) < len(bicliques):
-        lines.append(f"    ... and {len(bicliques) - len(shown)} more; --json lists them all")
+        rows, are_rows_cut = _names(biclique.lines.rows.tolist(), result.row_labels)
+        cols, are_cols_cut = _names(biclique.lines.cols.tolist(), result.col_labels)
+        members, is_cut = f"{rows} x {cols}", is_cut or are_rows_cut or are_cols_cut
+        if result.problem.endswith("_f"):
+            members = f"{_weight(result.bicliques[biclique.position].weight)} * {members}"
+        part = "" if biclique.ones is None else share(biclique.ones, result.ones)
+        table.append([biclique.name, biclique.size, part, members])
+    widths = [max(map(len, cells)) for cells in zip(*table)]
+    lines = [
+        f"    {name:<{widths[0]}}  {size:>{widths[1]}}  {part:>{widths[2]}}  {members}"
+        for name, size, part, members in table
+    ]
+    option = "--json" if isinstance(result, ValueAnswer) and result.averaged else "--members FILE"
+    if more := len(result.bicliques) - len(shown):
+        lines.append(f"    ... and {more} more; {option} lists them all, in full")
+    elif is_cut:
+        lines.append(f"    ... marks what is cut; {option} lists all of it")
     return lines
-
-
-def _coverage(biclique: Biclique) -> float:
-    weight = biclique.weight  # `float` of a fraction is slow
-    return weight.numerator / weight.denominator * len(biclique.rows) * len(biclique.cols)
 
 
 def _weight(weight: Fraction) -> str:
     return str(weight) if weight.denominator < 10**4 else f"{float(weight):.6g}"
 
 
-def _names(lines: Sequence[int], labels: Sequence[str] | None) -> str:
-    names = [printable(labels[line][:40]) if labels else str(line) for line in lines[:_MOST_NAMES]]
-    if len(lines) > _MOST_NAMES:
-        names.append(f"... {len(lines)} in all")
-    return "{" + ", ".join(names) + "}"
+def _names(lines: Sequence[int], labels: Sequence[str] | None) -> tuple[str, bool]:
+    """As many as fit, and whether any is left out or shortened."""
+    names = [printable(labels[line]) if labels else str(line) for line in lines[:_MOST_NAMES]]
+    short = list(map(shortened, names))
+    while len(short) > 1 and sum(map(len, short)) > _MOST_LETTERS:
+        short.pop()
+    if len(short) < len(lines):
+        short.append("...")
+    return "{" + ", ".join(short) + "}", short != names
+
+
+def curve_row(outcome: Outcome) -> str:
+    result = outcome.result
+    assert isinstance(result, ApproximateAnswer)
+    bounds = f"{result.upper!s:>10}  {result.lower!s:>10}"
+    cells = f"{result.missed:>8}  {result.extra:>8}"
+    return f"{result.rank:>4}  {bounds}  {cells}  {result.status:<11}  {result.seconds:7.2f}"
 
 
 def powers_heading(problem: str) -> str:

@@ -5,20 +5,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Unpack
 
+from bnp.checks import choice, exact_number
 from bnp.errors import InputError, quoted
 from bnp.formats.inputs import as_list
 from bnp.formats.reading import Reading, ReadingKeywords
 from bnp.keywords import SolveKeywords
-from bnp.options import (
-    PRUNE_AFTER,
-    Initial,
-    MethodName,
-    Options,
-    PricerName,
-    Problem,
-    choice,
-    exact_number,
-)
+from bnp.objective import Problem
+from bnp.options import PRUNE_AFTER, Initial, MethodName, Options, PricerName
 
 
 @dataclass(frozen=True)
@@ -38,7 +31,7 @@ class Request:
     def of(problem: str = Problem.BP_F, **keywords: Unpack[SolveKeywords]) -> "Request":
         output, checkpoint = keywords.get("output"), keywords.get("checkpoint")
         options = Options(
-            problem=choice(Problem, problem, "the problem"),
+            objective=choice(Problem, problem, "the problem"),
             time_limit=keywords.get("time_limit"),
             no_proof=keywords.get("no_proof", False),
             workers=keywords.get("workers"),

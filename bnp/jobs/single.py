@@ -1,29 +1,27 @@
-"""The whole method for one instance: merge twins, search, lift, check."""
+"""The whole method for one instance: search under a deadline, and check what was found."""
 
 import logging
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial, reduce
+from functools import partial
 from typing import Any
 
 from bnp.answer import Answer, Record, Status
 from bnp.errors import printable
-from bnp.instance import Factors, Instance, fingerprint_of, ones_of, shape_of
+from bnp.instance import Instance, Keys, fingerprint_of, ones_of, shape_of
+from bnp.jobs.answering import Answering, answering
 from bnp.jobs.context import Context, Progress, open_context
 from bnp.jobs.supervisor import supervise
-from bnp.matrix import Matrix
-from bnp.options import Options, Problem
+from bnp.options import Options
 from bnp.proof.encoding import encode_matrix
-from bnp.proof.irredundant import irredundant
-from bnp.proof.lifting import lifted_and_checked
-from bnp.proof.solution import Solution, Upper, kron_lines, restricted
-from bnp.proof.witness import Bound, on_submatrices
+from bnp.proof.solution import Solution
+from bnp.proof.witness import Bound
 from bnp.search import driver
+from bnp.state.incumbent import Incumbent
 from bnp.state.ledger import WHOLE, Ledger
 from bnp.state.run import Run
-from bnp.structure.twins import merge_twins
 from bnp_runtime.deadline import Deadline
 
 
@@ -37,6 +35,10 @@ class Outcome:
     bound: Bound  # on the factors with their twins merged
     options: Options
     cited: "Outcome | None" = None  # a lower power, whose root is the upper end of the interval
+
+    @property
+    def keys(self) -> Keys:
+        return self.instance.keys
 
     def file_record(self) -> Record:
         factors = list(map(encode_matrix, self.instance.factors))
@@ -68,7 +70,7 @@ class Outcome:
 
 
 def checkpoint_key(instance: Instance, options: Options) -> str:
-    return f"{options.problem} {fingerprint_of(instance.factors)}"
+    return f"{options.objective} {fingerprint_of(instance.factors)}"
 
 
 def open_ledger(instance: Instance, options: Options, context: Context) -> Ledger:
@@ -90,18 +92,14 @@ def solve_instance(
     """`known` are lower bounds from other outcomes on this instance. `start` solves it."""
     began, deadline = time.monotonic(), Deadline(options.time_limit)
     ledger = ledger or open_ledger(instance, options, context)
-    merged = {factor: merge_twins(factor) for factor in set(instance.factors)}
-    cores = [merged[factor] for factor in instance.factors]
-    factors = tuple(core.matrix for core in cores)
+    objective = answering(instance, options)
+    factors = objective.factors
     run = Run(options, deadline, context.workers, ledger)
     best = ledger.incumbent(WHOLE, factors, options)
     ledger.share(run.key("product", factors), best)
     for bound in known:
         best.offer_bound(bound)
-    if not ones_of(factors):
-        best.offer_solution(Solution.whole([]))
-    elif start is not None:
-        start = restricted(start, kron_lines(instance.factors, [core.firsts for core in cores]))
+    start = objective.begin(best, start)
 
     def on_tick() -> None:
         upper = best.known_upper.value if best.known_upper else None
@@ -112,51 +110,33 @@ def solve_instance(
     if not best.closed:
         search = partial(driver.solve, factors, run, best, start)
         supervise(search, deadline, context.stop, on_tick, lambda: best.known_upper is not None)
+    return outcome_of(instance, objective, best, run, began)
 
-    lower, upper = best.lower, best.upper
-    if options.problem == Problem.BC:
-        upper = _trimmed(factors, upper)
+
+def outcome_of(
+    instance: Instance, objective: Answering, best: Incumbent, run: Run, began: float
+) -> Outcome:
+    lower, upper = best.lower, objective.checked(best.upper)
     if lower.value > upper.value:
         raise AssertionError(f"the bounds cross: {lower.value} > {upper.value}")
-    bicliques, averaging = lifted_and_checked(instance.factors, cores, upper, options.problem)
-    status = status_of(upper.value - lower.value, deadline)
+    status = status_of(upper.value - lower.value, run.deadline)
     omitted = omissions_of(status, run)
-    if status != "optimal" and best.decides(options.at_most):
+    if status != "optimal" and best.decides(run.options.at_most):
         status, omitted = "unproved", ("the rest of the search: --at-most is decided",)
-    result = Answer(
+    result, certificate = objective.answer(
+        lower,
         instance=instance.name,
-        problem=options.problem.value,
+        problem=str(run.options.objective),
         shape=shape_of(instance.factors),
         ones=ones_of(instance.factors),
         status=status,
-        lower=lower.value,
         upper=upper.value,
         seconds=time.monotonic() - began,
-        averaged=averaging is not None,
-        bicliques=bicliques,
-        reason=lower.reason,
         row_labels=instance.labels(0),
         col_labels=instance.labels(1),
-        graph=instance.is_graph,
         omitted=omitted,
-        at_most=options.at_most,
     )
-    witness = on_submatrices([core.firsts for core in cores], lower).witness
-    return Outcome(
-        instance,
-        result,
-        {"lower": witness, "reason": lower.reason, "averaging": averaging},
-        lower,
-        options.portable,
-    )
-
-
-def _trimmed(factors: Factors, cover: Upper) -> Upper:
-    """The cover without the lines that it can spare. A product of covers is left as it is."""
-    if not cover.value or cover.solution().factors:
-        return cover
-    trimmed = irredundant(reduce(Matrix.kron, factors), cover.solution())
-    return Upper(trimmed.value, lambda: trimmed)
+    return Outcome(instance, result, certificate, lower, run.options.portable)
 
 
 def status_of(gap: Fraction, deadline: Deadline) -> Status:

@@ -16,7 +16,7 @@ from bnp.answer import Biclique, Record
 from bnp.errors import InputError, quoted
 from bnp.instance import Instance, shape_of
 from bnp.matrix import Lines
-from bnp.options import Problem
+from bnp.objective import Problem
 from bnp.proof.solution import Solution
 from bnp.structure.line_group import plain_factors
 from bnp.verify.basics import ZERO, Fault, Report, coordinates

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Literal, TypedDict
 
 from bnp.methods.interface import Findings, Known, Method
-from bnp.options import Problem
+from bnp.objective import Problem
 from bnp.proof.witness import Bound
 from bnp.structure.inertia import MOST_VERTICES, QUICK_VERTICES, inertia, inertia_work
 

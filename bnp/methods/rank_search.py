@@ -9,7 +9,7 @@ from typing import Literal, TypedDict
 
 from bnp import limits
 from bnp.methods.interface import Findings, Known, Method
-from bnp.options import Problem
+from bnp.objective import Problem
 from bnp.proof.encoding import encode_bytes
 from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound, unwitnessed

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from bnp.answer import Record
-from bnp.errors import InputError, printable
+from bnp.errors import InputError, printable, shortened
 from bnp.matrix import Lines, Matrix
-from bnp.pictures.drawn import Drawn
+from bnp.pictures.drawn import MOST_PANELS, Drawn
 from bnp.pictures.style import GREY, colour, new_figure
+from bnp.proof.largest import MOST_SHOWN
 from bnp_runtime.arrays import Array
 
 _MOST_EDGES = 500_000  # more take minutes to draw, and show nothing
@@ -21,12 +21,12 @@ _INCHES, _PANEL_INCHES = 7.0, 2.6
 
 
 class _Drawing:
-    def __init__(self, record: Record) -> None:
-        (factor,) = record["certificate"]["factors"]
-        self._graph = Matrix.of_edges(factor["shape"][0], factor["ones"])
+    def __init__(self, drawn: Drawn) -> None:
+        (adjacency,) = drawn.factors
+        self._graph = Matrix.of_edges(adjacency.shape[0], adjacency.ones)
         if len(self._graph.demands) > _MOST_EDGES:
             raise InputError(f"the graph has over {_MOST_EDGES:,} edges, too many to draw")
-        self._labels = record.get("row_labels")
+        self._labels = drawn.answer.row_labels
         self._places = _layout(self._graph)
 
     def show(self, axes: Any, bicliques: Sequence[Lines], first_colour: int, inches: float) -> None:
@@ -58,29 +58,34 @@ class _Drawing:
             return
         box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "linewidth": 0.5}
         for vertex, (x, y) in enumerate(self._places):
-            name = printable(str(self._labels[vertex]))[:16] if self._labels else str(vertex)
+            name = shortened(printable(self._labels[vertex]), 16) if self._labels else str(vertex)
             axes.text(x, y, name, ha="center", va="center", fontsize=7, bbox=box, zorder=4)
 
 
-def graph_figure(record: Record, axes: Any) -> Any:
-    drawn, drawing = Drawn.of(record), _Drawing(record)
-    if drawn.is_disjoint or axes is not None:
-        if axes is None:
-            axes, inches = new_figure(_INCHES, _INCHES + 0.5).subplots(), _INCHES
-        else:
-            inches = min(axes.bbox.size) / axes.figure.dpi
-        drawing.show(axes, drawn.bicliques, 0, inches)
-        title = drawn.title
-        if not drawn.is_disjoint:
-            title += "\nwhere they overlap, the larger one shows"
-        axes.set_title(title)
-        return axes.figure
-    figure, panels = drawn.panels(_PANEL_INCHES, _PANEL_INCHES)
-    for number, (panel, lines) in enumerate(zip(panels, drawn.bicliques)):
-        drawing.show(panel, [lines], number, _PANEL_INCHES)
-        size = f"{len(lines.rows)} x {len(lines.cols)}"
-        panel.set_title(f"{drawn.weight_of(number)}, {size}" if drawn.is_fractional else size)
-    return figure
+def graph_figure(drawn: Drawn, axes: Any) -> Any:
+    from matplotlib.lines import Line2D
+
+    drawing, count = _Drawing(drawn), len(drawn.answer.bicliques)
+    if not drawn.is_disjoint and axes is None and count <= MOST_PANELS:
+        figure, panels = drawn.panels(_PANEL_INCHES, _PANEL_INCHES)
+        for number, (panel, biclique) in enumerate(panels):
+            drawing.show(panel, [biclique.lines], number, _PANEL_INCHES)
+        return figure
+    if axes is None:
+        axes, inches = new_figure(_INCHES + 2.5, _INCHES + 0.5).subplots(), _INCHES
+    else:
+        inches = min(axes.bbox.size) / axes.figure.dpi
+    shown, title = drawn.largest(count if count <= MOST_PANELS else MOST_SHOWN), drawn.title
+    drawing.show(axes, [biclique.lines for biclique in shown], 0, inches)
+    if len(shown) < count:
+        title += f"\nthe {len(shown)} largest of {count:,} bicliques"
+    if not drawn.is_disjoint:
+        title += "\nwhere they overlap, the larger one shows"
+    axes.set_title(title, wrap=True)
+    keys = [Line2D([], [], color=colour(at), label=drawn.caption(b)) for at, b in enumerate(shown)]
+    if keys:
+        axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    return axes.figure
 
 
 def _layout(graph: Matrix) -> Array:

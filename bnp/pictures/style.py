@@ -14,7 +14,22 @@ from bnp.errors import InputError, missing_extra
 Colour = tuple[float, float, float]
 GREY: Colour = (0.78, 0.78, 0.78)  # a one or an edge outside the bicliques that are shown
 CREAM: Colour = (0.99, 0.95, 0.8)  # a free cell
+_PALETTE = (
+    "3b7dd8",
+    "f59b2d",
+    "3fae5a",
+    "9b63c9",
+    "f2d93b",
+    "2cc4d4",
+    "f291c4",
+    "96613f",
+    "b5dd6e",
+    "1d4b8f",
+    "b9c8f7",
+    "147a6e",
+)
 _GOLDEN_ANGLE = 0.381966  # of a full turn; its multiples stay far from each other
+_LEAST_INCHES = 4.5  # of width, for a title
 # Users' names must stay text, also where they look like TeX.
 _STYLE = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
 
@@ -44,17 +59,19 @@ def new_figure(width: float, height: float) -> Any:
     """In inches."""
     from matplotlib.figure import Figure
 
-    return Figure((width, height), layout="constrained")
+    return Figure((max(width, _LEAST_INCHES), height), layout="constrained")
 
 
 def rendered(figure: Any, image: Path) -> bytes:
     data = io.BytesIO()
     with styled():
-        figure.savefig(data, format=image.suffix[1:].lower(), dpi=150)
+        figure.savefig(data, format=image.suffix[1:].lower(), dpi=150, bbox_inches="tight")
     return data.getvalue()
 
 
 def colour(number: int) -> Colour:
-    """Of the biclique with this number. The first is blue, and brightness cycles through three."""
-    hue = (0.58 + _GOLDEN_ANGLE * number) % 1
-    return colorsys.hsv_to_rgb(hue, 0.65, 0.9 - 0.17 * (number % 3))
+    """The first twelve are chosen to be told apart. None is grey, black or a strong red."""
+    if number < len(_PALETTE):
+        red, green, blue = bytes.fromhex(_PALETTE[number])
+        return red / 255, green / 255, blue / 255
+    return colorsys.hsv_to_rgb(_GOLDEN_ANGLE * number % 1, 0.5, 0.9 - 0.17 * (number % 3))

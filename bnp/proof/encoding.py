@@ -2,12 +2,13 @@
 
 import base64
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from bnp.answer import Biclique
 from bnp.matrix import Lines, Matrix
 from bnp.proof.solution import Solution
 from bnp.proof.witness_kinds import Group, SymmetryGroups, View
@@ -42,6 +43,13 @@ def encode_lines(lines: Lines) -> View:
 
 def decode_lines(data: Mapping[str, Any]) -> Lines:
     return Lines(np.array(data["rows"], np.int64), np.array(data["cols"], np.int64))
+
+
+def lines_of(bicliques: Iterable[Biclique]) -> list[Lines]:
+    """The bicliques of an answer as the solver has them, with their lines in order."""
+    return [
+        Lines(*(np.sort(np.array(side, np.int64)) for side in (b.rows, b.cols))) for b in bicliques
+    ]
 
 
 def encode_symmetry(symmetry: Symmetry) -> SymmetryGroups:

@@ -5,7 +5,7 @@ from typing import Any
 
 from bnp.answer import Biclique
 from bnp.instance import Factors
-from bnp.options import Problem
+from bnp.objective import Problem
 from bnp.proof.encoding import encode_symmetry
 from bnp.proof.solution import Solution, Upper, expanded
 from bnp.structure.twins import Core, lifted_product

@@ -17,7 +17,7 @@ import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING
 
 from bnp.column import Column
-from bnp.options import Problem
+from bnp.objective import Problem
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline, Stopped
 

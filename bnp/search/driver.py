@@ -138,7 +138,7 @@ class _Derived(Method):
         super().__init__(parent.factors[0], replace(run, ledger=run.ledger.branch()))
         self._derivation = kind(parent, self.run)
         self.gives_witness = kind.gives_witness
-        self._node = Node(parent, Incumbent(run.problem.integer, run.options.certify))
+        self._node = Node(parent, Incumbent(run.options.objective.integer, run.options.certify))
         self._rounds = _derive(self._derivation, self._node, self.run)
         self._has_begun = False
         self._stepping = threading.Lock()

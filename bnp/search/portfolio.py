@@ -47,7 +47,8 @@ from bnp.methods.rank_search import ByInertia, ByRank
 from bnp.methods.row_sets import ByRowSets
 from bnp.methods.sat.cubes import Sat
 from bnp.methods.stars import Stars
-from bnp.options import MethodName, Options, Problem
+from bnp.objective import LeastError, Problem
+from bnp.options import MethodName, Options
 from bnp.proof.trivial import trivial_bound, trivial_solution
 from bnp.state.run import Run
 
@@ -65,8 +66,7 @@ def first_of_matrix(subproblem: Subproblem, run: Run) -> Findings:
 
 
 def first_of_error(subproblem: Subproblem, run: Run) -> Findings:
-    assert subproblem.options.goal is not None
-    return Findings(upper=heaviest_stars(subproblem.factors[0], subproblem.options.goal))
+    return Findings(upper=heaviest_stars(subproblem.factors[0], subproblem.options.least_error))
 
 
 @dataclass(frozen=True)
@@ -154,8 +154,8 @@ UNDERCOVER = Portfolio((FirstClimb,), {
 
 def portfolio_of(subproblem: Subproblem) -> Portfolio:
     options, stage = subproblem.options, subproblem.stage
-    if options.goal is not None:
-        return UNDERCOVER if options.goal.undercover else LEAST_ERROR
+    if isinstance(options.objective, LeastError):
+        return UNDERCOVER if options.objective.undercover else LEAST_ERROR
     if stage is Stage.AT_HAND:
         return Portfolio(first=first_of_product if len(subproblem.factors) > 1 else first_of_matrix)
     if len(subproblem.factors) > 1:

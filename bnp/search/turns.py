@@ -97,7 +97,7 @@ def parts_task(
     with Run.apart(options, deadline) as run:
         for subproblem, lower, solution in parts:
             own = subproblem.options
-            node, spent = Node(subproblem, Incumbent(own.problem.integer, own.certify)), 0
+            node, spent = Node(subproblem, Incumbent(own.objective.integer, own.certify)), 0
             node.take(Findings(solution, lower))
             with suppress(Stopped), closing(search(node, run)) as rounds:
                 while spent < work and (more := next(rounds, None)) is not None:

@@ -23,7 +23,7 @@ class Ledger:
 
     def incumbent(self, key: str, factors: Factors, options: Options) -> Incumbent:
         if key not in self._incumbents:
-            best = self._incumbents[key] = Incumbent(options.problem.integer, options.certify)
+            best = self._incumbents[key] = Incumbent(options.objective.integer, options.certify)
             if saved := self._saved.get(key):
                 value, witness = Fraction(saved["lower"]), saved["witness"]
                 step = Fraction(saved.get("unchecked", value * rests_on_search(witness)))

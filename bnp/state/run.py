@@ -7,7 +7,8 @@ from typing import Any
 
 from bnp.instance import Factors, equal_positions, fingerprint_of, ones_of
 from bnp.matrix import Matrix
-from bnp.options import Options, Problem
+from bnp.objective import Problem
+from bnp.options import Options
 from bnp.state.ledger import Ledger
 from bnp.structure.symmetry import FactorGroup, Symmetry, automorphisms
 from bnp_runtime.deadline import Deadline
@@ -72,7 +73,7 @@ class Run:
         return condition
 
     def key(self, stage: str, factors: Factors) -> str:
-        return f"{stage} {self.problem} {fingerprint_of(factors)}"
+        return f"{stage} {self.options.objective} {fingerprint_of(factors)}"
 
     def call(self, is_long: bool, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call a library that cannot be stopped: if it may take long, in a process that can."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 
-from bnp.answer import Answer, Biclique, Record
+from bnp.answer import Answer, Record, answer_of
 from bnp.errors import InputError
 from bnp.formats.archives import decompressed
+from bnp.instance import Keys
 from bnp.verify.against import Expected
 from bnp.verify.basics import Malformed, TooCostly
 from bnp.verify.records import Verdict, Verifier, kind_of, read_records
@@ -23,6 +23,14 @@ class Stored:
 
     record: Record
     cited: Stored | None  # a lower power, whose root is the upper end of the interval
+
+    @property
+    def result(self) -> Answer:
+        return answer_of(self.record)
+
+    @property
+    def keys(self) -> Keys:
+        return None, None
 
     def witnessed(self) -> Stored:
         return self
@@ -49,31 +57,6 @@ def load(path: Path) -> list[Stored]:
     except (Malformed, TooCostly, ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
     return stored
-
-
-def answer_of(record: Record) -> Answer:
-    height, width = record["shape"]
-    ends = record.get("asymptotic")
-    return Answer(
-        instance=record["instance"],
-        problem=record["problem"],
-        shape=(height, width),
-        ones=record["ones"],
-        status=record["status"],
-        lower=Fraction(record["lower"]),
-        upper=Fraction(record["upper"]),
-        seconds=record.get("seconds", 0.0),
-        averaged=record["averaged"],
-        bicliques=tuple(map(Biclique.of_record, record["bicliques"])),
-        reason=record["certificate"].get("reason", "the witness in its file"),
-        row_labels=tuple(record["row_labels"]) if "row_labels" in record else None,
-        col_labels=tuple(record["col_labels"]) if "col_labels" in record else None,
-        power=record.get("power"),
-        asymptotic=(Fraction(ends["lower"]), Fraction(ends["upper"])) if ends else None,
-        graph=record.get("graph", False),
-        at_most=Fraction(record["at_most"]) if "at_most" in record else None,
-        omitted=tuple(record.get("omitted", ())),
-    )
 
 
 def records_if_any(path: Path) -> list[Record]:

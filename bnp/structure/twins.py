@@ -107,9 +107,13 @@ def _equal_lines(starts: Array, entries: Array) -> Twins:
     return Twins(np.argsort(group_of, kind="stable"), offsets(np.bincount(group_of)))
 
 
-def merge_twins(matrix: Matrix) -> Core:
-    """In a graph, equal lines are vertices with the same neighbours, and so never adjacent."""
-    used, shape = spanned(matrix.ones), matrix.shape
+def merge_twins(matrix: Matrix, keeps_free_lines: bool = False) -> Core:
+    """In a graph, equal lines are vertices with the same neighbours, and so never adjacent.
+
+    A line with free cells and no one can only make a biclique larger, which rarely matters.
+    """
+    used = spanned(np.r_[matrix.ones, matrix.free] if keeps_free_lines else matrix.ones)
+    shape = matrix.shape
     if (len(used.rows), len(used.cols)) != matrix.shape:
         matrix = _induced(matrix, used)
     pattern = matrix.pattern

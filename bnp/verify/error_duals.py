@@ -49,8 +49,16 @@ def _weigh(rows: Array, cols: Array, numbers: Array, values: Array, weights: Arr
                 weights[place] += values[own_rows[i], own_cols[j]]
 
 
+@kernel
+def _add_sizes(sets: Array, twins: Array, sizes: Array) -> None:
+    lines = np.empty(len(twins), np.int64)
+    for number in range(len(sets)):
+        for place in range(members(sets[number], lines)):
+            sizes[number] += twins[lines[place]]
+
+
 class _Bicliques:
-    """The maximal bicliques of the table, by their numbers."""
+    """The maximal bicliques of the table, by their numbers. `numbers` are those large enough."""
 
     def __init__(self, table: Table, report: Report) -> None:
         self._report, self._shape = report, table.sizes.shape
@@ -63,6 +71,12 @@ class _Bicliques:
         )
         self._steps = (heights + 2) * (widths + 2) + 2 * SORTED_CELL + 5 * words
         self.numbers = np.arange(count)
+        for side, twins, least in zip(self._sides, table.twins, table.min_shape):
+            if least > 1:
+                report.spend(SMALL_CHECK + 64 * side.size + 5 * ARRAY_CELL * count, _TREE)
+                sizes = np.zeros(count, np.int64)
+                _add_sizes(side, twins, sizes)
+                self.numbers = self.numbers[sizes[self.numbers] >= least]
 
     def weights(self, numbers: Array, values: Array) -> Array:
         steps = int(self._steps[numbers].sum())
@@ -115,7 +129,8 @@ def check_tree(table: Table, witness: Witness, report: Report) -> Fraction:
     require(not stack, "the tree lacks a node")
     count = len(witness["nodes"])
     duals = "a dual solution" if count == 1 else f"a tree of {count:,} duals"
-    report.verified.append(f"{duals} over all {len(bicliques.numbers):,} maximal bicliques")
+    which = "maximal bicliques" + " that are large enough" * (max(table.min_shape) > 1)
+    report.verified.append(f"{duals} over all {len(bicliques.numbers):,} {which}")
     return Fraction(claim * table.unit)
 
 

@@ -1,7 +1,8 @@
 """What a witness of a bound on the error speaks of: some lines, each standing for its twins.
 
 Lines without ones are set aside first. Among the others, some best solution treats twins alike, so
-the weighted error on any distinct lines is a lower bound on the error of the whole.
+the weighted error on any distinct lines is a lower bound on the error of the whole. That
+bound ignores any least size of the bicliques. With one, only lines without any cell are set aside.
 """
 
 from collections import Counter
@@ -21,6 +22,7 @@ class Goal(NamedTuple):
     rank: int
     is_undercover: bool
     zero_cost: Fraction
+    min_shape: tuple[int, int]
 
 
 class Table:
@@ -39,7 +41,14 @@ class Table:
         self.is_zero = self.numbers == ZERO
         report.spend(10 * SORTED_CELL * len(factor.cells), "finding the twins")
         report.spend(10 * PYTHON_STEP * sum(factor.shape), "finding the twins")
-        self.sizes = np.outer(*(_twins(factor, side, view[key]) for side, key in _SIDES))
+        counting = len(factor.ones) if goal.min_shape == (1, 1) else len(factor.cells)
+        self.twins, used = zip(*(_twins(factor, counting, side, view[key]) for side, key in _SIDES))
+        # What a biclique needs within the table, even if it holds every line outside.
+        self.min_shape = [
+            least - (lines - int(twins.sum()))
+            for least, lines, twins in zip(goal.min_shape, used, self.twins)
+        ]
+        self.sizes = np.outer(*self.twins)
         self.one_sizes = self.sizes[tuple(self.ones.T)]
 
     def costs(self) -> tuple[Array, Array]:
@@ -51,11 +60,14 @@ class Table:
 _SIDES = ((0, "rows"), (1, "cols"))
 
 
-def _twins(factor: Factor, side: int, lines: list[int]) -> Array:
-    """For each of these lines, how many equal it."""
+def _twins(factor: Factor, counting: int, side: int, lines: list[int]) -> tuple[Array, int]:
+    """For each of these lines, how many equal it; and how many lines are not set aside.
+
+    Those are the lines with one of the first `counting` cells, of which the ones come first.
+    """
     own, other = factor.cells[:, side], factor.cells[:, 1 - side]
     is_one = np.arange(len(own)) < len(factor.ones)
-    is_used = np.isin(own, own[is_one]) & np.isin(other, other[is_one])
+    is_used = np.isin(own, own[:counting]) & np.isin(other, other[:counting])
     order = np.flatnonzero(is_used)[np.lexsort((other[is_used], own[is_used]))]
     used, starts = np.unique(own[order], return_index=True)
     contents = np.split((2 * other + is_one)[order], starts[1:])
@@ -64,4 +76,4 @@ def _twins(factor: Factor, side: int, lines: list[int]) -> Array:
     distinct = {content_of[line] for line in lines}
     require(len(distinct) == len(lines), "two lines of the witness are twins")
     counts = Counter(content_of.values())
-    return np.array([counts[content_of[line]] for line in lines], np.int64)
+    return np.array([counts[content_of[line]] for line in lines], np.int64), len(used)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bnp.verify import error_dolls, error_duals, error_packing
+from bnp.verify import error_dolls, error_duals, error_packing, limits
 from bnp.verify.basics import Factor, Report, Witness, positions, rational, require
 from bnp.verify.error_table import Goal, Table
 from bnp.verify.fields import COMMON, FACTORS, LINES, exact, number, one_of
@@ -25,11 +25,13 @@ KINDS: dict[str, tuple[Any, Callable[[Table, Witness, Report], Fraction]]] = {
 }
 _WITNESS = one_of({"none": {}, "no_bicliques": {}} | {kind: KINDS[kind][0] for kind in KINDS})
 FORM = COMMON | {
-    "format": (2,),
+    "format": (2, 3),
     "problem": ("least_error", "undercover"),
     "graph?": (False,),
     "rank": int,
     "zero_cost": exact,
+    "min_rows?": int,
+    "min_cols?": int,
     "value": number,
     "missed": int,
     "extra": int,
@@ -39,12 +41,20 @@ FORM = COMMON | {
 _COUNTING = "counting the wrong cells"
 
 
+def _min_shape(record: Record) -> tuple[int, int]:
+    return record.get("min_rows", 1), record.get("min_cols", 1)
+
+
 def claim_of(record: Record) -> str:
     cost = rational(record["zero_cost"])
     name = "least error" if record["problem"] == "least_error" else "least error of an undercover"
     name += f" at rank {record['rank']}"
     if cost != 1:
         name += f" with a zero cost of {shown(cost)}"
+    if record["format"] == 3:
+        name += " by bicliques of at least {} x {}".format(
+            *map(shown, map(Fraction, _min_shape(record)))
+        )
     return bounds_claim(
         name, record["status"], rational(record["lower"]), rational(record["upper"])
     )
@@ -52,7 +62,11 @@ def claim_of(record: Record) -> str:
 
 def check_errors(record: Record, factors: list[Factor], audit: Audit) -> None:
     lower, upper = rational(record["lower"]), rational(record["upper"])
-    goal = Goal(record["rank"], record["problem"] == "undercover", rational(record["zero_cost"]))
+    is_undercover = record["problem"] == "undercover"
+    goal = Goal(record["rank"], is_undercover, rational(record["zero_cost"]), _min_shape(record))
+    for key, least in zip(("min_rows", "min_cols"), goal.min_shape):
+        require((key in record) == (record["format"] == 3), f"format 3, and no other, has {key}")
+        require(1 <= least <= limits.LINES, f"{key} is out of range")
     require(len(factors) == 1, "an approximation has one factor")
     require(goal.rank >= 0, "the rank is negative")
     require(goal.zero_cost > 0, "the zero cost is not positive")
@@ -71,6 +85,9 @@ def _check_upper(record: Record, factor: Factor, goal: Goal, report: Report) -> 
     count = len(record["bicliques"])
     require(count <= goal.rank, "there are more bicliques than the rank")
     missed, extra = _wrong_cells(factor, record["bicliques"], report)
+    for biclique in record["bicliques"] if record["format"] == 3 else ():
+        for key, least in zip(("rows", "cols"), goal.min_shape):
+            require(len(set(biclique[key])) >= least, f"a biclique has fewer than {least} {key}")
     require(record["missed"] == missed, f"the bicliques miss {missed} ones")
     require(record["extra"] == extra, f"the bicliques cover {extra} zeros")
     require(not (extra and goal.is_undercover), "an undercover covers a zero")
@@ -106,7 +123,8 @@ def _proved_bound(factor: Factor, goal: Goal, witness: Witness, report: Report) 
         report.verified.append("no error is negative")
         return Fraction(0)
     if witness["kind"] == "no_bicliques":
-        require(goal.rank == 0, "the rank is not 0")
+        is_too_large = any(least > size for least, size in zip(goal.min_shape, factor.shape))
+        require(goal.rank == 0 or is_too_large, "the rank is not 0, and a biclique would fit")
         report.verified.append("without bicliques every one is missed")
         return Fraction(len(factor.ones))
     table = Table(factor, goal, witness, report)

@@ -88,7 +88,7 @@ def _record_in(line: str, number: int) -> Record:
         raise Malformed(f"line {number} is truncated or not JSON") from None
     if not isinstance(record, dict) or not record.keys() >= _FIELDS:
         raise Malformed(f"line {number} is not a result record")
-    if record["format"] not in (1, 2):
+    if record["format"] not in (1, 2, 3):
         raise Malformed(f"line {number} has a format that this version of bnp does not know")
     if "certificate" not in record:
         raise Malformed(f"line {number} has no certificate: write the file with --output")

@@ -6,7 +6,8 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import strategies as st
 
-from bnp.options import ErrorGoal
+from bnp.objective import LeastError
+from tests.oracles import subsets
 
 
 def least_error(cells, rank, undercover=False, zero_cost=Fraction(1)):
@@ -27,6 +28,26 @@ def least_error(cells, rank, undercover=False, zero_cost=Fraction(1)):
     for cols in choices.T:
         unions += [union | cols for union in unions]
     return Fraction(int(errors[np.array(unions)].min(axis=0).sum(axis=1).min()), unit)
+
+
+def least_error_with_sizes(cells, goal):
+    """Every choice of `rank` bicliques that are large enough, each as the bits of its cells."""
+    cells = np.asarray(cells)
+    bits = 1 << np.arange(cells.size).reshape(cells.shape)
+    ones, zeros = (int(bits[cells == kind].sum()) for kind in (1, 0))
+    sides = [
+        [lines for lines in subsets(range(size)) if len(lines) >= least]
+        for size, least in zip(cells.shape, goal.min_shape)
+    ]
+    blocks = [int(bits[np.ix_(*lines)].sum()) for lines in itertools.product(*sides)]
+    blocks = np.array([0, *(b for b in blocks if not (goal.undercover and b & zeros))])
+    unions = blocks[:1]
+    for _ in range(min(goal.rank, cells.size)):
+        unions = np.unique(unions[:, None] | blocks)
+    counts = np.c_[np.bitwise_count(ones & ~unions), np.bitwise_count(zeros & unions)]
+    return min(
+        missed + goal.zero_cost * extra for missed, extra in np.unique(counts, axis=0).tolist()
+    )
 
 
 def error_of(cells, bicliques, zero_cost=Fraction(1)):
@@ -54,10 +75,12 @@ RANKS = st.integers(1, 3)
 COSTS = st.sampled_from(
     [Fraction(1), Fraction(1), Fraction(3), Fraction(1, 2), Fraction(9001, 7000)]
 )
-GENERAL = st.builds(ErrorGoal, RANKS, st.just(False), COSTS)
-UNDERCOVERS = st.builds(ErrorGoal, RANKS, st.just(True))
+GENERAL = st.builds(LeastError, RANKS, st.just(False), COSTS)
+UNDERCOVERS = st.builds(LeastError, RANKS, st.just(True))
 GOALS = GENERAL | UNDERCOVERS
 
 
 def optimum(cells, goal):
+    if goal.has_min_shape:
+        return least_error_with_sizes(cells, goal)
     return least_error(cells, goal.rank, goal.undercover, goal.zero_cost)

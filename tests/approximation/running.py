@@ -1,11 +1,12 @@
 """One method alone, and the record of what it finds."""
 
-from dataclasses import replace
+import time
 from fractions import Fraction
 
 from bnp.approximation.methods import heaviest_stars
 from bnp.instance import Instance
-from bnp.jobs.approximating import outcome_of
+from bnp.jobs.answering import OfLeastError
+from bnp.jobs.single import outcome_of
 from bnp.matrix import Matrix
 from bnp.methods.interface import Known
 from bnp.options import Options
@@ -18,7 +19,7 @@ def alone(kind, cells, goal, work=10**9, steps=3):
     """The outcome of a few steps from the first solution."""
     matrix, best = Matrix.of_dense(cells), Incumbent(integer=False)
     best.offer_lazily(*heaviest_stars(matrix, goal))
-    with Run.apart(replace(Options(), goal=goal), Deadline()) as run:
+    with Run.apart(Options(goal), Deadline()) as run:
         method = kind(matrix, run)
         for _ in range(steps if method.applies() and best.upper.value > Fraction(0) else 0):
             findings = method.step(work, Known(best.lower.value, *best.upper))
@@ -28,4 +29,7 @@ def alone(kind, cells, goal, work=10**9, steps=3):
                 best.offer_lazily(*findings.upper)
             if findings.finished or best.meets:
                 break
-        return outcome_of(Instance("test", (matrix,)), goal, best, run, 0.0)
+        instance = Instance("test", (matrix,))
+        return outcome_of(
+            instance, OfLeastError(instance, run.options), best, run, time.monotonic()
+        )

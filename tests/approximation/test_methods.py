@@ -11,7 +11,7 @@ from bnp.approximation.methods import FoolingPacking, LocalSearch, NestedSearch,
 from bnp.approximation.table import Table, heaviest_lines
 from bnp.approximation.undercover import ListedTree, PricedLp
 from bnp.matrix import Matrix
-from bnp.options import ErrorGoal
+from bnp.objective import LeastError
 from bnp.verify.records import Verifier
 from bnp_runtime.deadline import Deadline
 from tests.approximation.brute_force import (
@@ -47,7 +47,7 @@ def test_a_packing_stays_below_the_optimum(cells, goal):
 
 
 def test_a_packing_is_exact_on_a_diagonal():
-    cells, goal = np.eye(9, dtype=int), ErrorGoal(4)
+    cells, goal = np.eye(9, dtype=int), LeastError(4)
     assert checked(alone(FoolingPacking, cells, goal, 10**7), cells, goal).lower == 5
 
 
@@ -58,7 +58,7 @@ def test_the_nested_search_is_exact(cells, goal):
 
 
 def test_groups_of_lines_bound_what_is_too_hard_to_solve():
-    cells, goal = np.random.default_rng(0).integers(2, size=(60, 40)), ErrorGoal(2)
+    cells, goal = np.random.default_rng(0).integers(2, size=(60, 40)), LeastError(2)
     outcome = alone(NestedSearch, cells, goal, 10**8, 1)
     assert len(outcome.bound.witness["groups"]) > 1
     assert (
@@ -70,7 +70,7 @@ def test_groups_of_lines_bound_what_is_too_hard_to_solve():
 
 @given(matrices(), COSTS)
 def test_rank_one_is_exact(cells, cost):
-    goal = ErrorGoal(1, False, cost)
+    goal = LeastError(1, False, cost)
     result = checked(alone(RankOne, cells, goal), cells, goal)
     assert result.lower == result.upper == optimum(cells, goal)
 
@@ -86,7 +86,7 @@ def test_trees_that_branch_are_exact_and_valid_at_every_step():
     for seed in range(8):
         more = np.random.default_rng(seed).random((4 * seed, 6)) < 0.75
         cells = np.concatenate([1 - np.eye(6, dtype=int), more])
-        goal = ErrorGoal(3, True)
+        goal = LeastError(3, True)
         whole = alone(ListedTree, cells, goal)
         assert checked(whole, cells, goal).lower == whole.result.upper == optimum(cells, goal)
         assert (
@@ -103,7 +103,7 @@ def test_pricing_stays_below_the_optimum(cells, goal):
 
 
 def test_pricing_reaches_the_bound_of_the_listed_lp():
-    cells, goal = (np.random.default_rng(1).random((24, 20)) < 0.6).astype(int), ErrorGoal(3, True)
+    cells, goal = (np.random.default_rng(1).random((24, 20)) < 0.6).astype(int), LeastError(3, True)
     priced = checked(alone(PricedLp, cells, goal, 10**10), cells, goal)
     exact = alone(ListedTree, cells, goal, 10**10).result
     assert 0.97 * exact.upper <= priced.lower <= exact.lower == exact.upper
@@ -120,7 +120,7 @@ def test_planted_bicliques_are_recovered_whatever_the_threads():
     matrix, flipped = planted((400, 200), 8, 0.15, 0.02)
     found = []
     for threads in (1, 3):
-        evolution = Evolution(Table.of(matrix, ErrorGoal(8)), seed=0)
+        evolution = Evolution(Table.of(matrix, LeastError(8)), seed=0)
         evolution.run(0, 2 * 10**8, Deadline(), threads)
         assert evolution.error <= flipped
         found.append([(rows.tolist(), cols.tolist()) for rows, cols in evolution.bicliques()])
@@ -133,6 +133,6 @@ def test_a_matrix_beyond_the_memory_keeps_its_heaviest_lines(kind, monkeypatch):
         "bnp.approximation.table.heaviest_lines", lambda core, _: heaviest_lines(core, 25)
     )
     cells = np.random.default_rng(3).integers(2, size=(12, 6))
-    goal = ErrorGoal(1, kind is PricedLp, Fraction(1))
+    goal = LeastError(1, kind is PricedLp, Fraction(1))
     result = checked(alone(kind, cells, goal, 10**7), cells, goal)
     assert result.lower < optimum(cells, goal) <= result.upper < cells.sum()

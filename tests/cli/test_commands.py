@@ -84,7 +84,7 @@ def test_names_stay_text_everywhere(cli, tmp_path):
 
 def test_pictures(cli, tmp_path):
     cli("plot", "domino", "--output", "panels.svg")
-    assert (tmp_path / "panels.svg").read_text().count(">weight ") >= 5
+    assert (tmp_path / "panels.svg").read_text().count(", weight ") >= 5
     cli("plot", "domino", "--problem", "bp", "--output", "one.png")
     assert (tmp_path / "one.png").read_bytes().startswith(b"\x89PNG")
     cli("powers", "domino", "--up-to", 2, "--plot", "roots.pdf")

@@ -16,7 +16,8 @@ from bnp.jobs import powers
 from bnp.jobs.context import Context
 from bnp.jobs.powers import root_above, solve_powers
 from bnp.matrix import Matrix
-from bnp.options import Options, Problem
+from bnp.objective import Problem
+from bnp.options import Options
 from bnp.structure.symmetry import automorphisms
 from bnp.structure.twins import merge_twins
 from bnp.verify.records import Verifier

@@ -10,7 +10,8 @@ import bnp
 from bnp.families import family
 from bnp.methods.interface import Known
 from bnp.methods.invariant import InvariantSearch
-from bnp.options import Options, Problem
+from bnp.objective import Problem
+from bnp.options import Options
 from bnp.proof.solution import stars
 from bnp.state.run import Run
 from bnp.structure.line_group import plain_factors

@@ -16,7 +16,8 @@ from bnp.matrix import Matrix
 from bnp.methods import rank_search
 from bnp.methods.interface import Known
 from bnp.methods.rank_search import replay_witness
-from bnp.options import Options, Problem
+from bnp.objective import Problem
+from bnp.options import Options
 from bnp.proof.solution import stars
 from bnp.state.run import Run
 from bnp.structure.pruned_search import PrunedSearch

@@ -15,7 +15,8 @@ from bnp.derivations.interface import Derivation, Stage, Subproblem
 from bnp.families import family
 from bnp.methods.covers import CoverWalk
 from bnp.methods.interface import Findings, Method
-from bnp.options import MethodName, Options, Problem
+from bnp.objective import Problem
+from bnp.options import MethodName, Options
 from bnp.proof.witness import by_fooling_set, unwitnessed
 from bnp.search import portfolio, steps
 from bnp.state.incumbent import Incumbent
@@ -33,7 +34,7 @@ def test_a_derivation_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch
     class Transposed(Derivation):
         def subproblems(self, known):
             factors = (self.matrix.transposed(),)
-            return [Subproblem("transposed", factors, replace(self.options, problem=Problem.BC))]
+            return [Subproblem("transposed", factors, replace(self.options, objective=Problem.BC))]
 
         def lift(self, bounds):
             return Findings(bound=unwitnessed(int(bounds[0].lower.value), "the transpose"))

@@ -6,7 +6,8 @@ import pytest
 
 from bnp.families import family
 from bnp.methods.interface import Findings, Known, Method
-from bnp.options import Options, Problem
+from bnp.objective import Problem
+from bnp.options import Options
 from bnp.proof.solution import stars
 from bnp.proof.witness import unwitnessed
 from bnp.search.steps import Step, take_steps

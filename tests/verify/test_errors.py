@@ -46,6 +46,7 @@ def test_a_higher_lower_bound_is_false(name):
 def test_the_bound_does_not_hold_at_a_higher_rank(name):
     record, _ = sample(name)
     record["rank"] += 3
+    record |= {"min_rows": 1, "min_cols": 1} if record["format"] == 3 else {}
     assert "the lower bound" in faults(record)
 
 

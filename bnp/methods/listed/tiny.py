@@ -3,7 +3,8 @@
 from bnp.matrix import Lines, Matrix
 from bnp.methods.interface import Findings, Known, Method
 from bnp.methods.listed.search import ListedSearch
-from bnp.options import MethodName, Problem
+from bnp.objective import Problem
+from bnp.options import MethodName
 from bnp.proof.solution import Solution
 from bnp.structure.symmetry import FactorGroup
 from bnp.structure.tiny_graphs import MOST_VERTICES, TinyBicliques

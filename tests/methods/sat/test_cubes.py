@@ -25,7 +25,8 @@ from bnp.methods.interface import Known
 from bnp.methods.sat import claim, cubes, proof_file, solving
 from bnp.methods.sat.pinned_formula import PinnedFormula
 from bnp.methods.sat.pins import choose_pins, line_order
-from bnp.options import MethodName, Options, Problem
+from bnp.objective import Problem
+from bnp.options import MethodName, Options
 from bnp.proof.solution import stars
 from bnp.state.run import Run
 from bnp.verify import refutation
@@ -77,6 +78,7 @@ def cubed_record():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(claim, "_CONFLICTS", (1, 30_000))
         patch.setattr("bnp.methods.sat.solving._SLICE", 20)
+        patch.setattr("bnp.methods.sat.formulas._MOST_PINNED", 0)  # no symmetric formula
         outcome = outcome_of([family("polygon:13").dense()], "bc", method=MethodName.SAT)
     record = outcome.file_record()
     assert Verifier().check(record) and len(witness(record)["cubes"]) > 4

@@ -7,8 +7,8 @@ import numpy as np
 import bnp
 from bnp.approximation.methods import FoolingPacking, NestedSearch, RankOne
 from bnp.approximation.undercover import ListedTree, PricedLp
-from bnp.options import ErrorGoal
-from tests.approximation.brute_force import least_error
+from bnp.objective import LeastError
+from tests.approximation.brute_force import optimum
 from tests.approximation.running import alone
 
 PROBLEMS = ("least_error", "undercover")
@@ -24,14 +24,18 @@ MIXED = np.array(  # with twins, free cells and an empty row
         [0, 1, 0, 0, 1, 1],
     ]
 )
+SMALL = np.array([[1, 1, 1, 0], [1, 1, 1, 0], [2, 0, 2, 2], [0, 1, 0, 1], [1, 0, 0, 1]])
 CASES = {
-    "fooling_packing": (FoolingPacking, MIXED, ErrorGoal(2, False, Fraction(2, 3))),
-    "undercover_packing": (FoolingPacking, MIXED, ErrorGoal(2, True)),
-    "dolls": (NestedSearch, MIXED, ErrorGoal(2)),
-    "rank_one": (RankOne, MIXED, ErrorGoal(1, False, Fraction(3, 2))),
-    "undercover_dual": (PricedLp, MIXED, ErrorGoal(2, True)),
-    "undercover_root": (ListedTree, MIXED, ErrorGoal(2, True)),
-    "undercover_tree": (ListedTree, CROWN[:4, :4], ErrorGoal(3, True)),
+    "fooling_packing": (FoolingPacking, MIXED, LeastError(2, False, Fraction(2, 3))),
+    "undercover_packing": (FoolingPacking, MIXED, LeastError(2, True)),
+    "dolls": (NestedSearch, MIXED, LeastError(2)),
+    "rank_one": (RankOne, MIXED, LeastError(1, False, Fraction(3, 2))),
+    "undercover_dual": (PricedLp, MIXED, LeastError(2, True)),
+    "undercover_root": (ListedTree, MIXED, LeastError(2, True)),
+    "undercover_tree": (ListedTree, CROWN[:4, :4], LeastError(3, True)),
+    "sized_tree": (ListedTree, SMALL, LeastError(2, True, min_rows=3)),
+    "sized_both_ways": (ListedTree, SMALL.T, LeastError(2, True, min_rows=2, min_cols=2)),
+    "sized_dolls": (NestedSearch, SMALL, LeastError(1, min_cols=2)),
 }
 
 
@@ -48,5 +52,8 @@ def records():
 
 def is_true(record, cells):
     is_undercover, cost = record["problem"] == "undercover", Fraction(record["zero_cost"])
-    least = least_error(cells, record["rank"], is_undercover, cost)
+    sizes = record.get("min_rows", 1), record.get("min_cols", 1)
+    if sizes != (1, 1) and cells.size > 25:
+        return True  # too large to try everything
+    least = optimum(cells, LeastError(record["rank"], is_undercover, cost, *sizes))
     return Fraction(record["lower"]) <= least <= Fraction(record["upper"])

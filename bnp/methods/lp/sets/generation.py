@@ -45,6 +45,7 @@ _NEAR, _NEAR_HEAVIEST = 1e-6, 1e-4  # errors from which a crossover needs few pi
 _SETTLED = 1e-10  # an error from which more steps would tell SCIP nothing new
 _BEFORE_CROSSOVER = 0.25  # of its work goes into steps first, which a stopped run can keep
 _MOST_ATTEMPTS, _PATIENCE = 8, 1.5  # at a crossover; the work grows by this between two
+_FINISH_WORK = 2 * 10**8  # counted ahead, to end the step: the bound so far may settle bp or bc
 _UNIT = 2**50  # of a mended dual
 
 
@@ -79,6 +80,7 @@ class SetGeneration:
                 return True
             if not (is_exact_in_reach and self._sweeper.has_list):
                 break
+            self._outer.spend(_FINISH_WORK)
             from bnp.methods.lp.sets.finish import Finish  # SciPy is slow to import
 
             finish = Finish(self._classes, self._oriented, self._sweeper, self._run, self._best)

@@ -1,11 +1,12 @@
-"""The k-th roots of the values of Kronecker powers, and the interval for their limit."""
+"""The k-th roots of the values of Kronecker powers, and the least error against the rank."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from bnp.answer import decimal
+from bnp.answer import ApproximateAnswer, decimal
 from bnp.errors import printable
 from bnp.jobs.powers import Row
+from bnp.pictures.drawn import subject_of
 from bnp.pictures.style import new_figure, styled
 
 
@@ -35,3 +36,18 @@ def roots_figure(rows: Sequence[Row], name: str) -> Any:
 
 def _root(row: Row) -> float:
     return row.outcome.result.value ** (1 / row.power)
+
+
+def error_curve_figure(results: Sequence[ApproximateAnswer]) -> Any:
+    ranks = [result.rank for result in results]
+    uppers = [float(result.upper) for result in results]
+    lowers = [float(result.lower) for result in results]
+    with styled():
+        axes = new_figure(6.4, 4.4).subplots()
+        axes.fill_between(ranks, lowers, uppers, alpha=0.15, linewidth=0)
+        axes.plot(ranks, uppers, "o-", label="error of the bicliques found")
+        axes.plot(ranks, lowers, "s--", color="tab:green", markersize=3, label="proved lower bound")
+        axes.set(xlabel="rank", ylabel="error", ylim=(0, None), title=subject_of(results[0]))
+        axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+        axes.legend()
+    return axes.figure

@@ -1,0 +1,131 @@
+"""What depends on the objective in one solve: the start of the search, and the checked answer."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any, Protocol
+
+from bnp.answer import Answer, ApproximateAnswer, Biclique, Record, ValueAnswer
+from bnp.approximation.mistakes import mistakes_of
+from bnp.instance import Factors, Instance, ones_of
+from bnp.matrix import Lines, Matrix
+from bnp.objective import LeastError, Problem
+from bnp.options import Options
+from bnp.proof.irredundant import irredundant
+from bnp.proof.lifting import lifted_and_checked
+from bnp.proof.solution import Solution, Upper, kron_lines, restricted
+from bnp.proof.witness import Bound, on_submatrices
+from bnp.state.incumbent import Incumbent
+from bnp.structure.twins import merge_twins
+
+
+class Answering(Protocol):
+    factors: Factors  # what the search works on
+
+    def begin(self, best: Incumbent, start: Solution | None) -> Solution | None:
+        """Offers the bounds that need no search. Returns the start for the search, if any."""
+
+    def checked(self, upper: Upper) -> Upper:
+        """The final solution, once it has passed a check on the user's own matrix."""
+
+    def answer(self, lower: Bound, **shared: Any) -> tuple[Answer, Record]:
+        """The answer for that solution with the fields that all have, and its certificate."""
+
+
+class OfValue:
+    """For bp, bc, bp_f and bc_f, the search sees no twins."""
+
+    def __init__(self, instance: Instance, options: Options) -> None:
+        self._instance, self._options = instance, options
+        merged = {factor: merge_twins(factor) for factor in set(instance.factors)}
+        self._cores = [merged[factor] for factor in instance.factors]
+        self._firsts = [core.firsts for core in self._cores]
+        self.factors = tuple(core.matrix for core in self._cores)
+
+    def begin(self, best: Incumbent, start: Solution | None) -> Solution | None:
+        if not ones_of(self.factors):
+            best.offer_solution(Solution.whole([]))
+            return None
+        if start is None:
+            return None
+        return restricted(start, kron_lines(self._instance.factors, self._firsts))
+
+    def checked(self, upper: Upper) -> Upper:
+        problem = self._options.problem
+        if problem == Problem.BC and upper.value and not upper.solution().factors:
+            trimmed = irredundant(reduce(Matrix.kron, self.factors), upper.solution())
+            upper = Upper(trimmed.value, lambda: trimmed)
+        self._bicliques, self._averaging = lifted_and_checked(
+            self._instance.factors, self._cores, upper, problem
+        )
+        return upper
+
+    def answer(self, lower: Bound, **shared: Any) -> tuple[Answer, Record]:
+        answer = ValueAnswer(
+            averaged=self._averaging is not None,
+            bicliques=self._bicliques,
+            reason=lower.reason,
+            graph=self._instance.is_graph,
+            at_most=self._options.at_most,
+            lower=lower.value,
+            **shared,
+        )
+        witness = on_submatrices(self._firsts, lower).witness
+        return answer, {"lower": witness, "reason": lower.reason, "averaging": self._averaging}
+
+
+class OfLeastError:
+    """Twins count with their number here, so the methods merge them for themselves."""
+
+    def __init__(self, instance: Instance, options: Options) -> None:
+        self.factors, self._goal = instance.factors, options.least_error
+        (self._matrix,) = instance.factors
+
+    def begin(self, best: Incumbent, start: Solution | None) -> Solution | None:
+        ones, goal = Fraction(len(self._matrix.ones)), self._goal
+        best.offer_lazily(ones, lambda: Solution.whole([]))
+        if start is not None:
+            best.offer_lazily(self._error_of(start.bicliques), lambda: start)
+        is_too_large = any(least > size for least, size in zip(goal.min_shape, self._matrix.shape))
+        if goal.rank == 0 or is_too_large:
+            best.offer_bound(Bound(ones, "every one is missed", {"kind": "no_bicliques"}))
+        return None
+
+    def checked(self, upper: Upper) -> Upper:
+        goal, found = self._goal, upper.solution().bicliques
+        self._bicliques = sorted(found, key=lambda b: len(b.rows) * len(b.cols), reverse=True)
+        error = self._error_of(found)
+        is_allowed = len(found) <= goal.rank and not (goal.undercover and self._extra)
+        are_large = all(
+            len(b.rows) >= goal.min_rows and len(b.cols) >= goal.min_cols for b in found
+        )
+        if error != upper.value or not is_allowed or not are_large:
+            raise AssertionError(f"{len(found)} bicliques of error {error} do not solve {goal!r}")
+        return upper
+
+    def answer(self, lower: Bound, **shared: Any) -> tuple[Answer, Record]:
+        answer = ApproximateAnswer(
+            rank=self._goal.rank,
+            zero_cost=self._goal.zero_cost,
+            min_rows=self._goal.min_rows,
+            min_cols=self._goal.min_cols,
+            missed=self._missed,
+            extra=self._extra,
+            bicliques=tuple(
+                Biclique(tuple(rows.tolist()), tuple(cols.tolist()), Fraction(1))
+                for rows, cols in self._bicliques
+            ),
+            reason=lower.reason if lower.value else "no error is negative",
+            lower=lower.value,
+            **shared,
+        )
+        return answer, {"lower": lower.witness, "reason": answer.reason}
+
+    def _error_of(self, bicliques: Sequence[Lines]) -> Fraction:
+        self._missed, self._extra = map(len, mistakes_of(self._matrix, bicliques))
+        return self._missed + self._goal.zero_cost * self._extra
+
+
+def answering(instance: Instance, options: Options) -> Answering:
+    kind = OfLeastError if isinstance(options.objective, LeastError) else OfValue
+    return kind(instance, options)
