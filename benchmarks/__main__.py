@@ -17,8 +17,10 @@ from benchmarks import (
     graphs,
     highs,
     integer,
+    methods,
     parallel,
     real_lps,
+    symmetric,
 )
 from benchmarks.measure import bnp
 from bnp_runtime.cores import usable_cores
@@ -45,7 +47,9 @@ PLAIN: dict[str, Callable[[], str]] = {
     "commands": fractional.commands,
     "asymmetric": fractional.asymmetric,
     "first-run": fractional.first_run,
+    "methods": methods.methods,
     "dense": dense.dense,
+    "symmetric": symmetric.symmetric,
     "components": components.components,
     "recipe": fractional.recipe,
     "scaling": parallel.scaling,

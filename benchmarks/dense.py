@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.measure import Case, bnp, outcome, solving, table
 from benchmarks.sat import sat_value
-from bnp.families import family
+from bnp.model.families import family
 
 SECONDS = 20
 MATRICES = {

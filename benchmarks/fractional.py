@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import Case, outcome, solving, table, table_of
-from bnp.families import family
+from bnp.model.families import family
 
 RECIPE = ["--pricer", "milp", "--no-symmetry", "--initial", "inductive", "--prune-after", 3]
 RECIPE_SECONDS = 120

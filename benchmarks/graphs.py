@@ -13,7 +13,7 @@ from scipy.optimize import LinearConstraint, milp
 import bnp
 from benchmarks.measure import outcome, solving, table
 from benchmarks.sat import graph_value
-from bnp.matrix import Lines, Matrix
+from bnp.model.matrix import Lines, Matrix
 from bnp_runtime.arrays import flattened
 
 SECONDS = 10

@@ -9,10 +9,10 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint, linprog, milp
 
 from benchmarks.measure import Case, solving, table
-from bnp.formats.inputs import read_source
-from bnp.formats.reading import Reading
-from bnp.matrix import Matrix
-from bnp.options import Missing
+from bnp.io.readers.inputs import read_source
+from bnp.io.readers.reading import Reading
+from bnp.model.matrix import Matrix
+from bnp.model.options import Missing
 from bnp.structure.cover_reduction import reduce_cover
 from bnp.structure.listing import list_maximal
 from bnp.structure.twins import merge_twins

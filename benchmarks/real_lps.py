@@ -14,10 +14,10 @@ from scipy.optimize import linprog
 
 from benchmarks.highs import incidence
 from benchmarks.measure import solving, table
-from bnp.formats.inputs import read_source
-from bnp.formats.reading import Reading
-from bnp.matrix import Matrix
-from bnp.options import Missing
+from bnp.io.readers.inputs import read_source
+from bnp.io.readers.reading import Reading
+from bnp.model.matrix import Matrix
+from bnp.model.options import Missing
 from bnp.structure.listing import list_maximal
 from bnp.structure.twins import merge_twins
 from bnp_runtime.arrays import flattened

@@ -33,7 +33,9 @@ def _fooling_set(cells: Array, is_graph: bool = False) -> Ones:
     return best
 
 
-def _clauses(cells: Array, count: int, cover: bool, fooling: Ones, is_graph: bool) -> Clauses:
+def _clauses(
+    cells: Array, count: int, cover: bool, fooling: Ones, is_graph: bool, is_sorted: bool
+) -> Clauses:
     """The ones of the fooling set get the first bicliques. The rest are sorted by their rows."""
     name, clauses = IDPool().id, []
     ones, zeros = (np.argwhere(cells == value).tolist() for value in (1, 0))
@@ -54,7 +56,7 @@ def _clauses(cells: Array, count: int, cover: bool, fooling: Ones, is_graph: boo
         if not cover:
             clauses += [[-a, -b] for a, b in itertools.combinations(choices, 2)]
     clauses += [[name((i, j, k))] for k, (i, j) in enumerate(fooling)]
-    for k in range(len(fooling), count - 1):
+    for k in range(len(fooling), count - 1) if is_sorted else ():
         clauses.append([name(("tied", 0, k))])
         for i in range(len(cells)):
             tied, still = name(("tied", i, k)), name(("tied", i + 1, k))
@@ -70,12 +72,15 @@ def has_solution(
     end: float = math.inf,
     fooling: Ones | None = None,
     is_graph: bool = False,
+    is_sorted: bool = True,
 ) -> bool | None:
     """Whether `count` bicliques suffice (2 is a free cell); None if the clock reached `end`."""
     fooling = _fooling_set(cells, is_graph) if fooling is None else fooling
     if len(fooling) > count:
         return False
-    with Cadical195(bootstrap_with=_clauses(cells, count, cover, fooling, is_graph)) as solver:
+    with Cadical195(
+        bootstrap_with=_clauses(cells, count, cover, fooling, is_graph, is_sorted)
+    ) as solver:
         answer = None
         while answer is None and time.monotonic() < end:
             solver.conf_budget(_SLICE)

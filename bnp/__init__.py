@@ -1,6 +1,5 @@
 """Biclique partitions and covers of 0/1 matrices, of their Kronecker products, and of graphs."""
 
-from bnp.answer import Biclique
 from bnp.api import (
     approximate,
     bounds,
@@ -12,12 +11,12 @@ from bnp.api import (
     solve,
     solve_all,
 )
-from bnp.errors import InputError
-from bnp.formats.reading import ReadingWarning
-from bnp.overview import Overview
-from bnp.result import Approximation, Result
+from bnp.io.readers.reading import ReadingWarning
+from bnp.model.answer import Biclique
+from bnp.model.exceptions import InputError
+from bnp.result import Approximation, Overview, Result
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 __all__ = [
     "Approximation",
     "Biclique",

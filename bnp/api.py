@@ -8,10 +8,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from bnp.answer import Biclique
-from bnp.errors import InputError
-from bnp.formats.reading import Reading, ReadingKeywords
-from bnp.keywords import (
+from bnp.io.readers.reading import Reading, ReadingKeywords
+from bnp.jobs.keywords import (
     ApproximateKeywords,
     BoundsKeywords,
     ListingKeywords,
@@ -19,13 +17,14 @@ from bnp.keywords import (
     SolveKeywords,
     check_keywords,
 )
-from bnp.objective import LeastError
-from bnp.overview import Interval, Overview
-from bnp.python_messages import naming_keywords
-from bnp.result import Approximation, Result, result_of
+from bnp.model.answer import Biclique
+from bnp.model.exceptions import InputError
+from bnp.model.objective import LeastError
+from bnp.model.python_messages import naming_keywords
+from bnp.result import Approximation, Interval, Overview, Result, result_of
 
 if TYPE_CHECKING:
-    from bnp.formats.shown import Input
+    from bnp.io.readers.shown import Input
     from bnp.jobs.job import Job
 
 
@@ -233,11 +232,11 @@ def maximal_bicliques(
     >>> sorted((b.rows, b.cols) for b in maximal_bicliques("domino", 2, 2))
     [((0, 1), (0, 1)), ((1, 2), (1, 2))]
     """
-    from bnp.jobs.bicliques import Listing
+    from bnp.jobs.bicliques import BicliqueStream
 
     job = _job(keywords, ListingKeywords)
     (instance,) = job.products([job.read(matrix).only()])
-    return Listing(instance, min_rows, min_cols).bicliques(job.options.time_limit)
+    return BicliqueStream(instance, min_rows, min_cols).bicliques(job.options.time_limit)
 
 
 @naming_keywords
@@ -254,8 +253,8 @@ def read(source: Any, **keywords: Unpack[ReadingKeywords]) -> Input:
     >>> found.row_labels, found.col_labels, found.ones
     (('ada', 'ben'), ('mail', 'wiki'), 3)
     """
-    from bnp.formats.inputs import instances_of
-    from bnp.formats.shown import Input
+    from bnp.io.readers.inputs import instances_of
+    from bnp.io.readers.shown import Input
     from bnp.jobs.doubts import warn_of_doubts
 
     check_keywords(keywords, ReadingKeywords)
@@ -269,7 +268,7 @@ def load(path: str | os.PathLike[str]) -> list[Any]:
 
     Loading checks their form; their `verify` checks their claims.
     """
-    from bnp.storage import result_files
+    from bnp.io.storage import result_files
 
     records = result_files.load(Path(path))
     try:

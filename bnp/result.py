@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, Self, Unpack
 
-from bnp.answer import Answer, ApproximateAnswer, Record, ValueAnswer, members_of
-from bnp.errors import InputError, missing_extra
-from bnp.keywords import AgainstKeywords, check_keywords
+from bnp.jobs.keywords import AgainstKeywords, check_keywords
+from bnp.model.answer import Answer, ApproximateAnswer, Record, ValueAnswer, members_of
+from bnp.model.exceptions import InputError, missing_extra
 
 Cell = tuple[int, int]
 
 if TYPE_CHECKING:
-    from bnp.instance import Keys
+    from bnp.model.instance import Keys
     from bnp.verify.records import Verdict
 
 
@@ -41,7 +42,7 @@ class Certified(Answer):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a result file. A bound without a witness first gets one, as with `output=`."""
-        from bnp.storage.files import check_writable, json_lines, write_or_rescue
+        from bnp.io.storage.files import check_writable, json_lines, write_or_rescue
 
         check_writable(Path(path))
         write_or_rescue(Path(path), json_lines(self._witnessed_records()))
@@ -60,9 +61,9 @@ class Certified(Answer):
         >>> bool(bnp.solve("polygon:7", "bc").verify())
         True
         """
+        from bnp.io.storage.result_files import last_verdict
         from bnp.jobs.doubts import warn_of_doubts
-        from bnp.storage.expected import read_expected
-        from bnp.storage.result_files import last_verdict
+        from bnp.jobs.expected import read_expected
 
         check_keywords(keywords, AgainstKeywords)
         if keywords and against is None:
@@ -74,7 +75,7 @@ class Certified(Answer):
 
     def plot(self, ax: Any = None) -> Any:
         """A matplotlib figure of the input with its bicliques; all in `ax`, if that is given."""
-        from bnp.pictures.records import figure_of
+        from bnp.io.pictures.records import figure_of
 
         return figure_of(self._known_origin().file_records()[-1], ax)
 
@@ -168,7 +169,7 @@ class Approximation(ApproximateAnswer, Certified):
         >>> bnp.approximate([[1, 1, 1], [1, 1, 1], [1, 1, 0]], 1).wrong_cells()
         ([], [(2, 2)])
         """
-        from bnp.approximation.mistakes import mistakes_in
+        from bnp.proof.mistakes import mistakes_in
 
         mistakes = mistakes_in(self._known_origin().file_records()[-1])
         missed, extra = ([(row, col) for row, col in cells.tolist()] for cells in mistakes)
@@ -180,3 +181,42 @@ def result_of(origin: Origin) -> Any:
     answer = origin.result
     kind = Approximation if isinstance(answer, ApproximateAnswer) else Result
     return kind(**vars(answer))._with_origin(origin)
+
+
+@dataclass(frozen=True)
+class Interval:
+    """Proved bounds on a quantity that comes without a solution."""
+
+    lower: Fraction
+    upper: Fraction
+    reason: str
+
+
+@dataclass(frozen=True, repr=False)
+class Overview:
+    """The four values of one instance, and two classical bounds.
+
+    Attributes
+    ----------
+    rank, inertia
+        The real rank of a matrix without free cells, or the inertia bound of a graph; else None.
+    fooling_set
+        The size of the largest one.
+    """
+
+    fooling_set: Interval
+    bc_f: Result
+    bc: Result
+    bp_f: Result
+    bp: Result
+    _text: str
+    _records: list[Record]
+    rank: Interval | None = None
+    inertia: Interval | None = None
+
+    def records(self) -> list[Record]:
+        """What ``bnp bounds --json`` prints."""
+        return self._records
+
+    def __repr__(self) -> str:
+        return self._text

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
+LANES = 8  # numbers in a vector of `simd`; rows are padded to a multiple of it
 
 
 def offsets(sizes: Sequence[int] | Array) -> Array:
@@ -55,3 +56,15 @@ def sets_by_owner(values: Array, owners: Array, count: int) -> list[Array]:
     size = int(values.max(initial=0)) + 1
     owners, values = np.divmod(distinct(owners * size + values), size)
     return pieces_of(values, np.searchsorted(owners, np.arange(count + 1)))
+
+
+def largest_of(values: Array, count: int) -> Array:
+    """The `count` largest, or all if there are fewer, in no particular order."""
+    if count <= 0 or count >= len(values):
+        return values[: max(count, 0)]
+    return np.partition(values, -count)[-count:]
+
+
+def first_of(values: Array) -> Any:
+    """None if there is none."""
+    return values[0] if len(values) else None

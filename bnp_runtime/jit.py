@@ -7,7 +7,6 @@ names its constants and helpers directly, not as a module's attributes, which th
 """
 
 import functools
-import importlib
 import math
 import sys
 import threading
@@ -20,7 +19,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 import numpy as np
 
 from bnp_runtime import compiler, fingerprint
-from bnp_runtime.arrays import Array
+from bnp_runtime.arrays import LANES, Array
 from bnp_runtime.kernel_cache import KernelCache
 
 P = ParamSpec("P")
@@ -121,7 +120,7 @@ class Primitive(Helper[P, R]):
 
     @functools.cached_property
     def sources(self) -> str:
-        return self.function.__name__ + fingerprint.of_file(_INTRINSICS)
+        return f"{self.function.__name__}{LANES}" + fingerprint.of_file(_INTRINSICS)
 
     @functools.cached_property
     def interpreted(self) -> Any:
@@ -129,7 +128,9 @@ class Primitive(Helper[P, R]):
 
     @functools.cached_property
     def compiled(self) -> Any:
-        return getattr(importlib.import_module("bnp_runtime.intrinsics"), self.function.__name__)
+        from bnp_runtime import intrinsics  # it loads numba
+
+        return getattr(intrinsics, self.function.__name__)
 
 
 class Kernel(Helper[P, R]):

@@ -9,7 +9,6 @@ private parts which store compiled code.
 import functools
 import hashlib
 import importlib.util
-import io
 import itertools
 import os
 import pickle
@@ -85,19 +84,6 @@ def _private_parts() -> Iterator[None]:
         say_once(_NO_CACHE)
 
 
-class _Unpickler(pickle.Unpickler):
-    """Spares the import of each module that was compiled into a kernel, such as numba's arrays.
-
-    numba wants their globals only for code in object mode, which no kernel has.
-    """
-
-    def find_class(self, module: str, name: str) -> Any:
-        found = super().find_class(module, name)
-        if name == "_rebuild_env":
-            return lambda _its_module, *rest: found(__name__, *rest)
-        return found
-
-
 class KernelCache:
     """Takes the place of a numba dispatcher's cache."""
 
@@ -163,7 +149,7 @@ class KernelCache:
                 content = (folder / self._file(signature, context)).read_bytes()
                 checksum, data = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
                 if hashlib.sha256(data).digest() == checksum:
-                    return CompileResult._rebuild(context, *_Unpickler(io.BytesIO(data)).load())
+                    return CompileResult._rebuild(context, *pickle.loads(data))
         return None
 
     def _write(self, name: str, data: bytes) -> None:

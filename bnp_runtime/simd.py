@@ -7,10 +7,8 @@ Arrays are C-contiguous float32, addressed by flat position, with rows padded to
 
 import numpy as np
 
-from bnp_runtime.arrays import Array
+from bnp_runtime.arrays import LANES, Array
 from bnp_runtime.jit import primitive
-
-LANES = 8
 
 
 @primitive

@@ -11,9 +11,8 @@ import math
 
 import numpy as np
 
-from bnp_runtime.arrays import Array
+from bnp_runtime.arrays import LANES, Array
 from bnp_runtime.jit import helper, inlined, int64, kernel
-from bnp_runtime.simd import LANES
 from pricers.node import (
     HIGH,
     IN,

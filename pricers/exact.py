@@ -14,9 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnp_runtime.arrays import Array
+from bnp_runtime.arrays import LANES, Array
 from bnp_runtime.deadline import Deadline
-from bnp_runtime.simd import LANES
 from bnp_runtime.workers import Shared, Workers, releases_gil
 from pricers import branch_bound
 from pricers.automorphisms import line_group
@@ -36,7 +35,7 @@ _SWEPT = 5000  # small blocks between two looks at the deadline
 _NODES_PER_TASK = 8  # of a saved proof, about as many as a task hands back
 
 
-class _Search(NamedTuple):
+class _BlockSearch(NamedTuple):
     """One block, ready for `branch_bound.search`."""
 
     number: int
@@ -69,7 +68,9 @@ def _compared(group: Array, order: Array, matrix: Array) -> Array:
     return np.ascontiguousarray(np.argsort(lines)[group[:, lines[sequence]]], np.int32)
 
 
-def _explore(search: _Search, nodes: Array, budget: int) -> tuple[list[tuple[Array, Array]], Array]:
+def _explore(
+    search: _BlockSearch, nodes: Array, budget: int
+) -> tuple[list[tuple[Array, Array]], Array]:
     leaves, rest, _, _ = branch_bound.search(
         search.matrix, search.group, nodes, search.threshold, False, budget
     )
@@ -86,7 +87,7 @@ def _explore(search: _Search, nodes: Array, budget: int) -> tuple[list[tuple[Arr
 
 
 @releases_gil
-def proof_task(searches: list[_Search], index: int, nodes: Array, share: float) -> Any:
+def proof_task(searches: list[_BlockSearch], index: int, nodes: Array, share: float) -> Any:
     return _explore(searches[index], nodes, int(share * TASK_VISITS))
 
 
@@ -113,7 +114,7 @@ class Proof:
         self._floats = np.array([w / self._unit or ((w > 0) - (w < 0)) * 1e-300 for w in weights])
         # The next weight above the limit is limit + 1: with small integers, ties are not searched.
         self._threshold = (limit + 1) / self._unit * (1 - 1e-12)
-        self._searches: list[_Search] = []
+        self._searches: list[_BlockSearch] = []
         self._names: list[str] = []
         self._tasks: deque[_Task] = deque()
         for number in self._suspects():
@@ -180,7 +181,7 @@ class Proof:
         )
         ordered = Block(block.cells[order], block.row_sizes[order], block.col_sizes)
         no_group = np.zeros((0, len(order)), np.int32)
-        search = _Search(
+        search = _BlockSearch(
             number, order, matrix, no_group, ordered, self._exact, self._threshold, self._limit
         )
         root = np.full((1, sum(matrix.shape)), OPEN, np.int8)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_runtime.arrays import Array
+from bnp_runtime.arrays import LANES, Array
 from bnp_runtime.jit import helper, inlined, int64, kernel, random_below
-from bnp_runtime.simd import LANES, add, load, maximum, multiply, splat, store, total
+from bnp_runtime.simd import add, load, maximum, multiply, splat, store, total
 
 _GAIN = 2e-7  # a relative gain below this is single-precision noise
 _INVARIANT_ROWS = 64  # up to here plain climbs find what there is

@@ -16,10 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_runtime.arrays import Array
+from bnp_runtime.arrays import LANES, Array
 from bnp_runtime.jit import helper, inlined, int64
 from bnp_runtime.simd import (
-    LANES,
     add,
     divide,
     greatest,

@@ -11,13 +11,14 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, linprog, milp
 
 import bnp
-from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.single import solve_instance
-from bnp.matrix import Matrix
-from bnp.objective import Problem
-from bnp.options import Options
-from bnp.search import portfolio
+from bnp.methods import portfolios
+from bnp.model.instance import Instance
+from bnp.model.matrix import Matrix
+from bnp.model.objective import Problem
+from bnp.model.options import Options
+from bnp.search.portfolio import Lane, Portfolio
 from bnp.verify.records import Verifier
 from bnp_runtime.workers import Workers
 
@@ -151,10 +152,10 @@ def outcome_of(factors, problem, **options):
 
 def file_record_by(role, source, problem):
     """What the last method of one lane that leaves a witness proves alone, without reductions."""
-    kinds = portfolio.PARTS[Problem(problem)].lanes[role].kinds
+    kinds = portfolios.PARTS[Problem(problem)].lanes[role].kinds
     *_, last = (kind for kind in kinds if kind.gives_witness)
-    alone = portfolio.Portfolio(lanes={role: portfolio.Lane(1, (last,))})
-    with mock.patch("bnp.search.driver.portfolio_of", return_value=alone):
+    alone = Portfolio(lanes={role: Lane(1, (last,))})
+    with mock.patch("bnp.jobs.single.portfolio_of", return_value=alone):
         return outcome_of([source], problem, certify=True).file_record()
 
 

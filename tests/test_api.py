@@ -167,7 +167,7 @@ def test_a_power_is_saved_with_the_lower_one_that_it_cites(tmp_path):
 
 
 def test_files_of_format_1_load():
-    results = bnp.load(ROOT / "tests" / "format_1" / "results.jsonl.gz")
+    results = bnp.load(ROOT / "tests" / "releases" / "first" / "results.jsonl.gz")
     assert results and all(result.verify() for result in results)
 
 

@@ -12,14 +12,17 @@ from pathlib import Path
 
 import pytest
 
-from tests.conftest import ENVIRONMENT, ROOT, slow
+from tests.conftest import ENVIRONMENT, ROOT, needs_posix, slow
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "certificates" / "README.md"]
+PAGES += [ROOT / "CONTRIBUTING.md"]
 PATH = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
+    )
 
 
 def run(command, folder, timeout=400):
@@ -44,9 +47,13 @@ def shortened(line):
     return f"{command} --time-limit 0.2" if re.search(r"\d+ minutes?", remark) else line
 
 
+@needs_posix("bash")
 @pytest.mark.parametrize(
     "page",
-    [slow(page) if page.stem == "long-runs" else page for page in PAGES],
+    [
+        slow(page) if page.stem == "long-runs" or page.parent.name == "certificates" else page
+        for page in PAGES
+    ],
     ids=lambda page: str(page.relative_to(ROOT)),
 )
 def test_the_examples_run(page, tmp_path):
@@ -58,10 +65,12 @@ def test_the_examples_run(page, tmp_path):
     script = "\n".join(map(shortened, "".join(blocks(page, "sh")).splitlines()))
     run(["bash", "-e", "-c", script.replace("8786", str(port))], tmp_path)
     run([sys.executable, "-c", "\n".join(blocks(page, "python"))], tmp_path)
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists()
 
 
+@needs_posix("bin folder")
+@pytest.mark.slow
 def test_a_wheel_runs_the_main_job_where_it_cannot_write(tmp_path):
     site = tmp_path / "site"
     run([sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, ROOT], tmp_path)
@@ -81,7 +90,15 @@ def test_a_wheel_runs_the_main_job_where_it_cannot_write(tmp_path):
 
 
 def test_the_manual_shows_the_portfolio():
-    source = (ROOT / "bnp" / "search" / "portfolio.py").read_text()
+    source = (ROOT / "bnp" / "methods" / "portfolios.py").read_text("utf-8")
     table = source.split("# fmt: off\n")[1].split("# fmt: on")[0]
-    assert table in (ROOT / "docs" / "method.md").read_text()
-    assert table.count("\n") <= 30
+    assert table in (ROOT / "docs" / "method.md").read_text("utf-8")
+    assert table.count("\n") <= 35
+
+
+def test_the_paths_in_the_manual_exist():
+    for page in PAGES:
+        for path in re.findall(
+            r"`((?:bnp|tests|pricers|benchmarks)/[\w/.]+)`", page.read_text("utf-8")
+        ):
+            assert (ROOT / path).exists(), f"{page.name}: {path}"

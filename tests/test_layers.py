@@ -3,19 +3,20 @@
 import ast
 import graphlib
 import re
+from collections import Counter
 
 import pytest
 
 from tests.conftest import ROOT
 from tests.runtime.processes import python
 
-PLAIN_DATA = ["errors", "limits", "checks", "objective", "options", "matrix", "instance", "column"]
-PLAIN_DATA += ["families", "answer", "python_messages"]
-ROOMS = ["structure", "proof", "state", "asymptotic", "scip", "methods", "approximation"]
-ROOMS += ["derivations", "search", "formats", "keywords", "storage", "jobs", "pictures"]
-ROOMS += ["result", "overview", "api", "__init__", "cli", "__main__"]
-# Each may import those before it.
-LAYERS = ["bnp_runtime", "pricers", *(f"bnp.{name}" for name in ["verify", *PLAIN_DATA, *ROOMS])]
+ROOMS = ["verify", "model", "structure", "proof", "search", "colgen", "methods", "io", "jobs"]
+ROOMS += ["result", "api", "__init__", "cli", "__main__"]
+LAYERS = [
+    "bnp_runtime",
+    "pricers",
+    *(f"bnp.{name}" for name in ROOMS),
+]  # each may import those before it
 
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path
@@ -25,7 +26,7 @@ MODULES = {
 
 
 def imported_names(module):
-    for node in ast.walk(ast.parse(MODULES[module].read_text())):
+    for node in ast.walk(ast.parse(MODULES[module].read_text("utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -50,12 +51,18 @@ def layer_of(module):
 
 
 def within(package):
-    return [module for module in MODULES if module.startswith(f"{package}.")]
+    modules = [module for module in MODULES if module.startswith(f"{package}.")]
+    assert modules, f"there is no package {package}"
+    return modules
 
 
 @pytest.fixture(scope="module")
 def imports():
     return {module: imported_modules(module) for module in MODULES}
+
+
+def test_every_layer_is_there():
+    assert {layer_of(module) for module in MODULES} == set(range(len(LAYERS)))
 
 
 def test_imports_point_down_the_layers(imports):
@@ -80,25 +87,39 @@ def test_the_verifier_imports_no_solver():
 
 
 def methods_among(modules):
-    """Their names, but for what all methods may share."""
-    names = {module.split(".")[2] for module in modules if module.startswith("bnp.methods.")}
-    return names - {"interface", "suspended", "walk"}
+    """Each is a file or a folder within its group. The local searches share one file."""
+    groups = ("bnp.methods.heuristics.", "bnp.methods.bounds.", "bnp.methods.exact.")
+    names = {".".join(module.split(".")[2:4]) for module in modules if module.startswith(groups)}
+    return names - {"heuristics.local_search"}
 
 
 def test_no_method_knows_another(imports):
-    for module in within("bnp.methods"):
-        assert methods_among(imports[module]) <= methods_among([module]), module
+    for group in ("heuristics", "bounds", "exact"):
+        for module in within(f"bnp.methods.{group}"):
+            assert methods_among(imports[module]) <= methods_among([module]), module
 
 
-def test_the_scheduler_and_the_driver_know_no_method(imports):
-    for name in ("scheduler", "steps", "turns", "driver"):
-        assert not methods_among(imports.get(f"bnp.search.{name}", ())), name
+def test_no_two_classes_outside_the_verifier_share_a_name():
+    names = Counter(
+        node.name.lstrip("_")
+        for module in MODULES.keys() - within("bnp.verify")
+        for node in ast.walk(ast.parse(MODULES[module].read_text("utf-8")))
+        if isinstance(node, ast.ClassDef)
+    )
+    assert names and not [name for name in names if names[name] > 1]
+
+
+def test_each_package_has_its_tests():
+    packages = {module.split(".")[1] for module in within("bnp") if module.count(".") > 1}
+    for package in packages | {"runtime", "pricers"}:
+        assert list((ROOT / "tests" / package).rglob("test_*.py")), package
 
 
 LOADED_BY_A_SOLVE = """
 import sys, bnp
 bnp.solve("crown:3", "bc")
-print(sorted({"bnp.jobs.single", "bnp.formats.tables", "flint", "scipy.linalg"} & set(sys.modules)))
+watched = {"bnp.jobs.single", "bnp.io.readers.tables", "flint", "scipy.linalg"}
+print(sorted(watched & set(sys.modules)))
 """
 
 

@@ -11,14 +11,14 @@ from typing import Any
 
 import typer
 
-from bnp.answer import Record
-from bnp.errors import printable
-from bnp.formats.source import Source
+from bnp.io.readers.source import Source
+from bnp.io.storage.files import write_or_rescue
 from bnp.jobs.context import Context
 from bnp.jobs.job import Job
 from bnp.jobs.request import Request
-from bnp.objective import Problem
-from bnp.storage.files import write_or_rescue
+from bnp.model.answer import Record
+from bnp.model.exceptions import printable
+from bnp.model.objective import Problem
 from bnp_runtime import kernel_cache
 
 INTERRUPTED = 130  # the shell's exit status after Ctrl-C

@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 
 import typer
 
-from bnp.approximation.mistakes import mistakes_of
-from bnp.checks import check_whole
 from bnp.cli.command import INTERRUPTED, Command, on_signals
-from bnp.errors import InputError
+from bnp.io.pictures.style import check_drawable, rendered
+from bnp.io.storage import csv_files
+from bnp.io.storage.files import check_writable, write_or_rescue
 from bnp.jobs import report
 from bnp.jobs.single import Outcome
-from bnp.objective import LeastError
-from bnp.pictures.style import check_drawable, rendered
+from bnp.model.checks import check_whole
+from bnp.model.exceptions import InputError
+from bnp.model.objective import LeastError
 from bnp.proof.encoding import lines_of
-from bnp.storage import csv_files
-from bnp.storage.files import check_writable, write_or_rescue
+from bnp.proof.mistakes import mistakes_of
 from bnp_runtime.cores import usable_cores
 from bnp_runtime.deadline import Deadline, Stopped
 
@@ -76,8 +76,8 @@ def run_approximate(
     files: CsvFiles,
     image: Path | None,
 ) -> None:
-    from bnp.pictures.curves import error_curve_figure
-    from bnp.pictures.records import figure_of
+    from bnp.io.pictures.curves import error_curve_figure
+    from bnp.io.pictures.records import figure_of
 
     command.read(name)  # so that no file may replace it
     if image is not None:
@@ -103,8 +103,8 @@ def run_approximate(
 
 
 def run_powers(command: Command, name: str, up_to: int, image: Path | None) -> None:
+    from bnp.io.pictures.curves import roots_figure
     from bnp.jobs.powers import Row
-    from bnp.pictures.curves import roots_figure
 
     command.read(name)  # so that the picture may not replace it
     if image is not None:
@@ -121,7 +121,9 @@ def run_powers(command: Command, name: str, up_to: int, image: Path | None) -> N
         command.show_text(line)
     command.show_text(report.powers_footing(rows[-1]))
     if image is not None:
-        write_or_rescue(image, rendered(roots_figure(rows, name), image))
+        results: list[Any] = [row.outcome.result for row in rows]
+        bounds, reason = [row.paper_bound for row in rows], rows[-1].limit_lower.reason
+        write_or_rescue(image, rendered(roots_figure(results, bounds, reason, name), image))
     command.finish()
 
 
@@ -136,8 +138,8 @@ def run_bounds(command: Command, name: str) -> None:
 
 
 def run_plot(command: Command, name: str, image: Path, number: int | None) -> None:
-    from bnp.pictures.records import figure_of
-    from bnp.storage.result_files import records_if_any
+    from bnp.io.pictures.records import figure_of
+    from bnp.io.storage.result_files import records_if_any
 
     check_drawable(image)
     check_writable(image, [name])
@@ -159,10 +161,10 @@ def run_plot(command: Command, name: str, image: Path, number: int | None) -> No
 def run_bicliques(
     command: Command, name: str, least_rows: int, least_cols: int, count_only: bool
 ) -> None:
-    from bnp.jobs.bicliques import Listing
+    from bnp.jobs.bicliques import BicliqueStream
 
     instance = command.read(name).only()
-    listing = Listing(instance, least_rows, least_cols)
+    listing = BicliqueStream(instance, least_rows, least_cols)
     deadline = Deadline(command.options.time_limit)
     command.describe_sources()
     on_signals(lambda *_: deadline.interrupt())

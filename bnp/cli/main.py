@@ -31,9 +31,9 @@ from bnp.cli.parameters import (
     shared,
 )
 from bnp.cli.streams import ReaderGone, take_over_streams
-from bnp.errors import InputError, printable
-from bnp.objective import LeastError
-from bnp.options import Options
+from bnp.model.exceptions import InputError, printable
+from bnp.model.objective import LeastError
+from bnp.model.options import Options
 from bnp_runtime.startup import THREAD_VARIABLES, claim_process, import_for_good
 
 app = typer.Typer(
@@ -130,9 +130,9 @@ def show(
     """Show what is read, and what is left out, without solving."""
     import json
 
-    from bnp.formats.inputs import instances_of
-    from bnp.formats.reading import Reading
-    from bnp.formats.shown import Input
+    from bnp.io.readers.inputs import instances_of
+    from bnp.io.readers.reading import Reading
+    from bnp.io.readers.shown import Input
 
     found = Input(instances_of(instance, Reading.of(**keywords)))
     print(json.dumps(found.to_dict()) if as_json else found)

@@ -1,6 +1,7 @@
 """The one list of the options that several commands share.
 
-Each is named as its keyword in Python (`bnp.keywords`). `shared` gives a command groups of them.
+Each is named as its keyword in Python (`bnp.jobs.keywords`). `shared` gives a command groups
+of them.
 """
 
 import inspect
@@ -10,8 +11,8 @@ from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
-from bnp.objective import Problem
-from bnp.options import PRUNE_AFTER, Initial, MethodName, Missing, PricerName
+from bnp.model.objective import Problem
+from bnp.model.options import PRUNE_AFTER, Initial, MethodName, Missing, PricerName
 
 Group = list[inspect.Parameter]
 _Function = TypeVar("_Function", bound=Callable[..., None])

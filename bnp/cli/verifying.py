@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from bnp.errors import InputError, printable
+from bnp.model.exceptions import InputError, printable
 from bnp.verify.against import Expected, candidates_for
 from bnp.verify.basics import Malformed, TooCostly
 from bnp.verify.limits import Budget
@@ -52,7 +52,7 @@ def _cause(error: Exception) -> str:
 def _expected(against: str | None, options: dict[str, Any]) -> list[Expected]:
     if against is None:
         return []
-    from bnp.storage.expected import read_expected
+    from bnp.jobs.expected import read_expected
 
     try:
         expected, sources = read_expected(against, **options)

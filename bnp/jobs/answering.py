@@ -5,17 +5,17 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, Protocol
 
-from bnp.answer import Answer, ApproximateAnswer, Biclique, Record, ValueAnswer
-from bnp.approximation.mistakes import mistakes_of
-from bnp.instance import Factors, Instance, ones_of
-from bnp.matrix import Lines, Matrix
-from bnp.objective import LeastError, Problem
-from bnp.options import Options
+from bnp.model.answer import Answer, ApproximateAnswer, Biclique, Record, ValueAnswer
+from bnp.model.instance import Factors, Instance, ones_of
+from bnp.model.matrix import Lines, Matrix
+from bnp.model.objective import LeastError, Problem
+from bnp.model.options import Options
 from bnp.proof.irredundant import irredundant
 from bnp.proof.lifting import lifted_and_checked
+from bnp.proof.mistakes import mistakes_of
 from bnp.proof.solution import Solution, Upper, kron_lines, restricted
 from bnp.proof.witness import Bound, on_submatrices
-from bnp.state.incumbent import Incumbent
+from bnp.search.incumbent import Incumbent
 from bnp.structure.twins import merge_twins
 
 

@@ -14,12 +14,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from bnp.instance import Instance
 from bnp.jobs.cluster import ClusterSignal
 from bnp.jobs.context import Context, Signal
 from bnp.jobs.single import Outcome, checkpoint_key, solve_instance
-from bnp.options import Options
-from bnp.state.ledger import Ledger, State
+from bnp.model.instance import Instance
+from bnp.model.options import Options
+from bnp.search.ledger import Ledger, State
 from bnp_runtime.deadline import Deadline, Stopped
 from bnp_runtime.workers import Shared, WorkerError, Workers
 

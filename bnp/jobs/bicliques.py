@@ -8,11 +8,11 @@ from functools import reduce
 
 import numpy as np
 
-from bnp import limits
-from bnp.answer import Biclique
-from bnp.checks import check_whole
-from bnp.instance import Instance, ones_of
-from bnp.matrix import Matrix
+from bnp.model import limits
+from bnp.model.answer import Biclique
+from bnp.model.checks import check_whole
+from bnp.model.instance import Instance, ones_of
+from bnp.model.matrix import Matrix
 from bnp.structure.listing import Listed, Lister
 from bnp_runtime.arrays import Array, owners_of
 from bnp_runtime.deadline import Deadline, Stopped
@@ -20,7 +20,7 @@ from bnp_runtime.deadline import Deadline, Stopped
 _CHECK_EVERY = 1000  # bicliques between looks at the clock, which a slow reader may outlast
 
 
-class Listing:
+class BicliqueStream:
     def __init__(self, instance: Instance, least_rows: int, least_cols: int) -> None:
         check_whole(least_rows, "the least number of rows", 0)
         check_whole(least_cols, "the least number of cols", 0)

@@ -7,7 +7,7 @@ from concurrent.futures import Executor, Future, InvalidStateError
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from bnp.errors import InputError, missing_extra, quoted
+from bnp.model.exceptions import InputError, missing_extra, quoted
 from bnp_runtime.pool import NoWorkers
 
 _CONNECT_SECONDS = 5

@@ -8,23 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from bnp.approximation.evolution import Evolution
-from bnp.approximation.heavy import heavier_cols, heavy_cols
-from bnp.approximation.table import Table
-from bnp.approximation.witnesses import DualWitness
-from bnp.asymptotic.entropy import entropy_bound
-from bnp.families import family
-from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.powers import solve_powers
 from bnp.jobs.single import solve_instance
-from bnp.matrix import Matrix
-from bnp.methods.interface import Known, Method
-from bnp.objective import LeastError, Problem
-from bnp.options import MethodName, Options
+from bnp.methods.approximation.evolution import Evolution
+from bnp.methods.approximation.heavy import heavier_cols, heavy_cols
+from bnp.methods.approximation.table import WeightedTable
+from bnp.methods.approximation.witnesses import UndercoverDualWitness
+from bnp.methods.bounds.asymptotic.entropy import entropy_bound
+from bnp.methods.portfolios import BY_BRANCH_AND_PRICE, PARTS
+from bnp.model.families import family
+from bnp.model.instance import Instance
+from bnp.model.matrix import Matrix
+from bnp.model.objective import LeastError, Problem
+from bnp.model.options import MethodName, Options
 from bnp.proof.solution import stars
-from bnp.search.portfolio import BY_BRANCH_AND_PRICE, PARTS
-from bnp.state.run import Run
+from bnp.search.method import Known, Method
+from bnp.search.run import Run
 from bnp.verify.records import Verifier
 from bnp_runtime import jit
 from bnp_runtime.deadline import Deadline
@@ -63,14 +63,14 @@ def _step_each_method(matrix: Matrix, problem: Problem) -> None:
     in_lanes = dict.fromkeys(kind for lane in lanes for kind in lane.kinds)
     solution = stars(matrix)
     known = Known(solution.value - 2, solution.value, solution)
-    for kind in [*portfolio.openers, *in_lanes]:
+    for kind in [*portfolio.presolvers, *in_lanes]:
         if not issubclass(kind, Method):
             continue
         with Run.apart(Options(problem), Deadline()) as run:
             method = kind(matrix, run)
             if not method.applies():
                 continue
-            has_preparation = method.price() > 0  # which may take up its first step
+            has_preparation = method.least_budget() > 0  # which may take up its first step
             if not method.step(_STEP_WORK, known).finished and has_preparation:
                 method.step(_STEP_WORK, known)
             method.close()
@@ -88,7 +88,7 @@ def _integer(problem: Problem) -> None:
 def _with_searched_dual(record: dict[str, Any]) -> dict[str, Any]:
     """A witness of an undercover that otherwise only a matrix too large to list gets."""
     certificate, tree = record["certificate"], record["certificate"]["lower"]
-    dual = DualWitness(
+    dual = UndercoverDualWitness(
         kind="undercover_dual",
         denominator=1,
         values=[0] * record["ones"],
@@ -109,7 +109,7 @@ def _errors() -> None:
         if goal.undercover:
             Verifier().check(_with_searched_dual(record))
     # So small a solve may end before its local search has crossed two solutions.
-    evolution = Evolution(Table.of(instance.factors[0], LeastError(3)), 0)
+    evolution = Evolution(WeightedTable.of(instance.factors[0], LeastError(3)), 0)
     evolution.choose_from(stars(instance.factors[0]).bicliques)
     evolution.run(0, _STEP_WORK, Deadline())
     values = np.eye(3, dtype=np.int64)  # only a matrix too large to list gets these two

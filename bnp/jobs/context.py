@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Protocol
 
-from bnp.errors import InputError
+from bnp.io.storage.checkpoint import Checkpoint
 from bnp.jobs.cluster import ClusterExecutor, connect
-from bnp.options import Options
-from bnp.state.run import Activity
-from bnp.storage.checkpoint import Checkpoint
+from bnp.model.exceptions import InputError
+from bnp.model.options import Options
+from bnp.search.run import Activity
 from bnp_runtime.cores import usable_cores
 from bnp_runtime.workers import Workers
 

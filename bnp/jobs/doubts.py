@@ -3,10 +3,10 @@
 import inspect
 import warnings
 
-from bnp.errors import printable
-from bnp.formats.reading import ReadingWarning
-from bnp.formats.source import Source
-from bnp.python_messages import in_keywords
+from bnp.io.readers.reading import ReadingWarning
+from bnp.io.readers.source import Source
+from bnp.model.exceptions import printable
+from bnp.model.python_messages import in_keywords
 
 
 def warn_of_doubts(source: Source) -> None:

@@ -8,23 +8,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bnp.checks import check_whole
-from bnp.errors import InputError
-from bnp.formats.inputs import instances_of
-from bnp.formats.source import Source
-from bnp.instance import Instance
+from bnp.io.readers.inputs import instances_of
+from bnp.io.readers.source import Source
+from bnp.io.storage.checkpoint import Checkpoint
+from bnp.io.storage.files import check_writable, json_lines, write_or_rescue
 from bnp.jobs.batch import solve_batch
 from bnp.jobs.context import Context, open_context
 from bnp.jobs.doubts import warn_of_doubts
 from bnp.jobs.progress import ProgressLine
 from bnp.jobs.request import Request
 from bnp.jobs.single import Outcome, solve_instance
-from bnp.limits import MOST_FACTORS
-from bnp.objective import LeastError
+from bnp.model.checks import check_whole
+from bnp.model.exceptions import InputError
+from bnp.model.instance import Instance
+from bnp.model.limits import MOST_FACTORS
+from bnp.model.objective import LeastError
 from bnp.proof.encoding import lines_of
 from bnp.proof.solution import Solution
-from bnp.storage.checkpoint import Checkpoint
-from bnp.storage.files import check_writable, json_lines, write_or_rescue
 from bnp_runtime.workers import WorkerError
 
 if TYPE_CHECKING:

@@ -8,17 +8,17 @@ from math import prod
 import flint
 import numpy as np
 
-from bnp.answer import Record, format_fields
-from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.single import Outcome, solve_instance
 from bnp.jobs.supervisor import supervise
-from bnp.matrix import Matrix
-from bnp.objective import Problem
-from bnp.options import Options
+from bnp.model.answer import Record, format_fields
+from bnp.model.instance import Instance
+from bnp.model.matrix import Matrix
+from bnp.model.objective import Problem
+from bnp.model.options import Options
 from bnp.proof.witness import Bound, by_fooling_set
-from bnp.state.ledger import Ledger
-from bnp.state.run import Run
+from bnp.search.ledger import Ledger
+from bnp.search.run import Run
 from bnp.structure.fooling import FoolingSearch
 from bnp.structure.inertia import MOST_VERTICES, QUICK_VERTICES, inertia
 from bnp.structure.rank import modular_rank

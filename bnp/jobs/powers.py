@@ -12,19 +12,19 @@ from typing import Any
 
 import flint
 
-from bnp.asymptotic.common import NoBound
-from bnp.asymptotic.entropy import entropy_bound
-from bnp.asymptotic.information import information_bound
-from bnp.instance import Instance
 from bnp.jobs.context import Context
 from bnp.jobs.single import Outcome, open_ledger, solve_instance
 from bnp.jobs.supervisor import supervise
-from bnp.objective import Problem
-from bnp.options import Initial, Options, PricerName
+from bnp.methods.bounds.asymptotic.common import NoBound
+from bnp.methods.bounds.asymptotic.entropy import entropy_bound
+from bnp.methods.bounds.asymptotic.information import information_bound
+from bnp.model.instance import Instance
+from bnp.model.objective import Problem
+from bnp.model.options import Initial, Options, PricerName
 from bnp.proof.encoding import encode_lines
 from bnp.proof.witness import Bound
-from bnp.state.ledger import WHOLE, Ledger
-from bnp.state.run import Run
+from bnp.search.ledger import WHOLE, Ledger
+from bnp.search.run import Run
 from bnp.structure.rank import modular_rank
 from bnp.structure.twins import merge_twins
 from bnp_runtime.deadline import Deadline

@@ -4,8 +4,8 @@ import shutil
 import sys
 import time
 
-from bnp.errors import printable
 from bnp.jobs.context import Progress
+from bnp.model.exceptions import printable
 
 _PLAIN_EVERY = 10.0  # seconds between lines in a log
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
 
-from bnp.answer import Answer, ApproximateAnswer, ValueAnswer, decimal
-from bnp.errors import printable, shortened
-from bnp.formats.notes import counted
-from bnp.instance import Instance, ones_of, shape_of
+from bnp.io.readers.notes import counted
 from bnp.jobs.single import Outcome
+from bnp.model.answer import Answer, ApproximateAnswer, ValueAnswer, decimal
+from bnp.model.exceptions import printable, shortened
+from bnp.model.instance import Instance, ones_of, shape_of
 from bnp.proof.largest import largest, share
 
 if TYPE_CHECKING:

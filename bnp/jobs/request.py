@@ -5,13 +5,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Unpack
 
-from bnp.checks import choice, exact_number
-from bnp.errors import InputError, quoted
-from bnp.formats.inputs import as_list
-from bnp.formats.reading import Reading, ReadingKeywords
-from bnp.keywords import SolveKeywords
-from bnp.objective import Problem
-from bnp.options import PRUNE_AFTER, Initial, MethodName, Options, PricerName
+from bnp.io.readers.inputs import as_list
+from bnp.io.readers.reading import Reading, ReadingKeywords
+from bnp.jobs.keywords import SolveKeywords
+from bnp.model.checks import choice, exact_number
+from bnp.model.exceptions import InputError, quoted
+from bnp.model.objective import Problem
+from bnp.model.options import PRUNE_AFTER, Initial, MethodName, Options, PricerName
 
 
 @dataclass(frozen=True)

@@ -8,20 +8,21 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from bnp.answer import Answer, Record, Status
-from bnp.errors import printable
-from bnp.instance import Instance, Keys, fingerprint_of, ones_of, shape_of
 from bnp.jobs.answering import Answering, answering
 from bnp.jobs.context import Context, Progress, open_context
 from bnp.jobs.supervisor import supervise
-from bnp.options import Options
+from bnp.methods.portfolios import portfolio_of
+from bnp.model.answer import Answer, Record, Status
+from bnp.model.exceptions import printable
+from bnp.model.instance import Instance, Keys, fingerprint_of, ones_of, shape_of
+from bnp.model.options import Options
 from bnp.proof.encoding import encode_matrix
 from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound
 from bnp.search import driver
-from bnp.state.incumbent import Incumbent
-from bnp.state.ledger import WHOLE, Ledger
-from bnp.state.run import Run
+from bnp.search.incumbent import Incumbent
+from bnp.search.ledger import WHOLE, Ledger
+from bnp.search.run import Run
 from bnp_runtime.deadline import Deadline
 
 
@@ -108,7 +109,7 @@ def solve_instance(
         context.save_if_due()
 
     if not best.closed:
-        search = partial(driver.solve, factors, run, best, start)
+        search = partial(driver.solve, portfolio_of, factors, run, best, start)
         supervise(search, deadline, context.stop, on_tick, lambda: best.known_upper is not None)
     return outcome_of(instance, objective, best, run, began)
 

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from bnp.answer import Biclique, Record
-from bnp.errors import InputError, quoted
-from bnp.instance import Instance, shape_of
-from bnp.matrix import Lines
-from bnp.objective import Problem
+from bnp.model.answer import Biclique, Record
+from bnp.model.exceptions import InputError, quoted
+from bnp.model.instance import Instance, shape_of
+from bnp.model.matrix import Lines
+from bnp.model.objective import Problem
 from bnp.proof.solution import Solution
 from bnp.structure.line_group import plain_factors
 from bnp.verify.basics import ZERO, Fault, Report, coordinates

@@ -16,7 +16,7 @@ _TICK = 0.1  # seconds between looks at the clock, which also redraw the progres
 _GRACE = 0.4  # seconds that a stopped search gets to publish what it has
 
 
-class _Search(threading.Thread):
+class _SearchThread(threading.Thread):
     def __init__(self, search: Callable[[], None], deadline: Deadline) -> None:
         super().__init__(name="bnp-search")
         self._search, self._deadline = search, deadline
@@ -45,7 +45,7 @@ def supervise(
     """Return when the search has ended, or when it is overdue and `has_answer`."""
     if stop.is_set():
         deadline.interrupt()
-    thread = _Search(search, deadline)
+    thread = _SearchThread(search, deadline)
     thread.start()
     grace: Deadline | None = None
     try:

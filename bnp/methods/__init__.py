@@ -1,1 +1,1 @@
-"""The methods of the portfolio, one per file or folder. None knows another."""
+"""Everything that the driver can run. `portfolios.py` is the table of what runs when."""

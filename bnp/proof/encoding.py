@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bnp.answer import Biclique
-from bnp.matrix import Lines, Matrix
+from bnp.model.answer import Biclique
+from bnp.model.matrix import Lines, Matrix
 from bnp.proof.solution import Solution
 from bnp.proof.witness_kinds import Group, SymmetryGroups, View
 from bnp.structure.symmetry import FactorGroup, Symmetry

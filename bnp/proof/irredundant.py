@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnp.matrix import Lines, Matrix
+from bnp.model.matrix import Lines, Matrix
 from bnp.proof.solution import Solution
 from bnp_runtime.arrays import distinct, flattened, owners_of, spans
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.answer import Answer, biclique_name
-from bnp.instance import Factors
-from bnp.matrix import Lines, Matrix
+from bnp.model.answer import Answer, biclique_name
+from bnp.model.instance import Factors
+from bnp.model.matrix import Lines, Matrix
 from bnp.proof.encoding import lines_of
 from bnp_runtime.arrays import Array
 

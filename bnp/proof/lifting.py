@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bnp.answer import Biclique
-from bnp.instance import Factors
-from bnp.objective import Problem
+from bnp.model.answer import Biclique
+from bnp.model.instance import Factors
+from bnp.model.objective import Problem
 from bnp.proof.encoding import encode_symmetry
 from bnp.proof.solution import Solution, Upper, expanded
 from bnp.structure.twins import Core, lifted_product

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.instance import Factors
-from bnp.matrix import Lines, Matrix, grouped
+from bnp.model.instance import Factors
+from bnp.model.matrix import Lines, Matrix, grouped
 from bnp.structure.symmetry import Symmetry
 from bnp_runtime.arrays import Array, pieces_of
 

@@ -8,7 +8,7 @@ from typing import Literal, TypedDict
 
 import numpy as np
 
-from bnp import limits
+from bnp.model import limits
 from bnp.proof.encoding import encode_bytes
 from bnp.proof.witness import Bound, unwitnessed
 from bnp_runtime.arrays import Array, joined

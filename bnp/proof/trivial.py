@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bnp.matrix import Matrix
+from bnp.model.matrix import Matrix
 from bnp.proof.solution import Upper, stars
 from bnp.proof.witness import Bound, by_fooling_set
 from bnp.proof.witness_kinds import Cells

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from bnp.matrix import Lines, Matrix
+from bnp.model.matrix import Lines, Matrix
 from bnp.proof import witness_kinds as kinds
 from bnp.proof.encoding import encode_lines, encode_symmetry
 from bnp.proof.witness_kinds import Cells, Witness

@@ -1,1 +1,4 @@
-"""The driver, which solves a tree of subproblems, and the portfolios that it runs on them."""
+"""The driver and its scheduler, what a method and a derivation are, and the bounds of a run.
+
+Start at `driver.py`. Nothing here knows a particular method: the driver is given their table.
+"""

@@ -2,58 +2,61 @@
 
 Each node runs its portfolio as a generator that yields after every round. So its parent can lift
 what it has found, share the work with its siblings, or drop it. The driver knows no derivation and
-no method by name.
+no method by name: `table` gives each subproblem its portfolio.
 """
 
 import threading
 from collections.abc import Generator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
-from bnp.derivations.interface import Bounds, Derivation, Subproblem
-from bnp.instance import Factors
-from bnp.methods.interface import Findings, Known, Method
+from bnp.model.instance import Factors
 from bnp.proof.solution import Solution
-from bnp.search.node import Node, Rounds
-from bnp.search.portfolio import Kind, portfolio_of
-from bnp.search.scheduler import Schedule, opening_work
+from bnp.search.derivation import Bounds, Derivation, Subproblem
+from bnp.search.incumbent import Incumbent
+from bnp.search.method import Findings, Known, Method
+from bnp.search.node import Node, Rounds, advance
+from bnp.search.portfolio import Kind, PortfolioOf
+from bnp.search.run import Run
+from bnp.search.scheduler import Schedule, presolving_work
 from bnp.search.turns import take_turns
-from bnp.state.incumbent import Incumbent
-from bnp.state.run import Run
 from bnp_runtime.deadline import Stopped
 
 _LIFT_WORK = 10**6  # between two lifts, per hundred subproblems: lifting then stays a small share
 
 
-def solve(factors: Factors, run: Run, best: Incumbent, start: Solution | None = None) -> None:
+def solve(
+    table: PortfolioOf, factors: Factors, run: Run, best: Incumbent, start: Solution | None = None
+) -> None:
     """Close the gap of `best`, or decide `at_most`. The factors have no twins or empty lines."""
     at_most = run.options.at_most
     whole = Subproblem("product", factors, run.options, start=start, at_most=at_most)
-    root = _started(whole, run, best)
+    root = _started(table, whole, run, best)
     try:
-        with closing(search(root, run)) as rounds:
+        with closing(search(table, root, run)) as rounds:
             while not best.decides(at_most) and next(rounds, None) is not None:
                 pass
     except MemoryError:
         run.out_of_memory("the search")
 
 
-def search(node: Node, outer: Run) -> Rounds:
-    """The node's portfolio: its openers in turn, and then its lanes side by side."""
+def search(table: PortfolioOf, node: Node, outer: Run) -> Rounds:
+    """The node's portfolio: its presolvers in turn, and then its lanes side by side."""
     run = replace(outer, options=node.subproblem.options, deadline=outer.deadline.child())
-    portfolio = portfolio_of(node.subproblem)
+    portfolio = table(node.subproblem)
     try:
-        for kind in portfolio.openers:
+        for kind in portfolio.presolvers:
             if node.best.closed:
                 return
             try:
-                if (yield from _open_with(kind, node, run)):
+                if (yield from _presolve_with(table, kind, node, run)):
                     return
             except MemoryError:
                 run.out_of_memory(kind.__name__)
         if not node.best.closed:
             lanes = [
-                (lane.share, [_method(kind, node, run) for kind in lane.kinds])
+                (lane.share, [_method(table, kind, node, run) for kind in lane.kinds])
                 for lane in portfolio.lanes.values()
             ]
             yield from Schedule(node, run, lanes).rounds()
@@ -61,18 +64,22 @@ def search(node: Node, outer: Run) -> Rounds:
         outer.deadline.release(run.deadline)  # this ends any step that is still running
 
 
-def _open_with(kind: Kind, node: Node, run: Run) -> Generator[int, None, bool]:
+def _presolve_with(
+    table: PortfolioOf, kind: Kind, node: Node, run: Run
+) -> Generator[int, None, bool]:
     """Returns whether the node has nothing left to try."""
     if issubclass(kind, Derivation):
         derivation = kind(node.subproblem, run)
-        return derivation.applies() and (yield from _derive(derivation, node, run))
+        return derivation.applies() and (yield from _derive(table, derivation, node, run))
     if not node.best.meets and (method := kind.of(node.subproblem.factors, run)).applies():
-        node.take(method.step(opening_work(node), node.known()))
+        node.take(method.step(presolving_work(node), node.known()))
         yield 0
     return False
 
 
-def _derive(derivation: Derivation, node: Node, run: Run) -> Generator[int, None, bool]:
+def _derive(
+    table: PortfolioOf, derivation: Derivation, node: Node, run: Run
+) -> Generator[int, None, bool]:
     """Work on the subproblems while they can help. Returns whether the derivation is exhaustive."""
     distinct: dict[str, Node] = {}
     children = []
@@ -82,7 +89,7 @@ def _derive(derivation: Derivation, node: Node, run: Run) -> Generator[int, None
         if key not in distinct:
             run.deadline.check()
             best = run.ledger.incumbent(key, subproblem.factors, subproblem.options)
-            distinct[key] = _started(subproblem, own, best)
+            distinct[key] = _started(table, subproblem, own, best)
         children.append(distinct[key])
 
     lifted: list[Bounds] | None = None
@@ -103,7 +110,7 @@ def _derive(derivation: Derivation, node: Node, run: Run) -> Generator[int, None
         yield 0
         unlifted = 0
         try:
-            with closing(take_turns(list(distinct.values()), run, search)) as turns:
+            with closing(take_turns(list(distinct.values()), run, partial(search, table))) as turns:
                 for work in turns:
                     unlifted += work
                     if unlifted >= len(children) // 100 * _LIFT_WORK:
@@ -117,29 +124,31 @@ def _derive(derivation: Derivation, node: Node, run: Run) -> Generator[int, None
     return derivation.is_exhaustive(lift())
 
 
-def _started(subproblem: Subproblem, run: Run, best: Incumbent) -> Node:
+def _started(table: PortfolioOf, subproblem: Subproblem, run: Run, best: Incumbent) -> Node:
     """A node with its first bounds."""
     node = Node(subproblem, best)
     node.take(Findings(subproblem.start))
-    node.take(portfolio_of(subproblem).first(subproblem, run))
+    node.take(table(subproblem).first(subproblem, run))
     return node
 
 
-def _method(kind: Kind, node: Node, run: Run) -> Method:
+def _method(table: PortfolioOf, kind: Kind, node: Node, run: Run) -> Method:
     if issubclass(kind, Derivation):
-        return _Derived(kind, node.subproblem, run)
+        return _Derived(table, kind, node.subproblem, run)
     return kind.of(node.subproblem.factors, run)
 
 
 class _Derived(Method):
     """A derivation in a lane. Steps run side by side, so it lifts into a node of its own."""
 
-    def __init__(self, kind: type[Derivation], parent: Subproblem, run: Run) -> None:
+    def __init__(
+        self, table: PortfolioOf, kind: type[Derivation], parent: Subproblem, run: Run
+    ) -> None:
         super().__init__(parent.factors[0], replace(run, ledger=run.ledger.branch()))
         self._derivation = kind(parent, self.run)
         self.gives_witness = kind.gives_witness
         self._node = Node(parent, Incumbent(run.options.objective.integer, run.options.certify))
-        self._rounds = _derive(self._derivation, self._node, self.run)
+        self._rounds = _derive(table, self._derivation, self._node, self.run)
         self._has_begun = False
         self._stepping = threading.Lock()
 
@@ -150,21 +159,19 @@ class _Derived(Method):
     def applies(self) -> bool:
         return self._derivation.applies()
 
-    def price(self) -> int:
-        return 0 if self._has_begun else self._derivation.price()
+    def least_budget(self) -> int:
+        return 0 if self._has_begun else self._derivation.least_budget()
 
-    def promise(self, known: Known) -> float:
-        return self._derivation.promise()
+    def share_factor(self, known: Known) -> float:
+        return self._derivation.share_factor()
 
     def step(self, work: int, known: Known) -> Findings:
-        best, spent, is_over = self._node.best, 0, False
+        best = self._node.best
         best.offer_bound(known.bound)
         best.offer_lazily(known.upper, lambda: known.solution)
         self._has_begun = True
-        with self._stepping, suppress(Stopped):
-            while spent < work and not is_over:
-                more = next(self._rounds, None)
-                spent, is_over = spent + (more or 0), more is None
+        with self._stepping:
+            spent, is_over = advance(self._rounds, work)
         return Findings(
             bound=best.lower,
             upper=best.upper,

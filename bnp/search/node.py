@@ -1,13 +1,15 @@
 """A subproblem in the tree, with the best that is known of it."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
-from bnp.derivations.interface import Bounds, Subproblem
-from bnp.matrix import Lines
-from bnp.methods.interface import Findings, Known
-from bnp.state.incumbent import Incumbent
+from bnp.model.matrix import Lines
+from bnp.search.derivation import Bounds, Subproblem
+from bnp.search.incumbent import Incumbent
+from bnp.search.method import Findings, Known
+from bnp_runtime.deadline import Deadline, Stopped
 
 # A search that can be put aside: it yields the work done since it last did.
 Rounds = Generator[int, None, None]
@@ -42,3 +44,17 @@ class Node:
         if findings.estimate is not None and findings.estimate.objective < math.inf:
             self.best.estimate = findings.estimate
         self.hints = findings.hints or self.hints
+
+
+def advance(rounds: Iterator[int], work: int, deadline: Deadline | None = None) -> tuple[int, bool]:
+    """Runs a search until it has done so much work or is stopped.
+
+    Returns the work that it did, and whether it has come to its end.
+    """
+    spent = 0
+    with suppress(Stopped):
+        while spent < work and not (deadline and deadline.expired()):
+            if (more := next(rounds, None)) is None:
+                return spent, True
+            spent += more
+    return spent, False

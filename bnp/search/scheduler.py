@@ -9,49 +9,49 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-from bnp.instance import ones_of
-from bnp.methods.interface import Findings, Method
+from bnp.model.instance import ones_of
+from bnp.search.method import Findings, Method
 from bnp.search.node import Node, Rounds
-from bnp.search.steps import Step, take_steps
-from bnp.state.run import Run
+from bnp.search.run import Run
+from bnp.search.steps import MethodStep, take_steps
 
-_OPENING_WORK = 20_000  # per one; the first round of an LP costs about as much
+_PRESOLVING_WORK = 20_000  # per one; the first round of an LP costs about as much
 _FIRST_BUDGET = 500  # per one
 _MOST_BUDGET = 2 * 10**8  # per share: no lane waits for more than about a second
-_LEAST_PATIENCE, _MOST_PATIENCE = 10**9, 3 * 10**9  # work without gain, after which a walk ends
+_LEAST_PATIENCE, _MOST_PATIENCE = 10**9, 3 * 10**9  # work without gain that ends a local search
 _REWARD, _DECAY = 2, 0.7  # a lane that gains has its share doubled, for two rounds or so
-_WEARY = 0.2  # of its share goes to a walk that has long gained nothing
+_STALLED_SHARE = 0.2  # what is left of the share of a local search that has long gained nothing
 
 
-def opening_work(node: Node) -> int:
-    """What an opener may spend. A tiny part is over long before the usual amount."""
+def presolving_work(node: Node) -> int:
+    """The work that each presolver may do. A tiny part is over long before the usual amount."""
     ones = ones_of(node.subproblem.factors)
-    return min(ones * _OPENING_WORK, ones**4, _MOST_PATIENCE)
+    return min(ones * _PRESOLVING_WORK, ones**4, _MOST_PATIENCE)
 
 
 @dataclass
-class _Lane:
+class _LaneState:
     share: float
     methods: list[Method]  # the first is at work
     factor: float = 1.0  # rises when the lane narrows the gap, and sinks while it does not
-    credit: float = 0.0
-    fruitless: float = 0.0  # the work since it last gained
+    budget_left: float = 0.0  # negative after a step that did more work than it was given
+    work_since_gain: float = 0.0
 
     @property
     def method(self) -> Method:
         return self.methods[0]
 
     def account(self, findings: Findings, has_gained: bool, patience: float) -> None:
-        work = self.credit if findings.work is None else findings.work
-        self.credit -= work
+        work = self.budget_left if findings.work is None else findings.work
+        self.budget_left -= work
         if has_gained:
-            self.fruitless, self.factor = 0, _REWARD
+            self.work_since_gain, self.factor = 0, _REWARD
         else:
-            self.fruitless += work
-            is_weary = self.method.is_endless and self.fruitless > patience / 8
-            self.factor = max(_DECAY * self.factor, _WEARY if is_weary else 1)
+            self.work_since_gain += work
+            is_stalled = self.method.is_endless and self.work_since_gain > patience / 8
+            self.factor = max(_DECAY * self.factor, _STALLED_SHARE if is_stalled else 1)
         if findings.finished or findings.solution is not None:
-            self.credit = max(self.credit, 0)  # a debt is not carried over to a new task
+            self.budget_left = max(self.budget_left, 0)  # a new task starts afresh
         if findings.finished:
             self.move_on()
 
@@ -65,7 +65,7 @@ class Schedule:
     ) -> None:
         self._node, self._run = node, run
         self._lanes = [
-            _Lane(share, [method for method in methods if method.applies()])
+            _LaneState(share, [method for method in methods if method.applies()])
             for share, methods in lanes
         ]
         self._ones = ones_of(node.subproblem.factors)
@@ -83,7 +83,7 @@ class Schedule:
                 for method in lane.methods:
                     method.close()
 
-    def _active(self) -> list[_Lane]:
+    def _active(self) -> list[_LaneState]:
         best, options = self._node.best, self._run.options
         if best.closed:
             return []
@@ -93,7 +93,9 @@ class Schedule:
         has_time = options.time_limit is not None and not options.no_proof
         if has_time or not all(lane.method.is_endless for lane in lanes):
             return lanes
-        hopeful = [lane for lane in lanes if lane.fruitless < max(self._patience, _LEAST_PATIENCE)]
+        hopeful = [
+            lane for lane in lanes if lane.work_since_gain < max(self._patience, _LEAST_PATIENCE)
+        ]
         if lanes and not hopeful and not options.no_proof:
             self._run.leave_out("more local search: it has long gained nothing; see --time-limit")
         return hopeful
@@ -103,12 +105,12 @@ class Schedule:
             while lane.methods and (lane.method.is_endless or not lane.method.gives_witness):
                 lane.move_on()
 
-    def _round(self, lanes: list[_Lane], budget: int) -> int:
+    def _round(self, lanes: list[_LaneState], budget: int) -> int:
         known = self._node.known()
         for lane in lanes:
-            lane.credit += budget * lane.share * lane.factor * lane.method.promise(known)
-        due = [lane for lane in lanes if lane.credit > lane.method.price()]
-        steps = [Step(lane.method, int(lane.credit)) for lane in due]
+            lane.budget_left += budget * lane.share * lane.factor * lane.method.share_factor(known)
+        due = [lane for lane in lanes if lane.budget_left > lane.method.least_budget()]
+        steps = [MethodStep(lane.method, int(lane.budget_left)) for lane in due]
         work = 0
         with closing(take_steps(steps, known, self._run)) as taken:
             for lane, step, (method, findings) in zip(due, steps, taken):

@@ -4,9 +4,9 @@ from collections.abc import Collection, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from typing import NamedTuple
 
-from bnp.methods.interface import Findings, Known, Method
-from bnp.options import Options
-from bnp.state.run import Run
+from bnp.model.options import Options
+from bnp.search.method import Findings, Known, Method
+from bnp.search.run import Run
 from bnp_runtime.deadline import Deadline, Stopped
 from bnp_runtime.forking import works_for
 from bnp_runtime.workers import Shared
@@ -15,7 +15,7 @@ _THREAD_WORK = 5 * 10**6  # a round of less is over before threads repay their s
 _REMOTE_WORK = 10**8  # a step of less is over before its method has travelled
 
 
-class Step(NamedTuple):
+class MethodStep(NamedTuple):
     method: Method
     work: int
 
@@ -23,16 +23,16 @@ class Step(NamedTuple):
 Taken = tuple[Method, Findings]
 
 
-def step_task(shared: tuple[Options, Deadline], step: Step, known: Known) -> Taken:
+def step_task(shared: tuple[Options, Deadline], step: MethodStep, known: Known) -> Taken:
     with Run.apart(*shared) as run:
         step.method.run = run
         return step.method, step.method.step(step.work, known)
 
 
-def take_steps(steps: Sequence[Step], known: Known, run: Run) -> Generator[Taken, None, None]:
+def take_steps(steps: Sequence[MethodStep], known: Known, run: Run) -> Generator[Taken, None, None]:
     """In order: each method, which is a copy if it has travelled, and its findings."""
 
-    def take(step: Step) -> Taken:
+    def take(step: MethodStep) -> Taken:
         run.activity.stage = "optimal; seeking a witness" if known.is_settled else "searching"
         try:
             run.deadline.check()

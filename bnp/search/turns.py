@@ -7,19 +7,19 @@ them up. The last few keep their searches here, and take turns with all workers 
 
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from typing import NamedTuple
 
-from bnp.derivations.interface import Stage, Subproblem
-from bnp.instance import ones_of
-from bnp.methods.interface import Findings
-from bnp.options import Options
+from bnp.model.instance import ones_of
+from bnp.model.options import Options
 from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound
-from bnp.search.node import Node, Rounds
-from bnp.state.incumbent import Incumbent
-from bnp.state.run import Run
-from bnp_runtime.deadline import Deadline, Stopped
+from bnp.search.derivation import Stage, Subproblem
+from bnp.search.incumbent import Incumbent
+from bnp.search.method import Findings
+from bnp.search.node import Node, Rounds, advance
+from bnp.search.run import Run
+from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Shared
 
 _PASSES = (10**6, 10**9, 2 * 10**10)  # work per part: a millisecond, a second, and a long try
@@ -97,11 +97,10 @@ def parts_task(
     with Run.apart(options, deadline) as run:
         for subproblem, lower, solution in parts:
             own = subproblem.options
-            node, spent = Node(subproblem, Incumbent(own.objective.integer, own.certify)), 0
+            node = Node(subproblem, Incumbent(own.objective.integer, own.certify))
             node.take(Findings(solution, lower))
-            with suppress(Stopped), closing(search(node, run)) as rounds:
-                while spent < work and (more := next(rounds, None)) is not None:
-                    spent += more
+            with closing(search(node, run)) as rounds:
+                spent, _ = advance(rounds, work)
             findings = Findings(node.best.upper.solution(), node.best.lower)
             wants_more = spent >= work and not node.best.closed
             omitted = set() if wants_more or node.best.closed else run.omitted.copy()

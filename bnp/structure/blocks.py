@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.errors import TooLarge
-from bnp.matrix import Lines
+from bnp.model.exceptions import TooLarge
+from bnp.model.matrix import Lines
 from bnp.structure.classes import Classes, Step
 from bnp.structure.listing import list_maximal
 from bnp.structure.maximal import maximal_orbits, row_neighbourhoods
@@ -30,31 +30,31 @@ _DRAFT_WORK, _CELL_WORK = 10**5, 20
 _MOST_CELLS = room_for(8)  # of all blocks together; each is held twice while they are packed
 
 
-class _Side(NamedTuple):
+class _BlockSide(NamedTuple):
     members: Array  # positions in the product
     line_of: Array  # for each member, the line of the block that it was merged into
 
 
 class _Draft(NamedTuple):
     cells: Array
-    rows: _Side
-    cols: _Side
+    rows: _BlockSide
+    cols: _BlockSide
 
 
-def _merged(cells: Array, side: _Side) -> tuple[Array, _Side]:
+def _merged(cells: Array, side: _BlockSide) -> tuple[Array, _BlockSide]:
     seen: dict[bytes, int] = {}
     numbers = np.array([seen.setdefault(line.tobytes(), len(seen)) for line in cells])
     if len(seen) < len(cells):
         cells = cells[np.unique(numbers, return_index=True)[1]]
-    return cells, _Side(side.members, numbers[side.line_of])
+    return cells, _BlockSide(side.members, numbers[side.line_of])
 
 
 def _extended(draft: _Draft | None, step: Step, lines: Lines, merge: bool) -> _Draft:
-    def side(old: _Side | None, new: Array, stride: int) -> _Side:
+    def side(old: _BlockSide | None, new: Array, stride: int) -> _BlockSide:
         if old is None:
-            return _Side(new * stride, np.arange(len(new)))
+            return _BlockSide(new * stride, np.arange(len(new)))
         line_of = np.add.outer(old.line_of * len(new), np.arange(len(new)))
-        return _Side(np.add.outer(old.members, new * stride).ravel(), line_of.ravel())
+        return _BlockSide(np.add.outer(old.members, new * stride).ravel(), line_of.ravel())
 
     types = step.types[lines.rows[:, None], lines.cols]
     if draft is None:
@@ -96,7 +96,7 @@ class BlockSet:
         # The transpose of a tall maximal biclique is a wide one, whose orbit is there as well.
         self._wide_only = classes.symmetry.transposes and all_maximal
 
-        self._sides: list[tuple[_Side, _Side, bool]] = []
+        self._sides: list[tuple[_BlockSide, _BlockSide, bool]] = []
         blocks, cells = [], 0
         for draft in self._drafts(None, 0, 0):
             cells += draft.cells.size

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnp.errors import TooLarge
-from bnp.instance import Factors
-from bnp.matrix import Lines, Matrix
+from bnp.model.exceptions import TooLarge
+from bnp.model.instance import Factors
+from bnp.model.matrix import Lines, Matrix
 from bnp.structure.components import components, orbits
 from bnp.structure.symmetry import FactorGroup, Symmetry
 from bnp_runtime.arrays import Array

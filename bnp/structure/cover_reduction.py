@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.matrix import Lines, Matrix, Pattern, grouped, spanned
+from bnp.model.matrix import Lines, Matrix, Pattern, grouped, spanned
 from bnp.structure.components import components, find, unite
 from bnp.structure.reductions import Part, Reduction, spanned_by
 from bnp_runtime.arrays import Array, flattened, offsets, owners_of, spans

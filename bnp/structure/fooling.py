@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.matrix import Matrix, Pattern
+from bnp.model.matrix import Matrix, Pattern
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import inlined, int64, kernel, random_below
 
@@ -17,7 +17,7 @@ _SIZE, _WEIGHT, _BEST_SIZE, _BEST_WEIGHT, _WAITING, _STEP, _WORK = range(7)  # p
 _FORCE_EVERY = 200  # steps between two demands that enter at a loss, to leave a plateau
 
 
-class _State(NamedTuple):
+class _FoolingState(NamedTuple):
     """A demand is named by the number of its cell in `pattern`; an edge by its first cell."""
 
     pattern: Pattern
@@ -49,7 +49,7 @@ def _name_edges(mirror: Array, found: Array, count: int, is_listed: Array) -> in
 
 
 @inlined
-def _list_conflicts(state: _State, demand: int, found: Array, marks: Array) -> int:
+def _list_conflicts(state: _FoolingState, demand: int, found: Array, marks: Array) -> int:
     """Lists the demands that conflict with this one, itself too. `marks` is and stays all zero."""
     pattern = state.pattern
     row_start, col_of, is_one = pattern.row_start, pattern.col_of, pattern.is_one
@@ -72,7 +72,7 @@ def _list_conflicts(state: _State, demand: int, found: Array, marks: Array) -> i
 
 
 @inlined
-def _choose(state: _State) -> int:
+def _choose(state: _FoolingState) -> int:
     """From a random place on, the first demand that enters without a loss; else the least loss."""
     weights, loads, step = state.weights, state.loads, state.numbers[_STEP]
     bearable = 1 if step % _FORCE_EVERY else 3  # the load, in units of its own weight
@@ -92,7 +92,7 @@ def _choose(state: _State) -> int:
 
 
 @inlined
-def _leave(state: _State, demand: int, found: Array, marks: Array) -> None:
+def _leave(state: _FoolingState, demand: int, found: Array, marks: Array) -> None:
     numbers, place_of, weight = state.numbers, state.place_of, state.weights[demand]
     numbers[_SIZE] -= 1
     numbers[_WEIGHT] -= weight
@@ -108,7 +108,7 @@ def _leave(state: _State, demand: int, found: Array, marks: Array) -> None:
 
 
 @inlined
-def _enter(state: _State, demand: int, found: Array, marks: Array, displaced: Array) -> None:
+def _enter(state: _FoolingState, demand: int, found: Array, marks: Array, displaced: Array) -> None:
     numbers, weight, leaving = state.numbers, state.weights[demand], 0
     for other in found[: _list_conflicts(state, demand, found, marks)]:
         state.loads[other] += weight
@@ -123,7 +123,7 @@ def _enter(state: _State, demand: int, found: Array, marks: Array, displaced: Ar
 
 
 @kernel
-def _search(state: _State, target: int, flag: Array) -> None:
+def _search(state: _FoolingState, target: int, flag: Array) -> None:
     numbers, cells = state.numbers, len(state.weights)
     marks = np.zeros(max(cells, len(state.pattern.col_start)), np.uint8)  # by col, or by edge
     found, displaced = np.empty(cells + 1, np.int64), np.empty(len(state.members), np.int64)
@@ -170,7 +170,7 @@ class FoolingSearch:
         waiting = order[is_demand[order]].astype(np.int32)
         numbers = np.zeros(_WORK + 1, np.int64)
         numbers[_WAITING] = len(waiting)
-        self._state = _State(
+        self._state = _FoolingState(
             pattern=pattern,
             weights=weights,
             loads=np.zeros_like(weights),

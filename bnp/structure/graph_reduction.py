@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.matrix import Lines, Matrix, grouped, spanned
+from bnp.model.matrix import Lines, Matrix, grouped, spanned
 from bnp.structure.components import components
 from bnp.structure.reductions import Part, Reduction, spanned_by
 from bnp.structure.twins import Core

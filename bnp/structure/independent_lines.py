@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnp.matrix import Lines, Matrix
+from bnp.model.matrix import Lines, Matrix
 from bnp.structure.rank import col_dependencies, has_room_for_dependencies
 from bnp.structure.reductions import spanned_by
 from bnp.structure.twins import Core

@@ -8,7 +8,7 @@ Descartes' rule of signs counts them exactly.
 import itertools
 from typing import NamedTuple
 
-from bnp.matrix import Matrix
+from bnp.model.matrix import Matrix
 
 QUICK_VERTICES = 150  # FLINT cannot be stopped, and takes a twentieth of a second for these
 MOST_VERTICES = 500  # the work grows as the fourth power, and is several seconds here

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bnp.instance import Factors
+from bnp.model.instance import Factors
 from bnp.verify.basics import Factor
 from bnp.verify.symmetric_refutation import IS_FREE, IS_ONE, IS_ZERO, SAME_VERTEX, relations
 from bnp_runtime.arrays import Array, offsets

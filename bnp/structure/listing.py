@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.matrix import Lines, Matrix, Pattern
+from bnp.model.matrix import Lines, Matrix, Pattern
 from bnp.structure.bits import set_size
 from bnp_runtime.arrays import Array, joined, offsets, pieces_of, spans
 from bnp_runtime.deadline import Deadline
@@ -80,7 +80,7 @@ class Listed(NamedTuple):
         return list(map(Lines, rows, pieces_of(self.cols.astype(np.int64), self.col_start)))
 
 
-class _Search(NamedTuple):
+class _ListingState(NamedTuple):
     """Around one first row. The stacks hold, per depth, sets of its rows and cols."""
 
     row_names: Array
@@ -95,7 +95,7 @@ class _Search(NamedTuple):
 
 
 @kernel
-def _fill(pattern: Pattern, search: _Search, place: Array) -> None:
+def _fill(pattern: Pattern, search: _ListingState, place: Array) -> None:
     for i in range(len(search.row_names)):
         place[search.row_names[i]] = i
     for j in range(len(search.col_names)):
@@ -118,7 +118,7 @@ def _write(sets: Array, depth: int, names: Array, flat: Array, end: int) -> int:
 
 
 @inlined
-def _close(search: _Search, depth: int, added: int) -> tuple[bool, int]:
+def _close(search: _ListingState, depth: int, added: int) -> tuple[bool, int]:
     """Finds the rows that hold the cols at depth + 1, and the later rows that meet those cols.
 
     Returns whether the closure is new, as it is if it gains no row before `added`, and the steps.
@@ -158,7 +158,7 @@ def _take_first(sets: Array, line: int) -> int:
 
 
 @kernel
-def _advance(search: _Search, out: Listed, least_rows: int, least_cols: int) -> int:
+def _advance(search: _ListingState, out: Listed, least_rows: int, least_cols: int) -> int:
     """Goes on until `out` is full, and returns the number of bicliques in it."""
     rows, cols, untried = search.rows, search.cols, search.untried
     depth, count, work = search.depth[0], 0, 0
@@ -235,7 +235,7 @@ class Lister:
         is_kept = (least_row < least_col) | (shorter_side < max(self._least))
         return batch.selected(np.flatnonzero(is_kept))
 
-    def _search(self, first: int) -> _Search:
+    def _search(self, first: int) -> _ListingState:
         pattern, starts = self._pattern, self._pattern.col_start
         cols = pattern.col_of[pattern.row_start[first] : pattern.row_start[first + 1]]
         if len(self._order) <= 64:
@@ -245,7 +245,7 @@ class Lister:
             ranks = np.unique(self._rank[joined(met)])
         row_words, col_words = -(-len(ranks) // 64), -(-len(cols) // 64)
         depth = min(len(ranks), len(cols)) + 2
-        search = _Search(
+        search = _ListingState(
             self._order[ranks],
             cols,
             np.zeros((len(ranks), col_words), np.int64),

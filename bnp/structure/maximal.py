@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bnp.matrix import ZERO, Lines, Matrix
+from bnp.model.matrix import ZERO, Lines, Matrix
 from bnp.structure.components import orbits
 from bnp.structure.listing import list_maximal
 from bnp.structure.symmetry import FactorGroup, MatrixGraph

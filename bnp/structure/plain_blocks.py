@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bnp.errors import TooLarge
-from bnp.matrix import Lines
+from bnp.model.exceptions import TooLarge
+from bnp.model.matrix import Lines
 from bnp.structure.listing import Listed
 from bnp_runtime.arrays import Array, offsets
 from bnp_runtime.jit import kernel

@@ -5,7 +5,7 @@ The rank modulo a prime is at most the real rank, which is at most bp if no cell
 
 import numpy as np
 
-from bnp.matrix import Matrix
+from bnp.model.matrix import Matrix
 from bnp_runtime import memory
 from bnp_runtime.arrays import Array, spans
 from bnp_runtime.deadline import Deadline

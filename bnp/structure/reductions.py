@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnp.matrix import Lines, Matrix, Pattern, grouped, spanned
+from bnp.model.matrix import Lines, Matrix, Pattern, grouped, spanned
 from bnp.structure.components import components
 from bnp.structure.twins import Core
 from bnp_runtime.arrays import Array, sets_by_owner

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.matrix import Matrix
+from bnp.model.matrix import Matrix
 from bnp.structure.bits import as_bits
 from bnp.structure.rank import PRIME, col_dependencies
 from bnp_runtime.arrays import Array, pieces_of

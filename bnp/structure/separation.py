@@ -7,7 +7,7 @@ are given up greedily.
 
 import numpy as np
 
-from bnp.matrix import ZERO, Matrix
+from bnp.model.matrix import ZERO, Matrix
 from bnp_runtime.arrays import Array
 
 _MOST_GIVEN_UP = 0.25  # of the smaller group; with more, the groups are no parts in their own right

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bnp.matrix import ZERO, Lines, Matrix
+from bnp.model.matrix import ZERO, Lines, Matrix
 from bnp.structure.components import orbits
 from bnp_runtime.arrays import Array
 from pricers.automorphisms import graph_of

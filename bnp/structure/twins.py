@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.matrix import Lines, Matrix, spanned
+from bnp.model.matrix import Lines, Matrix, spanned
 from bnp_runtime.arrays import (
     Array,
     flattened,

@@ -9,8 +9,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bnp.verify import errors, fields, limits, values
+from bnp.verify import fields, limits, values
 from bnp.verify.against import Expected, check_against
+from bnp.verify.approximation import record
 from bnp.verify.basics import Factor, Malformed, Report, require, shape_of
 from bnp.verify.fields import conform
 from bnp.verify.limits import SMALL_CHECK, Budget
@@ -25,7 +26,7 @@ class RecordKind(NamedTuple):
 
 
 _VALUES = RecordKind(fields.RECORD, values.claim_of, values.check_values)
-_ERRORS = RecordKind(errors.FORM, errors.claim_of, errors.check_errors)
+_ERRORS = RecordKind(record.FORM, record.claim_of, record.check_errors)
 RECORD_KINDS = {  # by the record's "problem"
     "bp": _VALUES,
     "bc": _VALUES,

@@ -1,8 +1,8 @@
 import inspect
 
 from bnp.cli import main
-from bnp.formats.reading import ReadingKeywords
-from bnp.keywords import SolveKeywords
+from bnp.io.readers.reading import ReadingKeywords
+from bnp.jobs.keywords import SolveKeywords
 from tests.conftest import ROOT
 
 
@@ -20,6 +20,6 @@ def test_options_and_keywords_have_the_same_names():
 
 
 def test_the_manual_has_every_shared_option():
-    manual = "".join((ROOT / "docs" / page).read_text() for page in ("cli.md", "formats.md"))
+    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("cli.md", "formats.md"))
     for name in options_of(main.solve) - {"instances"}:
         assert f"--{name.replace('_', '-')}" in manual

@@ -10,7 +10,7 @@ from bnp.cli import verifying
 from tests.conftest import BNP, ENVIRONMENT, ROOT, needs_posix
 
 FALSE = ROOT / "tests" / "verify" / "forged" / "piped_false.json.gz"
-TRUE = ROOT / "tests" / "format_1" / "results.jsonl.gz"
+TRUE = ROOT / "tests" / "releases" / "first" / "results.jsonl.gz"
 
 
 def into_closed_pipe(*arguments, unbuffered="", with_errors=False):

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import bnp
-from bnp.instance import Instance
-from bnp.jobs.bicliques import Listing
-from bnp.matrix import Matrix
+from bnp.jobs.bicliques import BicliqueStream
+from bnp.model.instance import Instance
+from bnp.model.matrix import Matrix
 from bnp_runtime.deadline import Deadline
 
 
@@ -35,5 +35,5 @@ def test_each_biclique_of_a_graph_comes_once(seed, least):
     assert all(len(b.rows) >= least[0] and len(b.cols) >= least[1] for b in found)
     assert {frozenset(map(frozenset, (b.rows, b.cols))) for b in found} == set(expected)
     assert len(found) == len(expected)
-    listing = Listing(Instance("", (Matrix.of_edges(8, list(graph.edges)),)), *least)
+    listing = BicliqueStream(Instance("", (Matrix.of_edges(8, list(graph.edges)),)), *least)
     assert listing.count(Deadline(), 2) == (len(expected), True)

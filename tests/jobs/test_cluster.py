@@ -13,7 +13,7 @@ import pytest
 from scipy import sparse
 
 import bnp
-from bnp.families import family
+from bnp.model.families import family
 from tests.conftest import ENVIRONMENT, needs_posix, slow
 from tests.runtime.processes import started, wait_for
 
@@ -97,7 +97,7 @@ def busy_cluster(folder):
             server.wait()
 
 
-@pytest.mark.parametrize("victim", ["worker", slow("scheduler")])
+@pytest.mark.parametrize("victim", [slow("worker"), slow("scheduler")])
 def test_a_batch_ends_on_this_machine_when_the_cluster_dies(victim, tmp_path):
     with busy_cluster(tmp_path) as (servers, process):
         servers[victim].kill()

@@ -165,7 +165,7 @@ def test_finished_matrices_are_not_solved_again(tmp_path, monkeypatch, cli):
 
 
 def test_files_of_format_1_still_open(tmp_path, cli):
-    folder = ROOT / "tests" / "format_1"
+    folder = ROOT / "tests" / "releases" / "first"
     (tmp_path / "saved.gz").write_bytes((folder / "checkpoint.json.gz").read_bytes())
     at_once = json.loads(cli(*SIXTH, "--checkpoint", "saved.gz", "--time-limit", 0).stdout)
     assert round(Fraction(at_once["upper"]), 6) == Fraction("174.539275")
@@ -206,7 +206,9 @@ def test_a_huge_group_does_not_hold_up_a_stop(arguments, answers, tmp_path):
 
 def test_checkpoints_of_format_1_resume_an_integer_problem(tmp_path):
     path = tmp_path / "saved.gz"
-    path.write_bytes((ROOT / "tests" / "format_1" / "cover-checkpoint.json.gz").read_bytes())
+    path.write_bytes(
+        (ROOT / "tests" / "releases" / "first" / "cover-checkpoint.json.gz").read_bytes()
+    )
     assert bnp.solve("polygon:17", "bc", checkpoint=path, time_limit=0).upper == 7
     result = bnp.solve("polygon:17", "bc", checkpoint=path)
     assert result.lower == 7 and result.verify()

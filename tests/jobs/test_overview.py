@@ -1,11 +1,11 @@
 import pytest
 
-from bnp.families import family
-from bnp.instance import Instance
 from bnp.jobs import overview
 from bnp.jobs.context import Context
-from bnp.matrix import Matrix
-from bnp.options import Options
+from bnp.model.families import family
+from bnp.model.instance import Instance
+from bnp.model.matrix import Matrix
+from bnp.model.options import Options
 from bnp_runtime.workers import Workers
 
 

@@ -9,15 +9,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bnp.asymptotic import information
-from bnp.asymptotic.common import NoBound
-from bnp.instance import Instance
 from bnp.jobs import powers
 from bnp.jobs.context import Context
 from bnp.jobs.powers import root_above, solve_powers
-from bnp.matrix import Matrix
-from bnp.objective import Problem
-from bnp.options import Options
+from bnp.methods.bounds.asymptotic import information
+from bnp.methods.bounds.asymptotic.common import NoBound
+from bnp.model.instance import Instance
+from bnp.model.matrix import Matrix
+from bnp.model.objective import Problem
+from bnp.model.options import Options
 from bnp.structure.symmetry import automorphisms
 from bnp.structure.twins import merge_twins
 from bnp.verify.records import Verifier

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bnp.matrix import Matrix
+from bnp.model.matrix import Matrix
 from bnp.structure.listing import list_maximal
 from bnp.structure.plain_blocks import PlainBlocks
 from bnp_runtime.deadline import Deadline

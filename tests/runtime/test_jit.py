@@ -4,6 +4,7 @@ import os
 
 import pytest
 
+from tests.conftest import needs_posix
 from tests.runtime.processes import python
 
 CALLER = """
@@ -50,6 +51,7 @@ def test_the_cache_follows_every_source_and_survives_damage(total, tmp_path):
         assert total(many)[:2] == [str(2 * many), "1"]
 
 
+@needs_posix("limit on the size of files")
 def test_a_full_disk_only_costs_the_cache(total, tmp_path):
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))\n"
     assert total(10**8, full + RUN)[0] == str(10**8)
@@ -61,6 +63,30 @@ def test_kernels_of_another_machine_do_not_count_as_present(total):
     total(10**8)
     assert total(0, ask) == ["True"]
     assert total(0, ask, NUMBA_CPU_NAME="generic") == ["False"]
+
+
+UNDONE = """
+import numpy as np
+from bnp_runtime.jit import kernel
+
+@kernel
+def count_up(pair, steps):
+    for _ in range(steps):
+        pair[0][0] += pair[1]
+
+counter, (steps, amount) = np.array([5]), {}
+count_up((counter, amount), steps)
+print(counter[0], count_up._is_interpreted)
+"""
+
+
+@pytest.mark.parametrize(
+    ("steps", "amount", "printed"),
+    [(3, 1, "8 True"), (10**8, 1, f"{10**8 + 5} False"), (4, 2**62, "5 False")],
+    ids=["short", "too slow", "wraps around"],
+)
+def test_an_interpreted_call_that_is_given_up_leaves_no_trace(total, steps, amount, printed):
+    assert total(0, UNDONE.format((steps, amount))) == printed.split()
 
 
 HEARD = "import logging, sys; logging.basicConfig(stream=sys.stdout)\n"
@@ -91,7 +117,7 @@ jit.ALLOWANCE = jit._CACHED_ALLOWANCE = float(sys.argv[1])
 jit._MOST_BYTES = 10**9
 import bnp
 from bnp.search import scheduler
-scheduler._OPENING_WORK = 100
+scheduler._PRESOLVING_WORK = 100
 wide = np.random.default_rng(0).random((5, 140)) < 0.6
 tall = np.kron(np.eye(24), [[1, 1, 0], [1, 1, 1], [0, 1, 1]]) + np.eye(72, k=2) > 0
 for matrix, problem, options in [
@@ -104,8 +130,14 @@ for matrix, problem, options in [
     (wide, "bc", {}),
     (wide, "bp", {}),
     (tall, "bp", {}),
+    ("petersen", "bp", {}),
+    ("gnp:12:0.5", "bc", {}),
+    ("gnp:7:0.6", "bp_f", {}),
 ]:
     result = bnp.solve(matrix, problem, workers=1, **options)
+    print(result.record() | {"seconds": 0}, result.verify())
+for options in [{}, {"undercover": True}, {"undercover": True, "min_rows": 3}]:
+    result = bnp.approximate("random:7:6:0.6", 2, workers=1, **options)
     print(result.record() | {"seconds": 0}, result.verify())
 print(sorted((b.rows, b.cols) for b in bnp.maximal_bicliques(tall)))
 """

@@ -11,23 +11,25 @@ from scipy import linalg
 
 import bnp
 from benchmarks.sat import sat_value
-from bnp.derivations.interface import Derivation, Stage, Subproblem
-from bnp.families import family
-from bnp.methods.covers import CoverWalk
-from bnp.methods.interface import Findings, Method
-from bnp.objective import Problem
-from bnp.options import MethodName, Options
+from bnp.methods import portfolios
+from bnp.methods.heuristics.covers import CoverLocalSearch
+from bnp.model.families import family
+from bnp.model.objective import Problem
+from bnp.model.options import MethodName, Options
 from bnp.proof.witness import by_fooling_set, unwitnessed
-from bnp.search import portfolio, steps
-from bnp.state.incumbent import Incumbent
+from bnp.search import steps
+from bnp.search.derivation import Derivation, Stage, Subproblem
+from bnp.search.incumbent import Incumbent
+from bnp.search.method import Findings, Method
+from bnp.search.portfolio import Lane
 from tests.conftest import slow
 from tests.oracles import check_solution, explicit_value, matrices, solved
 
 
 def keep_lanes(monkeypatch, problem, *roles, **added):
-    table = portfolio.PARTS[problem]
+    table = portfolios.PARTS[problem]
     lanes = added | {role: table.lanes[role] for role in roles}
-    monkeypatch.setitem(portfolio.PARTS, problem, replace(table, lanes=lanes))
+    monkeypatch.setitem(portfolios.PARTS, problem, replace(table, lanes=lanes))
 
 
 def test_a_derivation_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch):
@@ -39,18 +41,18 @@ def test_a_derivation_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch
         def lift(self, bounds):
             return Findings(bound=unwitnessed(int(bounds[0].lower.value), "the transpose"))
 
-    keep_lanes(monkeypatch, Problem.BP, "walk", own=portfolio.Lane(1, (Transposed,)))
+    keep_lanes(monkeypatch, Problem.BP, "local", own=Lane(1, (Transposed,)))
     cells = family("polygon:7").dense().astype(int)
     cells[0, 3] = 2  # a free cell takes the rank away
     result = solved([cells], "bp")
     assert (result.lower, result.reason) == (sat_value(cells, True), "the transpose")
 
 
-def test_a_lane_in_front_leaves_sat_its_walk(monkeypatch):
-    keep_lanes(monkeypatch, Problem.BC, "walk", "sat", first=portfolio.Lane(1, (Method,)))
+def test_a_lane_in_front_leaves_sat_its_local_search(monkeypatch):
+    keep_lanes(monkeypatch, Problem.BC, "local", "sat", first=Lane(1, (Method,)))
     options = Options(Problem.BC, method=MethodName.SAT)
-    chosen = portfolio.portfolio_of(Subproblem("part", (family("crown:4"),), options, Stage.PART))
-    assert list(chosen.lanes) == ["sat"] and chosen.openers[-1] is CoverWalk
+    chosen = portfolios.portfolio_of(Subproblem("part", (family("crown:4"),), options, Stage.PART))
+    assert list(chosen.lanes) == ["sat"] and chosen.presolvers[-1] is CoverLocalSearch
 
 
 def test_a_method_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch):
@@ -62,7 +64,7 @@ def test_a_method_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch):
             is_due = len(budgets) == 4
             return Findings(bound=unwitnessed(6, "an oracle") if is_due else None, finished=is_due)
 
-    keep_lanes(monkeypatch, Problem.BC, "walk", oracle=portfolio.Lane(1, (Oracle,)))
+    keep_lanes(monkeypatch, Problem.BC, "local", oracle=Lane(1, (Oracle,)))
     result = bnp.solve("polygon:7", "bc")
     assert (result.status, result.upper, result.reason) == ("optimal", 6, "an oracle")
     assert budgets == [budgets[0] << doubling for doubling in range(4)]
@@ -128,7 +130,7 @@ def test_a_method_runs_alone(cli):
 
 def test_a_bound_on_covers_reaches_partitions(monkeypatch):
     """A free cell takes the rank away, and nothing else here can refute 5."""
-    keep_lanes(monkeypatch, Problem.BP, "walk", "cover")
+    keep_lanes(monkeypatch, Problem.BP, "local", "cover")
     cells = family("polygon:7").dense().astype(int)
     cells[0, 3] = 2
     result = solved([cells], "bp")

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnp
-from bnp.matrix import Matrix
-from bnp.options import MethodName
+from bnp.model.matrix import Matrix
+from bnp.model.options import MethodName
 from bnp.structure.cover_reduction import reduce_cover
 from bnp.structure.graph_reduction import reduce_graph_partition
 from bnp.structure.twins import merge_twins

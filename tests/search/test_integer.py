@@ -10,7 +10,7 @@ from scipy import sparse
 
 import bnp
 from benchmarks.sat import sat_value
-from bnp.families import family
+from bnp.model.families import family
 from tests.oracles import GAPS, cells_of, check_solution, explicit_value, kron, matrices, solved
 
 problems = st.sampled_from(["bp", "bc"])
@@ -60,7 +60,7 @@ def test_configure_sees_a_model_when_the_cheap_bounds_leave_a_gap():
 
 
 def test_a_tree_that_scip_abandons_claims_nothing(monkeypatch):
-    monkeypatch.setattr("bnp.scip.priced_tree.question_of", lambda *_: None)
+    monkeypatch.setattr("bnp.colgen.trees.priced_tree.question_of", lambda *_: None)
 
     def configure(model):
         model.setParam("limits/nodes", 2)

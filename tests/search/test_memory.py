@@ -18,10 +18,10 @@ def exhaust(*_):
 @pytest.mark.parametrize(
     ("place", "name", "is_closed"),
     [
-        ("bnp.methods.covers.CoverSearch.__init__", "CoverWalk", True),
-        ("bnp.methods.packing.pack_rows", "Packing", True),
-        ("bnp.methods.fooling.FoolingSearch", "FoolingSets", True),
-        ("bnp.derivations.reductions.reduce_cover", "Reductions", False),
+        ("bnp.methods.heuristics.covers.CoverSearch.__init__", "CoverWalk", True),
+        ("bnp.methods.heuristics.packing.pack_rows", "Packing", True),
+        ("bnp.methods.bounds.fooling.FoolingSearch", "FoolingSets", True),
+        ("bnp.methods.derivations.reductions.reduce_cover", "Reductions", False),
     ],
 )
 def test_the_solve_goes_on_with_a_warning(place, name, is_closed, monkeypatch, caplog):

@@ -4,14 +4,14 @@ from fractions import Fraction
 
 import pytest
 
-from bnp.families import family
-from bnp.methods.interface import Findings, Known, Method
-from bnp.objective import Problem
-from bnp.options import Options
+from bnp.model.families import family
+from bnp.model.objective import Problem
+from bnp.model.options import Options
 from bnp.proof.solution import stars
 from bnp.proof.witness import unwitnessed
-from bnp.search.steps import Step, take_steps
-from bnp.state.run import Run
+from bnp.search.method import Findings, Known, Method
+from bnp.search.run import Run
+from bnp.search.steps import MethodStep, take_steps
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Workers
 
@@ -38,7 +38,7 @@ def test_a_walk_is_awaited_unless_its_solution_is_proved_optimal(proved, is_awai
 
     with Run.apart(Options(Problem.BC), Deadline()) as alone, Workers(2) as workers:
         run = replace(alone, workers=workers)
-        steps = [Step(kind(MATRIX, run), 10**12) for kind in (Seeking, Proving)]
+        steps = [MethodStep(kind(MATRIX, run), 10**12) for kind in (Seeking, Proving)]
         (_, sought), (_, found) = take_steps(steps, KNOWN, run)
         may_end.set()
     assert sought.finished == is_awaited and found.bound.value == proved

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bnp.matrix import Matrix
+from bnp.model.matrix import Matrix
 from bnp.proof.solution import stars
 from bnp.structure.independent_lines import peel_independent_lines
 from bnp_runtime.deadline import Deadline

@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bnp
-from bnp.families import family
-from bnp.instance import equal_positions
-from bnp.matrix import Matrix, spanned
-from bnp.methods.fooling import FoolingSearch
-from bnp.methods.stars import fewest_stars
+from bnp.methods.bounds.fooling import FoolingSearch
+from bnp.methods.heuristics.stars import fewest_stars
+from bnp.model.families import family
+from bnp.model.instance import equal_positions
+from bnp.model.matrix import Matrix, spanned
 from bnp.structure import maximal
 from bnp.structure.classes import Classes
 from bnp.structure.components import orbits

@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 
-from bnp.matrix import Matrix
-from bnp.methods.rank_search import replay_witness
-from bnp.structure.pruned_search import PrunedSearch
+from bnp.methods.exact.pruned.by_rank import replay_witness
+from bnp.methods.exact.pruned.search import PrunedSearch
+from bnp.model.matrix import Matrix
 from bnp_runtime.deadline import Deadline
 from tests.verify.building import star_record
 

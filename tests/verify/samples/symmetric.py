@@ -2,13 +2,17 @@
 
 from functools import reduce
 
-from bnp.families import family
-from bnp.matrix import Matrix
-from bnp.methods.sat.claim import Claim
-from bnp.methods.sat.symmetric_formula import SymmetricFormula, choose_order, choose_symmetries
-from bnp.options import Options
+from bnp.methods.exact.sat.claim import Claim
+from bnp.methods.exact.sat.symmetric_formula import (
+    SymmetricFormula,
+    choose_order,
+    choose_symmetries,
+)
+from bnp.model.families import family
+from bnp.model.matrix import Matrix
+from bnp.model.options import Options
 from bnp.proof.encoding import encode_matrix
-from bnp.state.run import Run
+from bnp.search.run import Run
 from bnp.structure.line_group import LineGroup
 from bnp_runtime.deadline import Deadline
 from tests.verify.building import star_record

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnp.families import family
+from bnp.model.families import family
 from tests.oracles import GAPS, cells_of, file_record_by
 
 

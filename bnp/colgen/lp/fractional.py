@@ -1,0 +1,180 @@
+"""bp_f and bc_f: floating point searches, rational arithmetic decides.
+
+Column generation ends in a basis. Its exact primal solution is the upper bound. Its exact dual is
+the lower bound once exact pricing has shown that no biclique weighs more than 1; a biclique that
+does goes back into the master.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bnp.colgen.lp.exact import DENSE_ROWS, cross_over, dense_solver
+from bnp.colgen.lp.generation import Generation
+from bnp.colgen.lp.initial import initial_columns
+from bnp.colgen.lp.weaker_bounds import WeakerBounds
+from bnp.colgen.sets.generation import SetGeneration, has_room_for_sets
+from bnp.model.column import Column
+from bnp.model.instance import Factors
+from bnp.model.matrix import Lines
+from bnp.proof.encoding import decode_lines, encode_lines
+from bnp.proof.rational import Dual, ExactMaster, Weighted
+from bnp.proof.witness import by_dual
+from bnp.search.incumbent import Incumbent
+from bnp.search.run import Run
+from bnp.structure.classes import Classes
+from pricers.exact import TASK_WORK, Proof
+
+_VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
+_FEW_ROWS = 220  # below this the simplex method is as quick as any
+_ONES_PER_CLASS = 16  # a symmetry that merges more ones gains more than sets of cols do,
+_MANY_ROWS = 2000  # unless it leaves so many classes
+_TURN = 256  # tasks; a proof that needs many turns may never end, and gives way to weaker bounds
+_FIRST_TURN = 4 * _TURN  # most proofs that end at all end within it
+_PROOF_START_WORK = (
+    10 * TASK_WORK
+)  # ends the step, so that the solution is known during a long proof
+
+
+def solve_lp(factors: Factors, run: Run, best: Incumbent, known: Sequence[Lines] = ()) -> None:
+    """Close the gap of `best` by column generation; `known` are bicliques worth starting from."""
+    run.activity.stage = "blocks"
+    classes = Classes(factors, run.symmetry(factors))
+    if _wants_sets(classes, run):
+        sets = SetGeneration(classes, run, best)
+        if sets.solve(known):
+            return
+        known = sets.bicliques()
+    _Lp(Generation(classes, run, best), run, best).solve(known)
+
+
+def _wants_sets(classes: Classes, run: Run) -> bool:
+    """They pay on one matrix with little symmetry, unless a checkpoint holds a proof under way."""
+    matrix, rows = classes.factors[0], len(classes)
+    options = run.options
+    if len(classes.factors) > 1 or options.wants_model or options.is_pure or options.configure:
+        return False
+    if (run.ledger.recall(_key_of(classes, run)) or {}).get("proof"):
+        return False
+    is_plain = rows * _ONES_PER_CLASS >= len(matrix.ones) or rows > _MANY_ROWS
+    return rows >= _FEW_ROWS and is_plain and has_room_for_sets(matrix)
+
+
+def _key_of(classes: Classes, run: Run) -> str:
+    return run.key("lp without symmetry" if run.options.no_symmetry else "lp", classes.factors)
+
+
+class _Lp:
+    def __init__(self, generation: Generation, run: Run, best: Incumbent) -> None:
+        self._generation, self._classes = generation, generation.classes
+        self._run, self._best = run, best
+        self._proving: tuple[Dual, Proof] | None = None
+        self._key = _key_of(self._classes, run)
+
+    def solve(self, known: Sequence[Lines]) -> None:
+        generation, run = self._generation, self._run
+        saved = run.ledger.recall(self._key) or {"columns": [], "proof": None}
+        generation.add(generation.column_of(decode_lines(lines)) for lines in saved["columns"])
+        generation.add(initial_columns(run.options.initial, generation, known))
+        if saved["proof"] and not run.options.no_proof:
+            self._resume(saved["proof"])
+        else:
+            run.ledger.keep(self._key, self._state)
+
+        if not (self._wants_central() and self._solve_centrally()):
+            self._solve_by_simplex()
+
+    def _solve_centrally(self) -> bool:
+        """Whether that was all. Otherwise it leaves good columns for SCIP."""
+        from bnp.colgen.lp.central import Central  # SciPy is slow to import
+
+        generation, run = self._generation, self._run
+        central = Central(generation, run)
+        central.converge()
+        if self._best.closed or run.options.configure is not None:
+            return self._best.closed
+        search = central.face_search()
+        return search is not None and cross_over(
+            search.optimal_face, self._classes.sizes, self._settle_or_add, run
+        )
+
+    def _settle_or_add(self, support: Weighted, dual: Dual) -> list[Column]:
+        heavier = self._settle(support, dual)
+        self._generation.add(heavier)
+        return heavier
+
+    def _solve_by_simplex(self) -> None:
+        generation, run = self._generation, self._run
+        needed: list[Column] = []  # what exact pricing found; it returns to every new master
+        while not self._best.closed and (basis := generation.converge()):
+            run.activity.stage = "exact basis"
+            exact = ExactMaster(
+                self._classes.sizes, run.problem.cover, generation.singles, dense_solver(run)
+            )
+            exact.add(generation.columns)
+            exact.start_from(*basis)
+            while True:
+                exact.optimise(run.deadline)
+                if not (heavier := self._settle(exact.support(), exact.dual)):
+                    return
+                needed += heavier
+                duals = np.array([y / exact.dual[1] for y in exact.dual[0]])
+                if max(duals[c.classes] @ c.counts for c in heavier) > 1 + _VISIBLE:
+                    break
+                exact.add(heavier)
+            generation.add(needed)
+        run.allows(self._best.closed, "the rest of the LP: SCIP has ended it")
+
+    def _settle(self, support: Weighted, dual: Dual) -> list[Column]:
+        """Offer an exact optimum of the master. Returns the columns that it still lacks."""
+        self._generation.offer(support)
+        return [] if self._run.options.no_proof or self._best.closed else self._prove(dual)
+
+    def _wants_central(self) -> bool:
+        """It pays where the columns are many and short beside the rows."""
+        rows, blocks = len(self._classes), self._generation.blocks.blocks
+        count = len(blocks.cell_start) - 1
+        is_plain = self._run.options.wants_model or self._run.options.is_pure or self._best.closed
+        return not is_plain and _FEW_ROWS <= rows < DENSE_ROWS and count > rows / 2
+
+    def _prove(self, dual: Dual, saved: Any = None) -> list[Column]:
+        """Offer the dual as a bound, or return the columns that violate it."""
+        run, blocks = self._run, self._generation.blocks.blocks
+        run.activity.stage = "exact pricing"
+        proof = Proof(blocks, *dual, run.deadline, saved)
+        self._proving = dual, proof
+        run.ledger.keep(self._key, self._state)
+        if not proof.decided:
+            run.spend(_PROOF_START_WORK)
+        proof.advance(run.workers, _FIRST_TURN)
+        weaker, heavier = WeakerBounds(self._classes, blocks, dual, run, self._best), proof.heavier
+        while not proof.decided and not (heavier := weaker.advance(_TURN)):
+            run.spend(2 * _TURN * TASK_WORK)
+            proof.advance(run.workers, _TURN)
+            heavier = proof.heavier
+        if proof.holds:
+            self._best.offer_bound(by_dual(self._classes, *dual))
+        self._proving = None
+        return list(map(Column.of_choice, heavier))
+
+    def _state(self) -> dict[str, Any]:
+        generation, proving = self._generation, self._proving
+        recent = generation.columns[-len(self._classes) :]
+        columns = dict.fromkeys([*(column for column, _ in generation.support), *recent])
+        return {
+            "columns": [encode_lines(generation.lines_of(column)) for column in columns],
+            "proof": proving
+            and {
+                "ones": self._classes.examples.tolist(),
+                "numerators": list(map(str, proving[0][0])),
+                "denominator": str(proving[0][1]),
+                "open": proving[1].snapshot(),
+            },
+        }
+
+    def _resume(self, saved: dict[str, Any]) -> None:
+        numerators = [0] * len(self._classes)
+        for number, text in zip(self._classes.of(*np.array(saved["ones"]).T), saved["numerators"]):
+            numerators[number] = int(text)
+        self._generation.add(self._prove((numerators, int(saved["denominator"])), saved["open"]))

@@ -1,0 +1,177 @@
+"""Generation of col sets by a first-order method.
+
+The LP of real data is large and degenerate, and needs many row sets for each col set. So a column
+here is a set of cols, which each row that holds it may join by any fraction (`program`). A round
+takes some steps of ADMM (`admm`), and then exchanges sets (`master`). A local search finds heavy
+ones (`climbing`), and now and then a search of every maximal biclique (`sweeping`).
+
+The point is never exact. But it yields a solution (`rounding`), and after a sweep a proved bound
+(`pricers.mending`). Once it has converged, a crossover makes it exact (`finish`).
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bnp.colgen.lp.exact import DENSE_ROWS, crossover_work
+from bnp.colgen.lp.side_job import SideJob
+from bnp.colgen.sets.climbing import climbed, maximal
+from bnp.colgen.sets.grid import ColSets, Found
+from bnp.colgen.sets.master import SetMaster
+from bnp.colgen.sets.oriented import Oriented, row_lengths
+from bnp.colgen.sets.rounding import rounded
+from bnp.colgen.sets.sweeping import Sweeper, Swept
+from bnp.colgen.sets.tight import tight_bicliques
+from bnp.model.matrix import Lines, Matrix
+from bnp.search.incumbent import Estimate, Incumbent
+from bnp.search.run import Run
+from bnp.structure.classes import MOST_CLASSES, Classes
+from bnp_runtime.memory import fits
+from pricers.mending import mended
+
+_MOST_CUBES = 3 * 10**10  # of the rows' lengths; inverting their blocks then takes some seconds
+_LEAST_STEPS, _MOST_STEPS, _STEP_GROWTH = 50, 1000, 1.1  # they grow while few sets are new
+_FEW_NEW, _MOST_NEW = 0.02, 0.5  # per round, as shares of the sets in use
+_ONES_PER_SET = 10  # at the start, when few are in use
+_CLIMBED = 0.3  # the share of the sets from which a round climbs
+_NOISE, _LEAST_GAIN = 3, 1e-10  # a set that is heavy by fewer dual errors only swells the LP
+_ROUNDS_PER_SOLUTION = 3  # rounding costs about as much as the steps of a short round
+_SWEEP_RATIO = 3  # other work between two sweeps, in units of a sweep with its mending
+_LISTING_REACH = 4  # a listing may take so many times the work before it: one cut short is lost
+_FIRST_LISTING = 3 * 10**7  # work before the first attempt, so that there is a solution by then
+_NEAR, _NEAR_HEAVIEST = 1e-6, 1e-4  # errors from which a crossover needs few pivots
+_SETTLED = 1e-10  # an error from which more steps would tell SCIP nothing new
+_BEFORE_CROSSOVER = 0.25  # of its work goes into steps first, which a stopped run can keep
+_MOST_ATTEMPTS, _PATIENCE = 8, 1.5  # at a crossover; the work grows by this between two
+_FINISH_WORK = 2 * 10**8  # counted ahead, to end the step: the bound so far may settle bp or bc
+_UNIT = 2**50  # of a mended dual
+
+
+def has_room_for_sets(matrix: Matrix) -> bool:
+    lengths = row_lengths(matrix)[0].astype(float)
+    is_small = len(matrix.ones) <= MOST_CLASSES and (lengths**3).sum() <= _MOST_CUBES
+    return is_small and fits(np.dtype(float).itemsize * float(lengths @ lengths))
+
+
+class SetGeneration:
+    def __init__(self, classes: Classes, run: Run, best: Incumbent) -> None:
+        self._classes, self._best, self._outer = classes, best, run
+        self._run = run = replace(run, spend=self._spend)
+        self._oriented = oriented = Oriented(classes.factors[0])
+        self._master = SetMaster(oriented.matrix, oriented.grid, run)
+        self._sweeper = Sweeper(oriented.matrix, oriented.grid, run)
+        self._numbers = oriented.matrix.demand_numbers()  # a free cell has the class FREE
+        self._random = np.random.default_rng(run.options.seed)
+        self._sweeps = SideJob(0, _SWEEP_RATIO)
+        self._work, self._list_at = 0, float(_FIRST_LISTING)
+        self._steps = float(_LEAST_STEPS)
+
+    def solve(self, known: Sequence[Lines]) -> bool:
+        """Whether that was all. Otherwise `bicliques` are a good start for SCIP."""
+        self._start_from(known)
+        rows = len(self._classes)
+        is_exact_in_reach = rows < DENSE_ROWS
+        least_work = _BEFORE_CROSSOVER * crossover_work(rows, rows)
+        for _ in range(_MOST_ATTEMPTS):
+            self._converge(least_work if is_exact_in_reach else math.inf)
+            if self._best.closed:
+                return True
+            if not (is_exact_in_reach and self._sweeper.has_list):
+                break
+            self._outer.spend(_FINISH_WORK)
+            from bnp.colgen.sets.finish import Finish  # SciPy is slow to import
+
+            finish = Finish(self._classes, self._oriented, self._sweeper, self._run, self._best)
+            if finish.attempt(self._master):
+                return True
+            least_work = _PATIENCE * self._work
+        return False
+
+    def bicliques(self) -> list[Lines]:
+        tight = tight_bicliques(self._master, self._run.problem.cover)
+        return [self._oriented.turned(lines) for lines, _ in tight]
+
+    def _start_from(self, known: Sequence[Lines]) -> None:
+        """The sets of the known bicliques, and each whole row."""
+        pattern = self._oriented.matrix.pattern
+        cols = ColSets.of([self._oriented.turned(lines).cols for lines in known])
+        sets = ColSets.joined([cols, ColSets(pattern.col_of, pattern.row_start)])
+        self._master.exchange(Found(sets, np.zeros(sets.size)), sets.size)
+
+    def _converge(self, least_work: float) -> None:
+        """Until the point is near the optimum after so much work, or has settled there."""
+        master, is_over = self._master, False
+        while not is_over:
+            self._advance()
+            is_near = master.error < (_NEAR if self._work >= least_work else _SETTLED)
+            floor = 1 + max(_NOISE * master.dual_error, _LEAST_GAIN)
+            found = self._climb(floor)
+            is_near = is_near and found.weights.max(initial=0) < 1 + _NEAR_HEAVIEST
+            if is_near or self._work >= self._list_at:
+                self._try_listing(math.inf if is_near else _LISTING_REACH * self._work)
+            if self._sweeper.has_list and (is_near or self._sweeps.is_due):
+                found = Found.joined([found, self._sweep(floor)])
+                is_near = is_near and found.weights.max(initial=0) < 1 + _NEAR_HEAVIEST
+            if is_near or master.rounds % _ROUNDS_PER_SOLUTION == 0:
+                self._offer_solution()
+            self._exchange(found)
+            is_over = is_near or self._best.closed
+
+    def _advance(self) -> None:
+        master, activity = self._master, self._run.activity
+        activity.stage, activity.columns = "sets of cols", master.sets.size
+        activity.rounds += 1
+        self._spend(master.advance(int(self._steps)))
+        upper = self._best.upper  # the point itself changes while others read this
+        self._best.estimate = Estimate(master.objective, lambda: upper.solution().bicliques)
+
+    def _climb(self, floor: float) -> Found:
+        master = self._master
+        count = master.sets.size
+        chosen = self._random.permutation(count)[: math.ceil(_CLIMBED * count)]
+        return climbed(self._oriented.grids, master.duals, master.sets, chosen, floor, self._run)
+
+    def _try_listing(self, most_work: float) -> None:
+        """The first sweep waits a little: under wild duals it costs several times as much."""
+        before = self._work
+        self._sweeper.try_listing(most_work)
+        self._list_at = math.inf if self._sweeper.has_list else 2 * self._work
+        self._sweeps.done((self._work - before) // 2)
+
+    def _sweep(self, floor: float) -> Found:
+        before = self._work
+        swept = self._sweeper.sweep(self._master.duals, floor)
+        if not self._run.options.no_proof:
+            self._offer_bound(swept)
+        self._sweeps.done(self._work - before)
+        return swept.found
+
+    def _exchange(self, found: Found) -> None:
+        master, ones = self._master, len(self._oriented.matrix.ones)
+        if self._run.problem.cover:
+            found = found._replace(sets=maximal(self._oriented.grids.value, ones, found.sets))
+        used = max(int(np.count_nonzero(master.levels)), ones // _ONES_PER_SET)
+        added = master.exchange(found, math.ceil(_MOST_NEW * used))
+        growth = _STEP_GROWTH if added < _FEW_NEW * used else 1 / _STEP_GROWTH
+        self._steps = min(max(self._steps * growth, _LEAST_STEPS), _MOST_STEPS)
+
+    def _offer_solution(self) -> None:
+        value, solution = rounded(self._master, self._run.problem.cover)
+        oriented = self._oriented
+        self._best.offer_lazily(value, lambda: oriented.turned_solution(solution()))
+
+    def _offer_bound(self, swept: Swept) -> None:
+        duals, least = self._master.duals[:-1], float(self._best.lower.value)
+        suspects = swept.suspect_blocks(self._numbers)
+        y, work = mended(duals, np.ones(len(duals)), suspects, least, self._run.deadline)
+        if y is not None:
+            numerators = np.floor(y * _UNIT).astype(np.int64).tolist()
+            self._best.offer_bound(self._oriented.bound_of(numerators, _UNIT))
+        self._spend(work)
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        self._sweeps.count(work)
+        self._outer.spend(work)

@@ -1,0 +1,47 @@
+"""The matrix, transposed if that makes the blocks of its rows smaller."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bnp.colgen.sets.grid import Grid
+from bnp.model.matrix import Lines, Matrix
+from bnp.proof.solution import Solution
+from bnp.proof.witness import Bound, by_plain_dual
+from bnp.structure.classes import Classes
+from bnp_runtime.arrays import Array
+from bnp_runtime.workers import Shared
+
+
+def row_lengths(matrix: Matrix) -> tuple[Array, bool]:
+    """The ones in each row of the oriented matrix, and whether that is the transpose."""
+    rows, cols = (np.bincount(side) for side in matrix.ones.T)
+    return (cols, True) if rows @ rows > cols @ cols else (rows, False)
+
+
+class Oriented:
+    def __init__(self, matrix: Matrix) -> None:
+        self._given, self._is_transposed = matrix, row_lengths(matrix)[1]
+        self.matrix = matrix.transposed() if self._is_transposed else matrix
+        self.grids = Shared(Grid.both_ways(self.matrix))
+        self.grid: Grid = self.grids.value[0]
+
+    def turned(self, lines: Lines) -> Lines:
+        """From the given matrix to the oriented one, or back."""
+        return Lines(lines.cols, lines.rows) if self._is_transposed else lines
+
+    def turned_solution(self, solution: Solution) -> Solution:
+        return Solution(list(map(self.turned, solution.bicliques)), solution.weights)
+
+    def bound_of(self, numerators: Sequence[int], denominator: int) -> Bound:
+        """From a feasible dual, with a value for each one of the oriented matrix."""
+        ones = self.matrix.ones[:, ::-1] if self._is_transposed else self.matrix.ones
+        return by_plain_dual(self._given, ones, numerators, denominator)
+
+    def class_of_cells(self, classes: Classes) -> Array:
+        height, width = self._given.shape
+        table = classes.of(np.arange(height)[:, None], np.arange(width))
+        return np.ascontiguousarray(table.T) if self._is_transposed else table
+
+    def class_of_ones(self, classes: Classes) -> Array:
+        return classes.of(*self.turned(Lines(*self.matrix.ones.T)))

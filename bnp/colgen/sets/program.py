@@ -1,0 +1,82 @@
+"""The restricted LP over some sets of cols.
+
+    min sum_C max_i u[i, C]   subject to   sum_{C with j} u[i, C] = 1 for each one (i, j),   u >= 0,
+
+with a surplus in each equation for covers. There is a variable, a *piece*, for each row i that
+holds the set C and has a one in it. The greatest u of a set is its *level*. M is the matrix of the
+equations: a piece has an entry for each col of its set.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.colgen.sets.grid import ColSets, Grid, list_holders
+from bnp_runtime.arrays import Array
+from bnp_runtime.jit import kernel
+
+
+class Program(NamedTuple):
+    set_start: Array  # the sets' cols end to end, and so how many entries each piece has
+    piece_start: Array  # per set
+    entry_start: Array  # per set
+    rows: Array  # per piece
+    entries: Array  # the numbers of the cells, piece by piece
+
+
+@kernel
+def _fill(grid: Grid, sets: ColSets, ones: int, program: Program) -> None:
+    """Counts each set's pieces and entries, and lists them if there is room."""
+    holders, piece, entry = np.empty(len(grid.numbers), np.int64), 0, 0
+    for number in range(len(sets.start) - 1):
+        cols = sets.lines[sets.start[number] : sets.start[number + 1]]
+        for row in holders[: list_holders(grid, cols, holders)]:
+            first = 0
+            while first < len(cols) and grid.numbers[row, cols[first]] == ones:
+                first += 1
+            if first == len(cols):
+                continue
+            if piece < len(program.rows):
+                program.rows[piece] = row
+                for place in range(len(cols)):
+                    program.entries[entry + place] = grid.numbers[row, cols[place]]
+            piece, entry = piece + 1, entry + len(cols)
+        program.piece_start[number + 1], program.entry_start[number + 1] = piece, entry
+
+
+def outline_of(grid: Grid, sets: ColSets, ones: int) -> Program:
+    """With the starts, but without rows and entries."""
+    piece_start, entry_start = np.zeros((2, sets.size + 1), np.int64)
+    nothing = np.empty(0, np.int64), np.empty(0, np.uint32)
+    program = Program(sets.start, piece_start, entry_start, *nothing)
+    _fill(grid, sets, ones, program)
+    return program
+
+
+def program_of(grid: Grid, sets: ColSets, ones: int) -> Program:
+    outline = outline_of(grid, sets, ones)
+    program = outline._replace(
+        rows=np.empty(outline.piece_start[-1], np.int64),
+        entries=np.empty(outline.entry_start[-1], np.uint32),
+    )
+    _fill(grid, sets, ones, program)
+    return program
+
+
+@kernel
+def _multiply(program: Program, u: Array, y: Array, coverage: Array, weights: Array) -> None:
+    entry = 0
+    for number in range(len(program.set_start) - 1):
+        width = program.set_start[number + 1] - program.set_start[number]
+        for piece in range(program.piece_start[number], program.piece_start[number + 1]):
+            for one in program.entries[entry : entry + width]:
+                coverage[one] += u[piece]
+                weights[piece] += y[one]
+            entry += width
+
+
+def products(program: Program, u: Array, y: Array) -> tuple[Array, Array]:
+    """M u, which is how often each one is covered, and the pieces' weights under y."""
+    coverage, weights = np.zeros(len(y)), np.zeros(len(u))
+    _multiply(program, u, y, coverage, weights)
+    return coverage[:-1], weights

@@ -1,0 +1,67 @@
+"""An exact solution from an approximate point.
+
+A set stands for nested bicliques: for each value that its u takes, the rows whose u is at least
+that. Their weights are the differences of those values, and add up to the level.
+
+In a partition each set is first scaled down until it covers nothing too often. Scaling single rows
+would lose a little less, but give each piece a biclique of its own. Then all is rounded down to
+whole units, in which sums are exact, and the single cols fill what is missing.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from bnp.colgen.sets.grid import ColSets
+from bnp.colgen.sets.master import SetMaster
+from bnp.colgen.sets.program import Program, products
+from bnp.model.matrix import Lines
+from bnp.proof.solution import Solution, Upper
+from bnp_runtime.arrays import Array, owners_of
+
+_FINENESS = 1000  # units in the primal error; a one gets the rounding errors of many pieces
+_MOST_BITS = 40
+_SPARE = 1 - 1e-13  # so that the exact optimum always replaces this solution
+
+
+def nested(rows: Array, u: Array) -> Iterator[tuple[Array, float]]:
+    """The rows and the weight of each of a set's bicliques."""
+    below = 0.0
+    for value in np.unique(u[u > 0]).tolist():
+        yield rows[u >= value], value - below
+        below = value
+
+
+def rounded(master: SetMaster, cover: bool) -> Upper:
+    program, sets = master.program, master.sets
+    owners, no_duals = owners_of(program.piece_start), np.zeros(len(master.point.y))
+    singles = slice(program.piece_start[master.singles])  # a piece and an entry for each one
+    u = master.levels[owners] if cover else master.point.u.copy()
+    u[singles] = 0
+    if not cover:
+        coverage = np.append(np.maximum(products(program, u, no_duals)[0], 1), 1)
+        u /= np.maximum.reduceat(coverage[program.entries], program.entry_start[:-1])[owners]
+    unit = 2 ** min(int(_FINENESS / master.primal_error).bit_length(), _MOST_BITS)
+    u = np.floor(u * (unit * _SPARE))
+    missing = unit - products(program, u, no_duals)[0]
+    assert cover or missing.min() >= 0
+    u[singles] = np.maximum(missing, 0)[program.entries[singles]]
+    levels = np.maximum.reduceat(u, program.piece_start[:-1])
+    if cover:
+        u = levels[owners]
+    value = Fraction(sum(map(int, levels.tolist())), unit)
+    return Upper(value, lambda: _solution(sets, program, u, unit))
+
+
+def _solution(sets: ColSets, program: Program, u: Array, unit: int) -> Solution:
+    bicliques, weights = [], []
+    for number in range(sets.size):
+        pieces, cols = (
+            slice(*program.piece_start[number : number + 2]),
+            np.sort(sets.member(number)),
+        )
+        for rows, weight in nested(program.rows[pieces], u[pieces]):
+            bicliques.append(Lines(rows, cols))
+            weights.append(Fraction(int(weight), unit))
+    return Solution(bicliques, weights)

@@ -1,0 +1,145 @@
+"""Exact pricing of sets: a search of every maximal biclique.
+
+The bicliques stay in the batches in which they were listed, as rows and cols. Only the *suspects*,
+which may hold a submatrix of weight 1 or more, are ever built as blocks.
+"""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.colgen.sets.grid import ColSets, Found, Grid
+from bnp.model.matrix import Matrix
+from bnp.search.run import Run
+from bnp.structure.listing import Listed, list_in_batches
+from bnp.structure.plain_blocks import PlainBlocks
+from bnp_runtime.arrays import Array, joined
+from bnp_runtime.jit import helper, int64, kernel
+from bnp_runtime.workers import Shared, releases_gil
+from pricers.blocks import Blocks
+from pricers.sweep import CLEAR, SUSPECT, heaviest_rows
+
+MOST_BICLIQUES = 16 * 10**6  # a sweep then takes seconds, and the verifier can still list them
+_LISTING_WORK = 600  # per biclique
+_BICLIQUE_VISITS = 3 * 10**6  # a search that needs more is left to the mending or the proof
+_TASK_ENTRIES = 10**5  # smaller batches are joined
+_MENDED_TOGETHER = 5000  # suspects, whose blocks are built at once
+_BICLIQUE_WORK, _CELL_WORK, _SEARCH_WORK, _VISITS_PER_WORK = 30, 1, 1500, 3
+
+
+class Swept(NamedTuple):
+    found: Found
+    suspects: Listed
+    bounds: Array  # on the weights within each suspect
+    work: int
+
+    def suspect_blocks(self, classes: Array) -> Iterator[tuple[Blocks, Array]]:
+        """Some at a time, the heaviest first. `classes` has the class of each cell."""
+        order = np.argsort(-self.bounds, kind="stable")
+        for first in range(0, len(order), _MENDED_TOGETHER):
+            some = self.suspects.selected(order[first : first + _MENDED_TOGETHER])
+            yield PlainBlocks(some, classes).blocks, np.arange(some.size)
+
+
+@helper
+def _search(
+    numbers: Array, y: Array, rows: Array, cols: Array, is_chosen: Array
+) -> tuple[float, float, int]:
+    """Like `heaviest_rows`, but it marks the best cols."""
+    is_wide = len(rows) <= len(cols)
+    block = np.empty((min(len(rows), len(cols)), max(len(rows), len(cols))))
+    for i in range(len(rows)):
+        for j in range(len(cols)):
+            block[(i, j) if is_wide else (j, i)] = y[numbers[rows[i], cols[j]]]
+    best = np.empty(len(rows), np.bool_) if is_wide else is_chosen
+    weight, bound, visits = heaviest_rows(block, CLEAR, int64(_BICLIQUE_VISITS), best)
+    for j in range(len(cols) if is_wide else 0):
+        col_weight = 0.0
+        for i in range(len(rows)):
+            col_weight += block[i, j] * best[i]
+        is_chosen[j] = col_weight > 0
+    return weight, bound, visits
+
+
+@kernel
+def _sweep(
+    listed: Listed, numbers: Array, y: Array, weights: Array, bounds: Array, is_chosen: Array
+) -> int:
+    gains, work = np.maximum(y, 0.0), 0
+    for number in range(len(weights)):
+        first, end = listed.col_start[number], listed.col_start[number + 1]
+        top, bottom = listed.row_start[number], listed.row_start[number + 1]
+        gain = 0.0
+        for row_at in range(np.uint64(top), np.uint64(bottom)):
+            row = np.uint32(listed.rows[row_at])
+            for col_at in range(np.uint64(first), np.uint64(end)):
+                gain += gains[numbers[row, np.uint32(listed.cols[col_at])]]
+        work += _BICLIQUE_WORK + _CELL_WORK * (bottom - top) * (end - first)
+        if gain > CLEAR:
+            rows, cols = listed.rows[top:bottom], listed.cols[first:end]
+            weights[number], bounds[number], visits = _search(
+                numbers, y, rows, cols, is_chosen[first:end]
+            )
+            work += _SEARCH_WORK + 3 * len(rows) * len(cols) + visits // _VISITS_PER_WORK
+    return work
+
+
+@releases_gil
+def sweep_sets_task(
+    shared: tuple[list[Listed], Array], place: int, y: Array, floor: float
+) -> Swept:
+    listed, numbers = shared[0][place], shared[1]
+    (weights, bounds), is_chosen = np.zeros((2, listed.size)), np.zeros(len(listed.cols), bool)
+    work = _sweep(listed, numbers, y, weights, bounds, is_chosen)
+    heavy, suspects = np.flatnonzero(weights > floor), np.flatnonzero(bounds >= SUSPECT)
+    places = ColSets(np.arange(len(is_chosen)), listed.col_start).selected(heavy)
+    is_kept = is_chosen[places.lines]
+    start = np.append(0, is_kept.cumsum())[places.start]
+    sets = ColSets(listed.cols[places.lines[is_kept]].astype(np.int64), start)
+    return Swept(Found(sets, weights[heavy]), listed.selected(suspects), bounds[suspects], work)
+
+
+class Sweeper:
+    def __init__(self, matrix: Matrix, grid: Grid, run: Run) -> None:
+        self._matrix, self._grid, self._run = matrix, grid, run
+        self._listed: Shared | None = None
+        self._is_hopeless = False
+
+    @property
+    def has_list(self) -> bool:
+        return self._listed is not None
+
+    def try_listing(self, most_work: float) -> None:
+        if self.has_list or self._is_hopeless:
+            return
+        run, most = self._run, int(min(most_work / _LISTING_WORK, MOST_BICLIQUES))
+        run.activity.stage = "listing bicliques"
+        batches = list_in_batches(self._matrix, most, run.deadline, run.workers.count, most_work)
+        if batches is None:
+            self._is_hopeless = most == MOST_BICLIQUES
+        else:
+            self._listed = Shared((_regrouped(batches), self._grid.numbers))
+            most = sum(batch.size for batch in batches)
+        run.spend(most * _LISTING_WORK)
+
+    def sweep(self, y: Array, floor: float) -> Swept:
+        """Finds the best set of each maximal biclique, if it weighs more than `floor`."""
+        assert self._listed is not None and floor >= CLEAR
+        tasks = [(place, y, floor) for place in range(len(self._listed.value[0]))]
+        parts = self._run.workers.map(sweep_sets_task, self._listed, tasks, self._run.deadline)
+        found, suspects, bounds, works = zip(*parts)
+        self._run.spend(sum(works))
+        return Swept(
+            Found.joined(found), Listed.joined(suspects), joined(bounds, float), sum(works)
+        )
+
+
+def _regrouped(batches: list[Listed]) -> list[Listed]:
+    """The large batches as they are, and the small ones joined."""
+    large = [batch for batch in batches if batch.entries > _TASK_ENTRIES]
+    small = [batch for batch in batches if batch.entries <= _TASK_ENTRIES]
+    task_of = np.cumsum([batch.entries for batch in small]) // _TASK_ENTRIES
+    cuts = np.flatnonzero(np.diff(task_of, prepend=-1, append=-1)).tolist()
+    return large + [Listed.joined(small[first:end]) for first, end in itertools.pairwise(cuts)]

@@ -1,0 +1,90 @@
+"""Branch-and-price for bp and bc, from the columns of the root LP.
+
+Over a list of candidates it refutes one number of bicliques after another, and leaves a witness.
+Covers are drawn from the maximal bicliques, and partitions from the smaller sides of all bicliques.
+Without a list it takes any input, and leaves no witness.
+"""
+
+import numpy as np
+
+from bnp.colgen.trees.tree_search import TreeSearch
+from bnp.model.options import MethodName
+from bnp.proof.tree import ListName, by_tree
+from bnp.proof.witness import unwitnessed
+from bnp.search.suspended import Suspended
+from bnp.structure.candidates import (
+    MOST_CANDIDATES,
+    growing_limits,
+    has_room_for_lists,
+    maximal_candidates,
+    side_candidates,
+)
+from bnp.structure.fooling import FoolingSearch
+from bnp_runtime.jit import random_state
+from bnp_runtime.memory import fits
+
+_MOST_DEMANDS = 20_000  # beyond this one node would take hours
+_MOST_UNLISTED_DEMANDS = 1000  # beside other methods; on more, a dive takes minutes
+_CELL_BYTES = 40  # of the dense tables by which a node is priced
+
+
+class TreeOverList(Suspended):
+    gives_witness = True
+
+    def applies(self) -> bool:
+        is_asked_for = self.run.options.method != MethodName.AUTO
+        is_small = len(self.matrix.demands) <= _MOST_DEMANDS
+        fits = (is_small or is_asked_for) and has_room_for_lists(self.matrix)
+        return self.run.allows(fits, "the tree over a list of bicliques: the matrix is too large")
+
+    def search(self) -> None:
+        matrix, run, found = self.matrix, self.run, self.found
+        name: ListName = "maximal" if run.problem.cover else "sides"
+        make_list = maximal_candidates if run.problem.cover else side_candidates
+        tries = (make_list(matrix, most, run.deadline) for most in growing_limits(run.spend))
+        if (listed := next(filter(None, tries), None)) is None:
+            run.leave_out(
+                f"the tree over a list of bicliques: it would have over {MOST_CANDIDATES:,}, "
+                "or not fit into memory"
+            )
+            return
+        binding = np.arange(len(matrix.demands))
+        search = TreeSearch(matrix, listed, binding, run, found, self.known.root_columns())
+        while (count := self.count_to_refute()) < found.upper.value:
+            if (steps := search.refute(count)) is None:
+                run.allows(count >= found.upper.value, "the rest of the tree: SCIP has ended it")
+                return
+            found.offer_bound(by_tree(name, count, steps, "branch-and-price"))
+
+    def count_to_refute(self) -> int:
+        """If the optimum is known and only its witness is missing, one less than that."""
+        lower = int(max(self.known.lower, self.found.lower.value))
+        return max(lower, int(self.known.upper) - 1) if self.known.is_settled else lower
+
+
+class TreeWithoutList(Suspended):
+    def applies(self) -> bool:
+        run, has_room = self.run, fits(_CELL_BYTES * self.matrix.size)
+        is_promising = run.options.is_pure or len(self.matrix.demands) <= _MOST_UNLISTED_DEMANDS
+        return run.allows(
+            has_room, "the tree without a list: the matrix is too large"
+        ) and run.allows(
+            is_promising,
+            f"the tree without a list: over {_MOST_UNLISTED_DEMANDS:,} ones, "
+            "for which it needs --method branch-and-price",
+        )
+
+    def search(self) -> None:
+        from bnp.colgen.trees.priced_tree import PricedTree  # SciPy is slow to import
+
+        matrix, run = self.matrix, self.run
+        start = [*self.known.solution.bicliques, *self.known.root_columns()]
+        fooling_set = []
+        if matrix.is_graph:
+            greedy = FoolingSearch(matrix, random_state(run.options.seed))
+            greedy.run(target=0, work=0, flag=run.deadline.flag)
+            fooling_set = greedy.ones()
+        if PricedTree(matrix, run, self.found).exhaust(start, fooling_set):
+            self.found.offer_bound(unwitnessed(int(self.found.upper.value), "branch-and-price"))
+        else:
+            run.leave_out("the rest of the tree: SCIP has ended it")

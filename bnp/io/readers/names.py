@@ -1,0 +1,172 @@
+"""Names of rows and cols: when two are one, and how they are numbered."""
+
+import itertools
+import re
+import shlex
+import subprocess
+import sys
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bnp.io.readers.notes import Notes
+from bnp.model.exceptions import printable, quoted
+from bnp_runtime.arrays import Array
+
+WHOLE = re.compile(r"[0-9]{1,18}([.,]0*)?")
+_INVISIBLE = dict.fromkeys(map(ord, "\N{ZERO WIDTH SPACE}\N{WORD JOINER}\N{SOFT HYPHEN}"))
+
+
+def name_key(name: str) -> str:
+    """Equal for names that differ only in their spaces or in Unicode's compatibility forms."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name).translate(_INVISIBLE)
+    return " ".join(name.split())
+
+
+def option(flag: str, value: str) -> str:
+    """An option as it is pasted into a shell."""
+    return f"{flag}{'=' if value.startswith('-') else ' '}{_one_word(printable(value))}"
+
+
+def _one_word(text: str) -> str:
+    """cmd.exe knows only double quotes, which PowerShell takes too."""
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    if re.fullmatch(r"[\w+=:./-]+", text):
+        return text
+    return '"' + subprocess.list2cmdline([f" {text}"])[2:]  # the space makes it quote
+
+
+def ignoring(names: Sequence[str]) -> str:
+    return " ".join(option("--ignore", name) for name in dict.fromkeys(names))
+
+
+def by_first_use(keys: Array) -> tuple[Array, Array]:
+    """Numbers the different keys as they appear: where each first does, and each key's number.
+
+    Each key is sorted with its position in its low bits, which is much faster than `argsort`.
+    So a key must leave that many of its high bits unused.
+    """
+    if not len(keys):
+        return np.zeros(0, np.int64), np.zeros(0, np.int64)
+    bits = len(keys).bit_length()
+    packed = keys << bits
+    packed |= np.arange(len(keys))
+    packed.sort()
+    order = packed & (2**bits - 1)
+    packed >>= bits
+    groups = np.flatnonzero(np.r_[True, packed[1:] != packed[:-1]])
+    firsts = order[groups]
+    packed[order] = np.repeat(np.argsort(np.argsort(firsts)), np.diff(groups, append=len(keys)))
+    return np.sort(firsts), packed
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column of a table: its different texts, and for each line the number of its text.
+
+    A large table repeats few texts, so whatever looks at text does so once for each.
+    """
+
+    names: list[str]
+    codes: Array
+
+    @staticmethod
+    def of(cells: Sequence[str]) -> "Field":
+        builder = FieldBuilder()
+        builder.extend(cells)
+        return builder.field()
+
+    def __getitem__(self, line: int) -> str:
+        return self.names[self.codes[line]]
+
+    def where(self, test: Callable[[str], object]) -> Array:
+        """For each line, whether its text passes."""
+        passes = np.fromiter(map(bool, map(test, self.names)), bool, len(self.names))
+        return passes[self.codes] if passes.any() else np.zeros(len(self.codes), bool)
+
+    def among(self, *texts: str) -> Array:
+        """For each line, whether it has one of these texts."""
+        return self.where(set(texts).__contains__)
+
+    def taken(self, lines: Array) -> "Field":
+        """Of some lines only, with the texts in the order in which they now appear."""
+        codes = self.codes[lines]
+        firsts, new_codes = by_first_use(codes)
+        return Field([self.names[code] for code in codes[firsts].tolist()], new_codes)
+
+    def renamed(self, names: list[str]) -> "Field":
+        """With a new text for each, of which some may be equal."""
+        if names == self.names:
+            return self
+        new = Field.of(names)
+        return Field(new.names, new.codes[self.codes])
+
+    def joined(self, other: "Field") -> "Field":
+        """The cells of both, line by line."""
+        codes = np.c_[self.codes, other.codes + len(self.names)].ravel()
+        both = Field.of(self.names + other.names)
+        return Field(both.names, both.codes[codes])
+
+    def combined(self, other: "Field") -> "Field":
+        """One text of the two in each line, joined by a sign that keeps different pairs apart."""
+        text = "".join(self.names + other.names)
+        sign = next(sign for size in itertools.count(1) if (sign := "+" * size) not in text)
+        sign = sign if sign == "+" else f" {sign} "
+        pairs, codes = np.unique(self.codes * len(other.names) + other.codes, return_inverse=True)
+        parts = [
+            (self.names[a], other.names[b]) for a, b in zip(*np.divmod(pairs, len(other.names)))
+        ]
+        names = Field.of([sign.join(both) if any(both) else "" for both in parts])
+        return Field(names.names, names.codes[codes]).taken(np.arange(len(codes)))
+
+    def unified(self, notes: Notes) -> "Field":
+        """With one spelling for each name: the first."""
+        text = "".join(self.names)
+        if text.isascii() and text.isprintable() and "  " not in text:
+            return self
+        first: dict[str, str] = {}
+        names = [first.setdefault(name_key(name), name) for name in self.names]
+        for name, spelled in zip(names, self.names):
+            if name != spelled:
+                notes.remark(f"the spellings of {quoted(name_key(name))} are read as one name")
+                break
+        return self.renamed(names)
+
+    def as_side(self, notes: Notes) -> "Field":
+        """Numbered as rows or cols are: by value if all are whole numbers, else as they appear."""
+        field = self.unified(notes)
+        if not all(map(WHOLE.fullmatch, field.names)):
+            return field
+        digits = field.names
+        if not "".join(digits).isdecimal():
+            digits = [name.replace(",", ".").partition(".")[0] for name in digits]
+        values = np.array(list(map(int, digits)), np.int64)
+        _, firsts, places = np.unique(values, return_index=True, return_inverse=True)
+        if len(firsts) < len(set(digits)):
+            notes.doubt("numbers that differ only in leading zeros are read as one name")
+        return Field([digits[at] for at in firsts.tolist()], places[field.codes])
+
+
+class FieldBuilder:
+    """Takes a field piece by piece, so that its cells are never all held as text."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, int] = defaultdict(itertools.count().__next__)
+        self._pieces = [np.zeros(0, np.int64)]
+
+    def extend(self, cells: Sequence[str]) -> None:
+        self._pieces.append(self._codes(cells))
+
+    def append(self, piece: Field) -> None:
+        self._pieces.append(self._codes(piece.names)[piece.codes])
+
+    def _codes(self, cells: Sequence[str]) -> Array:
+        return np.fromiter(map(self._numbers.__getitem__, cells), np.int64, len(cells))
+
+    def field(self) -> Field:
+        return Field(list(self._numbers), np.concatenate(self._pieces))

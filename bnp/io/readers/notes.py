@@ -1,0 +1,60 @@
+"""What the user is told about a reading: what was left out, and what else the input could be."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from bnp.model.exceptions import quoted
+
+
+class LeftOut(NamedTuple):
+    kind: str  # such as "title", "comment", "total" or "field"
+    line: int | None  # None for what is no single line
+    text: str
+
+
+class Notes:
+    def __init__(self) -> None:
+        self.remarks: list[str] = []
+        self.doubts: list[str] = []  # the remarks by which the matrix may be the wrong one
+        self.found: set[str] = set()  # the names of --ignore that the input has
+        self.rule = ""  # that chose the plan of a table
+        self.sides = "", ""  # where the rows and the cols come from
+        self._skipped: dict[tuple[int, str], str] = {}
+        self._omitted: dict[LeftOut, None] = {}
+
+    def skip(self, number: int, kind: str, text: str) -> None:
+        """A line is not data."""
+        self._skipped[number, text.strip()] = kind
+
+    def omit(self, kind: str, text: str) -> None:
+        """Something other than a line is not data."""
+        self._omitted[LeftOut(kind, None, text)] = None
+
+    def remark(self, text: str) -> None:
+        if text not in self.remarks:
+            self.remarks.append(text)
+
+    def doubt(self, text: str) -> None:
+        self.remark(text)
+        if text not in self.doubts:
+            self.doubts.append(text)
+
+    def left_out(self) -> list[LeftOut]:
+        lines = [LeftOut(kind, *line) for line, kind in sorted(self._skipped.items())]
+        return [*lines, *self._omitted]
+
+    def sentences(self) -> list[str]:
+        fields = [quoted(item.text) for item in self._omitted if item.kind == "field"]
+        sentences = [f"left out the field{'s' * (len(fields) > 1)} {', '.join(fields)}"] * bool(
+            fields
+        )
+        if left_out := [item for item in self.left_out() if item.kind != "field"]:
+            counts = Counter(item.kind for item in left_out)
+            kinds = ", ".join(counted(count, kind) for kind, count in counts.items())
+            first = "the first " if len(left_out) > 1 else ""
+            sentences.append(f"skipped {kinds}, {first}{quoted(left_out[0].text)}")
+        return sentences + self.remarks
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"

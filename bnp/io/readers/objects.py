@@ -1,0 +1,134 @@
+"""Python objects as matrices. Their libraries are not imported to recognise them."""
+
+from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, Set
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bnp.io.readers.cells import TEXT, kind_of, labelled, of_array, of_sparse
+from bnp.io.readers.graphs import of_igraph, of_networkx
+from bnp.io.readers.reading import Reading
+from bnp.io.readers.records import LISTS, is_list, is_list_array, is_table, of_frame, of_mapping
+from bnp.io.readers.tables.marks import as_value
+from bnp.model.exceptions import InputError
+from bnp.model.matrix import Matrix
+
+_BY_ATTRIBUTE: dict[str, Callable[[Any, Reading], Matrix]] = {
+    "tocoo": of_sparse,
+    "is_multigraph": of_networkx,
+    "get_edgelist": of_igraph,
+}
+
+
+def rereadable(value: Any) -> Any:
+    """An iterator as a list, and a frame that is not pandas' as narwhals has it."""
+    if isinstance(value, Iterator):
+        return list(value)
+    kind = type(value)
+    if hasattr(kind, "isna") or not (hasattr(kind, "schema") or hasattr(kind, "columns")):
+        return value
+    import narwhals
+
+    frame = narwhals.from_native(value, pass_through=True)
+    return frame.collect() if isinstance(frame, narwhals.LazyFrame) else frame
+
+
+def matrix_of(value: Any, reading: Reading) -> Matrix:
+    if hasattr(value, "isna"):  # pandas
+        if not hasattr(value, "index"):
+            return of_frame(list(value), reading)
+        return (_of_frame if hasattr(value, "columns") else _of_series)(value, reading)
+    for sign, convert in _BY_ATTRIBUTE.items():
+        if hasattr(value, sign):
+            reading.refuse_fields(f"a {type(value).__name__}")
+            return convert(value, reading)
+    if hasattr(value, "data") and isinstance(value, Mapping) and isinstance(value, Set):
+        return of_frame([edge[:2] for edge in value], reading)  # networkx's view of the edges
+    if isinstance(value, ItemsView):
+        return of_frame(list(value), reading)
+    if isinstance(value, Mapping):
+        return of_mapping(value, reading)
+    if isinstance(value, list | tuple):
+        return of_frame(value, reading)
+    if isinstance(value, np.ma.MaskedArray):
+        return of_array(np.where(np.ma.getmaskarray(value), np.array(None), value.data), reading)
+    if hasattr(value, "iter_columns"):
+        return _of_narwhals(value, reading)
+    if hasattr(value, "__array__"):
+        cells = np.asarray(value)
+        is_listed = (
+            reading.format in LISTS
+            or cells.dtype.names
+            or cells.ndim == 2
+            and (cells.dtype.kind in "OU" or is_list_array(cells, reading))
+        )
+        return of_frame(cells.tolist(), reading) if is_listed else of_array(cells, reading)
+    if isinstance(value, Set) and not reading.format and all(isinstance(v, tuple) for v in value):
+        reading = replace(reading, format="pairs")  # the rows of a matrix would have an order
+    if isinstance(value, Iterable) and not isinstance(value, bytes):
+        is_unordered = isinstance(value, set | frozenset)
+        return of_frame(sorted(value, key=str) if is_unordered else list(value), reading)
+    raise InputError(
+        f"a {type(value).__name__} is no matrix: give nested lists, an array, a sparse matrix, "
+        "a data frame, a dict of lists, a graph, a path or a built-in name"
+    )
+
+
+def _of_frame(frame: Any, reading: Reading) -> Matrix:
+    index, names = _names(frame.index), _names(frame.columns)
+    given = {*reading.fields, *(name for name, _ in reading.where)}
+    if given & set(frame.index.names) - set(frame.columns):
+        return _of_frame(frame.reset_index(), reading)
+    first = _values(frame.head(100))
+    if len(frame.columns) == 1 and any(_is_item(cell) for (cell,) in first):
+        return _of_series(frame.iloc[:, 0], reading)
+    if is_table(first, list(frame.columns), reading):
+        return of_frame(_values(frame), reading, index, names or list(frame.columns))
+    return labelled(_cells(frame, reading), index, names)
+
+
+def _is_item(cell: Any) -> bool:
+    """Or a list of them."""
+    return is_list(cell) or isinstance(cell, str) and kind_of(as_value(cell)) == TEXT
+
+
+def _of_narwhals(frame: Any, reading: Reading) -> Matrix:
+    """polars, Arrow and others. They have no index, and `column_0` names nothing."""
+    names = frame.columns
+    is_unnamed = names == [f"column_{number}" for number in range(len(names))]
+    if is_table(frame.head(100).rows(), names, reading):
+        return of_frame(frame.rows(), reading, None, names)
+    return labelled(of_array(frame.to_numpy(), reading), None, None if is_unnamed else names)
+
+
+def _of_series(series: Any, reading: Reading) -> Matrix:
+    """Its index names the rows, and each value is a list or an item."""
+    values = [cell for (cell,) in _values(series.to_frame())]
+    if series.index.nlevels == 2:  # the pairs with their values, as `stack` and `size` give them
+        rows = [[*pair, value] for pair, value in zip(series.index, values)]
+        return of_frame(rows, replace(reading, format="pairs", fields=("1", "2", "3")))
+    if reading.format in LISTS and _names(series.index) is None:
+        return of_frame(values, reading)
+    if not any(is_list(value) or isinstance(value, str) for value in values):
+        raise InputError("a Series is a matrix only if it has a list of items for each name")
+    return of_frame(list(zip(series.index, values)), replace(reading, format="rmp"))
+
+
+def _values(frame: Any) -> list[list[Any]]:
+    return np.where(frame.isna().to_numpy(), np.array(None), frame.to_numpy(object)).tolist()
+
+
+def _cells(frame: Any, reading: Reading) -> Matrix:
+    if len(frame.columns) and all(getattr(d, "fill_value", None) == 0 for d in frame.dtypes):
+        return of_sparse(frame.sparse.to_coo(), reading)
+    cells = frame.to_numpy()
+    if cells.dtype.kind == "O":
+        cells = np.where(frame.isna().to_numpy(), np.array(None), cells)
+    return of_array(cells, reading)
+
+
+def _names(index: Any) -> list[Any] | None:
+    """pandas' default index names nothing."""
+    is_default = type(index).__name__ == "RangeIndex" and list(index[:2]) == [0, 1][: len(index)]
+    return None if is_default else list(index)

@@ -1,0 +1,135 @@
+"""Text whose cells stand between separators: which separator, and which lines are comments."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from functools import cached_property
+
+from bnp.io.readers.cells import TEXT, kind_of
+from bnp.io.readers.reading import Reading
+from bnp.io.readers.tables.table import Table, split, trimmed
+from bnp.io.readers.tables.words import is_heading
+from bnp.model.exceptions import InputError, quoted
+
+SIGNED = re.compile(r"^[^\S\n]*(?:#|%|//).*", re.MULTILINE)
+_GLUED = re.compile(r"(?:#|%|//)([^\s#%/!=*-].*)")
+_QUOTED = re.compile(r'"[^"]*"')
+_DECIMAL_COMMAS = re.compile(r"(?:^|\s)\d+,\d+\s+\d+,\d+\s*$")
+_SEPARATORS = "\t;,|"
+_SAMPLE = 200  # lines that decide the separator
+
+
+def delimited_table(text: str, reading: Reading, separator: str | None = None) -> Table:
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's first line
+        reading.notes.skip(1, "separator line", declared[0])
+        text, separator = "\n" + text[declared.end() :], declared[1]
+    return _without_comments(Table(text, separator or separator_of(text)), reading)
+
+
+def separator_of(text: str) -> str | None:
+    """None for white space."""
+    tail = text[-(10**6) :].split("\n")[-_SAMPLE:]
+    if "".join(tail).count('"') % 2 == 0:  # a quoted cell may have several lines
+        tail = _QUOTED.sub("q", "\n".join(tail)).split("\n")
+    filled = [_QUOTED.sub("q", line) for line in tail if line.strip()]
+    sample = [line for line in filled if not SIGNED.match(line)] or filled
+    for place, separator in enumerate(_SEPARATORS):
+        having = [line for line in sample if separator in line]
+        if 2 * len(having) < len(sample) or not having:
+            continue
+        is_lacked = any(separator not in line for line in sample[1:])
+        if is_lacked and any(_is_in_all(other, sample) for other in _SEPARATORS[place + 1 :]):
+            continue  # it only separates the items within some cells
+        if separator == ";" and not _is_regular(";", sample) and _is_regular(",", sample):
+            if not any(", " in line for line in sample):
+                continue  # likewise; but `Lind, Ada` is a name
+        if separator == "\t" and any(map(_holds_several_numbers, having[-1].split("\t"))):
+            break
+        if separator == "," and _DECIMAL_COMMAS.search(having[-1]):
+            break
+        return separator
+    return None
+
+
+def _is_in_all(separator: str, lines: list[str]) -> bool:
+    return all(separator in line for line in lines)
+
+
+def _is_regular(separator: str, lines: list[str]) -> bool:
+    return separator in lines[0] and len({line.count(separator) for line in lines}) == 1
+
+
+def _holds_several_numbers(cell: str) -> bool:
+    return len(cell.split()) > 1 and TEXT not in map(kind_of, cell.split())
+
+
+def _without_comments(table: Table, reading: Reading) -> Table:
+    """Tells comments from lines whose first name begins with a comment sign."""
+    text = table.text
+    if "#" not in text and "%" not in text and not ("/" in text and "//" in text):
+        return table
+    signed, number, at = {}, 1, 0
+    for match in SIGNED.finditer(text):
+        number, at = number + text.count("\n", at, match.start()), match.start()
+        signed[number] = match[0].strip()
+    glued = {n: _cells(line, table.separator) for n, line in signed.items() if _GLUED.match(line)}
+    if glued and not reading.comments:
+        others = _Others(replace(table, skipped=frozenset(signed)), list(glued.values()))
+        for number, cells in glued.items():
+            is_header = reading.names_fields_in(cells)
+            if reading.comments is False or is_header or others.has_row(number, cells):
+                del signed[number]
+    for number, line in signed.items():
+        reading.notes.skip(number, "comment", line)
+    return replace(table, skipped=frozenset(signed))
+
+
+def _cells(line: str, separator: str | None) -> list[str]:
+    cells = line.split(separator) if len(line) > 10**5 else next(split([line], separator))
+    return next(trimmed([(0, list(map(str.strip, cells)))]))[1]
+
+
+class _Others:
+    """What the lines without a comment sign are like."""
+
+    def __init__(self, table: Table, glued: list[list[str]]) -> None:
+        self._table, self._glued = table, glued
+
+    @cached_property
+    def _seen(self) -> tuple[set[str], Counter[str]]:
+        names, items = set(), Counter(item for cells in self._glued for item in set(cells[1:]))
+        for _, cells in self._table:
+            names.add(cells[0])
+            items.update(cells[1:])
+        return names, items
+
+    def has_row(self, number: int, cells: list[str]) -> bool:
+        name, rest, head = cells[0].lstrip("#%/"), cells[1:], self._table.head
+        is_spaced = self._table.separator is None
+        if not rest or is_heading([name, *rest]) and not (head and head[0][0] < number):
+            return False
+        if not head:
+            return len(self._glued) > 1 and len({len(cells) for cells in self._glued}) == 1
+        below = [cells for _, cells in head[len(head) > 1 :]]
+        fits = any(len(cells) == len(other) for other in below)
+        has_names = any(kind_of(other[0]) == TEXT for other in below)
+        if TEXT not in map(kind_of, rest):
+            if kind_of(name) != TEXT:
+                return False  # a row of numbers that was put out of use
+            return not is_spaced or fits and has_names
+        if all(TEXT not in map(kind_of, other[1:]) for other in below):
+            return False  # text where the rows have numbers
+        names, items = self._seen
+        if name in names:
+            return False  # a row that was put out of use
+        is_ragged = len({len(other) for other in below}) > 1
+        if (fits or is_ragged) and all(items[item] > 1 for item in rest if item):
+            return True
+        if not fits or " " in rest[0] and not any(" " in item for item in items.keys() - rest):
+            return False
+        if "/" in name or not is_spaced and head[0][0] < number:
+            return True
+        raise InputError(
+            f"line {number}: {quoted(cells[0])} could begin a comment or be a name; "
+            "say --comments or --no-comments"
+        )

@@ -1,0 +1,156 @@
+"""A name, a sign and a list on each line: `ada: mail, wiki`, `ada -> mail`, and YAML's lists."""
+
+import re
+from dataclasses import replace
+
+from bnp.io.readers.cells import TEXT, kind_of
+from bnp.io.readers.reading import Reading
+from bnp.io.readers.syntax.delimited import SIGNED
+from bnp.io.readers.tables.lists import items_of, separator_of
+from bnp.io.readers.tables.marks import as_value
+from bnp.io.readers.tables.table import Line, Table, repeats
+from bnp.model.exceptions import InputError
+
+_NAMED = re.compile(
+    r"""\s*("[^"]*"|[^\s"][^"\t;|]*?)(?:\s*:(?:\s+|$|(?=\[))|\s+(?:=|=>|->|--|→)(?:\s+|$))(.*)"""
+)
+_GROUP_FILE = re.compile(r"([^\s:]+):[^\s:]*:\d+:([^:]*)")  # Unix's, and what getent prints
+# These signs are also common within names, so they count only if the lists bear them out.
+_LOOSELY_NAMED = [
+    re.compile(r'([^\t,;|":]+):([^:]*)'),
+    re.compile(r'([^\t,;|"=]+)=([^=]*)'),
+    re.compile(r'([^\t,;|"]+?) - (.*)'),
+    re.compile(r'([^\s,;|"]+) +([^\t]*)'),
+]
+_REMARK = re.compile(r"(?<=\S)\s+#\s.*")
+_SECTION = re.compile(r"\[[\w .-]+\]\s*")  # of INI and TOML
+_BULLET = re.compile(r"\s*[-*]\s+(.*)")
+_SAMPLE = 200  # lines that decide whether a text is of this kind
+_LONGEST = 10**4  # characters of a line that are looked at for that
+
+
+def line_pattern(text: str, reading: Reading) -> re.Pattern[str] | None:
+    """What splits a line into its name and its list. None if the text is not of this kind."""
+    lines = [line[:_LONGEST] for line in text[: 10**6].split("\n", _SAMPLE)[:_SAMPLE]]
+    lines = [
+        line
+        for line in lines
+        if line.strip(" -.") and not (SIGNED.match(line) or _BULLET.match(line))
+    ]
+    if not lines or reading.format in ("dense", "fimi"):
+        return None
+    if all(map(_GROUP_FILE.fullmatch, lines)):
+        return _GROUP_FILE
+    named = _matches(_NAMED, lines)
+    if 3 * len(named) >= 2 * len(lines):
+        return None if _are_cells(named, reading) or _are_fields(named, lines) else _NAMED
+    for pattern in _LOOSELY_NAMED if reading.format != "pairs" else ():
+        named = _matches(pattern, lines)
+        if len(named) == len(lines) and _are_lists(named) and not _are_cells(named, reading):
+            return pattern
+    return None
+
+
+def _matches(pattern: re.Pattern[str], lines: list[str]) -> list[re.Match[str]]:
+    return [found for line in lines if (found := pattern.fullmatch(line))]
+
+
+def _are_cells(named: list[re.Match[str]], reading: Reading) -> bool:
+    """As in `ada: 1 0 1`."""
+    lists = [re.split(r"[\s,;|]+", found[2].strip(" []")) for found in named if found[2].strip()]
+    cells = {as_value(cell) for cells in lists for cell in cells}
+    if len(set(map(len, lists))) != 1:
+        return False
+    are_bits = all(re.fullmatch("[01?*]|[01]{3,}", cell) for cell in cells)
+    return are_bits or reading.support and TEXT not in map(kind_of, cells)
+
+
+def _are_fields(named: list[re.Match[str]], lines: list[str]) -> bool:
+    """As in `ada,app: read`, and not as in `Lind, Ada: mail`."""
+    if not any("," in found[1] and found[1][0] != '"' for found in named):
+        return False
+    return any(": " in found[2] for found in named) or not all(", " in line for line in lines)
+
+
+def _are_lists(named: list[re.Match[str]]) -> bool:
+    """Whether a first item comes later in another list, or the sign is the only separator."""
+    if not any(re.search(r"[\s,;|]", found[0].strip()) for found in named):
+        return True
+    lists = [[item.strip() for item in re.split("[,;|]", found[2])] for found in named]
+    firsts = {items[0] for items in lists if kind_of(items[0]) == TEXT}
+    is_shared = any(firsts.intersection(items[1:]) for items in lists)
+    return is_shared and not repeats([found[1] for found in named])
+
+
+def named_lists_table(
+    text: str, pattern: re.Pattern[str], reading: Reading
+) -> tuple[Table, Reading]:
+    named: dict[int, tuple[str, str]] = {}  # by line: the name, and the text of its list
+    bullets: dict[int, list[str]] = {}  # the items below the name of that line
+    for number, line in enumerate(text.split("\n"), 1):
+        line = line if '"' in line else _REMARK.sub("", line)
+        if SIGNED.match(line) or line.strip() in ("---", "...") or _SECTION.fullmatch(line):
+            reading.notes.skip(number, "comment", line)
+        elif named and (bullet := _BULLET.match(line)):
+            bullets.setdefault(next(reversed(named)), []).append(bullet[1].strip().strip("'\""))
+        elif found := pattern.fullmatch(line):
+            named[number] = found[1].strip(" '\""), found[2].strip()
+        elif line.strip():
+            if named and (line[0].isspace() or named[next(reversed(named))][1].endswith(",")):
+                raise InputError(
+                    f"line {number} seems to continue a list; put each list on one line, and a "
+                    "colon after a name that has none"
+                )
+            named[number] = line.strip(), ""
+    if records := _records(named):
+        return Table(rows=records), replace(reading, header=True)
+    _refuse_mixed_blocks(named, reading)
+    separator = _separator(list(named.values()), reading)
+    rows = [
+        (number, [name, *items_of(text, separator), *bullets.get(number, ())])
+        for number, (name, text) in named.items()
+    ]
+    return Table(rows=rows, holds_lists=False), replace(reading, format="rmp")
+
+
+def _refuse_mixed_blocks(named: dict[int, tuple[str, str]], reading: Reading) -> None:
+    """Below a blank line, numbered vertices may give way to another graph, or to remarks."""
+    seen: set[str] = set()
+    for number, (name, _) in named.items():
+        is_other = name in seen or not name.isdecimal()
+        if reading.graph and seen and number - 1 not in named and is_other:
+            raise InputError(
+                f"line {number} begins another graph, or facts about this one; keep one adjacency "
+                "list in the file, or save the graphs as graph6"
+            )
+        if not name.isdecimal():
+            return
+        seen.add(name)
+
+
+def _separator(named: list[tuple[str, str]], reading: Reading) -> str | None:
+    """Spaces separate items if nothing else does, unless names repeat: then each has one item."""
+    texts = [text for _, text in named if not text.startswith("[")]
+    if reading.format == "pairs":
+        return None
+    if separator := separator_of(texts):
+        return separator
+    if repeats([name for name, _ in named]):
+        return None
+    spaced = any(" " in text and kind_of(text.split()[0]) == TEXT for text in texts)
+    if spaced and reading.format is None:
+        reading.notes.doubt("the lists are split at spaces; --format pairs reads each as one name")
+    return " "
+
+
+def _records(named: dict[int, tuple[str, str]]) -> list[Line] | None:
+    """Blocks that each have the same names are records, as PowerShell's Format-List writes."""
+    blocks: dict[int, list[tuple[str, str]]] = {}
+    for number, entry in named.items():
+        start = next(reversed(blocks)) if number - 1 in named else number
+        blocks.setdefault(start, []).append(entry)
+    headers = {tuple(name for name, _ in block) for block in blocks.values()}
+    if len(blocks) < 2 or len(headers) > 1 or len(header := list(headers.pop())) < 2:
+        return None
+    rows = [(start + 1, [text for _, text in block]) for start, block in blocks.items()]
+    return [(min(blocks), header), *rows]

@@ -1,0 +1,158 @@
+"""Tables that are drawn with rules and boxes: by Markdown, SQL shells, PowerShell and tabulate."""
+
+import math
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+from bnp.io.readers.cells import counts_up, kind_of
+from bnp.io.readers.reading import Reading
+from bnp.io.readers.syntax.delimited import SIGNED, delimited_table, separator_of
+from bnp.io.readers.tables.survey import header_question
+from bnp.io.readers.tables.table import Table, split
+from bnp.model.matrix import ONE, ZERO
+
+_STROKE = "[-=_─━═╌┄]"
+_BARS = "|│┃║┆┊"
+_BAR = re.compile(rf"(?<!\\)[{_BARS}]")
+_DRAWN = re.compile(r'[-=_+:|\u2500-\u257f \t,;"]+')
+_LONG_STROKE = re.compile(rf"{_STROKE}{{3}}|--[ \t]+--")
+_MARKDOWN = re.compile(r"[ \t]*\|?(?:[ \t]*:?-+:?[ \t]*\|)+(?:[ \t]*:?-+:?)?[ \t]*")
+# DuckDB and Polars print these below the header.
+_TYPE = re.compile(r"varchar|boolean|bool|str|date|double|u?int\d+|[iuf](8|16|32|64)")
+_ENDS = 10_000  # characters at either end of a text, among which a rule is looked for
+
+Lines = dict[int, str]  # by their numbers
+
+
+def _is_rule(line: str) -> bool:
+    """A lone dash is a mark in a cross table."""
+    if not _DRAWN.fullmatch(line):
+        return False
+    return bool(_LONG_STROKE.search(line) or _MARKDOWN.fullmatch(line))
+
+
+def has_rules(text: str) -> bool:
+    return any(map(_is_rule, f"{text[:_ENDS]}\n{text[-_ENDS:]}".split("\n")))
+
+
+def ruled_table(text: str, reading: Reading, separator: str | None = None) -> tuple[Table, Reading]:
+    """A rule below the first line of cells shows that it is a header."""
+    lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip()}
+    rules = {number: line for number, line in lines.items() if _is_rule(line)}
+    for number, rule in rules.items():
+        reading.notes.skip(number, "rule", rule)
+        del lines[number]
+    content = {number: line for number, line in lines.items() if not SIGNED.match(line)}
+    header, rule = _header_and_rule(content, rules)
+    barred = [line for line in content.values() if _BAR.search(line)]
+    is_barred = bool(barred) and (
+        _BAR.search(content[header]) if header else separator_of("\n".join(barred)) in ("|", None)
+    )
+    rows = _aligned_rows(content, header)
+    if separator is None and is_barred:
+        is_boxed = barred[0].lstrip()[0] in _BARS and barred[0].rstrip()[-1] in _BARS
+        table = Table(rows=[(n, _between_bars(line, is_boxed)) for n, line in content.items()])
+    elif separator is None and header and (cuts := _cuts(rule, list(rows.values()))):
+        cut = [(n, _cut(line, cuts) if n in rows else [line]) for n, line in content.items()]
+        table = Table(rows=cut)
+    else:
+        plain = "\n".join(lines.get(number, "") for number in range(1, text.count("\n") + 2))
+        table = delimited_table(plain, reading, separator)
+    if table.rows is not None:
+        for number in lines.keys() - content.keys():
+            reading.notes.skip(number, "comment", lines[number])
+    return _with_header(table, header, reading)
+
+
+def _header_and_rule(content: Lines, rules: Lines) -> tuple[int, str]:
+    """The line above the first rule that has several strokes and lines on both sides, unless it
+    is one row of many. (0, "") if there is none."""
+    first, last = min(content, default=0), max(content, default=0)
+    inner = [n for n, rule in rules.items() if first < n < last and _has_several_strokes(rule)]
+    for number in inner:
+        above = [line for line in content if line < number]
+        header = above[-1]
+        if _are_types(content[header]) and len(above) > 1:
+            header = above[-2]
+        is_top_of_box = number + 2 in rules or len(_BAR.split(content.get(number + 1, ""))) > 1
+        if (
+            is_top_of_box
+            and not _BAR.search(content[header])
+            and rules[number].strip()[0] not in "-="
+        ):
+            continue
+        is_grid = sum(rules[other] == rules[number] for other in inner) > 1
+        if is_grid and list(content.values()).count(content[header]) == 1:
+            if all(other - 2 in rules for other in inner):
+                break  # every row has its rule
+        if header - 1 not in content or not _are_alike(content[header - 1], content[header]):
+            return header, rules[number]
+        break
+    return 0, ""
+
+
+def _has_several_strokes(rule: str) -> bool:
+    return len(re.findall(f"{_STROKE}+", rule)) > 1
+
+
+def _are_types(line: str) -> bool:
+    return all(map(_TYPE.fullmatch, _BAR.sub(" ", line).split()))
+
+
+def _are_alike(line: str, other: str) -> bool:
+    separator = "|" if "|" in other else separator_of(other)
+    return len({len(cells) for cells in split([line[:_ENDS], other[:_ENDS]], separator)}) == 1
+
+
+def _between_bars(line: str, is_boxed: bool) -> list[str]:
+    cells = [cell.replace("\\|", "|") for cell in _BAR.split(line)]
+    if is_boxed and len(cells) > 1:
+        cells = cells[1:] if not cells[0].strip() else cells
+        cells = cells[:-1] if not cells[-1].strip() else cells
+    return cells
+
+
+def _aligned_rows(content: Lines, header: int) -> Lines:
+    """The header and the lines below, but for a footer: it is set off, and is not padded."""
+    numbers = [number for number in content if number >= header]
+    end = min((n for n in numbers[2:][-3:] if n - 1 not in content), default=math.inf)
+    return {
+        number: content[number]
+        for number in numbers
+        if "  " in content[number].strip() or number < end and content[number][0] != "("
+    }
+
+
+def _cuts(rule: str, rows: list[str]) -> list[int] | None:
+    """For each gap in the rule, a position at which every row has a space."""
+    if not re.fullmatch(r"[-= ─]+", rule):
+        return None
+    cuts = []
+    for gap in re.finditer(r"(?<=\S) +(?=\S)", rule):
+        free = [at for at in range(*gap.span()) if all(row[at : at + 1] in " " for row in rows)]
+        if not free:
+            return None
+        cuts.append(free[-1])
+    return cuts
+
+
+def _cut(line: str, cuts: list[int]) -> list[str]:
+    return [line[start:end] for start, end in pairwise([0, *cuts, len(line)])]
+
+
+def _with_header(table: Table, header: int, reading: Reading) -> tuple[Table, Reading]:
+    """Without the titles above the header, and without the types below it."""
+    lines = [line for line in table.head if line[0] >= header]
+    if not header or not lines or reading.header is False:
+        return table, reading
+    number, names = lines[0]
+    if number > header:  # Markdown needs a header, so an empty one says that there is none
+        return table, replace(reading, header=bool(reading.header))
+    if len(names) < 2:
+        return table, reading
+    if reading.header is None and set(map(kind_of, names)) <= {ZERO, ONE} and not counts_up(names):
+        raise header_question(number, "a row")
+    types = [line for line in lines[1:2] if all(map(_TYPE.fullmatch, line[1]))]
+    table = table.without([t for t in table.head if t[0] < header], "title", reading.notes)
+    return table.without(types, "header", reading.notes), replace(reading, header=True)

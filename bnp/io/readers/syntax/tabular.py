@@ -1,0 +1,28 @@
+"""The first step for text and sheets: a table of fields, from whichever syntax they have."""
+
+from bnp.io.readers.reading import Reading
+from bnp.io.readers.syntax import latex
+from bnp.io.readers.syntax.aligned import aligned_table
+from bnp.io.readers.syntax.delimited import delimited_table
+from bnp.io.readers.syntax.named_lists import line_pattern, named_lists_table
+from bnp.io.readers.syntax.pasted import as_plain_table
+from bnp.io.readers.syntax.ruled import has_rules, ruled_table
+from bnp.io.readers.tables.table import Table
+
+
+def table_of_text(text: str, reading: Reading) -> tuple[Table, Reading]:
+    """Also returns the options, with those that the syntax settles."""
+    if latex.BEGIN.search(text, 0, 10_000):
+        return latex.latex_table(text), reading
+    text, reading = as_plain_table(text, reading)
+    if pattern := line_pattern(text, reading):
+        return named_lists_table(text, pattern, reading)
+    if has_rules(text):
+        return ruled_table(text, reading)
+    return aligned_table(delimited_table(text, reading)), reading
+
+
+def table_of_csv(text: str, reading: Reading) -> tuple[Table, Reading]:
+    if has_rules(text):
+        return ruled_table(text, reading, ",")
+    return delimited_table(text, reading, ","), reading

@@ -1,0 +1,139 @@
+"""The lines around a table that can be shown not to be data: a count of rows, and notes."""
+
+import re
+from itertools import pairwise
+from statistics import median_low
+
+from bnp.io.readers.cells import TEXT, kind_of
+from bnp.io.readers.names import ignoring
+from bnp.io.readers.reading import Reading
+from bnp.io.readers.tables.table import Line, Rows, Table, trimmed
+from bnp.io.readers.tables.words import PROSE
+from bnp.model.exceptions import InputError, quoted
+from bnp.model.matrix import ONE, ZERO
+
+# As psql, MySQL, SQL Server, Oracle, Db2, DuckDB and pandas end a table.
+_COUNT = re.compile(
+    r"[(\[]?(?P<rows>\d{1,18}) (?:rows?|records?|lines|entries|zeilen?|lignes?|filas?)(?:\(s\))?"
+    r"(?: (?:affected|selected|returned|fetched|in set|x? ?\d+ columns?|\(\d+ shown\)))*"
+    r"(?: \([\d.,]+ sec\w*\))?[)\].]?"
+    r"|(?:total(?: rows| records)?|rows|records|row count|count): (?P<total>\d{1,18})(?: \w+)?",
+    re.IGNORECASE,
+)
+_AFTER_COUNT = re.compile(r"(time|elapsed|completion time|run time): .*", re.IGNORECASE)
+_SIGNS = re.compile(r":( |$)| = |^[*©(]")  # of a note, and of no name
+_DOTS = {"..", "...", "…", "⋮"}
+_MOST_NOTES = 6  # lines
+
+
+def without_frame(table: Table, reading: Reading) -> Table:
+    _refuse_abbreviated(table)
+    if len(table.head) < 2:
+        return table
+    table = _without_count(_without_index_name(table, reading), reading)
+    for at in _after_blank_lines(table):
+        body = _above(table, table.tail[at][0])
+        if all(_is_note(cells, body, table.separator) for _, cells in table.tail[at:]):
+            return _without_count(table.without(table.tail[at:], "note", reading.notes), reading)
+    return table
+
+
+def _refuse_abbreviated(table: Table) -> None:
+    for number, cells in table.head + table.tail[-1:]:
+        if len(cells) > 1 and _DOTS.issuperset(cells) or " ".join(cells).startswith("only showing"):
+            raise InputError(f"line {number}: the printed table is abbreviated; save it in full")
+
+
+def _text(cells: list[str]) -> str:
+    return " ".join(" ".join(cells).split())
+
+
+def _without_index_name(table: Table, reading: Reading) -> Table:
+    """pandas prints it on a line of its own, between the header and the cells."""
+    if table.separator is not None or len(table.head) < 3:
+        return table
+    (_, header), index, (_, row) = table.head[:3]
+    is_between = len(index[1]) == 1 and len(header) in (len(row), len(row) - 1) and len(header) > 1
+    are_words = kind_of(header[-1]) == kind_of(index[1][0]) == TEXT
+    if is_between and are_words and TEXT not in map(kind_of, row[1:]):
+        return table.without([index], "header", reading.notes)
+    return table
+
+
+def _without_count(table: Table, reading: Reading) -> Table:
+    footer = (
+        table.tail[-2:] if _AFTER_COUNT.fullmatch(_text(table.tail[-1][1])) else table.tail[-1:]
+    )
+    number, cells = footer[0]
+    count = _COUNT.fullmatch(_text(cells))
+    if not count or number == table.head[0][0]:
+        return table
+    announced = int(count["rows"] or count["total"])
+    lines = sum(1 for _ in trimmed(table)) - len(footer)
+    if len(cells) == 2 == len(_text(cells).split()) and cells[0].isdecimal():
+        if announced not in (lines, lines - 1):
+            return table  # it may be a pair
+    elif announced > lines:
+        reading.notes.doubt(f"line {number} counts {announced:,} rows, but fewer are above it")
+    return table.without(footer, "row count", reading.notes)
+
+
+def _after_blank_lines(table: Table) -> list[int]:
+    """The positions among the last lines of those that are set off from the line above."""
+    gaps = [
+        sum(number not in table.skipped for number in range(above, below))
+        for (above, _), (below, _) in pairwise(table.tail)
+    ]
+    usual = median_low(gaps) if gaps else 0
+    first = max(len(table.tail) - _MOST_NOTES, 2)  # not the line below a header
+    return [at for at in range(first, len(table.tail)) if gaps[at - 1] > usual]
+
+
+def _above(table: Table, number: int) -> Rows:
+    return [cells for at, cells in dict(table.head + table.tail).items() if at < number]
+
+
+def _is_apart(cells: list[str], body: Rows) -> bool:
+    """Whether a line has text, and no name or mark that the table has."""
+    names = {cell for cell in cells if kind_of(cell) == TEXT}
+    return bool(names) and not any(names.intersection(other) for other in body[1:])
+
+
+def _is_note(cells: list[str], body: Rows, separator: str | None) -> bool:
+    cells = [cell for cell in cells if cell]
+    if kind_of(cells[0]) != TEXT or kind_of(cells[-1]) in (ZERO, ONE) and " = " not in _text(cells):
+        return False
+    is_numeric = all(kind_of(other[-1]) != TEXT for other in body[-3:])
+    if separator is None:
+        has_signs = bool(_SIGNS.search(_text(cells)))
+        is_prose = len(cells) > 2 and bool(PROSE.search(_text(cells))) and _is_apart(cells, body)
+        return has_signs or is_prose or is_numeric and all(kind_of(c) == TEXT for c in cells)
+    if any(cells[0] == other[0] for other in body):
+        return False
+    words = len(cells[0].split())
+    most_words = max(len(other[0].split()) for other in body[len(body) > 1 :])
+    if len(cells) > 1:
+        return _is_apart(cells, body) and (bool(_SIGNS.search(cells[0])) or words > most_words + 1)
+    is_full = is_numeric and len(set(map(len, body[-3:]))) == 1
+    return bool(_SIGNS.search(cells[0])) or words > most_words or is_full
+
+
+def doubt_last_lines(table: Table, reading: Reading) -> None:
+    """Last lines that are unlike the others are read, since they could be data, but are named."""
+    if len(table.head) < 3:
+        return
+    starts = [at for at in _after_blank_lines(table) if at >= len(table.tail) - 2]
+    last: list[Line] = table.tail[min(starts, default=-1) :]
+    body = _above(table, last[0][0])
+
+    def is_worded(cells: list[str]) -> bool:
+        text = cells[0] if table.separator else _text(cells)
+        return bool(_SIGNS.search(text) or " " in text and PROSE.search(text))
+
+    is_unlike = bool(starts) or is_worded(last[0][1]) and not any(map(is_worded, body[1:]))
+    has_cells = any(kind_of(c) in (ZERO, ONE) or c[:1] == "[" for _, cells in last for c in cells)
+    if is_unlike and not has_cells and all(c[0] and _is_apart(c, body) for _, c in last):
+        reading.notes.doubt(
+            f"line {last[0][0]}, {quoted(_text(last[0][1]))}, is read as data; if it is a note, "
+            f"say {ignoring([cells[0] for _, cells in last])}"
+        )

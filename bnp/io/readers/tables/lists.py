@@ -1,0 +1,99 @@
+"""Lists within a cell, such as `mail; wiki` or `['mail', 'wiki']`.
+
+All the cells of a field split at one separator, the outermost that any of them has.
+"""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Collection
+from enum import IntEnum
+
+from bnp.io.readers.cells import token
+from bnp.model.exceptions import InputError, quoted
+
+_SEPARATORS = "\n\t;|,"  # from the outermost in
+_BRACKETED = re.compile(r"\[(.*)\]|\{(.*)\}|c?\(([^()]*)\)", re.DOTALL)
+# Within these a separator is part of an item.
+_ENCLOSED = r"""(?<!\w)(?:"[^"]*"|'[^']*')|\([^()]*\)|\[[^][]*\]|\\."""
+_DIRECTORY_NAME = re.compile(r"[A-Za-z]+=.*,\s*(DC|OU|O|C)=[^,]*", re.IGNORECASE)
+
+
+class Listing(IntEnum):
+    """Whether the cells of a field are lists."""
+
+    NO = 0
+    MAYBE = 1  # as "Lee, Ada" may be
+    LIKELY = 2  # the items of some list all occur in other cells
+    SURELY = 3  # and lists differ in length; or they have brackets
+
+
+def _parts(text: str, separator: str) -> list[str]:
+    if not re.search(r"""["'(\[\\]""", text):
+        parts = text.split(separator)
+    else:
+        parts = re.findall(f"(?:{_ENCLOSED}|[^{re.escape(separator)}])+", text)
+    return [_unquoted(part.strip()) for part in parts if part.strip()]
+
+
+def _unquoted(item: str) -> str:
+    return item[1:-1] if len(item) > 1 and item[0] == item[-1] and item[0] in "'\"" else item
+
+
+def separator_of(cells: Collection[str]) -> str | None:
+    for separator in _SEPARATORS:
+        having = [cell for cell in cells if separator in cell]
+        if separator == ",":
+            having = [cell for cell in having if not _DIRECTORY_NAME.fullmatch(cell)]
+        if separator.isspace() and len(having) == 1 and sum("," in cell for cell in cells) > 2:
+            continue  # a slip in one cell
+        if any(len(_parts(cell, separator)) > 1 for cell in having):
+            return separator
+    return " " if _are_spaced_lists(cells) else None
+
+
+def _are_spaced_lists(cells: Collection[str]) -> bool:
+    """Unlike names of several words, they differ in length and are made of the same few words."""
+    lists = [cell.split() for cell in set(cells) if " " in cell]
+    uses = Counter(word for cell in set(cells) for word in set(cell.split()))
+    shared = [words for words in lists if all(uses[word] > 1 for word in words)]
+    return len(set(map(len, shared))) > 1 and 2 * len(shared) > len(lists)
+
+
+def items_of(cell: str, separator: str | None) -> list[str]:
+    if bracketed := _BRACKETED.fullmatch(cell):
+        return _bracketed_items(cell, bracketed[bracketed.lastindex or 0])
+    if separator is None:
+        return [cell] if cell else []
+    return _parts(cell, separator)
+
+
+def _bracketed_items(cell: str, inside: str) -> list[str]:
+    if cell.startswith("["):
+        try:
+            return [text for item in json.loads(cell) if (text := token(item).strip())]
+        except (ValueError, RecursionError):
+            pass
+    if inside.endswith(("...", "…")):
+        raise InputError(f"the list {quoted(cell)} is cut short with '...'; export it in full")
+    return _parts(inside, " " if "' '" in inside and "'," not in inside else ",")  # as NumPy prints
+
+
+def listing_of(cells: Collection[str]) -> Listing:
+    cells = {cell for cell in cells if cell}
+    if cells and all(map(_BRACKETED.fullmatch, cells)):
+        # A row of numbers in round brackets is a tuple that names something, as networkx has it.
+        if any(cell[0] == "[" for cell in cells) or len({cell.count(",") for cell in cells}) > 1:
+            return Listing.SURELY
+    separator = separator_of(cells)
+    items = {cell: items_of(cell, separator) for cell in cells}
+    lists = [found for cell, found in items.items() if found != [cell]]
+    if not lists or separator == " ":
+        return Listing.MAYBE if lists else Listing.NO
+    uses = Counter(item for found in items.values() for item in set(found))
+    if any(item in cells for found in lists for item in found):
+        return Listing.SURELY
+    if not any(found and all(uses[item] > 1 for item in found) for found in lists):
+        is_long = separator != "," and max(map(len, lists)) > 2
+        return Listing.LIKELY if is_long and len(lists) == 1 else Listing.MAYBE
+    return Listing.SURELY if len(set(map(len, lists))) > 1 else Listing.LIKELY

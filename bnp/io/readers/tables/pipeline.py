@@ -1,0 +1,54 @@
+"""The steps that every table takes: its frame comes off, the options select, a rule proposes a
+plan, the reader of its kind completes the plan, and the matrix is built from it."""
+
+from bnp.io.readers.reading import Reading
+from bnp.io.readers.tables.dense import read_dense
+from bnp.io.readers.tables.frame import doubt_last_lines, without_frame
+from bnp.io.readers.tables.items import read_items
+from bnp.io.readers.tables.lists import Listing, listing_of
+from bnp.io.readers.tables.pairs import read_pairs
+from bnp.io.readers.tables.plan import Plan
+from bnp.io.readers.tables.rules import proposed_plan
+from bnp.io.readers.tables.selection import selected
+from bnp.io.readers.tables.survey import Survey
+from bnp.io.readers.tables.table import Table, column, repeats
+from bnp.io.readers.tables.totals import without_totals
+from bnp.io.readers.unread import refuse_metis
+from bnp.model.exceptions import InputError
+from bnp.model.matrix import Matrix
+
+TABLE_READERS = {"dense": read_dense, "pairs": read_pairs, "rmp": read_items, "fimi": read_items}
+
+
+def read_table(table: Table, extension: str, reading: Reading) -> tuple[Matrix, str]:
+    """The matrix, and the name of the format that it was read as."""
+    if reading.fields and reading.format in ("dense", "fimi"):
+        raise InputError(f"--fields names a pair, which --format {reading.format} does not have")
+    table = without_frame(table, reading)
+    table, reading = without_totals(table, reading)
+    plan = Plan(reading.format) if reading.format in TABLE_READERS else None
+    if reading.selects:
+        table, reading, chosen = selected(table, extension, reading)
+        plan = chosen or plan
+    if not table.head:
+        raise InputError("there is no matrix in it")
+    doubt_last_lines(table, reading)
+    seen = Survey(table, reading, extension)
+    if plan is None:
+        if reading.graph:
+            refuse_metis([cells for _, cells in table.head], extension)
+        seen = _with_names_first(seen)
+        plan = proposed_plan(seen)
+    reading.notes.rule = plan.rule
+    return TABLE_READERS[plan.kind](seen, plan), plan.kind
+
+
+def _with_names_first(seen: Survey) -> Survey:
+    """Of two fields, the lists may stand before their names."""
+    if set(map(len, seen.rows)) != {2} or repeats(names := column(seen.rows, 1)):
+        return seen
+    if listing_of(column(seen.rows, 0)) < Listing.SURELY or listing_of(names) > Listing.MAYBE:
+        return seen
+    seen.reading.notes.remark("the second field names the rows, and the first holds their lists")
+    table = seen.table.without(seen.table.head[: len(seen.titles)], "title", seen.reading.notes)
+    return Survey(table.with_fields([1, 0], 2), seen.reading, seen.extension)

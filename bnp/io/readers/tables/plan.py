@@ -1,0 +1,56 @@
+"""Everything that says how a table becomes a matrix. Building from a plan never guesses."""
+
+import itertools
+import re
+from dataclasses import dataclass
+
+from bnp.io.readers.names import option
+from bnp.io.readers.notes import Notes
+from bnp.io.readers.tables.marks import Marks
+from bnp.io.readers.tables.table import Line, Table
+
+MEANINGS = {
+    "dense": "cells",
+    "pairs": "pairs",
+    "rmp": "names with lists of items",
+    "fimi": "lists of items",
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A rule proposes the kind and perhaps the fields, and the reader of that kind adds the rest.
+
+    Fields are given by their places, from 0, among those that the selection has left.
+    """
+
+    kind: str  # a key of `MEANINGS`
+    rule: str = "the options"
+    fields: tuple[str, ...] = ()  # as --fields would name them, if they are not the first two
+    start: int = 1  # the first line of data; what is above it is titles and the header
+    header: int | None = None  # its line, which may hold sizes in place of names
+    names: tuple[str, ...] = ()  # in the header
+    left_out: tuple[Line, ...] = ()  # copies of the header
+    rows: tuple[int, ...] = ()  # the fields that name a row
+    cols: tuple[int, ...] = ()  # those that name a col, or in a table of cells those that are cols
+    value: int | None = None
+    lists: frozenset[int] = frozenset()  # the fields whose cells are split into items
+    is_padded: bool = False  # NA at the end of a list is no item
+    marks: Marks | None = None  # that stand for 1 and 0
+    is_digits: bool = False  # the cells have no separator
+
+    def as_options(self) -> str:
+        """What makes the options choose this plan."""
+        if self.fields:
+            return option("--fields", ",".join(self.fields))
+        return f"--format {self.kind}"
+
+    def accounted(self, table: Table, notes: Notes) -> Table:
+        """Notes every line that is no data, so that none is lost unseen."""
+        for number, _ in itertools.takewhile(lambda line: line[0] < self.start, table.head):
+            text, kind = table.line(number), "title"
+            if number == self.header:
+                is_size = re.fullmatch(r"[1-9]\d*(\W+\d+){1,2}", text.strip())
+                kind = "size line" if is_size else "header"
+            notes.skip(number, kind, text)
+        return table.without(self.left_out, "header", notes)

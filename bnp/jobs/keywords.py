@@ -1,0 +1,76 @@
+"""The keywords of the public functions, which are also the options of the commands."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor
+from fractions import Fraction
+from typing import Any, Protocol, TypedDict
+
+from bnp.io.readers.reading import ReadingKeywords
+
+
+class DaskClient(Protocol):
+    def get_executor(self) -> Any: ...
+
+
+class ProductKeywords(TypedDict, total=False):
+    power: int
+    times: Any  # one matrix, or a list of them
+
+
+class RunKeywords(ReadingKeywords, total=False):
+    """For every function that runs a search."""
+
+    time_limit: float | None
+    workers: int | None
+    cluster: str | None
+    executor: Executor | DaskClient | None
+    seed: int
+    progress: bool
+
+
+class FileKeywords(TypedDict, total=False):
+    output: str | os.PathLike[str] | None
+    checkpoint: str | os.PathLike[str] | None
+
+
+class MethodKeywords(TypedDict, total=False):
+    method: str
+    no_proof: bool
+    no_symmetry: bool
+    pricer: str
+    initial: str
+    prune_after: int
+    configure: Callable[[Any], object] | None
+
+
+class AgainstKeywords(ReadingKeywords, ProductKeywords):
+    pass
+
+
+class ApproximateKeywords(RunKeywords, total=False):
+    output: str | os.PathLike[str] | None
+
+
+class PowersKeywords(RunKeywords, FileKeywords, MethodKeywords):
+    pass
+
+
+class ListingKeywords(RunKeywords, ProductKeywords, MethodKeywords):
+    pass
+
+
+class BoundsKeywords(RunKeywords, ProductKeywords, FileKeywords, MethodKeywords):
+    pass
+
+
+class SolveKeywords(BoundsKeywords, total=False):
+    at_most: float | Fraction | str | None
+    start: Any  # a path, a result, or pairs of rows and cols
+
+
+def check_keywords(keywords: Any, allowed: type) -> None:
+    """Refuse a keyword that the typed dictionary `allowed` lacks, as a signature would."""
+    for name in keywords:
+        if name not in allowed.__annotations__:
+            raise TypeError(f"unexpected keyword argument {name!r}")

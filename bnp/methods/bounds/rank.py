@@ -1,0 +1,32 @@
+"""The rank bounds bp, if no cell is free. That of a product is the product of its factors'."""
+
+import math
+
+from bnp.model.options import MethodName
+from bnp.proof.witness import by_rank
+from bnp.search.method import Findings, Known, Method
+from bnp.structure.rank import modular_rank
+
+_QUICK_CELLS = 2500  # the rank often settles such a matrix in less time than reducing it takes
+
+
+class Rank(Method):
+    gives_witness = True
+
+    def applies(self) -> bool:
+        is_left_to_sat = self.run.options.method == MethodName.SAT and len(self.factors) == 1
+        return self.run.rank_bounds(self.factors) and not is_left_to_sat
+
+    def step(self, work: int, known: Known) -> Findings:
+        distinct = {factor.fingerprint: factor for factor in self.factors}
+        ranks = {name: modular_rank(f, self.run.deadline) for name, f in distinct.items()}
+        rank = math.prod(ranks[factor.fingerprint] for factor in self.factors)
+        return Findings(bound=by_rank(rank), finished=True)
+
+
+class QuickRank(Rank):
+    """The rank of a small matrix, before its reductions."""
+
+    def applies(self) -> bool:
+        is_small = self.matrix.size <= _QUICK_CELLS
+        return is_small and self.run.options.shortcuts and super().applies()

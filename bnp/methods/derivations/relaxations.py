@@ -1,0 +1,65 @@
+"""Lower bounds from easier problems on the same matrix: covers bound partitions, and
+fractional values whole ones."""
+
+from collections.abc import Sequence
+
+from bnp.model.objective import Problem
+from bnp.search.derivation import Bounds, Derivation, Stage, Subproblem
+from bnp.search.method import Findings, Known
+
+_MOST_LP_ONES = 100_000  # beyond this the LP would take hours, which the local search uses better
+_TABLE_ONES = 700  # from here on, the LP is what mostly closes the gap of a cover
+_LP_ERROR = 1e-4  # of an objective in floating point
+_LEAST_GAIN = 1e-3  # relative; a fractional cover that can add less is not worth its memory
+_LP_SHARE_FACTOR = 4  # it soon shows whether it can help, and on large tables nothing else does
+
+
+class CoverBound(Derivation):
+    def applies(self) -> bool:
+        options = self.options
+        return options.problem.integer or not (options.wants_model or options.configure)
+
+    def least_budget(self) -> int:
+        """About the cost of reducing the cover problem and its first bounds, or of its LP."""
+        work = 10**7 + 10**4 * len(self.matrix.ones)
+        return work if self.options.problem.integer else 10 * work
+
+    def subproblems(self, known: Known) -> Sequence[Subproblem]:
+        options = self.options.of(Problem.BC if self.options.problem.integer else Problem.BC_F)
+        return [Subproblem("relaxed", self.factors, options, start=known.solution)]
+
+    def lift(self, bounds: Sequence[Bounds]) -> Findings:
+        return Findings(bound=bounds[0].lower)
+
+    def can_help(self, bounds: Sequence[Bounds], known: Known) -> bool:
+        gain = 0 if self.options.problem.integer else _LEAST_GAIN
+        return bounds[0].upper.value > known.lower * (1 + gain)
+
+
+class FractionalBound(Derivation):
+    def applies(self) -> bool:
+        is_asked_for = self.options.wants_model or self.options.is_pure
+        is_small = len(self.matrix.ones) <= _MOST_LP_ONES
+        return self.run.allows(is_small or is_asked_for, f"the LP: over {_MOST_LP_ONES:,} ones")
+
+    def least_budget(self) -> int:
+        """About what loading SCIP and a first factorisation cost."""
+        if self.options.wants_model or self.options.configure is not None:
+            return 0
+        if self.options.problem.cover and len(self.matrix.ones) > _TABLE_ONES:
+            return 10**7
+        return min(10**7 + 10 * len(self.matrix.ones) ** 3, 10**8)
+
+    def share_factor(self) -> float:
+        return _LP_SHARE_FACTOR
+
+    def subproblems(self, known: Known) -> Sequence[Subproblem]:
+        options = self.options.of(self.options.problem.relaxed)
+        return [Subproblem("part", self.factors, options, Stage.LP, known.solution)]
+
+    def lift(self, bounds: Sequence[Bounds]) -> Findings:
+        return Findings(bound=bounds[0].lower, estimate=bounds[0].estimate)
+
+    def can_help(self, bounds: Sequence[Bounds], known: Known) -> bool:
+        """More columns only lower the objective, which must stay above the rounded bound."""
+        return bounds[0].estimate.objective - _LP_ERROR > known.lower

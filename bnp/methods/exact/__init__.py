@@ -1,0 +1,1 @@
+"""Methods that find the optimum and prove it, other than branch-and-price."""

@@ -1,0 +1,51 @@
+"""The listed search as a method, which refutes one number of bicliques after another."""
+
+from bnp.methods.exact.listed.demand_sets import demand_sets
+from bnp.methods.exact.listed.search import ListedSearch
+from bnp.proof.solution import Solution
+from bnp.search.method import Findings, Known, Method
+from bnp.structure.candidates import LISTING_WORK, MOST_CANDIDATES
+
+_MOST_DEMANDS = 1024  # on more, a dozen subgradient steps get nowhere
+_MOST_WORDS = 10**6  # of the list as sets, so that it stays in the processor's cache
+_SMALL_BICLIQUES = (
+    15  # demands on average: on such covers this search beats SAT, on others it loses
+)
+_SPARSE_SHARE_FACTOR, _DENSE_SHARE_FACTOR = 10, 0.3
+
+
+class ByList(Method):
+    is_portable = gives_witness = True
+    _search: ListedSearch | None = None
+    _too_few = 0  # a listing was given up at this many
+
+    def applies(self) -> bool:
+        return len(self.matrix.demands) <= _MOST_DEMANDS
+
+    def least_budget(self) -> int:
+        if self._search is not None:
+            return 0
+        return max(10**7 + 500 * len(self.matrix.demands) ** 2, 4 * self._too_few * LISTING_WORK)
+
+    def share_factor(self, known: Known) -> float:
+        if not self.run.problem.cover:
+            return 1
+        is_sparse = len(self.matrix.demands) <= _SMALL_BICLIQUES * known.upper
+        return _SPARSE_SHARE_FACTOR if is_sparse else _DENSE_SHARE_FACTOR
+
+    def step(self, work: int, known: Known) -> Findings:
+        matrix, run = self.matrix, self.run
+        if self._search is None:
+            limit = min(MOST_CANDIDATES, _MOST_WORDS * 64 // len(matrix.demands))
+            most = min(limit, work // LISTING_WORK)
+            sets = demand_sets(matrix, run.problem.cover, most, run.deadline)
+            if sets is None:
+                self._too_few = most
+                return Findings(finished=most == limit)
+            self._search = ListedSearch(matrix, sets, run.group(matrix)[0], run.problem.cover)
+        count = int(known.upper) - 1 if known.is_settled else int(known.lower)
+        found = self._search.decide(count, work, run.deadline.flag, run.options.certify)
+        if isinstance(found, list):
+            return Findings(Solution.whole(found), finished=True)
+        is_in_vain = found is not None and known.is_settled  # if the witness passed the cap
+        return Findings(bound=found, finished=is_in_vain)

@@ -1,0 +1,71 @@
+"""The bicliques that an optimal solution needs, each as the set of demands that it meets.
+
+A cover needs only the maximal bicliques. A partition may need any, and each lies in a maximal one.
+"""
+
+import numpy as np
+
+from bnp.model.matrix import Lines, Matrix
+from bnp.structure.bits import packed
+from bnp.structure.maximal import maximal_bicliques
+from bnp_runtime.arrays import Array
+from bnp_runtime.deadline import Deadline
+
+_MOST_REPEATS = 5  # how often, on average, a set may be made before repeats are dropped
+
+
+def demand_sets(matrix: Matrix, cover: bool, most: int, deadline: Deadline) -> Array | None:
+    """A line of bits for each, or None if they are more than `most` or too costly to make.
+
+    Bit k stands for `matrix.demands[k]`. The lines are distinct, not empty, and in rising order as
+    binary numbers. `Matrix.spanned_biclique` turns one back into a biclique.
+    """
+    maximal = maximal_bicliques(matrix, most, deadline)
+    if maximal is None:
+        return None
+    if cover:
+        return _distinct(_of_whole(matrix, maximal))
+    if sum(2 ** (len(rows) + len(cols)) for rows, cols in maximal) > _MOST_REPEATS * most:
+        return None
+    pieces = []
+    for rows, cols in maximal:
+        deadline.check()
+        row_sets, col_sets = _subsets(rows, matrix.shape[0]), _subsets(cols, matrix.shape[1])
+        pieces.append(_of_all_pairs(matrix, row_sets, col_sets))
+    sets = _distinct(np.concatenate(pieces))
+    return sets if len(sets) <= most else None
+
+
+def _orientations(matrix: Matrix) -> list[Array]:
+    """The cells that meet each demand: their rows, and their cols."""
+    cells = matrix.demands.T
+    return [cells, cells[::-1]] if matrix.is_graph else [cells]
+
+
+def _of_whole(matrix: Matrix, bicliques: list[Lines]) -> Array:
+    has_row, has_col = (np.zeros((len(bicliques), size), bool) for size in matrix.shape)
+    for number, (rows, cols) in enumerate(bicliques):
+        has_row[number, rows] = has_col[number, cols] = True
+    met = [packed(has_row[:, rows] & has_col[:, cols]) for rows, cols in _orientations(matrix)]
+    return np.bitwise_or.reduce(met)
+
+
+def _of_all_pairs(matrix: Matrix, row_sets: Array, col_sets: Array) -> Array:
+    met = [
+        packed(row_sets[:, rows])[:, None] & packed(col_sets[:, cols])
+        for rows, cols in _orientations(matrix)
+    ]
+    return np.bitwise_or.reduce(met).reshape(len(row_sets) * len(col_sets), -1)
+
+
+def _subsets(lines: Array, size: int) -> Array:
+    """Each subset of the lines but the empty one, as a mask of that size."""
+    masks = np.zeros((2 ** len(lines) - 1, size), bool)
+    masks[:, lines] = np.arange(1, 2 ** len(lines))[:, None] >> np.arange(len(lines)) & 1
+    return masks
+
+
+def _distinct(sets: Array) -> Array:
+    sets = sets[np.lexsort(sets.view(np.uint64).T)]
+    is_new = np.diff(sets, axis=0, prepend=~sets[:1]).any(axis=1)
+    return sets[is_new & sets.any(axis=1)]

@@ -1,0 +1,74 @@
+"""Runs the listed search in steps, and turns its end into bicliques or a tree of duals."""
+
+import numpy as np
+
+from bnp.methods.exact.listed.nodes import (
+    IMPOSSIBLE,
+    UNDECIDED,
+    WORK,
+    WRITTEN,
+    ListStack,
+    advance,
+    root_of,
+)
+from bnp.model.matrix import Lines, Matrix
+from bnp.proof.tree import Steps, by_tree
+from bnp.proof.witness import Bound
+from bnp.structure.bits import packed, unpacked
+from bnp.structure.components import orbits
+from bnp.structure.symmetry import FactorGroup
+from bnp_runtime.arrays import Array
+
+_MOST_GENERATORS = 30  # a few already give the whole group; each costs a sort of the list
+
+
+def _demand_maps(matrix: Matrix, group: FactorGroup) -> Array:
+    """The generators as permutations of the demands. A graph's must move both ends alike."""
+    row_maps, col_maps = group.row_maps, group.col_maps
+    if matrix.is_graph:
+        row_maps = col_maps = row_maps[(row_maps == col_maps).all(axis=1)]
+    rows, cols = matrix.demands.T
+    maps = matrix.demand_numbers()[row_maps[:, rows], col_maps[:, cols]]
+    return maps[:_MOST_GENERATORS]
+
+
+class ListedSearch:
+    def __init__(self, matrix: Matrix, sets: Array, group: FactorGroup, cover: bool) -> None:
+        self._matrix, self._sets, self._cover = matrix, sets, cover
+        self._stack: ListStack | None = None
+        self._maps = _demand_maps(matrix, group)
+        images = [np.arange(len(sets))]
+        for moved in self._maps:
+            masks = np.unpackbits(sets.view(np.uint8), axis=1, bitorder="little")
+            images.append(np.lexsort(packed(masks[:, moved]).view(np.uint64).T))  # as the list is
+        self._orbit = orbits(np.array(images))
+
+    def decide(
+        self, count: int, work: int, flag: Array, wants_witness: bool = True
+    ) -> list[Lines] | Bound | None:
+        """At most `count` bicliques that do, or the proof that there are none; None if undecided.
+
+        A call with the same `count` goes on where the last one stopped.
+        """
+        if self._stack is None or len(self._stack.values) != count + 1:
+            self._stack, self._steps = (
+                root_of(self._sets, self._orbit, len(self._matrix.demands), count, self._cover),
+                Steps(wants_witness),
+            )
+        stack, found = self._stack, UNDECIDED
+        stack.numbers[WORK] = work
+        while found == UNDECIDED and stack.numbers[WORK] > 0 and not flag[0]:
+            found = advance(stack, flag)
+            self._steps.add(stack.steps[: stack.numbers[WRITTEN]])
+            stack.numbers[WRITTEN] = 0
+        if found == UNDECIDED:
+            return None
+        if found == IMPOSSIBLE:
+            reason = "an exhaustive search over the bicliques"
+            return by_tree(
+                "maximal" if self._cover else "all", count, self._steps, reason, self._maps
+            )
+        return self._bicliques(stack.alive[np.arange(found), stack.tried[:found] - 1])
+
+    def _bicliques(self, taken: Array) -> list[Lines]:
+        return list(map(self._matrix.spanned_biclique, unpacked(self._sets[taken])))

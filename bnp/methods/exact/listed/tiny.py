@@ -1,0 +1,45 @@
+"""The listed search for tiny graphs, which come in batches of thousands."""
+
+from bnp.methods.exact.listed.search import ListedSearch
+from bnp.methods.exact.listed.tiny_graphs import MOST_VERTICES, TinyBicliques
+from bnp.model.matrix import Lines, Matrix
+from bnp.model.objective import Problem
+from bnp.model.options import MethodName
+from bnp.proof.solution import Solution
+from bnp.search.method import Findings, Known, Method
+from bnp.structure.symmetry import FactorGroup
+from bnp_runtime.arrays import Array
+
+_QUICK_WORK = 10**7  # a tiny graph that needs more is left to the whole portfolio
+
+
+class _TinySearch(ListedSearch):
+    def __init__(self, graph: Matrix) -> None:
+        self._listed = TinyBicliques(graph)
+        super().__init__(graph, self._listed.sets, FactorGroup.trivial(graph), cover=True)
+
+    def _bicliques(self, taken: Array) -> list[Lines]:
+        return list(map(self._listed.lines, taken))
+
+
+class QuickList(Method):
+    """The whole search for bc of a tiny graph, which ends sooner than its reductions would."""
+
+    gives_witness = True
+
+    def applies(self) -> bool:
+        graph, options = self.matrix, self.run.options
+        is_tiny = graph.is_graph and graph.shape[0] <= MOST_VERTICES and not len(graph.free)
+        is_auto = options.method == MethodName.AUTO and not options.no_proof
+        asks_for_model = options.wants_model or options.configure is not None
+        return is_tiny and options.problem == Problem.BC and is_auto and not asks_for_model
+
+    def step(self, work: int, known: Known) -> Findings:
+        search, run = _TinySearch(self.matrix), self.run
+        solution, size = None, int(known.upper)
+        while size > known.lower:
+            found = search.decide(size - 1, _QUICK_WORK, run.deadline.flag, run.options.certify)
+            if not isinstance(found, list):
+                return Findings(solution, bound=found, finished=True)
+            solution, size = Solution.whole(found), len(found)
+        return Findings(solution, finished=True)

@@ -1,0 +1,285 @@
+"""The answer of a run as plain data. The public classes add what needs its certificate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, overload
+
+from bnp.model.exceptions import InputError
+from bnp.model.objective import APPROXIMATIONS
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    DenseFactors = tuple[NDArray[np.int64], NDArray[np.int64]]
+
+Status = Literal["optimal", "time_limit", "interrupted", "unproved"]
+Record = dict[str, Any]  # a JSON object
+_MILLION = 10**6
+
+
+def format_fields(is_graph: bool) -> Record:
+    """What a record starts with. A verifier that knows only format 1 must refuse a graph."""
+    return {"format": 2, "graph": True} if is_graph else {"format": 1}
+
+
+def decimal(number: Fraction, rounding: Literal["nearest", "down", "up"] = "nearest") -> str:
+    """The number with six decimal places."""
+    scaled = number * _MILLION
+    millionths = {"nearest": round(scaled), "down": math.floor(scaled), "up": math.ceil(scaled)}
+    whole, rest = divmod(millionths[rounding], _MILLION)
+    return f"{whole}.{rest:06d}"
+
+
+@dataclass(frozen=True)
+class Biclique:
+    """An all-ones submatrix, by 0-based positions in the user's matrix, and its weight.
+
+    In a graph, `rows` and `cols` are the vertices of its two sides.
+    """
+
+    rows: tuple[int, ...]
+    cols: tuple[int, ...]
+    weight: Fraction
+
+    def record(self) -> Record:
+        return {"rows": list(self.rows), "cols": list(self.cols), "weight": str(self.weight)}
+
+    @staticmethod
+    def of_record(record: Record) -> Biclique:
+        return Biclique(tuple(record["rows"]), tuple(record["cols"]), Fraction(record["weight"]))
+
+
+def biclique_name(position: int) -> str:
+    """Its one name in the terminal, in files and in pictures, by its place in `bicliques`."""
+    return f"B{position + 1}"
+
+
+def _whole_or_exact(number: Fraction) -> int | str:
+    return int(number) if number.denominator == 1 else str(number)
+
+
+# How a field goes into a record, and how it comes back. The other fields need no conversion.
+_CONVERSIONS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
+    **dict.fromkeys(("shape", "row_labels", "col_labels", "omitted"), (list, tuple)),
+    **dict.fromkeys(("lower", "upper", "zero_cost"), (str, Fraction)),
+    "seconds": (lambda seconds: round(seconds, 3), float),
+    "at_most": (_whole_or_exact, Fraction),
+    "bicliques": (
+        lambda bicliques: [biclique.record() for biclique in bicliques],
+        lambda records: tuple(map(Biclique.of_record, records)),
+    ),
+    "asymptotic": (
+        lambda ends: {"lower": str(ends[0]), "upper": str(ends[1])},
+        lambda ends: (Fraction(ends["lower"]), Fraction(ends["upper"])),
+    ),
+}
+
+
+class Answer:
+    """Exact bounds on an objective, and the bicliques behind the upper one.
+
+    The two kinds below are dataclasses. Each lists its fields itself, since their order is public.
+    """
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+    instance: str
+    problem: str
+    shape: tuple[int, int]
+    ones: int
+    status: Status
+    lower: Fraction
+    upper: Fraction
+    seconds: float
+    bicliques: tuple[Biclique, ...]
+    reason: str
+    row_labels: tuple[str, ...] | None
+    col_labels: tuple[str, ...] | None
+    omitted: tuple[str, ...]
+
+    @property
+    def value(self) -> float:
+        """`upper` as a float."""
+        return float(self.upper)
+
+    @overload
+    def factors(self, sparse: Literal[False] = False) -> DenseFactors: ...
+
+    @overload
+    def factors(self, sparse: bool) -> tuple[Any, Any]: ...
+
+    def factors(self, sparse: bool = False) -> tuple[Any, Any]:
+        """0/1 arrays U and V with a col and a row per biclique; if `sparse`, SciPy's CSR arrays.
+
+        Outside free cells, the matrix is ``U @ V`` for bp and ``U @ V > 0`` for bc. The latter is
+        also what an approximation covers. For bp_f and bc_f, put the diagonal matrix of the weights
+        between them. For a graph's adjacency matrix, add the transpose of ``U @ V`` to it.
+
+        Examples
+        --------
+        >>> import bnp
+        >>> u, v = bnp.solve([[1, 1, 0], [1, 1, 1], [0, 1, 1]], "bp").factors()
+        >>> (u @ v).tolist()
+        [[1, 1, 0], [1, 1, 1], [0, 1, 1]]
+        """
+        bicliques = self._listed_bicliques()
+        left = _incidence([biclique.rows for biclique in bicliques], self.shape[0], sparse).T
+        right = _incidence([biclique.cols for biclique in bicliques], self.shape[1], sparse)
+        return left.tocsr() if sparse else left.copy(), right
+
+    def record(self) -> Record:
+        """The JSON record that ``--json`` prints. A field that has its default is left out."""
+        record: Record = {}
+        for item in fields(self):
+            if (value := getattr(self, item.name)) != item.default and item.name != "reason":
+                record[item.name] = (
+                    _CONVERSIONS[item.name][0](value) if item.name in _CONVERSIONS else value
+                )
+            if item.name == "upper":
+                record["value"] = self.value
+        return self._format_fields() | record
+
+    @classmethod
+    def of_record(cls, record: Record) -> Self:
+        """From a record of a result file."""
+        reason = record["certificate"].get("reason", "the witness in its file")
+        given = {"seconds": 0.0} | record | {"reason": reason}
+        values = {item.name: given[item.name] for item in fields(cls) if item.name in given}
+        for name in values.keys() & _CONVERSIONS.keys():
+            values[name] = _CONVERSIONS[name][1](values[name])
+        return cls(**values)
+
+    def _format_fields(self) -> Record:
+        raise NotImplementedError
+
+    def _listed_bicliques(self) -> tuple[Biclique, ...]:
+        return self.bicliques
+
+
+@dataclass(frozen=True, repr=False)
+class ValueAnswer(Answer):
+    """Of bp, bc, bp_f or bc_f. `Result` describes the fields."""
+
+    instance: str
+    problem: str
+    shape: tuple[int, int]
+    ones: int
+    status: Status
+    lower: Fraction
+    upper: Fraction
+    seconds: float = field(compare=False)
+    averaged: bool
+    bicliques: tuple[Biclique, ...]
+    reason: str
+    row_labels: tuple[str, ...] | None = None
+    col_labels: tuple[str, ...] | None = None
+    power: int | None = None
+    asymptotic: tuple[Fraction, Fraction] | None = None
+    graph: bool = False
+    omitted: tuple[str, ...] = ()
+    at_most: Fraction | None = None
+
+    @property
+    def is_at_most(self) -> bool | None:
+        """Whether the value is at most `at_most`; None if that was not asked, or is still open."""
+        if self.at_most is None or self.lower <= self.at_most < self.upper:
+            return None
+        return self.upper <= self.at_most
+
+    def _format_fields(self) -> Record:
+        return format_fields(self.graph)
+
+    def _listed_bicliques(self) -> tuple[Biclique, ...]:
+        if self.averaged:
+            raise InputError("the solution is averaged over a symmetry group and has no factors")
+        return self.bicliques
+
+    def __repr__(self) -> str:
+        claim = f"{self.problem} = {_short(self.upper)}"
+        if self.lower != self.upper:
+            claim = f"{_short(self.lower)} <= {self.problem} <= {_short(self.upper)}"
+        size = f"{self.shape[0]} vertices" if self.graph else f"{self.shape[0]}x{self.shape[1]}"
+        kind = "orbits of bicliques" if self.averaged else "bicliques"
+        name = type(self).__name__
+        return f"<{name} {claim}, {self.status}, {size}, {len(self.bicliques)} {kind}>"
+
+
+@dataclass(frozen=True, repr=False)
+class ApproximateAnswer(Answer):
+    """Of the least error. `Approximation` describes the fields."""
+
+    instance: str
+    problem: str
+    shape: tuple[int, int]
+    ones: int
+    rank: int
+    zero_cost: Fraction
+    status: Status
+    lower: Fraction
+    upper: Fraction
+    missed: int
+    extra: int
+    seconds: float = field(compare=False)
+    bicliques: tuple[Biclique, ...]
+    reason: str
+    row_labels: tuple[str, ...] | None = None
+    col_labels: tuple[str, ...] | None = None
+    omitted: tuple[str, ...] = ()
+    min_rows: int = 1
+    min_cols: int = 1
+
+    def _format_fields(self) -> Record:
+        """A verifier that knows no least sizes must refuse a record that has them."""
+        if self.min_rows == self.min_cols == 1:
+            return {"format": 2}
+        return {"format": 3, "min_rows": self.min_rows, "min_cols": self.min_cols}
+
+    def __repr__(self) -> str:
+        claim = f"error = {self.upper}"
+        if self.lower != self.upper:
+            claim = f"{self.lower} <= error <= {self.upper}"
+        size, name = f"{self.shape[0]}x{self.shape[1]}", type(self).__name__
+        return f"<{name} {self.problem} at rank {self.rank}, {claim}, {self.status}, {size}>"
+
+
+def answer_of(record: Record) -> Answer:
+    kind = ApproximateAnswer if record["problem"] in APPROXIMATIONS else ValueAnswer
+    return kind.of_record(record)
+
+
+def members_of(
+    answer: Answer, row_names: Sequence[Any], col_names: Sequence[Any]
+) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
+    """The header and the lines of a table with a line for each row and col of each biclique."""
+    bicliques, has_weights = answer._listed_bicliques(), answer.problem.endswith("_f")
+
+    def lines() -> Iterator[tuple[Any, ...]]:
+        for position, biclique in enumerate(bicliques):
+            name, weight = biclique_name(position), (biclique.weight,) if has_weights else ()
+            yield from ((name, "row", row_names[row], *weight) for row in biclique.rows)
+            yield from ((name, "col", col_names[col], *weight) for col in biclique.cols)
+
+    return ["biclique", "side", "name", *(["weight"] if has_weights else [])], lines()
+
+
+def _incidence(sides: Sequence[tuple[int, ...]], size: int, sparse: bool) -> Any:
+    """A row for each side, with a one for each of its lines."""
+    import numpy as np
+
+    owners = np.repeat(np.arange(len(sides)), np.array(list(map(len, sides)), np.int64))
+    lines = np.array([line for side in sides for line in side], np.int64)
+    if sparse:
+        from scipy.sparse import csr_array
+
+        return csr_array((np.ones_like(lines), (owners, lines)), (len(sides), size))
+    cells = np.zeros((len(sides), size), np.int64)
+    cells[owners, lines] = 1
+    return cells
+
+
+def _short(number: Fraction) -> str:
+    return str(number) if number.denominator < _MILLION else f"~{float(number):.6f}"

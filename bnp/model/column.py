@@ -1,0 +1,23 @@
+"""A column of the master: how many ones of each class a biclique holds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from bnp.model.matrix import Lines
+from bnp_runtime.arrays import Array
+from pricers.blocks import Choice
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    classes: Array
+    counts: Array
+    source: Lines | Choice  # a choice in a block is far smaller than the biclique that it means
+
+    @staticmethod
+    def of_choice(choice: Choice) -> "Column":
+        return Column(choice.classes, choice.counts, choice)
+
+    @cached_property
+    def key(self) -> bytes:
+        return self.classes.tobytes() + self.counts.tobytes()

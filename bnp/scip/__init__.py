@@ -1,1 +1,0 @@
-"""The master problem and its SCIP plugins."""

@@ -1,0 +1,62 @@
+"""The best exact bounds known for one problem. They may be read at any time, from any thread."""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from bnp.model.matrix import Lines
+from bnp.proof.solution import Solution, Upper
+from bnp.proof.witness import NO_BOUND, Bound, by_search
+
+
+class Estimate(NamedTuple):
+    """How far an LP has come, in floating point."""
+
+    objective: float = math.inf  # which no lower bound from it will exceed
+    bicliques: Callable[[], Sequence[Lines]] = tuple  # those that its solution uses
+
+
+class Incumbent:
+    def __init__(self, integer: bool, wants_witness: bool = False) -> None:
+        self.lower = NO_BOUND
+        self.known_upper: Upper | None = None
+        self.estimate = Estimate()
+        self._integer, self._wants_witness = integer, wants_witness
+
+    @property
+    def upper(self) -> Upper:
+        assert self.known_upper is not None, "every stage begins by offering a solution"
+        return self.known_upper
+
+    @property
+    def meets(self) -> bool:
+        return self.known_upper is not None and self.lower.value >= self.known_upper.value
+
+    @property
+    def closed(self) -> bool:
+        """Nothing is left to do."""
+        return self.meets and not (self._wants_witness and self.lower.unchecked)
+
+    def decides(self, at_most: Fraction | None) -> bool:
+        """Whether it is known if the value is at most that. If a witness is wanted, it is there."""
+        if at_most is None:
+            return False
+        lower = self.lower.checked if self._wants_witness and self.meets else self.lower.value
+        return not lower <= at_most < self.upper.value
+
+    def offer_bound(self, bound: Bound) -> None:
+        bound = bound.rounded_up() if self._integer else bound
+        old = self.lower
+        if (bound.value, bound.checked) > (old.value, old.checked):
+            self.lower = bound if bound.checked >= old.checked else by_search(bound, old)
+        elif bound.checked > old.checked:
+            self.lower = by_search(old, bound)
+
+    def offer_lazily(self, value: Fraction, build: Callable[[], Solution]) -> None:
+        if self.known_upper is None or value < self.known_upper.value:
+            self.known_upper = Upper(value, cache(build))
+
+    def offer_solution(self, solution: Solution) -> None:
+        self.offer_lazily(solution.value, lambda: solution)

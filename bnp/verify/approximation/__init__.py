@@ -1,0 +1,1 @@
+"""Checks the records of `bnp approximate`. Start at `record.py`."""

@@ -1,0 +1,31 @@
+"""Frames other than pandas', through narwhals."""
+
+import pytest
+
+import bnp
+from tests.io.readers.test_samples import GRANTS, pairs_in
+
+pl = pytest.importorskip("polars")
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pl.DataFrame(GRANTS, ["user", "app"], orient="row"),
+        pl.DataFrame(GRANTS, ["user", "app"], orient="row").lazy(),
+        pl.DataFrame({"user": ["ada", "ben"], "apps": [["mail", "wiki"], ["mail"]]}),
+        pl.DataFrame({"user": ["ada", "ben"], "mail": [1, 1], "wiki": [True, False]}),
+    ],
+)
+def test_pairs_lists_and_cells(frame):
+    assert pairs_in(frame) == GRANTS
+
+
+def test_a_table_of_arrow():
+    table = pytest.importorskip("pyarrow").table(list(zip(*GRANTS)), ["user", "app"])
+    assert pairs_in(table) == GRANTS
+
+
+def test_numbers_stay_numbers():
+    members = bnp.solve(pl.DataFrame({"user": [7, 7], "right": [20, 30]}), "bc").to_frame()
+    assert members.name.tolist() == [7, 20, 30]

@@ -1,0 +1,43 @@
+"""Each of the four values helps the others."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bnp.jobs import single
+from bnp.methods.derivations.integer_solution import IntegerSolution
+from bnp.methods.derivations.relaxations import CoverBound, FractionalBound
+from bnp.search.portfolio import Portfolio
+from tests.oracles import explicit_value, matrices, solved
+
+
+def by(kind, cells, problem):
+    """With no other method on the problem itself."""
+    alone, usual = Portfolio((kind,)), single.portfolio_of
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            single,
+            "portfolio_of",
+            lambda part: alone if part.options.problem == problem else usual(part),
+        )
+        return solved([cells], problem)
+
+
+tables = matrices(5, free=True, least=4)
+
+
+@given(tables, st.sampled_from(["bp_f", "bc_f"]))
+@settings(max_examples=15)
+def test_an_integer_solution_is_a_fractional_one(cells, problem):
+    assert by(IntegerSolution, cells, problem).upper == explicit_value(cells, problem[:2])
+
+
+@given(tables)
+def test_the_fractional_cover_bounds_the_fractional_partition(cells):
+    assert by(CoverBound, cells, "bp_f").lower == pytest.approx(explicit_value(cells, "bc_f"))
+
+
+@given(tables, st.sampled_from(["bp", "bc"]))
+def test_the_rounded_fractional_value_bounds_the_integer_one(cells, problem):
+    fractional = explicit_value(cells, f"{problem}_f")
+    assert fractional - 1e-6 <= by(FractionalBound, cells, problem).lower < fractional + 1 - 1e-6
