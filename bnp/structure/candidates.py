@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.methods.exact.listed.demand_sets import demand_sets
 from bnp.model.matrix import ZERO, Matrix
 from bnp.structure.bits import as_bits, unpacked
+from bnp.structure.demand_sets import demand_sets
 from bnp_runtime.arrays import Array, flattened, joined, offsets, spans
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import kernel

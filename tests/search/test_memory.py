@@ -18,7 +18,7 @@ def exhaust(*_):
 @pytest.mark.parametrize(
     ("place", "name", "is_closed"),
     [
-        ("bnp.methods.heuristics.covers.CoverSearch.__init__", "CoverWalk", True),
+        ("bnp.methods.heuristics.covers.CoverSearch.__init__", "CoverLocalSearch", True),
         ("bnp.methods.heuristics.packing.pack_rows", "Packing", True),
         ("bnp.methods.bounds.fooling.FoolingSearch", "FoolingSets", True),
         ("bnp.methods.derivations.reductions.reduce_cover", "Reductions", False),

@@ -80,7 +80,9 @@ def test_the_curve_falls_to_zero_at_the_cover_number():
 
 
 def test_an_exact_cover_is_found_where_the_rank_allows_one(monkeypatch):
-    monkeypatch.setattr("bnp.methods.approximation.methods.LocalSearch.applies", lambda _: False)
+    monkeypatch.setattr(
+        "bnp.methods.approximation.methods.EvolutionarySearch.applies", lambda _: False
+    )
     result = bnp.approximate("polygon:21", 8, workers=1)
     assert result.upper == 0 and len(result.bicliques) <= 8
 

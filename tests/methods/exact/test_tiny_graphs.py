@@ -4,9 +4,9 @@ import pytest
 
 import bnp
 from benchmarks.sat import graph_value
-from bnp.methods.exact.listed.demand_sets import demand_sets
 from bnp.methods.exact.listed.tiny_graphs import MOST_VERTICES, TinyBicliques
 from bnp.model.matrix import Matrix
+from bnp.structure.demand_sets import demand_sets
 from bnp_runtime.deadline import Deadline
 
 GRAPHS = [

@@ -1,10 +1,10 @@
 """The listed search as a method, which refutes one number of bicliques after another."""
 
-from bnp.methods.exact.listed.demand_sets import demand_sets
 from bnp.methods.exact.listed.search import ListedSearch
 from bnp.proof.solution import Solution
 from bnp.search.method import Findings, Known, Method
 from bnp.structure.candidates import LISTING_WORK, MOST_CANDIDATES
+from bnp.structure.demand_sets import demand_sets
 
 _MOST_DEMANDS = 1024  # on more, a dozen subgradient steps get nowhere
 _MOST_WORDS = 10**6  # of the list as sets, so that it stays in the processor's cache
