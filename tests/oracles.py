@@ -14,12 +14,17 @@ import bnp
 from bnp.jobs.context import Context
 from bnp.jobs.single import solve_instance
 from bnp.methods import portfolios
+from bnp.model.families import family
 from bnp.model.instance import Instance
 from bnp.model.matrix import Matrix
 from bnp.model.objective import Problem
 from bnp.model.options import Options
+from bnp.proof.solution import stars
+from bnp.search.method import Known
 from bnp.search.portfolio import Lane, Portfolio
+from bnp.search.run import Run
 from bnp.verify.records import Verifier
+from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Workers
 
 DOMINO = np.array([[1, 1, 0], [1, 1, 1], [0, 1, 1]])
@@ -157,6 +162,16 @@ def file_record_by(role, source, problem):
     alone = Portfolio(lanes={role: Lane(1, (last,))})
     with mock.patch("bnp.jobs.single.portfolio_of", return_value=alone):
         return outcome_of([source], problem, certify=True).file_record()
+
+
+def step_alone(kind, name, problem, work=10**8):
+    """What one step of a method finds on a built-in matrix, given a star for each line."""
+    matrix = family(name)
+    solution = stars(matrix)
+    with Run.apart(Options(Problem(problem)), Deadline()) as run:
+        method = kind(matrix, run)
+        assert method.applies()
+        return method.step(work, Known(Fraction(1), solution.value, solution))
 
 
 def solved(factors, problem, **options):

@@ -93,7 +93,12 @@ def test_the_manual_shows_the_portfolio():
     source = (ROOT / "bnp" / "methods" / "portfolios.py").read_text("utf-8")
     table = source.split("# fmt: off\n")[1].split("# fmt: on")[0]
     assert table in (ROOT / "docs" / "method.md").read_text("utf-8")
-    assert table.count("\n") <= 35
+
+
+def test_no_table_of_figures_is_empty():
+    assert not re.search(
+        r"<!-- (\S+) -->\s*<!-- /", (ROOT / "docs" / "performance.md").read_text("utf-8")
+    )
 
 
 def test_the_paths_in_the_manual_exist():

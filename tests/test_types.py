@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.conftest import ROOT
 
 PROGRAM = """\
@@ -34,6 +36,7 @@ bnp.read("file", field="a,b")  # call-arg
 
 
 def test_mypy_rejects_each_mistake_and_nothing_else(tmp_path):
+    pytest.importorskip("mypy")
     program = tmp_path / "program.py"
     program.write_text(PROGRAM)
     command = [sys.executable, "-m", "mypy", "--no-error-summary", program]

@@ -74,7 +74,7 @@ QUESTION = [
     *_value("--at-most", "K", str, "Stop once the value is known to be at most K, or above it."),
     *_value("--start", "FILE", Path, "Begin from the solution in a result file or --json record."),
 ]
-TIME_LIMIT = _value("--time-limit", "SECONDS", float, "Per matrix; the bounds so far are returned.")
+TIME_LIMIT = _value("--time-limit", "SECONDS", float, "Per result; the bounds so far are returned.")
 WORKERS = _value("--workers", "N", int, "Threads or processes. [default: the usable cores]")
 RUNNING = [
     *TIME_LIMIT,
@@ -115,12 +115,12 @@ APPROXIMATION = [
     *_value("--plot", "IMAGE", Path, "Draw the wrong cells, or the table (PNG, SVG or PDF)."),
     *_value("--wrong-cells", "FILE", Path, "List the missed ones and the covered zeros as CSV."),
 ]
-METHOD = _choice("--method", MethodName.AUTO, "All methods, or one alone; sat is for bp and bc.")
+METHOD = _choice("--method", MethodName.AUTO, "All methods, or one exact one; sat is for bp, bc.")
 LP = [
     *_switch("--no-proof", "Skip exact pricing: a solution and the cheap lower bounds."),
     *_switch("--no-symmetry", "Give the LP a row for every one."),
     *_choice("--pricer", PricerName.AUTO, "milp is the pricing ILP of Ghosal and Karrenbauer."),
     *_choice("--initial", Initial.AUTO, "The columns that the LP starts from."),
-    *_value("--prune-after", "N", int, "Prune columns slack for N rounds; 0: never.", PRUNE_AFTER),
+    *_value("--prune-after", "N", int, "Prune after over N slack rounds; 0: never.", PRUNE_AFTER),
 ]
 # fmt: on

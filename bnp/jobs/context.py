@@ -65,7 +65,7 @@ def open_context(
         elif executor is not None and not isinstance(executor, Executor):
             raise InputError("executor must be a concurrent.futures.Executor or a Dask client")
         workers = stack.enter_context(
-            Workers(options.workers or count, executor, not options.is_pure)
+            Workers(options.workers or count, executor, not options.is_branch_and_price)
         )
         try:
             yield Context(workers, checkpoint, client=client)

@@ -23,7 +23,7 @@ from bnp.model.objective import Problem
 from bnp.model.options import Initial, Options, PricerName
 from bnp.proof.encoding import encode_lines
 from bnp.proof.witness import Bound
-from bnp.search.ledger import WHOLE, Ledger
+from bnp.search.ledger import ROOT_KEY, Ledger
 from bnp.search.run import Run
 from bnp.structure.rank import modular_rank
 from bnp.structure.twins import merge_twins
@@ -82,7 +82,7 @@ def solve_powers(base: Instance, up_to: int, options: Options, context: Context)
         )
         outcomes.append(outcome)
 
-        first_power = first_power or ledger.known(WHOLE)  # higher powers may improve its bound
+        first_power = first_power or ledger.known(ROOT_KEY)  # higher powers may improve its bound
         assert first_power is not None
         paper_bound = first_power.lower.value * cover.result.lower ** (power - 1)
         yield Row(power, outcome, paper_bound, lower, upper, best_power, remark)

@@ -21,7 +21,7 @@ from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound
 from bnp.search import driver
 from bnp.search.incumbent import Incumbent
-from bnp.search.ledger import WHOLE, Ledger
+from bnp.search.ledger import ROOT_KEY, Ledger
 from bnp.search.run import Run
 from bnp_runtime.deadline import Deadline
 
@@ -96,7 +96,7 @@ def solve_instance(
     objective = answering(instance, options)
     factors = objective.factors
     run = Run(options, deadline, context.workers, ledger)
-    best = ledger.incumbent(WHOLE, factors, options)
+    best = ledger.incumbent(ROOT_KEY, factors, options)
     ledger.share(run.key("product", factors), best)
     for bound in known:
         best.offer_bound(bound)
@@ -108,7 +108,7 @@ def solve_instance(
         context.observe(Progress(instance.name, best.lower.value, upper, run.activity, seconds))
         context.save_if_due()
 
-    if not best.closed:
+    if not best.is_done:
         search = partial(driver.solve, portfolio_of, factors, run, best, start)
         supervise(search, deadline, context.stop, on_tick, lambda: best.known_upper is not None)
     return outcome_of(instance, objective, best, run, began)

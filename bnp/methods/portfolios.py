@@ -27,7 +27,7 @@ from bnp.methods.bounds.rank import QuickRank, Rank
 from bnp.methods.derivations.adjacency import Adjacency
 from bnp.methods.derivations.bipartite import Bipartite
 from bnp.methods.derivations.exact_cover import ExactCover
-from bnp.methods.derivations.factors import Factors, first_of_product
+from bnp.methods.derivations.factors import FromFactors, first_of_product
 from bnp.methods.derivations.independent_lines import IndependentLines
 from bnp.methods.derivations.integer_solution import IntegerSolution
 from bnp.methods.derivations.local_search_first import LocalSearchFirst
@@ -59,9 +59,9 @@ def first_of_error(subproblem: Subproblem, run: Run) -> Findings:
 
 # fmt: off
 LP = {"model": Lane(1, (RootLp,))}
-WHOLE = (Bipartite, QuickRank, QuickList, LocalSearchFirst, Reductions)
-PRODUCT = (Rank, Factors, InductiveStart, MultipliedOut)
-COVER_OF_PRODUCT = {"whole": Lane(2, (MultipliedOut,)), "sat": Lane(10, (Sat,))}
+BEFORE_PARTS = (Bipartite, QuickRank, QuickList, LocalSearchFirst, Reductions)
+PRODUCT = (Rank, FromFactors, InductiveStart, MultipliedOut)
+COVER_OF_PRODUCT = {"matrix": Lane(2, (MultipliedOut,)), "sat": Lane(10, (Sat,))}
 PARTS = {
     Problem.BC: Portfolio((Bipartite, Stars, RowPacking, Clique), {
         "local":   Lane(2,   (CoverLocalSearch,)),
@@ -78,7 +78,7 @@ PARTS = {
         "orbits":  Lane(2,   (InvariantSearch,)),
         "sum":     Lane(1,   (SeparatedParts,)),
         "pruned":  Lane(4,   (ByRank, ByInertia)),
-        "core":    Lane(6,   (IndependentLines,)),
+        "lines":   Lane(6,   (IndependentLines,)),
         "rank":    Lane(3,   (ByRowSets,)),
         "cover":   Lane(1,   (CoverBound,)),
         "list":    Lane(2,   (Sperner, ByList)),
@@ -86,10 +86,10 @@ PARTS = {
         "model":   Lane(1,   (FractionalBound, TreeOverList, TreeWithoutList)),
     }),
     Problem.BC_F: Portfolio((Stars, RowPacking, CoverLocalSearch, FoolingSets), LP | {
-        "whole":   Lane(0.1, (IntegerSolution,)),
+        "integer": Lane(0.1, (IntegerSolution,)),
     }),
     Problem.BP_F: Portfolio((Stars, RowPacking, FlipLocalSearch, FoolingSets), LP | {
-        "whole":   Lane(0.1, (IntegerSolution,)),
+        "integer": Lane(0.1, (IntegerSolution,)),
         "cover":   Lane(0.1, (CoverBound,)),
     }),
 }
@@ -101,7 +101,7 @@ TREE = {"model": Lane(1, (FractionalBound, TreeOverList, TreeWithoutList, Sat))}
 BY_BRANCH_AND_PRICE = {
     Problem.BC: Portfolio((Bipartite, Stars, RowPacking, Clique, CoverLocalSearch), TREE),
     Problem.BP: Portfolio((Bipartite, Stars, RowPacking, Rank, Inertia, FlipLocalSearch), {
-        "core":    Lane(6,   (IndependentLines,)),
+        "lines":   Lane(6,   (IndependentLines,)),
         "rank":    Lane(3,   (ByRowSets,)),
     } | TREE),
     Problem.BC_F: Portfolio((Stars, RowPacking, CoverLocalSearch), LP),
@@ -166,9 +166,9 @@ def _only(lanes: Mapping[str, Lane], roles: Collection[str]) -> dict[str, Lane]:
 
 
 def _of_product(options: Options) -> Portfolio:
-    wants_sat = options.shortcuts and not (options.no_proof or options.is_pure)
+    wants_sat = options.shortcuts and not (options.no_proof or options.is_branch_and_price)
     if options.problem == Problem.BC and wants_sat:
-        return Portfolio((Factors,), COVER_OF_PRODUCT, first_of_product)
+        return Portfolio((FromFactors,), COVER_OF_PRODUCT, first_of_product)
     if options.problem.integer:
         return Portfolio(PRODUCT, first=first_of_product)
     return Portfolio(PRODUCT, LP | {"smaller": Lane(1, (SmallerProduct,))}, first_of_product)
@@ -176,8 +176,8 @@ def _of_product(options: Options) -> Portfolio:
 
 def _of_whole(options: Options) -> Portfolio:
     if options.problem.integer:
-        return Portfolio(WHOLE)
-    return Portfolio(() if options.wants_model else WHOLE, LP)
+        return Portfolio(BEFORE_PARTS)
+    return Portfolio(() if options.forces_lp else BEFORE_PARTS, LP)
 
 
 def _of_part(options: Options) -> Portfolio:
@@ -192,7 +192,7 @@ def _of_part(options: Options) -> Portfolio:
     local = _only(lanes, _LOCAL_SEARCHES)
     if options.no_proof:
         return Portfolio(presolvers, local)
-    if "model" in lanes and (options.wants_model or options.configure is not None):
+    if "model" in lanes and (options.forces_lp or options.configure is not None):
         # Whoever asks about the model gets to see it before a quicker method closes the gap.
         presolvers += tuple(kind for lane in local.values() for kind in lane.kinds)
         lanes = {"model": lanes["model"], **lanes}

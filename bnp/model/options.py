@@ -86,7 +86,7 @@ class Options:
         return self.objective
 
     def of(self, problem: Problem) -> "Options":
-        method = self.method if problem.integer or self.is_pure else MethodName.AUTO
+        method = self.method if problem.integer or self.is_branch_and_price else MethodName.AUTO
         return replace(self, objective=problem, method=method)
 
     @property
@@ -94,11 +94,11 @@ class Options:
         return replace(self, configure=None)
 
     @property
-    def is_pure(self) -> bool:
+    def is_branch_and_price(self) -> bool:
         """Every LP is SCIP's, and pricing runs in processes."""
         return self.method == MethodName.BRANCH_AND_PRICE
 
     @property
-    def wants_model(self) -> bool:
+    def forces_lp(self) -> bool:
         """Whoever chooses a pricer or initial columns wants to see the LP at work."""
         return self.pricer != PricerName.AUTO or self.initial != Initial.AUTO or not self.shortcuts

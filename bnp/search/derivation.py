@@ -40,7 +40,7 @@ class Subproblem:
     at_most: Fraction | None = None  # what is asked of the whole, as far as it carries over
 
     def on_submatrix(self, name: str, matrix: Matrix, lines: Lines, less: int = 0) -> "Subproblem":
-        """The same question on these lines, whose value is so much less."""
+        """The same question on these lines alone, which need `less` bicliques fewer."""
         is_whole = self.start is not None and set(self.start.weights) == {1}  # no fractions
         start = restricted(self.start, lines, matrix) if self.start and is_whole else None
         at_most = None if self.at_most is None else self.at_most - less

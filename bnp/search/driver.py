@@ -31,6 +31,7 @@ def solve(
 ) -> None:
     """Close the gap of `best`, or decide `at_most`. The factors have no twins or empty lines."""
     at_most = run.options.at_most
+    # "product" is a key in checkpoints, also for a single matrix.
     whole = Subproblem("product", factors, run.options, start=start, at_most=at_most)
     root = _started(table, whole, run, best)
     try:
@@ -47,14 +48,14 @@ def search(table: PortfolioOf, node: Node, outer: Run) -> Rounds:
     portfolio = table(node.subproblem)
     try:
         for kind in portfolio.presolvers:
-            if node.best.closed:
+            if node.best.is_done:
                 return
             try:
                 if (yield from _presolve_with(table, kind, node, run)):
                     return
             except MemoryError:
                 run.out_of_memory(kind.__name__)
-        if not node.best.closed:
+        if not node.best.is_done:
             lanes = [
                 (lane.share, [_method(table, kind, node, run) for kind in lane.kinds])
                 for lane in portfolio.lanes.values()
@@ -71,7 +72,7 @@ def _presolve_with(
     if issubclass(kind, Derivation):
         derivation = kind(node.subproblem, run)
         return derivation.applies() and (yield from _derive(table, derivation, node, run))
-    if not node.best.meets and (method := kind.of(node.subproblem.factors, run)).applies():
+    if not node.best.bounds_meet and (method := kind.of(node.subproblem.factors, run)).applies():
         node.take(method.step(presolving_work(node), node.known()))
         yield 0
     return False
@@ -104,7 +105,7 @@ def _derive(
 
     def is_over() -> bool:
         bounds = lift()
-        return node.best.closed or not derivation.can_help(bounds, node.known())
+        return node.best.is_done or not derivation.can_help(bounds, node.known())
 
     if not is_over():
         yield 0

@@ -31,19 +31,19 @@ class Incumbent:
         return self.known_upper
 
     @property
-    def meets(self) -> bool:
+    def bounds_meet(self) -> bool:
         return self.known_upper is not None and self.lower.value >= self.known_upper.value
 
     @property
-    def closed(self) -> bool:
-        """Nothing is left to do."""
-        return self.meets and not (self._wants_witness and self.lower.unchecked)
+    def is_done(self) -> bool:
+        """The bounds meet, and have a witness if one is wanted."""
+        return self.bounds_meet and not (self._wants_witness and self.lower.unchecked)
 
     def decides(self, at_most: Fraction | None) -> bool:
         """Whether it is known if the value is at most that. If a witness is wanted, it is there."""
         if at_most is None:
             return False
-        lower = self.lower.checked if self._wants_witness and self.meets else self.lower.value
+        lower = self.lower.checked if self._wants_witness and self.bounds_meet else self.lower.value
         return not lower <= at_most < self.upper.value
 
     def offer_bound(self, bound: Bound) -> None:

@@ -12,7 +12,7 @@ from bnp.proof.witness import Bound, rests_on_search
 from bnp.search.incumbent import Incumbent
 
 State = dict[str, Any]
-WHOLE = "whole"  # the key of the instance itself; the keys of its subproblems hold a fingerprint
+ROOT_KEY = "whole"  # of the instance itself; the keys of its subproblems hold a fingerprint
 
 
 class Ledger:
@@ -43,7 +43,7 @@ class Ledger:
         """For a method's own subproblems: they are saved with the rest, but nobody else reads them
         in this run, where how far they got may depend on timing. What is closed is shared."""
         branch = Ledger(self._saved)
-        branch._incumbents = {key: best for key, best in self._incumbents.items() if best.closed}
+        branch._incumbents = {key: best for key, best in self._incumbents.items() if best.is_done}
         branch._states = self._states
         return branch
 
@@ -52,7 +52,9 @@ class Ledger:
 
     def adopt(self, other: "Ledger") -> None:
         """Take over the subproblems of an earlier solve, such as the next lower power."""
-        self._incumbents |= {key: best for key, best in other._incumbents.items() if key != WHOLE}
+        self._incumbents |= {
+            key: best for key, best in other._incumbents.items() if key != ROOT_KEY
+        }
 
     def recall(self, key: str) -> Any:
         return self._saved.get(key)
@@ -62,9 +64,9 @@ class Ledger:
         self._states[key] = state
 
     def snapshot(self) -> State:
-        whole = self.known(WHOLE)
-        if whole is not None and whole.closed:
-            return {WHOLE: _encoded(whole)}
+        whole = self.known(ROOT_KEY)
+        if whole is not None and whole.is_done:
+            return {ROOT_KEY: _encoded(whole)}
         states = {key: state() for key, state in self._states.copy().items()}
         return self._saved | {key: state for key, state in states.items() if state is not None}
 

@@ -30,7 +30,7 @@ class Known:
     source: Solution | Callable[[], Solution]  # the solution, or how to build it if it is needed
     hints: Sequence[Lines] = ()  # bicliques that a good solution is likely to use
     is_settled: bool = False  # `upper` is proved optimal, and `lower` is as far as a witness goes
-    bound: Bound = NO_BOUND  # the lower bound with its witness, which may be too large to travel
+    bound: Bound = NO_BOUND  # the lower bound with its witness; it is not sent to workers
     root_columns: Callable[[], Sequence[Lines]] = tuple  # of the fractional problem
     at_most: Fraction | None = None  # all that is asked is whether the value is at most this
 
@@ -47,7 +47,7 @@ class Findings:
     solution: Solution | None = None
     bound: Bound | None = None
     hints: Sequence[Lines] = ()
-    work: int | None = None  # if it was not what the step was given
+    work: int | None = None  # that was done; None means all that the step was given
     finished: bool = False
     upper: Upper | None = None  # a solution that is built only if it is needed
     estimate: Estimate | None = None

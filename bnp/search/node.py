@@ -27,11 +27,18 @@ class Node:
     def known(self) -> Known:
         """Once the bounds meet, only the witness can still rise, so `lower` is then its value."""
         best = self.best
-        lower = best.lower.checked if best.meets else best.lower.value
+        lower = best.lower.checked if best.bounds_meet else best.lower.value
         upper = best.upper
         columns, at_most = best.estimate.bicliques, self.subproblem.at_most
         return Known(
-            lower, upper.value, upper.solution, self.hints, best.meets, best.lower, columns, at_most
+            lower,
+            upper.value,
+            upper.solution,
+            self.hints,
+            best.bounds_meet,
+            best.lower,
+            columns,
+            at_most,
         )
 
     def take(self, findings: Findings) -> None:

@@ -53,7 +53,7 @@ class Run:
     def problem(self) -> Problem:
         return self.options.problem
 
-    def rank_bounds(self, factors: Factors) -> bool:
+    def rank_is_a_bound(self, factors: Factors) -> bool:
         """The rank is a lower bound on bp alone, and only for matrices without free cells."""
         is_plain = not any(factor.is_graph or len(factor.free) for factor in factors)
         return self.problem == Problem.BP and is_plain

@@ -15,8 +15,8 @@ from bnp.search.node import Node, Rounds
 from bnp.search.run import Run
 from bnp.search.steps import MethodStep, take_steps
 
-_PRESOLVING_WORK = 20_000  # per one; the first round of an LP costs about as much
-_FIRST_BUDGET = 500  # per one
+_PRESOLVING_WORK = 20_000  # per demand; the first round of an LP costs about as much
+_FIRST_BUDGET = 500  # per demand
 _MOST_BUDGET = 2 * 10**8  # per share: no lane waits for more than about a second
 _LEAST_PATIENCE, _MOST_PATIENCE = 10**9, 3 * 10**9  # work without gain that ends a local search
 _REWARD, _DECAY = 2, 0.7  # a lane that gains has its share doubled, for two rounds or so
@@ -85,9 +85,9 @@ class Schedule:
 
     def _active(self) -> list[_LaneState]:
         best, options = self._node.best, self._run.options
-        if best.closed:
+        if best.is_done:
             return []
-        if best.meets:
+        if best.bounds_meet:
             self._keep_only_witnesses()
         lanes = [lane for lane in self._lanes if lane.methods]
         has_time = options.time_limit is not None and not options.no_proof
@@ -117,7 +117,7 @@ class Schedule:
                 lane.methods[0] = method
                 lane.account(findings, self._merge(findings), self._patience)
                 work += step.work if findings.work is None else findings.work
-                if self._node.best.closed:
+                if self._node.best.is_done:
                     break
         self._run.deadline.check()
         return work

@@ -45,7 +45,7 @@ class _Returned(NamedTuple):
 
 def take_turns(nodes: Sequence[Node], run: Run, search: Search) -> Rounds:
     """Search the open nodes, the small ones first, until each search has ended."""
-    waiting = [node for node in nodes if not node.best.closed]
+    waiting = [node for node in nodes if not node.best.is_done]
     waiting.sort(key=lambda node: ones_of(node.subproblem.factors))
     if run.options.configure is None:  # a function cannot travel
         parts = [node for node in waiting if node.subproblem.stage is Stage.PART]
@@ -102,8 +102,8 @@ def parts_task(
             with closing(search(node, run)) as rounds:
                 spent, _ = advance(rounds, work)
             findings = Findings(node.best.upper.solution(), node.best.lower)
-            wants_more = spent >= work and not node.best.closed
-            omitted = set() if wants_more or node.best.closed else run.omitted.copy()
+            wants_more = spent >= work and not node.best.is_done
+            omitted = set() if wants_more or node.best.is_done else run.omitted.copy()
             answers.append(_Returned(findings, spent, wants_more, omitted))
             run.omitted.clear()
     return answers

@@ -8,7 +8,7 @@ import pytest
 
 from bnp.jobs.supervisor import supervise
 from bnp_runtime.deadline import Deadline
-from tests.conftest import ENVIRONMENT
+from tests.conftest import ENVIRONMENT, needs_posix
 
 
 def test_an_error_of_the_search_reaches_the_caller():
@@ -17,6 +17,7 @@ def test_an_error_of_the_search_reaches_the_caller():
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
+@needs_posix("fork")
 def test_a_fork_waits_for_a_search_that_was_left_behind():
     lock, has_returned = threading.Lock(), threading.Event()
 

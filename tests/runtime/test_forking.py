@@ -3,6 +3,7 @@ import threading
 from bnp_runtime import forking
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Shared, Workers, releases_gil
+from tests.conftest import needs_posix
 from tests.runtime.processes import python
 
 # The import stands for any step that cannot look at the deadline, and holds a lock meanwhile.
@@ -24,6 +25,7 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
 """
 
 
+@needs_posix("fork")
 def test_a_pool_forked_after_a_stopped_solve_works(tmp_path):
     (tmp_path / "slow_module.py").write_text(SLOW_MODULE)
     assert python(FORK, cwd=tmp_path) == "['5/2']\n"

@@ -143,8 +143,8 @@ def test_a_bound_keeps_the_best_witness_below_it():
     best.offer_lazily(Fraction(3), lambda: None)
     best.offer_bound(by_fooling_set([[0, 0]]))
     best.offer_bound(unwitnessed(3, "a search"))
-    assert (best.meets, best.closed, best.lower.checked) == (True, False, 1)
+    assert (best.bounds_meet, best.is_done, best.lower.checked) == (True, False, 1)
     best.offer_bound(by_fooling_set([[0, 0], [1, 1]]))
     assert (best.lower.value, best.lower.checked, best.lower.reason) == (3, 2, "a search")
     best.offer_bound(by_fooling_set([[0, 0], [1, 1], [2, 2]]))
-    assert best.closed and best.lower.witness["kind"] == "fooling"
+    assert best.is_done and best.lower.witness["kind"] == "fooling"

@@ -53,7 +53,12 @@ def _wants_sets(classes: Classes, run: Run) -> bool:
     """They pay on one matrix with little symmetry, unless a checkpoint holds a proof under way."""
     matrix, rows = classes.factors[0], len(classes)
     options = run.options
-    if len(classes.factors) > 1 or options.wants_model or options.is_pure or options.configure:
+    if (
+        len(classes.factors) > 1
+        or options.forces_lp
+        or options.is_branch_and_price
+        or options.configure
+    ):
         return False
     if (run.ledger.recall(_key_of(classes, run)) or {}).get("proof"):
         return False
@@ -86,14 +91,14 @@ class _Lp:
             self._solve_by_simplex()
 
     def _solve_centrally(self) -> bool:
-        """Whether that was all. Otherwise it leaves good columns for SCIP."""
+        """Whether the LP is solved. Otherwise it leaves good columns for SCIP."""
         from bnp.colgen.lp.central import Central  # SciPy is slow to import
 
         generation, run = self._generation, self._run
         central = Central(generation, run)
         central.converge()
-        if self._best.closed or run.options.configure is not None:
-            return self._best.closed
+        if self._best.is_done or run.options.configure is not None:
+            return self._best.is_done
         search = central.face_search()
         return search is not None and cross_over(
             search.optimal_face, self._classes.sizes, self._settle_or_add, run
@@ -107,7 +112,7 @@ class _Lp:
     def _solve_by_simplex(self) -> None:
         generation, run = self._generation, self._run
         needed: list[Column] = []  # what exact pricing found; it returns to every new master
-        while not self._best.closed and (basis := generation.converge()):
+        while not self._best.is_done and (basis := generation.converge()):
             run.activity.stage = "exact basis"
             exact = ExactMaster(
                 self._classes.sizes, run.problem.cover, generation.singles, dense_solver(run)
@@ -124,18 +129,22 @@ class _Lp:
                     break
                 exact.add(heavier)
             generation.add(needed)
-        run.allows(self._best.closed, "the rest of the LP: SCIP has ended it")
+        run.allows(self._best.is_done, "the rest of the LP: SCIP has ended it")
 
     def _settle(self, support: Weighted, dual: Dual) -> list[Column]:
         """Offer an exact optimum of the master. Returns the columns that it still lacks."""
         self._generation.offer(support)
-        return [] if self._run.options.no_proof or self._best.closed else self._prove(dual)
+        return [] if self._run.options.no_proof or self._best.is_done else self._prove(dual)
 
     def _wants_central(self) -> bool:
         """It pays where the columns are many and short beside the rows."""
         rows, blocks = len(self._classes), self._generation.blocks.blocks
         count = len(blocks.cell_start) - 1
-        is_plain = self._run.options.wants_model or self._run.options.is_pure or self._best.closed
+        is_plain = (
+            self._run.options.forces_lp
+            or self._run.options.is_branch_and_price
+            or self._best.is_done
+        )
         return not is_plain and _FEW_ROWS <= rows < DENSE_ROWS and count > rows / 2
 
     def _prove(self, dual: Dual, saved: Any = None) -> list[Column]:

@@ -26,7 +26,7 @@ from pricers.blocks import Choice
 from pricers.mending import mended
 from pricers.rounds import TOLERANCE, BlockPricer
 
-# Of the local search, while a round finds nothing. Exact pricing, if it follows, replaces the last.
+# The local search tries these in turn until it finds a column; the last only with --no-proof.
 _EFFORTS = (1, 4, 16, 64, 192)
 _WORTH_REPEATING = 1e-6  # a relative gain; a smaller one does not show in six digits
 _LEVEL, _ROUGH_ROUNDS = 1e-3, 10  # a start is good enough when so many rounds gain less
@@ -132,7 +132,7 @@ class Generation:
         self._publish(objective)
         self.spend(self._pricer.work)
         self._mend_if_due(duals)
-        if self._best.closed:
+        if self._best.is_done:
             return None
         return self._search_until_found(duals, 1.0, most, {}, self._efforts if is_final else [1])
 

@@ -128,7 +128,7 @@ class Finish:
         symmetry = None if self._classes.symmetry.is_trivial else self._classes.symmetry
         bicliques = [cast(Lines, column.source) for column, _ in support]
         self._best.offer_solution(Solution(bicliques, [x for _, x in support], symmetry))
-        if self._best.closed or self._run.options.no_proof:
+        if self._best.is_done or self._run.options.no_proof:
             return []
         self._run.activity.stage = "exact pricing"
         if not (heavier := self._heavier(dual)):

@@ -69,14 +69,14 @@ class SetGeneration:
         self._steps = float(_LEAST_STEPS)
 
     def solve(self, known: Sequence[Lines]) -> bool:
-        """Whether that was all. Otherwise `bicliques` are a good start for SCIP."""
+        """Whether the LP is solved. Otherwise `bicliques` are a good start for SCIP."""
         self._start_from(known)
         rows = len(self._classes)
         is_exact_in_reach = rows < DENSE_ROWS
         least_work = _BEFORE_CROSSOVER * crossover_work(rows, rows)
         for _ in range(_MOST_ATTEMPTS):
             self._converge(least_work if is_exact_in_reach else math.inf)
-            if self._best.closed:
+            if self._best.is_done:
                 return True
             if not (is_exact_in_reach and self._sweeper.has_list):
                 break
@@ -117,7 +117,7 @@ class SetGeneration:
             if is_near or master.rounds % _ROUNDS_PER_SOLUTION == 0:
                 self._offer_solution()
             self._exchange(found)
-            is_over = is_near or self._best.closed
+            is_over = is_near or self._best.is_done
 
     def _advance(self) -> None:
         master, activity = self._master, self._run.activity

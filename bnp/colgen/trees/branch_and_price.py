@@ -65,7 +65,9 @@ class TreeOverList(Suspended):
 class TreeWithoutList(Suspended):
     def applies(self) -> bool:
         run, has_room = self.run, fits(_CELL_BYTES * self.matrix.size)
-        is_promising = run.options.is_pure or len(self.matrix.demands) <= _MOST_UNLISTED_DEMANDS
+        is_promising = (
+            run.options.is_branch_and_price or len(self.matrix.demands) <= _MOST_UNLISTED_DEMANDS
+        )
         return run.allows(
             has_room, "the tree without a list: the matrix is too large"
         ) and run.allows(

@@ -22,7 +22,7 @@ class ByRowSets(Suspended):
 
     def applies(self) -> bool:
         has_room = has_room_for_lists(self.matrix) and has_room_for_dependencies(self.matrix)
-        return self.run.rank_bounds(self.factors) and has_room
+        return self.run.rank_is_a_bound(self.factors) and has_room
 
     def least_budget(self) -> int:
         """About what the eliminations cost."""

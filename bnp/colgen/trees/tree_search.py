@@ -29,7 +29,7 @@ _LEAST_COLUMNS = 100  # per round; a larger LP takes one for every other row
 _ROUND_WORK, _PIECE_WORK = 10**6, 50  # measured, beside the LP's own
 _FIRST_PIECES = 2  # for each row of the LP; more slow its first solve down
 _START_ENTRIES = 3 * 10**8  # each biclique of the start is looked for in the whole list
-_NODES_BEFORE_MIP, _MIP_NODES = 100, 100  # a tree that ends sooner has had all its solutions
+_NODES_BEFORE_MIP, _MIP_NODES = 100, 100  # a smaller tree finds its solutions by itself
 
 
 class TreeSearch:

@@ -83,6 +83,8 @@ def _read_file(name: str, reading: Reading) -> tuple[Named, str]:
     try:
         if name == "-" and sys.stdin is None:
             raise InputError("it is closed")
+        if os.path.isdir(name):  # Windows would speak of permissions
+            raise InputError("it is a directory")
         if name == "-":
             data = read_limited(sys.stdin.buffer)
         else:

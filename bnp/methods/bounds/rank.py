@@ -15,7 +15,7 @@ class Rank(Method):
 
     def applies(self) -> bool:
         is_left_to_sat = self.run.options.method == MethodName.SAT and len(self.factors) == 1
-        return self.run.rank_bounds(self.factors) and not is_left_to_sat
+        return self.run.rank_is_a_bound(self.factors) and not is_left_to_sat
 
     def step(self, work: int, known: Known) -> Findings:
         distinct = {factor.fingerprint: factor for factor in self.factors}

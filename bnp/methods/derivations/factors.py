@@ -36,7 +36,7 @@ from bnp_runtime.deadline import Stopped
 _CHEAP_ONES = 150  # the shorter side of every block of such a factor is small
 
 
-class Factors(Derivation):
+class FromFactors(Derivation):
     """The subproblems are bc_f of each factor, and then the product's problem on each factor."""
 
     def __init__(self, parent: Subproblem, run: Run) -> None:
@@ -119,7 +119,7 @@ def first_of_product(subproblem: Subproblem, run: Run) -> Findings:
     """The product of the factors' trivial bounds."""
     trivial = {f: Bounds(trivial_bound(f), trivial_solution(f)) for f in set(subproblem.factors)}
     bounds = [trivial[factor] for factor in subproblem.factors]
-    findings = Factors(subproblem, run).lift(bounds + bounds)
+    findings = FromFactors(subproblem, run).lift(bounds + bounds)
     if findings.upper is None:
         message = (
             f"the product is too large: a solution would list over {limits.MOST_BICLIQUES:,} "

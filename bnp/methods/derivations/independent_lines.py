@@ -19,7 +19,7 @@ class IndependentLines(Derivation):
     _peeled: list[Peeled]
 
     def applies(self) -> bool:
-        return self.run.rank_bounds(self.factors)
+        return self.run.rank_is_a_bound(self.factors)
 
     def least_budget(self) -> int:
         """About what the eliminations cost."""

@@ -11,7 +11,7 @@ class IntegerSolution(Derivation):
     """The local searches go on beside the LP, until it has passed a bound on the integer value."""
 
     def applies(self) -> bool:
-        return not self.options.wants_model and self.options.configure is None
+        return not self.options.forces_lp and self.options.configure is None
 
     def least_budget(self) -> int:
         """About what their first rounds cost."""

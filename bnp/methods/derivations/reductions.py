@@ -15,7 +15,7 @@ from bnp.structure.reductions import Reduction, no_reduction, reduce_partition
 
 _EXPANDED_ORDER = 1000  # a part's group must be written out to join the others' solutions
 _MOST_STARTED = 20  # parts that get their share of a start; each costs a pass over all of it
-_FEW_ONES = 60  # a part of no more has too few bicliques for that to matter
+_FEW_ONES = 60  # a part of no more ones is solved without a look at its symmetry
 
 
 class Reductions(Derivation):

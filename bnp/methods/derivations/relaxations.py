@@ -17,7 +17,7 @@ _LP_SHARE_FACTOR = 4  # it soon shows whether it can help, and on large tables n
 class CoverBound(Derivation):
     def applies(self) -> bool:
         options = self.options
-        return options.problem.integer or not (options.wants_model or options.configure)
+        return options.problem.integer or not (options.forces_lp or options.configure)
 
     def least_budget(self) -> int:
         """About the cost of reducing the cover problem and its first bounds, or of its LP."""
@@ -38,13 +38,13 @@ class CoverBound(Derivation):
 
 class FractionalBound(Derivation):
     def applies(self) -> bool:
-        is_asked_for = self.options.wants_model or self.options.is_pure
+        is_asked_for = self.options.forces_lp or self.options.is_branch_and_price
         is_small = len(self.matrix.ones) <= _MOST_LP_ONES
         return self.run.allows(is_small or is_asked_for, f"the LP: over {_MOST_LP_ONES:,} ones")
 
     def least_budget(self) -> int:
         """About what loading SCIP and a first factorisation cost."""
-        if self.options.wants_model or self.options.configure is not None:
+        if self.options.forces_lp or self.options.configure is not None:
             return 0
         if self.options.problem.cover and len(self.matrix.ones) > _TABLE_ONES:
             return 10**7

@@ -120,13 +120,13 @@ def test_a_proof_that_does_not_end_leaves_weaker_bounds_that_verify(monkeypatch)
     monkeypatch.setattr("pricers.exact._TRIAL_VISITS", 1)
     monkeypatch.setattr("pricers.exact.TASK_VISITS", 20_000)
     monkeypatch.setattr("bnp.colgen.lp.fractional._TURN", 20)
-    climb = WeakerBounds.advance
+    advance = WeakerBounds.advance
 
-    def climb_once(ladder, tasks):
-        climb(ladder, tasks)
+    def advance_once(bounds, tasks):
+        advance(bounds, tasks)
         raise Stopped
 
-    monkeypatch.setattr(WeakerBounds, "advance", climb_once)
+    monkeypatch.setattr(WeakerBounds, "advance", advance_once)
     result = solved([kron(*[DOMINO] * 5)], "bp_f", shortcuts=False)
     assert 2 < result.lower < result.upper
     assert result.reason == "a dual solution of the LP"

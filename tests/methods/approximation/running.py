@@ -27,7 +27,7 @@ def alone(kind, cells, goal, work=10**9, steps=3):
                 best.offer_bound(findings.bound)
             if findings.upper is not None:
                 best.offer_lazily(*findings.upper)
-            if findings.finished or best.meets:
+            if findings.finished or best.bounds_meet:
                 break
         instance = Instance("test", (matrix,))
         return outcome_of(

@@ -31,7 +31,7 @@ class QuickList(Method):
         graph, options = self.matrix, self.run.options
         is_tiny = graph.is_graph and graph.shape[0] <= MOST_VERTICES and not len(graph.free)
         is_auto = options.method == MethodName.AUTO and not options.no_proof
-        asks_for_model = options.wants_model or options.configure is not None
+        asks_for_model = options.forces_lp or options.configure is not None
         return is_tiny and options.problem == Problem.BC and is_auto and not asks_for_model
 
     def step(self, work: int, known: Known) -> Findings:
