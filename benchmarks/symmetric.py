@@ -13,7 +13,7 @@ CASES = {
     "polygon:32": 8,
     "polygon:33": 8,
     "disjoint-sets:13:1:2": 10,
-    "hypersimplex:8:2": 8,
+    "hypersimplex:8:2": 16,
     "crown:4 --times crown:4": 12,
     "crown:4 --times crown:5": 14,
 }

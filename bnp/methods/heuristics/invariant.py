@@ -23,14 +23,15 @@ from bnp_runtime.deadline import Deadline
 
 _MOST_SIZE = 10**6  # bicliques times cells; on more, some thousand conflicts find nothing
 _SAMPLES = 10  # of which the one whose kind is most due is taken
-_FIRST_CONFLICTS = 1500  # and as many more for each earlier draw of the same kind
+_CONFLICTS = 1500  # between two looks at the clock; a draw gets more of these with each try
 _REFUTED = 4  # a refuted draw counts as so many, since its kind is likely to be hopeless
 _SHORT_CYCLE = 0.25  # the chance for each further cycle of full length to be given up
 _CONFLICT_WORK, _CLAUSE_WORK, _SAMPLE_WORK = 30_000, 2000, 200_000
-_EARLY_WORK, _EARLY_SHARE_FACTOR = (
-    3 * 10**9,
-    8,
-)  # a kind that works mostly does so at its first draws
+# A kind of draw that works mostly does so at its first tries, so these get a larger share.
+_EARLY_WORK, _EARLY_SHARE_FACTOR = 3 * 10**9, 8
+_WIDE_GAP_BOOST = 3  # on both, since a better solution is then likelier
+# With so few demands per biclique, the local searches rarely miss the optimum.
+_SMALL_BICLIQUES, _SPARSE_SHARE_FACTOR = 15, 0.1
 _START_WORK = 10**8  # the local searches come first, and mostly suffice
 
 
@@ -39,6 +40,12 @@ class Draw(NamedTuple):
     transposes: bool
     lengths: list[int]  # of the cycles of bicliques
     conflicts: int = 0
+    numbering: Array | None = None  # of the lines' variables, on which the solver's luck depends
+
+    @property
+    def cost(self) -> float:
+        """A guess. An involution leaves half of the search, and is the slowest to decide."""
+        return len(self.lengths) ** 2 * (2 if len(self.powers) == 2 else 1)
 
     @property
     def kind(self) -> tuple[int, ...]:
@@ -83,6 +90,7 @@ class _InvariantFormula:
         has = []
         for length in draw.lengths:
             variables = np.array([next(self._fresh) for _ in draw.powers[0]])
+            variables = variables if draw.numbering is None else variables[draw.numbering]
             first = variables[draw.powers[::length].min(axis=0)]
             self._add_biclique(first)
             has += [first[power] for power in draw.powers[:length]]
@@ -134,7 +142,7 @@ def _attempt(matrix: Matrix, cover: bool, draw: Draw, deadline: Deadline) -> Att
         answer, conflicts = None, 0
         while answer is None and conflicts < draw.conflicts:
             deadline.check()
-            solver.conf_budget(_FIRST_CONFLICTS)  # CaDiCaL holds the GIL meanwhile
+            solver.conf_budget(_CONFLICTS)  # CaDiCaL holds the GIL meanwhile
             answer, conflicts = solver.solve_limited(), solver.accum_stats()["conflicts"]
         model = solver.get_model() if answer else None
     work = (conflicts + _CLAUSE_WORK) * len(formula.clauses) + conflicts * _CONFLICT_WORK
@@ -158,7 +166,10 @@ class InvariantSearch(Method):
         return _START_WORK if self._elements is None else 0
 
     def share_factor(self, known: Known) -> float:
-        return _EARLY_SHARE_FACTOR if self._spent < _EARLY_WORK else 1
+        if len(self.matrix.demands) <= _SMALL_BICLIQUES * known.upper:
+            return _SPARSE_SHARE_FACTOR
+        boost = _WIDE_GAP_BOOST if known.upper - known.lower > 1 else 1
+        return boost * _EARLY_SHARE_FACTOR if self._spent < boost * _EARLY_WORK else 1
 
     def step(self, work: int, known: Known) -> Findings:
         matrix, run, count = self.matrix, self.run, int(known.upper) - 1
@@ -190,9 +201,11 @@ class InvariantSearch(Method):
         samples = [draw for _ in range(_SAMPLES) if (draw := self._sample(count))]
         if not samples:
             return None
-        draw = min(samples, key=lambda draw: (1 + self._drawn[draw.kind]) * len(draw.lengths) ** 2)
+        draw = min(samples, key=lambda draw: (1 + self._drawn[draw.kind]) * draw.cost)
         self._drawn[draw.kind] += 1
-        return draw._replace(conflicts=_FIRST_CONFLICTS * self._drawn[draw.kind])
+        tries = self._drawn[draw.kind]
+        numbering = self._random.permutation(draw.powers.shape[1]) if tries > 1 else None
+        return draw._replace(conflicts=_CONFLICTS * math.isqrt(4 * tries), numbering=numbering)
 
     def _sample(self, count: int) -> Draw | None:
         """A power of a random element, of an order up to `count`; None if it has no such power."""

@@ -1,11 +1,14 @@
 """The table of rules, the manual's copy of it, and advice that comes from plans."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bnp import InputError
+from bnp.io.readers import names
 from bnp.io.readers.tables.rules import RULES
 from tests.conftest import ROOT
 from tests.io.readers.support import advice_in, pairs, read
@@ -48,13 +51,21 @@ def test_no_reading_depends_on_the_length(lines, options):
 @settings(max_examples=100)
 def test_advice_on_a_log_of_ids_leads_to_two_of_its_fields(seed):
     random = np.random.default_rng(seed)
-    names = random.permutation(["BOSS", "JOB", "RESOURCE", "DEPT"])[: random.integers(3, 5)]
-    rows = random.integers(1, 6, (random.integers(6, 30), len(names))) * 977
-    rows += 10**4 * np.arange(len(names))
-    text = " / ".join(",".join(map(str, row)) for row in [names, *rows])
+    header = random.permutation(["BOSS", "JOB", "RESOURCE", "DEPT"])[: random.integers(3, 5)]
+    rows = random.integers(1, 6, (random.integers(6, 30), len(header))) * 977
+    rows += 10**4 * np.arange(len(header))
+    text = " / ".join(",".join(map(str, row)) for row in [header, *rows])
     with pytest.raises(InputError) as asked:
         read(text)
     advice = advice_in(asked.value)
     assert advice and "--support" not in advice
-    row, col = map(list(names).index, advice[0].split()[1].split(","))
+    row, col = map(list(header).index, advice[0].split()[1].split(","))
     assert pairs(read(text, advice[0])[0]) == {(str(r[row]), str(r[col])) for r in rows}
+
+
+@pytest.mark.parametrize(
+    ("value", "typed"), [("team", "team"), ("a,b", '"a,b"'), ("Grand Total", '"Grand Total"')]
+)
+def test_advice_on_windows_has_double_quotes(value, typed, monkeypatch):
+    monkeypatch.setattr(names, "sys", SimpleNamespace(platform="win32"))
+    assert names.option("--ignore", value) == f"--ignore {typed}"

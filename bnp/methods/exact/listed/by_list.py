@@ -44,8 +44,12 @@ class ByList(Method):
                 return Findings(finished=most == limit)
             self._search = ListedSearch(matrix, sets, run.group(matrix)[0], run.problem.cover)
         count = int(known.upper) - 1 if known.is_settled else int(known.lower)
-        found = self._search.decide(count, work, run.deadline.flag, run.options.certify)
-        if isinstance(found, list):
-            return Findings(Solution.whole(found), finished=True)
-        is_in_vain = found is not None and known.is_settled  # if the witness passed the cap
-        return Findings(bound=found, finished=is_in_vain)
+        bound, flag = None, run.deadline.flag
+        while (found := self._search.decide(count, work, flag, run.options.certify)) is not None:
+            if isinstance(found, list):
+                return Findings(Solution.whole(found), bound, finished=True)
+            bound, count, work = found, count + 1, self._search.work_left
+            if count >= known.upper:
+                break
+        is_in_vain = bound is not None and known.is_settled  # if the witness passed the cap
+        return Findings(bound=bound, finished=is_in_vain)

@@ -70,5 +70,10 @@ class ListedSearch:
             )
         return self._bicliques(stack.alive[np.arange(found), stack.tried[:found] - 1])
 
+    @property
+    def work_left(self) -> int:
+        """Of what the last call was given."""
+        return 0 if self._stack is None else int(self._stack.numbers[WORK])
+
     def _bicliques(self, taken: Array) -> list[Lines]:
         return list(map(self._matrix.spanned_biclique, unpacked(self._sets[taken])))

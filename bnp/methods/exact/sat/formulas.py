@@ -19,6 +19,8 @@ from bnp_runtime.jit import random_state
 
 _PIN_WORK_PER_PAIR, _MOST_PIN_WORK = 200, 5 * 10**7  # for each pair of demands, and in all
 _LEAST_GROUP = 16  # a smaller one breaks less symmetry than even a few pins do
+# The factor in a group's order that makes up for one pin. That of an edge also fixes its direction.
+_PER_PINNED_ONE, _PER_PINNED_EDGE = 2, 16
 _MOST_PINNED = 0.75  # of the bicliques; with more pins a refutation is short anyway
 
 
@@ -49,7 +51,10 @@ class Formulas:
         if self._run.options.no_symmetry or sum(self._factors[0].shape) > MOST_LINES:
             return False
         pins = len(self.pinned)
-        return pins <= _MOST_PINNED * count and self._group.order >= max(2**pins, _LEAST_GROUP)
+        per_pin = _PER_PINNED_EDGE if self._factors[0].is_graph else _PER_PINNED_ONE
+        return pins <= _MOST_PINNED * count and self._group.order >= max(
+            per_pin**pins, _LEAST_GROUP
+        )
 
     @cached_property
     def _group(self) -> LineGroup:
