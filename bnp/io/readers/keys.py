@@ -5,6 +5,7 @@ and the fields of the object that was read.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from bnp.model.instance import Keys
@@ -33,6 +34,9 @@ def _looked_up(labels: Sequence[str], groups: Iterable[Iterable[Any]]) -> list[A
 
 
 def _items(group: Iterable[Any]) -> Iterator[Any]:
+    group = list(group)
+    with suppress(TypeError):  # a long field has few different names, unless it holds lists
+        group = dict.fromkeys(group)
     for item in group:
         if isinstance(item, Mapping):
             yield from _items([*item, *item.values()])
@@ -70,7 +74,7 @@ def _groups(value: Any, side: int, chosen: Sequence[str]) -> Iterator[Iterable[A
     elif isinstance(value, Mapping):
         yield from [value.values(), value] if side else [value, value.values()]
     elif isinstance(value, Iterable):
-        yield (row[side] for row in value if isinstance(row, list | tuple) and len(row) > side)
+        yield (row[side] for row in value if isinstance(row, (list, tuple)) and len(row) > side)
         yield value.tolist() if hasattr(value, "tolist") else value
 
 

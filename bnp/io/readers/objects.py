@@ -57,12 +57,9 @@ def matrix_of(value: Any, reading: Reading) -> Matrix:
         return _of_narwhals(value, reading)
     if hasattr(value, "__array__"):
         cells = np.asarray(value)
-        is_listed = (
-            reading.format in LISTS
-            or cells.dtype.names
-            or cells.ndim == 2
-            and (cells.dtype.kind in "OU" or is_list_array(cells, reading))
-        )
+        has_text = cells.dtype.kind in "OU"
+        is_grid_of_names = cells.ndim == 2 and (has_text or is_list_array(cells, reading))
+        is_listed = reading.format in LISTS or cells.dtype.names or is_grid_of_names
         return of_frame(cells.tolist(), reading) if is_listed else of_array(cells, reading)
     if isinstance(value, Set) and not reading.format and all(isinstance(v, tuple) for v in value):
         reading = replace(reading, format="pairs")  # the rows of a matrix would have an order

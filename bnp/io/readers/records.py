@@ -19,6 +19,7 @@ from bnp.model.matrix import Matrix
 
 LISTS = ("pairs", "rmp", "fimi")
 SAMPLE = 1000  # rows that tell a table from cells
+_PLAIN = {str, int, float, bool, type(None)}
 _DEEPEST = 4  # objects within objects that become fields
 
 
@@ -148,6 +149,8 @@ def _lines_of(record: Mapping[Any, Any], given: list[str], path: str = "") -> li
     If the options name several fields of those objects, each object has a line of its own, so
     that its values stay together.
     """
+    if not path and _PLAIN.issuperset(map(type, record.values())):
+        return [dict(record)]
     lines: list[dict[Any, Any]] = [{}]
     for key, value in record.items():
         name = f"{path}{key}" if path else key
