@@ -227,7 +227,7 @@ def claimed_npy(shape):
         (written(lambda f: np.save(f, np.array([[None]]))), "pickled"),
         (pickle.dumps([[1]]), "pickle files are not read"),
         (b"\x01\x02\x03\x04\x05\0", "neither text nor"),
-        (gzip.compress(b"1 0\n")[:-5], "gzip"),
+        (gzip.compress(b"1 0\n", mtime=0)[:-5], "gzip"),
     ],
     ids=lambda value: repr(value[:30]),
 )

@@ -131,7 +131,7 @@ def test_python_objects_and_symmetric_matrices(tmp_path):
         ("complete:6", nx.complete_graph(6)),
         ("cycle:7", nx.cycle_graph(7)),
         ("petersen", PETERSEN),
-        ("kneser:6:2", nx.kneser_graph(6, 2)),
+        ("kneser:6:2", nx.complement(nx.line_graph(nx.complete_graph(6)))),
         ("paley:13", nx.paley_graph(13).to_undirected()),
         ("paley:9", nx.cartesian_product(nx.complete_graph(3), nx.complete_graph(3))),
         ("rook:3:4", nx.cartesian_product(nx.complete_graph(3), nx.complete_graph(4))),
