@@ -13,6 +13,7 @@ from bnp_runtime.pool import NoWorkers
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 20  # workers that were started with the scheduler need a moment to join
 _SILENT_SECONDS = 10  # without a worker; a nanny restarts a lost one sooner
+_DASK_LOGGERS = ("distributed", "distributed.client")  # older versions give each its own level
 _ASK_EVERY = 0.5  # seconds
 
 
@@ -25,9 +26,9 @@ def connect(address: str) -> Iterator[Any]:
     if not address.strip():
         raise InputError("the address of the cluster is empty")
     # Dask logs its own account of each fault, with tracebacks; ours is one line.
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
+    levels = {logger: logger.level for logger in map(logging.getLogger, _DASK_LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
     try:
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -48,7 +49,8 @@ def connect(address: str) -> Iterator[Any]:
             with suppress(Exception):
                 client.close(timeout=1)
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 class ClusterExecutor(Executor):
