@@ -11,11 +11,13 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import Any
 
+from bnp.io.readers.blame import blamed_on
 from bnp.io.readers.notes import Notes
 from bnp.model import limits
 from bnp.model.exceptions import InputError, quoted
 
 SUFFIXES = (".gz", ".bz2", ".xz")
+ZIP = b"PK\x03\x04"
 _PACKERS: dict[str, tuple[bytes, Any]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh\d(1AY&SY|\x17rE8P\x90)", bz2.open),
@@ -46,10 +48,15 @@ def _packer(data: bytes) -> str | None:
     return next((name for name, (sign, _) in _PACKERS.items() if re.match(sign, data)), None)
 
 
-def opened_zip(data: bytes) -> zipfile.ZipFile:
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > limits.MOST_BYTES:
+def check_unpacked(size: int) -> None:
+    if size > limits.MOST_BYTES:
         raise InputError(f"it unpacks to more than the limit of {limits.MOST_BYTES:,} bytes")
+
+
+def opened_zip(data: bytes) -> zipfile.ZipFile:
+    with blamed_on("zip"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    check_unpacked(sum(member.file_size for member in archive.infolist()))
     return archive
 
 
@@ -70,6 +77,6 @@ def members(data: bytes, notes: Notes) -> Iterator[tuple[str, bytes]]:
         except Exception as error:  # each of zip's methods has errors of its own
             raise InputError(f"{quoted(member.filename)} cannot be unpacked: {error}") from None
         used += len(content)
-        if content.startswith(b"PK\x03\x04") or _packer(content):
+        if content.startswith(ZIP) or _packer(content):
             raise InputError(f"{quoted(member.filename)} is an archive within the archive")
         yield member.filename, content

@@ -1,47 +1,79 @@
-"""The content of a file as matrices, by the reader of its format."""
+"""A file as matrices, by the reader of its format, which its content or its extension tells."""
 
+import os
+import re
+import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-from bnp.io.readers import binary, graph_files, sheets, structured
-from bnp.io.readers.archives import SUFFIXES, decompressed, members
-from bnp.io.readers.binary import zip_format
+from bnp.io.readers import archives, binary, graph6, graph_files, json_text, structured, unread
+from bnp.io.readers.blame import within
 from bnp.io.readers.cells import Named
-from bnp.io.readers.detect import binary_format, text_format
-from bnp.io.readers.graph6 import read_graph6
-from bnp.io.readers.json_text import read_json
 from bnp.io.readers.labels import finished
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.records import LISTS
+from bnp.io.readers.sheets import read_xlsx
 from bnp.io.readers.syntax.pasted import without_fences
 from bnp.io.readers.syntax.tabular import table_of_text
 from bnp.io.readers.tables.pipeline import TABLE_READERS, read_table
+from bnp.io.readers.tables.plan import LISTS
 from bnp.io.readers.text import decoded
-from bnp.io.readers.unread import refuse_text
+from bnp.model import families
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 
-_TEXT: dict[str, Callable[[str, Reading], Matrix | Named]] = {
-    "json": read_json,
-    "mtx": structured.read_matrix_market,
-    "cxt": structured.read_burmeister,
-    "graphml": graph_files.read_graphml,
-    "gml": graph_files.read_gml,
-    "gexf": graph_files.read_gexf,
-    "pajek": graph_files.read_pajek,
-    "dimacs": graph_files.read_dimacs,
-    "graph6": read_graph6,
-    "sparse6": read_graph6,
+
+class _Format(NamedTuple):
+    read: Callable[[str, Reading], Matrix | Named]
+    is_one: Callable[[str], object]
+    extensions: tuple[str, ...] = ()
+
+
+def _near_start(pattern: str) -> Callable[[str], object]:
+    return lambda text: re.search(pattern, text[:10_000].lstrip(), re.MULTILINE)
+
+
+# A text has the first format whose test it passes. Any other is a table.
+_TEXT = {
+    "graph6": _Format(graph6.read_graph6, graph6.is_graph6, (".g6",)),
+    "sparse6": _Format(graph6.read_graph6, graph6.is_graph6, (".s6",)),
+    "dimacs": _Format(graph_files.read_dimacs, graph_files.is_dimacs),
+    "pajek": _Format(graph_files.read_pajek, _near_start(graph_files.PAJEK)),
+    "gexf": _Format(graph_files.read_gexf, _near_start("<gexf")),
+    "mtx": _Format(structured.read_matrix_market, _near_start("(?i)^%%matrixmarket"), (".mtx",)),
+    "json": _Format(json_text.read_json, json_text.is_json, (".json", ".jsonl", ".ndjson")),
+    "gml": _Format(graph_files.read_gml, _near_start(r"^\s*graph\s*\["), (".gml",)),
+    "graphml": _Format(
+        graph_files.read_graphml, _near_start(r"\A<(\?xml|graphml|!--)"), (".graphml",)
+    ),
+    "cxt": _Format(structured.read_burmeister, structured.is_burmeister, (".cxt",)),
 }
 _BINARY = {
     "npy": binary.read_npy,
     "npz": binary.read_npz,
     "mat": binary.read_mat,
-    "xlsx": sheets.read_xlsx,
+    "xlsx": read_xlsx,
 }
 _ALIASES = {"csv": "dense", "tsv": "dense", "text": "dense", "konect": "pairs", "dat": "fimi"}
 FORMATS = (*TABLE_READERS, *_TEXT, *_BINARY)
+
+
+def read_file(name: str, reading: Reading) -> tuple[Named, str]:
+    with within("standard input" if name == "-" else name):
+        if name == "-" and sys.stdin is None:
+            raise InputError("it is closed")
+        if os.path.isdir(name):  # Windows would speak of permissions
+            raise InputError("it is a directory")
+        try:
+            with nullcontext(sys.stdin.buffer) if name == "-" else open(name, "rb") as file:
+                return read_bytes(archives.read_limited(file), extension_of(name), reading)
+        except FileNotFoundError:
+            known = ", ".join(families.NAMES)
+            raise InputError(f"no such file, and no built-in name ({known})") from None
+        except OSError as error:
+            raise InputError(error.strerror) from None
 
 
 def read_bytes(data: bytes, extension: str, reading: Reading) -> tuple[Named, str]:
@@ -54,33 +86,33 @@ def read_bytes(data: bytes, extension: str, reading: Reading) -> tuple[Named, st
 
 
 def _read_content(data: bytes, extension: str, reading: Reading) -> tuple[Named, str]:
-    name, data = reading.format, decompressed(data)
+    name, data = reading.format, archives.decompressed(data)
     if not data or data.isspace():
         raise InputError("the file is empty")
-    binary_name = binary_format(data, extension) if name is None or name in TABLE_READERS else None
-    if binary_name == "zip" or name in _TEXT and data.startswith(b"PK\x03\x04"):
+    signed = binary.format_of(data, extension) if name is None or name in TABLE_READERS else None
+    if signed == "zip" or name in _TEXT and data.startswith(archives.ZIP):
         return _read_zip(data, reading)
-    name = binary_name if binary_name in ("xlsx", "npy") else name or binary_name
+    name = signed if signed in ("xlsx", "npy") else name or signed
     if name in _BINARY:
         _check_selection(name, reading)
         return _BINARY[name](data, reading), name
     text, remark = decoded(data, reading.encoding)
     found, name = _read_text(without_fences(text, reading), extension, reading)
-    return found, f"{name} ({remark})" if remark else name
+    return [("", found)] if isinstance(found, Matrix) else found, name + remark
 
 
-def _read_text(text: str, extension: str, reading: Reading) -> tuple[Named, str]:
+def _read_text(text: str, extension: str, reading: Reading) -> tuple[Matrix | Named, str]:
     if reading.format is None:
-        refuse_text(text)
-    detected = text_format(text, extension)
-    name = "json" if detected == "json" and reading.format in LISTS else reading.format or detected
-    if name in _TEXT:
-        _check_selection(name, reading)
-        found = _TEXT[name](text, reading)
-    else:
-        table, reading = table_of_text(text, replace(reading, format=name))
-        found, name = read_table(table, extension, reading)
-    return [("", found)] if isinstance(found, Matrix) else found, name
+        unread.refuse_text(text)
+    by_content = (name for name in _TEXT if _TEXT[name].is_one(text))
+    by_extension = (name for name in _TEXT if extension in _TEXT[name].extensions)
+    name = next(by_content, "") or next(by_extension, "")
+    if reading.format and not (name == "json" and reading.format in LISTS):
+        name = reading.format
+    if name not in _TEXT:
+        return read_table(*table_of_text(text, extension, reading), extension)
+    _check_selection(name, reading)
+    return _TEXT[name].read(text, reading), name
 
 
 def _check_selection(name: str, reading: Reading) -> None:
@@ -89,13 +121,10 @@ def _check_selection(name: str, reading: Reading) -> None:
 
 
 def _read_zip(data: bytes, reading: Reading) -> tuple[Named, str]:
-    zip_format(data)  # which blames a damaged archive
     matrices, formats = [], []
-    for name, content in members(data, reading.notes):
-        try:
+    for name, content in archives.members(data, reading.notes):
+        with within(quoted(name)):
             found, how = _read_content(content, extension_of(name), reading)
-        except InputError as error:
-            raise InputError(f"{quoted(name)}: {error}") from None
         matrices += [(f"[{name}]{suffix}", matrix) for suffix, matrix in found]
         formats.append(how)
     if not matrices:
@@ -105,4 +134,4 @@ def _read_zip(data: bytes, reading: Reading) -> tuple[Named, str]:
 
 def extension_of(name: str) -> str:
     path = Path(name.lower())
-    return (path.with_suffix("") if path.suffix in SUFFIXES else path).suffix
+    return (path.with_suffix("") if path.suffix in archives.SUFFIXES else path).suffix

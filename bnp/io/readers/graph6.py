@@ -5,6 +5,7 @@
 
 import re
 from collections import defaultdict
+from itertools import islice
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def is_graph6(text: str) -> bool:
     """Whether most of the first lines are graphs, or have the signs of graphs that are broken."""
     if _HEADER.match(text):
         return True
-    lines = [line.strip() for line in text.split("\n", _SAMPLE)[:_SAMPLE]]
+    lines = [line[0].strip() for line in islice(re.finditer(".*\n?", text), _SAMPLE)]
     lines = [line for line in lines if line and not line.startswith(_COMMENTS)]
     if not "".join(lines).strip("?"):
         return False  # missing cells

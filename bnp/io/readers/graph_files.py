@@ -13,11 +13,11 @@ from bnp.io.readers.reading import Reading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 
-DIMACS = re.compile(
+_DIMACS = re.compile(
     r"^[ \t]*p[ \t]+(?:edges?|col|tw|td|ds|cep|sp|graph)[ \t]+(\d{1,18})[ \t]+(\d{1,18})[ \t]*$",
     re.MULTILINE | re.ASCII,
 )
-PAJEK = re.compile(r"^\s*\*vertices\s+(\d{1,18})", re.IGNORECASE | re.MULTILINE)
+PAJEK = r"(?im)^\s*\*vertices\s+(\d{1,18})"
 _GEXF = "http://www.gexf.net/1.2draft"
 _DIMACS_EDGE = re.compile(r"\s*(?:[ea]\s+)?(\d{1,18})\s+(\d{1,18})(?:\s+[-+.\de]+)?\s*", re.ASCII)
 
@@ -35,15 +35,9 @@ def _plain_xml(text: str) -> str:
     return re.sub(r"^\s*(<\?xml.*?\?>)?", "", text)
 
 
-def _labels(graph: Any) -> dict[Any, str]:
-    def label(node: Any, data: dict[str, Any]) -> str:
-        return next(
-            str(name)
-            for name in (data.get("label"), data.get("name"), node)
-            if name not in (None, "")
-        )
-
-    return {node: label(node, data) for node, data in graph.nodes(data=True)}
+def _labels(graph: Any) -> dict[Any, Any]:
+    given = {node: (data.get("label"), data.get("name")) for node, data in graph.nodes.items()}
+    return {node: next((n for n in given[node] if n not in (None, "")), node) for node in given}
 
 
 def read_graphml(text: str, reading: Reading) -> Matrix:
@@ -81,10 +75,10 @@ def read_pajek(text: str, reading: Reading) -> Matrix:
     """igraph knows two-mode networks and lists of neighbours, which networkx does not."""
     import igraph
 
-    if not (vertices := PAJEK.search(text)):
+    if not (vertices := re.search(PAJEK, text)):
         raise InputError("a Pajek file has a line such as *Vertices 10")
     graphs.check_vertices(int(vertices[1]))
-    if PAJEK.search(text, vertices.end()):
+    if re.search(PAJEK, text[vertices.end() :]):
         raise InputError("it holds several networks, or partitions; save one network on its own")
     lines = [line for line in text.split("\n") if line.strip()[:1] not in "#%"]
     with tempfile.TemporaryFile() as file, blamed_on("Pajek"):  # igraph reads only real files
@@ -94,13 +88,18 @@ def read_pajek(text: str, reading: Reading) -> Matrix:
     return graphs.of_igraph(graph, reading, first=1)
 
 
+def is_dimacs(text: str) -> bool:
+    """Comments, which begin with a c, may be long."""
+    return bool(_DIMACS.search(text if re.match(r"\s*c", text) else text[:10_000]))
+
+
 def read_dimacs(text: str, reading: Reading) -> Matrix:
     """`p edge N M`, and `e U V` for each edge. PACE's files leave out the e."""
-    if not (problem := DIMACS.search(text)):
+    if not (problem := _DIMACS.search(text)):
         raise InputError("a DIMACS graph has a line such as 'p edge 10 15'")
     size, announced = int(problem[1]), int(problem[2])
     graphs.check_vertices(size)
-    size_line = text.count("\n", 0, problem.start()) + 1
+    top = text.count("\n", 0, problem.start()) + 1
     entries = []
     for number, line in enumerate(text.split("\n"), 1):
         if edge := _DIMACS_EDGE.fullmatch(line):
@@ -109,19 +108,15 @@ def read_dimacs(text: str, reading: Reading) -> Matrix:
             reading.notes.skip(number, "comment", line)
         elif re.match(r"\s*[nv]\s", line):
             reading.notes.skip(number, "vertex weight", line)
-        elif line.strip() and number != size_line:
+        elif line.strip() and number != top:
             raise InputError(f"line {number}: {quoted(line)} is no edge, such as 'e 1 2'")
     table = np.array(entries, np.int64).reshape(-1, 3)
     lines, edges = table[:, 0], table[:, 1:] - 1
-    outside = lines[((edges < 0) | (edges >= size)).any(axis=1)]
-    if len(outside):
+    if len(outside := lines[((edges < 0) | (edges >= size)).any(axis=1)]):
         raise InputError(f"line {outside[0]}: the vertices are numbered from 1 to {size}")
-    graph = graphs.of_edges(
-        size, edges, range(1, size + 1), lambda at: f"line {lines[at]}", reading
-    )
+    names = range(1, size + 1)
+    graph = graphs.of_edges(size, edges, names, lambda at: f"line {lines[at]}", reading)
     # Published files count the lines, the edges, or each edge from both its ends.
     if announced not in (len(edges), len(graph.demands), len(graph.ones)):
-        raise InputError(
-            f"line {size_line} announces {announced:,} edges, but {len(edges):,} follow"
-        )
+        raise InputError(f"line {top} announces {announced:,} edges, but {len(edges):,} follow")
     return graph

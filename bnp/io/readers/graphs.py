@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from bnp.io.readers.cells import kind_of, labelled, of_entries
+from bnp.io.readers.cells import BITS, kind_of, labelled, of_entries
 from bnp.io.readers.notes import counted
 from bnp.io.readers.reading import Reading
 from bnp.model import limits
 from bnp.model.exceptions import InputError, quoted
-from bnp.model.matrix import ONE, ZERO, Matrix
+from bnp.model.matrix import Matrix
 from bnp_runtime.arrays import Array
 
 _AS_MEANT = "--support confirms that"
@@ -36,8 +36,7 @@ def of_edges(
     limits.check_ones(len(edges), "the graph")
     loops = np.flatnonzero(edges[:, 0] == edges[:, 1])
     if len(loops) and not reading.ignore_loops:
-        vertex = edges[loops[0], 0]
-        name = quoted(vertex if names is None else names[vertex])
+        name = quoted((names or range(vertices))[edges[loops[0], 0]])
         raise InputError(
             f"{place(loops[0])}: vertex {name} has a loop, and no biclique holds a loop; "
             "--ignore-loops leaves them out"
@@ -46,8 +45,7 @@ def of_edges(
         reading.notes.remark(f"left out {counted(len(loops), 'loop')}")
         edges = np.delete(edges, loops, axis=0)
     _doubt_parallel(edges, reading)
-    labels = None if names is None else tuple(map(str, names))
-    return Matrix.of_edges(vertices, edges, labels=labels)
+    return Matrix.of_edges(vertices, edges, labels=tuple(map(str, names)) if names else None)
 
 
 def _doubt_parallel(edges: Array, reading: Reading) -> None:
@@ -80,12 +78,10 @@ def of_adjacency(matrix: Matrix, reading: Reading) -> Matrix:
         named = f" ({quoted(names[row])}, {quoted(names[col])})" if names else ""
         return f"row {row + 1}, column {col + 1}{named}"
 
-    free = matrix.free[matrix.free[:, 0] != matrix.free[:, 1]]
-    if len(free):
+    if len(free := matrix.free[matrix.free[:, 0] != matrix.free[:, 1]]):
         raise InputError(f"{place(*free[0])}: a graph has no free cells; say --missing zero")
     rows, cols = matrix.ones.T
-    lonely = matrix.ones[~np.isin(cols * width + rows, rows * width + cols)]
-    if len(lonely):
+    if len(lonely := matrix.ones[~np.isin(cols * width + rows, rows * width + cols)]):
         row, col = lonely[0]
         raise InputError(
             f"{place(row, col)} is 1 but {place(col, row)} is 0: the matrix is not symmetric, "
@@ -113,14 +109,13 @@ def of_networkx(graph: Any, reading: Reading, names: dict[Any, Any] | None = Non
     """A matrix if the graph is bipartite, with each weight as its cell's value; else a graph."""
     limits.check_ones(graph.number_of_edges(), "the graph")
     default = graph.graph.get("edge_default", {}).get("weight", 1)  # as GraphML may give it
-    nodes, edges = list(graph), list(graph.edges(data="weight", default=default))
+    edges = list(graph.edges(data="weight", default=default))
     if reading.ignore_loops and (loops := sum(tail == head for tail, head, _ in edges)):
         reading.notes.remark(f"left out {counted(loops, 'loop')}")  # before they hide two sides
         edges = [edge for edge in edges if edge[0] != edge[1]]
-    labels = np.array([str((names or {}).get(node, node)) for node in nodes], object)
-    numbers = {node: number for number, node in enumerate(nodes)}
-    ends = np.array([(numbers[tail], numbers[head]) for tail, head, _ in edges], np.int64)
-    ends = ends.reshape(-1, 2)
+    labels = np.array([str((names or {}).get(node, node)) for node in graph], object)
+    numbers = {node: number for number, node in enumerate(graph)}
+    ends = np.array([numbers[end] for edge in edges for end in edge[:2]], np.int64).reshape(-1, 2)
 
     def place(at: int) -> str:
         return "the edge from {} to {}".format(*map(quoted, labels[ends[at]]))
@@ -136,15 +131,12 @@ def of_networkx(graph: Any, reading: Reading, names: dict[Any, Any] | None = Non
         if graph.is_directed():
             reading.notes.doubt(_UNDIRECTED)
         kept = np.flatnonzero(unweighted(weights, reading))
-        return of_edges(
-            len(nodes), ends[kept], labels.tolist(), lambda at: place(kept[at]), reading
-        )
+        return of_edges(len(graph), ends[kept], list(labels), lambda at: place(kept[at]), reading)
     _doubt_parallel(ends, reading)
     positions = np.where(is_col, np.cumsum(is_col), np.cumsum(~is_col)) - 1
-    rows, cols = positions[np.where(is_col[ends[:, :1]], ends[:, ::-1], ends)].T
-    shape = int((~is_col).sum()), int(is_col.sum())
-    matrix = of_entries(shape, rows, cols, weights, reading, place)
-    return labelled(matrix, labels[~is_col].tolist(), labels[is_col].tolist())
+    cells = positions[np.where(is_col[ends[:, :1]], ends[:, ::-1], ends)]
+    rows, cols = list(labels[~is_col]), list(labels[is_col])
+    return labelled(of_entries((len(rows), len(cols)), cells, weights, reading, place), rows, cols)
 
 
 def _sides(graph: Any, ends: Array, reading: Reading) -> Array | None:
@@ -171,7 +163,7 @@ def _marked_sides(graph: Any) -> Array | None:
     for name in ("bipartite", "type"):  # networkx's convention, and igraph's
         marks = {node: data.get(name, defaults.get(name)) for node, data in graph.nodes(data=True)}
         sides = {node: kind_of(str(mark)) for node, mark in marks.items()}
-        unmarked = [node for node, side in sides.items() if side not in (ZERO, ONE)]
+        unmarked = [node for node, side in sides.items() if side not in BITS]
         if not unmarked:
             return np.array(list(sides.values()), bool)
         if name == "bipartite" and any(mark is not None for mark in marks.values()):
@@ -197,9 +189,9 @@ def of_igraph(graph: Any, reading: Reading, first: int = 0) -> Matrix:
     copy = networkx.MultiDiGraph() if graph.is_directed() else networkx.MultiGraph()
     copy.add_nodes_from((vertex.index, vertex.attributes()) for vertex in graph.vs)
     weights = graph.es["weight"] if graph.is_weighted() else [None] * graph.ecount()
-    for (first, second), weight in zip(graph.get_edgelist(), weights):
+    for edge, weight in zip(graph.get_edgelist(), weights):
         is_given = weight is not None and weight == weight  # igraph fills gaps with NaN
-        copy.add_edge(first, second, weight=weight if is_given else 1)
+        copy.add_edge(*edge, weight=weight if is_given else 1)
     key = next((key for key in ("name", "_nx_name") if key in graph.vs.attributes()), None)
     given = enumerate(graph.vs[key] if key else [None] * len(copy))
     names = {at: at + first if name in (None, "") else name for at, name in given}

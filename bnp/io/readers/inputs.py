@@ -6,20 +6,17 @@ The readers of files and objects are many and slow to import, so they wait until
 import io
 import logging
 import os
-import sys
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from bnp.io.readers.cells import Named
 from bnp.io.readers.labels import finished
 from bnp.io.readers.notes import Notes
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.shown import Input
 from bnp.io.readers.source import Source
 from bnp.model import families
-from bnp.model.exceptions import InputError
 
 
 def as_list(times: Any) -> list[Any]:
@@ -49,52 +46,25 @@ def read_source(name: str, reading: Reading) -> Source:
     reading = replace(reading, notes=Notes())
     if not os.path.isfile(name) and families.is_family(name):
         reading.refuse_fields("built in")
-        found, how = finished([("", families.family(name))], reading), "built in"
-    else:
-        found, how = _read_file(name, reading)
-    return Source.of(name, found, how, reading.notes)
+        found = finished([("", families.family(name))], reading)
+        return Source.of(name, found, "built in", reading.notes)
+    from bnp.io.readers.files import read_file
+
+    return Source.of(name, *read_file(name, reading), reading.notes)
 
 
 def _read_object(value: Any, reading: Reading) -> Source:
-    from bnp.io.readers.archives import read_limited
-    from bnp.io.readers.files import extension_of, read_bytes
-    from bnp.io.readers.keys import keys_of
-    from bnp.io.readers.objects import matrix_of, rereadable
+    from bnp.io.readers import archives, files, keys, objects
 
     reading = replace(reading, notes=Notes())
     if isinstance(value, io.IOBase):
         name = str(getattr(value, "name", "matrix"))
         if isinstance(value, io.TextIOBase):
             value, reading = io.BytesIO(value.read().encode()), replace(reading, encoding="utf-8")
-        found, how = read_bytes(read_limited(value), extension_of(name), reading)
-        return Source.of(name, found, how, reading.notes)
-    kind, value = type(value).__name__, rereadable(value)
-    found = finished([("", matrix_of(value, reading))], reading)
+        read = files.read_bytes(archives.read_limited(value), files.extension_of(name), reading)
+        return Source.of(name, *read, reading.notes)
+    kind, value = type(value).__name__, objects.rereadable(value)
+    found = finished([("", objects.matrix_of(value, reading))], reading)
     source = Source.of("matrix", found, kind, reading.notes)
-    keys = keys_of(value, found[0][1], reading.fields)
-    return source._replace(instances=[replace(source.only(), keys=keys)])
-
-
-def _read_file(name: str, reading: Reading) -> tuple[Named, str]:
-    from bnp.io.readers.archives import read_limited
-    from bnp.io.readers.files import extension_of, read_bytes
-
-    shown = "standard input" if name == "-" else name
-    try:
-        if name == "-" and sys.stdin is None:
-            raise InputError("it is closed")
-        if os.path.isdir(name):  # Windows would speak of permissions
-            raise InputError("it is a directory")
-        if name == "-":
-            data = read_limited(sys.stdin.buffer)
-        else:
-            with open(name, "rb") as file:
-                data = read_limited(file)
-        return read_bytes(data, extension_of(name), reading)
-    except FileNotFoundError:
-        known = ", ".join(families.NAMES)
-        raise InputError(f"{shown}: no such file, and no built-in name ({known})") from None
-    except OSError as error:
-        raise InputError(f"{shown}: {error.strerror}") from None
-    except InputError as error:
-        raise InputError(f"{shown}: {error}") from None
+    own = keys.keys_of(value, found[0][1], reading.fields)
+    return source._replace(instances=[replace(source.only(), keys=own)])

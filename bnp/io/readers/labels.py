@@ -1,9 +1,8 @@
 """The last step for every format: the options that go by the names of rows and cols."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from bnp.io.readers.blame import within
 from bnp.io.readers.cells import Named, checked_shape, labelled
 from bnp.io.readers.graphs import of_adjacency
 from bnp.io.readers.names import Field, name_key
@@ -16,10 +15,10 @@ def finished(found: Named, reading: Reading) -> Named:
     """With --ignore, --merge-rows and --graph applied."""
     matrices = []
     for suffix, matrix in found:
-        try:
-            matrices.append((suffix, _finished(matrix, reading)))
-        except InputError as error:
-            raise InputError(f"matrix {suffix}: {error}" if suffix else str(error)) from None
+        if reading.ignore or not matrix.is_graph:
+            with within(suffix and f"matrix {suffix}"):
+                matrix = _finished(_without_ignored(matrix, reading), reading)
+        matrices.append((suffix, matrix))
     left_out = [name_key(item.text) for item in reading.notes.left_out()] if reading.ignore else []
     for name in reading.ignore:
         key = name_key(name)
@@ -29,8 +28,6 @@ def finished(found: Named, reading: Reading) -> Named:
 
 
 def _finished(matrix: Matrix, reading: Reading) -> Matrix:
-    if reading.ignore:
-        matrix = _without_ignored(matrix, reading)
     if matrix.is_graph:
         return matrix
     matrix = _with_rows_merged(matrix, reading)
@@ -41,23 +38,20 @@ def _without_ignored(matrix: Matrix, reading: Reading) -> Matrix:
     """A table has lost its fields and lines by now. This is for the other formats, and for cols."""
     keys = {name_key(name) for name in reading.ignore if not name.isdecimal()}
     keys |= set(map(name_key, reading.ignore)) - reading.notes.found
+    if not keys:
+        return matrix
     kept, names = [], []
     sides = zip(("row", "col"), (matrix.row_labels, matrix.col_labels), matrix.shape)
     for side, labels, size in sides:
-        is_kept = np.ones(size, bool)
-        for at, label in enumerate(labels or ()):
-            if name_key(label) in keys:
-                is_kept[at] = False
-                reading.notes.found.add(name_key(label))
-                reading.notes.omit("vertex" if matrix.is_graph else side, label)
-        kept.append(np.flatnonzero(is_kept))
+        ignored = {at: label for at, label in enumerate(labels or ()) if name_key(label) in keys}
+        for label in ignored.values():
+            reading.notes.found.add(name_key(label))
+            reading.notes.omit("vertex" if matrix.is_graph else side, label)
+        kept.append(np.delete(np.arange(size), list(ignored)))
         names.append(labels and [labels[at] for at in kept[-1]])
-    if tuple(map(len, kept)) == matrix.shape:
-        return matrix
     checked_shape(list(map(len, kept)))
-    return labelled(
-        matrix.subgraph(kept[0]) if matrix.is_graph else matrix.submatrix(*kept), *names
-    )
+    rest = matrix.subgraph(kept[0]) if matrix.is_graph else matrix.submatrix(*kept)
+    return labelled(rest, *names)
 
 
 def _with_rows_merged(matrix: Matrix, reading: Reading) -> Matrix:
@@ -78,9 +72,5 @@ def _with_rows_merged(matrix: Matrix, reading: Reading) -> Matrix:
     ones, free = (np.c_[rows.codes[c[:, 0]], c[:, 1]] for c in (matrix.ones, matrix.free))
     width = matrix.shape[1]
     free = free[~np.isin(free @ [width, 1], ones @ [width, 1])]
-    firsts = np.unique(rows.codes, return_index=True)[1]
-    return replace(
-        Matrix.of_cells((len(rows.names), width), ones, free),
-        row_labels=tuple(matrix.row_labels[at] for at in firsts),
-        col_labels=matrix.col_labels,
-    )
+    merged = Matrix.of_cells((len(rows.names), width), ones, free)
+    return labelled(merged, rows.names, matrix.col_labels)

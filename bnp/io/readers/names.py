@@ -7,14 +7,14 @@ import subprocess
 import sys
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from bnp.io.readers.notes import Notes
 from bnp.model.exceptions import printable, quoted
-from bnp_runtime.arrays import Array
+from bnp_runtime.arrays import Array, joined, offsets
 
 WHOLE = re.compile(r"[0-9]{1,18}([.,]0*)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\N{ZERO WIDTH SPACE}\N{WORD JOINER}\N{SOFT HYPHEN}"))
@@ -76,10 +76,19 @@ class Field:
     codes: Array
 
     @staticmethod
-    def of(cells: Sequence[str]) -> "Field":
-        builder = FieldBuilder()
-        builder.extend(cells)
-        return builder.field()
+    def of(cells: Iterable[str]) -> "Field":
+        numbers: dict[str, int] = defaultdict(itertools.count().__next__)
+        codes = np.fromiter(map(numbers.__getitem__, cells), np.int64)
+        return Field(list(numbers), codes)
+
+    @staticmethod
+    def chained(parts: Sequence["Field"]) -> "Field":
+        """The lines of each, one after the other."""
+        texts = Field.of(itertools.chain.from_iterable(part.names for part in parts))
+        starts = offsets([len(part.names) for part in parts])
+        return Field(
+            texts.names, joined([texts.codes[at:][p.codes] for at, p in zip(starts, parts)])
+        )
 
     def __getitem__(self, line: int) -> str:
         return self.names[self.codes[line]]
@@ -106,23 +115,14 @@ class Field:
         new = Field.of(names)
         return Field(new.names, new.codes[self.codes])
 
-    def joined(self, other: "Field") -> "Field":
-        """The cells of both, line by line."""
-        codes = np.c_[self.codes, other.codes + len(self.names)].ravel()
-        both = Field.of(self.names + other.names)
-        return Field(both.names, both.codes[codes])
-
     def combined(self, other: "Field") -> "Field":
         """One text of the two in each line, joined by a sign that keeps different pairs apart."""
         text = "".join(self.names + other.names)
         sign = next(sign for size in itertools.count(1) if (sign := "+" * size) not in text)
         sign = sign if sign == "+" else f" {sign} "
         pairs, codes = np.unique(self.codes * len(other.names) + other.codes, return_inverse=True)
-        parts = [
-            (self.names[a], other.names[b]) for a, b in zip(*np.divmod(pairs, len(other.names)))
-        ]
-        names = Field.of([sign.join(both) if any(both) else "" for both in parts])
-        return Field(names.names, names.codes[codes]).taken(np.arange(len(codes)))
+        texts = ((self.names[a], other.names[b]) for a, b in zip(*divmod(pairs, len(other.names))))
+        return Field.of(sign.join(both) if any(both) else "" for both in texts).taken(codes)
 
     def unified(self, notes: Notes) -> "Field":
         """With one spelling for each name: the first."""
@@ -131,10 +131,8 @@ class Field:
             return self
         first: dict[str, str] = {}
         names = [first.setdefault(name_key(name), name) for name in self.names]
-        for name, spelled in zip(names, self.names):
-            if name != spelled:
-                notes.remark(f"the spellings of {quoted(name_key(name))} are read as one name")
-                break
+        if merged := next((name for name, old in zip(names, self.names) if name != old), None):
+            notes.remark(f"the spellings of {quoted(name_key(merged))} are read as one name")
         return self.renamed(names)
 
     def as_side(self, notes: Notes) -> "Field":
@@ -150,23 +148,3 @@ class Field:
         if len(firsts) < len(set(digits)):
             notes.doubt("numbers that differ only in leading zeros are read as one name")
         return Field([digits[at] for at in firsts.tolist()], places[field.codes])
-
-
-class FieldBuilder:
-    """Takes a field piece by piece, so that its cells are never all held as text."""
-
-    def __init__(self) -> None:
-        self._numbers: dict[str, int] = defaultdict(itertools.count().__next__)
-        self._pieces = [np.zeros(0, np.int64)]
-
-    def extend(self, cells: Sequence[str]) -> None:
-        self._pieces.append(self._codes(cells))
-
-    def append(self, piece: Field) -> None:
-        self._pieces.append(self._codes(piece.names)[piece.codes])
-
-    def _codes(self, cells: Sequence[str]) -> Array:
-        return np.fromiter(map(self._numbers.__getitem__, cells), np.int64, len(cells))
-
-    def field(self) -> Field:
-        return Field(list(self._numbers), np.concatenate(self._pieces))

@@ -44,10 +44,9 @@ class Notes:
         return [*lines, *self._omitted]
 
     def sentences(self) -> list[str]:
-        fields = [quoted(item.text) for item in self._omitted if item.kind == "field"]
-        sentences = [f"left out the field{'s' * (len(fields) > 1)} {', '.join(fields)}"] * bool(
-            fields
-        )
+        sentences = []
+        if fields := [quoted(item.text) for item in self._omitted if item.kind == "field"]:
+            sentences.append(f"left out the field{'s' * (len(fields) > 1)} {', '.join(fields)}")
         if left_out := [item for item in self.left_out() if item.kind != "field"]:
             counts = Counter(item.kind for item in left_out)
             kinds = ", ".join(counted(count, kind) for kind, count in counts.items())

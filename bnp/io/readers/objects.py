@@ -6,11 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from bnp.io.readers.cells import TEXT, kind_of, labelled, of_array, of_sparse
+from bnp.io.readers.cells import (
+    is_text,
+    labelled,
+    of_array,
+    of_sparse,
+)
 from bnp.io.readers.graphs import of_igraph, of_networkx
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.records import LISTS, is_list, is_list_array, is_table, of_frame, of_mapping
+from bnp.io.readers.records import is_list, is_table, is_told_a_table, of_frame, of_mapping
 from bnp.io.readers.tables.marks import as_value
+from bnp.io.readers.tables.plan import LISTS
 from bnp.model.exceptions import InputError
 from bnp.model.matrix import Matrix
 
@@ -57,9 +63,11 @@ def matrix_of(value: Any, reading: Reading) -> Matrix:
         return _of_narwhals(value, reading)
     if hasattr(value, "__array__"):
         cells = np.asarray(value)
-        has_text = cells.dtype.kind in "OU"
-        is_grid_of_names = cells.ndim == 2 and (has_text or is_list_array(cells, reading))
-        is_listed = reading.format in LISTS or cells.dtype.names or is_grid_of_names
+        is_listed = reading.format in LISTS or bool(cells.dtype.names)
+        if cells.ndim == 2:
+            is_listed |= cells.dtype.kind in "OU" or is_told_a_table(
+                len(cells), cells.shape[1], reading
+            )
         return of_frame(cells.tolist(), reading) if is_listed else of_array(cells, reading)
     if isinstance(value, Set) and not reading.format and all(isinstance(v, tuple) for v in value):
         reading = replace(reading, format="pairs")  # the rows of a matrix would have an order
@@ -87,7 +95,7 @@ def _of_frame(frame: Any, reading: Reading) -> Matrix:
 
 def _is_item(cell: Any) -> bool:
     """Or a list of them."""
-    return is_list(cell) or isinstance(cell, str) and kind_of(as_value(cell)) == TEXT
+    return is_list(cell) or isinstance(cell, str) and is_text(as_value(cell))
 
 
 def _of_narwhals(frame: Any, reading: Reading) -> Matrix:

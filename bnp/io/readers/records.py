@@ -2,22 +2,31 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
-from bnp.io.readers.cells import OTHER, TEXT, kind_of, labelled, of_rows, token
+from bnp.io.readers.cells import (
+    OTHER,
+    TEXT,
+    is_text,
+    kind_of,
+    labelled,
+    of_rows,
+    token,
+)
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.marks import Marks, is_flag
 from bnp.io.readers.tables.pipeline import read_table
+from bnp.io.readers.tables.plan import LISTS
 from bnp.io.readers.tables.profiles import profiles_of
 from bnp.io.readers.tables.questions import which_fields
-from bnp.io.readers.tables.table import Table, column, repeats
-from bnp.io.readers.tables.words import MARGIN, TOTAL, is_heading
+from bnp.io.readers.tables.table import Table, column, repeats, widths
+from bnp.io.readers.tables.words import is_heading, is_total
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 
-LISTS = ("pairs", "rmp", "fimi")
 SAMPLE = 1000  # rows that tell a table from cells
 _PLAIN = {str, int, float, bool, type(None)}
 _DEEPEST = 4  # objects within objects that become fields
@@ -27,20 +36,19 @@ def is_list(value: Any) -> bool:
     return isinstance(value, list | tuple | set | frozenset) or getattr(value, "ndim", 0) == 1
 
 
-def is_list_array(cells: Any, reading: Reading) -> bool:
-    """Whether an array of two dimensions holds pairs or lists, as the options say."""
-    are_edges = reading.graph and cells.shape[1] in (2, 3) and cells.shape[0] != cells.shape[1]
+def is_told_a_table(height: int, width: int, reading: Reading) -> bool:
+    """Whether the options say that an array holds pairs or lists."""
+    are_edges = reading.graph and width in (2, 3) and height != width
     return bool(reading.format in LISTS or reading.selects or are_edges)
 
 
 def is_table(rows: Sequence[Any], names: Sequence[Any] | None, reading: Reading) -> bool:
     """Whether these first rows hold names, marks or totals, and not just cells."""
-    if reading.format in LISTS or reading.selects:
+    width = max(map(len, rows), default=0) if all(map(is_list, rows)) else 0
+    if is_told_a_table(len(rows), width and len(rows[0]), reading):
         return True
-    if not len(rows) or not all(map(is_list, rows)) or max(map(len, rows)) < 2:
+    if width < 2:
         return False
-    if reading.graph and len(rows[0]) in (2, 3) and len(rows) != len(rows[0]):
-        return True
     if names is None and {type(cell) for row in rows for cell in row} <= {int, float, bool}:
         are_pairs = all(isinstance(row, tuple) and len(row) == 2 for row in rows)
         return are_pairs and not reading.support and max(map(max, rows)) > 1
@@ -48,10 +56,8 @@ def is_table(rows: Sequence[Any], names: Sequence[Any] | None, reading: Reading)
         return bool(names) or not any(is_list(cell) for row in rows for cell in list(row)[:1])
     kinds = [kind_of(token(cell)) for row in rows for cell in row if not isinstance(cell, dict)]
     if names and OTHER in kinds and reading.format is None:
-        last = str(names[-1])
-        if is_heading(list(map(str, names[:2]))) or TOTAL.fullmatch(last) or MARGIN.fullmatch(last):
-            return True
-        if len(names) == 2 and not reading.support:
+        is_pair = is_heading(list(map(str, names[:2]))) or len(names) == 2 and not reading.support
+        if is_pair or is_total(str(names[-1])):
             return True
     return 2 * kinds.count(TEXT) >= len(rows)
 
@@ -63,44 +69,40 @@ def of_frame(
     names: Sequence[Any] | None = None,
 ) -> Matrix:
     """`index` and `names` label the rows and the cols; None says that there are no labels."""
-    if len(rows) and all(isinstance(row, Mapping) for row in rows):
-        return of_records(rows, reading, index)
-    if len(rows) and all(isinstance(row, set | frozenset) for row in rows) and not reading.format:
-        if not reading.graph:
-            reading = replace(reading, format="fimi")  # a set has no first item to be its name
+    if len(rows) and isinstance(rows[0], Mapping):
+        return _of_records(rows, reading, index)
+    are_sets = len(rows) and all(isinstance(row, set | frozenset) for row in rows)
+    if are_sets and not reading.format and not reading.graph:
+        reading = replace(reading, format="fimi")  # a set has no first item to be its name
     if not is_table(rows[:SAMPLE], names, reading):
         return labelled(of_rows(rows, reading), index, names)
-    lines = [list(map(_cell, _ordered(row))) if is_list(row) else [_cell(row)] for row in rows]
-    header = None if names is None else list(map(str, names))
-    has_index = index is not None and _needs_index(lines, reading)
-    if index is not None and has_index:
-        lines = [[str(name), *line] for name, line in zip(index, lines)]
-        header = header and ["", *header]
-    first = lines[0] if lines else []
+    sample = list(map(_line, rows[:SAMPLE]))
+    header, first = list(map(str, names or ())), sample[0] if sample else []
+    lines: Iterable[list[str]] = map(_line, rows)
+    if index is not None and _needs_index(sample[:200], reading):
+        lines = ([str(name), *line] for name, line in zip(index, lines))
+        header, reading = header and ["", *header], replace(reading, row_names=True)
     has_header = bool(header or reading.header) or reading.names_fields_in(first)
-    if not has_header and reading.header is None and len(lines) > 1 < len(first):
-        if all(first[:2]) and is_heading(first[:2]) and first[0] not in column(lines[1:], 0):
+    if not has_header and reading.header is None and len(sample) > 1 < len(first):
+        if all(first[:2]) and is_heading(first[:2]) and first[0] not in column(sample[1:], 0):
             reading.notes.doubt("the first row may be a header; --header skips it")
-    table = Table.of_rows([header, *lines] if header else lines)
-    row_names = True if has_index else reading.row_names
+    table = Table.of_lines(enumerate(chain([header] * bool(header), lines), 1))
     try:
-        told = replace(reading, header=has_header, row_names=row_names)
-        matrix, kind = read_table(table, "", told)
+        matrix, kind = read_table(table, replace(reading, header=has_header))
     except InputError as error:  # the lines of the table are not those of any file
         message = re.sub(r"^line (\d+)", lambda n: f"row {int(n[1]) - bool(header)}", str(error))
         raise InputError(message) from None
-    if (
-        kind == "rmp"
-        and not (reading.format or header or reading.graph)
-        and max(map(len, lines)) > 2
-    ):
+    is_told = reading.format or header or reading.graph
+    if kind == "rmp" and not is_told and max(map(len, sample)) > 2:
         reading.notes.doubt("each list begins with its name; for lists of items, say --format fimi")
     return matrix
 
 
-def _ordered(items: Any) -> list[Any]:
-    """A set's order differs from run to run."""
-    return sorted(items, key=str) if isinstance(items, set | frozenset) else list(items)
+def _items(value: Any) -> Iterable[Any]:
+    """A single value is its one item. A set's order would differ from run to run."""
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=str)
+    return value if is_list(value) else [value]
 
 
 def _name(value: Any) -> str:
@@ -110,24 +112,25 @@ def _name(value: Any) -> str:
     return "" if isinstance(value, float) and value != value else str(value)
 
 
+def _line(row: Any) -> list[str]:
+    return [cell if type(cell) is str else _cell(cell) for cell in _items(row)]
+
+
 def _cell(value: Any) -> str:
-    return json.dumps(list(map(_name, _ordered(value)))) if is_list(value) else _name(value)
+    return json.dumps(list(map(_name, _items(value)))) if is_list(value) else _name(value)
 
 
 def _needs_index(lines: list[list[str]], reading: Reading) -> bool:
     """Whether the rows of a frame have their names in its index, and not in a field."""
     if reading.format in LISTS or reading.fields or not lines:
         return False
-    sample, width = lines[:200], len(lines[0])
-    if width == 1 or Marks.of(Table.of_rows(["r", *line] for line in sample)):
+    flags = [is_flag(column(lines, place)) for place in range(len(lines[0]))]
+    if len(flags) < 2 or flags[0] or sum(flags) > 1 and repeats(column(lines, 0)):
         return True
-    flags = [is_flag(column(sample, place)) for place in range(width)]
-    return flags[0] or sum(flags) > 1 and repeats(column(sample, 0))
+    return bool(Marks.of(Table.of_lines(enumerate((["r", *line] for line in lines), 1))))
 
 
-def of_records(
-    records: Sequence[Any], reading: Reading, index: Sequence[Any] | None = None
-) -> Matrix:
+def _of_records(records: Sequence[Any], reading: Reading, index: Sequence[Any] | None) -> Matrix:
     if not all(isinstance(record, Mapping) for record in records):
         raise InputError("the list mixes objects with other values")
     if all(len(record) == 1 and is_list(*record.values()) for record in records):
@@ -137,10 +140,11 @@ def of_records(
     return of_frame(rows, reading, index, names)
 
 
-def _as_table(records: Sequence[Any], reading: Reading) -> tuple[list[Any], list[list[Any]]]:
-    lines = [line for record in records for line in _lines_of(record, reading.given_fields)]
-    names = list(dict.fromkeys(name for line in lines for name in line))
-    return names, [[line.get(name) for name in names] for line in lines]
+def _as_table(records: Sequence[Any], reading: Reading) -> tuple[list[Any], list[Any]]:
+    given = reading.given_fields
+    lines = [line for record in records for line in _lines_of(record, given)]
+    names = list(dict.fromkeys(chain.from_iterable(lines)))
+    return names, [tuple(map(line.get, names)) for line in lines]
 
 
 def _lines_of(record: Mapping[Any, Any], given: list[str], path: str = "") -> list[dict[Any, Any]]:
@@ -155,11 +159,7 @@ def _lines_of(record: Mapping[Any, Any], given: list[str], path: str = "") -> li
     for key, value in record.items():
         name = f"{path}{key}" if path else key
         inner = value if isinstance(value, list) else [value]
-        if (
-            not isinstance(value, list | Mapping)
-            or path.count(".") > _DEEPEST
-            or not all(isinstance(one, Mapping) for one in inner)
-        ):
+        if path.count(".") > _DEEPEST or not all(isinstance(one, Mapping) for one in inner):
             parts = [{name: value}]
         else:
             parts = [line for one in inner for line in _lines_of(one, given, f"{name}.")]
@@ -182,10 +182,8 @@ def _chosen_records(lists: dict[Any, list[Any]], reading: Reading) -> Any:
     """The key of the only list of records that has the fields which the options name."""
     if len(lists) == 1:
         return next(iter(lists))
-    tables = {
-        key: _as_table([r for r in records[:SAMPLE] if isinstance(r, Mapping)], reading)
-        for key, records in lists.items()
-    }
+    samples = {key: [r for r in lists[key][:SAMPLE] if isinstance(r, Mapping)] for key in lists}
+    tables = {key: _as_table(records, reading) for key, records in samples.items()}
     chosen = [key for key in lists if reading.names_fields_in(list(map(str, tables[key][0])))]
     if len(chosen) == 1:
         return chosen[0]
@@ -193,8 +191,7 @@ def _chosen_records(lists: dict[Any, list[Any]], reading: Reading) -> Any:
     names, rows = max(tables.values(), key=lambda table: len(table[0]) * len(table[1]))
     if chosen or len(names) < 2:
         raise InputError(f"{reason}; save one of them on its own")
-    lines = [list(map(_cell, row)) for row in rows]
-    raise which_fields(reason, profiles_of(Table(), list(map(str, names)), lines))
+    raise which_fields(reason, profiles_of(Table(), list(map(str, names)), list(map(_line, rows))))
 
 
 def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
@@ -202,27 +199,30 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
     values = list(mapping.values())
     if values and all(isinstance(inner, Mapping) for inner in values):
         return _of_nested(mapping, reading)
-    holders = {
-        k: v for k, v in mapping.items() if isinstance(v, list) and v and isinstance(v[0], Mapping)
-    }
-    if holders:
+    filled = {key: value for key, value in mapping.items() if isinstance(value, list) and value}
+    if holders := {key: value for key, value in filled.items() if isinstance(value[0], Mapping)}:
         chosen = _chosen_records(holders, reading)
-        for key in mapping:
-            if key != chosen:
-                reading.notes.omit("key", str(key))
+        for key in (key for key in mapping if key != chosen):
+            reading.notes.omit("key", str(key))
         if reading.graph and len(holders) > 1:
             reading.notes.doubt(f"only {quoted(chosen)} is read, so no vertex without an edge is")
-        return of_records(mapping[chosen], reading)
+        return of_frame(mapping[chosen], reading)
     if not any(map(is_list, values)):
         if not values or not all(isinstance(value, str) for value in values):
-            raise InputError(
-                'an object needs a list for each name, or a list of rows under "matrix"'
-            )
+            raise InputError('an object needs a list for each name, or rows under "matrix"')
         return of_frame(list(mapping.items()), reading)
-    _question_inner_lists(mapping, reading)
-    lists = [list(map(_name, _ordered(v) if is_list(v) else [v])) for v in values]
+    if reading.format != "rmp" and (inner := [k for k in filled if isinstance(filled[k][0], list)]):
+        # A list within a list is rarely one item. More often it is an edge, or a matrix's row.
+        if 1 < len(inner) == sum(not isinstance(v, list) or bool(v) for v in values):
+            reading.notes.doubt(
+                "each inner list is read as one item; a batch is a list of matrices"
+            )
+        elif not reading.fields:
+            advice = "if they are pairs or rows, save them on their own"
+            raise InputError(f"{quoted(inner[0])} holds lists; {advice}")
+    lists = [list(map(_name, _items(value))) for value in values]
     names = list(map(str, mapping))
-    if len(set(map(len, lists))) == 1 and reading.format not in ("rmp", "fimi"):
+    if len(widths(lists)) == 1 and reading.format not in ("rmp", "fimi"):
         if all(map(is_flag, lists)):
             if len(lists[0]) < 3 and not any(map(repeats, lists)):
                 reading.notes.doubt("the lists are read as cells; for items, say --format rmp")
@@ -230,35 +230,23 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
             return labelled(of_rows(lists, reading), names, None)
         if len(names) > 1 and (reading.fields or is_heading(names[:2]) or any(map(repeats, lists))):
             return of_frame(list(zip(*values)), reading, None, names)
-    table = replace(Table.of_rows([n, *items] for n, items in zip(names, lists)), holds_lists=False)
-    return read_table(table, "", replace(reading, format="rmp", header=False))[0]
-
-
-def _question_inner_lists(mapping: Mapping[Any, Any], reading: Reading) -> None:
-    """A list within a list is rarely one item. More often it is an edge, or a matrix's row."""
-    filled = {key: value for key, value in mapping.items() if not isinstance(value, list) or value}
-    nested = [k for k, v in filled.items() if isinstance(v, list) and isinstance(v[0], list)]
-    if not nested or reading.format == "rmp":
-        return
-    if 1 < len(nested) == len(filled):
-        reading.notes.doubt("each inner list is read as one item; a batch is a list of matrices")
-    elif not reading.fields:
-        raise InputError(
-            f"{quoted(nested[0])} holds lists; if they are pairs or rows, save them on their own"
-        )
+    table = Table.of_lines(enumerate(([name, *its] for name, its in zip(names, lists)), 1))
+    return read_table(
+        replace(table, holds_lists=False), replace(reading, format="rmp", header=False)
+    )[0]
 
 
 def _of_nested(mapping: Mapping[Any, Mapping[Any, Any]], reading: Reading) -> Matrix:
     index = list(dict.fromkeys(name for inner in mapping.values() for name in inner))
     cells = [cell for inner in mapping.values() for cell in inner.values()]
     is_by_position = all(str(name).isdecimal() for name in index)
-    if not is_by_position and any(is_list(cell) or kind_of(token(cell)) == TEXT for cell in cells):
+    if not is_by_position and any(is_list(cell) or is_text(token(cell)) for cell in cells):
         if all(str(key).isdecimal() for key in mapping):
-            return of_records(list(mapping.values()), reading)  # pandas, with orient="index"
+            return of_frame(list(mapping.values()), reading)  # pandas, with orient="index"
         if len(mapping) == 1 and all(map(is_list, cells)):
             return of_mapping(next(iter(mapping.values())), reading)
         if any(map(is_list, cells)):
-            return of_records([{"key": key, **inner} for key, inner in mapping.items()], reading)
+            return of_frame([{"key": key, **inner} for key, inner in mapping.items()], reading)
     rows = [[inner.get(name) for inner in mapping.values()] for name in index]
     reading.notes.remark("the outer keys are the cols, as pandas writes them")
     return of_frame(rows, reading, index, list(mapping))

@@ -6,8 +6,8 @@ import re
 from typing import Any
 
 from bnp.io.readers.archives import opened_zip
-from bnp.io.readers.blame import blamed_on
-from bnp.io.readers.cells import TEXT, Named, each_of, kind_of
+from bnp.io.readers.blame import blamed_on, each_of
+from bnp.io.readers.cells import Named, is_text
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.syntax.tabular import table_of_csv
 from bnp.io.readers.tables.marks import as_value
@@ -60,8 +60,7 @@ def _cells_of(sheet: Any, is_uncomputed: bool, reading: Reading) -> Cells:
                 f"the sheet {quoted(sheet.title)}, cell {cell}: the formula has no stored value; "
                 "open the file in a spreadsheet program, recalculate it and save it"
             )
-    hidden = _HIDDEN.findall(xml) if "hidden=" in xml else []
-    for kind in sorted(set(hidden), reverse=True):
+    for kind in sorted(set(_HIDDEN.findall(xml) if "hidden=" in xml else []), reverse=True):
         reading.notes.remark(f"the hidden {kind}s of {quoted(sheet.title)} are read too")
     for area in _MERGED.findall(xml):
         _fill(rows, area)
@@ -74,13 +73,13 @@ def _fill(rows: Cells, area: str) -> None:
 
     left, top, right, bottom = range_boundaries(area)
     if value := rows.get(top, {}).get(left):
-        right = left if kind_of(as_value(value)) == TEXT else right
+        right = left if is_text(as_value(value)) else right
         for number in range(top, min(bottom, next(reversed(rows))) + 1):
             rows.get(number, {}).update(dict.fromkeys(range(left, right + 1), value))
 
 
 def _is_note(rows: Cells) -> bool:
-    return all(len(cells) == 1 and kind_of(*cells.values()) == TEXT for cells in rows.values())
+    return all(len(cells) == 1 and is_text(*cells.values()) for cells in rows.values())
 
 
 def _read_sheet(rows: Cells, reading: Reading) -> Matrix:
@@ -95,5 +94,4 @@ def _read_sheet(rows: Cells, reading: Reading) -> Matrix:
     )
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(lines)
-    table, reading = table_of_csv(text.getvalue(), reading)
-    return read_table(table, "", reading)[0]
+    return read_table(*table_of_csv(text.getvalue(), reading))[0]

@@ -33,8 +33,8 @@ class Input:
         self.free: int = len(matrix.free)
         self.row_labels: tuple[str, ...] | None = matrix.row_labels
         self.col_labels: tuple[str, ...] | None = matrix.col_labels
-        self.left_out: Sequence[LeftOut] = source.left_out
-        self.remarks: Sequence[str] = source.remarks
+        self.left_out: Sequence[LeftOut] = source.notes.left_out()
+        self.remarks: Sequence[str] = source.notes.remarks
 
     def __len__(self) -> int:
         return len(self.source.instances)
@@ -54,7 +54,7 @@ class Input:
         return {
             "instance": self.name,
             "format": self.format,
-            "rule": self.source.rule or None,
+            "rule": self.source.notes.rule or None,
             "matrices": len(self),
             "graph": self.graph,
             "shape": list(self.shape),
@@ -74,7 +74,7 @@ class Input:
         size = described(self._matrix)
         if len(self) > 1:
             size = f"a batch of {len(self)}, the first {size}"
-        rule = f", by the rule '{self.source.rule}'" if self.source.rule else ""
+        rule = f", by the rule '{self.source.notes.rule}'" if self.source.notes.rule else ""
         lines = [f"{self.name}: {self.format}, {size}{rule}", "", *self._corner_lines()]
         if self.left_out:
             lines += ["", "left out:", *map(_left_out_line, self.left_out[:_LISTED])]
@@ -99,11 +99,8 @@ class Input:
             "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
             for name, *cells in table
         ]
-        if self.shape[1] > _CORNER_COLS:
-            lines = [f"{line}  ..." for line in lines]
-        if self.shape[0] > _CORNER_ROWS:
-            lines.append("...")
-        return lines
+        more = "  ..." * (self.shape[1] > _CORNER_COLS)
+        return [line + more for line in lines] + ["..."] * (self.shape[0] > _CORNER_ROWS)
 
 
 def _short_names(labels: Sequence[str] | None, count: int) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from bnp.io.readers.cells import Named
-from bnp.io.readers.notes import LeftOut, Notes
+from bnp.io.readers.notes import Notes
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.instance import Instance
 from bnp.model.matrix import Matrix
@@ -14,30 +14,23 @@ _SAMPLES = 3
 
 class Source(NamedTuple):
     instances: list[Instance]
-    description: str  # how it was read, in one line that holds the remarks too
-    remarks: Sequence[str] = ()
-    doubts: Sequence[str] = ()  # the remarks by which the matrix may be the wrong one
-    left_out: Sequence[LeftOut] = ()
-    format: str = ""
-    name: str = ""
-    rule: str = ""
+    name: str
+    format: str
+    notes: Notes
+    doubts: Sequence[str]  # that the user has not been told
 
     @staticmethod
     def of(name: str, found: Named, format: str, notes: Notes) -> "Source":
-        first = found[0][1]
-        size = described(first)
-        if len(found) > 1:
-            size = f"{len(found)} {'graphs' if first.is_graph else 'matrices'}, the first {size}"
-        return Source(
-            [Instance(name + suffix, (matrix,)) for suffix, matrix in found],
-            "; ".join([f"{name}: {format}, {size}", *_sides(first, notes), *notes.sentences()]),
-            notes.remarks,
-            notes.doubts,
-            notes.left_out(),
-            format,
-            name,
-            notes.rule,
-        )
+        instances = [Instance(name + suffix, (matrix,)) for suffix, matrix in found]
+        return Source(instances, name, format, notes, notes.doubts)
+
+    @property
+    def description(self) -> str:
+        """How it was read, in one line that holds the remarks too."""
+        first, count = self.instances[0].factors[0], len(self.instances)
+        batch = f"{count} {'graphs' if first.is_graph else 'matrices'}, the first " * (count > 1)
+        size = f"{self.name}: {self.format}, {batch}{described(first)}"
+        return "; ".join([size, *_sides(first, self.notes), *self.notes.sentences()])
 
     def only(self) -> Instance:
         if len(self.instances) > 1:
@@ -54,10 +47,7 @@ def described(matrix: Matrix) -> str:
 
 def _sides(matrix: Matrix, notes: Notes) -> Iterator[str]:
     """What the rows and the cols are, each with a few of their names."""
-    sides = [
-        ("rows", notes.sides[0], matrix.row_labels),
-        ("cols", notes.sides[1], matrix.col_labels),
-    ]
+    sides = list(zip(("rows", "cols"), notes.sides, (matrix.row_labels, matrix.col_labels)))
     if matrix.is_graph:
         sides = [("vertices", " and ".join(filter(None, notes.sides)), matrix.row_labels)]
     for side, origin, labels in sides:

@@ -36,7 +36,7 @@ def decoded(data: bytes, encoding: str | None) -> tuple[str, str]:
             raise InputError(f"byte {at}: not valid {encoding}; see --encoding") from None
         # Digits are the same in every legacy code page, so only names depend on this guess.
         text = _STRAY.sub(_as_legacy, data.decode("utf-8", "surrogateescape"))
-        remark = "not UTF-8, so names are read as Windows-1252; see --encoding"
+        remark = " (not UTF-8, so names are read as Windows-1252; see --encoding)"
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = unicodedata.normalize("NFC", text).replace("\ufeff", "").removesuffix("\x1a")

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bnp.io.readers.tables import columns
-from bnp.io.readers.tables.columns import ABSENT, read_columns
+from bnp.io.readers.tables.columns import read_columns
 from bnp.io.readers.tables.table import Table
 
-PIECES = ["a", "b", "é", "12345678", "x" * 70, ",", ",", " ", "\t", "\n", "\n", "\xa0", " # "]
+PIECES = ["a", "b", "é", "12345678", "x" * 70, ",", ",", " ", "\t", "\n", "\n", "\xa0", '"', "\x1b"]
 
 
 @pytest.mark.parametrize("mixer", [columns._MIXER, 0], ids=["hashed", "all hashes equal"])
@@ -19,12 +19,11 @@ PIECES = ["a", "b", "é", "12345678", "x" * 70, ",", ",", " ", "\t", "\n", "\n",
     start=st.integers(1, 3),
 )
 def test_splitting_bytes_gives_the_cells_of_each_line(mixer, pieces, separator, skipped, start):
-    table = replace(Table("".join(pieces), separator), skipped=skipped)
+    table = replace(Table.of_text("".join(pieces), separator), skipped=skipped)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(columns, "_MIXER", mixer)
         patch.setattr(columns, "_PIECE", 30)
-        numbers, fields = read_columns(table, [0, 1, 2], start)
+        numbers, _, fields = read_columns(table, [0, 1, 2], start)
     found = {number: [field[at] for field in fields] for at, number in enumerate(numbers)}
-    assert {n: cells for n, cells in found.items() if cells != ["", ABSENT, ABSENT]} == {
-        n: [*cells, ABSENT, ABSENT][:3] for n, cells in table if n >= start
-    }
+    wanted = {number: [*cells, "", ""][:3] for number, cells in table if number >= start}
+    assert {n: cells for n, cells in found.items() if any(cells) or n in wanted} == wanted

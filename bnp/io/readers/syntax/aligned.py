@@ -2,9 +2,10 @@
 have spaces too."""
 
 import re
+from dataclasses import replace
 
 from bnp.io.readers.tables.marks import as_value
-from bnp.io.readers.tables.table import Table, column, repeats
+from bnp.io.readers.tables.table import Table, column, repeats, widths
 from bnp.io.readers.tables.words import is_heading
 from bnp.model.exceptions import InputError, quoted
 
@@ -17,24 +18,23 @@ def aligned_table(table: Table) -> Table:
     if table.separator is not None or len(table.head) < 2 or '"' in table.text:
         return table
     (top, header), *body = table.head[:_SAMPLE]
-    lines = table.text.split("\n", body[-1][0])
     marks = {cell for _, cells in body for cell in cells[1:]}
     if len({len(cells) for _, cells in body}) > 1 and all(as_value(m) != m for m in marks):
         return _cut_below_header(table, top)
     if len(header) < 2 or not is_heading(header[:2]):
         return table
+    lines = table.text.split("\n", body[-1][0])
     rows = [_GAP.split(lines[number - 1].strip()) for number, _ in body]
-    widths = set(map(len, rows))
-    if len(widths) > 1 or not widths <= {len(header), len(header) + 1}:  # pandas adds its index
+    if widths(rows) not in ({len(header)}, {len(header) + 1}):  # pandas adds its index
         return table
     if rows == [cells for _, cells in body]:
         return table
     is_last_alone = not any(" " in cell for cells in rows for cell in cells[:-1])
     if is_last_alone and not repeats(column(rows, -len(header))):
         return table  # each name is followed by its items
-    numbered = enumerate(table.text.split("\n"), 1)
-    cut = [(n, header if n == top else _GAP.split(line.strip())) for n, line in numbered]
-    return Table(rows=cut, skipped=table.skipped)
+    lines = table.text.split("\n")
+    cut = ((n, header if n == top else _GAP.split(line.strip())) for n, line in enumerate(lines, 1))
+    return replace(Table.of_lines(cut), skipped=table.skipped)
 
 
 def _cut_below_header(table: Table, top: int) -> Table:
@@ -54,4 +54,4 @@ def _cut_below_header(table: Table, top: int) -> Table:
                 )
             cells[above[0]] = word[0]
         rows.append((number, cells))
-    return Table(rows=rows)
+    return Table.of_lines(rows)

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 
-from bnp.io.readers.cells import TEXT, kind_of
+from bnp.io.readers.cells import TEXT, is_text, kinds_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.table import Table, split, trimmed
 from bnp.io.readers.tables.words import is_heading
@@ -23,7 +23,22 @@ def delimited_table(text: str, reading: Reading, separator: str | None = None) -
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's first line
         reading.notes.skip(1, "separator line", declared[0])
         text, separator = "\n" + text[declared.end() :], declared[1]
-    return _without_comments(Table(text, separator or separator_of(text)), reading)
+    separator, signed = separator or separator_of(text), _signed_lines(text)
+    table = _without_comments(text, separator, signed)
+    glued = {n: _cells(line, separator) for n, line in signed.items() if _GLUED.match(line)}
+    others = _Others(table, list(glued.values()))
+    for number, cells in () if reading.comments else glued.items():
+        if (
+            reading.comments is False
+            or reading.names_fields_in(cells)
+            or others.has_row(number, cells)
+        ):
+            del signed[number]
+    for number, line in signed.items():
+        reading.notes.skip(number, "comment", line)
+    return (
+        table if len(signed) == len(table.skipped) else _without_comments(text, separator, signed)
+    )
 
 
 def separator_of(text: str) -> str | None:
@@ -60,32 +75,35 @@ def _is_regular(separator: str, lines: list[str]) -> bool:
 
 
 def _holds_several_numbers(cell: str) -> bool:
-    return len(cell.split()) > 1 and TEXT not in map(kind_of, cell.split())
+    return len(cell.split()) > 1 and TEXT not in kinds_of(cell.split())
 
 
-def _without_comments(table: Table, reading: Reading) -> Table:
-    """Tells comments from lines whose first name begins with a comment sign."""
-    text = table.text
-    if "#" not in text and "%" not in text and not ("/" in text and "//" in text):
-        return table
-    signed, number, at = {}, 1, 0
-    for match in SIGNED.finditer(text):
-        number, at = number + text.count("\n", at, match.start()), match.start()
-        signed[number] = match[0].strip()
-    glued = {n: _cells(line, table.separator) for n, line in signed.items() if _GLUED.match(line)}
-    if glued and not reading.comments:
-        others = _Others(replace(table, skipped=frozenset(signed)), list(glued.values()))
-        for number, cells in glued.items():
-            is_header = reading.names_fields_in(cells)
-            if reading.comments is False or is_header or others.has_row(number, cells):
-                del signed[number]
-    for number, line in signed.items():
-        reading.notes.skip(number, "comment", line)
-    return replace(table, skipped=frozenset(signed))
+def _signed_lines(text: str) -> dict[int, str]:
+    """Comments, and lines whose first name begins with a comment sign, by their numbers."""
+    signed, number, quotes, at = {}, 1, 0, 0
+    for match in SIGNED.finditer(text) if "#" in text or "%" in text or "//" in text else ():
+        number += text.count("\n", at, match.start())
+        quotes += text.count('"', at, match.start())
+        is_in_cell = quotes % 2 and text.count('"', match.start()) % 2
+        at = match.start() if is_in_cell else match.end()
+        if not is_in_cell:
+            signed[number] = match[0].strip()
+    return signed
+
+
+def _without_comments(text: str, separator: str | None, comments: dict[int, str]) -> Table:
+    """Only the last cell can end in one: in `Room # 5,1,0` the sign is part of a name."""
+    lines = text.split("\n", max(comments, default=0))
+    bare = "\n".join("" if number in comments else line for number, line in enumerate(lines, 1))
+    if "#" in bare and re.search(r"#(?<=[^\S\n]#)", bare):
+        sign = re.escape(separator or "")
+        space = rf"[^\S\n{sign}]"
+        bare = re.sub(rf'(?m)(?<!{space}){space}+#(?:{space}[^\n"{sign}]*)?$', "", bare)
+    return replace(Table.of_text(bare, separator), text=text, skipped=frozenset(comments))
 
 
 def _cells(line: str, separator: str | None) -> list[str]:
-    cells = line.split(separator) if len(line) > 10**5 else next(split([line], separator))
+    cells = line.split(separator) if len(line) > 10**5 else next(split(line, separator))[1]
     return next(trimmed([(0, list(map(str.strip, cells)))]))[1]
 
 
@@ -112,12 +130,12 @@ class _Others:
             return len(self._glued) > 1 and len({len(cells) for cells in self._glued}) == 1
         below = [cells for _, cells in head[len(head) > 1 :]]
         fits = any(len(cells) == len(other) for other in below)
-        has_names = any(kind_of(other[0]) == TEXT for other in below)
-        if TEXT not in map(kind_of, rest):
-            if kind_of(name) != TEXT:
+        has_names = any(is_text(other[0]) for other in below)
+        if TEXT not in kinds_of(rest):
+            if not is_text(name):
                 return False  # a row of numbers that was put out of use
             return not is_spaced or fits and has_names
-        if all(TEXT not in map(kind_of, other[1:]) for other in below):
+        if all(TEXT not in kinds_of(other[1:]) for other in below):
             return False  # text where the rows have numbers
         names, items = self._seen
         if name in names:

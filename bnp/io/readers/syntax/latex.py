@@ -44,7 +44,7 @@ def latex_table(text: str) -> Table:
             line = max(line, rows[-1][0] + 1) if rows else line  # rows may share a line
             rows.append((line, list(map(_cell, re.split(r"(?<!\\)&", row)))))
         number += part.count("\n")
-    return Table(rows=rows)
+    return Table.of_lines(rows)
 
 
 def _cell(text: str) -> str:

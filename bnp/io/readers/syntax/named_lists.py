@@ -1,14 +1,15 @@
 """A name, a sign and a list on each line: `ada: mail, wiki`, `ada -> mail`, and YAML's lists."""
 
 import re
+from collections import defaultdict
 from dataclasses import replace
 
-from bnp.io.readers.cells import TEXT, kind_of
+from bnp.io.readers.cells import TEXT, is_text, kinds_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.syntax.delimited import SIGNED
 from bnp.io.readers.tables.lists import items_of, separator_of
 from bnp.io.readers.tables.marks import as_value
-from bnp.io.readers.tables.table import Line, Table, repeats
+from bnp.io.readers.tables.table import Line, Table, repeats, widths
 from bnp.model.exceptions import InputError
 
 _NAMED = re.compile(
@@ -31,12 +32,8 @@ _LONGEST = 10**4  # characters of a line that are looked at for that
 
 def line_pattern(text: str, reading: Reading) -> re.Pattern[str] | None:
     """What splits a line into its name and its list. None if the text is not of this kind."""
-    lines = [line[:_LONGEST] for line in text[: 10**6].split("\n", _SAMPLE)[:_SAMPLE]]
-    lines = [
-        line
-        for line in lines
-        if line.strip(" -.") and not (SIGNED.match(line) or _BULLET.match(line))
-    ]
+    start = [line[:_LONGEST] for line in text[: 10**6].split("\n", _SAMPLE)[:_SAMPLE]]
+    lines = [ln for ln in start if ln.strip(" -.") and not (SIGNED.match(ln) or _BULLET.match(ln))]
     if not lines or reading.format in ("dense", "fimi"):
         return None
     if all(map(_GROUP_FILE.fullmatch, lines)):
@@ -59,10 +56,10 @@ def _are_cells(named: list[re.Match[str]], reading: Reading) -> bool:
     """As in `ada: 1 0 1`."""
     lists = [re.split(r"[\s,;|]+", found[2].strip(" []")) for found in named if found[2].strip()]
     cells = {as_value(cell) for cells in lists for cell in cells}
-    if len(set(map(len, lists))) != 1:
+    if len(widths(lists)) != 1:
         return False
     are_bits = all(re.fullmatch("[01?*]|[01]{3,}", cell) for cell in cells)
-    return are_bits or reading.support and TEXT not in map(kind_of, cells)
+    return are_bits or reading.support and TEXT not in kinds_of(cells)
 
 
 def _are_fields(named: list[re.Match[str]], lines: list[str]) -> bool:
@@ -77,7 +74,7 @@ def _are_lists(named: list[re.Match[str]]) -> bool:
     if not any(re.search(r"[\s,;|]", found[0].strip()) for found in named):
         return True
     lists = [[item.strip() for item in re.split("[,;|]", found[2])] for found in named]
-    firsts = {items[0] for items in lists if kind_of(items[0]) == TEXT}
+    firsts = {items[0] for items in lists if is_text(items[0])}
     is_shared = any(firsts.intersection(items[1:]) for items in lists)
     return is_shared and not repeats([found[1] for found in named])
 
@@ -86,13 +83,13 @@ def named_lists_table(
     text: str, pattern: re.Pattern[str], reading: Reading
 ) -> tuple[Table, Reading]:
     named: dict[int, tuple[str, str]] = {}  # by line: the name, and the text of its list
-    bullets: dict[int, list[str]] = {}  # the items below the name of that line
+    bullets: dict[int, list[str]] = defaultdict(list)  # the items below the name of that line
     for number, line in enumerate(text.split("\n"), 1):
         line = line if '"' in line else _REMARK.sub("", line)
         if SIGNED.match(line) or line.strip() in ("---", "...") or _SECTION.fullmatch(line):
             reading.notes.skip(number, "comment", line)
         elif named and (bullet := _BULLET.match(line)):
-            bullets.setdefault(next(reversed(named)), []).append(bullet[1].strip().strip("'\""))
+            bullets[next(reversed(named))].append(bullet[1].strip().strip("'\""))
         elif found := pattern.fullmatch(line):
             named[number] = found[1].strip(" '\""), found[2].strip()
         elif line.strip():
@@ -103,14 +100,13 @@ def named_lists_table(
                 )
             named[number] = line.strip(), ""
     if records := _records(named):
-        return Table(rows=records), replace(reading, header=True)
+        return Table.of_lines(records), replace(reading, header=True)
     _refuse_mixed_blocks(named, reading)
     separator = _separator(list(named.values()), reading)
-    rows = [
-        (number, [name, *items_of(text, separator), *bullets.get(number, ())])
-        for number, (name, text) in named.items()
-    ]
-    return Table(rows=rows, holds_lists=False), replace(reading, format="rmp")
+    lines = (
+        (n, [name, *items_of(its, separator), *bullets[n]]) for n, (name, its) in named.items()
+    )
+    return replace(Table.of_lines(lines), holds_lists=False), replace(reading, format="rmp")
 
 
 def _refuse_mixed_blocks(named: dict[int, tuple[str, str]], reading: Reading) -> None:
@@ -137,7 +133,7 @@ def _separator(named: list[tuple[str, str]], reading: Reading) -> str | None:
         return separator
     if repeats([name for name, _ in named]):
         return None
-    spaced = any(" " in text and kind_of(text.split()[0]) == TEXT for text in texts)
+    spaced = any(" " in text and is_text(text.split()[0]) for text in texts)
     if spaced and reading.format is None:
         reading.notes.doubt("the lists are split at spaces; --format pairs reads each as one name")
     return " "

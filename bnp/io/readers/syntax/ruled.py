@@ -5,12 +5,11 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from bnp.io.readers.cells import counts_up, kind_of
+from bnp.io.readers.cells import BITS, counts_up, kinds_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.syntax.delimited import SIGNED, delimited_table, separator_of
-from bnp.io.readers.tables.survey import header_question
+from bnp.io.readers.tables.headers import header_question
 from bnp.io.readers.tables.table import Table, split
-from bnp.model.matrix import ONE, ZERO
 
 _STROKE = "[-=_─━═╌┄]"
 _BARS = "|│┃║┆┊"
@@ -49,20 +48,18 @@ def ruled_table(text: str, reading: Reading, separator: str | None = None) -> tu
     is_barred = bool(barred) and (
         _BAR.search(content[header]) if header else separator_of("\n".join(barred)) in ("|", None)
     )
-    rows = _aligned_rows(content, header)
+    aligned = _aligned_rows(content, header)
     if separator is None and is_barred:
         is_boxed = barred[0].lstrip()[0] in _BARS and barred[0].rstrip()[-1] in _BARS
-        table = Table(rows=[(n, _between_bars(line, is_boxed)) for n, line in content.items()])
-    elif separator is None and header and (cuts := _cuts(rule, list(rows.values()))):
-        cut = [(n, _cut(line, cuts) if n in rows else [line]) for n, line in content.items()]
-        table = Table(rows=cut)
+        rows = {number: _between_bars(line, is_boxed) for number, line in content.items()}
+    elif separator is None and (cuts := _cuts(rule, list(aligned.values()))):
+        rows = {n: _cut(line, cuts) if n in aligned else [line] for n, line in content.items()}
     else:
         plain = "\n".join(lines.get(number, "") for number in range(1, text.count("\n") + 2))
-        table = delimited_table(plain, reading, separator)
-    if table.rows is not None:
-        for number in lines.keys() - content.keys():
-            reading.notes.skip(number, "comment", lines[number])
-    return _with_header(table, header, reading)
+        return _with_header(delimited_table(plain, reading, separator), header, reading)
+    for number in lines.keys() - content.keys():
+        reading.notes.skip(number, "comment", lines[number])
+    return _with_header(Table.of_lines(rows.items()), header, reading)
 
 
 def _header_and_rule(content: Lines, rules: Lines) -> tuple[int, str]:
@@ -102,7 +99,7 @@ def _are_types(line: str) -> bool:
 
 def _are_alike(line: str, other: str) -> bool:
     separator = "|" if "|" in other else separator_of(other)
-    return len({len(cells) for cells in split([line[:_ENDS], other[:_ENDS]], separator)}) == 1
+    return len({len(next(split(text[:_ENDS], separator))[1]) for text in (line, other)}) == 1
 
 
 def _between_bars(line: str, is_boxed: bool) -> list[str]:
@@ -151,8 +148,8 @@ def _with_header(table: Table, header: int, reading: Reading) -> tuple[Table, Re
         return table, replace(reading, header=bool(reading.header))
     if len(names) < 2:
         return table, reading
-    if reading.header is None and set(map(kind_of, names)) <= {ZERO, ONE} and not counts_up(names):
+    if reading.header is None and kinds_of(names) <= BITS and not counts_up(names):
         raise header_question(number, "a row")
     types = [line for line in lines[1:2] if all(map(_TYPE.fullmatch, line[1]))]
-    table = table.without([t for t in table.head if t[0] < header], "title", reading.notes)
+    table = table.without_titles(header, reading.notes)
     return table.without(types, "header", reading.notes), replace(reading, header=True)

@@ -1,105 +1,141 @@
-"""Tables with a cell per field, or digits without a separator.
-
-The text is split several times, so that the table is never held cell by cell.
-"""
+"""Tables with a cell per field, or digits without a separator."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-from bnp.io.readers.cells import MISSING, OTHER, TEXT, Collector, checked_shape, kind_of, labelled
+from bnp.io.readers.cells import (
+    BITS,
+    MISSING,
+    OTHER,
+    TEXT,
+    is_text,
+    kind_of,
+    kinds_of,
+    labelled,
+    no_cell,
+    of_kinds,
+)
 from bnp.io.readers.names import ignoring
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables import words
-from bnp.io.readers.tables.headers import (
-    announced,
-    has_row_names,
-    is_digit_row,
-    is_header,
-    is_title,
-)
+from bnp.io.readers.tables import headers, words
 from bnp.io.readers.tables.marks import Marks, as_value, is_flag
 from bnp.io.readers.tables.plan import Plan
-from bnp.io.readers.tables.profiles import Profile, profiles_of
+from bnp.io.readers.tables.profiles import profiles_of
 from bnp.io.readers.tables.questions import which_fields
 from bnp.io.readers.tables.survey import Survey
 from bnp.io.readers.tables.table import Line, Table, column, repeats
-from bnp.io.readers.tables.totals import unnamed_total
+from bnp.io.readers.tables.totals import is_last_a_sum
 from bnp.model.exceptions import InputError, quoted
-from bnp.model.matrix import ONE, ZERO, Matrix
+from bnp.model.matrix import Matrix
 
 _HEAD = 200  # lines that decide the layout
-
-
-class _Shape(NamedTuple):
-    firsts: list[str]  # the first cell of each row
-    width: int
-    ends_empty: bool  # whether the last cell of every row is
-    blank: int  # a line between two rows that holds only separators, or 0
 
 
 def read_dense(seen: Survey, proposed: Plan) -> Matrix:
     reading, plan = seen.reading, _with_header(seen.table, proposed, seen.reading)
     table = plan.accounted(seen.table, reading.notes)
-    shape = _shape_of(_rows(table, plan, reading))
-    plan = _with_fields(plan, shape, reading)
-    collector = Collector(reading)
-    numbers = [table.source_place(col) + 1 for col in plan.cols]
-    for number, cells in _rows(table, plan, reading):
-        try:
-            if any(cells):
-                collector.add_row(
-                    cells[plan.cols[0] : plan.cols[-1] + 1], f"line {number}", numbers
-                )
-        except InputError as error:
-            raise _explained(error, (number, cells), table, plan, reading) from None
-    matrix = collector.matrix(len(plan.cols))
-    if plan.header and not plan.names and (size := announced(table)) and size != matrix.shape:
-        raise InputError(
-            f"line {plan.header} announces {size[0]} rows, but {matrix.shape[0]} follow"
+    plan, firsts, kinds = _read_rows(table, plan, reading)
+
+    def refusal(row: int, col: int) -> InputError:
+        lines = (line for line in _lines(table, plan, reading) if any(line[1]))
+        return _refusal(
+            next(itertools.islice(lines, row, None)), plan.cols[col], table, plan, reading
         )
+
+    rows = [row[len(plan.rows) :][: len(plan.cols)] for row in kinds]
+    matrix = of_kinds(rows, refusal, reading)
+    if (
+        plan.header
+        and (size := headers.announced(table))
+        and not plan.names
+        and size != matrix.shape
+    ):
+        raise InputError(f"line {plan.header} announces {size[0]} rows, but {len(rows)} follow")
     _doubt_blocks(table, plan, reading)
     if reading.support and (totals := _named_as_totals(table, plan, plan.cols)):
         reading.notes.doubt(f"if {quoted(totals[0])} is a total, say {ignoring(totals)}")
     named = f"the field {quoted(plan.names[0])}" if plan.names and plan.names[0] else "field 1"
     reading.notes.sides = named if plan.rows else "the lines", "the header" if plan.names else ""
-    return labelled(
-        matrix, shape.firsts if plan.rows else None, plan.names[len(plan.rows) :] or None
-    )
+    return labelled(matrix, firsts if plan.rows else None, plan.names[len(plan.rows) :] or None)
 
 
-def _with_fields(plan: Plan, shape: _Shape, reading: Reading) -> Plan:
-    """Without the empty field that a separator at the end of every line makes."""
-    names, width = list(plan.names), shape.width
-    if shape.ends_empty and not (len(names) == width and names[-1]):
-        width -= 1
-    if names and not names[-1] and (len(names) > width or shape.ends_empty):
-        names.pop()
-    is_named = not plan.is_digits and has_row_names(names or None, shape.firsts, width, reading)
-    cols = tuple(range(is_named, width))
-    if names and len(names) not in (width, len(cols)):
-        raise InputError(f"the header has {len(names)} cells, but line {plan.start} has {width}")
-    checked_shape((len(shape.firsts), len(cols)))
-    if shape.blank and not is_named and plan.marks is not None:
-        reading.notes.doubt(f"line {shape.blank} has no marks, and is not read as a row")
-    elif shape.blank and not is_named and reading.missing is not None:
+def _lines(table: Table, plan: Plan, reading: Reading) -> Iterator[Line]:
+    for number, cells in plan.marks.translated(table, reading) if plan.marks else table:
+        if number >= plan.start:
+            yield number, list(cells[0]) if plan.is_digits and len(cells) == 1 else cells
+
+
+def _with_header(table: Table, plan: Plan, reading: Reading) -> Plan:
+    plan = replace(plan, marks=(marks := Marks.of(table)))
+    head = list(itertools.islice((ln for ln in _lines(table, plan, reading) if any(ln[1])), _HEAD))
+    while headers.is_title_of_cells(head, table, reading):
+        head.pop(0)
+    header, names = None, list[str]()
+    is_digits = headers.is_digit_row(head[0][1]) or headers.is_digit_row(head[-1][1])
+    if reading.header is not False and headers.announced(table):
+        header = head.pop(0)[0]
+    elif marks and head[0][0] < marks.start or headers.is_header_of_cells(head, table, reading):
+        header, names = head.pop(0)
+    if not head:
+        raise InputError(f"{quoted(names[0])} is not 0 or 1, and no rows follow it")
+    if names and is_text(names[-1]) and names in [cells for _, cells in head[1:]]:
+        copies = (line for line in table if line[1] == names and line[0] != header)
+        plan = replace(plan, left_out=tuple(copies))  # as on each page of a report
+    return replace(plan, start=head[0][0], header=header, names=tuple(names), is_digits=is_digits)
+
+
+def _read_rows(table: Table, plan: Plan, reading: Reading) -> tuple[Plan, list[str], list[bytes]]:
+    """The plan with its fields; and of each row, its first cell and the kinds of all its cells."""
+    firsts, kinds, lines = list[str](), list[bytes](), _lines(table, plan, reading)
+    ends_empty, last_blank, blank = True, 0, 0  # a line between two rows with only separators
+    for number, cells in lines:
+        if not any(cells):
+            last_blank = number
+            continue
+        if kinds and len(cells) != len(kinds[0]):
+            is_note = cells[0] and not BITS & kinds_of(cells)
+            if is_note and not repeats(firsts) and next(lines, (0, [""]))[1][0] == firsts[0]:
+                raise InputError(f"line {number}: the table is printed in parts; save it as CSV")
+            hint = f"; if it is a note, say {ignoring(cells[:1])}" if is_note else ""
+            other = f"line {plan.start} has {len(kinds[0])}"
+            raise InputError(f"line {number} has {len(cells)} cells, but {other}{hint}")
+        firsts.append(cells[0])
+        kinds.append(bytes(map(kind_of, cells)))
+        ends_empty, blank = ends_empty and not cells[-1], blank or last_blank
+    plan = _with_fields(plan, firsts, len(kinds[0]), ends_empty, reading)
+    if blank and not plan.rows and plan.marks:
+        reading.notes.doubt(f"line {blank} has no marks, and is not read as a row")
+    elif blank and not plan.rows and reading.missing:
         raise InputError(
-            f"line {shape.blank} could be a blank line or a row of missing cells; "
+            f"line {blank} could be a blank line or a row of missing cells; "
             "remove it, or write ? in its cells"
         )
-    names = names and [""] * (width - len(names)) + names
-    return replace(plan, names=tuple(names), rows=(0,) * is_named, cols=cols)
+    return plan, firsts, kinds
+
+
+def _with_fields(
+    plan: Plan, firsts: list[str], width: int, ends_empty: bool, reading: Reading
+) -> Plan:
+    """Without the empty field that a separator at the end of every line makes."""
+    names = plan.names
+    if ends_empty and not (len(names) == width and names[-1]):
+        width -= 1
+    if names and not names[-1] and (len(names) > width or ends_empty):
+        names = names[:-1]
+    is_named = not plan.is_digits and headers.has_row_names(names, firsts, width, reading)
+    if names and len(names) not in (width, width - is_named):
+        raise InputError(f"the header has {len(names)} cells, but line {plan.start} has {width}")
+    names = names and ("",) * (width - len(names)) + names
+    return replace(plan, names=names, rows=(0,) * is_named, cols=tuple(range(is_named, width)))
 
 
 def _doubt_blocks(table: Table, plan: Plan, reading: Reading) -> None:
     """Blocks of rows of one height may each be a matrix."""
     numbers = [number for number, _ in table.head if number >= plan.start]
     starts = [at for at in range(1, len(numbers)) if numbers[at] > numbers[at - 1] + 1]
-    if not starts or plan.header:
-        return
-    if starts[0] > 1 and starts == list(range(starts[0], len(numbers), starts[0])):
-        if len(numbers) - starts[-1] > 1:
+    if starts and not plan.header and 1 < starts[0] <= starts[-1] < len(numbers) - 1:
+        if starts == list(range(starts[0], len(numbers), starts[0])):
             reading.notes.doubt(
                 f"the rows from line {numbers[starts[0]]} on are read as more of one matrix; "
                 "several matrices need a file each, or a JSON list"
@@ -118,106 +154,40 @@ def _named_as_totals(table: Table, plan: Plan, cols: Sequence[int]) -> list[str]
     return found
 
 
-def _rows(table: Table, plan: Plan, reading: Reading) -> Iterator[Line]:
-    for number, cells in plan.marks.translated(table, reading) if plan.marks else table:
-        if number >= plan.start:
-            yield number, list(cells[0]) if plan.is_digits and len(cells) == 1 else cells
-
-
-def _with_header(table: Table, plan: Plan, reading: Reading) -> Plan:
-    plan = replace(plan, marks=(marks := Marks.of(table)))
-    head = list(itertools.islice((ln for ln in _rows(table, plan, reading) if any(ln[1])), _HEAD))
-    has_size = reading.header is not False and announced(table)
-    while is_title(head, table, reading):
-        head.pop(0)
-    header = head.pop(0)[0] if has_size else None
-    names: list[str] = []
-    is_digits = is_digit_row(head[0][1]) or is_digit_row(head[-1][1])
-    if not has_size and (marks and head[0][0] < marks.start or is_header(head, table, reading)):
-        header, names = head.pop(0)
-    if not head:
-        raise InputError(f"{quoted(names[0])} is not 0 or 1, and no rows follow it")
-    if names and kind_of(names[-1]) == TEXT and names in [cells for _, cells in head[1:]]:
-        copies = (line for line in table if line[1] == names and line[0] != header)
-        plan = replace(plan, left_out=tuple(copies))  # as on each page of a report
-    return replace(plan, start=head[0][0], header=header, names=tuple(names), is_digits=is_digits)
-
-
-def _shape_of(rows: Iterable[Line]) -> _Shape:
-    firsts: list[str] = []
-    width = start = blank = inner_blank = 0
-    ends_empty = True
-    rows = iter(rows)
-    for number, cells in rows:
-        if not any(cells):
-            blank = number
-            continue
-        width, start, inner_blank = width or len(cells), start or number, inner_blank or blank
-        if len(cells) != width:
-            is_note = not any(kind_of(cell) in (ZERO, ONE) for cell in cells) and bool(cells[0])
-            if is_note and not repeats(firsts) and next(rows, (0, [""]))[1][0] == firsts[0]:
-                raise InputError(f"line {number}: the table is printed in parts; save it as CSV")
-            hint = f"; if it is a note, say {ignoring(cells[:1])}" if is_note else ""
-            raise InputError(
-                f"line {number} has {len(cells)} cells, but line {start} has {width}{hint}"
-            )
-        firsts.append(cells[0])
-        ends_empty &= not cells[-1]
-    return _Shape(firsts, width, ends_empty, inner_blank)
-
-
-def _explained(
-    error: InputError, line: Line, table: Table, plan: Plan, reading: Reading
-) -> InputError:
-    """The error with the advice that fits the whole table, which one cell cannot give."""
-    (number, cells), cols = line, range(plan.cols[0], plan.cols[-1] + 1)
-    rows = [cells for at, cells in table.head if at >= plan.start]
-    profiles = [] if plan.is_digits else profiles_of(table, list(plan.names), rows)
-    strays = _stray_fields(profiles[cols.start : cols.stop], reading)
-    unwanted = [profile.title for profile in strays]
-    kept = [at for at in cols if at >= len(profiles) or profiles[at].title not in unwanted]
-    totals, kinds = (
-        _named_as_totals(table, plan, kept),
-        set(map(kind_of, cells[cols.start : cols.stop])),
-    )
-    cause = str(error).partition("; ")[0]
-    if strays and cols.start:
+def _refusal(line: Line, place: int, table: Table, plan: Plan, reading: Reading) -> InputError:
+    """Of a cell, with the advice that fits the whole table."""
+    (number, cells), rows = line, table.rows(plan.start)
+    error = no_cell(f"line {number}, column {table.source_place(place) + 1}", cells[place])
+    cause, kinds = str(error).partition("; ")[0], kinds_of(cells[at] for at in plan.cols)
+    profiles = profiles_of(table, plan.names, [] if plan.is_digits else rows, plan.cols[-1] + 1)
+    fields = [profiles[at] for at in plan.cols]
+    # Fields without a single cell: text, or numbers such as ages beside fields of 0 and 1.
+    strays = [field for field in fields if field.kinds in ({TEXT}, {TEXT, OTHER})]
+    if sum(is_flag(field.texts) for field in fields) > 1 and len(rows) > 2 and not reading.support:
+        strays += [field for field in fields if field.kinds == {OTHER}]
+    unwanted = [field.title for field in strays]
+    totals = _named_as_totals(table, plan, [at for at in plan.cols if profiles[at] not in strays])
+    if strays and plan.rows:
         cause = f"{strays[0]} holds {quoted(strays[0].texts[0])}, which is not 0 or 1"
     if strays and repeats(column(rows, 0)) and sum(p.could_name for p in profiles) > 1:
         return which_fields(cause, profiles, f"; for a table of cells, say {ignoring(unwanted)}")
-    if 0 < len(strays) < len(cols) or totals and OTHER in kinds:
+    if 0 < len(strays) < len(fields) or totals and OTHER in kinds:
         return InputError(f"{cause}; to read the rest, say {ignoring(unwanted + totals)}")
-    total = unnamed_total(rows, cols) if OTHER in kinds and len(profiles) >= cols.stop else None
-    if total == "field":
-        advice = ignoring([profiles[cols.stop - 1].title])
-        return InputError(f"{cause}; the last field is the sum of the others, so say {advice}")
-    if total == "line":
+    grid = [[field.field[at] for at in range(len(field.field.codes))] for field in fields]
+    if OTHER in kinds and is_last_a_sum(list(zip(*grid))):
         return InputError(f"{cause}; the last line is the sum of the others, so remove it")
-    if len(profiles) > 2 < len(rows) and sum(p.holds_ids for p in profiles[cols.start :]) > 1:
+    if OTHER in kinds and is_last_a_sum(grid):
+        advice = ignoring([fields[-1].title])
+        return InputError(f"{cause}; the last field is the sum of the others, so say {advice}")
+    if len(profiles) > 2 < len(rows) and sum(field.holds_ids for field in fields) > 1:
         return which_fields(cause, profiles)
-    hints = {
-        f"if the line is a note, say {ignoring(cells[:1])}": (
-            plan.rows and kinds == {MISSING} and number == table.tail[-1][0]
-        ),
-        "for a header, say --header": number == plan.start and not plan.names and TEXT in kinds,
-        "if each line is a pair, say --format pairs": (
-            len(cells) == 2 and kind_of(cells[0]) != TEXT and reading.format is None
-        ),
-        "a cross table has only marks of one kind, and a separator between all its cells": (
-            plan.marks is None and any(as_value(cell) != cell for cell in cells)
-        ),
-    }
-    return InputError("; ".join([str(error), *[hint for hint in hints if hints[hint]][:1]]))
-
-
-def _stray_fields(profiles: list[Profile], reading: Reading) -> list[Profile]:
-    """Those without a single cell: text, or numbers such as ages beside fields of 0 and 1."""
-
-    def kinds(profile: Profile) -> set[int]:
-        return {kind_of(as_value(text)) for text in profile.texts} - {MISSING}
-
-    strays = [profile for profile in profiles if kinds(profile) in ({TEXT}, {TEXT, OTHER})]
-    flags = [profile for profile in profiles if is_flag(profile.texts)]
-    if len(flags) > 1 and not reading.support and len(profiles[0].field.codes) > 2:
-        strays += [profile for profile in profiles if kinds(profile) == {OTHER}]
-    return strays
+    if plan.rows and kinds == {MISSING} and number == table.tail[-1][0]:
+        return InputError(f"{error}; if the line is a note, say {ignoring(cells[:1])}")
+    if number == plan.start and not plan.names and TEXT in kinds:
+        return InputError(f"{error}; for a header, say --header")
+    if len(cells) == 2 and not is_text(cells[0]) and reading.format is None:
+        return InputError(f"{error}; if each line is a pair, say --format pairs")
+    if any(as_value(cell) != cell for cell in cells):
+        hint = "a cross table has only marks of one kind, and a separator between all its cells"
+        return InputError(f"{error}; {hint}")
+    return error

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -29,39 +30,37 @@ class Entries:
     cols: Field
     lines: Array  # where each stands in the input
     values: Array | None = None  # None if all are ones
-    is_denied: Array | None = None
+    denied: frozenset[int] = frozenset()  # some of the lines
 
     def matrix(self, reading: Reading) -> Matrix:
-        rows, cols, has_col = self.rows.as_side(reading.notes), self.cols, self._has_col()
+        rows, cols, has_col = self.rows.as_side(reading.notes), self.cols, ~self.cols.among("")
         if "" in cols.names:
             cols = cols.taken(has_col)
-            empty = len(rows.names) - len(np.unique(rows.codes[has_col]))
-            if empty:
+            if empty := len(rows.names) - len(np.unique(rows.codes[has_col])):
                 reading.notes.remark(f"{counted(empty, 'row')} without any col")
         cols = cols.as_side(reading.notes)
         _doubt_items(cols.names, reading)
         cells = np.stack([rows.codes[has_col], cols.codes], axis=1)
-        matrix = self._of_cells((len(rows.names), len(cols.names)), cells, has_col, reading)
-        return labelled(matrix, rows.names, cols.names)
+        return self._of_cells(rows.names, cols.names, cells, has_col, reading)
 
     def adjacency(self, reading: Reading, is_directed: bool) -> Matrix:
         """The square matrix with every name on both sides."""
-        names, edges, has_col = self._edges(reading)
-        entries = np.flatnonzero(has_col)
+        names, edges, entries = self._edges(reading)
         if not is_directed:
             edges, entries = np.r_[edges, edges[:, ::-1]], np.tile(entries, 2)
-        return labelled(self._of_cells((len(names),) * 2, edges, entries, reading), names, names)
+        return self._of_cells(names, names, edges, entries, reading)
 
     def graph(self, reading: Reading, vertices: int | None = None) -> Matrix:
         """`vertices` is their number, if the input gives it: some may have no edge."""
-        names, edges, has_col = self._edges(reading)
+        names, edges, entries = self._edges(reading)
         _doubt_items(names, reading)
-        is_edge = np.ones(len(self.lines), bool) if self.is_denied is None else ~self.is_denied
+        lines = self.lines[entries]
+        is_edge = ~np.isin(lines, list(self.denied))
         if self.values is not None:
-            if (number := first_of(self.lines[np.isnan(self.values) & has_col])) is not None:
+            if (number := first_of(lines[np.isnan(self.values[entries])])) is not None:
                 raise InputError(f"line {number}: the edge's weight is missing")
-            is_edge &= graphs.unweighted(self.values, reading)
-        edges, lines = edges[is_edge[has_col]], self.lines[is_edge & has_col]
+            is_edge &= graphs.unweighted(self.values[entries], reading)
+        edges, lines = edges[is_edge], lines[is_edge]
         if vertices and vertices > len(names) and all(map(str.isdecimal, names)):
             first = min(int(names[0]), 1)
             if int(names[-1]) < first + vertices:
@@ -70,37 +69,30 @@ class Entries:
                 names = list(map(str, range(first, first + vertices)))
         return graphs.of_edges(len(names), edges, names, lambda at: f"line {lines[at]}", reading)
 
-    def _has_col(self) -> Array:
-        return ~self.cols.among("")
-
     def _edges(self, reading: Reading) -> tuple[list[str], Array, Array]:
-        has_col = self._has_col()
-        ends = self.rows.joined(self.cols)
-        pairs = ends.codes.reshape(-1, 2)
-        codes = np.where(has_col[:, None], pairs, pairs[:, :1]).ravel()
-        ends = replace(ends, codes=codes).taken(np.arange(len(codes))).as_side(reading.notes)
-        return ends.names, ends.codes.reshape(-1, 2)[has_col], has_col
+        """The names, the edges, and the entry of each edge."""
+        has_col, tails = ~self.cols.among(""), np.arange(len(self.lines))
+        in_turn = np.c_[tails, tails + len(tails) * has_col].ravel()
+        ends = Field.chained([self.rows, self.cols]).taken(in_turn).as_side(reading.notes)
+        return ends.names, ends.codes.reshape(-1, 2)[has_col], tails[has_col]
 
     def _of_cells(
-        self, shape: tuple[int, int], cells: Array, entries: Array, reading: Reading
+        self, rows: list[str], cols: list[str], cells: Array, entries: Array, reading: Reading
     ) -> Matrix:
         """`entries` selects the entry of each cell."""
-        checked_shape(shape)
-        is_kept = np.ones(len(cells), bool)
-        if self.is_denied is not None:
-            is_kept = ~self.is_denied[entries]
-            keys = cells @ [shape[1], 1]
-            if (
-                number := first_of(self.lines[entries][~is_kept & np.isin(keys, keys[is_kept])])
-            ) is not None:
+        checked_shape(shape := (len(rows), len(cols)))
+        if self.denied:
+            entries, keys = np.arange(len(self.lines))[entries], cells @ [len(cols), 1]
+            is_kept = ~np.isin(self.lines[entries], list(self.denied))
+            if number := first_of(self.lines[entries][~is_kept & np.isin(keys, keys[is_kept])]):
                 reading.notes.doubt(f"line {number} denies a pair that another allows; it is a one")
-            cells = cells[is_kept]
+            cells, entries = cells[is_kept], entries[is_kept]
         if self.values is None:
             limits.check_ones(len(cells))
-            return Matrix.of_cells(shape, cells)
-        values, lines = self.values[entries][is_kept], self.lines[entries][is_kept]
-        rows, cols = cells.T
-        return of_entries(shape, rows, cols, values, reading, lambda at: f"line {lines[at]}")
+            return labelled(Matrix.of_cells(shape, cells), rows, cols)
+        values, lines = self.values[entries], self.lines[entries]
+        matrix = of_entries(shape, cells, values, reading, lambda at: f"line {lines[at]}")
+        return labelled(matrix, rows, cols)
 
 
 def split_lists(field: Field, reading: Reading) -> tuple[Array, Field]:
@@ -109,10 +101,7 @@ def split_lists(field: Field, reading: Reading) -> tuple[Array, Field]:
     lists = [items_of(cell, separator) or [""] for cell in field.names]
     if separator and separator != "," or reading.fields and separator:
         reading.notes.remark(f"the lists are split at {quoted(separator)}")
-    items, starts = (
-        Field.of([item for found in lists for item in found]),
-        offsets(list(map(len, lists))),
-    )
+    items, starts = Field.of(chain.from_iterable(lists)), offsets(list(map(len, lists)))
     limits.check_ones(int(np.diff(starts)[field.codes].sum()))
     places, owners = spans(starts, field.codes)
     return owners, replace(items, codes=items.codes[places])
@@ -122,10 +111,8 @@ def _doubt_items(names: list[str], reading: Reading) -> None:
     """Some names are more likely the want of an item, or a piece of a list."""
     kept = [name for name in names[:_SAMPLE] if name not in reading.ignore]
     if nothing := list(filter(NOTHING.fullmatch, kept)):
-        reading.notes.doubt(
-            f"{quoted(nothing[0])} is read as a name; if it means none, say {ignoring(nothing)}"
-        )
+        advice = f"if it means none, say {ignoring(nothing)}"
+        reading.notes.doubt(f"{quoted(nothing[0])} is read as a name; {advice}")
     if piece := next(filter(_UNCLOSED.fullmatch, kept), None):
-        reading.notes.doubt(
-            f"{quoted(piece)} is read as a name; if it begins a list, save the table as CSV"
-        )
+        advice = "if it begins a list, save the table as CSV"
+        reading.notes.doubt(f"{quoted(piece)} is read as a name; {advice}")

@@ -4,13 +4,12 @@ import re
 from itertools import pairwise
 from statistics import median_low
 
-from bnp.io.readers.cells import TEXT, kind_of
+from bnp.io.readers.cells import BITS, TEXT, is_text, kind_of, kinds_of
 from bnp.io.readers.names import ignoring
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables.table import Line, Rows, Table, trimmed
+from bnp.io.readers.tables.table import Line, Rows, Table, trimmed, widths
 from bnp.io.readers.tables.words import PROSE
 from bnp.model.exceptions import InputError, quoted
-from bnp.model.matrix import ONE, ZERO
 
 # As psql, MySQL, SQL Server, Oracle, Db2, DuckDB and pandas end a table.
 _COUNT = re.compile(
@@ -54,8 +53,8 @@ def _without_index_name(table: Table, reading: Reading) -> Table:
         return table
     (_, header), index, (_, row) = table.head[:3]
     is_between = len(index[1]) == 1 and len(header) in (len(row), len(row) - 1) and len(header) > 1
-    are_words = kind_of(header[-1]) == kind_of(index[1][0]) == TEXT
-    if is_between and are_words and TEXT not in map(kind_of, row[1:]):
+    are_words = is_text(header[-1]) and is_text(index[1][0])
+    if is_between and are_words and TEXT not in kinds_of(row[1:]):
         return table.without([index], "header", reading.notes)
     return table
 
@@ -95,26 +94,26 @@ def _above(table: Table, number: int) -> Rows:
 
 def _is_apart(cells: list[str], body: Rows) -> bool:
     """Whether a line has text, and no name or mark that the table has."""
-    names = {cell for cell in cells if kind_of(cell) == TEXT}
+    names = {cell for cell in cells if is_text(cell)}
     return bool(names) and not any(names.intersection(other) for other in body[1:])
 
 
 def _is_note(cells: list[str], body: Rows, separator: str | None) -> bool:
     cells = [cell for cell in cells if cell]
-    if kind_of(cells[0]) != TEXT or kind_of(cells[-1]) in (ZERO, ONE) and " = " not in _text(cells):
+    if not is_text(cells[0]) or kind_of(cells[-1]) in BITS and " = " not in _text(cells):
         return False
-    is_numeric = all(kind_of(other[-1]) != TEXT for other in body[-3:])
+    is_numeric = all(not is_text(other[-1]) for other in body[-3:])
     if separator is None:
         has_signs = bool(_SIGNS.search(_text(cells)))
         is_prose = len(cells) > 2 and bool(PROSE.search(_text(cells))) and _is_apart(cells, body)
-        return has_signs or is_prose or is_numeric and all(kind_of(c) == TEXT for c in cells)
+        return has_signs or is_prose or is_numeric and all(is_text(c) for c in cells)
     if any(cells[0] == other[0] for other in body):
         return False
     words = len(cells[0].split())
     most_words = max(len(other[0].split()) for other in body[len(body) > 1 :])
     if len(cells) > 1:
         return _is_apart(cells, body) and (bool(_SIGNS.search(cells[0])) or words > most_words + 1)
-    is_full = is_numeric and len(set(map(len, body[-3:]))) == 1
+    is_full = is_numeric and len(widths(body[-3:])) == 1
     return bool(_SIGNS.search(cells[0])) or words > most_words or is_full
 
 
@@ -131,7 +130,7 @@ def doubt_last_lines(table: Table, reading: Reading) -> None:
         return bool(_SIGNS.search(text) or " " in text and PROSE.search(text))
 
     is_unlike = bool(starts) or is_worded(last[0][1]) and not any(map(is_worded, body[1:]))
-    has_cells = any(kind_of(c) in (ZERO, ONE) or c[:1] == "[" for _, cells in last for c in cells)
+    has_cells = any(kind_of(c) in BITS or c[:1] == "[" for _, cells in last for c in cells)
     if is_unlike and not has_cells and all(c[0] and _is_apart(c, body) for _, c in last):
         reading.notes.doubt(
             f"line {last[0][0]}, {quoted(_text(last[0][1]))}, is read as data; if it is a note, "

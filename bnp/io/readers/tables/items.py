@@ -1,37 +1,42 @@
 """A line of items per row: after the row's name (.rmp), or without one (FIMI)."""
 
 from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
-from bnp.io.readers.cells import TEXT, counts_up, kind_of
-from bnp.io.readers.names import WHOLE, Field, FieldBuilder, ignoring
+from bnp.io.readers.cells import TEXT, kinds_of
+from bnp.io.readers.names import WHOLE, Field, ignoring
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.entries import Entries, split_lists
+from bnp.io.readers.tables.headers import start_of_lists
 from bnp.io.readers.tables.plan import Plan
-from bnp.io.readers.tables.survey import (
-    MOST_ABOVE,
-    Survey,
-    form,
-    header_question,
-    is_prose,
-    shares_items,
-)
-from bnp.io.readers.tables.table import Rows, Table, column, repeats, trimmed
+from bnp.io.readers.tables.survey import Survey
+from bnp.io.readers.tables.table import Rows, Table, column, repeats, trimmed, widths
 from bnp.io.readers.tables.words import NULL, TOTAL, heads_items, is_heading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 from bnp_runtime.arrays import first_of
 
+_STRAY_SIGN = (
+    "looks like a piece of a syntax that bnp does not know; save the table as CSV, or say "
+    "--format rmp if it is a name"
+)
+_NO_NUMBER = (
+    "is no item number; say --header to skip a first line, or --format rmp if each line begins "
+    "with the row's name"
+)
+
 
 def read_items(seen: Survey, proposed: Plan) -> Matrix:
     table, reading, named = seen.table, seen.reading, proposed.kind == "rmp"
-    start, header = _start(table, reading, named)
-    sample = [cells for number, cells in table.head if number >= start]
+    start, header = start_of_lists(table, reading, named)
+    sample = table.rows(start)
     if not sample:
         raise InputError("there are no rows below the header")
-    if reading.format is None and len(set(map(len, sample))) == 1:
+    if reading.format is None and len(widths(sample)) == 1:
         _refuse_cells(sample)
     has_lists = named and table.holds_lists and all(len(cells) <= 2 for cells in sample)
     plan = replace(proposed, start=start, header=header, rows=(0,) * named)
@@ -43,10 +48,10 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
         entries = Entries(entries.rows.taken(owners), items, entries.lines[owners])
         if header is None and reading.header is None:
             _doubt_first_list(entries, reading)
-    if reading.format is None:
-        _refuse_syntax(entries)
+    for field in (entries.rows, entries.cols) if reading.format is None else ():
+        _refuse_first(field, _has_stray_sign, entries, _STRAY_SIGN)
     if not named and all(map(WHOLE.fullmatch, table.head[-1][1])):
-        _refuse_words(entries)
+        _refuse_first(entries.cols, lambda c: c and not WHOLE.fullmatch(c), entries, _NO_NUMBER)
     if named and reading.graph:
         if table.holds_lists:
             _doubt_neighbours(sample, reading)
@@ -72,7 +77,7 @@ def _refuse_cells(rows: Rows) -> None:
 
 
 def _doubt_neighbours(rows: Rows, reading: Reading) -> None:
-    names, lengths = column(rows, 0), set(map(len, rows))
+    names, lengths = column(rows, 0), widths(rows)
     if repeats(names) and max(lengths) > 2:
         reading.notes.doubt(
             "several lines begin alike, but each must begin with its own vertex; --header skips a "
@@ -93,7 +98,7 @@ def _doubt_header(names: list[str], rows: Rows, reading: Reading) -> None:
 
 def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:
     name, *items = table.tail[-1][1]
-    if TOTAL.fullmatch(name) and TEXT not in map(kind_of, items):
+    if TOTAL.fullmatch(name) and TEXT not in kinds_of(items):
         reading.notes.doubt(f"if {quoted(name)} is a total, say {ignoring([name])}")
     both = set(matrix.row_labels or ()) & set(matrix.col_labels or ())
     if both and (not table.holds_lists or reading.format is None):
@@ -103,17 +108,13 @@ def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:
         reading.notes.doubt(f"{quoted(min(both))} is both a row and a col; for {advice}")
 
 
-def _refuse_syntax(entries: Entries) -> None:
-    """A bracket that is never closed shows that the words are pieces of something else."""
-    for field in (entries.rows, entries.cols):
-        if (at := first_of(np.flatnonzero(field.where(_has_stray_sign)))) is not None:
-            raise InputError(
-                f"line {entries.lines[at]}: {quoted(field[at])} looks like a piece of a syntax "
-                "that bnp does not know; save the table as CSV, or say --format rmp if it is a name"
-            )
+def _refuse_first(field: Field, test: Callable[[str], object], entries: Entries, why: str) -> None:
+    if (at := first_of(np.flatnonzero(field.where(test)))) is not None:
+        raise InputError(f"line {entries.lines[at]}: {quoted(field[at])} {why}")
 
 
 def _has_stray_sign(name: str) -> bool:
+    """A bracket that is never closed shows that the words are pieces of something else."""
     name = name.replace("\x1b[", "")  # a terminal's colours
     return name.count("[") != name.count("]") or name.count("{") != name.count("}")
 
@@ -125,29 +126,34 @@ def _is_padding(cell: str) -> bool:
 def _is_padded(rows: Rows, reading: Reading) -> bool:
     """Whether short lists are filled up to the length of the longest, as R and pandas do."""
     pads = [cells[-1] for cells in rows if _is_padding(cells[-1])]
-    if not pads or len(set(map(len, rows))) > 1:
+    if not pads or len(widths(rows)) > 1:
         return False
     reading.notes.remark(f"{quoted(pads[0])} at the end of a list is read as no item")
     return True
 
 
 def _entries(table: Table, plan: Plan) -> Entries:
-    named = bool(plan.rows)
-    names: list[str] = []
-    lines, lengths, cols = [], [], FieldBuilder()
-    for number, cells in trimmed(line for line in table if line[0] >= plan.start):
-        if named and not cells[0]:
-            raise InputError(f"line {number}: the row's name is missing")
-        items = [cell for cell in cells[named:] if cell]
-        while plan.is_padded and items and _is_padding(items[-1]):
-            items.pop()
-        cols.extend(items or [""])
-        names.append(cells[0] if named else str(len(names)))
-        lines.append(number)
-        lengths.append(len(items) or 1)
-    rows = Field.of(names)
-    rows = replace(rows, codes=np.repeat(rows.codes, lengths))
-    return Entries(rows, cols.field(), np.repeat(np.array(lines, np.int64), lengths))
+    named, names, lengths = bool(plan.rows), list[str](), dict[int, int]()
+
+    def lists() -> Iterator[list[str]]:
+        for number, cells in trimmed(line for line in table if line[0] >= plan.start):
+            if named and not cells[0]:
+                raise InputError(f"line {number}: the row's name is missing")
+            items = list(filter(None, cells[named:]))
+            while plan.is_padded and items and _is_padding(items[-1]):
+                items.pop()
+            names.append(cells[0] if named else str(len(names)))
+            lengths[number] = len(items) or 1
+            yield items or [""]
+
+    cols, rows, counts = (
+        Field.of(chain.from_iterable(lists())),
+        Field.of(names),
+        [*lengths.values()],
+    )
+    return Entries(
+        Field(rows.names, rows.codes.repeat(counts)), cols, np.repeat([*lengths], counts)
+    )
 
 
 def _doubt_first_list(entries: Entries, reading: Reading) -> None:
@@ -158,65 +164,3 @@ def _doubt_first_list(entries: Entries, reading: Reading) -> None:
     if is_alone and is_each_once and entries.cols[0]:
         place = f"line {entries.lines[0]}, {quoted(entries.rows[0])},"
         reading.notes.doubt(f"{place} may be a header; --header skips it")
-
-
-def _refuse_words(entries: Entries) -> None:
-    if (
-        at := first_of(np.flatnonzero(entries.cols.where(lambda c: c and not WHOLE.fullmatch(c))))
-    ) is not None:
-        raise InputError(
-            f"line {entries.lines[at]}: {quoted(entries.cols[at])} is no item number; say --header "
-            "to skip a first line, or --format rmp if each line begins with the row's name"
-        )
-
-
-def _start(table: Table, reading: Reading, named: bool) -> tuple[int, int | None]:
-    """The numbers of the first row's line and of the header's. What else is above is titles."""
-    numbers, lines = [line[0] for line in table.head], [line[1] for line in table.head]
-    if reading.header is False or len(lines) < 2:
-        return 1, None
-    tops = lines[: min(MOST_ABOVE, len(lines) - 1)]
-    if (at := _known_header(tops, lines, reading)) is not None:
-        return numbers[at] + 1, numbers[at]
-    top = next((at for at, cells in enumerate(tops) if len(cells) > 1), 0) if named else 0
-    cells, rest = lines[top], lines[top + 1 :]
-    is_apart = len(cells) > 1 and not shares_items(cells, rest)
-    if reading.header:
-        is_row = not is_apart or any(form(cells[0]) == form(other[0]) for other in rest)
-        header = numbers[top - 1 if top > 0 and is_row else top]
-        return header + 1, header
-    if not named:
-        return 1, None
-    is_numbered = counts_up(cells) and table.holds_lists  # by pandas
-    is_wordy = is_apart and (is_prose(cells, rest) or is_heading(cells[:1]) or is_numbered)
-    first = max((at + 1 for at in range(top) if _is_title(lines[at], lines[top:])), default=0)
-    if is_wordy or _is_odd(lines[first], lines[max(top, first + 1) :]):
-        at = top if is_wordy else first
-        raise header_question(f"{numbers[at]}, {quoted(lines[at][0])},", "a row")
-    return numbers[first], None
-
-
-def _known_header(tops: Rows, lines: Rows, reading: Reading) -> int | None:
-    """The position of a line with the usual words of a header, below nothing but titles."""
-    for at, cells in enumerate(tops):
-        rest = lines[at + 1 :]
-        is_named = is_heading(cells[:1] if reading.header else cells) or heads_items(cells)
-        is_numbered = cells == ["0", "1"] and not rest[-1][0].isdecimal()  # by pandas
-        if (is_named or is_numbered) and len(cells) > 1 and not shares_items(cells, rest):
-            return at
-        if len(cells) > 1 and not (reading.header or is_prose(cells, rest)):
-            break
-    return None
-
-
-def _is_title(cells: list[str], rows: Rows) -> bool:
-    """A line with one cell is a row without items, unless it is words and no name below is."""
-    if len(cells) > 1 or " " not in cells[0]:
-        return False
-    return ": " in cells[0] or not any(" " in other[0] for other in rows)
-
-
-def _is_odd(cells: list[str], rows: Rows) -> bool:
-    """Whether all the names below are of one form, such as u1 and u2, and this is not."""
-    forms = {form(other[0]) for other in rows}
-    return len(rows) > 1 and len(forms) == 1 and form(cells[0]) not in forms

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from bnp.io.readers.cells import MISSING, kind_of
+from bnp.io.readers.cells import BITS, MISSING, kind_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import words
+from bnp.io.readers.tables.headers import MOST_ABOVE
 from bnp.io.readers.tables.table import Line, Table
-from bnp.model.matrix import ONE, ZERO
 from bnp.model.options import Missing
 
 _CROSSES = dict.fromkeys("x×✓✔☑✅√●•■+", "1") | dict.fromkeys(".·-–—✗✘✖✕☐❌○□", "0")
@@ -21,7 +21,6 @@ _FAMILIES = (
 # Beside a pair, Allow and Deny are asked about rather than read.
 _VALUES = {mark: value for family in _FAMILIES[:-1] for mark, value in family.items()}
 _UNMARKED = {"", "?", "*", "na", "n/a", "nan"}
-_MOST_ABOVE = 6  # titles and a header
 
 
 def _plain(cell: str) -> str:
@@ -40,7 +39,7 @@ def as_value(cell: str, with_verdicts: bool = False) -> str:
 def is_flag(cells: Iterable[str]) -> bool:
     """Whether a field has cells, as numbers or as marks, and nothing else."""
     kinds = {kind_of(as_value(cell)) for cell in set(cells)} - {MISSING}
-    return bool(kinds) and kinds <= {ZERO, ONE}
+    return bool(kinds) and kinds <= BITS
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,7 @@ class Marks:
             is_headed = not above or all(len(c) <= len(above[-1][1]) + 1 for _, c in body)
             is_alone = len(above) < 2 or all(len(cells) < 2 for _, cells in above[:-1])
             is_spaced = table.separator is None
-            if used and len(above) <= _MOST_ABOVE and is_headed and (is_alone or is_spaced):
+            if used and len(above) <= MOST_ABOVE and is_headed and (is_alone or is_spaced):
                 if is_spaced and len({len(cells) for _, cells in body}) > 1:
                     return None  # spaces do not say which cells are empty
                 if used & set("✓✔☑✅√"):

@@ -1,32 +1,24 @@
 """Lists of the ones: a row and a col per line (exports, HP and KONECT files, edge lists)."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
-from bnp.io.readers.cells import MISSING, OTHER, TEXT, kind_of, number_of
+from bnp.io.readers.cells import MISSING, OTHER, TEXT, is_text, kind_of, kinds_of, number_of
 from bnp.io.readers.names import WHOLE, Field, ignoring, option
 from bnp.io.readers.notes import counted
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables import words
-from bnp.io.readers.tables.columns import ABSENT, read_columns
+from bnp.io.readers.tables import questions, words
+from bnp.io.readers.tables.columns import read_columns
 from bnp.io.readers.tables.entries import Entries, split_lists
+from bnp.io.readers.tables.headers import is_prose
 from bnp.io.readers.tables.lists import Listing, listing_of
-from bnp.io.readers.tables.marks import as_value, is_flag
+from bnp.io.readers.tables.marks import as_value
 from bnp.io.readers.tables.plan import Plan
 from bnp.io.readers.tables.profiles import Profile, profiles_of
-from bnp.io.readers.tables.questions import (
-    likeliest_pair,
-    pairs_of,
-    question_verdicts,
-    tells_pairs_apart,
-    which_fields,
-    why_no_pair,
-)
-from bnp.io.readers.tables.survey import Survey, is_prose
-from bnp.io.readers.tables.table import Table
+from bnp.io.readers.tables.survey import Survey
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 from bnp_runtime.arrays import Array, first_of
@@ -34,33 +26,18 @@ from bnp_runtime.arrays import Array, first_of
 KONECT = re.compile(r"\s*%\s*(bip|sym|asym)\b")
 
 
-@dataclass(frozen=True)
-class _Body:
-    """The lines below the header."""
-
-    lines: Array  # their numbers
-    fields: list[Profile]  # the row, the col, and those of the others that matter
-    unread: list[Profile]  # the rest, as far as the first lines show them
-
-    def taken(self, is_kept: Array) -> "_Body":
-        if is_kept.all():
-            return self
-        fields = [replace(profile, field=profile.field.taken(is_kept)) for profile in self.fields]
-        return _Body(self.lines[is_kept], fields, self.unread)
-
-
 def read_pairs(seen: Survey, proposed: Plan) -> Matrix:
     table, reading, konect = seen.table, seen.reading, KONECT.match(seen.table.text)
     if len(seen.first) < 2:
         hint = "; if it is a count, remove it" if seen.first[0].isdecimal() else ""
-        raise InputError(f"line {seen.head[0][0]} has 1 cell, but a pair has 2{hint}")
+        raise InputError(f"line {seen.top} has 1 cell, but a pair has 2{hint}")
     if reading.graph and konect and konect[1] == "bip":
         raise InputError("'% bip' numbers the rows and the cols apart; leave out --graph")
     plan = proposed if proposed.rows else replace(proposed, rows=(0,), cols=(1,))
-    body = _read_body(seen, plan)
-    plan = _completed(plan, body, seen, is_questioned=not konect and not seen.sizes)
-    _account(plan, body, seen)
-    entries = _entries(body, plan, table, reading)
+    body = _Body(seen, plan)
+    plan = body.completed(plan, is_questioned=not konect and not seen.sizes)
+    body.account(plan)
+    entries = body.entries(plan)
     if reading.graph:
         if seen.first == ["0", "1"] and table.separator and reading.header is None:
             if sum(profile.field.among("0").sum() for profile in body.fields) == 1:
@@ -68,290 +45,218 @@ def read_pairs(seen: Survey, proposed: Plan) -> Matrix:
         return entries.graph(reading, seen.vertices if plan.header else None)
     if reading.undirected:
         reading.notes.remark("this is the graph's adjacency matrix; --graph reads the graph itself")
-    if reading.undirected or konect and konect[1] != "bip":
-        is_directed = not reading.undirected and konect is not None and konect[1] == "asym"
-        return entries.adjacency(reading, is_directed)
+        return entries.adjacency(reading, is_directed=False)
+    if konect and konect[1] != "bip":
+        return entries.adjacency(reading, is_directed=konect[1] == "asym")
     matrix = entries.matrix(reading)
     if not konect:
-        _doubt_first_lines(matrix, seen, reading)
+        _doubt_first_lines(matrix, seen)
         _doubt_sides(matrix, reading)
     return matrix
 
 
-def _completed(plan: Plan, body: _Body, seen: Survey, is_questioned: bool) -> Plan:
-    """The value is the first field after the pair that holds numbers or marks, unless --fields
-    has named the fields."""
-    if not plan.fields:
-        values = [at for at, profile in enumerate(body.fields) if at > 1 and profile.could_be_value]
-        named = [at for at in values if words.VALUE.fullmatch(body.fields[at].header)]
-        plan = replace(plan, value=next(iter(named + values), None))
-    value = None if plan.value is None else body.fields[plan.value]
-    if is_questioned and not plan.fields:
-        _question_fields(body, value, seen, seen.reading)
-    if is_questioned and len(plan.fields) < 3:
-        _doubt_flags(body, plan, seen.reading)
-    header = seen.head[0][0] if seen.has_header() else None
-    lists = frozenset(
-        at for at in plan.rows + plan.cols if _has_lists(body, at, plan, seen.reading)
-    )
-    return replace(plan, header=header, start=seen.head[0][0] + (header is not None), lists=lists)
+class _Body:
+    """The lines below the header: their numbers, and the `fields` that matter, the pair first.
+    The `unread` fields are known from the first lines only."""
 
-
-def _account(plan: Plan, body: _Body, seen: Survey) -> None:
-    """Every line and field that is not read is noted, and must not deny a pair."""
-    notes, used = seen.reading.notes, {*plan.rows, *plan.cols, plan.value}
-    plan.accounted(seen.table, notes)
-    others = [profile for at, profile in enumerate(body.fields) if at not in used]
-    for profile in others:
-        question_verdicts(profile, body.lines, seen.reading)
-    for profile in sorted(others + body.unread, key=lambda profile: profile.number):
-        notes.omit("field", profile.header or str(profile.number))
-    rows, cols = (
-        " with ".join(str(body.fields[at]) for at in side) for side in (plan.rows, plan.cols)
-    )
-    notes.sides = rows, cols
-    if plan.value is not None:
-        notes.remark(f"the cells are from {body.fields[plan.value]}")
-    if plan.header and seen.sizes and seen.sizes[2] != len(body.lines):
-        count = f"{seen.sizes[2]:,} pairs, but {len(body.lines):,} follow"
-        raise InputError(f"line {plan.header} announces {count}")
-
-
-def _read_body(layout: Survey, plan: Plan) -> _Body:
-    table, reading = layout.table, layout.reading
-    chosen = len(plan.rows + plan.cols) + (plan.value is not None)
-    has_header = layout.header_answer is not False
-    start, skip = layout.head[0][0] + has_header, int(layout.has_index)
-    names = layout.names if has_header and not (layout.sizes or layout.vertices) else []
-    sample = [cells for number, cells in layout.head if number >= start] or [["", ""]]
-    seen = profiles_of(table, [""] * skip + names, [[*cells, "", ""] for cells in sample])
-    width = max(len(names) + skip, chosen + skip, len(sample[0]))
-    if table.separator or width > 2 + skip:
-        width = max(width, *map(len, sample))
-    seen += [Profile(at + 1, "", Field.of([])) for at in range(len(seen), width)]
-
-    def matters(at: int) -> bool:
-        is_open = not seen[at].texts or seen[at].is_verdict or seen[at].is_negative
-        return not reading.fields or at < chosen or is_open
-
-    places = [at for at in range(skip, width) if matters(at)]
-    with_denied = replace(table, skipped=table.skipped - table.denied) if table.denied else table
-    lines, (*fields, beyond) = read_columns(with_denied, [*places, width], start)
-    profiles = [replace(seen[at], field=field) for at, field in zip(places, fields)]
-    body = _Body(lines, profiles, [seen[at] for at in range(width) if at not in places])
-    if width == 2 + skip:
-        _refuse_lines(~beyond.among("", ABSENT), lines, table)
-    _refuse_lines(fields[1].among(ABSENT) & ~fields[0].among("", ABSENT), lines, table)
-    if names and reading.fields and any(len(cells) > len(names) for cells in sample):
-        number = next(at for at, cells in layout.head if len(cells) > len(names))
-        reading.notes.doubt(f"line {number} has more cells than the header, so fields may shift")
-    return _without_stray_lines(body, names, table, reading)
-
-
-def _refuse_lines(is_odd: Array, lines: Array, table: Table) -> None:
-    if (number := first_of(lines[is_odd])) is not None:
-        cells = next(cells for at, cells in table if at >= number)
-        is_last = number == lines[-1]
-        as_note = f"if it is a note, say {ignoring(cells[:1])}; " if is_last else ""
-        raise InputError(
-            f"line {number} has {counted(len(cells), 'cell')}, but a pair has 2; "
-            f"{as_note}for lists of items, say --format rmp"
+    def __init__(self, seen: Survey, plan: Plan) -> None:
+        self._seen, self._table, self._reading = seen, table, reading = (
+            seen,
+            seen.table,
+            seen.reading,
         )
-
-
-def _without_stray_lines(body: _Body, names: list[str], table: Table, reading: Reading) -> _Body:
-    """Lines of separators only, and the header again, as in files that were joined.
-
-    A header of numbers, such as a size line, may well equal a pair.
-    """
-    rows, cols = body.fields[0].field, body.fields[1].field
-    is_nameless = rows.among("", ABSENT)
-    if (number := first_of(body.lines[is_nameless & ~cols.among("", ABSENT)])) is not None:
-        raise InputError(f"line {number}: a name is missing")
-    is_header = np.zeros_like(is_nameless)
-    if names[1:] and names[0] in rows.names and TEXT in map(kind_of, names[:2]):
-        is_header = rows.among(names[0]) & cols.among(names[1])
-        for number in body.lines[is_header].tolist():
-            reading.notes.skip(number, "header", (table.separator or " ").join(names))
-    body = body.taken(~is_nameless & ~is_header)
-    _question_totals(body, reading)
-    return body
-
-
-def _question_totals(body: _Body, reading: Reading) -> None:
-    """Totals that add up are gone by now. These are subtotals, or count something else."""
-    rows, cols = body.fields[0].field, body.fields[1].field
-    if all(map(str.isdecimal, rows.names)):
-        return
-    named = np.flatnonzero(rows.where(words.TOTAL.fullmatch)).tolist()
-    lines = [at for at in named if kind_of(cols[at].strip(ABSENT)) != TEXT]
-    if lines:
-        names = list(dict.fromkeys(rows[at] for at in lines))
-        message = f"line {body.lines[lines[0]]}, {quoted(names[0])}, looks like a total"
-        if reading.fields or TEXT not in map(kind_of, cols.names):
-            reading.notes.doubt(f"{message}; {ignoring(names[:20])} leaves it out")
-        else:
-            raise InputError(f"{message}; say {ignoring(names[:20])}")
-
-
-def _doubt_flags(body: _Body, plan: Plan, reading: Reading) -> None:
-    """A field of 0 and 1 may say whether the pair holds, or something else."""
-    pair = plan.fields or body.fields[:2]
-    for profile in body.fields[len(plan.rows + plan.cols) :] + body.unread:
-        if profile.is_negative or not (is_flag(profile.texts) and profile.has_zeros):
-            continue
-        if plan.value is None or profile is not body.fields[plan.value]:
-            advice = pairs_of(*pair, profile).as_options()
-            reading.notes.doubt(f"{profile} has zeros and is not read; {advice} reads it")
-        elif (profile.header or reading.graph) and not words.VALUE.fullmatch(profile.header):
-            advice = pairs_of(*pair).as_options()
-            reading.notes.doubt(f"{profile} is read as the cell; {advice} leaves it out")
-
-
-def _question_fields(body: _Body, value: Profile | None, layout: Survey, reading: Reading) -> None:
-    """Stops if the first two fields cannot be the pair, and doubts if others could be."""
-    first, second, *others = body.fields
-    if reading.graph and not first.header:
-        _doubt_edges(body, value, reading)
-        return
-    if value and (reading.support or reading.graph) and not words.is_heading([value.header or "?"]):
-        others.remove(value)
-    reason = why_no_pair(first, second, others)
-    if reason and not (reading.graph and words.is_heading([first.header]) and "follows" in reason):
-        is_unheaded = layout.header_answer is not True and reading.format is None
-        lists = "; for names with lists of items, say --format rmp" if is_unheaded else ""
-        raise which_fields(reason, body.fields, lists)
-    rivals = [p for p in others if p.could_name and not p.is_constant and p is not value]
-    if rivals:
-        likeliest = likeliest_pair(body.fields)
-        advice = (
-            "confirms the pair" if likeliest == pairs_of(first, second) else "reads another pair"
+        chosen = len(plan.rows + plan.cols) + (plan.value is not None)
+        has_header, skip = seen.header_answer is not False, int(seen.has_index)
+        names = seen.names if has_header and not (seen.sizes or seen.vertices) else []
+        sample = table.rows(seen.top + has_header) or [["", ""]]
+        width = max(len(names) + skip, chosen + skip, len(sample[0]))
+        if table.separator or width > 2 + skip:
+            width = max(width, *map(len, sample))
+        profiles = profiles_of(table, [""] * skip + names, sample, width)
+        is_open = [not p.texts or p.is_verdict or p.is_negative for p in profiles]
+        places = [at for at in range(skip, width) if not plan.fields or at < chosen or is_open[at]]
+        with_denied = replace(table, skipped=table.skipped - table.denied)
+        columns = read_columns(with_denied, [*places, width], seen.top + has_header)
+        self.lines, self._lengths, (*fields, beyond) = columns
+        self.fields = [replace(profiles[at], field=field) for at, field in zip(places, fields)]
+        self.unread = [profiles[at] for at in range(width) if at not in places]
+        is_long = ~beyond.among("") & (width == 2 + skip)
+        self._refuse_lengths(
+            is_long | (self._lengths < self.fields[1].number) & ~fields[0].among("")
         )
-        doubt = f"{rivals[0]} is not read; {likeliest.as_options()} {advice}"
-        if not reading.graph and tells_pairs_apart(first, second, rivals[0]):
-            both = pairs_of(first, f"{second.title}+{rivals[0].title}")
-            doubt += f", and {both.as_options()} makes one col of the two"
-        reading.notes.doubt(doubt)
-
-
-def _doubt_edges(body: _Body, value: Profile | None, reading: Reading) -> None:
-    """Without a header, a further field may hold vertices too: in `a knows b`, after a running
-    number, or in lists of neighbours. Numbers are weights if lines share first vertices."""
-    first, _, *others = body.fields
-    is_usual = 1 < len(first.field.names) < len(body.lines)
-    for other in others:
-        is_named = other.could_name and not other.is_constant and other is not value
-        is_numbered = all(map(str.isdecimal, other.texts)) and len(other.texts) > 1
-        if is_named and not is_numbered or is_numbered and not is_usual:
+        if names and plan.fields and (long := [n for n, c in seen.head if len(c) > len(names)]):
             reading.notes.doubt(
-                f"{other} is not read as vertices; --fields chooses the two ends of an edge, and "
-                "--format rmp reads a vertex with its neighbours"
+                f"line {long[0]} has more cells than the header, so fields may shift"
             )
+        self._drop_stray_lines(names)
+        self._question_totals()
+
+    def _refuse_lengths(self, is_odd: Array) -> None:
+        if (at := first_of(np.flatnonzero(is_odd))) is not None:
+            note = ignoring([self.fields[0].field[at]])
+            as_note = f"if it is a note, say {note}; " if at == len(self.lines) - 1 else ""
+            raise InputError(
+                f"line {self.lines[at]} has {counted(self._lengths[at], 'cell')}, but a pair "
+                f"has 2; {as_note}for lists of items, say --format rmp"
+            )
+
+    def _drop_stray_lines(self, names: list[str]) -> None:
+        """Lines of separators only, and the header again, as in files that were joined. A header
+        of numbers, such as a size line, may well equal a pair."""
+        rows, cols = self.fields[0].field, self.fields[1].field
+        is_stray = rows.among("")
+        if (number := first_of(self.lines[is_stray & ~cols.among("")])) is not None:
+            raise InputError(f"line {number}: a name is missing")
+        if names[1:] and names[0] in rows.names and TEXT in kinds_of(names[:2]):
+            is_header = rows.among(names[0]) & cols.among(names[1])
+            copies = [(number, names) for number in self.lines[is_header].tolist()]
+            self._table.without(copies, "header", self._reading.notes)
+            is_stray |= is_header
+        if is_stray.any():
+            self.lines, self._lengths = self.lines[~is_stray], self._lengths[~is_stray]
+            self.fields = [replace(p, field=p.field.taken(~is_stray)) for p in self.fields]
+
+    def _question_totals(self) -> None:
+        """Totals that add up are gone by now. These are subtotals, or count something else."""
+        rows, cols = self.fields[0].field, self.fields[1].field
+        if all(map(str.isdecimal, rows.names)):
             return
+        named = np.flatnonzero(rows.where(words.TOTAL.fullmatch)).tolist()
+        if totals := {self.lines[at]: rows[at] for at in named[:1000] if not is_text(cols[at])}:
+            message = f"line {min(totals)}, {quoted(totals[min(totals)])}, looks like a total"
+            advice = ignoring(list(dict.fromkeys(totals.values()))[:20])
+            if not self._reading.fields and TEXT in kinds_of(cols.names):
+                raise InputError(f"{message}; say {advice}")
+            self._reading.notes.doubt(f"{message}; {advice} leaves it out")
 
+    def completed(self, plan: Plan, is_questioned: bool) -> Plan:
+        """The value is the first field after the pair that holds numbers or marks, unless --fields
+        has named the fields."""
+        if not plan.fields:
+            values = [at for at, p in enumerate(self.fields) if at > 1 and p.could_be_value]
+            named = [at for at in values if words.VALUE.fullmatch(self.fields[at].header)]
+            plan = replace(plan, value=next(iter(named + values), None))
+        value = None if plan.value is None else self.fields[plan.value]
+        if is_questioned and not plan.fields:
+            questions.question_pair(self.fields, value, self._seen)
+        if is_questioned and len(plan.fields) < 3:
+            others = self.fields[len(plan.rows + plan.cols) :] + self.unread
+            questions.doubt_flags(plan.fields or self.fields[:2], others, value, self._reading)
+        header = self._seen.top if self._seen.has_header() else None
+        lists = frozenset(at for at in plan.rows + plan.cols if self._has_lists(at, plan))
+        return replace(plan, header=header, start=self._seen.top + bool(header), lists=lists)
 
-def _entries(body: _Body, plan: Plan, table: Table, reading: Reading) -> Entries:
-    fields = [profile.field for profile in body.fields[: len(plan.rows + plan.cols)]]
-    for at in plan.cols:
-        if nulls := [name for name in fields[at].names if words.NULL.fullmatch(name)]:
-            reading.notes.remark(f"{quoted(nulls[0])} is read as no col")
-            fields[at] = fields[at].renamed([n if n not in nulls else "" for n in fields[at].names])
-    lines: Array | slice = slice(None)
-    for at in sorted(plan.lists):
-        owners, items = split_lists(fields[at], reading)
-        if at in plan.rows:  # an empty list names no row
-            owners, items = owners[~items.among("")], items.taken(~items.among(""))
-        fields = [items if other == at else f.taken(owners) for other, f in enumerate(fields)]
-        lines = np.arange(len(body.lines))[lines][owners]
-    rows, cols = (reduce(Field.combined, (fields[at] for at in s)) for s in (plan.rows, plan.cols))
-    is_denied = np.isin(body.lines[lines], list(table.denied)) if table.denied else None
-    values = None if plan.value is None else _values(body, body.fields[plan.value], table, reading)
-    return Entries(
-        rows, cols, body.lines[lines], None if values is None else values[lines], is_denied
-    )
+    def _has_lists(self, at: int, plan: Plan) -> bool:
+        profile, is_col, reading = self.fields[at], at in plan.cols, self._reading
+        if reading.format == "pairs" or reading.format == "rmp" and is_col:
+            return reading.format == "rmp"
+        if not is_col:  # where `Lind, Ada` is far likelier than a list without brackets
+            return bool(plan.fields) and all(text[0] + text[-1] == "[]" for text in profile.texts)
+        listing = listing_of(profile.texts)
+        is_each_once = len(self.fields[0].field.names) == len(self.lines)
+        if plan.fields and listing == Listing.SURELY or is_each_once and listing >= Listing.LIKELY:
+            return True
+        if plan.fields and is_each_once and listing == Listing.MAYBE:
+            reading.notes.doubt(
+                f"{profile} is read as lists; --format pairs reads each as one name"
+            )
+            return True
+        if listing == Listing.SURELY or listing and (plan.fields or is_each_once):
+            fields = questions.choosing(*(plan.fields or self.fields[:2]))
+            reading.notes.doubt(f"if {profile} holds lists, say {fields} --format rmp")
+        return False
 
+    def account(self, plan: Plan) -> None:
+        """Every line and field that is not read is noted, and must not deny a pair."""
+        notes, used, sizes = (
+            self._reading.notes,
+            {*plan.rows, *plan.cols, plan.value},
+            self._seen.sizes,
+        )
+        plan.accounted(self._table, notes)
+        others = [profile for at, profile in enumerate(self.fields) if at not in used]
+        for profile in others:
+            questions.question_verdicts(profile, self.lines, self._reading)
+        for profile in sorted(others + self.unread, key=lambda profile: profile.number):
+            notes.omit("field", profile.header or str(profile.number))
+        rows, cols = ([str(self.fields[at]) for at in side] for side in (plan.rows, plan.cols))
+        notes.sides = " with ".join(rows), " with ".join(cols)
+        if plan.value is not None:
+            notes.remark(f"the cells are from {self.fields[plan.value]}")
+        if plan.header and sizes and sizes[2] != len(self.lines):
+            count = f"{sizes[2]:,} pairs, but {len(self.lines):,} follow"
+            raise InputError(f"line {plan.header} announces {count}")
 
-def _has_lists(body: _Body, at: int, plan: Plan, reading: Reading) -> bool:
-    profile, is_col = body.fields[at], at in plan.cols
-    if reading.format == "pairs" or reading.format == "rmp" and is_col:
-        return reading.format == "rmp"
-    if not is_col:  # where `Lind, Ada` is far likelier than a list without brackets
-        return bool(plan.fields) and all(text[0] + text[-1] == "[]" for text in profile.texts)
-    listing = listing_of(profile.texts)
-    is_each_once = len(body.fields[0].field.names) == len(body.lines)
-    if plan.fields and listing == Listing.SURELY or is_each_once and listing >= Listing.LIKELY:
-        return True
-    if plan.fields and is_each_once and listing == Listing.MAYBE:
-        reading.notes.doubt(f"{profile} is read as lists; --format pairs reads each as one name")
-        return True
-    if listing == Listing.SURELY or listing and (plan.fields or is_each_once):
-        fields = pairs_of(*(plan.fields or body.fields[:2])).as_options()
-        reading.notes.doubt(f"if {profile} holds lists, say {fields} --format rmp")
-    return False
+    def entries(self, plan: Plan) -> Entries:
+        fields = [profile.field for profile in self.fields[: len(plan.rows + plan.cols)]]
+        for at in plan.cols:
+            if nulls := [name for name in fields[at].names if words.NULL.fullmatch(name)]:
+                self._reading.notes.remark(f"{quoted(nulls[0])} is read as no col")
+                fields[at] = fields[at].renamed([n * (n not in nulls) for n in fields[at].names])
+        lines = self.lines
+        values = None if plan.value is None else self._values(self.fields[plan.value])
+        for at in sorted(plan.lists):
+            owners, items = split_lists(fields[at], self._reading)
+            if at in plan.rows:  # an empty list names no row
+                owners, items = owners[~items.among("")], items.taken(~items.among(""))
+            fields = [items if other == at else f.taken(owners) for other, f in enumerate(fields)]
+            lines, values = lines[owners], None if values is None else values[owners]
+        rows, cols = (
+            reduce(Field.combined, (fields[at] for at in s)) for s in (plan.rows, plan.cols)
+        )
+        return Entries(rows, cols, lines, values, self._table.denied)
 
-
-def _values(body: _Body, value: Profile, table: Table, reading: Reading) -> Array:
-    texts = [as_value(text.strip(ABSENT), with_verdicts=True) for text in value.field.names]
-    kinds = np.array(list(map(kind_of, texts)))[value.field.codes]
-    if table.separator is None:
-        if (number := first_of(body.lines[value.field.among(ABSENT)])) is not None:
+    def _values(self, value: Profile) -> Array:
+        is_absent = (self._lengths < value.number) & (not self._table.separator)
+        if (number := first_of(self.lines[is_absent])) is not None:
             raise InputError(f"line {number} has no value in {value}, but other lines have")
-    is_refused = (kinds == TEXT) | (kinds == OTHER) & (not reading.support and not reading.graph)
-    if (at := first_of(np.flatnonzero(is_refused))) is not None:
-        place = f"line {body.lines[at]}, column {value.number}"
-        advice = _value_advice(body, value, reading)
-        raise InputError(f"{place}: {quoted(value.field[at])} is not 0 or 1; {advice}")
-    numbers = [np.nan if kind_of(text) == MISSING else number_of(text) for text in texts]
-    return np.array(numbers)[value.field.codes]
+        texts = [as_value(text, with_verdicts=True) for text in value.field.names]
+        refused = [TEXT] if self._reading.support or self._reading.graph else [TEXT, OTHER]
+        is_refused = np.isin(list(map(kind_of, texts)), refused)[value.field.codes]
+        if (at := first_of(np.flatnonzero(is_refused))) is not None:
+            cell = f"line {self.lines[at]}, column {value.number}: {quoted(value.field[at])}"
+            raise InputError(f"{cell} is not 0 or 1; {self._value_advice(value)}")
+        numbers = [np.nan if kind_of(text) == MISSING else number_of(text) for text in texts]
+        return np.array(numbers)[value.field.codes]
 
-
-def _value_advice(body: _Body, value: Profile, reading: Reading) -> str:
-    if all(kind_of(text) != TEXT for text in value.texts):
-        numbers = {number_of(text) for text in value.texts if kind_of(text) != MISSING}
-        if numbers <= {-1, 0, 1}:
+    def _value_advice(self, value: Profile) -> str:
+        are_numbers, support = (
+            TEXT not in kinds_of(value.texts),
+            "--support reads any non-zero number as 1",
+        )
+        if are_numbers and all(kind_of(t) != OTHER or number_of(t) == -1 for t in value.texts):
             return f"{option('--where', f'{value.title}=1')} keeps the lines that have a 1"
-        if reading.fields or words.VALUE.fullmatch(value.header):
-            return "--support reads any non-zero number as 1"
-    advice = f"{pairs_of(*body.fields[:2]).as_options()} leaves the field out"
-    if value.holds_ids and value.header:
-        return f"{advice}, and --fields can also choose another pair"
-    if value.has_zeros and not value.is_running and TEXT not in map(kind_of, value.texts):
-        return f"{advice}, and --support reads any non-zero number as 1"
-    return advice
+        if are_numbers and (self._reading.fields or words.VALUE.fullmatch(value.header)):
+            return support
+        advice = f"{questions.choosing(*self.fields[:2])} leaves the field out"
+        if value.holds_ids and value.header:
+            return f"{advice}, and --fields can also choose another pair"
+        are_counts = are_numbers and value.has_zeros and not value.is_running
+        return f"{advice}, and {support}" if are_counts else advice
 
 
-def _doubt_first_lines(matrix: Matrix, layout: Survey, reading: Reading) -> None:
-    first, rows, cols = layout.first, matrix.row_labels or ("",), matrix.col_labels or ("",)
-    if layout.header_answer or reading.header is not None:
+def _doubt_first_lines(matrix: Matrix, seen: Survey) -> None:
+    first, rows, cols = seen.first, matrix.row_labels or ("",), matrix.col_labels or ("",)
+    if seen.header_answer or seen.reading.header is not None:
         return
-    if len(first) == 2 and all(map(WHOLE.fullmatch, first)):
-        counts_edges = first == [rows[-1], str(len(matrix.ones) - 1)]
-        if first in ([rows[-1], cols[-1]], ["0", "1"]) or counts_edges:
-            what = "pandas' header" if first[0] == "0" else "a size line"
-            reading.notes.doubt(
-                f"the first pair, {quoted(' '.join(first))}, may be {what}; --header skips it"
-            )
-    for cells in layout.titles:
-        if reading.format is None and not is_prose(cells, layout.rows):
-            reading.notes.doubt(
-                f"{quoted(' '.join(cells))} is read as a title; if it is a name with its list, "
-                "say --format rmp"
-            )
+    sizes = [rows[-1], cols[-1]], [rows[-1], str(len(matrix.ones) - 1)]
+    if first == ["0", "1"] or first in sizes and all(map(WHOLE.fullmatch, first)):
+        what = "pandas' header" if first[0] == "0" else "a size line"
+        pair = quoted(" ".join(first))
+        seen.reading.notes.doubt(f"the first pair, {pair}, may be {what}; --header skips it")
+    for cells in seen.titles:
+        if seen.reading.format is None and not is_prose(cells, seen.rows):
+            advice = "if it is a name with its list, say --format rmp"
+            seen.reading.notes.doubt(f"{quoted(' '.join(cells))} is read as a title; {advice}")
 
 
 def _doubt_sides(matrix: Matrix, reading: Reading) -> None:
     """Two sides that are numbered apart share their names too, but then some pair is a loop."""
     rows, cols = matrix.row_labels or (), matrix.col_labels or ()
     place_of = {name: at for at, name in enumerate(cols)}
-    both = [(at, place_of[name]) for at, name in enumerate(rows) if name in place_of]
-    if both and rows[both[0][0]].isdecimal():
-        own_col = np.full(len(rows), -1)
-        own_col[[row for row, _ in both]] = [col for _, col in both]
-        has_loop = (own_col[matrix.ones[:, 0]] == matrix.ones[:, 1]).any()
-        if has_loop and not any(words.GRAPH.search(item.text) for item in reading.notes.left_out()):
-            return
-    if both:
-        name = quoted(rows[both[0][0]])
-        reading.notes.doubt(
-            f"{name} is both a row and a col; for the edges of one graph, say --graph"
-        )
+    if both := next((name for name in rows if name in place_of), None):
+        own_col = np.array([place_of.get(name, -1) for name in rows])
+        has_loop = both.isdecimal() and (own_col[matrix.ones[:, 0]] == matrix.ones[:, 1]).any()
+        if not has_loop or any(words.GRAPH.search(item.text) for item in reading.notes.left_out()):
+            advice = "for the edges of one graph, say --graph"
+            reading.notes.doubt(f"{quoted(both)} is both a row and a col; {advice}")

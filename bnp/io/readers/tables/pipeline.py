@@ -11,7 +11,7 @@ from bnp.io.readers.tables.plan import Plan
 from bnp.io.readers.tables.rules import proposed_plan
 from bnp.io.readers.tables.selection import selected
 from bnp.io.readers.tables.survey import Survey
-from bnp.io.readers.tables.table import Table, column, repeats
+from bnp.io.readers.tables.table import Table, column, repeats, widths
 from bnp.io.readers.tables.totals import without_totals
 from bnp.io.readers.unread import refuse_metis
 from bnp.model.exceptions import InputError
@@ -20,7 +20,7 @@ from bnp.model.matrix import Matrix
 TABLE_READERS = {"dense": read_dense, "pairs": read_pairs, "rmp": read_items, "fimi": read_items}
 
 
-def read_table(table: Table, extension: str, reading: Reading) -> tuple[Matrix, str]:
+def read_table(table: Table, reading: Reading, extension: str = "") -> tuple[Matrix, str]:
     """The matrix, and the name of the format that it was read as."""
     if reading.fields and reading.format in ("dense", "fimi"):
         raise InputError(f"--fields names a pair, which --format {reading.format} does not have")
@@ -36,7 +36,7 @@ def read_table(table: Table, extension: str, reading: Reading) -> tuple[Matrix, 
     seen = Survey(table, reading, extension)
     if plan is None:
         if reading.graph:
-            refuse_metis([cells for _, cells in table.head], extension)
+            refuse_metis(table.rows(), extension)
         seen = _with_names_first(seen)
         plan = proposed_plan(seen)
     reading.notes.rule = plan.rule
@@ -45,10 +45,10 @@ def read_table(table: Table, extension: str, reading: Reading) -> tuple[Matrix, 
 
 def _with_names_first(seen: Survey) -> Survey:
     """Of two fields, the lists may stand before their names."""
-    if set(map(len, seen.rows)) != {2} or repeats(names := column(seen.rows, 1)):
+    if widths(seen.rows) != {2} or repeats(names := column(seen.rows, 1)):
         return seen
     if listing_of(column(seen.rows, 0)) < Listing.SURELY or listing_of(names) > Listing.MAYBE:
         return seen
     seen.reading.notes.remark("the second field names the rows, and the first holds their lists")
-    table = seen.table.without(seen.table.head[: len(seen.titles)], "title", seen.reading.notes)
+    table = seen.table.without_titles(seen.top, seen.reading.notes)
     return Survey(table.with_fields([1, 0], 2), seen.reading, seen.extension)

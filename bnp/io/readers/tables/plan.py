@@ -1,6 +1,5 @@
 """Everything that says how a table becomes a matrix. Building from a plan never guesses."""
 
-import itertools
 import re
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ MEANINGS = {
     "rmp": "names with lists of items",
     "fimi": "lists of items",
 }
+LISTS = ("pairs", "rmp", "fimi")  # of the ones
 
 
 @dataclass(frozen=True)
@@ -41,16 +41,12 @@ class Plan:
 
     def as_options(self) -> str:
         """What makes the options choose this plan."""
-        if self.fields:
-            return option("--fields", ",".join(self.fields))
-        return f"--format {self.kind}"
+        return option("--fields", ",".join(self.fields)) if self.fields else f"--format {self.kind}"
 
     def accounted(self, table: Table, notes: Notes) -> Table:
         """Notes every line that is no data, so that none is lost unseen."""
-        for number, _ in itertools.takewhile(lambda line: line[0] < self.start, table.head):
-            text, kind = table.line(number), "title"
-            if number == self.header:
-                is_size = re.fullmatch(r"[1-9]\d*(\W+\d+){1,2}", text.strip())
-                kind = "size line" if is_size else "header"
-            notes.skip(number, kind, text)
+        for number in (number for number, _ in table.head if number < self.start):
+            text = table.line(number)
+            kind = "size line" if re.fullmatch(r"\s*[1-9]\d*(\W+\d+){1,2}\s*", text) else "header"
+            notes.skip(number, kind if number == self.header else "title", text)
         return table.without(self.left_out, "header", notes)

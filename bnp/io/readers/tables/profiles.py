@@ -1,15 +1,15 @@
 """What a field holds: names, numbers, dates, flags or verdicts."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from bnp.io.readers.cells import MISSING, TEXT, kind_of
+from bnp.io.readers.cells import BITS, MISSING, TEXT, is_text, kinds_of
 from bnp.io.readers.names import WHOLE, Field
 from bnp.io.readers.tables import words
-from bnp.io.readers.tables.columns import ABSENT
 from bnp.io.readers.tables.marks import as_value, is_flag
 from bnp.io.readers.tables.table import Rows, Table
 from bnp.model.exceptions import quoted
@@ -18,7 +18,7 @@ from bnp.model.matrix import ZERO
 _SAMPLE = 300  # different texts that tell what a field holds
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Profile:
     number: int  # in the input, from 1
     header: str
@@ -28,14 +28,19 @@ class Profile:
     def title(self) -> str:
         """As an option names it."""
         is_usable = self.header.isprintable() and not {",", "="} & set(self.header)
-        return self.header if is_usable and kind_of(self.header) == TEXT else str(self.number)
+        return self.header if is_usable and is_text(self.header) else str(self.number)
 
     def __str__(self) -> str:
         return f"the field {quoted(self.header)}" if self.header else f"field {self.number}"
 
     @cached_property
     def texts(self) -> list[str]:
-        return [name for name in self.field.names[:_SAMPLE] if name not in ("", ABSENT)]
+        return [name for name in self.field.names[:_SAMPLE] if name]
+
+    @cached_property
+    def kinds(self) -> set[int]:
+        """Of its cells that are not missing, with marks as numbers."""
+        return kinds_of(map(as_value, self.texts)) - {MISSING}
 
     @property
     def is_date(self) -> bool:
@@ -67,17 +72,13 @@ class Profile:
 
     @property
     def has_zeros(self) -> bool:
-        return any(kind_of(as_value(text)) == ZERO for text in self.texts)
+        return ZERO in self.kinds
 
     @property
     def could_be_value(self) -> bool:
-        kinds = {kind_of(as_value(text)) for text in self.texts}
-        if words.ASIDE.fullmatch(self.header) or words.IDENTIFIER.fullmatch(self.header):
-            return False
-        if self.is_negative:
-            return False
-        has_bits = any(kind_of(text) < MISSING for text in self.texts)
-        return bool(kinds) and (TEXT not in kinds or has_bits)
+        is_aside = words.ASIDE.fullmatch(self.header) or words.IDENTIFIER.fullmatch(self.header)
+        is_numeric = TEXT not in self.kinds or bool(BITS & kinds_of(self.texts))
+        return bool(self.texts) and is_numeric and not is_aside and not self.is_negative
 
     @cached_property
     def could_name(self) -> bool:
@@ -85,17 +86,16 @@ class Profile:
         is_value = words.VALUE.fullmatch(self.header) and self.could_be_value
         if is_value or self.is_negative or words.ASIDE.fullmatch(self.header):
             return False
-        if not self.texts or self.is_date or self.is_running or is_flag(self.texts):
+        is_flag_or_verdict = is_flag(self.texts) or len(self.texts) < 5 and self.is_verdict
+        if not self.texts or self.is_date or self.is_running or is_flag_or_verdict:
             return False
-        if len(self.texts) < 5 and self.is_verdict:
-            return False
-        return all(kind_of(text) == TEXT or WHOLE.fullmatch(text) for text in self.texts)
+        return all(is_text(text) or WHOLE.fullmatch(text) for text in self.texts)
 
 
-def profiles_of(table: Table, names: list[str], rows: Rows) -> list[Profile]:
-    """Of some lines of a table, below the header `names`."""
-    columns = itertools.zip_longest(*rows, fillvalue="")
+def profiles_of(table: Table, names: Sequence[str], rows: Rows, width: int = 0) -> list[Profile]:
+    """Of some lines of a table, below the header `names`; at least `width` of them."""
+    columns = itertools.zip_longest([""] * width, *rows, fillvalue="")
     return [
-        Profile(table.source_place(at) + 1, "".join(names[at : at + 1]), Field.of(cells))
+        Profile(table.source_place(at) + 1, "".join(names[at : at + 1]), Field.of(cells[1:]))
         for at, cells in enumerate(columns)
     ]

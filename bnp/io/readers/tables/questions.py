@@ -1,29 +1,38 @@
 """Whether the first two fields of a table are its pair, and what to ask if they may not be."""
 
 import itertools
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
-from bnp.io.readers.cells import TEXT, kind_of
+from bnp.io.readers.cells import TEXT, is_text, kind_of, kinds_of
 from bnp.io.readers.names import ignoring, option
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import words
-from bnp.io.readers.tables.columns import ABSENT
 from bnp.io.readers.tables.lists import Listing, listing_of
-from bnp.io.readers.tables.marks import as_value
+from bnp.io.readers.tables.marks import as_value, is_flag
 from bnp.io.readers.tables.plan import Plan
 from bnp.io.readers.tables.profiles import Profile
+from bnp.io.readers.tables.survey import Survey
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import ZERO
-from bnp_runtime.arrays import first_of
+from bnp_runtime.arrays import Array, first_of
 
 _SHOWN = 12  # fields in a message, and among which a pair is suggested
 _SUGGESTING = 20_000  # lines from which it is
 
 
-def _count_pairs(first: Profile, second: Profile, lines: int | None = None) -> int:
-    keys = first.field.codes[:lines] * len(second.field.names) + second.field.codes[:lines]
+def choosing(*fields: Profile | str) -> str:
+    """The option for the plan that has these fields."""
+    titles = tuple(field if isinstance(field, str) else field.title for field in fields)
+    return Plan("pairs", fields=titles).as_options()
+
+
+def _count_different(*profiles: Profile, lines: int | None = None) -> int:
+    """The lines that differ in these fields."""
+    keys = profiles[0].field.codes[:lines]
+    for profile in profiles[1:]:
+        keys = keys * len(profile.field.names) + profile.field.codes[:lines]
     return int(np.count_nonzero(np.diff(np.sort(keys)))) + 1
 
 
@@ -31,93 +40,123 @@ def why_no_pair(first: Profile, second: Profile, others: list[Profile]) -> str |
     """None if these two can be the pair, or if no other field could take the place of one."""
     if others and listing_of(first.texts) == Listing.SURELY:
         return f"{first} holds lists"
-    has_words = any(TEXT in map(kind_of, p.texts) and not p.is_date for p in others)
-    if has_words and (dated := next((p for p in (first, second) if p.is_date), None)):
-        return f"{dated} holds dates"
+    has_words = any(TEXT in kinds_of(other.texts) and not other.is_date for other in others)
     others = [other for other in others if other.could_name]
-    for profile in (first, second) if others else ():
-        if profile.is_running:
-            return f"{profile} is a running number"
-        if profile.is_date:
+    for profile in (first, second):
+        if profile.is_date and (others or has_words):
             return f"{profile} holds dates"
+        if others and profile.is_running:
+            return f"{profile} is a running number"
     if all(other.is_constant for other in others):
         return None
-    for profile, other in ((first, second), (second, first)):
-        if profile.is_constant:
-            return f"{profile} is the same in every line"
-        if len(profile.texts) < 5 and profile.is_verdict and not other.is_verdict:
-            return f"{profile} says whether a line holds"
-    pairs = _count_pairs(first, second)
-    for profile, other in ((first, second), (second, first)):
-        if pairs == len(profile.field.names):
-            return f"{other} follows from {profile}"
-    return None
+    both_ways, pairs = ((first, second), (second, first)), _count_different(first, second)
+    for one, other in both_ways:
+        if one.is_constant:
+            return f"{one} is the same in every line"
+        if len(one.texts) < 5 and one.is_verdict and not other.is_verdict:
+            return f"{one} says whether a line holds"
+    return next(
+        (f"{b} follows from {a}" for a, b in both_ways if pairs == len(a.field.names)), None
+    )
+
+
+def question_pair(fields: list[Profile], value: Profile | None, seen: Survey) -> None:
+    """Stops if the first two fields cannot be the pair, and doubts if others could be."""
+    (first, second, *others), reading = fields, seen.reading
+    rivals = [p for p in others if p.could_name and not p.is_constant and p is not value]
+    if reading.graph and not first.header:
+        # As in `a knows b`, or in lists of neighbours. Numbers are weights if lines begin alike.
+        is_usual = 1 < len(first.field.names) < len(first.field.codes)
+        numbered = [p for p in others if all(map(str.isdecimal, p.texts)) and len(p.texts) > 1]
+        if odd := [p for p in rivals if p not in numbered] + numbered * (not is_usual):
+            reading.notes.doubt(
+                f"{odd[0]} is not read as vertices; --fields chooses the two ends of an edge, and "
+                "--format rmp reads a vertex with its neighbours"
+            )
+        return
+    if value and (reading.support or reading.graph) and not words.is_heading([value.header or "?"]):
+        others.remove(value)
+    reason = why_no_pair(first, second, others)
+    if reason and not (reading.graph and words.is_heading([first.header]) and "follows" in reason):
+        is_open = not seen.header_answer and reading.format is None
+        raise which_fields(
+            reason, fields, "; for names with lists of items, say --format rmp" * is_open
+        )
+    if rivals:
+        likeliest = _likeliest_pair(fields)
+        effect = (
+            "confirms the pair" if likeliest == choosing(first, second) else "reads another pair"
+        )
+        doubt = f"{rivals[0]} is not read; {likeliest} {effect}"
+        # Some pair comes again with another third field, as a right does with each action.
+        if not reading.graph and _count_different(*fields[:2], rivals[0]) > _count_different(
+            *fields[:2]
+        ):
+            both = choosing(first, f"{second.title}+{rivals[0].title}")
+            doubt += f", and {both} makes one col of the two"
+        reading.notes.doubt(doubt)
 
 
 def _merit(pair: tuple[Profile, Profile]) -> tuple[int, ...]:
     """Of a pair of fields as the row and the col; the larger the better."""
     row, col = pair
-    count = _count_pairs(row, col, _SUGGESTING)
-    sizes = [_count_pairs(profile, profile, _SUGGESTING) for profile in pair]
+    count, *sizes = (_count_different(*some, lines=_SUGGESTING) for some in (pair, [row], [col]))
     has_lists = listing_of(col.texts) >= Listing.LIKELY
+    is_holder = bool(words.HOLDER.search(row.header) or row.header.lower() == "name")
+    is_held = bool(words.HELD.search(col.header) and not words.HOLDER.search(col.header))
+    texts, is_in_order = is_text(row.texts[0]) + is_text(col.texts[0]), row.number < col.number
     return (
         has_lists or count > max(sizes),
         has_lists,
-        bool(words.HOLDER.search(row.header) or row.header.lower() == "name")
-        + bool(words.HELD.search(col.header) and not words.HOLDER.search(col.header)),
+        is_holder + is_held,
         count,
-        sum(kind_of(profile.texts[0]) == TEXT for profile in pair),
-        row.number < col.number,
+        texts,
+        is_in_order,
     )
 
 
-def likeliest_pair(profiles: list[Profile]) -> Plan:
-    """With its value, if a field is named as one."""
+def _likeliest_pair(profiles: list[Profile]) -> str:
+    """As an option; with its value, if a field is named as one."""
     filled = [profile for profile in profiles if profile.texts]
     choices = [p for p in filled if p.could_name], [p for p in filled if not p.is_date], filled
     naming = next((fields for fields in choices if len(fields) > 1), filled)[:_SHOWN]
-    chosen = list(max(itertools.permutations(naming, 2), key=_merit, default=profiles[:2]))
-    for profile in filled:
-        is_named = words.VALUE.fullmatch(profile.header) and profile.could_be_value
-        if len(chosen) == 2 and is_named and profile.has_zeros:
-            chosen.append(profile)
-    return pairs_of(*chosen)
-
-
-def pairs_of(*fields: Profile | str) -> Plan:
-    return Plan("pairs", fields=tuple(f if isinstance(f, str) else f.title for f in fields))
-
-
-def tells_pairs_apart(first: Profile, second: Profile, third: Profile) -> bool:
-    """Whether some pair comes again with another third field, as a right does with each action."""
-    both = replace(second, field=second.field.combined(third.field))
-    return _count_pairs(first, both) > _count_pairs(first, second)
+    pair = max(itertools.permutations(naming, 2), key=_merit, default=profiles[:2])
+    values = [p for p in filled if words.VALUE.fullmatch(p.header) and p.could_be_value]
+    return choosing(*pair, *[value for value in values if value.has_zeros][:1])
 
 
 def which_fields(reason: str, profiles: list[Profile], otherwise: str = "") -> InputError:
-    shown = ", ".join(
-        f"{profile.number} {quoted(profile.header)} ({quoted(sample)})"
-        if profile.header
-        else f"{profile.number} ({quoted(sample)})"
-        for profile in profiles[:_SHOWN]
-        for sample in profile.texts[:1] or [""]
-    )
-    more = ", ..." if len(profiles) > _SHOWN else ""
+    shown = [
+        f"{p.number} {quoted(p.header) + ' ' if p.header else ''}({quoted(''.join(p.texts[:1]))})"
+        for p in profiles[:_SHOWN]
+    ]
     return InputError(
-        f"{reason}. The fields are {shown}{more}. Say which hold the row and the col, such as "
-        f"{likeliest_pair(profiles).as_options()}{otherwise}"
+        f"{reason}. The fields are {', '.join(shown)}{', ...' * (len(profiles) > _SHOWN)}. Say "
+        f"which hold the row and the col, such as {_likeliest_pair(profiles)}{otherwise}"
     )
 
 
-def question_verdicts(profile: Profile, lines: np.ndarray, reading: Reading) -> None:
+def doubt_flags(
+    pair: Sequence[Profile | str], others: list[Profile], value: Profile | None, reading: Reading
+) -> None:
+    """A field of 0 and 1 may say whether the pair holds, or something else."""
+    for flag in (p for p in others if is_flag(p.texts) and p.has_zeros and not p.is_negative):
+        if flag is not value:
+            reading.notes.doubt(
+                f"{flag} has zeros and is not read; {choosing(*pair, flag)} reads it"
+            )
+        elif (flag.header or reading.graph) and not words.VALUE.fullmatch(flag.header):
+            reading.notes.doubt(f"{flag} is read as the cell; {choosing(*pair)} leaves it out")
+
+
+def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
     """A line that denies its pair must not become a one."""
     selecting = {name.casefold() for name, _ in reading.where}
     if selecting & {profile.header.casefold(), str(profile.number)}:
         return
 
     def keeping(texts: list[str]) -> str:
-        values = dict.fromkeys(text.strip(ABSENT) for text in texts)
-        return " ".join(option("--where", f"{profile.title}={value}") for value in values)
+        return " ".join(option("--where", f"{profile.title}={text}") for text in texts)
 
     denies = _is_set if profile.is_negative else words.says_no
     if (at := first_of(np.flatnonzero(profile.field.where(denies)))) is not None:
@@ -130,8 +169,7 @@ def question_verdicts(profile: Profile, lines: np.ndarray, reading: Reading) -> 
             f"{advice}{ignoring([profile.title])} reads every line as a one"
         )
     allowing = [text for text in profile.texts if words.ALLOWING.fullmatch(text)]
-    unknown = [text for text in profile.texts if text not in allowing]
-    if allowing and unknown:
+    if allowing and (unknown := [text for text in profile.texts if text not in allowing]):
         reading.notes.doubt(
             f"lines in which {profile} says {quoted(unknown[0])} are ones too; "
             f"{keeping(allowing)} leaves them out"
@@ -139,5 +177,5 @@ def question_verdicts(profile: Profile, lines: np.ndarray, reading: Reading) -> 
 
 
 def _is_set(text: str) -> bool:
-    is_empty = text in ("", ABSENT) or words.NULL.fullmatch(text) or words.NOTHING.fullmatch(text)
+    is_empty = not text or words.NULL.fullmatch(text) or words.NOTHING.fullmatch(text)
     return not is_empty and kind_of(as_value(text)) != ZERO

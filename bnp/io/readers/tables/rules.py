@@ -10,15 +10,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from bnp.io.readers.cells import MISSING, OTHER, TEXT, kind_of
+from bnp.io.readers.cells import MISSING, OTHER, TEXT, is_text, kind_of, kinds_of
 from bnp.io.readers.names import WHOLE
-from bnp.io.readers.tables.headers import announced
+from bnp.io.readers.tables.headers import announced, is_prose, shares_items
 from bnp.io.readers.tables.lists import Listing, listing_of
 from bnp.io.readers.tables.marks import Marks, is_flag
 from bnp.io.readers.tables.plan import MEANINGS, Plan
-from bnp.io.readers.tables.profiles import profiles_of
+from bnp.io.readers.tables.profiles import Profile, profiles_of
 from bnp.io.readers.tables.questions import which_fields, why_no_pair
-from bnp.io.readers.tables.survey import Survey, is_prose, shares_items
+from bnp.io.readers.tables.survey import Survey
 from bnp.io.readers.tables.table import Rows, column, repeats
 from bnp.io.readers.tables.words import heads_items, is_heading
 from bnp.model.exceptions import InputError
@@ -47,8 +47,12 @@ def _count_flags(rows: Rows, first: int) -> int:
     return sum(is_flag(column(rows, place)) for place in range(first, max(map(len, rows))))
 
 
+def _profiles(seen: Survey) -> list[Profile]:
+    return profiles_of(seen.table, [] if seen.header_answer is False else seen.names, seen.body)
+
+
 def _neighbours(seen: Survey) -> Plans:
-    lines = [cells for _, cells in seen.table.head]
+    lines = seen.table.rows()
     if not seen.reading.graph or min(map(len, lines)) < 3 or any(map(repeats, lines)):
         return ()
     arcs = {(name, other) for name, *others in lines for other in others}
@@ -99,8 +103,8 @@ def _two_fields(seen: Survey) -> tuple[list[str], list[str]]:
 
 def _two_fields_of_cells(seen: Survey) -> Plans:
     left, right = _two_fields(seen)
-    are_names = not repeats(left) and set(map(kind_of, left)) == {TEXT}
-    if not left or {OTHER, TEXT} & set(map(kind_of, right if are_names else left + right)):
+    are_names = not repeats(left) and kinds_of(left) == {TEXT}
+    if not left or {OTHER, TEXT} & kinds_of(right if are_names else left + right):
         return ()
     is_headed = seen.is_headed and all(seen.names) and not repeats(list(zip(left, right)))
     return [CELLS, *_if(is_headed, PAIRS)]
@@ -120,7 +124,7 @@ def _two_numbers(seen: Survey) -> Plans:
         )
     if not left or not all(map(WHOLE.fullmatch, left + right)):
         return ()
-    has_zeros = ZERO in map(kind_of, left + right)
+    has_zeros = ZERO in kinds_of(left + right)
     if seen.reading.support and not seen.is_headed and (has_zeros or not repeats(left)):
         return [CELLS, PAIRS]
     is_list = not _are_mostly_cells(left + right) or not has_zeros and len(left) > 2
@@ -130,7 +134,7 @@ def _two_numbers(seen: Survey) -> Plans:
 def _two_names(seen: Survey) -> Plans:
     """With each name once, a long line above them may be a row, and a cell may hold a list."""
     left, right = _two_fields(seen)
-    kinds = set(map(kind_of, left)), set(map(kind_of, right))
+    kinds = kinds_of(left), kinds_of(right)
     is_text = TEXT in kinds[0] | kinds[1] and not _are_mostly_cells(left + right)
     if {TEXT} not in kinds and not is_text:
         return ()
@@ -162,7 +166,7 @@ def _later_kinds(seen: Survey) -> list[set[int]]:
 
 
 def _baskets(seen: Survey) -> Plans:
-    rows = [cells for _, cells in seen.head]
+    rows = seen.table.rows(seen.top)
     firsts, later = column(rows, 0), {cell for cells in rows for cell in cells[1:]}
     if seen.header_answer or any(map(repeats, rows)) or not repeats(firsts):
         return ()
@@ -211,8 +215,8 @@ def _has_ids(seen: Survey) -> bool:
 def _records(seen: Survey) -> Plans:
     if not seen.header_answer or seen.sizes or not 3 <= len(seen.names) >= seen.lengths[-1]:
         return ()
-    naming = [profile for profile in seen.profiles if profile.could_name]
-    worded = [p for p in naming if kind_of(p.texts[0]) == TEXT or is_heading([p.header or "?"])]
+    naming = [profile for profile in _profiles(seen) if profile.could_name]
+    worded = [p for p in naming if is_text(p.texts[0]) or is_heading([p.header or "?"])]
     is_each_once = any(len(p.field.names) == len(seen.body) for p in worded)
     flags = _count_flags(seen.body, 0)
     are_cells = flags > 1 or flags == 1 and len(worded) == 2
@@ -313,5 +317,5 @@ def _question(seen: Survey, plans: Plans) -> InputError:
     question = "the lines could be " + " or ".join(MEANINGS[plan.kind] for plan in plans)
     others = " or ".join(plan.as_options() for plan in plans if plan != PAIRS)
     if PAIRS in plans and seen.width > 2:
-        return which_fields(question, seen.profiles, f"; otherwise say {others}")
+        return which_fields(question, _profiles(seen), f"; otherwise say {others}")
     return InputError(f"{question}; say {' or '.join(plan.as_options() for plan in plans)}")

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from bnp.io.readers.cells import TEXT, kind_of
+from bnp.io.readers.cells import BITS, TEXT, is_text, kind_of, kinds_of
 from bnp.io.readers.names import Field, name_key
 from bnp.io.readers.notes import counted
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables.columns import ABSENT, read_columns
+from bnp.io.readers.tables.columns import read_columns
+from bnp.io.readers.tables.headers import MOST_ABOVE
 from bnp.io.readers.tables.marks import as_value, is_flag
 from bnp.io.readers.tables.plan import Plan
-from bnp.io.readers.tables.survey import MOST_ABOVE, Survey
-from bnp.io.readers.tables.table import Line, Table, column, repeats, trimmed
+from bnp.io.readers.tables.survey import Survey
+from bnp.io.readers.tables.table import Line, Table, column, repeats, trimmed, widths
 from bnp.io.readers.tables.words import ALLOWING, DENYING, is_heading
 from bnp.model.exceptions import InputError, quoted
-from bnp.model.matrix import ONE, ZERO
 
 _HEADER_AMONG = 30  # first lines; a header that the user names may stand below a long title
 _SHOWN = 12  # names in a message
@@ -36,8 +36,8 @@ def selected(table: Table, extension: str, reading: Reading) -> tuple[Table, Rea
         raise InputError("--fields names one field twice")
     items = _ignored_items(fields, extension, reading)
     ignored = {name: fields.ignored_place(name) for name in reading.ignore if name not in items}
-    rows = {name_key(name) for name, place in ignored.items() if place is None}
-    table = _without_rows(table, rows, {0, *chosen[:1]}, reading)
+    keys = {name_key(name) for name, place in ignored.items() if place is None}
+    table = _without_rows(table, keys, {0, *chosen[:1]}, reading)
     left_out = {place for place in ignored.values() if place is not None} - set(chosen)
     reading.notes.found.update(name_key(n) for n, place in ignored.items() if place is not None)
     if reading.where:
@@ -54,11 +54,12 @@ def selected(table: Table, extension: str, reading: Reading) -> tuple[Table, Rea
         table = table.with_fields(chosen + others, fields.width)
     if not groups:
         return table, reading, None
-    middle, end = len(groups[0]), len(groups[0] + groups[1])
-    plan = Plan(
-        "pairs", fields=reading.fields, rows=tuple(range(middle)), cols=tuple(range(middle, end))
+    rows, cols = (
+        tuple(range(len(groups[0]))),
+        tuple(range(len(groups[0]), len(chosen) - len(groups[2:]))),
     )
-    return table, reading, replace(plan, value=end if len(groups) == 3 else None)
+    value = len(chosen) - 1 if groups[2:] else None
+    return table, reading, Plan("pairs", fields=reading.fields, rows=rows, cols=cols, value=value)
 
 
 def _ignored_items(fields: "_Fields", extension: str, reading: Reading) -> set[str]:
@@ -66,7 +67,7 @@ def _ignored_items(fields: "_Fields", extension: str, reading: Reading) -> set[s
     in a line, so no line or field goes with them: they are taken out of the finished matrix."""
     rows = fields.layout.rows
     is_numeric = all(cell.isdecimal() for cells in rows for cell in cells)
-    are_baskets = is_numeric and (extension == ".dat" or len(set(map(len, rows))) > 1)
+    are_baskets = is_numeric and (extension == ".dat" or len(widths(rows)) > 1)
     if reading.format == "fimi" or reading.format is None and are_baskets:
         return {name for name in reading.ignore if name.isdecimal() or not is_numeric}
     if reading.graph:
@@ -89,7 +90,7 @@ def _below_titles(table: Table, reading: Reading) -> tuple[Table, Reading]:
     unselected = replace(reading, fields=())
     given = reading.given_fields
     names = [name for name in given if not name.replace("+", "").isdecimal()]
-    if names and reading.header is False and table.rows is None:
+    if names and reading.header is False and table.text:
         raise InputError(f"with --no-header, a field is a number from 1, not {quoted(names[0])}")
     if names:
         lines = table.head[:_HEADER_AMONG]
@@ -106,11 +107,9 @@ def _below_titles(table: Table, reading: Reading) -> tuple[Table, Reading]:
         header = Survey(table, unselected).head[0]
     else:
         return table, reading
-    titles = [line for line in table.head if line[0] < header[0]]
-    table = table.without(titles, "title", reading.notes)
-    below = [cells for _, cells in table.head[1:]]
-    is_short = bool(below) and all(len(cells) == len(header[1]) + 1 for cells in below)
-    if reading.header and is_short and len(set(column(below, 0))) == len(below):
+    table = table.without_titles(header[0], reading.notes)
+    below = table.rows(header[0] + 1)
+    if reading.header and widths(below) == {len(header[1]) + 1} and not repeats(column(below, 0)):
         table = replace(table, cornerless=header[0])
     return table, reading
 
@@ -122,8 +121,8 @@ def _are_lists(table: Table, reading: Reading) -> bool:
         return False
     if reading.format in ("rmp", "fimi"):
         return True
-    are_words = all(kind_of(as_value(cell)) == TEXT for cells in rows for cell in cells[1:])
-    is_ragged = len(set(map(len, rows))) > 1 or bool(rows) and len(first) > len(rows[0])
+    are_words = all(is_text(as_value(cell)) for cells in rows for cell in cells[1:])
+    is_ragged = len(widths(rows)) > 1 or bool(rows) and len(first) > len(rows[0])
     return are_words and is_ragged and not repeats(column(rows, 0))
 
 
@@ -135,7 +134,7 @@ def _header_with(name: str, table: Table) -> Line | None:
     for at, (number, cells) in enumerate(table.head[:MOST_ABOVE]):
         if len(cells) > 2 and len(cells) >= longest - 1 and any(_find(name, cells)):
             is_first = all(len(other) < len(cells) for _, other in table.head[:at])
-            words = {name, *(cell for cell in cells[1:] if kind_of(as_value(cell)) == TEXT)}
+            words = {name, *(cell for cell in cells[1:] if is_text(as_value(cell)))}
             is_alone = all(words.isdisjoint(other) for _, other in table.head[at + 1 :])
             if is_alone and (is_first or table.separator is None):
                 return number, cells
@@ -206,7 +205,7 @@ def _without_rows(table: Table, keys: set[str], places: set[int], reading: Readi
 
 
 def _value_key(text: str) -> object:
-    return kind_of(text) if kind_of(text) in (ZERO, ONE) else name_key(text.strip(ABSENT))
+    return kind_of(text) if kind_of(text) in BITS else name_key(text)
 
 
 def _where(table: Table, fields: _Fields, reading: Reading) -> tuple[Table, set[int]]:
@@ -214,7 +213,7 @@ def _where(table: Table, fields: _Fields, reading: Reading) -> tuple[Table, set[
     wanted: dict[int, list[str]] = defaultdict(list)
     for name, value in reading.where:
         wanted[fields.place(name)].append(value)
-    numbers, columns = read_columns(table, list(wanted), fields.start)
+    numbers, _, columns = read_columns(table, list(wanted), fields.start)
     is_kept, is_named = np.ones(len(numbers), bool), np.ones(len(numbers), bool)
     for (place, values), field in zip(wanted.items(), columns):
         matches = _matches(field, values, fields.title(place))
@@ -239,7 +238,7 @@ def _matches(field: Field, values: list[str], title: str) -> np.ndarray:
     keys = set(map(_value_key, values))
     matches = field.where(lambda name: _value_key(name) in keys)
     if not matches.any():
-        known = ", ".join(quoted(name.strip(ABSENT)) for name in field.names[:_SHOWN])
+        known = ", ".join(map(quoted, field.names[:_SHOWN]))
         raise InputError(f"no line has {quoted(values[0])} in the field {quoted(title)}: {known}")
     return matches
 
@@ -253,4 +252,4 @@ def _has_no_use(place: int, values: list[str], fields: _Fields) -> bool:
         return True
     if sum(is_flag(column(rows, at)) for at in range(fields.width)) > 1:
         return place > 0 and not is_flag(column(rows, place))
-    return place > 1 and TEXT in map(kind_of, values)
+    return place > 1 and TEXT in kinds_of(values)

@@ -2,17 +2,17 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from bnp.io.readers.cells import MISSING, OTHER, TEXT, kind_of, number_of
+from bnp.io.readers.cells import MISSING, OTHER, TEXT, is_text, kind_of, kinds_of, number_of
 from bnp.io.readers.names import ignoring
 from bnp.io.readers.reading import Reading
+from bnp.io.readers.tables.headers import MOST_ABOVE
 from bnp.io.readers.tables.marks import as_value
-from bnp.io.readers.tables.survey import MOST_ABOVE, Survey
-from bnp.io.readers.tables.table import Line, Rows, Table, trimmed
-from bnp.io.readers.tables.words import MARGIN, TOTAL
+from bnp.io.readers.tables.survey import Survey
+from bnp.io.readers.tables.table import Line, Table, column, trimmed
+from bnp.io.readers.tables.words import MARGIN, TOTAL, is_total
 from bnp.model.exceptions import quoted
 from bnp.model.options import Missing
 
@@ -30,24 +30,18 @@ def without_totals(table: Table, reading: Reading) -> tuple[Table, Reading]:
             break
     if header is None or place is None:
         return table, reading
-    width = max(len(cells) for number, cells in table.head if number >= header[0])
-    table = table.without([t for t in table.head if t[0] < header[0]], "title", reading.notes)
+    width = max(map(len, table.rows(header[0])))
+    table = table.without_titles(header[0], reading.notes)
     if len(header[1]) < width:
         table = replace(table, cornerless=header[0])
     reading.notes.omit("total", header[1][place - width])
-    return (
-        table.with_fields([other for other in range(width) if other != place], width),
-        replace(reading, missing=reading.missing or Missing.ZERO),
-    )
+    table = table.with_fields([other for other in range(width) if other != place], width)
+    return table, replace(reading, missing=reading.missing or Missing.ZERO)
 
 
-def unnamed_total(rows: Rows, cols: range) -> str | None:
-    """Whether the last "line" or "field" sums the others."""
-    amounts = np.array([[_amount("".join(cells[at : at + 1])) for at in cols] for cells in rows])
-    for name, parts in (("line", amounts), ("field", amounts.T)):
-        if len(parts) > 2 and np.array_equal(parts[:-1].sum(axis=0), parts[-1]):
-            return name
-    return None
+def is_last_a_sum(parts: Sequence[Sequence[str]]) -> bool:
+    sums = [sum(map(_amount, cells[:-1])) == _amount(cells[-1]) for cells in zip(*parts)]
+    return len(parts) > 2 and bool(sums) and all(sums)
 
 
 def _amount(cell: str) -> float:
@@ -59,7 +53,7 @@ def _may_be_total(name: str, cells: list[str], reading: Reading) -> bool:
     """With any name, if its numbers cannot be cells."""
     if TOTAL.fullmatch(name):
         return True
-    if kind_of(name) != TEXT or OTHER not in map(kind_of, cells):
+    if not is_text(name) or OTHER not in kinds_of(cells):
         return False
     return bool(MARGIN.fullmatch(name)) or not reading.support and len(cells) > 2
 
@@ -71,17 +65,14 @@ def _total_field(table: Table, reading: Reading) -> tuple[Line, int] | None:
     width = len(table.head[-1][1])
     top = next((at for at, (_, c) in enumerate(table.head) if len(c) >= width - 1 > 1), MOST_ABOVE)
     for header in table.head[top:MOST_ABOVE][:2]:
-        rows = [cells for number, cells in table.head if number > header[0]]
+        rows = table.rows(header[0] + 1)
         width = max(map(len, rows), default=0)
         if width < 3 or len(header[1]) not in (width, width - 1):
             continue
         for place in (width - 1, 1):
-            name = header[1][place - width]
-            cells = [row[place] for row in rows if place < len(row)]
-            is_named = bool(TOTAL.fullmatch(name) or MARGIN.fullmatch(name))
-            if not (is_named or place > 2 and _may_be_total(name, cells, reading)):
-                continue
-            if _adds_up(table, header[0], place):
+            name, cells = header[1][place - width], column(rows, place)
+            is_likely = is_total(name) or place > 2 and _may_be_total(name, cells, reading)
+            if is_likely and _adds_up(table, header[0], place):
                 if _may_be_total(name, cells, reading):
                     return header, place
                 reading.notes.doubt(f"if {quoted(name)} is a total, say {ignoring([name])}")
@@ -96,7 +87,7 @@ def _adds_up(table: Table, header: int, place: int) -> bool:
             amounts = list(map(_amount, cells)) + [0.0] * place
             total = amounts.pop(place)
             firsts_count &= {c for c in firsts_count if math.isclose(sum(amounts[not c :]), total)}
-            if not firsts_count or TEXT in map(kind_of, cells[place : place + 1]):
+            if not firsts_count or TEXT in kinds_of(cells[place : place + 1]):
                 return False
     return True
 
@@ -110,7 +101,7 @@ def _is_total_line(
     """
     number, cells = line
     numbers = {at: cell for at, cell in enumerate(cells) if kind_of(cell) not in (MISSING, TEXT)}
-    name = " ".join(cell for cell in cells if kind_of(cell) == TEXT)
+    name = " ".join(cell for cell in cells if is_text(cell))
     telling = [cell for at, cell in numbers.items() if at != totals or MARGIN.fullmatch(name)]
     if not numbers or 0 in numbers or not _may_be_total(name, telling, reading):
         return False
@@ -129,4 +120,4 @@ def _is_total_line(
         if all(math.isclose(wanted[at], _amount(cell)) for at, cell in numbers.items()):
             return True
     is_count = all(_amount(cell) in (count, count + 1) for cell in numbers.values())
-    return is_count and len(numbers) == 1 and bool(TOTAL.fullmatch(name) or MARGIN.fullmatch(name))
+    return is_count and len(numbers) == 1 and is_total(name)

@@ -59,5 +59,10 @@ def heads_items(cells: Sequence[str]) -> bool:
     return bool(stem) and is_heading(cells[:1]) and cells[1:] in (numbered[:-1], numbered[1:])
 
 
+def is_total(name: str) -> bool:
+    """Whether a total could have this name."""
+    return bool(TOTAL.fullmatch(name) or MARGIN.fullmatch(name))
+
+
 def says_no(cell: str) -> bool:
     return bool(DENYING.fullmatch(cell) or WITHDRAWN.fullmatch(cell))
