@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import Any
 
-from bnp.io.readers.blame import blamed_on
+from bnp.io.readers.blame import blamed_on, within
 from bnp.io.readers.notes import Notes
 from bnp.model import limits
 from bnp.model.exceptions import InputError, quoted
@@ -30,33 +30,29 @@ def read_limited(stream: Any, used: int = 0) -> bytes:
     chunks = []
     while chunk := stream.read(2**24):
         chunks.append(chunk)
-        used += len(chunk)
-        if used > limits.MOST_BYTES:
-            raise InputError(f"the file holds more than the limit of {limits.MOST_BYTES:,} bytes")
+        check_size(used := used + len(chunk))
     return b"".join(chunks)
 
 
-def decompressed(data: bytes, used: int = 0) -> bytes:
-    try:
-        name = _packer(data)
-        return read_limited(_PACKERS[name][1](io.BytesIO(data)), used) if name else data
-    except (OSError, EOFError, zlib.error, lzma.LZMAError):
-        raise InputError(f"the {name} data is damaged or truncated") from None
-
-
-def _packer(data: bytes) -> str | None:
-    return next((name for name, (sign, _) in _PACKERS.items() if re.match(sign, data)), None)
-
-
-def check_unpacked(size: int) -> None:
+def check_size(size: int) -> None:
     if size > limits.MOST_BYTES:
-        raise InputError(f"it unpacks to more than the limit of {limits.MOST_BYTES:,} bytes")
+        raise InputError(f"it holds more than the limit of {limits.MOST_BYTES:,} bytes, unpacked")
+
+
+def decompressed(data: bytes, used: int = 0) -> bytes:
+    for name, (sign, opened) in _PACKERS.items():
+        try:
+            if re.match(sign, data):
+                return read_limited(opened(io.BytesIO(data)), used)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError):
+            raise InputError(f"the {name} data is damaged or truncated") from None
+    return data
 
 
 def opened_zip(data: bytes) -> zipfile.ZipFile:
     with blamed_on("zip"):
         archive = zipfile.ZipFile(io.BytesIO(data))
-    check_unpacked(sum(member.file_size for member in archive.infolist()))
+    check_size(sum(member.file_size for member in archive.infolist()))
     return archive
 
 
@@ -70,13 +66,9 @@ def members(data: bytes, notes: Notes) -> Iterator[tuple[str, bytes]]:
         if _PROSE.match(path.name):
             notes.remark(f"{quoted(member.filename)} in the archive is not read")
             continue
-        try:
+        with within(quoted(member.filename)), blamed_on("zip"):
             content = decompressed(read_limited(archive.open(member), used), used)
-        except InputError:
-            raise
-        except Exception as error:  # each of zip's methods has errors of its own
-            raise InputError(f"{quoted(member.filename)} cannot be unpacked: {error}") from None
         used += len(content)
-        if content.startswith(ZIP) or _packer(content):
+        if content.startswith(ZIP) or any(re.match(sign, content) for sign, _ in _PACKERS.values()):
             raise InputError(f"{quoted(member.filename)} is an archive within the archive")
         yield member.filename, content

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bnp.io.readers import unread
-from bnp.io.readers.archives import ZIP, check_unpacked, opened_zip
+from bnp.io.readers.archives import ZIP, check_size, opened_zip
 from bnp.io.readers.blame import blamed_on, each_of
 from bnp.io.readers.cells import Named, checked_shape, of_array, of_sparse
 from bnp.io.readers.objects import matrix_of
@@ -106,7 +106,7 @@ def _check_unpacked_size(data: bytes) -> None:
         if kind == _COMPRESSED:
             packed = data[at + 8 : at + 8 + length]
             size += len(zlib.decompressobj().decompress(packed, limits.MOST_BYTES + 1))
-        check_unpacked(size)
+        check_size(size)
         at += 8 + length
 
 

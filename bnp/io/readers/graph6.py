@@ -44,7 +44,7 @@ def read_graph6(text: str, reading: Reading) -> Named:
     by_size: dict[int, dict[int, str]] = defaultdict(dict)
     for number, line in enumerate(map(str.strip, _HEADER.sub("", text).split("\n")), 1):
         if line.startswith(_COMMENTS):
-            reading.notes.skip(number, "comment", line)
+            reading.notes.omit("comment", line, number)
         elif line and (fault := _fault(line)):
             kind = "sparse6" if line[0] == ":" else "graph6"
             raise InputError(f"line {number}: {quoted(line)} is not valid {kind}: {fault}")

@@ -105,9 +105,9 @@ def read_dimacs(text: str, reading: Reading) -> Matrix:
         if edge := _DIMACS_EDGE.fullmatch(line):
             entries.append((number, int(edge[1]), int(edge[2])))
         elif line.lstrip().startswith(("c", "#", "%")):
-            reading.notes.skip(number, "comment", line)
+            reading.notes.omit("comment", line, number)
         elif re.match(r"\s*[nv]\s", line):
-            reading.notes.skip(number, "vertex weight", line)
+            reading.notes.omit("vertex weight", line, number)
         elif line.strip() and number != top:
             raise InputError(f"line {number}: {quoted(line)} is no edge, such as 'e 1 2'")
     table = np.array(entries, np.int64).reshape(-1, 3)

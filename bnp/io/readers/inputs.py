@@ -66,5 +66,6 @@ def _read_object(value: Any, reading: Reading) -> Source:
     kind, value = type(value).__name__, objects.rereadable(value)
     found = finished([("", objects.matrix_of(value, reading))], reading)
     source = Source.of("matrix", found, kind, reading.notes)
-    own = keys.keys_of(value, found[0][1], reading.fields)
-    return source._replace(instances=[replace(source.only(), keys=own)])
+    sides = enumerate((found[0][1].row_labels, found[0][1].col_labels))
+    rows, cols = (keys.keys_of(labels, side, value, reading.fields) for side, labels in sides)
+    return source._replace(instances=[replace(source.only(), keys=(rows, cols))])

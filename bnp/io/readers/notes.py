@@ -1,5 +1,6 @@
 """What the user is told about a reading: what was left out, and what else the input could be."""
 
+import math
 from collections import Counter
 from typing import NamedTuple
 
@@ -19,16 +20,11 @@ class Notes:
         self.found: set[str] = set()  # the names of --ignore that the input has
         self.rule = ""  # that chose the plan of a table
         self.sides = "", ""  # where the rows and the cols come from
-        self._skipped: dict[tuple[int, str], str] = {}
-        self._omitted: dict[LeftOut, None] = {}
+        self._left_out: dict[LeftOut, None] = {}
 
-    def skip(self, number: int, kind: str, text: str) -> None:
-        """A line is not data."""
-        self._skipped[number, text.strip()] = kind
-
-    def omit(self, kind: str, text: str) -> None:
-        """Something other than a line is not data."""
-        self._omitted[LeftOut(kind, None, text)] = None
+    def omit(self, kind: str, text: str, line: int | None = None) -> None:
+        """A line, or something else, is not data."""
+        self._left_out[LeftOut(kind, line, text.strip())] = None
 
     def remark(self, text: str) -> None:
         if text not in self.remarks:
@@ -40,12 +36,11 @@ class Notes:
             self.doubts.append(text)
 
     def left_out(self) -> list[LeftOut]:
-        lines = [LeftOut(kind, *line) for line, kind in sorted(self._skipped.items())]
-        return [*lines, *self._omitted]
+        return sorted(self._left_out, key=lambda item: item.line or math.inf)
 
     def sentences(self) -> list[str]:
         sentences = []
-        if fields := [quoted(item.text) for item in self._omitted if item.kind == "field"]:
+        if fields := [quoted(item.text) for item in self._left_out if item.kind == "field"]:
             sentences.append(f"left out the field{'s' * (len(fields) > 1)} {', '.join(fields)}")
         if left_out := [item for item in self.left_out() if item.kind != "field"]:
             counts = Counter(item.kind for item in left_out)

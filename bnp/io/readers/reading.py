@@ -78,13 +78,17 @@ class Reading:
         given: dict[str, Any] = dict(keywords)
         if given.get("missing") is not None:
             given["missing"] = choice(Missing, given["missing"], "missing")
-        given["fields"] = _fields(given.get("fields"))
-        given["where"] = _conditions(given.get("where"))
-        given["ignore"] = _texts(given.get("ignore"))
+        if (fields := given.get("fields")) is not None:
+            names = _texts(fields.split(",") if isinstance(fields, str) else fields)
+            if len(names) not in (2, 3):
+                raise InputError(f"--fields takes ROW,COL or ROW,COL,VALUE, not {quoted(fields)}")
+        given["fields"] = () if fields is None else tuple(map(str.strip, names))
+        given["where"], given["ignore"] = (
+            _conditions(given.get("where")),
+            _texts(given.get("ignore")),
+        )
         if given.get("graph") and given.get("undirected"):
-            raise InputError(
-                "--graph reads a graph and --undirected its adjacency matrix; say one of them"
-            )
+            raise InputError("--graph reads a graph and --undirected its matrix; say one of them")
         if given.get("ignore_loops") and given.get("undirected"):
             raise InputError("--ignore-loops is for a graph, and --undirected reads a matrix")
         return Reading(**given)
@@ -92,29 +96,14 @@ class Reading:
 
 def _texts(values: Any) -> tuple[str, ...]:
     """One value or several."""
-    if values is None:
-        return ()
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        return (str(values),)
-    return tuple(map(str, values))
-
-
-def _fields(given: Any) -> tuple[str, ...]:
-    if given is None:
-        return ()
-    fields = _texts(given.split(",") if isinstance(given, str) else given)
-    if len(fields) not in (2, 3):
-        raise InputError(f"--fields takes ROW,COL or ROW,COL,VALUE, not {quoted(given)}")
-    return tuple(name.strip() for name in fields)
+    is_one = isinstance(values, str) or not isinstance(values, Iterable)
+    return () if values is None else tuple(map(str, [values] if is_one else values))
 
 
 def _conditions(given: Any) -> tuple[tuple[str, str], ...]:
     if isinstance(given, Mapping):
         return tuple((str(name), text) for name in given for text in _texts(given[name]) or [""])
-    conditions = []
-    for condition in _texts(given):
-        name, sign, value = condition.partition("=")
-        if not sign or not name.strip():
-            raise InputError(f"--where takes FIELD=VALUE, not {quoted(condition)}")
-        conditions.append((name.strip(), value.strip()))
-    return tuple(conditions)
+    parts = [condition.partition("=") for condition in _texts(given)]
+    if wrong := [part for part in parts if not part[1] or not part[0].strip()]:
+        raise InputError(f"--where takes FIELD=VALUE, not {quoted(''.join(wrong[0]))}")
+    return tuple((name.strip(), value.strip()) for name, _, value in parts)

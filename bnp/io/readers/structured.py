@@ -37,7 +37,7 @@ def read_matrix_market(text: str, reading: Reading) -> Matrix:
     body = [(number, line) for number, line in numbered if line[0] not in "%#"]
     for number, line in numbered[1:]:
         if line[0] in "%#" and line.strip("%# "):
-            reading.notes.skip(number, "comment", line)
+            reading.notes.omit("comment", line, number)
     _check_size(body, is_sparse, symmetry)
     fields = [r"[0-9]{1,9}"] * (2 * is_sparse) + [_REAL] * (kind != "pattern")
     entry = re.compile(r"\s+".join(fields), re.ASCII)
@@ -82,7 +82,8 @@ def read_burmeister(text: str, reading: Reading) -> Matrix:
     """B, an optional name, the two sizes, the names of rows and cols, and rows of X and dots."""
     lines = _filled_lines(text)
     while lines and lines[0][1].startswith(("#", "%")):
-        reading.notes.skip(lines[0][0], "comment", lines.pop(0)[1])
+        number, line = lines.pop(0)
+        reading.notes.omit("comment", line, number)
     if not lines or lines[0][1] != "B":
         raise InputError("line 1: a Burmeister file begins with the line B")
     numbers = [int(line) if re.fullmatch("[0-9]{1,30}", line) else -1 for _, line in lines[:4]]

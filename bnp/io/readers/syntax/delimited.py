@@ -21,7 +21,7 @@ _SAMPLE = 200  # lines that decide the separator
 
 def delimited_table(text: str, reading: Reading, separator: str | None = None) -> Table:
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's first line
-        reading.notes.skip(1, "separator line", declared[0])
+        reading.notes.omit("separator line", declared[0], 1)
         text, separator = "\n" + text[declared.end() :], declared[1]
     separator, signed = separator or separator_of(text), _signed_lines(text)
     table = _without_comments(text, separator, signed)
@@ -35,7 +35,7 @@ def delimited_table(text: str, reading: Reading, separator: str | None = None) -
         ):
             del signed[number]
     for number, line in signed.items():
-        reading.notes.skip(number, "comment", line)
+        reading.notes.omit("comment", line, number)
     return (
         table if len(signed) == len(table.skipped) else _without_comments(text, separator, signed)
     )

@@ -87,7 +87,7 @@ def named_lists_table(
     for number, line in enumerate(text.split("\n"), 1):
         line = line if '"' in line else _REMARK.sub("", line)
         if SIGNED.match(line) or line.strip() in ("---", "...") or _SECTION.fullmatch(line):
-            reading.notes.skip(number, "comment", line)
+            reading.notes.omit("comment", line, number)
         elif named and (bullet := _BULLET.match(line)):
             bullets[next(reversed(named))].append(bullet[1].strip().strip("'\""))
         elif found := pattern.fullmatch(line):

@@ -58,7 +58,7 @@ def without_fences(text: str, reading: Reading) -> str:
     number, at = 1, 0
     for fence in _FENCE.finditer(text):
         number, at = number + text.count("\n", at, fence.start()), fence.start()
-        reading.notes.skip(number, "code fence", fence[0])
+        reading.notes.omit("code fence", fence[0], number)
     return _FENCE.sub("", text)
 
 

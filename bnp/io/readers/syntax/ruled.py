@@ -40,7 +40,7 @@ def ruled_table(text: str, reading: Reading, separator: str | None = None) -> tu
     lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip()}
     rules = {number: line for number, line in lines.items() if _is_rule(line)}
     for number, rule in rules.items():
-        reading.notes.skip(number, "rule", rule)
+        reading.notes.omit("rule", rule, number)
         del lines[number]
     content = {number: line for number, line in lines.items() if not SIGNED.match(line)}
     header, rule = _header_and_rule(content, rules)
@@ -58,7 +58,7 @@ def ruled_table(text: str, reading: Reading, separator: str | None = None) -> tu
         plain = "\n".join(lines.get(number, "") for number in range(1, text.count("\n") + 2))
         return _with_header(delimited_table(plain, reading, separator), header, reading)
     for number in lines.keys() - content.keys():
-        reading.notes.skip(number, "comment", lines[number])
+        reading.notes.omit("comment", lines[number], number)
     return _with_header(Table.of_lines(rows.items()), header, reading)
 
 

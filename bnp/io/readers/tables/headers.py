@@ -35,8 +35,15 @@ def is_prose(cells: list[str], rows: Rows) -> bool:
     return stands_out or bool(PROSE.search(" ".join(cells)))
 
 
-def is_title_of_pairs(rows: Rows, table: Table, reading: Reading) -> bool:
-    """Whether the first of these lines is neither a header nor a pair."""
+def below_titles(table: Table, reading: Reading) -> Line:
+    """The header of a list of pairs, or its first pair. --fields has taken the titles off."""
+    if not (rows := table.rows()):
+        raise InputError("there is no matrix in it")
+    tops = range(0 if reading.fields else MOST_ABOVE - 1)
+    return table.head[next((n for n in tops if not _is_title(rows[n:], table, reading)), len(tops))]
+
+
+def _is_title(rows: Rows, table: Table, reading: Reading) -> bool:
     cells, *rest = rows
     if not rest or not is_text(cells[0]) or _looks_like(cells[0], column(rest, 0)):
         return False

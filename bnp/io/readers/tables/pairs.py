@@ -84,7 +84,7 @@ class _Body:
         self._refuse_lengths(
             is_long | (self._lengths < self.fields[1].number) & ~fields[0].among("")
         )
-        if names and plan.fields and (long := [n for n, c in seen.head if len(c) > len(names)]):
+        if names and plan.fields and (long := [n for n, c in table.head if len(c) > len(names)]):
             reading.notes.doubt(
                 f"line {long[0]} has more cells than the header, so fields may shift"
             )

@@ -30,15 +30,12 @@ def read_table(table: Table, reading: Reading, extension: str = "") -> tuple[Mat
     if reading.selects:
         table, reading, chosen = selected(table, extension, reading)
         plan = chosen or plan
-    if not table.head:
-        raise InputError("there is no matrix in it")
-    doubt_last_lines(table, reading)
     seen = Survey(table, reading, extension)
+    doubt_last_lines(table, reading)
     if plan is None:
         if reading.graph:
             refuse_metis(table.rows(), extension)
-        seen = _with_names_first(seen)
-        plan = proposed_plan(seen)
+        plan = proposed_plan(seen := _with_names_first(seen))
     reading.notes.rule = plan.rule
     return TABLE_READERS[plan.kind](seen, plan), plan.kind
 

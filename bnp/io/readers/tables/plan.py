@@ -48,5 +48,5 @@ class Plan:
         for number in (number for number, _ in table.head if number < self.start):
             text = table.line(number)
             kind = "size line" if re.fullmatch(r"\s*[1-9]\d*(\W+\d+){1,2}\s*", text) else "header"
-            notes.skip(number, kind if number == self.header else "title", text)
+            notes.omit(kind if number == self.header else "title", text, number)
         return table.without(self.left_out, "header", notes)

@@ -19,9 +19,9 @@ from bnp.io.readers.tables.plan import MEANINGS, Plan
 from bnp.io.readers.tables.profiles import Profile, profiles_of
 from bnp.io.readers.tables.questions import which_fields, why_no_pair
 from bnp.io.readers.tables.survey import Survey
-from bnp.io.readers.tables.table import Rows, column, repeats
+from bnp.io.readers.tables.table import Rows, column, repeats, widths
 from bnp.io.readers.tables.words import heads_items, is_heading
-from bnp.model.exceptions import InputError
+from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import ZERO
 
 CELLS, PAIRS, NAMED_LISTS, LISTS = map(Plan, MEANINGS)
@@ -74,11 +74,8 @@ def _edges(seen: Survey) -> Plans:
 
 
 def _cross_table(seen: Survey) -> Plans:
-    marks, widths = Marks.of(seen.table), {len(cells) for _, cells in seen.table.head[1:]}
-    is_clear = marks and (
-        marks.width > 2 or not marks.has_names or 1 in widths or not seen.first[0]
-    )
-    return _if(is_clear, CELLS)
+    marks, is_gappy = Marks.of(seen.table), 1 in widths(seen.table.rows()[1:]) or not seen.first[0]
+    return _if(marks and (marks.width > 2 or not marks.has_names or is_gappy), CELLS)
 
 
 def _sizes(seen: Survey) -> Plans:
@@ -118,10 +115,8 @@ def _are_mostly_cells(texts: list[str]) -> bool:
 def _two_numbers(seen: Survey) -> Plans:
     left, right = _two_fields(seen)
     if left and not repeats(left) and all(re.fullmatch("[01]{2,}", cell) for cell in right):
-        raise InputError(
-            f"'{right[0][:40]}' could be a name or a row of cells; say --format pairs, or put "
-            "spaces between the cells"
-        )
+        advice = "say --format pairs, or put spaces between the cells"
+        raise InputError(f"{quoted(right[0])} could be a name or a row of cells; {advice}")
     if not left or not all(map(WHOLE.fullmatch, left + right)):
         return ()
     has_zeros = ZERO in kinds_of(left + right)
@@ -147,7 +142,7 @@ def _two_names(seen: Survey) -> Plans:
     is_row = any(shares_items(cells, [*rows, *long[at + 1 :]]) for at, cells in enumerate(long))
     if are_items and (is_row or seen.is_ragged and is_each_once):
         return [*marked, NAMED_LISTS]
-    seconds = [cells[1] for _, cells in seen.head if len(cells) == 2]
+    seconds = [cells[1] for cells in seen.table.rows(seen.top) if len(cells) == 2]
     listing = max(listing_of(seconds), listing_of(right))
     has_lists = listing or long and are_items
     return [*marked, *_if(has_lists, NAMED_LISTS), *_if(listing < Listing.LIKELY, PAIRS)]
@@ -157,10 +152,8 @@ def _later_kinds(seen: Survey) -> list[set[int]]:
     """Of each field after the second. Empty unless the first two could be a pair beside them."""
     if seen.width < 3 or seen.lengths[0] < 2:
         return []
-    could_be_pair = (
-        repeats(seen.field(0)) and seen.kinds(1) == {TEXT} and not is_flag(seen.field(1))
-    )
-    if _count_flags(seen.body, 2) > 1 and not could_be_pair:
+    is_named = seen.kinds(1) == {TEXT} and not is_flag(seen.field(1))
+    if _count_flags(seen.body, 2) > 1 and not (is_named and repeats(seen.field(0))):
         return []
     return [seen.kinds(place) - {MISSING} for place in range(2, seen.lengths[-1])]
 
@@ -201,15 +194,12 @@ def _pairs_and_more(seen: Survey) -> Plans:
         is_listed = repeats(seen.field(0)) and not _second_comes_later(_all_lines(seen))
         return _if(not has_words or is_dated or is_all_headed or is_listed, PAIRS)
     is_named = {TEXT} in later or seen.is_headed and repeats(seen.field(0))
-    return _if(_has_numbered_cols(seen) and (seen.sizes or _has_ids(seen) and is_named), PAIRS)
-
-
-def _has_numbered_cols(seen: Survey) -> bool:
-    return all(map(WHOLE.fullmatch, seen.field(1))) and not seen.is_ragged
+    return _if(_has_ids(seen) and (seen.sizes or is_named), PAIRS)
 
 
 def _has_ids(seen: Survey) -> bool:
-    return OTHER in seen.kinds(0) | seen.kinds(1)
+    is_numbered = all(map(WHOLE.fullmatch, seen.field(1))) and not seen.is_ragged
+    return is_numbered and bool(seen.sizes or OTHER in seen.kinds(0) | seen.kinds(1))
 
 
 def _records(seen: Survey) -> Plans:
@@ -240,7 +230,7 @@ def _item_numbers(seen: Survey) -> Plans:
 def _ids_or_counts(seen: Survey) -> Plans:
     """Counts in a matrix have zeros all over; ids are mostly not 0, or come in order."""
     left, right = seen.field(0), seen.field(1)
-    if not 0 < len(_later_kinds(seen)) <= 2 or not (_has_numbered_cols(seen) and _has_ids(seen)):
+    if not 0 < len(_later_kinds(seen)) <= 2 or not _has_ids(seen):
         return ()
     if seen.is_headed or not all(map(WHOLE.fullmatch, left)):
         are_ids = OTHER in seen.kinds(1) and (seen.is_headed or repeats(left))
@@ -303,19 +293,16 @@ RULES = (
 
 
 def proposed_plan(seen: Survey) -> Plan:
-    rule, (plan, *others) = next((rule, plans) for rule in RULES if (plans := rule.proposes(seen)))
-    if others and not rule.takes_first:
-        raise _question(seen, [plan, *others])
-    if others:
+    rule, plans = next((rule, plans) for rule in RULES if (plans := rule.proposes(seen)))
+    plan, *others = plans
+    if others and rule.takes_first:
         advice = "; ".join(f"for {MEANINGS[p.kind]}, say {p.as_options()}" for p in others)
         taken = f"{MEANINGS[plan.kind]}, as with {plan.as_options()}"
         seen.reading.notes.doubt(f"the lines are read as {taken}; {advice}")
+    elif others:
+        question = "the lines could be " + " or ".join(MEANINGS[p.kind] for p in plans)
+        if PAIRS in plans and seen.width > 2:
+            advice = " or ".join(p.as_options() for p in plans if p != PAIRS)
+            raise which_fields(question, _profiles(seen), f"; otherwise say {advice}")
+        raise InputError(f"{question}; say {' or '.join(p.as_options() for p in plans)}")
     return replace(plan, rule=rule.name)
-
-
-def _question(seen: Survey, plans: Plans) -> InputError:
-    question = "the lines could be " + " or ".join(MEANINGS[plan.kind] for plan in plans)
-    others = " or ".join(plan.as_options() for plan in plans if plan != PAIRS)
-    if PAIRS in plans and seen.width > 2:
-        return which_fields(question, _profiles(seen), f"; otherwise say {others}")
-    return InputError(f"{question}; say {' or '.join(plan.as_options() for plan in plans)}")

@@ -95,7 +95,7 @@ class Table:
     def without(self, lines: Iterable[Line], kind: str, notes: Notes) -> "Table":
         numbers = set()
         for number, cells in lines:
-            notes.skip(number, kind, (self.separator or " ").join(cells))
+            notes.omit(kind, (self.separator or " ").join(cells), number)
             numbers.add(number)
         return replace(self, skipped=self.skipped | numbers) if numbers else self
 

@@ -1,17 +1,15 @@
 """A field or a line of totals is left out if it adds up. Its name alone shows nothing."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from bnp.io.readers.cells import MISSING, OTHER, TEXT, is_text, kind_of, kinds_of, number_of
 from bnp.io.readers.names import ignoring
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables.headers import MOST_ABOVE
+from bnp.io.readers.tables.headers import MOST_ABOVE, below_titles
 from bnp.io.readers.tables.marks import as_value
-from bnp.io.readers.tables.survey import Survey
-from bnp.io.readers.tables.table import Line, Table, column, trimmed
+from bnp.io.readers.tables.table import Line, Table, column, trimmed, widths
 from bnp.io.readers.tables.words import MARGIN, TOTAL, is_total
 from bnp.model.exceptions import quoted
 from bnp.model.options import Missing
@@ -21,20 +19,17 @@ def without_totals(table: Table, reading: Reading) -> tuple[Table, Reading]:
     """Totals that add up also show that an empty cell is a zero, as in a pivot table."""
     if len(table.head) < 3:
         return table, reading
-    header, place = _total_field(table, reading) or (None, None)
-    first = header or Survey(table, replace(reading, fields=())).head[0]
-    below = [line for line in table.head[: MOST_ABOVE + 1] if line[0] > first[0]]
-    for line in [table.tail[-1], *below[:1]]:
-        if _is_total_line(line, first[0], place, table, reading):
+    found = None if reading.fields or reading.header is False else _total_field(table, reading)
+    (top, names), place = found or (below_titles(table, replace(reading, fields=())), -1)
+    for line in [table.tail[-1], *[line for line in table.head if line[0] > top][:1]]:
+        if _is_total_line(line, top, place, table, reading):
             table = table.without([line], "total", reading.notes)
             break
-    if header is None or place is None:
+    if not found:
         return table, reading
-    width = max(map(len, table.rows(header[0])))
-    table = table.without_titles(header[0], reading.notes)
-    if len(header[1]) < width:
-        table = replace(table, cornerless=header[0])
-    reading.notes.omit("total", header[1][place - width])
+    width = max(widths(table.rows(top)))
+    table = replace(table.without_titles(top, reading.notes), cornerless=top * (len(names) < width))
+    reading.notes.omit("total", names[place - width])
     table = table.with_fields([other for other in range(width) if other != place], width)
     return table, replace(reading, missing=reading.missing or Missing.ZERO)
 
@@ -45,79 +40,59 @@ def is_last_a_sum(parts: Sequence[Sequence[str]]) -> bool:
 
 
 def _amount(cell: str) -> float:
-    value = as_value(cell)
-    return 0.0 if kind_of(value) in (MISSING, TEXT) else number_of(value)
+    return 0.0 if kind_of(value := as_value(cell)) in (MISSING, TEXT) else number_of(value)
 
 
 def _may_be_total(name: str, cells: list[str], reading: Reading) -> bool:
     """With any name, if its numbers cannot be cells."""
-    if TOTAL.fullmatch(name):
-        return True
-    if not is_text(name) or OTHER not in kinds_of(cells):
-        return False
-    return bool(MARGIN.fullmatch(name)) or not reading.support and len(cells) > 2
+    is_told = MARGIN.fullmatch(name) or not reading.support and len(cells) > 2
+    return bool(TOTAL.fullmatch(name) or is_told and is_text(name) and OTHER in kinds_of(cells))
 
 
 def _total_field(table: Table, reading: Reading) -> tuple[Line, int] | None:
     """The header, and the place of a last or second field that is the sum of the others."""
-    if reading.fields or reading.header is False:
-        return None
-    width = len(table.head[-1][1])
-    top = next((at for at, (_, c) in enumerate(table.head) if len(c) >= width - 1 > 1), MOST_ABOVE)
-    for header in table.head[top:MOST_ABOVE][:2]:
-        rows = table.rows(header[0] + 1)
-        width = max(map(len, rows), default=0)
-        if width < 3 or len(header[1]) not in (width, width - 1):
-            continue
-        for place in (width - 1, 1):
-            name, cells = header[1][place - width], column(rows, place)
-            is_likely = is_total(name) or place > 2 and _may_be_total(name, cells, reading)
-            if is_likely and _adds_up(table, header[0], place):
-                if _may_be_total(name, cells, reading):
-                    return header, place
+    least = len(table.head[-1][1]) - 1
+    for top, names in [line for line in table.head[:MOST_ABOVE] if len(line[1]) >= least > 1][:2]:
+        width = max(widths(rows := table.rows(top + 1)), default=0)
+        for place in (width - 1, 1) if width > 2 and len(names) in (width, width - 1) else ():
+            name = names[place - width]
+            may_be = _may_be_total(name, column(rows, place), reading)
+            if (is_total(name) or place > 2 and may_be) and _adds_up(table, top, place):
+                if may_be:
+                    return (top, names), place
                 reading.notes.doubt(f"if {quoted(name)} is a total, say {ignoring([name])}")
     return None
 
 
 def _adds_up(table: Table, header: int, place: int) -> bool:
-    """The first field may name the rows or be one of the summands."""
-    firsts_count = {False, True}
-    for number, cells in trimmed(table):
-        if number > header:
-            amounts = list(map(_amount, cells)) + [0.0] * place
-            total = amounts.pop(place)
-            firsts_count &= {c for c in firsts_count if math.isclose(sum(amounts[not c :]), total)}
-            if not firsts_count or TEXT in kinds_of(cells[place : place + 1]):
-                return False
+    starts = {0, 1}  # the first field may be one of the summands, or name the rows
+    for _, cells in trimmed(line for line in table if line[0] > header):
+        amounts = list(map(_amount, cells)) + [0.0] * place
+        total = amounts.pop(place)
+        starts = {start for start in starts if math.isclose(sum(amounts[start:]), total)}
+        if not starts or TEXT in kinds_of(cells[place : place + 1]):
+            return False
     return True
 
 
-def _is_total_line(
-    line: Line, first: int, totals: int | None, table: Table, reading: Reading
-) -> bool:
+def _is_total_line(line: Line, top: int, totals: int, table: Table, reading: Reading) -> bool:
     """Whether it holds the sums of the fields, or the number of lines.
 
-    The line `first` may be a header. A large number in the field `totals` shows nothing.
+    The line `top` may be a header. A large number in the field `totals` shows nothing.
     """
-    number, cells = line
-    numbers = {at: cell for at, cell in enumerate(cells) if kind_of(cell) not in (MISSING, TEXT)}
-    name = " ".join(cell for cell in cells if is_text(cell))
+    numbers = {at: cell for at, cell in enumerate(line[1]) if kind_of(cell) not in (MISSING, TEXT)}
+    name = " ".join(filter(is_text, line[1]))
     telling = [cell for at, cell in numbers.items() if at != totals or MARGIN.fullmatch(name)]
     if not numbers or 0 in numbers or not _may_be_total(name, telling, reading):
         return False
     shift = name.count(" ") if table.separator is None else 0  # the words of Grand Total
-    sums: dict[int, float] = defaultdict(float)
-    count, top = 0, []
-    for at, other in trimmed(table):
-        if at == first:
-            top = other
-        elif at > first and at != number:
-            count += 1
-            for place in numbers:
-                sums[place] += _amount("".join(other[place - shift : place - shift + 1]))
-    for above in ([], top):
-        wanted = {at: sums[at] + _amount("".join(above[at - shift :][:1])) for at in numbers}
-        if all(math.isclose(wanted[at], _amount(cell)) for at, cell in numbers.items()):
-            return True
-    is_count = all(_amount(cell) in (count, count + 1) for cell in numbers.values())
-    return is_count and len(numbers) == 1 and is_total(name)
+    count, in_top, rests = 0, dict[int, float](), {at: _amount(numbers[at]) for at in numbers}
+    for _, cells in trimmed(other for other in table if line[0] != other[0] >= top):
+        amounts = {at: _amount("".join(cells[at - shift : at - shift + 1])) for at in numbers}
+        count, in_top = count + 1, in_top or amounts
+        rests = {at: rests[at] - amounts[at] for at in numbers}
+    if any(
+        all(abs(rests[at] + spared * in_top.get(at, 0)) < 1e-6 for at in rests) for spared in (0, 1)
+    ):
+        return True
+    return is_total(name) and list(map(_amount, numbers.values())) in ([count], [count - 1])
