@@ -6,12 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bnp.io.readers.cells import (
-    is_text,
-    labelled,
-    of_array,
-    of_sparse,
-)
+from bnp.io.readers.cells import is_text, labelled, of_array, of_sparse
 from bnp.io.readers.graphs import of_igraph, of_networkx
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.records import is_list, is_table, is_told_a_table, of_frame, of_mapping

@@ -7,15 +7,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from bnp.io.readers.cells import (
-    OTHER,
-    TEXT,
-    is_text,
-    kind_of,
-    labelled,
-    of_rows,
-    token,
-)
+from bnp.io.readers.cells import OTHER, TEXT, is_text, kind_of, labelled, of_rows, token
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.marks import Marks, is_flag
 from bnp.io.readers.tables.pipeline import read_table
