@@ -24,7 +24,7 @@ from bnp_runtime.pool import LocalPool, NoWorkers, WorkerLost
 _COMPRESSED = 15  # the type of such an element in a MATLAB file
 
 
-def format_of(data: bytes, extension: str) -> str | None:
+def binary_format(data: bytes, extension: str) -> str | None:
     """None for text."""
     if data.startswith(b"\x93NUMPY"):
         return "npy"

@@ -21,6 +21,8 @@ BITS = frozenset({ZERO, ONE})
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII)
 _WORDS = {"true": ONE, "false": ZERO} | dict.fromkeys(("", "nan", "?", "*", "na", "n/a"), MISSING)
 _MISSING_AS = {None: MISSING, Missing.ZERO: ZERO, Missing.FREE: FREE}
+Place = Callable[[int], str]  # where an entry stands in the input
+Refusal = Callable[[int, int], InputError]  # of the cell in a row and a col
 Named = list[tuple[str, Matrix]]  # each matrix of a file, with what its name adds to the file's
 
 
@@ -88,14 +90,18 @@ def checked_shape(shape: Sequence[int]) -> None:
     limits.check_shape(shape[0], shape[1])
 
 
+def _check_values(values: Array) -> None:
+    if values.dtype.kind not in "biuf":
+        raise InputError(f"the cells must be real numbers, not {values.dtype}")
+    limits.check_ones(int(np.count_nonzero(values)))
+
+
 def by_position(row: int, col: int) -> str:
     return f"row {row + 1}, column {col + 1}"
 
 
-def of_kinds(
-    rows: list[bytes], refusal: Callable[[int, int], Exception], reading: Reading
-) -> Matrix:
-    """From the kind of each cell. `refusal` is given the row and the col of one that is none."""
+def of_kinds(rows: list[bytes], refusal: Refusal, reading: Reading) -> Matrix:
+    """From the kind of each cell."""
     checked_shape((len(rows), len(rows[0]) if rows else 0))
     states = _settled(np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1), reading)
     if states.max() > FREE:
@@ -105,17 +111,11 @@ def of_kinds(
 
 
 def of_entries(
-    shape: Sequence[int],
-    cells: Array,
-    values: Array,
-    reading: Reading,
-    place: Callable[[int], str] | None = None,
+    shape: Sequence[int], cells: Array, values: Array, reading: Reading, place: Place | None = None
 ) -> Matrix:
     """From numbers in these cells. A cell may be given twice, but not in two ways."""
     checked_shape(shape)
-    if values.dtype.kind not in "biuf":
-        raise InputError(f"the cells must be real numbers, not {values.dtype}")
-    limits.check_ones(int(np.count_nonzero(values)))
+    _check_values(values)
     where, cells = place or (lambda at: by_position(*cells[at])), cells.astype(np.int64)
     cases = [values == 0, values == 1, np.isnan(values), np.isinf(values)]
     states = _settled(np.select(cases, [ZERO, ONE, MISSING, TEXT], OTHER), reading)
@@ -134,9 +134,7 @@ def of_array(cells: Array, reading: Reading) -> Matrix:
     checked_shape(cells.shape)
     if cells.dtype.kind in "OU":
         return of_rows(cells.tolist(), reading)
-    if cells.dtype.kind not in "biuf":
-        raise InputError(f"the cells must be real numbers, not {cells.dtype}")
-    limits.check_ones(int(np.count_nonzero(cells)))
+    _check_values(cells)
     if ((cells == 0) | (cells == 1)).all():
         return Matrix.of_dense(cells)
     return of_entries(cells.shape, np.argwhere(cells), cells[cells != 0], reading)

@@ -9,7 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from bnp.io.readers import archives, binary, graph6, graph_files, json_text, structured, unread
+from bnp.io.readers import archives, graph6, graph_files, json_text, structured, unread
+from bnp.io.readers.binary import binary_format, read_mat, read_npy, read_npz
 from bnp.io.readers.blame import within
 from bnp.io.readers.cells import Named
 from bnp.io.readers.labels import finished
@@ -45,17 +46,10 @@ _TEXT = {
     "mtx": _Format(structured.read_matrix_market, _near_start("(?i)^%%matrixmarket"), (".mtx",)),
     "json": _Format(json_text.read_json, json_text.is_json, (".json", ".jsonl", ".ndjson")),
     "gml": _Format(graph_files.read_gml, _near_start(r"^\s*graph\s*\["), (".gml",)),
-    "graphml": _Format(
-        graph_files.read_graphml, _near_start(r"\A<(\?xml|graphml|!--)"), (".graphml",)
-    ),
+    "graphml": _Format(graph_files.read_graphml, _near_start(graph_files.XML), (".graphml",)),
     "cxt": _Format(structured.read_burmeister, structured.is_burmeister, (".cxt",)),
 }
-_BINARY = {
-    "npy": binary.read_npy,
-    "npz": binary.read_npz,
-    "mat": binary.read_mat,
-    "xlsx": read_xlsx,
-}
+_BINARY = {"npy": read_npy, "npz": read_npz, "mat": read_mat, "xlsx": read_xlsx}
 _ALIASES = {"csv": "dense", "tsv": "dense", "text": "dense", "konect": "pairs", "dat": "fimi"}
 FORMATS = (*TABLE_READERS, *_TEXT, *_BINARY)
 
@@ -89,7 +83,7 @@ def _read_content(data: bytes, extension: str, reading: Reading) -> tuple[Named,
     name, data = reading.format, archives.decompressed(data)
     if not data or data.isspace():
         raise InputError("the file is empty")
-    signed = binary.format_of(data, extension) if name is None or name in TABLE_READERS else None
+    signed = binary_format(data, extension) if name is None or name in TABLE_READERS else None
     if signed == "zip" or name in _TEXT and data.startswith(archives.ZIP):
         return _read_zip(data, reading)
     name = signed if signed in ("xlsx", "npy") else name or signed

@@ -13,10 +13,9 @@ from bnp.io.readers.reading import Reading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 
-_DIMACS = re.compile(
-    r"^[ \t]*p[ \t]+(?:edges?|col|tw|td|ds|cep|sp|graph)[ \t]+(\d{1,18})[ \t]+(\d{1,18})[ \t]*$",
-    re.MULTILINE | re.ASCII,
-)
+_PROBLEM = r"(?am)^[ \t]*p[ \t]+(?:edges?|col|tw|td|ds|cep|sp|graph)"
+_DIMACS = re.compile(_PROBLEM + r"[ \t]+(\d{1,18})[ \t]+(\d{1,18})[ \t]*$")
+XML = r"\A<(\?xml|graphml|!--)"
 PAJEK = r"(?im)^\s*\*vertices\s+(\d{1,18})"
 _GEXF = "http://www.gexf.net/1.2draft"
 _DIMACS_EDGE = re.compile(r"\s*(?:[ea]\s+)?(\d{1,18})\s+(\d{1,18})(?:\s+[-+.\de]+)?\s*", re.ASCII)

@@ -1,11 +1,11 @@
 """Edges, symmetric matrices, and the graphs of networkx and igraph, as a `Matrix`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from bnp.io.readers.cells import BITS, kind_of, labelled, of_entries
+from bnp.io.readers.cells import BITS, Place, kind_of, labelled, of_entries
 from bnp.io.readers.notes import counted
 from bnp.io.readers.reading import Reading
 from bnp.model import limits
@@ -25,22 +25,15 @@ def check_vertices(count: int) -> None:
 
 
 def of_edges(
-    vertices: int,
-    edges: Array,
-    names: Sequence[Any] | None,
-    place: Callable[[int], str],
-    reading: Reading,
+    vertices: int, edges: Array, names: Sequence[Any] | None, place: Place, reading: Reading
 ) -> Matrix:
-    """`place` says where the edge at a position stands in the input."""
     check_vertices(vertices)
     limits.check_ones(len(edges), "the graph")
     loops = np.flatnonzero(edges[:, 0] == edges[:, 1])
     if len(loops) and not reading.ignore_loops:
         name = quoted((names or range(vertices))[edges[loops[0], 0]])
-        raise InputError(
-            f"{place(loops[0])}: vertex {name} has a loop, and no biclique holds a loop; "
-            "--ignore-loops leaves them out"
-        )
+        fault = f"vertex {name} has a loop, and no biclique holds a loop"
+        raise InputError(f"{place(loops[0])}: {fault}; --ignore-loops leaves them out")
     if len(loops):
         reading.notes.remark(f"left out {counted(len(loops), 'loop')}")
         edges = np.delete(edges, loops, axis=0)
@@ -82,11 +75,8 @@ def of_adjacency(matrix: Matrix, reading: Reading) -> Matrix:
         raise InputError(f"{place(*free[0])}: a graph has no free cells; say --missing zero")
     rows, cols = matrix.ones.T
     if len(lonely := matrix.ones[~np.isin(cols * width + rows, rows * width + cols)]):
-        row, col = lonely[0]
-        raise InputError(
-            f"{place(row, col)} is 1 but {place(col, row)} is 0: the matrix is not symmetric, "
-            "so it is no graph's"
-        )
+        cells = f"{place(*lonely[0])} is 1 but {place(*lonely[0, ::-1])} is 0"
+        raise InputError(f"{cells}: the matrix is not symmetric, so it is no graph's")
     return of_edges(width, matrix.ones, names, lambda at: place(*matrix.ones[at]), reading)
 
 
@@ -142,30 +132,26 @@ def of_networkx(graph: Any, reading: Reading, names: dict[Any, Any] | None = Non
 def _sides(graph: Any, ends: Array, reading: Reading) -> Array | None:
     """Whether each node is a col: by attribute, else by direction, else by its distance from the
     first node of its component. None if the graph has no two sides."""
-    marked = _marked_sides(graph)
-    if marked is not None:
-        is_col = marked
-    elif graph.is_directed() and not np.isin(ends[:, 0], ends[:, 1]).any():
+    is_col = marked = _marked_sides(graph)
+    if is_col is None and graph.is_directed() and not np.isin(ends[:, 0], ends[:, 1]).any():
         is_col = np.isin(np.arange(len(graph)), ends[:, 1])
-    else:
+    elif is_col is None:
         is_col = _at_odd_distance(graph)
         if graph.is_directed():
             reading.notes.doubt(_UNDIRECTED)
-    if (is_col[ends[:, 0]] == is_col[ends[:, 1]]).any():
-        if marked is not None:
-            reading.notes.doubt("an edge lies within one of the marked sides, so it is one graph")
-        return None
-    return is_col if 0 < is_col.sum() < len(is_col) else None
+    is_within = (is_col[ends[:, 0]] == is_col[ends[:, 1]]).any()
+    if is_within and marked is not None:
+        reading.notes.doubt("an edge lies within one of the marked sides, so it is one graph")
+    return is_col if 0 < is_col.sum() < len(is_col) and not is_within else None
 
 
 def _marked_sides(graph: Any) -> Array | None:
     defaults = graph.graph.get("node_default", {})
     for name in ("bipartite", "type"):  # networkx's convention, and igraph's
-        marks = {node: data.get(name, defaults.get(name)) for node, data in graph.nodes(data=True)}
-        sides = {node: kind_of(str(mark)) for node, mark in marks.items()}
-        unmarked = [node for node, side in sides.items() if side not in BITS]
+        marks = dict(graph.nodes(data=name, default=defaults.get(name)))
+        unmarked = [node for node in marks if kind_of(str(marks[node])) not in BITS]
         if not unmarked:
-            return np.array(list(sides.values()), bool)
+            return np.array([kind_of(str(mark)) for mark in marks.values()], bool)
         if name == "bipartite" and any(mark is not None for mark in marks.values()):
             raise InputError(f"node {quoted(unmarked[0])}: its attribute 'bipartite' is not 0 or 1")
     return None

@@ -51,15 +51,13 @@ def by_first_use(keys: Array) -> tuple[Array, Array]:
     Each key is sorted with its position in its low bits, which is much faster than `argsort`.
     So a key must leave that many of its high bits unused.
     """
-    if not len(keys):
-        return np.zeros(0, np.int64), np.zeros(0, np.int64)
     bits = len(keys).bit_length()
     packed = keys << bits
     packed |= np.arange(len(keys))
     packed.sort()
     order = packed & (2**bits - 1)
     packed >>= bits
-    groups = np.flatnonzero(np.r_[True, packed[1:] != packed[:-1]])
+    groups = np.flatnonzero(np.r_[True, packed[1:] != packed[:-1]][: len(keys)])
     firsts = order[groups]
     packed[order] = np.repeat(np.argsort(np.argsort(firsts)), np.diff(groups, append=len(keys)))
     return np.sort(firsts), packed
@@ -86,9 +84,8 @@ class Field:
         """The lines of each, one after the other."""
         texts = Field.of(itertools.chain.from_iterable(part.names for part in parts))
         starts = offsets([len(part.names) for part in parts])
-        return Field(
-            texts.names, joined([texts.codes[at:][p.codes] for at, p in zip(starts, parts)])
-        )
+        codes = [texts.codes[start:][part.codes] for start, part in zip(starts, parts)]
+        return Field(texts.names, joined(codes))
 
     def __getitem__(self, line: int) -> str:
         return self.names[self.codes[line]]
@@ -110,8 +107,6 @@ class Field:
 
     def renamed(self, names: list[str]) -> "Field":
         """With a new text for each, of which some may be equal."""
-        if names == self.names:
-            return self
         new = Field.of(names)
         return Field(new.names, new.codes[self.codes])
 
@@ -140,9 +135,7 @@ class Field:
         field = self.unified(notes)
         if not all(map(WHOLE.fullmatch, field.names)):
             return field
-        digits = field.names
-        if not "".join(digits).isdecimal():
-            digits = [name.replace(",", ".").partition(".")[0] for name in digits]
+        digits = [name.replace(",", ".").partition(".")[0] for name in field.names]
         values = np.array(list(map(int, digits)), np.int64)
         _, firsts, places = np.unique(values, return_index=True, return_inverse=True)
         if len(firsts) < len(set(digits)):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bnp.io.readers.cells import is_text, labelled, of_array, of_sparse
+from bnp.io.readers.cells import is_text, labelled, of_array, of_sparse, token
 from bnp.io.readers.graphs import of_igraph, of_networkx
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.records import is_list, is_table, is_told_a_table, of_frame, of_mapping
@@ -46,25 +46,19 @@ def matrix_of(value: Any, reading: Reading) -> Matrix:
             return convert(value, reading)
     if hasattr(value, "data") and isinstance(value, Mapping) and isinstance(value, Set):
         return of_frame([edge[:2] for edge in value], reading)  # networkx's view of the edges
-    if isinstance(value, ItemsView):
-        return of_frame(list(value), reading)
     if isinstance(value, Mapping):
         return of_mapping(value, reading)
-    if isinstance(value, list | tuple):
-        return of_frame(value, reading)
     if isinstance(value, np.ma.MaskedArray):
         return of_array(np.where(np.ma.getmaskarray(value), np.array(None), value.data), reading)
     if hasattr(value, "iter_columns"):
         return _of_narwhals(value, reading)
     if hasattr(value, "__array__"):
         cells = np.asarray(value)
-        is_listed = reading.format in LISTS or bool(cells.dtype.names)
-        if cells.ndim == 2:
-            is_listed |= cells.dtype.kind in "OU" or is_told_a_table(
-                len(cells), cells.shape[1], reading
-            )
+        is_text_grid = cells.ndim == 2 and cells.dtype.kind in "OU"
+        is_listed = is_text_grid or cells.dtype.names or is_told_a_table(cells.shape, reading)
         return of_frame(cells.tolist(), reading) if is_listed else of_array(cells, reading)
-    if isinstance(value, Set) and not reading.format and all(isinstance(v, tuple) for v in value):
+    is_set = isinstance(value, Set) and not isinstance(value, ItemsView)
+    if is_set and not reading.format and all(isinstance(row, tuple) for row in value):
         reading = replace(reading, format="pairs")  # the rows of a matrix would have an order
     if isinstance(value, Iterable) and not isinstance(value, bytes):
         is_unordered = isinstance(value, set | frozenset)
@@ -77,20 +71,18 @@ def matrix_of(value: Any, reading: Reading) -> Matrix:
 
 def _of_frame(frame: Any, reading: Reading) -> Matrix:
     index, names = _names(frame.index), _names(frame.columns)
-    given = {*reading.fields, *(name for name, _ in reading.where)}
-    if given & set(frame.index.names) - set(frame.columns):
+    if set(reading.given_fields) & set(frame.index.names) - set(frame.columns):
         return _of_frame(frame.reset_index(), reading)
     first = _values(frame.head(100))
-    if len(frame.columns) == 1 and any(_is_item(cell) for (cell,) in first):
+    if len(frame.columns) == 1 and any(is_list(c) or is_text(as_value(token(c))) for (c,) in first):
         return _of_series(frame.iloc[:, 0], reading)
     if is_table(first, list(frame.columns), reading):
         return of_frame(_values(frame), reading, index, names or list(frame.columns))
-    return labelled(_cells(frame, reading), index, names)
-
-
-def _is_item(cell: Any) -> bool:
-    """Or a list of them."""
-    return is_list(cell) or isinstance(cell, str) and is_text(as_value(cell))
+    if len(frame.columns) and all(getattr(d, "fill_value", None) == 0 for d in frame.dtypes):
+        return labelled(of_sparse(frame.sparse.to_coo(), reading), index, names)
+    cells = frame.to_numpy()
+    cells = np.where(frame.isna(), np.array(None), cells) if cells.dtype == object else cells
+    return labelled(of_array(cells, reading), index, names)
 
 
 def _of_narwhals(frame: Any, reading: Reading) -> Matrix:
@@ -117,15 +109,6 @@ def _of_series(series: Any, reading: Reading) -> Matrix:
 
 def _values(frame: Any) -> list[list[Any]]:
     return np.where(frame.isna().to_numpy(), np.array(None), frame.to_numpy(object)).tolist()
-
-
-def _cells(frame: Any, reading: Reading) -> Matrix:
-    if len(frame.columns) and all(getattr(d, "fill_value", None) == 0 for d in frame.dtypes):
-        return of_sparse(frame.sparse.to_coo(), reading)
-    cells = frame.to_numpy()
-    if cells.dtype.kind == "O":
-        cells = np.where(frame.isna().to_numpy(), np.array(None), cells)
-    return of_array(cells, reading)
 
 
 def _names(index: Any) -> list[Any] | None:

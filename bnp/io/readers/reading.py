@@ -83,10 +83,8 @@ class Reading:
             if len(names) not in (2, 3):
                 raise InputError(f"--fields takes ROW,COL or ROW,COL,VALUE, not {quoted(fields)}")
         given["fields"] = () if fields is None else tuple(map(str.strip, names))
-        given["where"], given["ignore"] = (
-            _conditions(given.get("where")),
-            _texts(given.get("ignore")),
-        )
+        given["where"] = _conditions(given.get("where"))
+        given["ignore"] = _texts(given.get("ignore"))
         if given.get("graph") and given.get("undirected"):
             raise InputError("--graph reads a graph and --undirected its matrix; say one of them")
         if given.get("ignore_loops") and given.get("undirected"):

@@ -19,7 +19,8 @@ from bnp.io.readers.tables.words import is_heading, is_total
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 
-SAMPLE = 1000  # rows that tell a table from cells
+Labels = Sequence[Any] | None
+_SAMPLE = 1000  # rows that tell a table from cells
 _PLAIN = {str, int, float, bool, type(None)}
 _DEEPEST = 4  # objects within objects that become fields
 
@@ -28,16 +29,16 @@ def is_list(value: Any) -> bool:
     return isinstance(value, list | tuple | set | frozenset) or getattr(value, "ndim", 0) == 1
 
 
-def is_told_a_table(height: int, width: int, reading: Reading) -> bool:
+def is_told_a_table(shape: Sequence[int], reading: Reading) -> bool:
     """Whether the options say that an array holds pairs or lists."""
-    are_edges = reading.graph and width in (2, 3) and height != width
+    are_edges = reading.graph and len(shape) == 2 and shape[0] != shape[1] in (2, 3)
     return bool(reading.format in LISTS or reading.selects or are_edges)
 
 
-def is_table(rows: Sequence[Any], names: Sequence[Any] | None, reading: Reading) -> bool:
+def is_table(rows: Sequence[Any], names: Labels, reading: Reading) -> bool:
     """Whether these first rows hold names, marks or totals, and not just cells."""
     width = max(map(len, rows), default=0) if all(map(is_list, rows)) else 0
-    if is_told_a_table(len(rows), width and len(rows[0]), reading):
+    if is_told_a_table((len(rows), width and len(rows[0])), reading):
         return True
     if width < 2:
         return False
@@ -55,10 +56,7 @@ def is_table(rows: Sequence[Any], names: Sequence[Any] | None, reading: Reading)
 
 
 def of_frame(
-    rows: Sequence[Any],
-    reading: Reading,
-    index: Sequence[Any] | None = None,
-    names: Sequence[Any] | None = None,
+    rows: Sequence[Any], reading: Reading, index: Labels = None, names: Labels = None
 ) -> Matrix:
     """`index` and `names` label the rows and the cols; None says that there are no labels."""
     if len(rows) and isinstance(rows[0], Mapping):
@@ -66,9 +64,9 @@ def of_frame(
     are_sets = len(rows) and all(isinstance(row, set | frozenset) for row in rows)
     if are_sets and not reading.format and not reading.graph:
         reading = replace(reading, format="fimi")  # a set has no first item to be its name
-    if not is_table(rows[:SAMPLE], names, reading):
+    if not is_table(rows[:_SAMPLE], names, reading):
         return labelled(of_rows(rows, reading), index, names)
-    sample = list(map(_line, rows[:SAMPLE]))
+    sample = list(map(_line, rows[:_SAMPLE]))
     header, first = list(map(str, names or ())), sample[0] if sample else []
     lines: Iterable[list[str]] = map(_line, rows)
     if index is not None and _needs_index(sample[:200], reading):
@@ -122,7 +120,7 @@ def _needs_index(lines: list[list[str]], reading: Reading) -> bool:
     return bool(Marks.of(Table.of_lines(enumerate((["r", *line] for line in lines), 1))))
 
 
-def _of_records(records: Sequence[Any], reading: Reading, index: Sequence[Any] | None) -> Matrix:
+def _of_records(records: Sequence[Any], reading: Reading, index: Labels) -> Matrix:
     if not all(isinstance(record, Mapping) for record in records):
         raise InputError("the list mixes objects with other values")
     if all(len(record) == 1 and is_list(*record.values()) for record in records):
@@ -174,7 +172,7 @@ def _chosen_records(lists: dict[Any, list[Any]], reading: Reading) -> Any:
     """The key of the only list of records that has the fields which the options name."""
     if len(lists) == 1:
         return next(iter(lists))
-    samples = {key: [r for r in lists[key][:SAMPLE] if isinstance(r, Mapping)] for key in lists}
+    samples = {key: [r for r in lists[key][:_SAMPLE] if isinstance(r, Mapping)] for key in lists}
     tables = {key: _as_table(records, reading) for key, records in samples.items()}
     chosen = [key for key in lists if reading.names_fields_in(list(map(str, tables[key][0])))]
     if len(chosen) == 1:
@@ -206,9 +204,7 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
     if reading.format != "rmp" and (inner := [k for k in filled if isinstance(filled[k][0], list)]):
         # A list within a list is rarely one item. More often it is an edge, or a matrix's row.
         if 1 < len(inner) == sum(not isinstance(v, list) or bool(v) for v in values):
-            reading.notes.doubt(
-                "each inner list is read as one item; a batch is a list of matrices"
-            )
+            reading.notes.doubt("each inner list is one item here; a batch is a list of matrices")
         elif not reading.fields:
             advice = "if they are pairs or rows, save them on their own"
             raise InputError(f"{quoted(inner[0])} holds lists; {advice}")
@@ -223,9 +219,8 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
         if len(names) > 1 and (reading.fields or is_heading(names[:2]) or any(map(repeats, lists))):
             return of_frame(list(zip(*values)), reading, None, names)
     table = Table.of_lines(enumerate(([name, *its] for name, its in zip(names, lists)), 1))
-    return read_table(
-        replace(table, holds_lists=False), replace(reading, format="rmp", header=False)
-    )[0]
+    told = replace(reading, format="rmp", header=False)
+    return read_table(replace(table, holds_lists=False), told)[0]
 
 
 def _of_nested(mapping: Mapping[Any, Mapping[Any, Any]], reading: Reading) -> Matrix:

@@ -100,9 +100,7 @@ def read_burmeister(text: str, reading: Reading) -> Matrix:
     names, rows = [line for _, line in lines[start:-height]], lines[-height:]
     for number, line in rows:
         if len(line) != width:
-            raise InputError(
-                f"line {number} has {len(line)} cells, but there are {width} attributes"
-            )
+            raise InputError(f"line {number} has {len(line)} cells, for {width} attributes")
 
     def refusal(row: int, col: int) -> InputError:
         return cells.no_cell(f"line {rows[row][0]}, column {col + 1}", rows[row][1][col])

@@ -25,9 +25,8 @@ def aligned_table(table: Table) -> Table:
         return table
     lines = table.text.split("\n", body[-1][0])
     rows = [_GAP.split(lines[number - 1].strip()) for number, _ in body]
-    if widths(rows) not in ({len(header)}, {len(header) + 1}):  # pandas adds its index
-        return table
-    if rows == [cells for _, cells in body]:
+    is_full = widths(rows) in ({len(header)}, {len(header) + 1})  # pandas adds its index
+    if not is_full or rows == [cells for _, cells in body]:
         return table
     is_last_alone = not any(" " in cell for cells in rows for cell in cells[:-1])
     if is_last_alone and not repeats(column(rows, -len(header))):

@@ -7,13 +7,13 @@ from functools import cached_property
 
 from bnp.io.readers.cells import TEXT, is_text, kinds_of
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables.table import Table, split, trimmed
+from bnp.io.readers.tables.table import Table, column, split, trimmed, widths
 from bnp.io.readers.tables.words import is_heading
 from bnp.model.exceptions import InputError, quoted
 
 SIGNED = re.compile(r"^[^\S\n]*(?:#|%|//).*", re.MULTILINE)
 _GLUED = re.compile(r"(?:#|%|//)([^\s#%/!=*-].*)")
-_QUOTED = re.compile(r'"[^"]*"')
+_QUOTED = re.compile(r'"[^"]*"|\[[^][\n]*\]')
 _DECIMAL_COMMAS = re.compile(r"(?:^|\s)\d+,\d+\s+\d+,\d+\s*$")
 _SEPARATORS = "\t;,|"
 _SAMPLE = 200  # lines that decide the separator
@@ -28,17 +28,12 @@ def delimited_table(text: str, reading: Reading, separator: str | None = None) -
     glued = {n: _cells(line, separator) for n, line in signed.items() if _GLUED.match(line)}
     others = _Others(table, list(glued.values()))
     for number, cells in () if reading.comments else glued.items():
-        if (
-            reading.comments is False
-            or reading.names_fields_in(cells)
-            or others.has_row(number, cells)
-        ):
+        is_told = reading.comments is False or reading.names_fields_in(cells)
+        if is_told or others.has_row(number, cells):
             del signed[number]
     for number, line in signed.items():
         reading.notes.omit("comment", line, number)
-    return (
-        table if len(signed) == len(table.skipped) else _without_comments(text, separator, signed)
-    )
+    return table if signed.keys() == table.skipped else _without_comments(text, separator, signed)
 
 
 def separator_of(text: str) -> str | None:
@@ -48,34 +43,26 @@ def separator_of(text: str) -> str | None:
         tail = _QUOTED.sub("q", "\n".join(tail)).split("\n")
     filled = [_QUOTED.sub("q", line) for line in tail if line.strip()]
     sample = [line for line in filled if not SIGNED.match(line)] or filled
+    body = sample[len(sample) > 2 :]  # below a title
+    in_all = [sign for sign in _SEPARATORS if all(sign in line for line in body)]
     for place, separator in enumerate(_SEPARATORS):
         having = [line for line in sample if separator in line]
         if 2 * len(having) < len(sample) or not having:
             continue
-        is_lacked = any(separator not in line for line in sample[1:])
-        if is_lacked and any(_is_in_all(other, sample) for other in _SEPARATORS[place + 1 :]):
+        if separator not in in_all and set(in_all) & set(_SEPARATORS[place:]):
             continue  # it only separates the items within some cells
         if separator == ";" and not _is_regular(";", sample) and _is_regular(",", sample):
             if not any(", " in line for line in sample):
                 continue  # likewise; but `Lind, Ada` is a name
-        if separator == "\t" and any(map(_holds_several_numbers, having[-1].split("\t"))):
-            break
-        if separator == "," and _DECIMAL_COMMAS.search(having[-1]):
-            break
-        return separator
+        words = [cell.split() for cell in having[-1].split("\t") if separator == "\t"]
+        are_numbers = any(len(cell) > 1 and TEXT not in kinds_of(cell) for cell in words)
+        is_decimal = separator == "," and _DECIMAL_COMMAS.search(having[-1])
+        return None if are_numbers or is_decimal else separator
     return None
-
-
-def _is_in_all(separator: str, lines: list[str]) -> bool:
-    return all(separator in line for line in lines)
 
 
 def _is_regular(separator: str, lines: list[str]) -> bool:
     return separator in lines[0] and len({line.count(separator) for line in lines}) == 1
-
-
-def _holds_several_numbers(cell: str) -> bool:
-    return len(cell.split()) > 1 and TEXT not in kinds_of(cell.split())
 
 
 def _signed_lines(text: str) -> dict[int, str]:
@@ -129,25 +116,19 @@ class _Others:
         if not head:
             return len(self._glued) > 1 and len({len(cells) for cells in self._glued}) == 1
         below = [cells for _, cells in head[len(head) > 1 :]]
-        fits = any(len(cells) == len(other) for other in below)
-        has_names = any(is_text(other[0]) for other in below)
-        if TEXT not in kinds_of(rest):
-            if not is_text(name):
-                return False  # a row of numbers that was put out of use
-            return not is_spaced or fits and has_names
+        fits, has_names = len(cells) in widths(below), TEXT in kinds_of(column(below, 0))
+        if TEXT not in kinds_of(rest):  # with a number for a name, it was put out of use
+            return is_text(name) and (not is_spaced or fits and has_names)
         if all(TEXT not in kinds_of(other[1:]) for other in below):
             return False  # text where the rows have numbers
         names, items = self._seen
         if name in names:
             return False  # a row that was put out of use
-        is_ragged = len({len(other) for other in below}) > 1
-        if (fits or is_ragged) and all(items[item] > 1 for item in rest if item):
+        if (fits or len(widths(below)) > 1) and all(items[item] > 1 for item in rest if item):
             return True
         if not fits or " " in rest[0] and not any(" " in item for item in items.keys() - rest):
             return False
         if "/" in name or not is_spaced and head[0][0] < number:
             return True
-        raise InputError(
-            f"line {number}: {quoted(cells[0])} could begin a comment or be a name; "
-            "say --comments or --no-comments"
-        )
+        question = f"{quoted(cells[0])} could begin a comment or be a name"
+        raise InputError(f"line {number}: {question}; say --comments or --no-comments")

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from re import Match, Pattern
 
 from bnp.io.readers.cells import TEXT, is_text, kinds_of
 from bnp.io.readers.reading import Reading
@@ -30,7 +31,7 @@ _SAMPLE = 200  # lines that decide whether a text is of this kind
 _LONGEST = 10**4  # characters of a line that are looked at for that
 
 
-def line_pattern(text: str, reading: Reading) -> re.Pattern[str] | None:
+def line_pattern(text: str, reading: Reading) -> Pattern[str] | None:
     """What splits a line into its name and its list. None if the text is not of this kind."""
     start = [line[:_LONGEST] for line in text[: 10**6].split("\n", _SAMPLE)[:_SAMPLE]]
     lines = [ln for ln in start if ln.strip(" -.") and not (SIGNED.match(ln) or _BULLET.match(ln))]
@@ -48,11 +49,11 @@ def line_pattern(text: str, reading: Reading) -> re.Pattern[str] | None:
     return None
 
 
-def _matches(pattern: re.Pattern[str], lines: list[str]) -> list[re.Match[str]]:
+def _matches(pattern: Pattern[str], lines: list[str]) -> list[Match[str]]:
     return [found for line in lines if (found := pattern.fullmatch(line))]
 
 
-def _are_cells(named: list[re.Match[str]], reading: Reading) -> bool:
+def _are_cells(named: list[Match[str]], reading: Reading) -> bool:
     """As in `ada: 1 0 1`."""
     lists = [re.split(r"[\s,;|]+", found[2].strip(" []")) for found in named if found[2].strip()]
     cells = {as_value(cell) for cells in lists for cell in cells}
@@ -62,26 +63,28 @@ def _are_cells(named: list[re.Match[str]], reading: Reading) -> bool:
     return are_bits or reading.support and TEXT not in kinds_of(cells)
 
 
-def _are_fields(named: list[re.Match[str]], lines: list[str]) -> bool:
+def _are_fields(named: list[Match[str]], lines: list[str]) -> bool:
     """As in `ada,app: read`, and not as in `Lind, Ada: mail`."""
     if not any("," in found[1] and found[1][0] != '"' for found in named):
         return False
     return any(": " in found[2] for found in named) or not all(", " in line for line in lines)
 
 
-def _are_lists(named: list[re.Match[str]]) -> bool:
+def _are_lists(named: list[Match[str]]) -> bool:
     """Whether a first item comes later in another list, or the sign is the only separator."""
     if not any(re.search(r"[\s,;|]", found[0].strip()) for found in named):
         return True
-    lists = [[item.strip() for item in re.split("[,;|]", found[2])] for found in named]
+    is_tight = named[0][0][named[0].end(1)] in ":=" and not any(
+        re.search("[,;|]", f[2]) for f in named
+    )
+    signs = " " if is_tight else "[,;|]"
+    lists = [[item.strip() for item in re.split(signs, found[2])] for found in named]
     firsts = {items[0] for items in lists if is_text(items[0])}
     is_shared = any(firsts.intersection(items[1:]) for items in lists)
     return is_shared and not repeats([found[1] for found in named])
 
 
-def named_lists_table(
-    text: str, pattern: re.Pattern[str], reading: Reading
-) -> tuple[Table, Reading]:
+def named_lists_table(text: str, pattern: Pattern[str], reading: Reading) -> tuple[Table, Reading]:
     named: dict[int, tuple[str, str]] = {}  # by line: the name, and the text of its list
     bullets: dict[int, list[str]] = defaultdict(list)  # the items below the name of that line
     for number, line in enumerate(text.split("\n"), 1):
@@ -102,10 +105,8 @@ def named_lists_table(
     if records := _records(named):
         return Table.of_lines(records), replace(reading, header=True)
     _refuse_mixed_blocks(named, reading)
-    separator = _separator(list(named.values()), reading)
-    lines = (
-        (n, [name, *items_of(its, separator), *bullets[n]]) for n, (name, its) in named.items()
-    )
+    sign = _separator(list(named.values()), reading)
+    lines = ((n, [name, *items_of(its, sign), *bullets[n]]) for n, (name, its) in named.items())
     return replace(Table.of_lines(lines), holds_lists=False), replace(reading, format="rmp")
 
 
@@ -129,10 +130,9 @@ def _separator(named: list[tuple[str, str]], reading: Reading) -> str | None:
     texts = [text for _, text in named if not text.startswith("[")]
     if reading.format == "pairs":
         return None
-    if separator := separator_of(texts):
+    separator = separator_of(texts or [text for _, text in named])
+    if separator or not texts or repeats([name for name, _ in named]):
         return separator
-    if repeats([name for name, _ in named]):
-        return None
     spaced = any(" " in text and is_text(text.split()[0]) for text in texts)
     if spaced and reading.format is None:
         reading.notes.doubt("the lists are split at spaces; --format pairs reads each as one name")

@@ -26,9 +26,7 @@ Lines = dict[int, str]  # by their numbers
 
 def _is_rule(line: str) -> bool:
     """A lone dash is a mark in a cross table."""
-    if not _DRAWN.fullmatch(line):
-        return False
-    return bool(_LONG_STROKE.search(line) or _MARKDOWN.fullmatch(line))
+    return bool(_DRAWN.fullmatch(line) and (_LONG_STROKE.search(line) or _MARKDOWN.fullmatch(line)))
 
 
 def has_rules(text: str) -> bool:
@@ -45,16 +43,11 @@ def ruled_table(text: str, reading: Reading, separator: str | None = None) -> tu
     content = {number: line for number, line in lines.items() if not SIGNED.match(line)}
     header, rule = _header_and_rule(content, rules)
     barred = [line for line in content.values() if _BAR.search(line)]
-    is_barred = bool(barred) and (
-        _BAR.search(content[header]) if header else separator_of("\n".join(barred)) in ("|", None)
-    )
-    aligned = _aligned_rows(content, header)
-    if separator is None and is_barred:
+    is_barred = barred and separator_of("\n".join(barred)) in ("|", None)
+    if separator is None and (content[header] in barred if header else is_barred):
         is_boxed = barred[0].lstrip()[0] in _BARS and barred[0].rstrip()[-1] in _BARS
         rows = {number: _between_bars(line, is_boxed) for number, line in content.items()}
-    elif separator is None and (cuts := _cuts(rule, list(aligned.values()))):
-        rows = {n: _cut(line, cuts) if n in aligned else [line] for n, line in content.items()}
-    else:
+    elif not (rows := {} if separator else _cut_at_gaps(content, header, rule)):
         plain = "\n".join(lines.get(number, "") for number in range(1, text.count("\n") + 2))
         return _with_header(delimited_table(plain, reading, separator), header, reading)
     for number in lines.keys() - content.keys():
@@ -66,31 +59,20 @@ def _header_and_rule(content: Lines, rules: Lines) -> tuple[int, str]:
     """The line above the first rule that has several strokes and lines on both sides, unless it
     is one row of many. (0, "") if there is none."""
     first, last = min(content, default=0), max(content, default=0)
-    inner = [n for n, rule in rules.items() if first < n < last and _has_several_strokes(rule)]
+    inner = [n for n in rules if first < n < last and len(re.findall(f"{_STROKE}+", rules[n])) > 1]
     for number in inner:
-        above = [line for line in content if line < number]
-        header = above[-1]
-        if _are_types(content[header]) and len(above) > 1:
-            header = above[-2]
-        is_top_of_box = number + 2 in rules or len(_BAR.split(content.get(number + 1, ""))) > 1
-        if (
-            is_top_of_box
-            and not _BAR.search(content[header])
-            and rules[number].strip()[0] not in "-="
-        ):
+        rule, above = rules[number], [line for line in content if line < number]
+        header = above[-2 if len(above) > 1 and _are_types(content[above[-1]]) else -1]
+        is_above_box = number + 2 in rules or _BAR.search(content.get(number + 1, ""))
+        if is_above_box and not _BAR.search(content[header]) and rule.strip()[0] not in "-=":
             continue
-        is_grid = sum(rules[other] == rules[number] for other in inner) > 1
+        is_grid = sum(rules[n] == rule for n in inner) > 1 and all(n - 2 in rules for n in inner)
         if is_grid and list(content.values()).count(content[header]) == 1:
-            if all(other - 2 in rules for other in inner):
-                break  # every row has its rule
-        if header - 1 not in content or not _are_alike(content[header - 1], content[header]):
-            return header, rules[number]
-        break
+            break  # every row has its rule
+        if header - 1 in content and _are_alike(content[header - 1], content[header]):
+            break
+        return header, rule
     return 0, ""
-
-
-def _has_several_strokes(rule: str) -> bool:
-    return len(re.findall(f"{_STROKE}+", rule)) > 1
 
 
 def _are_types(line: str) -> bool:
@@ -103,39 +85,27 @@ def _are_alike(line: str, other: str) -> bool:
 
 
 def _between_bars(line: str, is_boxed: bool) -> list[str]:
-    cells = [cell.replace("\\|", "|") for cell in _BAR.split(line)]
-    if is_boxed and len(cells) > 1:
-        cells = cells[1:] if not cells[0].strip() else cells
-        cells = cells[:-1] if not cells[-1].strip() else cells
-    return cells
+    if is_boxed:
+        line = re.sub(rf"^\s*[{_BARS}]|{_BAR.pattern}\s*$", "", line)
+    return [cell.replace("\\|", "|") for cell in _BAR.split(line)]
 
 
-def _aligned_rows(content: Lines, header: int) -> Lines:
-    """The header and the lines below, but for a footer: it is set off, and is not padded."""
-    numbers = [number for number in content if number >= header]
-    end = min((n for n in numbers[2:][-3:] if n - 1 not in content), default=math.inf)
-    return {
-        number: content[number]
-        for number in numbers
-        if "  " in content[number].strip() or number < end and content[number][0] != "("
-    }
+def _cut_at_gaps(content: Lines, header: int, rule: str) -> dict[int, list[str]]:
+    """In each gap of the rule, where every row has a space. Empty if there is no such place.
 
-
-def _cuts(rule: str, rows: list[str]) -> list[int] | None:
-    """For each gap in the rule, a position at which every row has a space."""
-    if not re.fullmatch(r"[-= ─]+", rule):
-        return None
+    Titles stay whole, and so does a footer: it is set off, and is not padded.
+    """
+    below = [number for number in content if number >= header]
+    end = min((n for n in below[2:][-3:] if n - 1 not in content), default=math.inf)
+    rows = {n for n in below if "  " in content[n].strip() or n < end and content[n][0] != "("}
     cuts = []
     for gap in re.finditer(r"(?<=\S) +(?=\S)", rule):
-        free = [at for at in range(*gap.span()) if all(row[at : at + 1] in " " for row in rows)]
-        if not free:
-            return None
-        cuts.append(free[-1])
-    return cuts
-
-
-def _cut(line: str, cuts: list[int]) -> list[str]:
-    return [line[start:end] for start, end in pairwise([0, *cuts, len(line)])]
+        free = [i for i in range(*gap.span()) if all(content[n][i : i + 1] in " " for n in rows)]
+        cuts.append(max(free, default=0))
+    if not cuts or not all(cuts) or not re.fullmatch(r"[-= ─]+", rule):
+        return {}
+    spans = list(pairwise([0, *cuts, None]))
+    return {n: [content[n][a:b] for a, b in spans] if n in rows else [content[n]] for n in content}
 
 
 def _with_header(table: Table, header: int, reading: Reading) -> tuple[Table, Reading]:

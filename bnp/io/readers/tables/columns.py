@@ -4,7 +4,7 @@ The text is split by NumPy, as bytes, and only its different cells become string
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -21,9 +21,7 @@ _WIDE_SPACE = re.compile(r"[^\S\x00-\x7f]")
 _IS_INK = bytes(code > 127 or not chr(code).isspace() for code in range(256))
 
 
-def read_columns(
-    table: Table, places: Sequence[int], start: int
-) -> tuple[Array, Array, list[Field]]:
+def read_columns(table: Table, places: list[int], start: int) -> tuple[Array, Array, list[Field]]:
     """Of the lines from `start` on: their numbers, their lengths in the input, and these fields."""
     numbers, lengths, parts = [], [], []
     skipped = np.r_[np.arange(start), np.fromiter(table.skipped, np.int64)]

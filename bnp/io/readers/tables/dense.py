@@ -39,18 +39,13 @@ def read_dense(seen: Survey, proposed: Plan) -> Matrix:
 
     def refusal(row: int, col: int) -> InputError:
         lines = (line for line in _lines(table, plan, reading) if any(line[1]))
-        return _refusal(
-            next(itertools.islice(lines, row, None)), plan.cols[col], table, plan, reading
-        )
+        line = next(itertools.islice(lines, row, None))
+        return _refusal(line, plan.cols[col], table, plan, reading)
 
     rows = [row[len(plan.rows) :][: len(plan.cols)] for row in kinds]
     matrix = of_kinds(rows, refusal, reading)
-    if (
-        plan.header
-        and (size := headers.announced(table))
-        and not plan.names
-        and size != matrix.shape
-    ):
+    size = headers.announced(table) if plan.header and not plan.names else None
+    if size and size != matrix.shape:
         raise InputError(f"line {plan.header} announces {size[0]} rows, but {len(rows)} follow")
     _doubt_blocks(table, plan, reading)
     if reading.support and (totals := _named_as_totals(table, plan, plan.cols)):
@@ -107,10 +102,8 @@ def _read_rows(table: Table, plan: Plan, reading: Reading) -> tuple[Plan, list[s
     if blank and not plan.rows and plan.marks:
         reading.notes.doubt(f"line {blank} has no marks, and is not read as a row")
     elif blank and not plan.rows and reading.missing:
-        raise InputError(
-            f"line {blank} could be a blank line or a row of missing cells; "
-            "remove it, or write ? in its cells"
-        )
+        question = f"line {blank} could be a blank line or a row of missing cells"
+        raise InputError(f"{question}; remove it, or write ? in its cells")
     return plan, firsts, kinds
 
 

@@ -7,7 +7,8 @@ from statistics import median_low
 from bnp.io.readers.cells import BITS, TEXT, is_text, kind_of, kinds_of
 from bnp.io.readers.names import ignoring
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables.table import Line, Rows, Table, trimmed, widths
+from bnp.io.readers.tables.headers import is_prose, shares_items
+from bnp.io.readers.tables.table import Line, Rows, Table, column, trimmed, widths
 from bnp.io.readers.tables.words import PROSE
 from bnp.model.exceptions import InputError, quoted
 
@@ -26,7 +27,9 @@ _MOST_NOTES = 6  # lines
 
 
 def without_frame(table: Table, reading: Reading) -> Table:
-    _refuse_abbreviated(table)
+    for number, cells in table.head + table.tail[-1:]:
+        if len(cells) > 1 and _DOTS.issuperset(cells) or " ".join(cells).startswith("only showing"):
+            raise InputError(f"line {number}: the printed table is abbreviated; save it in full")
     if len(table.head) < 2:
         return table
     table = _without_count(_without_index_name(table, reading), reading)
@@ -35,12 +38,6 @@ def without_frame(table: Table, reading: Reading) -> Table:
         if all(_is_note(cells, body, table.separator) for _, cells in table.tail[at:]):
             return _without_count(table.without(table.tail[at:], "note", reading.notes), reading)
     return table
-
-
-def _refuse_abbreviated(table: Table) -> None:
-    for number, cells in table.head + table.tail[-1:]:
-        if len(cells) > 1 and _DOTS.issuperset(cells) or " ".join(cells).startswith("only showing"):
-            raise InputError(f"line {number}: the printed table is abbreviated; save it in full")
 
 
 def _text(cells: list[str]) -> str:
@@ -60,9 +57,7 @@ def _without_index_name(table: Table, reading: Reading) -> Table:
 
 
 def _without_count(table: Table, reading: Reading) -> Table:
-    footer = (
-        table.tail[-2:] if _AFTER_COUNT.fullmatch(_text(table.tail[-1][1])) else table.tail[-1:]
-    )
+    footer = table.tail[-2 if _AFTER_COUNT.fullmatch(_text(table.tail[-1][1])) else -1 :]
     number, cells = footer[0]
     count = _COUNT.fullmatch(_text(cells))
     if not count or number == table.head[0][0]:
@@ -105,16 +100,26 @@ def _is_note(cells: list[str], body: Rows, separator: str | None) -> bool:
     is_numeric = all(not is_text(other[-1]) for other in body[-3:])
     if separator is None:
         has_signs = bool(_SIGNS.search(_text(cells)))
-        is_prose = len(cells) > 2 and bool(PROSE.search(_text(cells))) and _is_apart(cells, body)
-        return has_signs or is_prose or is_numeric and all(is_text(c) for c in cells)
-    if any(cells[0] == other[0] for other in body):
+        is_worded = len(cells) > 2 and bool(PROSE.search(_text(cells))) and _is_apart(cells, body)
+        return has_signs or is_worded or is_numeric and all(is_text(c) for c in cells)
+    if cells[0] in column(body, 0):
         return False
-    words = len(cells[0].split())
-    most_words = max(len(other[0].split()) for other in body[len(body) > 1 :])
+    most_words = max(len(name.split()) for name in column(body[len(body) > 1 :], 0))
+    is_long = len(cells[0].split()) > most_words + (len(cells) > 1)
+    is_worded = is_long or bool(_SIGNS.search(cells[0]))
     if len(cells) > 1:
-        return _is_apart(cells, body) and (bool(_SIGNS.search(cells[0])) or words > most_words + 1)
-    is_full = is_numeric and len(widths(body[-3:])) == 1
-    return bool(_SIGNS.search(cells[0])) or words > most_words or is_full
+        return is_worded and _is_apart(cells, body)
+    return is_worded or is_numeric and len(widths(body[-3:])) == 1
+
+
+def doubt_title(table: Table, reading: Reading) -> None:
+    """A lone name is a row without ones, but a title looks the same."""
+    (number, cells), rest = table.head[0], table.rows()[1:]
+    is_lone = len(cells) == 1 or table.separator is None and not shares_items(cells, rest)
+    is_read = all(item.line != number for item in reading.notes.left_out())
+    if is_lone and is_read and rest and (table.text or reading.header is None):
+        if is_prose(cells, rest) and not any(map(PROSE.search, column(rest, 0))):
+            _doubt_lines([table.head[0]], "title", reading)
 
 
 def doubt_last_lines(table: Table, reading: Reading) -> None:
@@ -132,7 +137,10 @@ def doubt_last_lines(table: Table, reading: Reading) -> None:
     is_unlike = bool(starts) or is_worded(last[0][1]) and not any(map(is_worded, body[1:]))
     has_cells = any(kind_of(c) in BITS or c[:1] == "[" for _, cells in last for c in cells)
     if is_unlike and not has_cells and all(c[0] and _is_apart(c, body) for _, c in last):
-        reading.notes.doubt(
-            f"line {last[0][0]}, {quoted(_text(last[0][1]))}, is read as data; if it is a note, "
-            f"say {ignoring([cells[0] for _, cells in last])}"
-        )
+        _doubt_lines(last, "note", reading)
+
+
+def _doubt_lines(lines: list[Line], kind: str, reading: Reading) -> None:
+    advice = f"if it is a {kind}, say {ignoring([cells[0] for _, cells in lines])}"
+    number, cells = lines[0]
+    reading.notes.doubt(f"line {number}, {quoted(_text(cells))}, is read as data; {advice}")

@@ -108,10 +108,8 @@ def start_of_lists(table: Table, reading: Reading, named: bool) -> tuple[int, in
     if not named:
         return 1, None
     # A line with one cell is a row without items, unless it is words and no name below is.
-    is_spaced = any(" " in name for name in column(lines[top:], 0))
-    first = max(
-        (at + 1 for at in range(top) if (": " if is_spaced else " ") in lines[at][0]), default=0
-    )
+    sign = ": " if any(" " in name for name in column(lines[top:], 0)) else " "
+    first = max((at + 1 for at in range(top) if sign in lines[at][0]), default=0)
     is_numbered = counts_up(cells) and table.holds_lists  # by pandas
     is_wordy = is_apart and (is_prose(cells, rest) or is_heading(cells[:1]) or is_numbered)
     names = column(lines[max(top, first + 1) :], 0)
@@ -207,10 +205,8 @@ def is_header_of_cells(head: list[Line], table: Table, reading: Reading) -> bool
             return False
         is_sure = values[-2] > 1 and not reading.support
     if not is_sure:
-        fault = (
-            f", where {quoted(names[-1])} is not 0 or 1" if corner and not reading.support else ""
-        )
-        raise header_question(number, f"a row{fault}")
+        fault = f", where {quoted(names[-1])} is not 0 or 1"
+        raise header_question(number, "a row" + (fault if corner and not reading.support else ""))
     return True
 
 
@@ -224,8 +220,6 @@ def has_row_names(header: Sequence[str], firsts: list[str], width: int, reading:
     if not header or not others or repeats(firsts) or len(firsts) < 2:
         return False
     if reading.support or others < 2:
-        raise InputError(
-            f"the first column, {quoted(header[0])}, could be names or cells; "
-            "say --row-names or --no-row-names"
-        )
+        question = f"the first column, {quoted(header[0])}, could be names or cells"
+        raise InputError(f"{question}; say --row-names or --no-row-names")
     return True

@@ -18,16 +18,6 @@ from bnp.io.readers.tables.table import Rows, Table, column, repeats, trimmed, w
 from bnp.io.readers.tables.words import NULL, TOTAL, heads_items, is_heading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
-from bnp_runtime.arrays import first_of
-
-_STRAY_SIGN = (
-    "looks like a piece of a syntax that bnp does not know; save the table as CSV, or say "
-    "--format rmp if it is a name"
-)
-_NO_NUMBER = (
-    "is no item number; say --header to skip a first line, or --format rmp if each line begins "
-    "with the row's name"
-)
 
 
 def read_items(seen: Survey, proposed: Plan) -> Matrix:
@@ -49,9 +39,17 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
         if header is None and reading.header is None:
             _doubt_first_list(entries, reading)
     for field in (entries.rows, entries.cols) if reading.format is None else ():
-        _refuse_first(field, _has_stray_sign, entries, _STRAY_SIGN)
-    if not named and all(map(WHOLE.fullmatch, table.head[-1][1])):
-        _refuse_first(entries.cols, lambda c: c and not WHOLE.fullmatch(c), entries, _NO_NUMBER)
+        if odd := _first(field, _has_stray_sign, entries):
+            raise InputError(
+                f"{odd} looks like a piece of a syntax that bnp does not know; save the table as "
+                "CSV, or say --format rmp if it is a name"
+            )
+    are_numbers = not named and all(map(WHOLE.fullmatch, table.head[-1][1]))
+    if are_numbers and (odd := _first(entries.cols, lambda c: not WHOLE.fullmatch(c), entries)):
+        raise InputError(
+            f"{odd} is no item number; say --header to skip a first line, or --format rmp if each "
+            "line begins with the row's name"
+        )
     if named and reading.graph:
         if table.holds_lists:
             _doubt_neighbours(sample, reading)
@@ -108,9 +106,10 @@ def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:
         reading.notes.doubt(f"{quoted(min(both))} is both a row and a col; for {advice}")
 
 
-def _refuse_first(field: Field, test: Callable[[str], object], entries: Entries, why: str) -> None:
-    if (at := first_of(np.flatnonzero(field.where(test)))) is not None:
-        raise InputError(f"line {entries.lines[at]}: {quoted(field[at])} {why}")
+def _first(field: Field, test: Callable[[str], object], entries: Entries) -> str:
+    """The first text that passes, with its line; or nothing."""
+    found = np.flatnonzero(field.where(test))
+    return f"line {entries.lines[found[0]]}: {quoted(field[found[0]])}" if len(found) else ""
 
 
 def _has_stray_sign(name: str) -> bool:
@@ -146,14 +145,9 @@ def _entries(table: Table, plan: Plan) -> Entries:
             lengths[number] = len(items) or 1
             yield items or [""]
 
-    cols, rows, counts = (
-        Field.of(chain.from_iterable(lists())),
-        Field.of(names),
-        [*lengths.values()],
-    )
-    return Entries(
-        Field(rows.names, rows.codes.repeat(counts)), cols, np.repeat([*lengths], counts)
-    )
+    cols, counts = Field.of(chain.from_iterable(lists())), list(lengths.values())
+    rows = Field(names, np.arange(len(names)).repeat(counts)).renamed(names)
+    return Entries(rows, cols, np.repeat(list(lengths), counts))
 
 
 def _doubt_first_list(entries: Entries, reading: Reading) -> None:

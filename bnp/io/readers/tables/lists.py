@@ -7,6 +7,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Collection
+from contextlib import suppress
 from enum import IntEnum
 
 from bnp.io.readers.cells import token
@@ -40,6 +41,12 @@ def _unquoted(item: str) -> str:
     return item[1:-1] if len(item) > 1 and item[0] == item[-1] and item[0] in "'\"" else item
 
 
+def _inside(cell: str) -> str:
+    """Without the brackets of a list."""
+    bracketed = _BRACKETED.fullmatch(cell)
+    return bracketed[bracketed.lastindex or 0] if bracketed else cell
+
+
 def separator_of(cells: Collection[str]) -> str | None:
     for separator in _SEPARATORS:
         having = [cell for cell in cells if separator in cell]
@@ -49,34 +56,28 @@ def separator_of(cells: Collection[str]) -> str | None:
             continue  # a slip in one cell
         if any(len(_parts(cell, separator)) > 1 for cell in having):
             return separator
-    return " " if _are_spaced_lists(cells) else None
+    return " " if _are_spaced_lists(set(map(_inside, cells))) else None
 
 
-def _are_spaced_lists(cells: Collection[str]) -> bool:
+def _are_spaced_lists(cells: set[str]) -> bool:
     """Unlike names of several words, they differ in length and are made of the same few words."""
-    lists = [cell.split() for cell in set(cells) if " " in cell]
-    uses = Counter(word for cell in set(cells) for word in set(cell.split()))
+    lists = [cell.split() for cell in cells if " " in cell and "," not in cell]
+    uses = Counter(word for cell in cells for word in set(cell.split()))
     shared = [words for words in lists if all(uses[word] > 1 for word in words)]
     return len(set(map(len, shared))) > 1 and 2 * len(shared) > len(lists)
 
 
 def items_of(cell: str, separator: str | None) -> list[str]:
-    if bracketed := _BRACKETED.fullmatch(cell):
-        return _bracketed_items(cell, bracketed[bracketed.lastindex or 0])
-    if separator is None:
-        return [cell] if cell else []
-    return _parts(cell, separator)
-
-
-def _bracketed_items(cell: str, inside: str) -> list[str]:
+    if (inside := _inside(cell)) == cell:
+        return _parts(cell, separator) if separator else [cell] * bool(cell)
     if cell.startswith("["):
-        try:
+        with suppress(ValueError, RecursionError):
             return [text for item in json.loads(cell) if (text := token(item).strip())]
-        except (ValueError, RecursionError):
-            pass
     if inside.endswith(("...", "…")):
         raise InputError(f"the list {quoted(cell)} is cut short with '...'; export it in full")
-    return _parts(inside, " " if "' '" in inside and "'," not in inside else ",")  # as NumPy prints
+    is_spaced = separator == " " or re.search(r"' '|^[\d ]+$", inside)  # as NumPy prints
+    splits = (_parts(inside, sign) for sign in (",; " if is_spaced else ",;"))
+    return next((items for items in splits if len(items) > 1), _parts(inside, ","))
 
 
 def listing_of(cells: Collection[str]) -> Listing:

@@ -60,11 +60,8 @@ class _Body:
     The `unread` fields are known from the first lines only."""
 
     def __init__(self, seen: Survey, plan: Plan) -> None:
-        self._seen, self._table, self._reading = seen, table, reading = (
-            seen,
-            seen.table,
-            seen.reading,
-        )
+        self._seen, self._table, self._reading = seen, seen.table, seen.reading
+        table = seen.table
         chosen = len(plan.rows + plan.cols) + (plan.value is not None)
         has_header, skip = seen.header_answer is not False, int(seen.has_index)
         names = seen.names if has_header and not (seen.sizes or seen.vertices) else []
@@ -81,13 +78,11 @@ class _Body:
         self.fields = [replace(profiles[at], field=field) for at, field in zip(places, fields)]
         self.unread = [profiles[at] for at in range(width) if at not in places]
         is_long = ~beyond.among("") & (width == 2 + skip)
-        self._refuse_lengths(
-            is_long | (self._lengths < self.fields[1].number) & ~fields[0].among("")
-        )
+        is_short = (self._lengths < self.fields[1].number) & ~fields[0].among("")
+        self._refuse_lengths(is_long | is_short)
         if names and plan.fields and (long := [n for n, c in table.head if len(c) > len(names)]):
-            reading.notes.doubt(
-                f"line {long[0]} has more cells than the header, so fields may shift"
-            )
+            fault = f"line {long[0]} has more cells than the header"
+            seen.reading.notes.doubt(f"{fault}, so fields may shift")
         self._drop_stray_lines(names)
         self._question_totals()
 
@@ -157,9 +152,7 @@ class _Body:
         if plan.fields and listing == Listing.SURELY or is_each_once and listing >= Listing.LIKELY:
             return True
         if plan.fields and is_each_once and listing == Listing.MAYBE:
-            reading.notes.doubt(
-                f"{profile} is read as lists; --format pairs reads each as one name"
-            )
+            reading.notes.doubt(f"{profile} is read as lists; --format pairs reads each as a name")
             return True
         if listing == Listing.SURELY or listing and (plan.fields or is_each_once):
             fields = questions.choosing(*(plan.fields or self.fields[:2]))
@@ -168,11 +161,8 @@ class _Body:
 
     def account(self, plan: Plan) -> None:
         """Every line and field that is not read is noted, and must not deny a pair."""
-        notes, used, sizes = (
-            self._reading.notes,
-            {*plan.rows, *plan.cols, plan.value},
-            self._seen.sizes,
-        )
+        notes, sizes = self._reading.notes, self._seen.sizes
+        used = {*plan.rows, *plan.cols, plan.value}
         plan.accounted(self._table, notes)
         others = [profile for at, profile in enumerate(self.fields) if at not in used]
         for profile in others:
@@ -201,9 +191,8 @@ class _Body:
                 owners, items = owners[~items.among("")], items.taken(~items.among(""))
             fields = [items if other == at else f.taken(owners) for other, f in enumerate(fields)]
             lines, values = lines[owners], None if values is None else values[owners]
-        rows, cols = (
-            reduce(Field.combined, (fields[at] for at in s)) for s in (plan.rows, plan.cols)
-        )
+        rows = reduce(Field.combined, fields[: len(plan.rows)])
+        cols = reduce(Field.combined, fields[len(plan.rows) :])
         return Entries(rows, cols, lines, values, self._table.denied)
 
     def _values(self, value: Profile) -> Array:
@@ -220,10 +209,8 @@ class _Body:
         return np.array(numbers)[value.field.codes]
 
     def _value_advice(self, value: Profile) -> str:
-        are_numbers, support = (
-            TEXT not in kinds_of(value.texts),
-            "--support reads any non-zero number as 1",
-        )
+        are_numbers = TEXT not in kinds_of(value.texts)
+        support = "--support reads any non-zero number as 1"
         if are_numbers and all(kind_of(t) != OTHER or number_of(t) == -1 for t in value.texts):
             return f"{option('--where', f'{value.title}=1')} keeps the lines that have a 1"
         if are_numbers and (self._reading.fields or words.VALUE.fullmatch(value.header)):

@@ -3,7 +3,7 @@ plan, the reader of its kind completes the plan, and the matrix is built from it
 
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.dense import read_dense
-from bnp.io.readers.tables.frame import doubt_last_lines, without_frame
+from bnp.io.readers.tables.frame import doubt_last_lines, doubt_title, without_frame
 from bnp.io.readers.tables.items import read_items
 from bnp.io.readers.tables.lists import Listing, listing_of
 from bnp.io.readers.tables.pairs import read_pairs
@@ -37,7 +37,9 @@ def read_table(table: Table, reading: Reading, extension: str = "") -> tuple[Mat
             refuse_metis(table.rows(), extension)
         plan = proposed_plan(seen := _with_names_first(seen))
     reading.notes.rule = plan.rule
-    return TABLE_READERS[plan.kind](seen, plan), plan.kind
+    matrix = TABLE_READERS[plan.kind](seen, plan)
+    doubt_title(table, reading)
+    return matrix, plan.kind
 
 
 def _with_names_first(seen: Survey) -> Survey:

@@ -55,9 +55,8 @@ def why_no_pair(first: Profile, second: Profile, others: list[Profile]) -> str |
             return f"{one} is the same in every line"
         if len(one.texts) < 5 and one.is_verdict and not other.is_verdict:
             return f"{one} says whether a line holds"
-    return next(
-        (f"{b} follows from {a}" for a, b in both_ways if pairs == len(a.field.names)), None
-    )
+    bound = [f"{b} follows from {a}" for a, b in both_ways if pairs == len(a.field.names)]
+    return bound[0] if bound else None
 
 
 def question_pair(fields: list[Profile], value: Profile | None, seen: Survey) -> None:
@@ -78,23 +77,17 @@ def question_pair(fields: list[Profile], value: Profile | None, seen: Survey) ->
         others.remove(value)
     reason = why_no_pair(first, second, others)
     if reason and not (reading.graph and words.is_heading([first.header]) and "follows" in reason):
-        is_open = not seen.header_answer and reading.format is None
-        raise which_fields(
-            reason, fields, "; for names with lists of items, say --format rmp" * is_open
-        )
+        lists = "; for names with lists of items, say --format rmp"
+        raise which_fields(reason, fields, "" if seen.header_answer or reading.format else lists)
     if rivals:
-        likeliest = _likeliest_pair(fields)
-        effect = (
-            "confirms the pair" if likeliest == choosing(first, second) else "reads another pair"
-        )
-        doubt = f"{rivals[0]} is not read; {likeliest} {effect}"
+        pair = _likeliest_pair(fields)
+        advice = " confirms the pair" if pair == choosing(first, second) else " reads another pair"
         # Some pair comes again with another third field, as a right does with each action.
-        if not reading.graph and _count_different(*fields[:2], rivals[0]) > _count_different(
-            *fields[:2]
-        ):
+        is_finer = _count_different(first, second, rivals[0]) > _count_different(first, second)
+        if is_finer and not reading.graph:
             both = choosing(first, f"{second.title}+{rivals[0].title}")
-            doubt += f", and {both} makes one col of the two"
-        reading.notes.doubt(doubt)
+            advice += f", and {both} makes one col of the two"
+        reading.notes.doubt(f"{rivals[0]} is not read; {pair}{advice}")
 
 
 def _merit(pair: tuple[Profile, Profile]) -> tuple[int, ...]:
@@ -104,15 +97,8 @@ def _merit(pair: tuple[Profile, Profile]) -> tuple[int, ...]:
     has_lists = listing_of(col.texts) >= Listing.LIKELY
     is_holder = bool(words.HOLDER.search(row.header) or row.header.lower() == "name")
     is_held = bool(words.HELD.search(col.header) and not words.HOLDER.search(col.header))
-    texts, is_in_order = is_text(row.texts[0]) + is_text(col.texts[0]), row.number < col.number
-    return (
-        has_lists or count > max(sizes),
-        has_lists,
-        is_holder + is_held,
-        count,
-        texts,
-        is_in_order,
-    )
+    has_shape, texts = has_lists or count > max(sizes), sum(is_text(p.texts[0]) for p in pair)
+    return has_shape, has_lists, is_holder + is_held, count, texts, row.number < col.number
 
 
 def _likeliest_pair(profiles: list[Profile]) -> str:
@@ -142,9 +128,8 @@ def doubt_flags(
     """A field of 0 and 1 may say whether the pair holds, or something else."""
     for flag in (p for p in others if is_flag(p.texts) and p.has_zeros and not p.is_negative):
         if flag is not value:
-            reading.notes.doubt(
-                f"{flag} has zeros and is not read; {choosing(*pair, flag)} reads it"
-            )
+            advice = f"{choosing(*pair, flag)} reads it"
+            reading.notes.doubt(f"{flag} has zeros and is not read; {advice}")
         elif (flag.header or reading.graph) and not words.VALUE.fullmatch(flag.header):
             reading.notes.doubt(f"{flag} is read as the cell; {choosing(*pair)} leaves it out")
 
@@ -161,19 +146,14 @@ def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
     denies = _is_set if profile.is_negative else words.says_no
     if (at := first_of(np.flatnonzero(profile.field.where(denies)))) is not None:
         others = [text for text in profile.field.names if not denies(text)]
-        advice = (
-            f"{keeping(others)} keeps the other lines, and " if 0 < len(others) <= _SHOWN else ""
-        )
-        raise InputError(
-            f"line {lines[at]}: {profile} says {quoted(profile.field[at])}; "
-            f"{advice}{ignoring([profile.title])} reads every line as a one"
-        )
+        advice = f"{ignoring([profile.title])} reads every line as a one"
+        if 0 < len(others) <= _SHOWN:
+            advice = f"{keeping(others)} keeps the other lines, and {advice}"
+        raise InputError(f"line {lines[at]}: {profile} says {quoted(profile.field[at])}; {advice}")
     allowing = [text for text in profile.texts if words.ALLOWING.fullmatch(text)]
     if allowing and (unknown := [text for text in profile.texts if text not in allowing]):
-        reading.notes.doubt(
-            f"lines in which {profile} says {quoted(unknown[0])} are ones too; "
-            f"{keeping(allowing)} leaves them out"
-        )
+        doubt = f"lines in which {profile} says {quoted(unknown[0])} are ones too"
+        reading.notes.doubt(f"{doubt}; {keeping(allowing)} leaves them out")
 
 
 def _is_set(text: str) -> bool:

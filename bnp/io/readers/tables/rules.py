@@ -20,7 +20,7 @@ from bnp.io.readers.tables.profiles import Profile, profiles_of
 from bnp.io.readers.tables.questions import which_fields, why_no_pair
 from bnp.io.readers.tables.survey import Survey
 from bnp.io.readers.tables.table import Rows, column, repeats, widths
-from bnp.io.readers.tables.words import heads_items, is_heading
+from bnp.io.readers.tables.words import HOLDER, heads_items, is_heading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import ZERO
 
@@ -223,8 +223,15 @@ def _item_numbers(seen: Survey) -> Plans:
     kinds = _item_kinds(seen)
     if not all(not repeats(cells) and all(map(str.isdecimal, cells)) for cells in seen.rows):
         return ()
-    is_ragged = seen.is_ragged and 2 * kinds.count(OTHER) > len(kinds) and not seen.reading.support
-    return _if(seen.extension == ".dat" and OTHER in kinds or is_ragged, LISTS)
+    if seen.extension == ".dat" and OTHER in kinds:
+        return [LISTS]
+    if not seen.is_ragged or 2 * kinds.count(OTHER) <= len(kinds) or seen.reading.support:
+        return ()
+    firsts, items = column(seen.rows, 0), [cell for cells in seen.rows for cell in cells[1:]]
+    if any(c[1:] and HOLDER.match(c[0]) or heads_items(c) for c in [*seen.titles, seen.first]):
+        return [NAMED_LISTS]
+    are_names = len(firsts) > 2 and not repeats(firsts) and set(firsts).isdisjoint(items)
+    return [LISTS, *_if(are_names and repeats(items), NAMED_LISTS)]
 
 
 def _ids_or_counts(seen: Survey) -> Plans:
@@ -281,7 +288,8 @@ RULES = (
     Rule("records", _records, "user,role,site / ada,7,oslo / ada,8 / ben,7,rome",
          "below a header, two fields could be names: pairs"),
     Rule("item numbers", _item_numbers, "1 2 3 / 2 4 / 1 3 4 5",
-         "lines of different numbers, of several lengths or in a `.dat` file: lists of items"),
+         "lines of different numbers, of several lengths or in a `.dat` file: lists of items",
+         takes_first=True),
     Rule("ids or counts", _ids_or_counts, "1,10,5 / 1,11,3 / 2,11,4",
          "three or four fields of numbers that look like ids: bnp asks"),
     Rule("words", _words, "ada mail wiki vpn / ben mail wiki / cy wiki",

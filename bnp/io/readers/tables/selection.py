@@ -65,15 +65,11 @@ def _from_header(table: Table, reading: Reading) -> tuple[Table, Reading]:
     header, given = below_titles(table, replace(reading, fields=())), reading.given_fields
     if names := [name for name in given if not name.replace("+", "").isdecimal()]:
         if reading.header is False and table.text:
-            raise InputError(
-                f"with --no-header, a field is a number from 1, not {quoted(names[0])}"
-            )
+            raise InputError(f"with --no-header, a field is a number, not {quoted(names[0])}")
         lines = [ln for ln in table.head[:_HEADER_AMONG] if any(_find(n, ln[1]) for n in names)]
         header = max(lines or [header], key=lambda ln: sum(bool(_find(n, ln[1])) for n in names))
         reading = replace(reading, header=True)
-    elif heads := [
-        at for name in reading.ignore for at in range(MOST_ABOVE) if _heads(name, at, table)
-    ]:
+    elif heads := [at for n in reading.ignore for at in range(MOST_ABOVE) if _heads(n, at, table)]:
         if not given and _are_lists(table, reading):
             return table, reading
         header, reading = table.head[heads[0]], replace(reading, header=reading.header is not False)
@@ -92,12 +88,8 @@ def _are_lists(table: Table, reading: Reading) -> bool:
         return False
     are_words = all(is_text(as_value(cell)) for cells in rows for cell in cells[1:])
     is_ragged = len(widths(rows)) > 1 or bool(rows) and len(first) > len(rows[0])
-    return (
-        reading.format in ("rmp", "fimi")
-        or are_words
-        and is_ragged
-        and not repeats(column(rows, 0))
-    )
+    is_told = reading.format in ("rmp", "fimi")
+    return is_told or are_words and is_ragged and not repeats(column(rows, 0))
 
 
 def _heads(name: str, at: int, table: Table) -> bool:
@@ -193,17 +185,15 @@ def _where(table: Table, fields: _Fields, reading: Reading) -> tuple[Table, set[
     for name, value in reading.where:
         wanted[fields.place(name)].append(value)
     # A first line that could be a header is data if it has the values.
-    numbers, _, columns = read_columns(
-        table, [*wanted], fields.top + bool(fields.seen.header_answer)
-    )
+    start = fields.top + bool(fields.seen.header_answer)
+    numbers, _, columns = read_columns(table, list(wanted), start)
     is_kept, is_named = np.ones((2, len(numbers)), bool)
     for (place, values), field in zip(wanted.items(), columns):
         matches = field.among(*(n for n in field.names if _value_key(n) in map(_value_key, values)))
         if not matches.any():
             sought = f"{quoted(values[0])} in the field {quoted(fields.title(place))}"
-            raise InputError(
-                f"no line has {sought}: {', '.join(map(quoted, field.names[:_SHOWN]))}"
-            )
+            known = ", ".join(map(quoted, field.names[:_SHOWN]))
+            raise InputError(f"no line has {sought}: {known}")
         is_kept &= matches
         is_named &= matches | field.where(DENYING.fullmatch)
     if not is_kept.any():

@@ -21,11 +21,8 @@ class Survey:
         self.top, self.first = headers.below_titles(table, reading)
         self.titles = [cells for number, cells in table.head if number < self.top]
         self._rest = rest = table.rows(self.top + 1)
-        self.has_index, self.sizes, self.vertices = (
-            self._has_index(),
-            self._sizes(),
-            self._vertices(),
-        )
+        self.has_index = self._has_index()
+        self.sizes, self.vertices = self._sizes(), self._vertices()
         # What the first line has above the pairs and what follows them.
         self.names = self.first[self.has_index and not (rest and len(self.first) < len(rest[0])) :]
         self.header_answer = self._header_answer()
@@ -53,13 +50,8 @@ class Survey:
         if self.reading.header is not None:
             return self.reading.header
         is_joined = is_heading(self.names) and self.first in self._rest  # from several files
-        if (
-            is_joined
-            or self.sizes
-            or self.vertices
-            or self.has_index
-            and not WHOLE.fullmatch(self.first[0])
-        ):
+        is_above_index = self.has_index and not WHOLE.fullmatch(self.first[0])
+        if is_joined or is_above_index or self.sizes or self.vertices:
             return True
         rest = [cells[self.has_index :] for cells in self._rest if len(cells) > 1]
         return headers.is_header_of_pairs(self.names, rest, self.reading)
@@ -72,13 +64,11 @@ class Survey:
             return False
         if not corner or widths(rows) == {len(self.first) + 1}:
             return not corner or TEXT in kinds_of([*self.first, *rows[0]])
-        if self.reading.row_names is False or any(
-            TEXT not in kinds_of(column(rows, at)) for at in (1, 2)
-        ):
-            return False
-        if self.reading.row_names or corner in ("index", "idx", "unnamed: 0", "no", "#"):
-            return True
-        return not set(column(rows, 1)) & set(column(rows, 2)) and counts_up([corner, *firsts])
+        are_names = all(TEXT in kinds_of(column(rows, place)) for place in (1, 2))
+        is_named = corner in ("index", "idx", "unnamed: 0", "no", "#")
+        is_counter = counts_up([corner, *firsts]) and not {*column(rows, 1)} & {*column(rows, 2)}
+        is_told = self.reading.row_names
+        return are_names and (is_named or is_counter if is_told is None else is_told)
 
     def _sizes(self) -> list[int] | None:
         """The rows, cols and entries that a first line announces."""
@@ -91,7 +81,7 @@ class Survey:
         fits = all(cell.isdecimal() and int(cell[:19]) <= size for cell, size in ends)
         if not fits or kinds_of(column(self._rest, 2)) != {1}:
             return None
-        return sizes if 1 < sizes[2] == len(read_columns(self.table, (), self.top + 1)[0]) else None
+        return sizes if 1 < sizes[2] == len(read_columns(self.table, [], self.top + 1)[0]) else None
 
     def _vertices(self) -> int | None:
         """The n of a graph's first line `n m`, above m edges on at most n vertices."""
@@ -100,7 +90,7 @@ class Survey:
             return None
         if max(numbers) < len({name for cells in self._rest for name in cells[:2]}):
             return None  # which spares most long lists the pass below
-        (size, count), (lines, _, fields) = numbers, read_columns(self.table, (0, 1), self.top + 1)
+        (size, count), (lines, _, fields) = numbers, read_columns(self.table, [0, 1], self.top + 1)
         names = set((ends := Field.chained(fields)).names)
         edges = np.sort([len(names), 1] @ np.sort(ends.codes.reshape(2, -1), axis=0))
         largest = max((int(name) for name in names if re.fullmatch("[0-9]{1,18}", name)), default=0)

@@ -86,13 +86,11 @@ def _is_total_line(line: Line, top: int, totals: int, table: Table, reading: Rea
     if not numbers or 0 in numbers or not _may_be_total(name, telling, reading):
         return False
     shift = name.count(" ") if table.separator is None else 0  # the words of Grand Total
-    count, in_top, rests = 0, dict[int, float](), {at: _amount(numbers[at]) for at in numbers}
+    count, in_top, excess = 0, dict[int, float](), {at: -_amount(numbers[at]) for at in numbers}
     for _, cells in trimmed(other for other in table if line[0] != other[0] >= top):
         amounts = {at: _amount("".join(cells[at - shift : at - shift + 1])) for at in numbers}
         count, in_top = count + 1, in_top or amounts
-        rests = {at: rests[at] - amounts[at] for at in numbers}
-    if any(
-        all(abs(rests[at] + spared * in_top.get(at, 0)) < 1e-6 for at in rests) for spared in (0, 1)
-    ):
+        excess = {at: excess[at] + amounts[at] for at in numbers}
+    if any(all(abs(excess[at] - rest.get(at, 0)) < 1e-6 for at in excess) for rest in ({}, in_top)):
         return True
     return is_total(name) and list(map(_amount, numbers.values())) in ([count], [count - 1])
