@@ -1,5 +1,6 @@
 """Files that look like another kind of file: each is read rightly, doubted or refused."""
 
+import igraph
 import networkx as nx
 import pytest
 
@@ -73,6 +74,10 @@ def test_views_and_directions_of_networkx():
         ("ada,crm,wiki / ben,mail,vpn", "--ignore wiki --format rmp", "100 011"),
         ("1 2 3 / 2 4 / 1 3 4 5", "--ignore 2", "1100 0010 1111"),
         ("0,1 / 0,1 / 2,3 / 0,3", "--header --format pairs", "11 01"),
+        ("team p q / ada IT 1 0 / ben HR 0 1", "--ignore team", "10 01"),
+        ("ada,x,y / ben,p,q,r / cy,q,s,p", "--ignore ada --format rmp", "1110 1101"),
+        ("Access,, / ,, / ,1,2 / ada,6,0 / ben,3,3", "--header --support", "10 11"),
+        ("10" * 300 + " / " + "01" * 300, "", "10" * 300 + " " + "01" * 300),
         ("tea jam / jam egg / tea", "--ignore jam --format fimi", "10 01 10"),
         (r"\begin{array}{cc} \checkmark & \times \\ \times & \checkmark \end{array}", "", "10 01"),
     ],
@@ -135,3 +140,61 @@ def test_doubts_that_no_option_settles(text, doubt):
 def test_refusals(text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ada: [mail; wiki] / ben: [mail]",
+        "ada|['mail', 'wiki'] / ben|['mail']",
+        "ada:wiki mail / ben:mail",
+        "user perm / ---- --------- / ada  mail;wiki / ben  mail",
+        '"user","perm" / ada,mail / ada,wiki / ben,mail',
+        'user,perm / ada,"mail / wiki" / # a "remark / ben,mail',
+    ],
+)
+def test_other_ways_to_write_the_grants(text):
+    assert pairs(read(text)[0]) == GRANTED
+
+
+def test_a_comment_sign_within_quotes_is_part_of_a_name():
+    matrix, notes = read('user,groups / ada,"#dev / #ops" / ben,#dev')
+    assert (pairs(matrix), notes.left_out()[1:]) == (
+        {("ada", "#dev"), ("ada", "#ops"), ("ben", "#dev")},
+        [],
+    )
+
+
+@pytest.mark.parametrize("header", ["user,role1,role2", "login,groups"])
+def test_numbers_below_a_header_are_names_with_items(header):
+    matrix, notes = read(f"{header} / 101,7,8 / 102,7 / 103,8")
+    wanted = {("101", "7"), ("101", "8"), ("102", "7"), ("103", "8")}
+    assert (pairs(matrix), notes.doubts) == (wanted, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "wanted"),
+    [
+        ("101 7 8 / 102 7 / 103 8 9 7", "", "110 100 111"),
+        ("Who may do what / ada,X,,X / ben,,X,X", "", "101 011"),
+        ("Access of May / X,,X / ,X,X", "", "101 011"),
+        ("Report: rights / ada,mail,wiki / ben,mail", "--no-header", "11 10"),
+        ("Export of May / tea,jam / jam,fig", "--format fimi", "110 011"),
+    ],
+)
+def test_the_doubt_leads_to_the_matrix(text, options, wanted):
+    advice = advice_in(read(text, options)[1].doubts[-1])[-1]
+    matrix, notes = read(text, f"{options} {advice}")
+    assert (cells(matrix), notes.doubts) == (wanted, [])
+
+
+def test_unnamed_vertices_have_their_own_numbers():
+    graph = source_of(igraph.Graph([(0, 1), (1, 2), (0, 2), (2, 3)])).only().factors[0]
+    assert edges_of(graph) == edges("01 12 02 23")
+    assert edges_of(read("*Vertices 4 / *Edges / 1 2 / 2 3 / 1 3 / 3 4")[0]) == edges("12 23 13 34")
+
+
+def test_a_long_table_may_end_in_lines_that_are_left_out():
+    lines = [f"u{n},p{n % 7},{'yes' if n < 1100 else 'no'}" for n in range(1200)]
+    matrix, _ = read(" / ".join(["user,perm,on", *lines]), "--where on=yes")
+    assert matrix.shape == (1100, 7)

@@ -153,7 +153,8 @@ def test_pairs_of_numbers():
 
 def test_python_is_told_keywords():
     with pytest.warns(bnp.ReadingWarning, match="format='fimi'"):
-        bnp.read([["tea", "jam", "rye"], ["fig", "jam"], ["oat", "rye", "jam"]])
+        found = bnp.read([["tea", "jam", "rye"], ["fig", "jam"], ["oat", "rye", "jam"]])
+    assert "format='fimi'" in found.remarks[0]
     with pytest.raises(InputError, match=r"ignore=\['Year', 'Stars'\]"):
         bnp.solve(FOLDER / "titles_total.csv")
 

@@ -42,7 +42,8 @@ def line_pattern(text: str, reading: Reading) -> Pattern[str] | None:
     named = _matches(_NAMED, lines)
     if 3 * len(named) >= 2 * len(lines):
         return None if _are_cells(named, reading) or _are_fields(named, lines) else _NAMED
-    for pattern in _LOOSELY_NAMED if reading.format != "pairs" else ():
+    is_ruled = any(re.fullmatch("-+ [- ]+", line) for line in start)
+    for pattern in () if is_ruled or reading.format == "pairs" else _LOOSELY_NAMED:
         named = _matches(pattern, lines)
         if len(named) == len(lines) and _are_lists(named) and not _are_cells(named, reading):
             return pattern
@@ -57,10 +58,8 @@ def _are_cells(named: list[Match[str]], reading: Reading) -> bool:
     """As in `ada: 1 0 1`."""
     lists = [re.split(r"[\s,;|]+", found[2].strip(" []")) for found in named if found[2].strip()]
     cells = {as_value(cell) for cells in lists for cell in cells}
-    if len(widths(lists)) != 1:
-        return False
     are_bits = all(re.fullmatch("[01?*]|[01]{3,}", cell) for cell in cells)
-    return are_bits or reading.support and TEXT not in kinds_of(cells)
+    return len(widths(lists)) == 1 and (are_bits or reading.support and TEXT not in kinds_of(cells))
 
 
 def _are_fields(named: list[Match[str]], lines: list[str]) -> bool:
@@ -74,10 +73,8 @@ def _are_lists(named: list[Match[str]]) -> bool:
     """Whether a first item comes later in another list, or the sign is the only separator."""
     if not any(re.search(r"[\s,;|]", found[0].strip()) for found in named):
         return True
-    is_tight = named[0][0][named[0].end(1)] in ":=" and not any(
-        re.search("[,;|]", f[2]) for f in named
-    )
-    signs = " " if is_tight else "[,;|]"
+    is_tight = named[0][0][named[0].end(1)] in ":="
+    signs = " " if is_tight and not any(re.search("[,;|]", f[2]) for f in named) else "[,;|]"
     lists = [[item.strip() for item in re.split(signs, found[2])] for found in named]
     firsts = {items[0] for items in lists if is_text(items[0])}
     is_shared = any(firsts.intersection(items[1:]) for items in lists)

@@ -7,7 +7,6 @@ from statistics import median_low
 from bnp.io.readers.cells import BITS, TEXT, is_text, kind_of, kinds_of
 from bnp.io.readers.names import ignoring
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables.headers import is_prose, shares_items
 from bnp.io.readers.tables.table import Line, Rows, Table, column, trimmed, widths
 from bnp.io.readers.tables.words import PROSE
 from bnp.model.exceptions import InputError, quoted
@@ -32,7 +31,9 @@ def without_frame(table: Table, reading: Reading) -> Table:
             raise InputError(f"line {number}: the printed table is abbreviated; save it in full")
     if len(table.head) < 2:
         return table
-    table = _without_count(_without_index_name(table, reading), reading)
+    if table.separator is None and len(table.head) > 2:
+        table = _without_index_name(table, reading)
+    table = _without_count(table, reading)
     for at in _after_blank_lines(table):
         body = _above(table, table.tail[at][0])
         if all(_is_note(cells, body, table.separator) for _, cells in table.tail[at:]):
@@ -46,13 +47,10 @@ def _text(cells: list[str]) -> str:
 
 def _without_index_name(table: Table, reading: Reading) -> Table:
     """pandas prints it on a line of its own, between the header and the cells."""
-    if table.separator is not None or len(table.head) < 3:
-        return table
-    (_, header), index, (_, row) = table.head[:3]
-    is_between = len(index[1]) == 1 and len(header) in (len(row), len(row) - 1) and len(header) > 1
-    are_words = is_text(header[-1]) and is_text(index[1][0])
-    if is_between and are_words and TEXT not in kinds_of(row[1:]):
-        return table.without([index], "header", reading.notes)
+    header, index, row = table.rows()[:3]
+    is_between = len(index) == 1 < len(header) and len(header) in (len(row), len(row) - 1)
+    if is_between and kinds_of([header[-1], *index]) == {TEXT} and TEXT not in kinds_of(row[1:]):
+        return table.without(table.head[1:2], "header", reading.notes)
     return table
 
 
@@ -112,14 +110,21 @@ def _is_note(cells: list[str], body: Rows, separator: str | None) -> bool:
     return is_worded or is_numeric and len(widths(body[-3:])) == 1
 
 
-def doubt_title(table: Table, reading: Reading) -> None:
-    """A lone name is a row without ones, but a title looks the same."""
+def _is_unlike(cells: list[str], rows: Rows, separator: str | None) -> bool:
+    """Whether a line is in words, and none of the others is."""
+    texts = [line[0] if separator else _text(line) for line in [cells, *rows]]
+    first, *others = (_SIGNS.search(text) or " " in text and PROSE.search(text) for text in texts)
+    return bool(first and rows and not any(others))
+
+
+def doubt_title(table: Table, kind: str, reading: Reading) -> None:
+    """A title that was not known as one has become a row."""
     (number, cells), rest = table.head[0], table.rows()[1:]
-    is_lone = len(cells) == 1 or table.separator is None and not shares_items(cells, rest)
-    is_read = all(item.line != number for item in reading.notes.left_out())
-    if is_lone and is_read and rest and (table.text or reading.header is None):
-        if is_prose(cells, rest) and not any(map(PROSE.search, column(rest, 0))):
-            _doubt_lines([table.head[0]], "title", reading)
+    is_alone = len(cells) == 1 or not table.separator and len(widths(table.rows())) > 1
+    if is_alone and table.text and all(item.line != number for item in reading.notes.left_out()):
+        if _is_unlike(cells, rest, table.separator) and _is_apart(cells, table.rows()):
+            option = "--header" if kind == "fimi" else ignoring(cells[:1])
+            _doubt_line(table.head[0], f"a title, say {option}", reading)
 
 
 def doubt_last_lines(table: Table, reading: Reading) -> None:
@@ -129,18 +134,12 @@ def doubt_last_lines(table: Table, reading: Reading) -> None:
     starts = [at for at in _after_blank_lines(table) if at >= len(table.tail) - 2]
     last: list[Line] = table.tail[min(starts, default=-1) :]
     body = _above(table, last[0][0])
-
-    def is_worded(cells: list[str]) -> bool:
-        text = cells[0] if table.separator else _text(cells)
-        return bool(_SIGNS.search(text) or " " in text and PROSE.search(text))
-
-    is_unlike = bool(starts) or is_worded(last[0][1]) and not any(map(is_worded, body[1:]))
+    is_unlike = starts or _is_unlike(last[0][1], body[1:], table.separator)
     has_cells = any(kind_of(c) in BITS or c[:1] == "[" for _, cells in last for c in cells)
     if is_unlike and not has_cells and all(c[0] and _is_apart(c, body) for _, c in last):
-        _doubt_lines(last, "note", reading)
+        _doubt_line(last[0], f"a note, say {ignoring([cells[0] for _, cells in last])}", reading)
 
 
-def _doubt_lines(lines: list[Line], kind: str, reading: Reading) -> None:
-    advice = f"if it is a {kind}, say {ignoring([cells[0] for _, cells in lines])}"
-    number, cells = lines[0]
-    reading.notes.doubt(f"line {number}, {quoted(_text(cells))}, is read as data; {advice}")
+def _doubt_line(line: Line, otherwise: str, reading: Reading) -> None:
+    text = quoted(_text(line[1]))
+    reading.notes.doubt(f"line {line[0]}, {text}, is read as data; if it is {otherwise}")

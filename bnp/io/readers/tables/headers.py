@@ -160,7 +160,7 @@ def is_title_of_cells(head: list[Line], table: Table, reading: Reading) -> bool:
             return False
     if not any(cells[1:]) and len(last) > 1 + (is_named and is_spaced):
         # `name,,,` right above named rows is a row of missing cells.
-        return not (is_named and len(cells) == len(below) and not _is_words(below))
+        return reading.header or not is_named or len(cells) != len(below) or _is_words(below)
     fits = len(cells) in (len(last), len(last) - is_named)
     if not _is_words(below) or _is_words(last):
         return is_spaced and not fits

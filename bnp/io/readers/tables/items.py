@@ -1,7 +1,7 @@
 """A line of items per row: after the row's name (.rmp), or without one (FIMI)."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 
@@ -30,7 +30,10 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
         _refuse_cells(sample)
     has_lists = named and table.holds_lists and all(len(cells) <= 2 for cells in sample)
     plan = replace(proposed, start=start, header=header, rows=(0,) * named)
-    plan = replace(plan, lists=frozenset([1] * has_lists), is_padded=_is_padded(sample, reading))
+    pads = [cells[-1] for cells in sample if _is_padding(cells[-1])]
+    if is_padded := bool(pads) and len(widths(sample)) == 1:  # as by R and pandas
+        reading.notes.remark(f"{quoted(pads[0])} at the end of a list is read as no item")
+    plan = replace(plan, lists=frozenset([1] * has_lists), is_padded=is_padded)
     entries = _entries(plan.accounted(table, reading.notes), plan)
     reading.notes.sides = "the first word of a line" if named else "the lines", "the items"
     if plan.lists:
@@ -38,18 +41,7 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
         entries = Entries(entries.rows.taken(owners), items, entries.lines[owners])
         if header is None and reading.header is None:
             _doubt_first_list(entries, reading)
-    for field in (entries.rows, entries.cols) if reading.format is None else ():
-        if odd := _first(field, _has_stray_sign, entries):
-            raise InputError(
-                f"{odd} looks like a piece of a syntax that bnp does not know; save the table as "
-                "CSV, or say --format rmp if it is a name"
-            )
-    are_numbers = not named and all(map(WHOLE.fullmatch, table.head[-1][1]))
-    if are_numbers and (odd := _first(entries.cols, lambda c: not WHOLE.fullmatch(c), entries)):
-        raise InputError(
-            f"{odd} is no item number; say --header to skip a first line, or --format rmp if each "
-            "line begins with the row's name"
-        )
+    _refuse_odd_items(entries, not named and all(map(WHOLE.fullmatch, table.head[-1][1])), reading)
     if named and reading.graph:
         if table.holds_lists:
             _doubt_neighbours(sample, reading)
@@ -106,10 +98,18 @@ def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:
         reading.notes.doubt(f"{quoted(min(both))} is both a row and a col; for {advice}")
 
 
-def _first(field: Field, test: Callable[[str], object], entries: Entries) -> str:
-    """The first text that passes, with its line; or nothing."""
-    found = np.flatnonzero(field.where(test))
-    return f"line {entries.lines[found[0]]}: {quoted(field[found[0]])}" if len(found) else ""
+def _refuse_odd_items(entries: Entries, are_numbers: bool, reading: Reading) -> None:
+    for field in (entries.rows, entries.cols) if reading.format is None else ():
+        if len(odd := np.flatnonzero(field.where(_has_stray_sign))):
+            raise InputError(
+                f"line {entries.lines[odd[0]]}: {quoted(field[odd[0]])} looks like a piece of an "
+                "unknown syntax; save the table as CSV, or say --format rmp if it is a name"
+            )
+    if are_numbers and len(odd := np.flatnonzero(~entries.cols.where(WHOLE.fullmatch))):
+        raise InputError(
+            f"line {entries.lines[odd[0]]}: {quoted(entries.cols[odd[0]])} is no item number; say "
+            "--header to skip a first line, or --format rmp if each line begins with the row's name"
+        )
 
 
 def _has_stray_sign(name: str) -> bool:
@@ -120,15 +120,6 @@ def _has_stray_sign(name: str) -> bool:
 
 def _is_padding(cell: str) -> bool:
     return cell == "NA" or NULL.fullmatch(cell) is not None
-
-
-def _is_padded(rows: Rows, reading: Reading) -> bool:
-    """Whether short lists are filled up to the length of the longest, as R and pandas do."""
-    pads = [cells[-1] for cells in rows if _is_padding(cells[-1])]
-    if not pads or len(widths(rows)) > 1:
-        return False
-    reading.notes.remark(f"{quoted(pads[0])} at the end of a list is read as no item")
-    return True
 
 
 def _entries(table: Table, plan: Plan) -> Entries:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from bnp.io.readers.cells import BITS, MISSING, kind_of
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables import words
 from bnp.io.readers.tables.headers import MOST_ABOVE
 from bnp.io.readers.tables.table import Line, Table
 from bnp.model.options import Missing
@@ -27,12 +26,8 @@ def _plain(cell: str) -> str:
     return cell.lower().replace("\ufe0f", "")
 
 
-def as_value(cell: str, with_verdicts: bool = False) -> str:
-    """The digit for a mark, and perhaps for words such as Allow and Deny; else the cell."""
-    if with_verdicts and words.ALLOWING.fullmatch(cell):
-        return "1"
-    if with_verdicts and words.says_no(cell):
-        return "0"
+def as_value(cell: str) -> str:
+    """The digit for a mark; else the cell."""
     return _VALUES.get(_plain(cell), cell)
 
 
@@ -53,6 +48,7 @@ class Marks:
     def of(table: Table) -> "Marks | None":
         """None unless nothing but the marks of one family stands right of the first column."""
         lines = [(n, list(map(_plain, cells))) for n, cells in table.head[:200]]
+        is_spaced = table.separator is None
         for meanings in _FAMILIES:
             known = meanings.keys() | _UNMARKED
             odd = [at for at, (_, cells) in enumerate(lines) if not set(cells[1:]) <= known]
@@ -63,15 +59,13 @@ class Marks:
             above = lines[: len(lines) - len(body)]
             used = {cell for _, cells in body for cell in cells[has_names:]} & meanings.keys()
             is_headed = not above or all(len(c) <= len(above[-1][1]) + 1 for _, c in body)
-            is_alone = len(above) < 2 or all(len(cells) < 2 for _, cells in above[:-1])
-            is_spaced = table.separator is None
+            is_alone = all(len(cells) < 2 for _, cells in above[:-1])
             if used and len(above) <= MOST_ABOVE and is_headed and (is_alone or is_spaced):
                 if is_spaced and len({len(cells) for _, cells in body}) > 1:
                     return None  # spaces do not say which cells are empty
                 if used & set("✓✔☑✅√"):
                     meanings = meanings | {"x": "0", "×": "0"}  # beside ticks, a cross denies
-                measured = body if is_spaced else body + above[-1:]
-                width = max(len(cells) for _, cells in measured)
+                width = max(len(cells) for _, cells in (body if is_spaced else body + above[-1:]))
                 return Marks(meanings, body[0][0], width, has_names)
         return None
 

@@ -199,7 +199,7 @@ class _Body:
         is_absent = (self._lengths < value.number) & (not self._table.separator)
         if (number := first_of(self.lines[is_absent])) is not None:
             raise InputError(f"line {number} has no value in {value}, but other lines have")
-        texts = [as_value(text, with_verdicts=True) for text in value.field.names]
+        texts = [words.verdict(text) or as_value(text) for text in value.field.names]
         refused = [TEXT] if self._reading.support or self._reading.graph else [TEXT, OTHER]
         is_refused = np.isin(list(map(kind_of, texts)), refused)[value.field.codes]
         if (at := first_of(np.flatnonzero(is_refused))) is not None:

@@ -38,7 +38,7 @@ def read_table(table: Table, reading: Reading, extension: str = "") -> tuple[Mat
         plan = proposed_plan(seen := _with_names_first(seen))
     reading.notes.rule = plan.rule
     matrix = TABLE_READERS[plan.kind](seen, plan)
-    doubt_title(table, reading)
+    doubt_title(table, plan.kind, reading)
     return matrix, plan.kind
 
 

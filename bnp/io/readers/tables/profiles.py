@@ -64,7 +64,7 @@ class Profile:
 
     @property
     def is_verdict(self) -> bool:
-        return any(words.says_no(text) or words.ALLOWING.fullmatch(text) for text in self.texts)
+        return any(map(words.verdict, self.texts))
 
     @property
     def is_negative(self) -> bool:

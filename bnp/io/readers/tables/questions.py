@@ -143,7 +143,7 @@ def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
     def keeping(texts: list[str]) -> str:
         return " ".join(option("--where", f"{profile.title}={text}") for text in texts)
 
-    denies = _is_set if profile.is_negative else words.says_no
+    denies = _is_set if profile.is_negative else lambda text: words.verdict(text) == "0"
     if (at := first_of(np.flatnonzero(profile.field.where(denies)))) is not None:
         others = [text for text in profile.field.names if not denies(text)]
         advice = f"{ignoring([profile.title])} reads every line as a one"

@@ -20,7 +20,7 @@ from bnp.io.readers.tables.profiles import Profile, profiles_of
 from bnp.io.readers.tables.questions import which_fields, why_no_pair
 from bnp.io.readers.tables.survey import Survey
 from bnp.io.readers.tables.table import Rows, column, repeats, widths
-from bnp.io.readers.tables.words import HOLDER, heads_items, is_heading
+from bnp.io.readers.tables.words import HELD, HOLDER, heads_items, is_heading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import ZERO
 
@@ -83,8 +83,10 @@ def _sizes(seen: Survey) -> Plans:
 
 
 def _numbered_items(seen: Survey) -> Plans:
-    is_numbered = heads_items(seen.table.head[0][1])
-    return _if(is_numbered and seen.kinds(1) - {MISSING} == {TEXT}, NAMED_LISTS)
+    header = next(filter(heads_items, [*seen.titles, seen.first]), None)
+    kinds = seen.kinds(1) - {MISSING}
+    are_ids = header and HELD.match(header[1]) and OTHER in kinds and ZERO not in _item_kinds(seen)
+    return _if(header and kinds == {TEXT} or are_ids and not seen.reading.support, NAMED_LISTS)
 
 
 def _records_with_lists(seen: Survey) -> Plans:
@@ -228,7 +230,7 @@ def _item_numbers(seen: Survey) -> Plans:
     if not seen.is_ragged or 2 * kinds.count(OTHER) <= len(kinds) or seen.reading.support:
         return ()
     firsts, items = column(seen.rows, 0), [cell for cells in seen.rows for cell in cells[1:]]
-    if any(c[1:] and HOLDER.match(c[0]) or heads_items(c) for c in [*seen.titles, seen.first]):
+    if any(cells[1:] and HOLDER.match(cells[0]) for cells in [*seen.titles, seen.first]):
         return [NAMED_LISTS]
     are_names = len(firsts) > 2 and not repeats(firsts) and set(firsts).isdisjoint(items)
     return [LISTS, *_if(are_names and repeats(items), NAMED_LISTS)]

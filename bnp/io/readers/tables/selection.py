@@ -96,7 +96,10 @@ def _heads(name: str, at: int, table: Table) -> bool:
     """Whether a name heads a field in this line. Its words occur nowhere else, as items would."""
     rows = table.rows()
     cells = rows[at] if at < len(rows) and not name.isdecimal() else []
-    if len(cells) < max(3, max(widths(rows[-3:])) - 1) or not any(_find(name, cells)):
+    lacking = max(widths(rows[-3:])) - len(cells)
+    is_above_cells = is_flag(column(rows[at + 1 :], -1)) and not is_flag(cells[-1:])
+    corner = [""] * (lacking == 1 and is_above_cells)  # R writes nothing above the rows' names
+    if len(cells) < 3 or lacking > 1 or not any(_find(name, corner + cells)):
         return False
     words = {name, *(cell for cell in cells[1:] if is_text(as_value(cell)))}
     is_first = table.separator is None or all(len(other) < len(cells) for other in rows[:at])

@@ -64,5 +64,7 @@ def is_total(name: str) -> bool:
     return bool(TOTAL.fullmatch(name) or MARGIN.fullmatch(name))
 
 
-def says_no(cell: str) -> bool:
-    return bool(DENYING.fullmatch(cell) or WITHDRAWN.fullmatch(cell))
+def verdict(cell: str) -> str | None:
+    """The digit for a word that allows or denies."""
+    says_no = DENYING.fullmatch(cell) or WITHDRAWN.fullmatch(cell)
+    return "0" if says_no else "1" if ALLOWING.fullmatch(cell) else None

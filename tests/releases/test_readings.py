@@ -1,0 +1,43 @@
+"""What commit b4e9a71 read rightly is read the same: the cells, the labels and the doubts."""
+
+import gzip
+import json
+
+import pytest
+
+from tests.conftest import ROOT
+from tests.releases.generated import generated
+from tests.releases.readings import SAMPLES, generated_reading, reading_of
+
+RECORD = ROOT / "tests" / "releases" / "b4e9a71" / "readings.jsonl.gz"
+RECORDED = list(map(json.loads, gzip.decompress(RECORD.read_bytes()).splitlines()))
+# The release misread these. Their right readings are tested beside the readers.
+MISREAD = {
+    *("basket.csv", "baskets.csv", "default0.graphml", "formula_lastcol.xlsx"),
+    *("formula_marks.xlsx", "label0.gml", "member_date_item.csv", "merged_marks.xlsx"),
+    *("name_pylist.txt", "nested.graphml", "nested_actions.json", "pajek_blank_matrix.net"),
+    *("plain_pmatrix.tex", "policy_lines.csv", "rules.yaml", "twographs.graphml", "unnamed.net"),
+}
+
+
+def is_alike(now, then):
+    keys = then.keys() - {"doubts", "file"}
+    is_same = now is not None and all(now[key] == then[key] for key in keys)
+    return is_same and len(now["doubts"]) <= len(then["doubts"])
+
+
+@pytest.mark.parametrize("then", [r for r in RECORDED if "file" in r], ids=lambda r: r["file"])
+def test_sample_files(then):
+    path = SAMPLES / then["file"]
+    assert is_alike(reading_of(path, {}), then) != (path.name in MISREAD)
+
+
+def test_generated_files(tmp_path):
+    """A weight above 1 has become a doubt, since it may count parallel edges."""
+    recorded, changed = [then for then in RECORDED if "seed" in then], []
+    for then in recorded:
+        now = generated_reading(then["seed"], tmp_path)
+        if now and generated(then["seed"]).keywords.get("graph"):
+            now["doubts"] = [doubt for doubt in now["doubts"] if "any weight but 0" not in doubt]
+        changed += [] if is_alike(now, then) else [then["seed"]]
+    assert len(recorded) > 1000 and changed == []
