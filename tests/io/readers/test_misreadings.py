@@ -198,3 +198,11 @@ def test_a_long_table_may_end_in_lines_that_are_left_out():
     lines = [f"u{n},p{n % 7},{'yes' if n < 1100 else 'no'}" for n in range(1200)]
     matrix, _ = read(" / ".join(["user,perm,on", *lines]), "--where on=yes")
     assert matrix.shape == (1100, 7)
+
+
+@pytest.mark.parametrize(
+    "text", ["id,item1,item2,item3 / 1,4,4,2 / 2,3,5", "user,role1,role2 / ada,1,0 / ben,2,1"]
+)
+def test_answers_and_slips_below_a_numbered_header_are_no_items(text):
+    with pytest.raises(InputError):
+        read(text)

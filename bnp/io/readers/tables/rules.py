@@ -83,10 +83,13 @@ def _sizes(seen: Survey) -> Plans:
 
 
 def _numbered_items(seen: Survey) -> Plans:
-    header = next(filter(heads_items, [*seen.titles, seen.first]), None)
-    kinds = seen.kinds(1) - {MISSING}
-    are_ids = header and HELD.match(header[1]) and OTHER in kinds and ZERO not in _item_kinds(seen)
-    return _if(header and kinds == {TEXT} or are_ids and not seen.reading.support, NAMED_LISTS)
+    """Numbers are items if they are not answers, as below `id,item1,item2` in a questionnaire."""
+    if not (header := next(filter(heads_items, [*seen.titles, seen.first]), None)):
+        return ()
+    kinds, lists = seen.kinds(1) - {MISSING}, [cells[1:] for cells in seen.rows]
+    are_cells = seen.reading.support or ZERO in _item_kinds(seen) or any(map(repeats, lists))
+    are_ids = HELD.match(header[1]) and OTHER in kinds and not are_cells
+    return _if(kinds == {TEXT} or are_ids, NAMED_LISTS)
 
 
 def _records_with_lists(seen: Survey) -> Plans:

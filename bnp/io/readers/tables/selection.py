@@ -26,7 +26,8 @@ def selected(table: Table, extension: str, reading: Reading) -> tuple[Table, Rea
     """With --fields there is a plan, and the row, the col and the value become the first fields."""
     table, reading = _from_header(table, reading)
     fields = _Fields(Survey(table, replace(reading, fields=()), extension))
-    rows, cols, value = [*map(fields.places, reading.fields), *[list[int]()] * 3][:3]
+    groups = list(map(fields.places, reading.fields))
+    rows, cols, value = groups + [[]] * (3 - len(groups))
     if len(value) > 1:
         raise InputError("--fields can join fields for the row and the col, but not for the value")
     if repeats(chosen := rows + cols + value):

@@ -86,7 +86,8 @@ class Survey:
     def _vertices(self) -> int | None:
         """The n of a graph's first line `n m`, above m edges on at most n vertices."""
         numbers = [int(cell) for cell in self.first if cell.isdecimal() and WHOLE.fullmatch(cell)]
-        if not self.reading.graph or not len(numbers) == len(self.first) == 2 or not self._rest:
+        are_edges = self.reading.graph and self.reading.format in (None, "pairs")
+        if not are_edges or not len(numbers) == len(self.first) == 2 or not self._rest:
             return None
         if max(numbers) < len({name for cells in self._rest for name in cells[:2]}):
             return None  # which spares most long lists the pass below
