@@ -134,6 +134,8 @@ def _as_table(records: Sequence[Any], reading: Reading) -> tuple[list[Any], list
     given = reading.given_fields
     lines = [line for record in records for line in _lines_of(record, given)]
     names = list(dict.fromkeys(chain.from_iterable(lines)))
+    if len(names) == 2 and all(isinstance(value, str) for value in lines[0].values()):
+        names = list(next((line for line in lines if len(line) == 2), names))  # if one is missing
     return names, [tuple(map(line.get, names)) for line in lines]
 
 

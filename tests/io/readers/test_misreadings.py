@@ -133,6 +133,7 @@ def test_doubts_that_no_option_settles(text, doubt):
         ("ada: mail, wiki, /   vpn / ben: mail", "", "line 2 seems to continue"),
         ("  a b / x 1 0 / y 0 1 /   c d / x 1 1 / y 0 1", "", "line 4: .* in parts"),
         ('$ada / [1] "mail" "wiki" /  / $ben / [1] "mail"', "", "printed R list"),
+        ('[{"role": "p"}, {"user": "a", "role": "q"}]', "", "row 1: a name is missing"),
         ("matrix(c(1,0,1,1,0,1), nrow=2)", "", "R code"),
         (r"\begin{array}{cc} \checkmark & \times \\ \times & \cmark \end{array}", "", "line"),
     ],
