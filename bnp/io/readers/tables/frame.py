@@ -112,9 +112,9 @@ def _is_note(cells: list[str], body: Rows, separator: str | None) -> bool:
 
 def _is_unlike(cells: list[str], rows: Rows, separator: str | None) -> bool:
     """Whether a line is in words, and none of the others is."""
-    texts = [line[0] if separator else _text(line) for line in [cells, *rows]]
-    first, *others = (_SIGNS.search(text) or " " in text and PROSE.search(text) for text in texts)
-    return bool(first and rows and not any(others))
+    texts = (line[0] if separator else _text(line) for line in [cells, *rows])
+    are_worded = (_SIGNS.search(text) or " " in text and PROSE.search(text) for text in texts)
+    return bool(next(are_worded) and rows and not any(are_worded))
 
 
 def doubt_title(table: Table, kind: str, reading: Reading) -> None:

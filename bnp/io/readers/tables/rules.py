@@ -8,6 +8,7 @@ read as a list.
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from bnp.io.readers.cells import MISSING, OTHER, TEXT, is_text, kind_of, kinds_of
@@ -42,9 +43,10 @@ def _if(condition: object, *plans: Plan) -> Plans:
 
 
 def _count_flags(rows: Rows, first: int) -> int:
-    """The fields from `first` on that hold cells, above a last line that may be a total."""
+    """Up to two fields from `first` on that hold cells, above a last line that may be a total."""
     rows = rows[:-1] if len(rows) > 2 else rows
-    return sum(is_flag(column(rows, place)) for place in range(first, max(map(len, rows))))
+    flags = (place for place in range(first, max(map(len, rows))) if is_flag(column(rows, place)))
+    return len(list(islice(flags, 2)))
 
 
 def _profiles(seen: Survey) -> list[Profile]:
@@ -225,9 +227,9 @@ def _item_kinds(seen: Survey) -> list[int]:
 
 
 def _item_numbers(seen: Survey) -> Plans:
-    kinds = _item_kinds(seen)
     if not all(not repeats(cells) and all(map(str.isdecimal, cells)) for cells in seen.rows):
         return ()
+    kinds = _item_kinds(seen)
     if seen.extension == ".dat" and OTHER in kinds:
         return [LISTS]
     if not seen.is_ragged or 2 * kinds.count(OTHER) <= len(kinds) or seen.reading.support:
