@@ -51,6 +51,10 @@ def by_first_use(keys: Array) -> tuple[Array, Array]:
     Each key is sorted with its position in its low bits, which is much faster than `argsort`.
     So a key must leave that many of its high bits unused.
     """
+    runs = np.flatnonzero(np.r_[True, keys[1:] != keys[:-1]])
+    if 2 * len(runs) < len(keys):  # as in a sorted field, or a constant one
+        firsts, numbers = by_first_use(keys[runs])
+        return runs[firsts], numbers.repeat(np.diff(runs, append=len(keys)))
     bits = len(keys).bit_length()
     packed = keys << bits
     packed |= np.arange(len(keys))
@@ -83,6 +87,8 @@ class Field:
     def chained(parts: Sequence["Field"]) -> "Field":
         """The lines of each, one after the other."""
         texts = Field.of(itertools.chain.from_iterable(part.names for part in parts))
+        if len(texts.names) == 1:  # these zeros take no memory
+            return Field(texts.names, np.zeros(sum(len(part.codes) for part in parts), np.int64))
         starts = offsets([len(part.names) for part in parts])
         codes = [texts.codes[start:][part.codes] for start, part in zip(starts, parts)]
         return Field(texts.names, joined(codes))

@@ -15,7 +15,7 @@ from bnp.io.readers.tables.plan import LISTS
 from bnp.io.readers.tables.profiles import profiles_of
 from bnp.io.readers.tables.questions import which_fields
 from bnp.io.readers.tables.table import Table, column, repeats, widths
-from bnp.io.readers.tables.words import is_heading, is_total
+from bnp.io.readers.tables.words import is_heading, is_total, verdict
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 
@@ -126,14 +126,18 @@ def _of_records(records: Sequence[Any], reading: Reading, index: Labels) -> Matr
     if all(len(record) == 1 and is_list(*record.values()) for record in records):
         if not repeats(keys := [key for record in records for key in record]):
             return of_mapping({key: record[key] for key, record in zip(keys, records)}, reading)
-    names, rows = _as_table(records, reading)
+    names, rows = _as_table(records, reading.given_fields)
     return of_frame(rows, reading, index, names)
 
 
-def _as_table(records: Sequence[Any], reading: Reading) -> tuple[list[Any], list[Any]]:
-    given = reading.given_fields
+def _as_table(records: Sequence[Any], given: list[str]) -> tuple[list[Any], list[Any]]:
     lines = [line for record in records for line in _lines_of(record, given)]
     names = list(dict.fromkeys(chain.from_iterable(lines)))
+    for name in (n for n in names if given and "." in str(n) and n not in given):
+        if any(
+            v is False or verdict(token(v)) == "0" for ln in lines for v in _items(ln.get(name))
+        ):
+            return _as_table(records, [*given, name])  # so that it stands beside its own pair
     if len(names) == 2 and all(isinstance(value, str) for value in lines[0].values()):
         names = list(next((line for line in lines if len(line) == 2), names))  # if one is missing
     return names, [tuple(map(line.get, names)) for line in lines]
@@ -175,7 +179,7 @@ def _chosen_records(lists: dict[Any, list[Any]], reading: Reading) -> Any:
     if len(lists) == 1:
         return next(iter(lists))
     samples = {key: [r for r in lists[key][:_SAMPLE] if isinstance(r, Mapping)] for key in lists}
-    tables = {key: _as_table(records, reading) for key, records in samples.items()}
+    tables = {key: _as_table(sample, reading.given_fields) for key, sample in samples.items()}
     chosen = [key for key in lists if reading.names_fields_in(list(map(str, tables[key][0])))]
     if len(chosen) == 1:
         return chosen[0]

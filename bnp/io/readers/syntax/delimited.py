@@ -12,7 +12,7 @@ from bnp.io.readers.tables.words import is_heading
 from bnp.model.exceptions import InputError, quoted
 
 SIGNED = re.compile(r"^[^\S\n]*(?:#|%|//).*", re.MULTILINE)
-_GLUED = re.compile(r"(?:#|%|//)([^\s#%/!=*-].*)")
+GLUED = re.compile(r"(?:#|%|//)([^\s#%/!=*-].*)")
 _QUOTED = re.compile(r'"[^"]*"|\[[^][\n]*\]')
 _DECIMAL_COMMAS = re.compile(r"(?:^|\s)\d+,\d+\s+\d+,\d+\s*$")
 _SEPARATORS = "\t;,|"
@@ -23,9 +23,10 @@ def delimited_table(text: str, reading: Reading, separator: str | None = None) -
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's first line
         reading.notes.omit("separator line", declared[0], 1)
         text, separator = "\n" + text[declared.end() :], declared[1]
-    separator, signed = separator or separator_of(text), _signed_lines(text)
-    table = _without_comments(text, separator, signed)
-    glued = {n: _cells(line, separator) for n, line in signed.items() if _GLUED.match(line)}
+    if not separator:  # a sheet has no comments within its cells
+        text = without_remarks(text, reading, separator := separator_of(text))
+    table = _without_comments(text, separator, signed := _signed_lines(text))
+    glued = {n: _cells(line, separator) for n, line in signed.items() if GLUED.match(line)}
     others = _Others(table, list(glued.values()))
     for number, cells in () if reading.comments else glued.items():
         is_told = reading.comments is False or reading.names_fields_in(cells)
@@ -78,14 +79,24 @@ def _signed_lines(text: str) -> dict[int, str]:
     return signed
 
 
+def without_remarks(text: str, reading: Reading, separator: str | None = None) -> str:
+    """A comment can end a line's last cell. In `Room # B,1` and `Room # 5` the sign is a name's."""
+    if reading.comments is False or "#" not in text or not re.search(r"#(?<=[^\S\n]#)", text):
+        return text
+    sign, lines = re.escape(separator or ""), text.split("\n")
+    space = rf"[^\S{sign}]"
+    in_name = r"(?<=[^\W\d] #)($| \d\S*($|(?<=[,;:]) ))"
+    remark = re.compile(rf'(?<={space})#(?!{in_name})({space}[^"{sign}]*)?$')
+    for at, line in enumerate(lines):
+        if (found := remark.search(line)) and not SIGNED.match(line):
+            reading.notes.omit("comment", found[0])
+            lines[at] = line[: found.start()]
+    return "\n".join(lines)
+
+
 def _without_comments(text: str, separator: str | None, comments: dict[int, str]) -> Table:
-    """Only the last cell can end in one: in `Room # 5,1,0` the sign is part of a name."""
     lines = text.split("\n", max(comments, default=0))
     bare = "\n".join("" if number in comments else line for number, line in enumerate(lines, 1))
-    if "#" in bare and re.search(r"#(?<=[^\S\n]#)", bare):
-        sign = re.escape(separator or "")
-        space = rf"[^\S\n{sign}]"
-        bare = re.sub(rf'(?m)(?<!{space}){space}+#(?:{space}[^\n"{sign}]*)?$', "", bare)
     return replace(Table.of_text(bare, separator), text=text, skipped=frozenset(comments))
 
 

@@ -7,11 +7,11 @@ from re import Match, Pattern
 
 from bnp.io.readers.cells import TEXT, is_text, kinds_of
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.syntax.delimited import SIGNED
+from bnp.io.readers.syntax.delimited import GLUED, SIGNED, without_remarks
 from bnp.io.readers.tables.lists import items_of, separator_of
 from bnp.io.readers.tables.marks import as_value
 from bnp.io.readers.tables.table import Line, Table, repeats, widths
-from bnp.model.exceptions import InputError
+from bnp.model.exceptions import InputError, quoted
 
 _NAMED = re.compile(
     r"""\s*("[^"]*"|[^\s"][^"\t;|]*?)(?:\s*:(?:\s+|$|(?=\[))|\s+(?:=|=>|->|--|→)(?:\s+|$))(.*)"""
@@ -24,7 +24,6 @@ _LOOSELY_NAMED = [
     re.compile(r'([^\t,;|"]+?) - (.*)'),
     re.compile(r'([^\s,;|"]+) +([^\t]*)'),
 ]
-_REMARK = re.compile(r"(?<=\S)\s+#\s.*")
 _SECTION = re.compile(r"\[[\w .-]+\]\s*")  # of INI and TOML
 _BULLET = re.compile(r"\s*[-*]\s+(.*)")
 _SAMPLE = 200  # lines that decide whether a text is of this kind
@@ -84,9 +83,9 @@ def _are_lists(named: list[Match[str]]) -> bool:
 def named_lists_table(text: str, pattern: Pattern[str], reading: Reading) -> tuple[Table, Reading]:
     named: dict[int, tuple[str, str]] = {}  # by line: the name, and the text of its list
     bullets: dict[int, list[str]] = defaultdict(list)  # the items below the name of that line
-    for number, line in enumerate(text.split("\n"), 1):
-        line = line if '"' in line else _REMARK.sub("", line)
-        if SIGNED.match(line) or line.strip() in ("---", "...") or _SECTION.fullmatch(line):
+    for number, line in enumerate(without_remarks(text, reading).split("\n"), 1):
+        is_signed = SIGNED.match(line) and not _is_row(line, pattern, reading)
+        if is_signed or line.strip() in ("---", "...") or _SECTION.fullmatch(line):
             reading.notes.omit("comment", line, number)
         elif named and (bullet := _BULLET.match(line)):
             bullets[next(reversed(named))].append(bullet[1].strip().strip("'\""))
@@ -105,6 +104,14 @@ def named_lists_table(text: str, pattern: Pattern[str], reading: Reading) -> tup
     sign = _separator(list(named.values()), reading)
     lines = ((n, [name, *items_of(its, sign), *bullets[n]]) for n, (name, its) in named.items())
     return replace(Table.of_lines(lines), holds_lists=False), replace(reading, format="rmp")
+
+
+def _is_row(line: str, pattern: Pattern[str], reading: Reading) -> bool:
+    """Of a line with a comment sign, such as `#dev: ada, ben`."""
+    could_be = bool(GLUED.match(line) and pattern.fullmatch(line))
+    if could_be and reading.comments is None:
+        reading.notes.doubt(f"{quoted(line)} is read as a comment; --no-comments makes it a row")
+    return could_be and reading.comments is False
 
 
 def _refuse_mixed_blocks(named: dict[int, tuple[str, str]], reading: Reading) -> None:

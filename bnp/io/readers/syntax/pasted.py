@@ -64,6 +64,8 @@ def without_fences(text: str, reading: Reading) -> str:
 
 def as_plain_table(text: str, reading: Reading) -> tuple[str, Reading]:
     """R's matrices, rows between bars, and networkx's edge lists, with their lines kept."""
+    if ";" in text and " " in text and not re.search(r";[^\S\n]*\S", text):
+        text = text.replace(";", "")  # it only ends lines
     if re.fullmatch(rf"(?m:{_BARRED.pattern}|\n)++", text):
         return _BARRED.sub(r"\1", text), reading
     if _R_INDEX.search(text, 0, 10_000):

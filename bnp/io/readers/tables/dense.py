@@ -162,7 +162,8 @@ def _refusal(line: Line, place: int, table: Table, plan: Plan, reading: Reading)
     totals = _named_as_totals(table, plan, [at for at in plan.cols if profiles[at] not in strays])
     if strays and plan.rows:
         cause = f"{strays[0]} holds {quoted(strays[0].texts[0])}, which is not 0 or 1"
-    if strays and repeats(column(rows, 0)) and sum(p.could_name for p in profiles) > 1:
+    is_listed = repeats(column(rows, 0)) or any(p.texts[0].startswith('["') for p in strays)
+    if strays and is_listed and sum(p.could_name for p in profiles) > 1:
         return which_fields(cause, profiles, f"; for a table of cells, say {ignoring(unwanted)}")
     if 0 < len(strays) < len(fields) or totals and OTHER in kinds:
         return InputError(f"{cause}; to read the rest, say {ignoring(unwanted + totals)}")

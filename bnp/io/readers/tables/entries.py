@@ -1,6 +1,7 @@
 """Named pairs, from any kind of list, as a matrix or a graph."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -18,7 +19,10 @@ from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 from bnp_runtime.arrays import Array, first_of, offsets, spans
 
-_UNCLOSED = re.compile(r"\[[^]]*|\{[^}]*|'[^']+")
+_UNCLOSED = re.compile(r"\[[^])]*|\{[^}]*|'[^']+")
+_AROUND = re.compile(
+    r"(?i)^(\((?!.*\))|vertex |node )|(?<=\w)[),;.]+$"
+)  # a name, and no part of it
 _SAMPLE = 10_000  # names among which odd ones are looked for
 
 
@@ -113,6 +117,10 @@ def _doubt_items(names: list[str], reading: Reading) -> None:
     if nothing := list(filter(NOTHING.fullmatch, kept)):
         advice = f"if it means none, say {ignoring(nothing)}"
         reading.notes.doubt(f"{quoted(nothing[0])} is read as a name; {advice}")
+    bare = {name: _AROUND.sub("", name) for name in kept}
+    for key in [key for key, count in Counter(bare.values()).items() if count > 1][:1]:
+        one, other, *_ = (quoted(name) for name in bare if bare[name] == key)
+        reading.notes.doubt(f"{one} and {other} are read as two names; if they are one, edit them")
     if piece := next(filter(_UNCLOSED.fullmatch, kept), None):
         advice = "if it begins a list, save the table as CSV"
         reading.notes.doubt(f"{quoted(piece)} is read as a name; {advice}")

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 
 from bnp.io.readers.cells import BITS, MISSING, OTHER, TEXT, counts_up, is_text, kind_of, kinds_of
 from bnp.io.readers.reading import Reading
+from bnp.io.readers.tables import words
 from bnp.io.readers.tables.table import Line, Rows, Table, column, repeats, widths
-from bnp.io.readers.tables.words import DATE, LATER_HEADING, PROSE, heads_items, is_heading
+from bnp.io.readers.tables.words import heads_items, is_heading
 from bnp.model.exceptions import InputError, quoted
 
 MOST_ABOVE = 6  # titles and a header
@@ -32,7 +33,7 @@ def shares_items(cells: list[str], rows: Rows) -> bool:
 
 def is_prose(cells: list[str], rows: Rows) -> bool:
     stands_out = cells[0][:1].isupper() and not any(other[0][:1].isupper() for other in rows)
-    return stands_out or bool(PROSE.search(" ".join(cells)))
+    return stands_out or bool(words.PROSE.search(" ".join(cells)))
 
 
 def below_titles(table: Table, reading: Reading) -> Line:
@@ -70,19 +71,21 @@ def is_header_of_pairs(first: list[str], rest: Rows, reading: Reading) -> bool |
     if TEXT not in kinds_of(first):
         is_over_text = any(kinds_of(below) == {TEXT} for _, below in fields[:2])
         return is_over_text and (counts_up(first) or len(first) == 2)
-    if any(below and _is_word(name) and not any(map(_is_word, below)) for name, below in fields):
-        return True
+    worded = ((name, below) for name, below in fields if _is_word(name) and not words.is_none(name))
+    if any(below and not any(map(_is_word, below)) for _, below in worded):
+        is_usual = any(is_heading([name]) or words.VALUE.fullmatch(name) for name in first if name)
+        return is_usual or not any(name in below for name, below in fields[:2] if name) or None
     if any(_looks_like(*field) for field in fields[:2]):
         return False
     if is_heading(first[:2]) or sum(is_heading([name]) for name in first if name) > 1:
         return True
-    if any(LATER_HEADING.fullmatch(name) and name not in below for name, below in fields[2:]):
+    if any(words.LATER_HEADING.fullmatch(name) and name not in below for name, below in fields[2:]):
         return True
     return None if rest and not any(_looks_like(*field) for field in fields[2:]) else False
 
 
 def _is_word(cell: str) -> bool:
-    return is_text(cell) and not DATE.fullmatch(cell)
+    return is_text(cell) and not words.DATE.fullmatch(cell)
 
 
 def start_of_lists(table: Table, reading: Reading, named: bool) -> tuple[int, int | None]:
@@ -93,7 +96,9 @@ def start_of_lists(table: Table, reading: Reading, named: bool) -> tuple[int, in
     tops = lines[:-1][:MOST_ABOVE]
     for at, cells in enumerate(tops):
         is_named = is_heading(cells[:1] if reading.header else cells) or heads_items(cells)
-        is_numbered = cells == ["0", "1"] and not lines[-1][0].isdecimal()  # by pandas
+        places = [cell.lower().removeprefix("item") for cell in cells]  # as pandas numbers them
+        is_numbered = cells == ["0", "1"] or not named and counts_up(places)
+        is_numbered = is_numbered and not _looks_like(cells[0], lines[-1][:1])
         if (is_named or is_numbered) and cells[1:] and not shares_items(cells, lines[at + 1 :]):
             return numbers[at] + 1, numbers[at]
         if cells[1:] and not (reading.header or is_prose(cells, lines[at + 1 :])):

@@ -1,5 +1,6 @@
 """A line of items per row: after the row's name (.rmp), or without one (FIMI)."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -48,6 +49,9 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
         return entries.graph(reading)
     matrix = entries.matrix(reading)
     if not named:
+        sizes = [[str(matrix.shape[0] - 1), name] for name in (matrix.col_labels or ())[-2:]]
+        if sample[0] in sizes and reading.header is None:
+            reading.notes.doubt(f"line {entries.lines[0]} may be a size line; --header skips it")
         return replace(matrix, row_labels=None)
     _doubt_names(matrix, table, reading)
     if header:
@@ -90,6 +94,10 @@ def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:
     name, *items = table.tail[-1][1]
     if TOTAL.fullmatch(name) and TEXT not in kinds_of(items):
         reading.notes.doubt(f"if {quoted(name)} is a total, say {ignoring([name])}")
+    if 2 * sum("  " in label for label in matrix.row_labels or ()) > matrix.shape[0]:
+        reading.notes.doubt(
+            f"{quoted(name)} is read as one name; if it is not, save the table as CSV"
+        )
     both = set(matrix.row_labels or ()) & set(matrix.col_labels or ())
     if both and (not table.holds_lists or reading.format is None):
         advice = "lists without names, say --format fimi"
@@ -114,7 +122,7 @@ def _refuse_odd_items(entries: Entries, are_numbers: bool, reading: Reading) -> 
 
 def _has_stray_sign(name: str) -> bool:
     """A bracket that is never closed shows that the words are pieces of something else."""
-    name = name.replace("\x1b[", "")  # a terminal's colours
+    name = re.sub(r"\x1b\[|[(\[][^][(),]+,[^][(),]+[])]", "", name)  # colours, and ranges
     return name.count("[") != name.count("]") or name.count("{") != name.count("}")
 
 

@@ -14,7 +14,7 @@ from bnp.io.readers.cells import token
 from bnp.model.exceptions import InputError, quoted
 
 _SEPARATORS = "\n\t;|,"  # from the outermost in
-_BRACKETED = re.compile(r"\[(.*)\]|\{(.*)\}|c?\(([^()]*)\)", re.DOTALL)
+_BRACKETED = re.compile(r"\[(?![\w $]*\].)(.*)\]|\{(.*)\}|c?\(([^()]*)\)", re.DOTALL)
 # Within these a separator is part of an item.
 _ENCLOSED = r"""(?<!\w)(?:"[^"]*"|'[^']*')|\([^()]*\)|\[[^][]*\]|\\."""
 _DIRECTORY_NAME = re.compile(r"[A-Za-z]+=.*,\s*(DC|OU|O|C)=[^,]*", re.IGNORECASE)

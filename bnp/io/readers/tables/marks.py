@@ -7,6 +7,7 @@ from bnp.io.readers.cells import BITS, MISSING, kind_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.headers import MOST_ABOVE
 from bnp.io.readers.tables.table import Line, Table
+from bnp.model.exceptions import InputError
 from bnp.model.options import Missing
 
 _CROSSES = dict.fromkeys("x×✓✔☑✅√●•■+", "1") | dict.fromkeys(".·-–—✗✘✖✕☐❌○□", "0")
@@ -15,6 +16,7 @@ _FAMILIES = (
     {"yes": "1", "no": "0"},
     {"y": "1", "n": "0"},
     {"t": "1", "f": "0"},
+    {"wahr": "1", "falsch": "0", "vrai": "1", "faux": "0", "verdadero": "1", "falso": "0"},  # Excel
     {"allow": "1", "deny": "0"},
 )
 # Beside a pair, Allow and Deny are asked about rather than read.
@@ -26,9 +28,17 @@ def _plain(cell: str) -> str:
     return cell.lower().replace("\ufe0f", "")
 
 
-def as_value(cell: str) -> str:
+def as_value(cell: str, meanings: dict[str, str] = _VALUES) -> str:
     """The digit for a mark; else the cell."""
-    return _VALUES.get(_plain(cell), cell)
+    return meanings.get(_plain(cell), cell)
+
+
+def settled_marks(cells: Iterable[str], meanings: dict[str, str] = _VALUES) -> dict[str, str]:
+    """Beside ticks, a cross denies. Some marks are zeros only beside one that is surely a one."""
+    used = set(map(_plain, cells))
+    if (unsure := used & set("○✗✘✖✕❌")) and not used & set("✓✔☑✅√●•■+1"):
+        raise InputError(f"'{min(unsure)}' could mark a one or a zero; write the cells as 1 and 0")
+    return meanings | {"x": "0", "×": "0"} if used & set("✓✔☑✅√") else meanings
 
 
 def is_flag(cells: Iterable[str]) -> bool:
@@ -40,6 +50,7 @@ def is_flag(cells: Iterable[str]) -> bool:
 @dataclass(frozen=True)
 class Marks:
     meanings: dict[str, str]
+    used: set[str]
     start: int  # the line of the first row
     width: int
     has_names: bool
@@ -63,20 +74,18 @@ class Marks:
             if used and len(above) <= MOST_ABOVE and is_headed and (is_alone or is_spaced):
                 if is_spaced and len({len(cells) for _, cells in body}) > 1:
                     return None  # spaces do not say which cells are empty
-                if used & set("✓✔☑✅√"):
-                    meanings = meanings | {"x": "0", "×": "0"}  # beside ticks, a cross denies
                 width = max(len(cells) for _, cells in (body if is_spaced else body + above[-1:]))
-                return Marks(meanings, body[0][0], width, has_names)
+                return Marks(meanings, used, body[0][0], width, has_names)
         return None
 
     def translated(self, lines: Iterable[Line], reading: Reading) -> Iterator[Line]:
         """An empty cell is a zero, unless zeros have a mark and empty cells are to be free."""
         is_open = reading.missing == Missing.FREE and "x" not in self.meanings
-        meanings = self.meanings | {"": "?" if is_open else "0"}
+        meanings = settled_marks(self.used, self.meanings) | {"": "?" if is_open else "0"}
         for number, cells in lines:
             if number >= self.start and any(cells):
                 cells = cells[: self.width] if not any(cells[self.width :]) else cells
                 cells += [""] * (self.width - len(cells))
                 marks = cells[self.has_names :]
-                cells = cells[: self.has_names] + [meanings.get(_plain(c), c) for c in marks]
+                cells = cells[: self.has_names] + [as_value(c, meanings) for c in marks]
             yield number, cells

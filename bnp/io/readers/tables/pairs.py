@@ -15,7 +15,7 @@ from bnp.io.readers.tables.columns import read_columns
 from bnp.io.readers.tables.entries import Entries, split_lists
 from bnp.io.readers.tables.headers import is_prose
 from bnp.io.readers.tables.lists import Listing, listing_of
-from bnp.io.readers.tables.marks import as_value
+from bnp.io.readers.tables.marks import as_value, settled_marks
 from bnp.io.readers.tables.plan import Plan
 from bnp.io.readers.tables.profiles import Profile, profiles_of
 from bnp.io.readers.tables.survey import Survey
@@ -24,6 +24,7 @@ from bnp.model.matrix import Matrix
 from bnp_runtime.arrays import Array, first_of
 
 KONECT = re.compile(r"\s*%\s*(bip|sym|asym)\b")
+_BRACKETED_NAME = re.compile(r"""\[([^,"']+|[-\d.]+, ?[-\d.]+)\]""")  # [dbo].[a], or a range
 
 
 def read_pairs(seen: Survey, proposed: Plan) -> Matrix:
@@ -70,8 +71,8 @@ class _Body:
         if table.separator or width > 2 + skip:
             width = max(width, *map(len, sample))
         profiles = profiles_of(table, [""] * skip + names, sample, width)
-        is_open = [not p.texts or p.is_verdict or p.is_negative for p in profiles]
-        places = [at for at in range(skip, width) if not plan.fields or at < chosen or is_open[at]]
+        is_read = [not plan.fields or at < chosen or p.could_deny for at, p in enumerate(profiles)]
+        places = [at for at in range(skip, width) if is_read[at]]
         with_denied = replace(table, skipped=table.skipped - table.denied)
         columns = read_columns(with_denied, [*places, width], seen.top + has_header)
         self.lines, self._lengths, (*fields, beyond) = columns
@@ -146,7 +147,8 @@ class _Body:
         if reading.format == "pairs" or reading.format == "rmp" and is_col:
             return reading.format == "rmp"
         if not is_col:  # where `Lind, Ada` is far likelier than a list without brackets
-            return bool(plan.fields) and all(text[0] + text[-1] == "[]" for text in profile.texts)
+            are_names = not plan.fields or all(map(_BRACKETED_NAME.fullmatch, profile.texts))
+            return not are_names and all(text[0] + text[-1] == "[]" for text in profile.texts)
         listing = listing_of(profile.texts)
         is_each_once = len(self.fields[0].field.names) == len(self.lines)
         if plan.fields and listing == Listing.SURELY or is_each_once and listing >= Listing.LIKELY:
@@ -199,7 +201,8 @@ class _Body:
         is_absent = (self._lengths < value.number) & (not self._table.separator)
         if (number := first_of(self.lines[is_absent])) is not None:
             raise InputError(f"line {number} has no value in {value}, but other lines have")
-        texts = [words.verdict(text) or as_value(text) for text in value.field.names]
+        marks = settled_marks(value.field.names)
+        texts = [words.verdict(text) or as_value(text, marks) for text in value.field.names]
         refused = [TEXT] if self._reading.support or self._reading.graph else [TEXT, OTHER]
         is_refused = np.isin(list(map(kind_of, texts)), refused)[value.field.codes]
         if (at := first_of(np.flatnonzero(is_refused))) is not None:

@@ -1,6 +1,8 @@
 """The steps that every table takes: its frame comes off, the options select, a rule proposes a
 plan, the reader of its kind completes the plan, and the matrix is built from it."""
 
+from dataclasses import replace
+
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.dense import read_dense
 from bnp.io.readers.tables.frame import doubt_last_lines, doubt_title, without_frame
@@ -36,6 +38,9 @@ def read_table(table: Table, reading: Reading, extension: str = "") -> tuple[Mat
         if reading.graph:
             refuse_metis(table.rows(), extension)
         plan = proposed_plan(seen := _with_names_first(seen))
+    is_indexed = seen.has_index and (not reading.format or seen.is_headed and not seen.first[0])
+    if plan.kind == "rmp" and is_indexed and seen.is_narrow:  # which is pairs with lists
+        plan = replace(plan, kind="pairs")
     reading.notes.rule = plan.rule
     matrix = TABLE_READERS[plan.kind](seen, plan)
     doubt_title(table, plan.kind, reading)

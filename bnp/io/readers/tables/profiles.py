@@ -71,6 +71,11 @@ class Profile:
         return bool(words.NEGATIVE.fullmatch(self.header))
 
     @property
+    def could_deny(self) -> bool:
+        """Whether a later line might, if these are the first."""
+        return len(self.texts) < 5 and not self.is_date or self.is_verdict or self.is_negative
+
+    @property
     def has_zeros(self) -> bool:
         return ZERO in self.kinds
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bnp.io.readers.cells import TEXT, is_text, kind_of, kinds_of
+from bnp.io.readers.cells import OTHER, TEXT, is_text, kind_of, kinds_of
 from bnp.io.readers.names import ignoring, option
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import words
@@ -126,10 +126,13 @@ def doubt_flags(
     pair: Sequence[Profile | str], others: list[Profile], value: Profile | None, reading: Reading
 ) -> None:
     """A field of 0 and 1 may say whether the pair holds, or something else."""
-    for flag in (p for p in others if is_flag(p.texts) and p.has_zeros and not p.is_negative):
+    for flag in (p for p in others if p.has_zeros and not p.is_negative):
+        is_count = flag.could_be_value and (reading.support or words.VALUE.fullmatch(flag.header))
+        if not is_flag(flag.texts) and (value or not is_count or flag.is_running):
+            continue
         if flag is not value:
-            advice = f"{choosing(*pair, flag)} reads it"
-            reading.notes.doubt(f"{flag} has zeros and is not read; {advice}")
+            advice = choosing(*pair, flag) + " --support" * (OTHER in flag.kinds)
+            reading.notes.doubt(f"{flag} has zeros and is not read; {advice} reads it")
         elif (flag.header or reading.graph) and not words.VALUE.fullmatch(flag.header):
             reading.notes.doubt(f"{flag} is read as the cell; {choosing(*pair)} leaves it out")
 
@@ -157,5 +160,4 @@ def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
 
 
 def _is_set(text: str) -> bool:
-    is_empty = not text or words.NULL.fullmatch(text) or words.NOTHING.fullmatch(text)
-    return not is_empty and kind_of(as_value(text)) != ZERO
+    return not words.is_none(text) and kind_of(as_value(text)) != ZERO

@@ -139,7 +139,8 @@ class _Fields:
         anywhere in a line, so they are taken out of the finished matrix."""
         rows, kind = self.seen.rows, self._reading.format
         is_numeric = all(cell.isdecimal() for cells in rows for cell in cells)
-        are_baskets = is_numeric and (self.seen.extension == ".dat" or len(widths(rows)) > 1)
+        is_dat = self.seen.extension == ".dat" and not any(map(repeats, rows))
+        are_baskets = is_numeric and (is_dat or len(widths(rows)) > 1)
         if kind == "fimi" or kind is None and are_baskets:
             return name.isdecimal() or not is_numeric
         is_end = any(name in cells[:2] for cells in rows) or not self._numbered(name)

@@ -56,9 +56,9 @@ def _total_field(table: Table, reading: Reading) -> tuple[Line, int] | None:
         width = max(widths(rows := table.rows(top + 1)), default=0)
         for place in (width - 1, 1) if width > 2 and len(names) in (width, width - 1) else ():
             name = names[place - width]
-            may_be = _may_be_total(name, column(rows, place), reading)
-            if (is_total(name) or place > 2 and may_be) and _adds_up(table, top, place):
-                if may_be:
+            could_be = _may_be_total(name, column(rows, place), Reading())  # without --support
+            if (is_total(name) or place > 2 and could_be) and _adds_up(table, top, place):
+                if _may_be_total(name, column(rows, place), reading):
                     return (top, names), place
                 reading.notes.doubt(f"if {quoted(name)} is a total, say {ignoring([name])}")
     return None

@@ -17,7 +17,7 @@ _HEADING = _any(
     "([ _-]?(ids?|names?|[12])|s)?|[a-z]+_(id|name|type))?"
 )
 VALUE = _any(
-    r"(weight|value|rating|score|count|n|freq(uency)?|qty|quantity|amount|cell|entry|"
+    r"(weight|value|rating|score|count|n|freq(uency)?|qty|quantity|amount|abundance|cell|entry|"
     r"(has[ _]?)?access|(is[ _]?)?(granted|allowed|assigned|member))s?"
 )
 ASIDE = _any(
@@ -34,8 +34,8 @@ TOTAL = _any(
 MARGIN = _any(r"\(?all\)?|count|n|total .+")
 GRAPH = _any(r"graph|node|edge|vert(ex|ices)|source|target")
 DENYING = _any(r"den(y|ied)|disallow(ed)?|forbid(den)?|prohibit(ed)?|block(ed)?|no[ _]?access")
-WITHDRAWN = _any(r"revoked?|reject(ed)?|refused|removed|deleted|expired|disabled|inactive")
-ALLOWING = _any(r"allow(ed)?|grant(ed)?|permit(ted)?|approved|accept(ed)?|enabled|active")
+WITHDRAWN = _any(r"revoked?|reject(ed)?|refused|removed|deleted|expired|disabled|inactive|absent")
+ALLOWING = _any(r"allow(ed)?|grant(ed)?|permit(ted)?|approved|accept(ed)?|enabled|active|present")
 # The header of a field that marks the lines that do not hold, such as `is_deleted` or `revoked_at`.
 NEGATIVE = _any(f"(is[ _]?)?({DENYING.pattern}|{WITHDRAWN.pattern})([ _]?(at|on|by|date|flag))?")
 NOTHING = _any(r"none|null|nil|nan|n/?a|#n/a|[(<](none|blank|empty)[)>]|[-–—]|set\(\)")
@@ -62,6 +62,10 @@ def heads_items(cells: Sequence[str]) -> bool:
 def is_total(name: str) -> bool:
     """Whether a total could have this name."""
     return bool(TOTAL.fullmatch(name) or MARGIN.fullmatch(name))
+
+
+def is_none(cell: str) -> bool:
+    return bool(not cell or NULL.fullmatch(cell) or NOTHING.fullmatch(cell))
 
 
 def verdict(cell: str) -> str | None:
