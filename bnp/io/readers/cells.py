@@ -68,10 +68,12 @@ def _settled(kinds: Array, reading: Reading) -> Array:
     return np.array([ZERO, ONE, FREE, _MISSING_AS[reading.missing], other, TEXT], np.int8)[kinds]
 
 
-def no_cell(place: str, text: str) -> InputError:
+def no_cell(place: str, text: str, may_be_pairs: bool = False) -> InputError:
     if kind_of(text) == MISSING:
         return InputError(f"{place}: the cell is missing; say --missing zero or --missing free")
     hint = "; --support reads any non-zero number as 1" if kind_of(text) == OTHER else ""
+    if hint and may_be_pairs:
+        hint = "; if each row is a pair, say --format pairs"
     if hint and number_of(text) == -1:
         hint = "; in a matrix of 1 and -1, write 0 for each -1"  # its support is all ones
     return InputError(f"{place}: {quoted(text)} is not 0 or 1{hint}")
@@ -137,6 +139,8 @@ def of_array(cells: Array, reading: Reading) -> Matrix:
     _check_values(cells)
     if ((cells == 0) | (cells == 1)).all():
         return Matrix.of_dense(cells)
+    if cells.dtype.kind in "iu" and cells.shape[1] == 2 and not reading.support:
+        return of_rows(cells.tolist(), reading)  # which refuses them as pairs
     return of_entries(cells.shape, np.argwhere(cells), cells[cells != 0], reading)
 
 
@@ -156,4 +160,8 @@ def of_rows(rows: Sequence[Any], reading: Reading) -> Matrix:
             raise InputError(f"row {number} has {len(row)} cells, but row 1 has {len(rows[0])}")
     are_bits = set(map(type, chain(*rows))) <= {int, bool} and set(chain(*rows)) <= BITS
     kinds = [bytes(list(row) if are_bits else map(kind_of, map(token, row))) for row in rows]
-    return of_kinds(kinds, lambda i, j: no_cell(by_position(i, j), token(rows[i][j])), reading)
+
+    def refusal(row: int, col: int) -> InputError:
+        return no_cell(by_position(row, col), token(rows[row][col]), len(rows) > len(rows[0]) == 2)
+
+    return of_kinds(kinds, refusal, reading)

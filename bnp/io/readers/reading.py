@@ -68,6 +68,11 @@ class Reading:
         names = {name for name in self.given_fields if not name.isdecimal() and "+" not in name}
         return bool(names) and names <= {cell.lstrip("#%/") for cell in cells}
 
+    def doubt_first(self, doubt: str, advice: str = "--header skips it") -> None:
+        """Of the first line, unless the user has said what it is."""
+        if self.header is None:
+            self.notes.doubt(f"{doubt}; {advice}")
+
     def refuse_fields(self, kind: str) -> None:
         if self.fields or self.where:
             raise InputError(f"--fields and --where select from a table, and this is {kind}")

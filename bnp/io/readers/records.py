@@ -73,9 +73,9 @@ def of_frame(
         lines = ([str(name), *line] for name, line in zip(index, lines))
         header, reading = header and ["", *header], replace(reading, row_names=True)
     has_header = bool(header or reading.header) or reading.names_fields_in(first)
-    if not has_header and reading.header is None and len(sample) > 1 < len(first):
-        if all(first[:2]) and is_heading(first[:2]) and first[0] not in column(sample[1:], 0):
-            reading.notes.doubt("the first row may be a header; --header skips it")
+    if not has_header and len(sample) > 1 < len(first) and all(first[:2]):
+        if is_heading(first[:2]) and first[0] not in column(sample[1:], 0):
+            reading.doubt_first("the first row may be a header")
     table = Table.of_lines(enumerate(chain([header] * bool(header), lines), 1))
     try:
         matrix, kind = read_table(table, replace(reading, header=has_header))

@@ -2,10 +2,12 @@
 
 import io
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
+import bnp
 from bnp import InputError
 from tests.io.readers.support import advice_in, cells, pairs, read
 
@@ -112,6 +114,7 @@ _RECORDS += '{"user":"ben","roles":[{"name":"q","x":%s}]}]'
         ("site,tree,m / A,oak,4 / A,elm,0 / B,oak,0 / B,elm,7", "--fields 1,2 --support"),
         ("site,tree,count / A,oak,4 / A,elm,0 / B,oak,0 / B,elm,7", "--fields 1,2"),
         (_RECORDS % ("true", "false", "true"), "--fields user,roles.name"),
+        ("user,app,access / ada,p,read / ada,q,none / ben,q,edit", "--fields 1,2"),
         ("2 3 / 1 / 3", "--format fimi"),
     ],
 )
@@ -153,3 +156,11 @@ def test_a_word_above_dates_does_not_make_the_first_pair_a_header():
 
 def test_a_field_of_a_matrix_named_dat_can_be_ignored():
     assert cells(read("100 1 0 1 / 101 0 1 1", "--ignore 1", ".dat")[0]) == "101 011"
+
+
+@pytest.mark.parametrize("form", [np.asarray, np.ndarray.tolist, lambda a: io.StringIO(str(a))])
+def test_support_is_not_offered_for_an_array_of_pairs(form):
+    matrix = np.array([[1, 0, 1], [0, 1, 1], [1, 1, 0]])
+    with pytest.raises(InputError, match="say format='pairs'$"):
+        bnp.read(form(np.argwhere(matrix)))
+    assert (bnp.read(form(np.argwhere(matrix)), format="pairs").to_numpy() == matrix).all()

@@ -129,10 +129,8 @@ def _doubt_blocks(table: Table, plan: Plan, reading: Reading) -> None:
     starts = [at for at in range(1, len(numbers)) if numbers[at] > numbers[at - 1] + 1]
     if starts and not plan.header and 1 < starts[0] <= starts[-1] < len(numbers) - 1:
         if starts == list(range(starts[0], len(numbers), starts[0])):
-            reading.notes.doubt(
-                f"the rows from line {numbers[starts[0]]} on are read as more of one matrix; "
-                "several matrices need a file each, or a JSON list"
-            )
+            doubt = f"the rows from line {numbers[starts[0]]} on are read as more of one matrix"
+            reading.notes.doubt(f"{doubt}; several matrices need a file each, or a JSON list")
 
 
 def _named_as_totals(table: Table, plan: Plan, cols: Sequence[int]) -> list[str]:

@@ -20,9 +20,7 @@ from bnp.model.matrix import Matrix
 from bnp_runtime.arrays import Array, first_of, offsets, spans
 
 _UNCLOSED = re.compile(r"\[[^])]*|\{[^}]*|'[^']+")
-_AROUND = re.compile(
-    r"(?i)^(\((?!.*\))|vertex |node )|(?<=\w)[),;.]+$"
-)  # a name, and no part of it
+_AROUND_NAME = re.compile(r"(?i)^(\((?!.*\))|(vertex|node) (?=\d))|(?<=\w)[),;.]+$")
 _SAMPLE = 10_000  # names among which odd ones are looked for
 
 
@@ -117,7 +115,7 @@ def _doubt_items(names: list[str], reading: Reading) -> None:
     if nothing := list(filter(NOTHING.fullmatch, kept)):
         advice = f"if it means none, say {ignoring(nothing)}"
         reading.notes.doubt(f"{quoted(nothing[0])} is read as a name; {advice}")
-    bare = {name: _AROUND.sub("", name) for name in kept}
+    bare = {name: _AROUND_NAME.sub("", name) for name in kept}
     for key in [key for key, count in Counter(bare.values()).items() if count > 1][:1]:
         one, other, *_ = (quoted(name) for name in bare if bare[name] == key)
         reading.notes.doubt(f"{one} and {other} are read as two names; if they are one, edit them")

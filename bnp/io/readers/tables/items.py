@@ -29,18 +29,17 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
         raise InputError("there are no rows below the header")
     if reading.format is None and len(widths(sample)) == 1:
         _refuse_cells(sample)
-    has_lists = named and table.holds_lists and all(len(cells) <= 2 for cells in sample)
-    plan = replace(proposed, start=start, header=header, rows=(0,) * named)
+    lists = frozenset([1] if named and table.holds_lists and max(widths(sample)) <= 2 else [])
+    plan = replace(proposed, start=start, header=header, rows=(0,) * named, lists=lists)
     pads = [cells[-1] for cells in sample if _is_padding(cells[-1])]
     if is_padded := bool(pads) and len(widths(sample)) == 1:  # as by R and pandas
         reading.notes.remark(f"{quoted(pads[0])} at the end of a list is read as no item")
-    plan = replace(plan, lists=frozenset([1] * has_lists), is_padded=is_padded)
-    entries = _entries(plan.accounted(table, reading.notes), plan)
+    entries = _entries(plan.accounted(table, reading.notes), replace(plan, is_padded=is_padded))
     reading.notes.sides = "the first word of a line" if named else "the lines", "the items"
     if plan.lists:
         owners, items = split_lists(entries.cols, reading)
         entries = Entries(entries.rows.taken(owners), items, entries.lines[owners])
-        if header is None and reading.header is None:
+        if header is None:
             _doubt_first_list(entries, reading)
     _refuse_odd_items(entries, not named and all(map(WHOLE.fullmatch, table.head[-1][1])), reading)
     if named and reading.graph:
@@ -49,9 +48,8 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
         return entries.graph(reading)
     matrix = entries.matrix(reading)
     if not named:
-        sizes = [[str(matrix.shape[0] - 1), name] for name in (matrix.col_labels or ())[-2:]]
-        if sample[0] in sizes and reading.header is None:
-            reading.notes.doubt(f"line {entries.lines[0]} may be a size line; --header skips it")
+        if sample[0] in [[str(matrix.shape[0] - 1), n] for n in (matrix.col_labels or ())[-2:]]:
+            reading.doubt_first(f"line {entries.lines[0]} may be a size line")
         return replace(matrix, row_labels=None)
     _doubt_names(matrix, table, reading)
     if header:
@@ -61,22 +59,17 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
 
 def _refuse_cells(rows: Rows) -> None:
     """Lines of one length in which a word comes twice are answers, and no lists."""
-    for _, *items in rows:
-        counts = Counter(item for item in items if item and not _is_padding(item))
-        if twice := [item for item in counts if counts[item] > 1]:
-            raise InputError(
-                f"{quoted(twice[0])} is twice in one line, so the words look like cells; write "
-                "them as 1 and 0, or say --format rmp if they are items"
-            )
+    counts = Counter((at, item) for at, row in enumerate(rows) for item in filter(None, row[1:]))
+    if twice := [item for (_, item), n in counts.items() if n > 1 and not _is_padding(item)]:
+        fault = f"{quoted(twice[0])} is twice in one line, so the words look like cells"
+        raise InputError(f"{fault}; write them as 1 and 0, or say --format rmp if they are items")
 
 
 def _doubt_neighbours(rows: Rows, reading: Reading) -> None:
     names, lengths = column(rows, 0), widths(rows)
     if repeats(names) and max(lengths) > 2:
-        reading.notes.doubt(
-            "several lines begin alike, but each must begin with its own vertex; --header skips a "
-            "line of counts"
-        )
+        doubt = "several lines begin alike, but each must begin with its own vertex"
+        reading.notes.doubt(f"{doubt}; --header skips a line of counts")
     elif lengths == {2, 3} and set(names).isdisjoint(column(rows, 2)) and reading.format is None:
         reading.notes.doubt("field 3 is read as a neighbour; if it is not, say --fields 1,2")
 
@@ -84,10 +77,8 @@ def _doubt_neighbours(rows: Rows, reading: Reading) -> None:
 def _doubt_header(names: list[str], rows: Rows, reading: Reading) -> None:
     is_table = len(names) > 2 and max(map(len, rows)) <= len(names)
     if is_table and reading.format is None and not heads_items(names) and not is_heading(names):
-        reading.notes.doubt(
-            f"the words below {quoted(names[1])} are read as items, as with --format rmp; if they "
-            "are cells, write them as 1 and 0"
-        )
+        doubt = f"the words below {quoted(names[1])} are read as items, as with --format rmp"
+        reading.notes.doubt(f"{doubt}; if they are cells, write them as 1 and 0")
 
 
 def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:
@@ -95,9 +86,7 @@ def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:
     if TOTAL.fullmatch(name) and TEXT not in kinds_of(items):
         reading.notes.doubt(f"if {quoted(name)} is a total, say {ignoring([name])}")
     if 2 * sum("  " in label for label in matrix.row_labels or ()) > matrix.shape[0]:
-        reading.notes.doubt(
-            f"{quoted(name)} is read as one name; if it is not, save the table as CSV"
-        )
+        reading.notes.doubt(f"{quoted(name)} is read as one name; if it is not, export a CSV file")
     both = set(matrix.row_labels or ()) & set(matrix.col_labels or ())
     if both and (not table.holds_lists or reading.format is None):
         advice = "lists without names, say --format fimi"
@@ -155,5 +144,4 @@ def _doubt_first_list(entries: Entries, reading: Reading) -> None:
     is_alone = is_first.sum() == 1 == entries.cols.among(entries.cols[0]).sum()
     is_each_once = len(entries.rows.names) == len(np.unique(entries.lines)) > 2
     if is_alone and is_each_once and entries.cols[0]:
-        place = f"line {entries.lines[0]}, {quoted(entries.rows[0])},"
-        reading.notes.doubt(f"{place} may be a header; --header skips it")
+        reading.doubt_first(f"line {entries.lines[0]}, {quoted(entries.rows[0])}, may be a header")

@@ -40,9 +40,9 @@ def read_pairs(seen: Survey, proposed: Plan) -> Matrix:
     body.account(plan)
     entries = body.entries(plan)
     if reading.graph:
-        if seen.first == ["0", "1"] and table.separator and reading.header is None:
-            if sum(profile.field.among("0").sum() for profile in body.fields) == 1:
-                reading.notes.doubt("the first edge may be pandas' header; --header skips it")
+        zeros = (profile.field.among("0").sum() for profile in body.fields)
+        if seen.first == ["0", "1"] and table.separator and sum(zeros) == 1:
+            reading.doubt_first("the first edge may be pandas' header")
         return entries.graph(reading, seen.vertices if plan.header else None)
     if reading.undirected:
         reading.notes.remark("this is the graph's adjacency matrix; --graph reads the graph itself")
@@ -91,10 +91,8 @@ class _Body:
         if (at := first_of(np.flatnonzero(is_odd))) is not None:
             note = ignoring([self.fields[0].field[at]])
             as_note = f"if it is a note, say {note}; " if at == len(self.lines) - 1 else ""
-            raise InputError(
-                f"line {self.lines[at]} has {counted(self._lengths[at], 'cell')}, but a pair "
-                f"has 2; {as_note}for lists of items, say --format rmp"
-            )
+            fault = f"line {self.lines[at]} has {counted(self._lengths[at], 'cell')}"
+            raise InputError(f"{fault}, but a pair has 2; {as_note}for lists, say --format rmp")
 
     def _drop_stray_lines(self, names: list[str]) -> None:
         """Lines of separators only, and the header again, as in files that were joined. A header
@@ -232,8 +230,7 @@ def _doubt_first_lines(matrix: Matrix, seen: Survey) -> None:
     sizes = [rows[-1], cols[-1]], [rows[-1], str(len(matrix.ones) - 1)]
     if first == ["0", "1"] or first in sizes and all(map(WHOLE.fullmatch, first)):
         what = "pandas' header" if first[0] == "0" else "a size line"
-        pair = quoted(" ".join(first))
-        seen.reading.notes.doubt(f"the first pair, {pair}, may be {what}; --header skips it")
+        seen.reading.doubt_first(f"the first pair, {quoted(' '.join(first))}, may be {what}")
     for cells in seen.titles:
         if seen.reading.format is None and not is_prose(cells, seen.rows):
             advice = "if it is a name with its list, say --format rmp"

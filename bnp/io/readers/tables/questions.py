@@ -68,10 +68,8 @@ def question_pair(fields: list[Profile], value: Profile | None, seen: Survey) ->
         is_usual = 1 < len(first.field.names) < len(first.field.codes)
         numbered = [p for p in others if all(map(str.isdecimal, p.texts)) and len(p.texts) > 1]
         if odd := [p for p in rivals if p not in numbered] + numbered * (not is_usual):
-            reading.notes.doubt(
-                f"{odd[0]} is not read as vertices; --fields chooses the two ends of an edge, and "
-                "--format rmp reads a vertex with its neighbours"
-            )
+            advice = "--fields chooses the two ends, and --format rmp reads lists of neighbours"
+            reading.notes.doubt(f"{odd[0]} is not read as vertices; {advice}")
         return
     if value and (reading.support or reading.graph) and not words.is_heading([value.header or "?"]):
         others.remove(value)
@@ -146,7 +144,10 @@ def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
     def keeping(texts: list[str]) -> str:
         return " ".join(option("--where", f"{profile.title}={text}") for text in texts)
 
-    denies = _is_set if profile.is_negative else lambda text: words.verdict(text) == "0"
+    def denies(text: str) -> bool:
+        is_set = not words.is_none(text) and kind_of(as_value(text)) != ZERO
+        return is_set if profile.is_negative else words.verdict(text) == "0"
+
     if (at := first_of(np.flatnonzero(profile.field.where(denies)))) is not None:
         others = [text for text in profile.field.names if not denies(text)]
         advice = f"{ignoring([profile.title])} reads every line as a one"
@@ -154,10 +155,8 @@ def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
             advice = f"{keeping(others)} keeps the other lines, and {advice}"
         raise InputError(f"line {lines[at]}: {profile} says {quoted(profile.field[at])}; {advice}")
     allowing = [text for text in profile.texts if words.ALLOWING.fullmatch(text)]
+    if words.VALUE.fullmatch(profile.header) and any(map(words.NEGATION.fullmatch, profile.texts)):
+        allowing = [text for text in profile.texts[:_SHOWN] if not words.NEGATION.fullmatch(text)]
     if allowing and (unknown := [text for text in profile.texts if text not in allowing]):
         doubt = f"lines in which {profile} says {quoted(unknown[0])} are ones too"
         reading.notes.doubt(f"{doubt}; {keeping(allowing)} leaves them out")
-
-
-def _is_set(text: str) -> bool:
-    return not words.is_none(text) and kind_of(as_value(text)) != ZERO

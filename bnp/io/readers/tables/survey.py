@@ -98,7 +98,8 @@ class Survey:
         counts = (len(lines), np.count_nonzero(np.diff(edges)) + 1)  # some may be there twice
         if count in counts and len(names) <= size:
             if names.issuperset(self.first):
-                self._doubt_first("the numbers of vertices and edges; --no-header makes it an edge")
+                doubt = f"line {self.top} is read as the numbers of vertices and edges"
+                self.reading.doubt_first(doubt, "--no-header makes it an edge")
             return size
         has_wrong_count = (size == len(names) or size >= largest > 0) and self.first[1] not in names
         is_reversed = size in counts and count >= max(largest, len(names))
@@ -106,9 +107,5 @@ class Survey:
         is_first_of_several = 2 < len(counted) == size < count and self.first[1] not in counted
         if has_wrong_count or is_reversed or is_first_of_several:
             found = f"{len(lines):,} edges follow and not {count:,}"
-            self._doubt_first(f"an edge, since {found}; --header skips it")
+            self.reading.doubt_first(f"line {self.top} is read as an edge, since {found}")
         return None
-
-    def _doubt_first(self, meaning: str) -> None:
-        if self.reading.header is None:
-            self.reading.notes.doubt(f"line {self.top} is read as {meaning}")

@@ -39,6 +39,7 @@ ALLOWING = _any(r"allow(ed)?|grant(ed)?|permit(ted)?|approved|accept(ed)?|enable
 # The header of a field that marks the lines that do not hold, such as `is_deleted` or `revoked_at`.
 NEGATIVE = _any(f"(is[ _]?)?({DENYING.pattern}|{WITHDRAWN.pattern})([ _]?(at|on|by|date|flag))?")
 NOTHING = _any(r"none|null|nil|nan|n/?a|#n/a|[(<](none|blank|empty)[)>]|[-–—]|set\(\)")
+NEGATION = _any(r"none|off|nein|non|fail(ed)?|not .+")  # which denies below a header of values
 NULL = re.compile(r"NULL|null|\(null\)|\\N|NaN|nan|<NA>")
 DATE = _any(
     r"(\d+([-/.]\d+){2}|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?, \d{4})"
