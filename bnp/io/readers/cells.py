@@ -140,7 +140,8 @@ def of_array(cells: Array, reading: Reading) -> Matrix:
     if ((cells == 0) | (cells == 1)).all():
         return Matrix.of_dense(cells)
     if cells.dtype.kind in "iu" and cells.shape[1] == 2 and not reading.support:
-        return of_rows(cells.tolist(), reading)  # which refuses them as pairs
+        row, col = np.argwhere((cells != 0) & (cells != 1))[0]
+        raise no_cell(by_position(row, col), str(cells[row, col]), may_be_pairs=len(cells) > 2)
     return of_entries(cells.shape, np.argwhere(cells), cells[cells != 0], reading)
 
 

@@ -134,9 +134,8 @@ def _as_table(records: Sequence[Any], given: list[str]) -> tuple[list[Any], list
     lines = [line for record in records for line in _lines_of(record, given)]
     names = list(dict.fromkeys(chain.from_iterable(lines)))
     for name in (n for n in names if given and "." in str(n) and n not in given):
-        if any(
-            v is False or verdict(token(v)) == "0" for ln in lines for v in _items(ln.get(name))
-        ):
+        values = (value for line in lines for value in _items(line.get(name)))
+        if any(value is False or verdict(token(value)) == "0" for value in values):
             return _as_table(records, [*given, name])  # so that it stands beside its own pair
     if len(names) == 2 and all(isinstance(value, str) for value in lines[0].values()):
         names = list(next((line for line in lines if len(line) == 2), names))  # if one is missing

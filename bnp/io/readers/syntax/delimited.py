@@ -69,7 +69,8 @@ def _is_regular(separator: str, lines: list[str]) -> bool:
 def _signed_lines(text: str) -> dict[int, str]:
     """Comments, and lines whose first name begins with a comment sign, by their numbers."""
     signed, number, quotes, at = {}, 1, 0, 0
-    for match in SIGNED.finditer(text) if "#" in text or "%" in text or "//" in text else ():
+    has_signs = "#" in text or "%" in text or "/" in text and "//" in text  # one is found faster
+    for match in SIGNED.finditer(text) if has_signs else ():
         number += text.count("\n", at, match.start())
         quotes += text.count('"', at, match.start())
         is_in_cell = quotes % 2 and text.count('"', match.start()) % 2

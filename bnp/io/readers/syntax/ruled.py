@@ -95,6 +95,8 @@ def _cut_at_gaps(content: Lines, header: int, rule: str) -> dict[int, list[str]]
 
     Titles stay whole, and so does a footer: it is set off, and is not padded.
     """
+    if not re.fullmatch(r"[-= ─]+", rule):
+        return {}
     below = [number for number in content if number >= header]
     end = min((n for n in below[2:][-3:] if n - 1 not in content), default=math.inf)
     rows = {n for n in below if "  " in content[n].strip() or n < end and content[n][0] != "("}
@@ -102,7 +104,7 @@ def _cut_at_gaps(content: Lines, header: int, rule: str) -> dict[int, list[str]]
     for gap in re.finditer(r"(?<=\S) +(?=\S)", rule):
         free = [i for i in range(*gap.span()) if all(content[n][i : i + 1] in " " for n in rows)]
         cuts.append(max(free, default=0))
-    if not cuts or not all(cuts) or not re.fullmatch(r"[-= ─]+", rule):
+    if not cuts or not all(cuts):
         return {}
     spans = list(pairwise([0, *cuts, None]))
     return {n: [content[n][a:b] for a, b in spans] if n in rows else [content[n]] for n in content}

@@ -30,11 +30,11 @@ def read_columns(table: Table, places: list[int], start: int) -> tuple[Array, Ar
         counts = np.diff(bounds)
         is_filled = counts > 0 if table.sign is None else starts[bounds[:-1]] < ends[bounds[1:] - 1]
         lines = np.flatnonzero(is_filled & ~np.isin(first + np.arange(len(counts)), skipped))
-        counts, fields = counts[lines], []
+        counts, fields, padded = counts[lines], [], data + bytes(_WORD * (_MOST_WORDS + 1))
         for place in map(table.source_place, places):
             cells = np.minimum(bounds[lines] + place, len(starts) - 1)
             sizes = (ends[cells] - starts[cells]) * (place < counts)
-            fields.append(_field(data, starts[cells], sizes))
+            fields.append(_field(padded, starts[cells], sizes))
         numbers.append(first + lines)
         lengths.append(counts)
         parts.append(fields)
@@ -70,8 +70,7 @@ def _field(data: bytes, starts: Array, lengths: Array) -> Field:
     """Cells are grouped by a hash. If that joins two that differ, each is a group of its own."""
     examples = codes = np.arange(len(starts))
     if len(starts) and lengths.max() <= _WORD * _MOST_WORDS:
-        padded = data + bytes(_WORD * (_MOST_WORDS + 1))
-        at_each_byte = np.ndarray(len(padded) - _WORD, "<i8", padded, strides=(1,))
+        at_each_byte = np.ndarray(len(data) - _WORD, "<i8", data, strides=(1,))
         parts, hashes = [lengths], lengths * _MIXER
         for offset in range(0, lengths.max(), _WORD):
             word = at_each_byte[offset:][starts] & _LOW_BYTES.take(lengths - offset, mode="clip")

@@ -116,8 +116,8 @@ def _doubt_items(names: list[str], reading: Reading) -> None:
         advice = f"if it means none, say {ignoring(nothing)}"
         reading.notes.doubt(f"{quoted(nothing[0])} is read as a name; {advice}")
     bare = {name: _AROUND_NAME.sub("", name) for name in kept}
-    for key in [key for key, count in Counter(bare.values()).items() if count > 1][:1]:
-        one, other, *_ = (quoted(name) for name in bare if bare[name] == key)
+    if shared := [key for key, count in Counter(bare.values()).items() if count > 1]:
+        one, other, *_ = (quoted(name) for name in bare if bare[name] == shared[0])
         reading.notes.doubt(f"{one} and {other} are read as two names; if they are one, edit them")
     if piece := next(filter(_UNCLOSED.fullmatch, kept), None):
         advice = "if it begins a list, save the table as CSV"
