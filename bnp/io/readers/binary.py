@@ -56,7 +56,7 @@ def read_npy(data: bytes, reading: Reading) -> Named:
     with blamed_on("NumPy"):
         cells = _array(data)
     if cells.ndim == 3 and cells.size:
-        return each_of(dict(enumerate(cells)), lambda layer: of_array(layer, reading))
+        return each_of({str(n): c for n, c in enumerate(cells)}, lambda c: of_array(c, reading))
     return [("", (matrix_of if cells.ndim == 2 else of_array)(cells, reading))]
 
 

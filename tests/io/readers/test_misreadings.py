@@ -2,6 +2,7 @@
 
 import igraph
 import networkx as nx
+import numpy as np
 import pytest
 
 from bnp import InputError
@@ -207,3 +208,21 @@ def test_a_long_table_may_end_in_lines_that_are_left_out():
 def test_answers_and_slips_below_a_numbered_header_are_no_items(text):
     with pytest.raises(InputError):
         read(text)
+
+
+def test_a_list_of_numbers_may_be_all_padding():
+    assert (
+        cells(read("1,2,3 / NA,NA,NA / 2,NA,NA / 1,3,4", "--format fimi")[0])
+        == "1110 0000 0100 1011"
+    )
+
+
+def test_a_total_is_asked_about_below_any_number_of_rows_of_its_name():
+    lines = ["user,role", *(f"Total,p{n}" for n in range(1100)), "ada,p1", "Total,77"]
+    with pytest.raises(InputError, match="looks like a total"):
+        read(" / ".join(lines))
+
+
+def test_the_only_layer_of_an_array_is_named_as_its_file(tmp_path):
+    np.save(path := tmp_path / "one.npy", [[[1, 0], [0, 1]]])
+    assert source_of(path).only().name == str(path)

@@ -102,7 +102,8 @@ def _refuse_odd_items(entries: Entries, are_numbers: bool, reading: Reading) -> 
                 f"line {entries.lines[odd[0]]}: {quoted(field[odd[0]])} looks like a piece of an "
                 "unknown syntax; save the table as CSV, or say --format rmp if it is a name"
             )
-    if are_numbers and len(odd := np.flatnonzero(~entries.cols.where(WHOLE.fullmatch))):
+    words = entries.cols.where(lambda item: are_numbers and item and not WHOLE.fullmatch(item))
+    if len(odd := np.flatnonzero(words)):
         raise InputError(
             f"line {entries.lines[odd[0]]}: {quoted(entries.cols[odd[0]])} is no item number; say "
             "--header to skip a first line, or --format rmp if each line begins with the row's name"

@@ -116,7 +116,7 @@ class _Body:
         if all(map(str.isdecimal, rows.names)):
             return
         named = np.flatnonzero(rows.where(words.TOTAL.fullmatch)).tolist()
-        if totals := {self.lines[at]: rows[at] for at in named[:1000] if not is_text(cols[at])}:
+        if totals := {self.lines[at]: rows[at] for at in named if not is_text(cols[at])}:
             message = f"line {min(totals)}, {quoted(totals[min(totals)])}, looks like a total"
             advice = ignoring(list(dict.fromkeys(totals.values()))[:20])
             if not self._reading.fields and TEXT in kinds_of(cols.names):
