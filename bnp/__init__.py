@@ -1,9 +1,12 @@
 """Biclique partitions and covers of 0/1 matrices, of their Kronecker products, and of graphs."""
 
+from typing import TYPE_CHECKING, Any
+
 from bnp.api import (
     approximate,
     bounds,
     error_curve,
+    include,
     load,
     maximal_bicliques,
     powers,
@@ -16,11 +19,15 @@ from bnp.model.answer import Biclique
 from bnp.model.exceptions import InputError
 from bnp.result import Approximation, Overview, Result
 
+if TYPE_CHECKING:
+    from bnp.colgen.plugin.master import Master
+
 __version__ = "1.0.0"
 __all__ = [
     "Approximation",
     "Biclique",
     "InputError",
+    "Master",
     "Overview",
     "ReadingWarning",
     "Result",
@@ -28,6 +35,7 @@ __all__ = [
     "approximate",
     "bounds",
     "error_curve",
+    "include",
     "load",
     "maximal_bicliques",
     "powers",
@@ -35,3 +43,11 @@ __all__ = [
     "solve",
     "solve_all",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "Master":  # it needs SCIP, which is slow to import
+        from bnp.colgen.plugin.master import Master
+
+        return Master
+    raise AttributeError(f"module 'bnp' has no attribute {name!r}")

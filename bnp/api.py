@@ -12,6 +12,7 @@ from bnp.io.readers.reading import Reading, ReadingKeywords
 from bnp.jobs.keywords import (
     ApproximateKeywords,
     BoundsKeywords,
+    IncludeKeywords,
     ListingKeywords,
     PowersKeywords,
     SolveKeywords,
@@ -24,6 +25,7 @@ from bnp.model.python_messages import naming_keywords
 from bnp.result import Approximation, Interval, Overview, Result, result_of
 
 if TYPE_CHECKING:
+    from bnp.colgen.plugin.master import Master
     from bnp.io.readers.shown import Input
     from bnp.jobs.job import Job
 
@@ -55,8 +57,8 @@ def solve(matrix: Any, problem: str = "bp_f", **keywords: Unpack[SolveKeywords])
     executor
         A `concurrent.futures.Executor` or a Dask client to run the tasks, instead of local workers.
     configure
-        Gets each master `pyscipopt.Model`, with bnp's plugins included, before it is solved. A
-        matrix that its bounds settle needs no model.
+        Gets each master `pyscipopt.Model` of bnp's own before it is solved, to watch or tune it.
+        For a model of your own, see `include`.
     progress
         Show progress on standard error.
 
@@ -84,6 +86,44 @@ def solve(matrix: Any, problem: str = "bp_f", **keywords: Unpack[SolveKeywords])
     job = _job(keywords, SolveKeywords, problem)
     (outcome,) = job.solved(job.products([job.read(matrix).only()]))
     return result_of(outcome)
+
+
+@naming_keywords
+def include(
+    model: Any, matrix: Any, problem: str = "bp_f", **keywords: Unpack[IncludeKeywords]
+) -> Master:
+    """Put the bicliques of a matrix into a SCIP model: their rows, the pricer and the branching.
+
+    It sets the parameters that pricing needs, and the objective to `Master.count` if the model has
+    none. See docs/plugin.md.
+
+    Parameters
+    ----------
+    model
+        A `pyscipopt.Model`.
+    matrix, problem, power, times, seed, graph, missing, ...
+        As for `solve`.
+    workers
+        Price in so many processes. By default threads share the work.
+
+    Examples
+    --------
+    >>> import pyscipopt
+    >>> model = pyscipopt.Model()
+    >>> model.hideOutput()
+    >>> master = include(model, "crown:5", "bc")
+    >>> _ = model.addCons(pyscipopt.quicksum(master.row_uses) <= 5)
+    >>> model.optimize()
+    >>> model.getStatus(), len(master.solution())
+    ('optimal', 5)
+    """
+    from bnp.colgen.plugin.checks import check_model
+    from bnp.colgen.plugin.master import Master
+
+    check_model(model)
+    job = _job(keywords, IncludeKeywords, problem)
+    (instance,) = job.products([job.read(matrix).only()])
+    return Master(model, instance.factors, job.options)
 
 
 @naming_keywords

@@ -14,7 +14,6 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from scipy import linalg
 from scipy.linalg import cython_blas, cython_lapack
 
@@ -56,7 +55,7 @@ class _Panels:
     def __init__(self, array: Array, fill: Fill, routines: list[Any]) -> None:
         self._array, self._fill, self._size = array, fill, len(array)
         self._gemm, self._potrf, self._trsm = routines
-        real = ctypes.c_double if array.dtype == np.float64 else ctypes.c_float
+        real = ctypes.c_double
         self._one, self._minus_one = ctypes.byref(real(1)), ctypes.byref(real(-1))
         self._address, self._stride = array.ctypes.data, _int(self._size)
         self._finished = {start: threading.Event() for start in range(0, self._size, _PANEL)}
@@ -105,8 +104,7 @@ def factorise(array: Array, fill: Fill, threads: int) -> None:
     `fill(start, end)` writes those rows of the matrix into the array, from col `start` on. It runs
     on the threads too. Raises `LinAlgError` if the matrix is not positive definite.
     """
-    precision = "d" if array.dtype == np.float64 else "s"
-    routines = [_routine(precision + name) for name in ("gemm", "potrf", "trsm")]
+    routines = [_routine(name) for name in ("dgemm", "dpotrf", "dtrsm")]
     if None in routines:
         fill(0, len(array))
         array[...] = linalg.cholesky(array, check_finite=False)
@@ -126,7 +124,6 @@ def factorise(array: Array, fill: Fill, threads: int) -> None:
 
 
 def solve(factor: Array, right: Array) -> Array:
-    """The solution of UᵀU x = right, in the factor's precision."""
-    trsv = linalg.get_blas_funcs("trsv", (factor,))
-    half = trsv(factor.T, right.astype(factor.dtype), lower=1)
-    return trsv(factor.T, half, lower=1, trans=1).astype(np.float64)
+    """The solution of UᵀU x = right."""
+    half = linalg.blas.dtrsv(factor.T, right, lower=1)
+    return linalg.blas.dtrsv(factor.T, half, lower=1, trans=1)

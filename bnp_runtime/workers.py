@@ -118,6 +118,9 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self.count = 1  # a search that is still unwinding must not start new processes
         for pool in filter(None, (self._pool, self._spare)):
             pool.shutdown()

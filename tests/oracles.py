@@ -2,24 +2,27 @@
 
 import itertools
 import tempfile
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, linprog, milp
 
 import bnp
+from bnp.colgen.trees.branch_and_price import TreeOverList, TreeWithoutList
 from bnp.jobs.context import Context
 from bnp.jobs.single import solve_instance
 from bnp.methods import portfolios
+from bnp.methods.derivations.relaxations import RootBound
 from bnp.model.families import family
 from bnp.model.instance import Instance
 from bnp.model.matrix import Matrix
 from bnp.model.objective import Problem
 from bnp.model.options import Options
 from bnp.proof.solution import stars
+from bnp.search.derivation import Stage
 from bnp.search.method import Known
 from bnp.search.portfolio import Lane, Portfolio
 from bnp.search.run import Run
@@ -150,9 +153,28 @@ def check_solution(cells, result):
         assert is_own.any(axis=0).all() and is_own.any(axis=1).all(), "a line is redundant"
 
 
-def outcome_of(factors, problem, **options):
-    instance = Instance("test", tuple(map(as_matrix, factors)))
-    return solve_instance(instance, Options(Problem(problem), **options), Context(Workers()))
+def model_alone(subproblem):
+    """The root LP and the trees, with no reduction and no other method."""
+    is_integer, first = subproblem.options.problem.integer, subproblem.factors[0]
+    if len(subproblem.factors) > 1 or subproblem.stage is Stage.AT_HAND:
+        return replace(portfolios.portfolio_of(subproblem), presolvers=())
+    if first.is_graph and not is_integer:
+        return portfolios.portfolio_of(subproblem)
+    trees = {"model": Lane(1, (RootBound, TreeOverList, TreeWithoutList))}
+    return Portfolio(
+        lanes=trees if is_integer else portfolios.configuration_of(subproblem.options).lp
+    )
+
+
+tables_of_methods = st.sampled_from([portfolios.portfolio_of, model_alone])
+
+
+def outcome_of(factors, problem, table=portfolios.portfolio_of, **options):
+    instance, options = (
+        Instance("test", tuple(map(as_matrix, factors))),
+        Options(Problem(problem), **options),
+    )
+    return solve_instance(instance, options, Context(Workers()), table=table)
 
 
 def file_record_by(role, source, problem):
@@ -160,8 +182,7 @@ def file_record_by(role, source, problem):
     kinds = portfolios.PARTS[Problem(problem)].lanes[role].kinds
     *_, last = (kind for kind in kinds if kind.gives_witness)
     alone = Portfolio(lanes={role: Lane(1, (last,))})
-    with mock.patch("bnp.jobs.single.portfolio_of", return_value=alone):
-        return outcome_of([source], problem, certify=True).file_record()
+    return outcome_of([source], problem, lambda _: alone, certify=True).file_record()
 
 
 def step_alone(kind, name, problem, work=10**8):

@@ -1,159 +1,229 @@
-"""The restricted master, for all four problems.
+"""The restricted master, for all four problems, in a model of ours or of the user's.
 
-    min sum x_B   subject to   sum_B |B & O| x_B = |O|   for each class O   (>= for covers),
+    min sum cost(B) x_B   subject to   sum_B |B & O| x_B = |O|   for each class O   (>= for covers),
 
-with x integer for bp and bc. Row O is scaled by 1 / sqrt(|O|). A column has no upper bound, which
-would take dual value away from the rows.
+with x integer for bp and bc. Row O is scaled by 1 / sqrt(|O|). There may also be *limits*:
+
+    sum x_B <= count,     sum_{B has row i} x_B <= rows[i],     sum_{B has col j} x_B <= cols[j].
+
+With the duals y of the demands and c, a, b >= 0 of the limits, B = R x C has the reduced cost
+
+    cost(B) + c + a(R) + b(C) - y(B).
+
+A column has no upper bound, which would take dual value away from the rows.
 """
 
-import logging
-import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_PARAMSETTING
 
 from bnp.model.column import Column
+from bnp.model.costs import LineCosts
+from bnp.model.exceptions import InputError
 from bnp.model.objective import Problem
 from bnp_runtime.arrays import Array
-from bnp_runtime.deadline import Deadline, Stopped
+from bnp_runtime.deadline import Deadline
 
-_STEEP_ROWS = 200  # from here exact steepest edge repays its set-up: a seventh of the pivots
+INTEGRAL = 1e-6  # an LP value this close to an integer is one
 _ROUND_WORK, _COLUMN_WORK = 10**6, 10  # the fixed cost of a round, and a column's in each pivot
 _DENSE_ROWS = 1000  # the factor of a larger basis is no longer dense
-_GRACE = 0.3  # seconds by which SCIP's own time limit is later than the deadline
-_PARAMETERS = {
-    "misc/catchctrlc": False,
+_PROPAGATORS = "dualfix genvbounds nlobbt obbt probing pseudoobj redcost rootredcost vbounds"
+# Presolving, cuts and propagators would reason about columns that are not there yet. Constraints
+# still propagate, which some kinds need in order to be enforced.
+PRICING_PARAMETERS = {
+    "presolving/maxrounds": 0,
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+    "separating/maxrounds": 0,
+    "separating/maxroundsroot": 0,
+    **{f"propagating/{name}/freq": -1 for name in _PROPAGATORS.split()},
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": False,
     "misc/usesymmetry": 0,
+    "misc/scaleobj": False,
     "conflict/enable": False,
-    "propagating/maxrounds": 0,
-    "propagating/maxroundsroot": 0,
+    "lp/disablecutoff": 1,
     "pricing/maxvars": 2000,
     "pricing/maxvarsroot": 100_000,
-    "numerics/feastol": 1e-9,
     "numerics/dualfeastol": 1e-9,
-    "numerics/epsilon": 1e-12,  # an LP value below this is read as 0
-    "numerics/sumepsilon": 1e-10,
-    # Failing these checks, SCIP asks for tolerances that SoPlex refuses aloud. Ours are exact.
-    "lp/checkprimfeas": False,
-    "lp/checkdualfeas": False,
-    "lp/presolving": False,
 }
 
+Support = list[tuple[Column, float]]
+Basis = tuple[list[Column], list[int]]  # the basic columns, and the rows whose slack is basic
 
-class Master:
-    def __init__(self, demands: Array, problem: Problem, columns: Iterable[Column]) -> None:
-        self.model = model = pyscipopt.Model("bnp")
-        model.hideOutput()
-        model.setPresolve(SCIP_PARAMSETTING.OFF)
-        model.setSeparating(SCIP_PARAMSETTING.OFF)
-        model.setHeuristics(SCIP_PARAMSETTING.FAST if problem.integer else SCIP_PARAMSETTING.OFF)
-        model.setParams(_PARAMETERS)
-        if len(demands) >= _STEEP_ROWS:
-            model.setParam("lp/pricing", "s")
-        self.problem = problem
+
+class Limits(NamedTuple):
+    """Numbers, or variables of the model. What is None or empty has no limit."""
+
+    count: Any = None
+    rows: Sequence[Any] = ()
+    cols: Sequence[Any] = ()
+
+
+NO_LIMITS = Limits()
+
+
+class LpDuals(NamedTuple):
+    demands: Array  # per one
+    limits: LineCosts
+    is_farkas: bool
+
+
+class RestrictedMaster:
+    def __init__(
+        self,
+        model: Any,
+        demands: Array,
+        problem: Problem,
+        cost_of: Callable[[Column], float],
+        limits: Limits = NO_LIMITS,
+        name_of: Callable[[int], str] = lambda demand: "",
+    ) -> None:
+        model.setParams(PRICING_PARAMETERS)
+        self.model, self.problem, self.deadline = model, problem, Deadline()
         self.columns: list[Column] = []
         self.variables: list[Any] = []
+        self.places: dict[bytes, int] = {}  # of the columns, by their keys
         self.rounds = 0
-        self.duals = np.zeros(len(demands))
-        self.is_feasible = False
-        self._scales = 1 / np.sqrt(demands)
-        self._error: BaseException | None = None
-        self._is_transformed = False
+        self.is_feasible = False  # the LP of this round; otherwise the duals are a Farkas ray
+        self.duals = np.zeros(len(demands))  # per one
+        self.limit_duals = LineCosts(0, np.zeros(len(limits.rows)), np.zeros(len(limits.cols)))
+        self.error: BaseException | None = None  # the first in a callback
+        self.on_error: Callable[[BaseException], None] = lambda error: None
+        self._cost_of, self._limits, self._scales = cost_of, limits, 1 / np.sqrt(demands)
+        self._originals: tuple[list[Any], list[Any]] | None = None  # while SCIP solves a copy
+        self._column_by_pointer: dict[int, Column] = {}
+        self._limit_pointers: set[int] = set()
         self._pivots = 0
-        empty = pyscipopt.Expr()
-        self._rows = [
-            model.addCons(
-                empty >= side if problem.cover else empty == side, modifiable=True, separate=False
-            )
-            for side in (demands * self._scales).tolist()
+
+        empty, sides = pyscipopt.Expr(), (demands * self._scales).tolist()
+        self.constraints = [
+            self._modifiable(empty >= side if problem.cover else empty == side, name_of(demand))
+            for demand, side in enumerate(sides)
         ]
-        for column in columns:
-            self.add(column)
+        counts = [] if limits.count is None else [limits.count]
+        for limit in (*limits.rows, *limits.cols, *counts):
+            name = f"{limit.name}_limit" if isinstance(limit, pyscipopt.Variable) else ""
+            self.constraints.append(self._modifiable(empty - limit <= 0, name))
+
+    def _modifiable(self, relation: Any, name: str) -> Any:
+        return self.model.addCons(relation, name, modifiable=True, separate=False)
+
+    @property
+    def is_transformed(self) -> bool:
+        return self._originals is not None
 
     def add(self, column: Column) -> None:
-        kind = "I" if self.problem.integer else "C"
-        variable = self.model.addVar(vtype=kind, ub=None, obj=1, pricedVar=self._is_transformed)
+        model, kind = self.model, "I" if self.problem.integer else "C"
+        is_priced = self.is_transformed and model.getStageName() == "SOLVING"
+        name, cost = f"biclique_{len(self.columns)}", self._cost_of(column)
+        variable = model.addVar(name, kind, ub=None, obj=cost, pricedVar=is_priced)
         entries = (column.counts * self._scales[column.classes]).tolist()
-        rows, add_entry = self._rows, self.model.addConsCoeff
+        constraints, add_entry = self.constraints, model.addConsCoeff
         for row, entry in zip(column.classes.tolist(), entries):
-            add_entry(rows[row], variable, entry)
+            add_entry(constraints[row], variable, entry)
+        for row in self.limit_rows_of(column):
+            add_entry(constraints[row], variable, 1.0)
+        self.places[column.key] = len(self.columns)
         self.columns.append(column)
         self.variables.append(variable)
+        self._column_by_pointer[variable.ptr()] = column
+
+    def column_of(self, variable: Any) -> Column | None:
+        return self._column_by_pointer.get(variable.ptr())
+
+    def is_limit(self, transformed: Any) -> bool:
+        return transformed.ptr() in self._limit_pointers
+
+    def has_unbounded(self, column: Column) -> bool:
+        """Whether the LP of this node can use the column as much as it likes."""
+        place = self.places.get(column.key)
+        return place is not None and self.model.isInfinity(self.variables[place].getUbLocal())
+
+    def limit_rows_of(self, column: Column) -> list[int]:
+        """The places in `constraints` of the limits that a column counts towards."""
+        places, first = list[int](), len(self.duals)
+        for side, limits in enumerate((self._limits.rows, self._limits.cols)):
+            if len(limits):
+                places += (first + column.source[side]).tolist()
+                first += len(limits)
+        return places if self._limits.count is None else [*places, first]
 
     def transform(self) -> None:
         """Pricing reads from and writes to SCIP's own copy of the problem."""
-        self._rows = [self.model.getTransformedCons(row) for row in self._rows]
-        self.variables = [self.model.getTransformedVar(variable) for variable in self.variables]
-        self._is_transformed = True
+        if {*self.constraints} - {*self.model.getConss(transformed=False)}:
+            raise InputError("the constraints that bnp has made must not be deleted")
+        self._originals = self.constraints, self.variables
+        self.constraints = list(map(self.model.getTransformedCons, self.constraints))
+        self.variables = list(map(self.model.getTransformedVar, self.variables))
+        self._column_by_pointer |= self._pointers()
+        limits = (self._limits.count, *self._limits.rows, *self._limits.cols)
+        variables = (limit for limit in limits if isinstance(limit, pyscipopt.Variable))
+        self._limit_pointers = {self.model.getTransformedVar(v).ptr() for v in variables}
+
+    def free_transformed(self) -> None:
+        """That copy is gone, and with it the columns that pricing has added."""
+        if self._originals is not None:
+            (self.constraints, self.variables), self._originals = self._originals, None
+            self.columns = self.columns[: len(self.variables)]
+            self.places = {column.key: place for place, column in enumerate(self.columns)}
+            self._column_by_pointer = self._pointers()
+
+    def _pointers(self) -> dict[int, Column]:
+        return {variable.ptr(): column for variable, column in zip(self.variables, self.columns)}
+
+    def lp_duals(self, farkas: bool) -> LpDuals:
+        """A Farkas ray is scaled to at most 1."""
+        read = self.model.getDualfarkasLinear if farkas else self.model.getDualsolLinear
+        values = np.array([read(constraint) for constraint in self.constraints])
+        values[: len(self._scales)] *= self._scales
+        values /= (np.abs(values).max(initial=0) or 1) if farkas else 1
+        ends = np.cumsum([len(self._scales), len(self._limits.rows), len(self._limits.cols)])
+        duals, *of_limits = np.split(values, ends)
+        rows, cols, count = (np.maximum(-part, 0) for part in of_limits)
+        duals = np.maximum(duals, 0) if self.problem.cover else duals
+        return LpDuals(duals, LineCosts(float(count.sum()), rows, cols), farkas)
 
     def begin_round(self, farkas: bool) -> None:
-        """Read the duals per one; if the LP is infeasible, its Farkas ray scaled to at most 1."""
-        read = self.model.getDualfarkasLinear if farkas else self.model.getDualsolLinear
-        duals = np.array([read(row) for row in self._rows]) * self._scales
-        duals = np.maximum(duals, 0) if self.problem.cover else duals
-        self.duals = duals / (np.abs(duals).max() or 1) if farkas else duals
-        self.is_feasible = not farkas
-        self.rounds += 1
-
-    def __enter__(self) -> "Master":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        """The plugins and the model refer to each other, so the collector would come late."""
-        self.model.freeProb()
+        self.duals, self.limit_duals, _ = self.lp_duals(farkas)
+        self.is_feasible, self.rounds = not farkas, self.rounds + 1
 
     def recent_work(self) -> int:
         """An estimate of the nanoseconds since the last call that does not depend on the clock."""
         pivots = self.model.getNLPIterations() - self._pivots
         self._pivots += pivots
-        rows = len(self._rows)
+        rows = len(self.constraints)
         factor_work = rows * min(rows, _DENSE_ROWS) // 4
         return _ROUND_WORK + pivots * (_COLUMN_WORK * len(self.columns) + factor_work)
 
-    def support(self) -> list[tuple[Column, float]]:
+    def support(self) -> Support:
+        """Of the LP's solution."""
         values = (variable.getLPSol() for variable in self.variables)
         return [(column, value) for column, value in zip(self.columns, values) if value > 0]
 
-    def basis(self) -> tuple[list[Column], list[int]]:
-        """The basic columns, and the rows whose slack is basic."""
+    def support_of(self, solution: Any) -> Support:
+        values = (self.model.getSolVal(solution, variable) for variable in self.variables)
+        return [(column, value) for column, value in zip(self.columns, values) if value > 0]
+
+    def basis(self) -> Basis:
         basic = set(self.model.getLPBasisInd())
-        places = (v.getCol().getLPPos() if v.isInLP() else math.inf for v in self.variables)
-        slacks = (-1 - self.model.getRowLinear(row).getLPPos() for row in self._rows)
+        places = (v.getCol().getLPPos() if v.isInLP() else None for v in self.variables)
+        slacks = (-1 - self.model.getRowLinear(row).getLPPos() for row in self.constraints)
         return (
             [column for column, place in zip(self.columns, places) if place in basic],
             [row for row, place in enumerate(slacks) if place in basic],
         )
 
     @contextmanager
-    def guard(self, interrupts: bool = True) -> Iterator[None]:
+    def guard(self) -> Iterator[None]:
         """Around each callback: SCIP would turn an exception into "unspecified error"."""
         try:
             yield
         except BaseException as error:
-            self._error = self._error or error
-            if interrupts:
-                self.model.interruptSolve()
-
-    def solve(self, deadline: Deadline, configure: Callable[[Any], object] | None) -> None:
-        """Run SCIP. Its status means nothing to us: the plugins keep what was proved."""
-        self.deadline = deadline
-        deadline.check()
-        # A little later than ours, and only there to end an LP that is under way.
-        self.model.setParam("limits/time", min(deadline.remaining() + _GRACE, 1e20))
-        if configure is not None:
-            configure(self.model)
-        try:
-            self.model.optimizeNogil()
-        except Exception as error:
-            if self._error is None and not deadline.expired():
-                if configure is not None:
-                    raise  # most likely from the user's plugin
-                logging.getLogger("bnp").warning("%s; the bounds so far stand", error)
-        if self._error is not None:
-            raise self._error
-        if deadline.expired():
-            raise Stopped
+            if self.error is None:
+                self.error = error
+                self.on_error(error)
+            self.model.interruptSolve()

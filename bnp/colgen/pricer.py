@@ -1,8 +1,7 @@
-"""The pricer plugin: columns with y . a > 1 under the duals y, or y . a > 0 under a Farkas ray.
+"""The pricer plugin: columns of negative reduced cost, or that violate a Farkas ray.
 
 SCIP takes SUCCESS without a column as a proof that the node's LP is solved. So an oracle that has
-neither a column nor a proved bound ends the solve instead. Only at an infeasible LP, where SCIP
-cannot stop without printing errors, it lets SCIP drop the node: what SCIP concludes is never read.
+neither a column nor a proved bound stops the solve instead, and the node stays open.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,41 +10,58 @@ from typing import Any, NamedTuple
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from bnp.colgen.master import Master
+from bnp.colgen.master import RestrictedMaster
 from bnp.model.column import Column
+
+_PRIORITY = -1  # a user's pricer has 1 by default, so ours only runs if that finds nothing
+PRIORITY_PARAMETER = "pricers/bicliques/priority"
 
 
 class PricingResult(NamedTuple):
     columns: Sequence[Column] = ()
-    bound: float | None = None  # proved for the node, and no lower than its LP if no column comes
+    bound: float | None = None  # proved for the node; if no column comes, the node's LP is done
 
 
 class ColumnPricer(pyscipopt.Pricer):
-    def __init__(self, master: Master, oracle: Callable[[Master], PricingResult]) -> None:
+    def __init__(
+        self, master: RestrictedMaster, oracle: Callable[[RestrictedMaster], PricingResult]
+    ) -> None:
         self._master, self._oracle = master, oracle
-        master.model.includePricer(self, "bicliques", "prices max-sum submatrices")
+        master.model.includePricer(self, "bicliques", "prices max-sum submatrices", _PRIORITY)
 
     def pricerinit(self) -> None:
+        self._can_stop, self._master.error = False, None
         with self._master.guard():
             self._master.transform()
+
+    def pricerexit(self) -> None:
+        self._master.free_transformed()
 
     def pricerredcost(self) -> dict[str, Any]:
         return self._price(farkas=False)
 
     def pricerfarkas(self) -> dict[str, Any]:
+        if not self._can_stop:
+            # SCIP can only stop at an infeasible LP by branching. With nothing to branch on, it
+            # fails with "error in LP solver".
+            stop = self.model.addVar("bnp_stop", vtype="B", pricedVar=True)
+            self.model.chgVarBranchPriority(stop, -1)
+            self._can_stop = True
         return self._price(farkas=True)
 
     def _price(self, farkas: bool) -> dict[str, Any]:
-        with self._master.guard(interrupts=not farkas):
-            self._master.begin_round(farkas)
-            answer = self._oracle(self._master)
-            self._master.deadline.check()
-            for column in answer.columns:
-                self._master.add(column)
-            if answer.bound is not None and not farkas:
-                return {"result": SCIP_RESULT.SUCCESS, "lowerbound": answer.bound}
-            if answer.columns:
+        master = self._master
+        with master.guard():
+            if master.error is not None:
+                raise master.error
+            master.begin_round(farkas)
+            columns, bound = self._oracle(master)
+            for column in columns:
+                master.add(column)
+            if bound is not None:
+                return {"result": SCIP_RESULT.SUCCESS, "lowerbound": bound}
+            if columns:
                 return {"result": SCIP_RESULT.SUCCESS}
-            if not farkas:
+            if self.model.getSolvingTime() < self.model.getParam("limits/time"):
                 self.model.interruptSolve()
-        return {"result": SCIP_RESULT.SUCCESS if farkas else SCIP_RESULT.DIDNOTRUN}
+        return {"result": SCIP_RESULT.DIDNOTRUN}

@@ -1,4 +1,4 @@
-"""The event handler that prunes columns which were slack (y . a < 1) for too many rounds.
+"""The event handler that prunes columns which had a positive reduced cost for too many rounds.
 
 SCIP cannot take columns out of the root LP between pricing rounds. So the handler interrupts the
 solve and names the survivors, from which a new master is built. That costs a cold start, so it
@@ -15,9 +15,8 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE
 
-from bnp.colgen.master import Master
+from bnp.colgen.master import RestrictedMaster
 from bnp.model.column import Column
-from bnp_runtime.arrays import joined, offsets
 
 _SLACK = 1e-7  # well above the LP's tolerance, so that a basic column never counts as slack
 _STALE_SHARE = 0.5  # with fewer stale columns, the cold start costs more than it saves
@@ -26,15 +25,17 @@ _PROGRESS = 1e-9  # the relative fall of the objective that permits another prun
 
 class Pruning(pyscipopt.Eventhdlr):
     def __init__(
-        self, master: Master, patience: int, pruned_at: float = math.inf, least_columns: int = 0
+        self,
+        master: RestrictedMaster,
+        patience: int,
+        pruned_at: float = math.inf,
+        least_columns: int = 0,
     ) -> None:
         self.survivors: list[Column] | None = None
         self.pruned_at = pruned_at  # the objective at the last pruning
         self._master, self._patience = master, patience
         self._least_columns, self._round = least_columns, 0
         self._ages = np.zeros(0, np.int64)
-        self._classes, self._counts = np.zeros(0, np.int64), np.zeros(0)
-        self._lengths: list[int] = []
         master.model.includeEventhdlr(self, "pruning", "prunes stale columns")
 
     def eventinit(self) -> None:
@@ -56,14 +57,9 @@ class Pruning(pyscipopt.Eventhdlr):
         return [*(self.survivors or ()), *self._master.columns[len(self._ages) :]]
 
     def _age(self) -> None:
-        columns = self._master.columns
-        new = columns[len(self._ages) :]
-        self._classes = joined([self._classes, *(column.classes for column in new)])
-        self._counts = joined([self._counts, *(column.counts for column in new)], float)
-        self._lengths += [len(column.classes) for column in new]
-        terms = self._master.duals[self._classes] * self._counts
-        slack = np.add.reduceat(terms, offsets(self._lengths)[:-1]) < 1 - _SLACK
-        self._ages = np.where(slack, np.append(self._ages, np.zeros(len(new), np.int64)) + 1, 0)
+        columns, reduced_cost = self._master.columns, self.model.getVarRedcost
+        slack = np.array([v.isInLP() and reduced_cost(v) > _SLACK for v in self._master.variables])
+        self._ages = np.where(slack, np.pad(self._ages, (0, len(slack) - len(self._ages))) + 1, 0)
 
         stale = self._ages > self._patience
         objective = self.model.getLPObjVal()

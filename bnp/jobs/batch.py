@@ -34,7 +34,7 @@ def solve_batch(
 ) -> Iterator[Outcome]:
     """After a stop request, ends with the instances that were under way."""
     waiting = deque(instances)
-    if options.configure is None:  # which cannot be sent to a worker
+    if options.is_portable:
         yield from _solve_until_workers_pay(waiting, options, context)
         while _can_spread(waiting, context) and not _has_stopped(waiting, instances, context):
             try:

@@ -53,7 +53,7 @@ def _powers() -> None:
 def _plain_lp() -> None:
     _solved("random:24:24:0.5", Options())
     _solved("random:24:24:0.5", Options(Problem.BC_F))
-    _solved("random:24:24:0.5", Options(configure=lambda model: None))  # on central duals
+    _solved("random:24:24:0.5", Options(method=MethodName.BRANCH_AND_PRICE))
 
 
 def _step_each_method(matrix: Matrix, problem: Problem) -> None:
@@ -82,7 +82,7 @@ def _integer(problem: Problem) -> None:
         _solved(name, Options(problem, certify=True))
     _solved("polygon:6", Options(problem, certify=True))  # its bp is above its rank
     _solved("polygon:7", Options(problem, method=MethodName.SAT, certify=True))
-    _solved("crown:4", Options(problem, shortcuts=False))
+    _solved("polygon:7", Options(problem, method=MethodName.BRANCH_AND_PRICE))
 
 
 def _with_searched_dual(record: dict[str, Any]) -> dict[str, Any]:

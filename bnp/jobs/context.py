@@ -10,6 +10,7 @@ from typing import Any, Protocol
 
 from bnp.io.storage.checkpoint import Checkpoint
 from bnp.jobs.cluster import ClusterExecutor, connect
+from bnp.methods.portfolios import configuration_of
 from bnp.model.exceptions import InputError
 from bnp.model.options import Options
 from bnp.search.run import Activity
@@ -64,9 +65,8 @@ def open_context(
             count = max(2, sum(client.nthreads().values()))  # with 1, nothing would be sent
         elif executor is not None and not isinstance(executor, Executor):
             raise InputError("executor must be a concurrent.futures.Executor or a Dask client")
-        workers = stack.enter_context(
-            Workers(options.workers or count, executor, not options.is_branch_and_price)
-        )
+        uses_threads = configuration_of(options).uses_threads
+        workers = stack.enter_context(Workers(options.workers or count, executor, uses_threads))
         try:
             yield Context(workers, checkpoint, client=client)
         finally:

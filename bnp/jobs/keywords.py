@@ -48,6 +48,11 @@ class AgainstKeywords(ReadingKeywords, ProductKeywords):
     pass
 
 
+class IncludeKeywords(ReadingKeywords, ProductKeywords, total=False):
+    workers: int | None
+    seed: int
+
+
 class ApproximateKeywords(RunKeywords, total=False):
     output: str | os.PathLike[str] | None
 

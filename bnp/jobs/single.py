@@ -22,6 +22,7 @@ from bnp.proof.witness import Bound
 from bnp.search import driver
 from bnp.search.incumbent import Incumbent
 from bnp.search.ledger import ROOT_KEY, Ledger
+from bnp.search.portfolio import PortfolioOf
 from bnp.search.run import Run
 from bnp_runtime.deadline import Deadline
 
@@ -89,6 +90,7 @@ def solve_instance(
     ledger: Ledger | None = None,
     known: Sequence[Bound] = (),
     start: Solution | None = None,
+    table: PortfolioOf = portfolio_of,
 ) -> Outcome:
     """`known` are lower bounds from other outcomes on this instance. `start` solves it."""
     began, deadline = time.monotonic(), Deadline(options.time_limit)
@@ -109,7 +111,7 @@ def solve_instance(
         context.save_if_due()
 
     if not best.is_done:
-        search = partial(driver.solve, portfolio_of, factors, run, best, start)
+        search = partial(driver.solve, table, factors, run, best, start)
         supervise(search, deadline, context.stop, on_tick, lambda: best.known_upper is not None)
     return outcome_of(instance, objective, best, run, began)
 

@@ -5,10 +5,15 @@ portfolio lists its presolvers, and then its lanes with their shares (docs/gloss
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from bnp.colgen.lp.root import RootLp
-from bnp.colgen.trees.branch_and_price import TreeOverList, TreeWithoutList
+from bnp.colgen.lp.root import ColdRoot, RootLp, ScipRoot
+from bnp.colgen.trees.branch_and_price import (
+    SmallTreeOverList,
+    SmallTreeWithoutList,
+    TreeOverList,
+    TreeWithoutList,
+)
 from bnp.colgen.trees.row_sets import ByRowSets
 from bnp.methods.approximation.methods import (
     EvolutionarySearch,
@@ -33,23 +38,23 @@ from bnp.methods.derivations.integer_solution import IntegerSolution
 from bnp.methods.derivations.local_search_first import LocalSearchFirst
 from bnp.methods.derivations.multiplied_out import MultipliedOut
 from bnp.methods.derivations.reductions import Reductions
-from bnp.methods.derivations.relaxations import CoverBound, FractionalBound
+from bnp.methods.derivations.relaxations import CoverBound, FractionalBound, RootBound
 from bnp.methods.derivations.separated_parts import SeparatedParts
 from bnp.methods.derivations.smaller_product import InductiveStart, SmallerProduct
 from bnp.methods.exact.listed.by_list import ByList
 from bnp.methods.exact.listed.tiny import QuickList
 from bnp.methods.exact.pruned.by_rank import ByInertia, ByRank
-from bnp.methods.exact.sat.cubes import Sat
+from bnp.methods.exact.sat.cubes import Sat, SatAlone
 from bnp.methods.heuristics.covers import CoverLocalSearch
 from bnp.methods.heuristics.flips import FlipLocalSearch
 from bnp.methods.heuristics.invariant import InvariantSearch
 from bnp.methods.heuristics.packing import RowPacking
 from bnp.methods.heuristics.stars import Stars
 from bnp.model.objective import LeastError, Problem
-from bnp.model.options import MethodName, Options
+from bnp.model.options import Initial, MethodName, Options, PricerName
 from bnp.search.derivation import Stage, Subproblem
 from bnp.search.method import Findings
-from bnp.search.portfolio import Lane, Portfolio, first_of_matrix
+from bnp.search.portfolio import Kind, Lane, Portfolio, first_of_matrix
 from bnp.search.run import Run
 
 
@@ -70,7 +75,7 @@ PARTS = {
         "sum":     Lane(1,   (SeparatedParts,)),
         "list":    Lane(1,   (Sperner, ByList)),
         "sat":     Lane(6,   (Sat,)),
-        "model":   Lane(0.5, (FractionalBound, TreeOverList, TreeWithoutList)),
+        "model":   Lane(0.5, (FractionalBound, SmallTreeOverList, SmallTreeWithoutList)),
     }),
     Problem.BP: Portfolio((Bipartite, Stars, RowPacking, Rank, Inertia), {
         "local":   Lane(2,   (FlipLocalSearch,)),
@@ -83,7 +88,7 @@ PARTS = {
         "cover":   Lane(1,   (CoverBound,)),
         "list":    Lane(2,   (Sperner, ByList)),
         "sat":     Lane(2,   (Sat,)),
-        "model":   Lane(1,   (FractionalBound, TreeOverList, TreeWithoutList)),
+        "model":   Lane(1,   (FractionalBound, SmallTreeOverList, SmallTreeWithoutList)),
     }),
     Problem.BC_F: Portfolio((Stars, RowPacking, CoverLocalSearch, FoolingSets), LP | {
         "integer": Lane(0.1, (IntegerSolution,)),
@@ -95,32 +100,29 @@ PARTS = {
 }
 # fmt: on
 
-# For each --method but the default.
 # fmt: off
-TREE = {"model": Lane(1, (FractionalBound, TreeOverList, TreeWithoutList, Sat))}
-BY_BRANCH_AND_PRICE = {
+SCIP_LP = {"model": Lane(1, (ScipRoot,))}
+BY_SCIP_LP = {
+    Problem.BC_F: Portfolio((Stars, RowPacking, CoverLocalSearch, FoolingSets), SCIP_LP),
+    Problem.BP_F: Portfolio((Stars, RowPacking, FlipLocalSearch, FoolingSets), SCIP_LP),
+}
+TREE = {"model": Lane(1, (RootBound, TreeOverList, TreeWithoutList, Sat))}
+BY_BRANCH_AND_PRICE = BY_SCIP_LP | {
     Problem.BC: Portfolio((Bipartite, Stars, RowPacking, Clique, CoverLocalSearch), TREE),
     Problem.BP: Portfolio((Bipartite, Stars, RowPacking, Rank, Inertia, FlipLocalSearch), {
         "lines":   Lane(6,   (IndependentLines,)),
         "rank":    Lane(3,   (ByRowSets,)),
     } | TREE),
-    Problem.BC_F: Portfolio((Stars, RowPacking, CoverLocalSearch), LP),
-    Problem.BP_F: Portfolio((Stars, RowPacking, FlipLocalSearch), LP),
 }
 BY_SAT = {
     Problem.BC: Portfolio((Bipartite, Stars, RowPacking, Clique, CoverLocalSearch), {
-        "sat":     Lane(6,   (Sat,)),
+        "sat":     Lane(6,   (SatAlone,)),
     }),
     Problem.BP: Portfolio((Bipartite, Stars, RowPacking, Inertia, FlipLocalSearch), {
-        "sat":     Lane(2,   (Sat,)),
+        "sat":     Lane(2,   (SatAlone,)),
     }),
 }
 # fmt: on
-_TABLES = {
-    MethodName.AUTO: PARTS,
-    MethodName.BRANCH_AND_PRICE: BY_BRANCH_AND_PRICE,
-    MethodName.SAT: BY_SAT,
-}
 _LOCAL_SEARCHES = ("local", "fooling")
 _FOR_SOLUTIONS = ("local", "rank")
 
@@ -141,59 +143,106 @@ UNDERCOVER = Portfolio((FirstClimb,), {
 # fmt: on
 
 
-def portfolio_of(subproblem: Subproblem) -> Portfolio:
-    options, stage = subproblem.options, subproblem.stage
-    if isinstance(options.objective, LeastError):
-        return UNDERCOVER if options.objective.undercover else LEAST_ERROR
-    if stage is Stage.AT_HAND:
-        return Portfolio(first=first_of_product if len(subproblem.factors) > 1 else first_of_matrix)
-    if len(subproblem.factors) > 1:
-        return _of_product(options)
-    if subproblem.factors[0].is_graph and not options.problem.integer:
-        return Portfolio((Adjacency,))
-    if stage is Stage.LP:
-        return Portfolio(lanes=LP)
-    if stage is Stage.WHOLE:
-        return _of_whole(options)
-    part = _of_part(options)
-    if stage is Stage.SOLUTIONS:
-        return replace(part, lanes=_only(PARTS[options.problem].lanes, _FOR_SOLUTIONS))
-    return replace(part, lanes={}) if stage is Stage.PRESOLVING else part
-
-
 def _only(lanes: Mapping[str, Lane], roles: Collection[str]) -> dict[str, Lane]:
     return {role: lane for role, lane in lanes.items() if role in roles}
 
 
-def _of_product(options: Options) -> Portfolio:
-    wants_sat = options.shortcuts and not (options.no_proof or options.is_branch_and_price)
-    if options.problem == Problem.BC and wants_sat:
+def _with_the_model_first(portfolio: Portfolio) -> Portfolio:
+    """So that a user gets to see SCIP's model before a quicker method closes the gap."""
+    local = [
+        kind for lane in _only(portfolio.lanes, _LOCAL_SEARCHES).values() for kind in lane.kinds
+    ]
+    share, (_, *trees) = portfolio.lanes["model"]
+    others = {role: lane for role, lane in portfolio.lanes.items() if role != "model"}
+    lanes = {"model": Lane(share, (RootBound, *trees))} | others
+    return Portfolio((*portfolio.presolvers, *local), lanes)
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """All that the options choose. The code below it never asks which of them were given."""
+
+    parts: Mapping[Problem, Portfolio]
+    lp: Mapping[str, Lane]  # for a fractional problem that is not split into parts
+    before_parts: tuple[Kind, ...]
+    reduces_before_lp: bool = True
+    has_sat_for_products: bool = True
+    uses_threads: bool = True  # otherwise all pricing runs in worker processes
+
+
+DEFAULT = Configuration(PARTS, LP, BEFORE_PARTS)
+BRANCH_AND_PRICE = Configuration(
+    BY_BRANCH_AND_PRICE,
+    SCIP_LP,
+    (Bipartite, QuickRank, Reductions),
+    has_sat_for_products=False,
+    uses_threads=False,
+)
+SAT = Configuration(BY_SAT, LP, (Bipartite, Reductions))
+MODEL_FIRST = Configuration(
+    BY_SCIP_LP
+    | {problem: _with_the_model_first(PARTS[problem]) for problem in (Problem.BC, Problem.BP)},
+    SCIP_LP,
+    (Bipartite, QuickRank, LocalSearchFirst, Reductions),
+)
+_OF_METHOD = {
+    MethodName.AUTO: DEFAULT,
+    MethodName.BRANCH_AND_PRICE: BRANCH_AND_PRICE,
+    MethodName.SAT: SAT,
+}
+
+
+def configuration_of(options: Options) -> Configuration:
+    """Whoever configures SCIP, or chooses a pricer or first columns, wants to see its master."""
+    chosen = _OF_METHOD[options.method]
+    wants_cold_start = (options.pricer, options.initial) != (PricerName.AUTO, Initial.AUTO)
+    if chosen is DEFAULT and (wants_cold_start or options.configure is not None):
+        chosen = MODEL_FIRST
+    if wants_cold_start:
+        chosen = replace(chosen, lp={"model": Lane(1, (ColdRoot,))}, reduces_before_lp=False)
+    return chosen
+
+
+def portfolio_of(subproblem: Subproblem) -> Portfolio:
+    options, stage = subproblem.options, subproblem.stage
+    if isinstance(options.objective, LeastError):
+        return UNDERCOVER if options.objective.undercover else LEAST_ERROR
+    configuration = configuration_of(options)
+    if stage is Stage.AT_HAND:
+        return Portfolio(first=first_of_product if len(subproblem.factors) > 1 else first_of_matrix)
+    if len(subproblem.factors) > 1:
+        return _of_product(configuration, options)
+    if subproblem.factors[0].is_graph and not options.problem.integer:
+        return Portfolio((Adjacency,))
+    if stage is Stage.LP:
+        return Portfolio(lanes=configuration.lp)
+    if stage is Stage.WHOLE:
+        return _of_whole(configuration, options.problem)
+    part = configuration.parts[options.problem]
+    if stage is Stage.SOLUTIONS:
+        return replace(part, lanes=_only(PARTS[options.problem].lanes, _FOR_SOLUTIONS))
+    if stage is Stage.PRESOLVING:
+        return replace(part, lanes={})
+    if options.no_proof and options.problem.integer:
+        return replace(part, lanes=_only(part.lanes, _LOCAL_SEARCHES))
+    return part
+
+
+def _of_product(configuration: Configuration, options: Options) -> Portfolio:
+    if (
+        options.problem == Problem.BC
+        and configuration.has_sat_for_products
+        and not options.no_proof
+    ):
         return Portfolio((FromFactors,), COVER_OF_PRODUCT, first_of_product)
     if options.problem.integer:
         return Portfolio(PRODUCT, first=first_of_product)
-    return Portfolio(PRODUCT, LP | {"smaller": Lane(1, (SmallerProduct,))}, first_of_product)
+    lanes = {**configuration.lp, "smaller": Lane(1, (SmallerProduct,))}
+    return Portfolio(PRODUCT, lanes, first_of_product)
 
 
-def _of_whole(options: Options) -> Portfolio:
-    if options.problem.integer:
-        return Portfolio(BEFORE_PARTS)
-    return Portfolio(() if options.forces_lp else BEFORE_PARTS, LP)
-
-
-def _of_part(options: Options) -> Portfolio:
-    """The table's portfolio, less what the options leave out."""
-    table = _TABLES[options.method][options.problem]
-    presolvers, lanes = table.presolvers, table.lanes
-    if not options.shortcuts:
-        role = "sat" if options.method == MethodName.SAT else "model"
-        return Portfolio(lanes=_only(lanes, [role]))
-    if not options.problem.integer:
-        return table
-    local = _only(lanes, _LOCAL_SEARCHES)
-    if options.no_proof:
-        return Portfolio(presolvers, local)
-    if "model" in lanes and (options.forces_lp or options.configure is not None):
-        # Whoever asks about the model gets to see it before a quicker method closes the gap.
-        presolvers += tuple(kind for lane in local.values() for kind in lane.kinds)
-        lanes = {"model": lanes["model"], **lanes}
-    return Portfolio(presolvers, lanes)
+def _of_whole(configuration: Configuration, problem: Problem) -> Portfolio:
+    if problem.integer:
+        return Portfolio(configuration.before_parts)
+    presolvers = configuration.before_parts if configuration.reduces_before_lp else ()
+    return Portfolio(presolvers, configuration.lp)

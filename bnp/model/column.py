@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
-from bnp.model.matrix import Lines
 from bnp_runtime.arrays import Array
 from pricers.blocks import Choice
 
@@ -12,7 +12,7 @@ from pricers.blocks import Choice
 class Column:
     classes: Array
     counts: Array
-    source: Lines | Choice  # a choice in a block is far smaller than the biclique that it means
+    source: Any  # its `Lines`, or something far smaller that means them, such as a `Choice`
 
     @staticmethod
     def of_choice(choice: Choice) -> "Column":

@@ -56,8 +56,6 @@ class Options:
     is_rough: bool = False  # the solution is only a start for a larger LP, so a good one will do
     certify: bool = False  # go on until the lower bound has a witness
     method: MethodName = MethodName.AUTO
-    # Off, no reduction, combinatorial bound or heuristic runs: the LP and the tree do all the work.
-    shortcuts: bool = True
     at_most: Fraction | None = None  # stop once the value is known to be at most this, or above it
 
     def __post_init__(self) -> None:
@@ -86,19 +84,16 @@ class Options:
         return self.objective
 
     def of(self, problem: Problem) -> "Options":
-        method = self.method if problem.integer or self.is_branch_and_price else MethodName.AUTO
+        """For a subproblem. SAT solves no fractional one."""
+        is_left_to_default = self.method == MethodName.SAT and not problem.integer
+        method = MethodName.AUTO if is_left_to_default else self.method
         return replace(self, objective=problem, method=method)
+
+    @property
+    def is_portable(self) -> bool:
+        """Whether they can be sent to a worker, which a user's function cannot."""
+        return self.configure is None
 
     @property
     def portable(self) -> "Options":
         return replace(self, configure=None)
-
-    @property
-    def is_branch_and_price(self) -> bool:
-        """Every LP is SCIP's, and pricing runs in processes."""
-        return self.method == MethodName.BRANCH_AND_PRICE
-
-    @property
-    def forces_lp(self) -> bool:
-        """Whoever chooses a pricer or initial columns wants to see the LP at work."""
-        return self.pricer != PricerName.AUTO or self.initial != Initial.AUTO or not self.shortcuts

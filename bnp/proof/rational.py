@@ -3,7 +3,7 @@
     min sum x   subject to   A x - s = demands,   x >= 0,   s >= 0 for covers and 0 for partitions.
 
 `ExactMaster` takes over a basis and pivots until it is optimal in rational arithmetic, which is
-nearly always at once. `solved_face` does the same for an interior point's equations, without
+nearly always at once. `solved_face` does the same for a crossover's equations, without
 pivots. `repaired` makes any approximate solution feasible.
 """
 
@@ -19,7 +19,7 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
 _GRID = 2**100  # weights of orbits range over many orders of magnitude
-_DUAL_BITS = 40  # kept of a dual that may be chosen freely; an interior point knows fewer
+_DUAL_BITS = 40  # kept of a dual that may be chosen freely; a first-order point knows fewer
 
 Weighted = list[tuple[Column, Fraction]]
 Dual = tuple[list[int], int]  # numerators and their denominator

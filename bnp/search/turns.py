@@ -47,7 +47,7 @@ def take_turns(nodes: Sequence[Node], run: Run, search: Search) -> Rounds:
     """Search the open nodes, the small ones first, until each search has ended."""
     waiting = [node for node in nodes if not node.best.is_done]
     waiting.sort(key=lambda node: ones_of(node.subproblem.factors))
-    if run.options.configure is None:  # a function cannot travel
+    if run.options.is_portable:
         parts = [node for node in waiting if node.subproblem.stage is Stage.PART]
         others = [node for node in waiting if node.subproblem.stage is not Stage.PART]
         for work in _PASSES:

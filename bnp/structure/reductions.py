@@ -40,11 +40,6 @@ class Reduction:
     parts: list[Part]
 
 
-def no_reduction(matrix: Matrix) -> Reduction:
-    everything = Lines(*map(np.arange, matrix.shape))
-    return Reduction([], [], [Part(matrix, everything, list)])
-
-
 def spanned_by(cells: Array, owners: Array, count: int) -> list[Lines]:
     return list(map(Lines, *(sets_by_owner(side, owners, count) for side in cells.T)))
 

@@ -3,19 +3,19 @@
 from contextlib import contextmanager
 
 import numpy as np
+import pyscipopt
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnp
-from bnp.colgen.master import Master
-from bnp.colgen.trees import branch_and_price, priced_tree
-from bnp.colgen.trees.node_pricing import NodePricing
+from bnp.colgen.trees import branch_and_price, search_pricing, tree
+from bnp.colgen.trees.search_pricing import BicliqueSearch
 from bnp.model.options import MethodName
 from bnp.search.portfolio import Lane, Portfolio
 from bnp.verify.records import Verifier
 from bnp_runtime import workers
-from tests.oracles import GAPS, as_matrix, cells_of, graphs, matrices, outcome_of
+from tests.oracles import GAPS, as_matrix, cells_of, graphs, matrices, model_alone, outcome_of
 from tests.verify.brute_force import true_value
 
 PURE = {"method": "branch-and-price"}
@@ -29,19 +29,32 @@ def without_lists():
         yield patch
 
 
-@given(inputs, st.sampled_from(["bp", "bc"]), st.sampled_from(["usual", "exact", "pruning"]))
-@settings(max_examples=150)
-def test_the_tree_alone_proves_the_true_value(source, problem, variant):
+@given(
+    inputs,
+    st.sampled_from(["bp", "bc"]),
+    st.sampled_from([branch_and_price.TreeWithoutList, branch_and_price.TreeOverList]),
+    st.sampled_from(["usual", "exact", "local", "pruning", "heuristic"]),
+)
+@settings(max_examples=250)
+def test_the_tree_alone_proves_the_true_value(source, problem, kind, variant):
     """Neither a root LP nor a dive helps it, so a wrongly closed node shows in the value."""
-    alone = Portfolio(lanes={"model": Lane(1, (branch_and_price.TreeWithoutList,))})
+    alone = Portfolio(lanes={"model": Lane(1, (kind,))})
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("bnp.jobs.single.portfolio_of", lambda _: alone)
         if variant == "exact":
-            patch.setattr(NodePricing, "sampled", lambda *_: [])
-            patch.setattr(priced_tree, "_NODES_PER_DIVE", np.nan)
+            patch.setattr(
+                BicliqueSearch, "negative", lambda *_, insists: search_pricing.Found([], 0)
+            )
+            patch.setattr(tree, "_NODES_PER_DIVE", np.nan)
+        if variant == "local":
+            patch.setattr(search_pricing, "_QUICK_ROUND", 0)
+            patch.setattr(search_pricing, "_MAX_LISTED", 0)
         if variant == "pruning":
-            patch.setattr(priced_tree, "_UNPRUNED", -(10**6))
-        outcome = outcome_of([source], problem, prune_after=1)
+            patch.setattr(tree, "_UNPRUNED", -(10**6))
+        if variant == "heuristic":
+            patch.setattr(tree, "_FIRST_HEURISTIC", 0)
+        outcome = outcome_of(
+            [source], problem, lambda _: alone, prune_after=1, certify=kind.gives_witness
+        )
     matrix = as_matrix(source)
     assert outcome.result.status == "optimal"
     assert outcome.result.upper == true_value(matrix.dense(), problem, matrix.is_graph)
@@ -52,7 +65,7 @@ def test_the_tree_alone_proves_the_true_value(source, problem, variant):
 def test_the_whole_method_without_lists_agrees_with_brute_force(source, problem):
     with without_lists():
         result = outcome_of(
-            [source], problem, method=MethodName.BRANCH_AND_PRICE, shortcuts=False
+            [source], problem, method=MethodName.BRANCH_AND_PRICE, table=model_alone
         ).result
     matrix = as_matrix(source)
     assert result.lower == result.upper == true_value(matrix.dense(), problem, matrix.is_graph)
@@ -69,20 +82,16 @@ def test_sat_gives_the_bound_of_the_tree_its_witness(tmp_path):
 @pytest.mark.parametrize("problem", ["bp_f", "bc_f", "bp", "bc"])
 def test_each_lp_is_scips_with_the_pricer_and_the_pruning_handler(problem, monkeypatch):
     plugins = []
-    monkeypatch.delattr("bnp.colgen.lp.central.Central.converge")
-    monkeypatch.delattr("bnp.colgen.sets.generation.SetGeneration.solve")
-    solve = Master.solve
 
-    def noted(master, *arguments):
-        plugins.append(master.model.getParams().keys() & {"pricers/bicliques/priority"})
-        solve(master, *arguments)
+    def configure(model):
+        plugins.append("pricers/bicliques/priority" in model.getParams())
 
     prunings = []
-    monkeypatch.setattr(Master, "solve", noted)
+    monkeypatch.delattr("bnp.colgen.sets.generation.SetGeneration.solve")
     monkeypatch.setattr("bnp.colgen.pruning.Pruning._age", lambda _: prunings.append(1))
     cells = bnp.read("random:23:23:0.5").to_numpy().astype(float)
     cells[0, cells[0].argmin()] = np.nan  # so that the rank settles nothing
-    result = bnp.solve(cells, problem, missing="free", time_limit=2, workers=1, **PURE)
+    result = bnp.solve(cells, problem, missing="free", time_limit=5, configure=configure, **PURE)
     assert result.ones > 220 and result.lower > 15
     assert plugins and all(plugins) and prunings
 
@@ -102,10 +111,38 @@ def test_pricing_runs_in_processes_and_their_number_changes_nothing(monkeypatch)
 
 
 def test_the_trees_start_from_the_columns_of_the_root(monkeypatch):
-    starts, exhaust = [], priced_tree.PricedTree.exhaust
-    monkeypatch.setattr(
-        priced_tree.PricedTree, "exhaust", lambda *a: starts.append(a[1]) or exhaust(*a)
-    )
+    starts, first = [], tree.Tree.__init__
+    monkeypatch.setattr(tree.Tree, "__init__", lambda *a: starts.append(a[3]) or first(*a))
     with without_lists():
         result = bnp.solve("polygon:7", "bc", no_symmetry=True, **PURE)
-    assert len(starts[0]) >= result.upper + len(bnp.solve("polygon:7", "bc_f").bicliques) // 2
+    assert (
+        len(starts[0])
+        >= result.ones + result.upper + len(bnp.solve("polygon:7", "bc_f").bicliques) // 2
+    )
+
+
+CHANGES = {
+    "objective": lambda model: model.setObjective(2 * model.getVars()[0]),
+    "variables": lambda model: model.addVar(),
+    "constraints": lambda model: model.addCons(model.getVars()[0] <= 0),
+}
+
+
+@pytest.mark.parametrize("what", CHANGES)
+@pytest.mark.parametrize("problem", ["bp_f", "bc"])
+def test_configure_may_not_change_the_model(what, problem):
+    with pytest.raises(bnp.InputError, match=f"changed the {what} .* bnp.include"):
+        bnp.solve("polygon:7", problem, configure=CHANGES[what])
+
+
+def test_an_exception_in_a_users_plugin_keeps_its_type():
+    class Broken(pyscipopt.Heur):
+        def heurexec(self, *_):
+            raise KeyError("mine")
+
+    def configure(model):
+        timing = pyscipopt.SCIP_HEURTIMING.DURINGPRICINGLOOP
+        model.includeHeur(Broken(), "broken", "", "b", timingmask=timing)
+
+    with pytest.raises(KeyError, match="mine"):
+        bnp.solve("polygon:7", configure=configure)

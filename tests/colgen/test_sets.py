@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnp
-from bnp.colgen.lp import fractional
 from bnp.colgen.lp.generation import Generation
+from bnp.colgen.lp.root import ScipRoot
 from bnp.colgen.sets import generation, sweeping
 from bnp.colgen.sets.finish import Finish
 from bnp.colgen.sets.master import SetMaster
@@ -17,7 +17,14 @@ from bnp.model.families import family
 from bnp.verify.records import Verifier
 from bnp_runtime.deadline import Stopped
 from tests.conftest import slow
-from tests.oracles import explicit_value, graphs, matrices, outcome_of, solved
+from tests.oracles import (
+    explicit_value,
+    graphs,
+    matrices,
+    model_alone,
+    outcome_of,
+    solved,
+)
 
 problems = st.sampled_from(["bp_f", "bc_f"])
 dense = st.integers(0, 999).map(lambda seed: family(f"random:7:6:0.8:{seed}").dense().astype(int))
@@ -27,7 +34,7 @@ tables = matrices(7, free=True, least=5) | dense
 @contextmanager
 def by_sets():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fractional, "_wants_sets", lambda classes, _: len(classes.factors) == 1)
+        patch.setattr(ScipRoot, "wants_warm_start", lambda _, classes: len(classes.factors) == 1)
         patch.setattr(generation, "_FIRST_LISTING", 0)
         yield patch
 
@@ -48,7 +55,7 @@ def stop_after(patch, owner, name, calls):
 def test_the_optimum_is_exact_and_needs_no_simplex(cells, problem, no_symmetry):
     with by_sets() as patch:
         patch.delattr(Generation, "converge")
-        result = solved([cells], problem, no_symmetry=no_symmetry, shortcuts=False)
+        result = solved([cells], problem, no_symmetry=no_symmetry, table=model_alone)
     assert result.status == "optimal"
     assert result.value == pytest.approx(explicit_value(cells, problem))
 
@@ -60,7 +67,7 @@ def test_the_bounds_hold_at_any_stopping_point(cells, problem, rounds, steps):
         patch.setattr(generation, "_LEAST_STEPS", steps)
         patch.setattr(generation, "_ROUNDS_PER_SOLUTION", 1)
         stop_after(patch, SetMaster, "advance", rounds)
-        result = solved([cells], problem, shortcuts=False)
+        result = solved([cells], problem, table=model_alone)
     assert result.lower - 1e-7 <= explicit_value(cells, problem) <= result.upper + 1e-7
 
 
@@ -78,7 +85,7 @@ def test_a_stopped_run_keeps_a_rounded_solution_and_a_mended_dual(problem):
 @settings(max_examples=20)
 def test_a_graph_has_half_the_value_of_its_matrix(graph, problem):
     with by_sets():
-        outcome = outcome_of([graph], problem, no_symmetry=True, shortcuts=False)
+        outcome = outcome_of([graph], problem, no_symmetry=True, table=model_alone)
     verdict = Verifier().check(outcome.file_record())
     assert outcome.result.status == "optimal" and not verdict.faults + verdict.unchecked
     value = explicit_value(graph.dense().astype(int), problem)
@@ -91,16 +98,27 @@ def test_scip_finishes_what_the_sets_cannot(obstacle, problem):
     cells, masters = family("random:9:9:0.7:3").dense().astype(int), []
     converge = Generation.converge
     with by_sets() as patch:
-        patch.setattr(Generation, "converge", lambda self: masters.append(1) or converge(self))
+        patch.setattr(Generation, "converge", lambda *call: masters.append(1) or converge(*call))
         if obstacle == "no list":
             patch.setattr(sweeping, "MOST_BICLIQUES", 1)
         elif obstacle == "no dense factor":
             patch.setattr(generation, "DENSE_ROWS", 1)
         else:
             patch.setattr(Finish, "attempt", lambda *_: False)
-        result = solved([cells], problem, shortcuts=False)
+        result = solved([cells], problem, table=model_alone)
     assert result.status == "optimal" and masters
     assert result.value == pytest.approx(explicit_value(cells, problem))
+
+
+@given(tables, problems, st.booleans())
+def test_scips_master_ends_what_the_warm_start_begins(cells, problem, no_symmetry):
+    models = []
+    with by_sets():
+        options = {"no_symmetry": no_symmetry, "configure": models.append}
+        result = solved([cells], problem, table=model_alone, **options)
+    assert result.status == "optimal"
+    assert result.value == pytest.approx(explicit_value(cells, problem))
+    assert models or result.upper.denominator == 1
 
 
 def test_the_result_does_not_depend_on_the_workers():

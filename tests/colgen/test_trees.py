@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnp
-from bnp.colgen.trees.piece_branching import PieceTree
+from bnp.colgen.trees.piece_branching import PieceBranching
 from bnp.model import limits
 from bnp.model.families import family
 from bnp.model.matrix import Matrix
@@ -176,8 +176,8 @@ def test_a_tree_is_false_for_a_matrix_with_a_lower_value():
 
 @pytest.mark.parametrize(("name", "problem", "value"), [("crown:4", "bc", 4), ("crown:4", "bp", 4)])
 def test_the_branching_rule_is_exercised(name, problem, value, monkeypatch):
-    splits, split = [], PieceTree.split
-    monkeypatch.setattr(PieceTree, "split", lambda *call: splits.append(split(*call)))
+    splits, children = [], PieceBranching.children
+    monkeypatch.setattr(PieceBranching, "children", lambda *c: splits.append(c) or children(*c))
     assert file_record_by("model", family(name), problem)["value"] == value
     assert splits
 

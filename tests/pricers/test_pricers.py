@@ -130,3 +130,20 @@ def test_the_bound_is_rounded_up():
     assert max_sum_submatrix([[1e308, 1e308]]).bound == np.inf
     with pytest.raises(ValueError, match="exactly"):
         max_sum_submatrix([[2**53 + 1]])
+
+
+@given(st.integers(0, 10**6), st.booleans(), st.booleans())
+def test_chosen_lines_add_their_weights(seed, has_rows, has_cols):
+    random = np.random.default_rng(seed)
+    weights = random.integers(-9, 10, random.integers(1, 7, 2))
+    rows, cols = (
+        random.integers(-9, 5, n) * has for n, has in zip(weights.shape, (has_rows, has_cols))
+    )
+    masks = np.arange(2 ** len(weights))[:, None] >> np.arange(len(weights)) & 1
+    best = (masks @ rows + np.maximum(masks @ weights + cols, 0).sum(axis=1)).max()
+    found = max_sum_submatrix(
+        weights, row_weights=rows if has_rows else None, col_weights=cols if has_cols else None
+    )
+    chosen = list(found.rows), list(found.cols)
+    assert found.value == best
+    assert weights[np.ix_(*chosen)].sum() + rows[chosen[0]].sum() + cols[chosen[1]].sum() == best

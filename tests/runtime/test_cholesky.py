@@ -22,12 +22,11 @@ def matrix(monkeypatch):
     return half @ half.T
 
 
-@pytest.mark.parametrize("precision", [np.float32, np.float64])
-def test_the_factor_is_the_same_on_any_number_of_threads(matrix, precision):
-    one, *others = (factor_of(matrix.astype(precision), threads) for threads in (1, 2, 4))
+def test_the_factor_is_the_same_on_any_number_of_threads(matrix):
+    one, *others = (factor_of(matrix, threads) for threads in (1, 2, 4))
     assert all(np.array_equal(one, other) for other in others)
     right = np.arange(101.0)
-    assert np.allclose(matrix @ cholesky.solve(one, right), right, atol=1e-3)
+    assert np.allclose(matrix @ cholesky.solve(one, right), right)
 
 
 def test_an_indefinite_matrix_ends_all_threads(matrix):

@@ -11,7 +11,17 @@ from scipy import sparse
 import bnp
 from benchmarks.sat import sat_value
 from bnp.model.families import family
-from tests.oracles import GAPS, cells_of, check_solution, explicit_value, kron, matrices, solved
+from tests.oracles import (
+    GAPS,
+    cells_of,
+    check_solution,
+    explicit_value,
+    kron,
+    matrices,
+    model_alone,
+    solved,
+    tables_of_methods,
+)
 
 problems = st.sampled_from(["bp", "bc"])
 
@@ -31,7 +41,7 @@ def test_values_agree_with_sat(cells, problem):
 @given(matrices(6, free=True, least=4), problems)
 @settings(max_examples=60)
 def test_the_tree_alone_agrees_with_sat(cells, problem):
-    result = solved([cells], problem, shortcuts=False)
+    result = solved([cells], problem, table=model_alone)
     assert result.lower == result.upper == sat_value(cells, problem == "bc", rank=False)
 
 
@@ -42,14 +52,14 @@ def test_products_agree_with_sat(first, second, problem):
     assert result.lower == result.upper == sat_value(kron(first, second), problem == "bc")
 
 
-@given(st.sampled_from(GAPS), st.integers(0, 999), st.booleans())
+@given(st.sampled_from(GAPS), st.integers(0, 999), tables_of_methods)
 @settings(max_examples=20)
-def test_gaps_are_closed_by_search(text, seed, shortcuts):
+def test_gaps_are_closed_by_search(text, seed, table):
     random = np.random.default_rng(seed)
     cells = random.permutation(random.permutation(cells_of(text)), axis=1)
     value = sat_value(cells, False, rank=False)
     assert value > max(np.linalg.matrix_rank(cells), math.ceil(bnp.solve(cells).upper))
-    result = solved([cells], "bp", shortcuts=shortcuts)
+    result = solved([cells], "bp", table=table)
     assert result.lower == result.upper == value
 
 
@@ -60,12 +70,12 @@ def test_configure_sees_a_model_when_the_cheap_bounds_leave_a_gap():
 
 
 def test_a_tree_that_scip_abandons_claims_nothing(monkeypatch):
-    monkeypatch.setattr("bnp.colgen.trees.priced_tree.question_of", lambda *_: None)
+    monkeypatch.setattr("bnp.colgen.trees.row_branching.RowBranching.children", lambda *_: ())
 
     def configure(model):
         model.setParam("limits/nodes", 2)
 
-    result = solved([family("crown:7").dense()], "bc", shortcuts=False, configure=configure)
+    result = solved([family("crown:7").dense()], "bc", table=model_alone, configure=configure)
     assert (result.status, result.lower) == ("unproved", 4)
     assert result.omitted == ("the rest of the tree: SCIP has ended it",)
 
@@ -160,3 +170,8 @@ def test_the_published_binary_ranks(data, cli):
 def test_real_data(data, name, problem, value):
     result = bnp.solve(data / name, problem)
     assert result.lower == result.upper == value
+
+
+def test_real_data_with_free_cells(data):
+    result = bnp.solve(data / "bmf" / "soybean.csv", "bc", missing="free")
+    assert result.lower == result.upper == 83 and result.verify()

@@ -1,16 +1,17 @@
-"""From a nearly optimal interior point of  min c x,  A x = 1,  x >= 0  to an optimal basis.
+"""From a nearly optimal point of  min c x,  A x = 1,  x >= 0  to an optimal basis.
 
 The columns with x > s are, but for a few close calls, those that some optimal solution uses. A
 largest independent set of them starts the basis, and the others are pushed to 0. Rows that they do
-not span get an artificial variable, which must be 0 and costs the row's central dual: so a dual
-that is not unique stays central, with room to spare on all other columns. A few pivots of the
+not span get an artificial variable, which must be 0 and costs the point's dual of the row: so a
+dual that is not unique stays where it is feasible. A few pivots of the
 simplex method then settle the close calls.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
 
-from bnp.colgen.lp.interior import Point
 from bnp.colgen.lp.inverse import Inverse
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
@@ -18,6 +19,12 @@ from bnp_runtime.deadline import Deadline
 _LEAST_PIVOT = 1e-7  # far above the rounding errors of an elimination, and below its true entries
 _TOLERANCE = 1e-11  # on values and reduced costs, after a step of refinement
 _MOST_PIVOTS, _SPARE_PIVOTS = 0.25, 400  # per row, and besides; a point near the optimum needs less
+
+
+class Point(NamedTuple):
+    x: Array
+    y: Array
+    slacks: Array  # the reduced costs
 
 
 class NoBasis(Exception):

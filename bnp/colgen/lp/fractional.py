@@ -5,31 +5,27 @@ the lower bound once exact pricing has shown that no biclique weighs more than 1
 does goes back into the master.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from bnp.colgen.lp.exact import DENSE_ROWS, cross_over, dense_solver
+from bnp.colgen.lp.exact import dense_solver
 from bnp.colgen.lp.generation import Generation
-from bnp.colgen.lp.initial import initial_columns
+from bnp.colgen.lp.initial import WarmStart, initial_columns
 from bnp.colgen.lp.weaker_bounds import WeakerBounds
-from bnp.colgen.sets.generation import SetGeneration, has_room_for_sets
+from bnp.colgen.master import Basis
 from bnp.model.column import Column
-from bnp.model.instance import Factors
-from bnp.model.matrix import Lines
 from bnp.proof.encoding import decode_lines, encode_lines
 from bnp.proof.rational import Dual, ExactMaster, Weighted
 from bnp.proof.witness import by_dual
 from bnp.search.incumbent import Incumbent
 from bnp.search.run import Run
 from bnp.structure.classes import Classes
+from bnp_runtime.arrays import Array
 from pricers.exact import TASK_WORK, Proof
 
 _VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
-_FEW_ROWS = 220  # below this the simplex method is as quick as any
-_ONES_PER_CLASS = 16  # a symmetry that merges more ones gains more than sets of cols do,
-_MANY_ROWS = 2000  # unless it leaves so many classes
 _TURN = 256  # tasks; a proof that needs many turns may never end, and gives way to weaker bounds
 _FIRST_TURN = 4 * _TURN  # most proofs that end at all end within it
 _PROOF_START_WORK = (
@@ -37,88 +33,59 @@ _PROOF_START_WORK = (
 )  # ends the step, so that the solution is known during a long proof
 
 
-def solve_lp(factors: Factors, run: Run, best: Incumbent, known: Sequence[Lines] = ()) -> None:
-    """Close the gap of `best` by column generation; `known` are bicliques worth starting from."""
-    run.activity.stage = "blocks"
-    classes = Classes(factors, run.symmetry(factors))
-    if _wants_sets(classes, run):
-        sets = SetGeneration(classes, run, best)
-        if sets.solve(known):
-            return
-        known = sets.bicliques()
-    _Lp(Generation(classes, run, best), run, best).solve(known)
-
-
-def _wants_sets(classes: Classes, run: Run) -> bool:
-    """They pay on one matrix with little symmetry, unless a checkpoint holds a proof under way."""
-    matrix, rows = classes.factors[0], len(classes)
-    options = run.options
-    if (
-        len(classes.factors) > 1
-        or options.forces_lp
-        or options.is_branch_and_price
-        or options.configure
-    ):
-        return False
-    if (run.ledger.recall(_key_of(classes, run)) or {}).get("proof"):
-        return False
-    is_plain = rows * _ONES_PER_CLASS >= len(matrix.ones) or rows > _MANY_ROWS
-    return rows >= _FEW_ROWS and is_plain and has_room_for_sets(matrix)
-
-
 def _key_of(classes: Classes, run: Run) -> str:
     return run.key("lp without symmetry" if run.options.no_symmetry else "lp", classes.factors)
 
 
-class _Lp:
-    def __init__(self, generation: Generation, run: Run, best: Incumbent) -> None:
-        self._generation, self._classes = generation, generation.classes
+def has_saved_proof(classes: Classes, run: Run) -> bool:
+    return bool((run.ledger.recall(_key_of(classes, run)) or {}).get("proof"))
+
+
+class ExactLp:
+    def __init__(self, classes: Classes, run: Run, best: Incumbent) -> None:
+        self._generation, self._classes = Generation(classes, run, best), classes
         self._run, self._best = run, best
         self._proving: tuple[Dual, Proof] | None = None
         self._key = _key_of(self._classes, run)
 
-    def solve(self, known: Sequence[Lines]) -> None:
+    def solve(self, start: WarmStart) -> None:
         generation, run = self._generation, self._run
         saved = run.ledger.recall(self._key) or {"columns": [], "proof": None}
         generation.add(generation.column_of(decode_lines(lines)) for lines in saved["columns"])
-        generation.add(initial_columns(run.options.initial, generation, known))
+        generation.add(initial_columns(run.options.initial, generation, start.bicliques))
         if saved["proof"] and not run.options.no_proof:
             self._resume(saved["proof"])
         else:
             run.ledger.keep(self._key, self._state)
+        if start.centre is not None:
+            self._solve_near(start.centre, start.cross_over)
+        self._solve_by_simplex()
 
-        if not (self._wants_central() and self._solve_centrally()):
-            self._solve_by_simplex()
+    def _solve_near(self, centre: Array, cross_over: Callable[[], bool]) -> None:
+        """A degenerate master has its optimal value long before its own duals are feasible. Then
+        the centre is made exact in their place."""
+        if basis := self._generation.converge(centre):
+            exact = self._exact_master(basis)
+            exact.optimise(self._run.deadline)
+            if missing := self._settle(exact.support(), exact.dual):
+                self._generation.add(missing)
+                cross_over()
 
-    def _solve_centrally(self) -> bool:
-        """Whether the LP is solved. Otherwise it leaves good columns for SCIP."""
-        from bnp.colgen.lp.central import Central  # SciPy is slow to import
-
+    def _exact_master(self, basis: Basis) -> ExactMaster:
         generation, run = self._generation, self._run
-        central = Central(generation, run)
-        central.converge()
-        if self._best.is_done or run.options.configure is not None:
-            return self._best.is_done
-        search = central.face_search()
-        return search is not None and cross_over(
-            search.optimal_face, self._classes.sizes, self._settle_or_add, run
+        run.activity.stage = "exact basis"
+        exact = ExactMaster(
+            self._classes.sizes, run.problem.cover, generation.singles, dense_solver(run)
         )
-
-    def _settle_or_add(self, support: Weighted, dual: Dual) -> list[Column]:
-        heavier = self._settle(support, dual)
-        self._generation.add(heavier)
-        return heavier
+        exact.add(generation.columns)
+        exact.start_from(*basis)
+        return exact
 
     def _solve_by_simplex(self) -> None:
         generation, run = self._generation, self._run
         needed: list[Column] = []  # what exact pricing found; it returns to every new master
         while not self._best.is_done and (basis := generation.converge()):
-            run.activity.stage = "exact basis"
-            exact = ExactMaster(
-                self._classes.sizes, run.problem.cover, generation.singles, dense_solver(run)
-            )
-            exact.add(generation.columns)
-            exact.start_from(*basis)
+            exact = self._exact_master(basis)
             while True:
                 exact.optimise(run.deadline)
                 if not (heavier := self._settle(exact.support(), exact.dual)):
@@ -135,17 +102,6 @@ class _Lp:
         """Offer an exact optimum of the master. Returns the columns that it still lacks."""
         self._generation.offer(support)
         return [] if self._run.options.no_proof or self._best.is_done else self._prove(dual)
-
-    def _wants_central(self) -> bool:
-        """It pays where the columns are many and short beside the rows."""
-        rows, blocks = len(self._classes), self._generation.blocks.blocks
-        count = len(blocks.cell_start) - 1
-        is_plain = (
-            self._run.options.forces_lp
-            or self._run.options.is_branch_and_price
-            or self._best.is_done
-        )
-        return not is_plain and _FEW_ROWS <= rows < DENSE_ROWS and count > rows / 2
 
     def _prove(self, dual: Dual, saved: Any = None) -> list[Column]:
         """Offer the dual as a bound, or return the columns that violate it."""

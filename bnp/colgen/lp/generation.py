@@ -8,7 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from bnp.colgen.lp.side_job import SideJob
-from bnp.colgen.master import Master
+from bnp.colgen.master import Basis, RestrictedMaster
+from bnp.colgen.own_model import own_master, solve_master
 from bnp.colgen.pricer import ColumnPricer, PricingResult
 from bnp.colgen.pruning import Pruning
 from bnp.model.column import Column
@@ -37,10 +38,13 @@ _FIRST_REPAIR, _REPAIR_RATIO = 3 * 10**8, 20
 _FIRST_MENDING, _MENDING_RATIO = 2 * 10**9, 10
 _REPAIR_COLUMN_WORK, _REPAIR_ENTRY_WORK = 10_000, 100
 _SMOOTHING = 0.6  # the weight of the past; 0.8 needs a fifth more rounds, and 0.5 no fewer
+_CENTRE_WEIGHT = 0.9
+_NEAR_CENTRE = 1e-4  # relative; the first-order method ends with a smaller error
+_ROUNDS_AT_CENTRE, _NO_GAIN = 2, 1e-10  # after so many without gain only the duals still move
 _FEW_COLUMNS = 40  # per round; more slow the LP down by more than they save in rounds
 _MORE_COLUMNS, _SLOW_ROUND = 160, 10**9  # what the LP can afford beside so much work of pricing
 _DENSE_SHARE, _SPARSE_SHARE = 0.25, 0.5  # new columns per row, from large and from small blocks
-_SPARE = 1e-12  # relative; see `offer_repaired`
+_SPARE = 1e-12  # relative; see `_offer_repaired`
 _DUAL_UNIT = 2**80  # duals of large classes are tiny, and must keep their digits
 _SEARCHED_BLOCKS = 50  # the largest, for one that holds a given biclique
 
@@ -63,8 +67,9 @@ class Generation:
         self._efforts = self._choose_efforts()
         self._starts: dict[bytes, tuple[int, Array] | None] = {}
         self._keys: set[bytes] = set()
-        self._basis: tuple[list[Column], list[int]] | None = None
-        self.repairs = SideJob(_FIRST_REPAIR, _REPAIR_RATIO)
+        self._basis: Basis | None = None
+        self._centre: Array | None = None
+        self._repairs = SideJob(_FIRST_REPAIR, _REPAIR_RATIO)
         self._mendings = SideJob(_FIRST_MENDING, _MENDING_RATIO)
         self._mean: Array | None = None
         self._made_at: dict[int, float] = {}  # per effort, the objective when it was last made
@@ -81,8 +86,8 @@ class Generation:
         known = {column.key: column for column in (*columns, *self.columns) if len(column.classes)}
         self.columns = list(known.values())
 
-    def spend(self, work: int) -> None:
-        self.repairs.count(work)
+    def _spend(self, work: int) -> None:
+        self._repairs.count(work)
         self._mendings.count(work)
         self._run.spend(work)
 
@@ -102,41 +107,26 @@ class Generation:
             lambda: Solution([self.lines_of(c) for c, _ in weighted], weights, symmetry),
         )
 
-    def converge(self) -> tuple[list[Column], list[int]] | None:
-        """Generate until pricing is dry, and return the basis; None if anything else ended it."""
+    def converge(self, centre: Array | None = None) -> Basis | None:
+        """Generate until pricing finds nothing, or the objective has met that of the `centre`.
+
+        Returns the basis; None if anything else ended it.
+        """
         options, pruned_at = self._run.options, math.inf
-        self._basis = None
+        self._basis, self._centre = None, centre
         while True:
-            self.forget(self.columns)
-            with Master(self.classes.sizes, options.problem, self.columns) as master:
+            self._keys = {column.key for column in self.columns}
+            with own_master(self.classes.sizes, options.problem, self.columns) as master:
                 self.columns = master.columns
                 ColumnPricer(master, self._price)
                 patience = options.prune_after
                 pruning = Pruning(master, patience, pruned_at) if patience else None
-                master.solve(self._run.deadline, options.configure)
+                solve_master(master, self._run.deadline, options.configure)
             if self._basis is not None or pruning is None or pruning.survivors is None:
                 return self._basis
             self.columns, pruned_at = pruning.kept(), pruning.pruned_at
 
-    def forget(self, kept: Iterable[Column]) -> None:
-        """Pricing may find any other column again."""
-        self._keys = {column.key for column in kept}
-
-    def price_centrally(
-        self, duals: Array, most: int, objective: float, is_final: bool
-    ) -> list[Column] | None:
-        """Fresh columns, heaviest first; None if the generation is to end."""
-        activity = self._run.activity
-        activity.stage, activity.columns = "pricing on central duals", len(self._keys)
-        activity.rounds += 1
-        self._publish(objective)
-        self.spend(self._pricer.work)
-        self._mend_if_due(duals)
-        if self._best.is_done:
-            return None
-        return self._search_until_found(duals, 1.0, most, {}, self._efforts if is_final else [1])
-
-    def _price(self, master: Master) -> PricingResult:
+    def _price(self, master: RestrictedMaster) -> PricingResult:
         activity = self._run.activity
         activity.stage, activity.columns = "pricing", len(master.columns)
         activity.rounds += 1
@@ -145,13 +135,14 @@ class Generation:
             return PricingResult(self._search(master.duals, 0.0) or self._fresh(wanted))
 
         self.support = master.support()
-        if self.repairs.is_due:
-            self.offer_repaired()
+        if self._repairs.is_due:
+            self._offer_repaired()
         self._publish(master.model.getLPObjVal())
-        self.spend(master.recent_work() + self._pricer.work)
+        self._spend(master.recent_work() + self._pricer.work)
         self._mend_if_due(master.duals if self._mean is None else self._mean)
         self._objectives.append(self._best.estimate.objective)
-        columns = [] if self._is_good_enough() else self._search(master.duals, 1.0)
+        is_over = self._is_good_enough() or self._has_met_the_centre()
+        columns = [] if is_over else self._search(master.duals, 1.0)
         if not columns:
             self._basis = master.basis()
         return PricingResult(columns)
@@ -160,12 +151,12 @@ class Generation:
         support = self.support
         self._best.estimate = Estimate(objective, lambda: [self.lines_of(c) for c, _ in support])
 
-    def offer_repaired(self) -> None:
+    def _offer_repaired(self) -> None:
         """With a little to spare, so that the exact optimum always replaces it."""
         shrunk = [(column, weight * (1 - _SPARE)) for column, weight in self.support]
         self.offer(repaired(shrunk, self.classes.sizes, self._run.problem.cover, self.singles))
         entries = sum(len(column.classes) for column, _ in shrunk)
-        self.repairs.done(_REPAIR_COLUMN_WORK * len(shrunk) + _REPAIR_ENTRY_WORK * entries)
+        self._repairs.done(_REPAIR_COLUMN_WORK * len(shrunk) + _REPAIR_ENTRY_WORK * entries)
 
     def _mend_if_due(self, duals: Array) -> None:
         if not self._mendings.is_due or self._run.options.no_proof:
@@ -189,7 +180,8 @@ class Generation:
         starts = self._tight_rows()
         few = _MORE_COLUMNS if self._pricer.work > _SLOW_ROUND else _FEW_COLUMNS
         most = max(few, int(len(duals) * (_DENSE_SHARE if self._pricer.large else _SPARSE_SHARE)))
-        if floor and self._pricer.large and (columns := self._search_smoothed(duals, most, starts)):
+        is_smoothed = self._pricer.large or self._centre is not None
+        if floor and is_smoothed and (columns := self._search_smoothed(duals, most, starts)):
             return columns
         return self._search_until_found(duals, floor, most, starts, self._efforts)
 
@@ -223,10 +215,20 @@ class Generation:
         first, earlier, now = (self._objectives[n] for n in (0, -1 - _ROUGH_ROUNDS, -1))
         return earlier < first * (1 - _FALLEN) and now > earlier * (1 - _LEVEL)
 
+    def _has_met_the_centre(self) -> bool:
+        if self._centre is None or len(self._objectives) <= _ROUNDS_AT_CENTRE:
+            return False
+        earlier, now = self._objectives[-1 - _ROUNDS_AT_CENTRE], self._objectives[-1]
+        is_near = now < float(self._centre @ self.classes.sizes) * (1 + _NEAR_CENTRE)
+        return is_near and now > earlier * (1 - _NO_GAIN)
+
     def _search_smoothed(self, duals: Array, most: int, starts: Starts) -> list[Column]:
-        """The LP's duals jump about; a running mean of them finds columns of more lasting use."""
-        previous = duals if self._mean is None else self._mean
-        self._mean = _SMOOTHING * previous + (1 - _SMOOTHING) * duals
+        """The LP's duals jump about. Smoothed, they find columns of more lasting use."""
+        if self._centre is not None:
+            self._mean = _CENTRE_WEIGHT * self._centre + (1 - _CENTRE_WEIGHT) * duals
+        else:
+            previous = duals if self._mean is None else self._mean
+            self._mean = _SMOOTHING * previous + (1 - _SMOOTHING) * duals
         priced = self._pricer.price(self._mean, 1.0, most, starts, 1)
         wanted = (c for c in priced.choices if duals[c.classes] @ c.counts > 1 + TOLERANCE)
         if not (columns := self._fresh(map(Column.of_choice, wanted))):

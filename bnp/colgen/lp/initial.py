@@ -1,7 +1,8 @@
 """The columns that the master starts from (`--initial`)."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +12,18 @@ from bnp.model.exceptions import InputError
 from bnp.model.matrix import Lines
 from bnp.model.options import Initial
 from bnp.proof.solution import product, stars
+from bnp_runtime.arrays import Array
 from pricers.blocks import FORBIDDEN, Blocks, choose
 
 _MOST_LISTED = 300_000  # half a minute of building the model
+
+
+class WarmStart(NamedTuple):
+    """What is known before the master's first LP. The last two come from a first-order method."""
+
+    bicliques: Sequence[Lines]
+    centre: Array | None = None  # a nearly optimal dual, at which to price
+    cross_over: Callable[[], bool] = lambda: False  # whether the centre leads to an exact dual
 
 
 def initial_columns(

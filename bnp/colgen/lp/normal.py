@@ -1,16 +1,15 @@
-"""The normal equations  A diag(scales) Aᵀ y = right  of the interior-point method."""
+"""The normal equations  A diag(scales) Aᵀ y = right  by which a point is projected onto A x = 1."""
+
+from contextlib import suppress
 
 import numpy as np
-from numpy.typing import DTypeLike
 from scipy import linalg, sparse
 
 from bnp_runtime import cholesky
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import kernel
 
-# Tried in turn until the factor exists: a precision, and a shift relative to the diagonal.
-_ROUGH = ((np.float32, 1e-6),)
-_PRECISE = ((np.float64, 1e-14), (np.float64, 1e-11), (np.float64, 1e-8))
+_SHIFTS = (1e-14, 1e-11, 1e-8)  # relative to the diagonal; tried in turn until the factor exists
 _DENSE_SHARE = 0.1  # of A's entries, from which BLAS multiplies faster than the kernel
 
 
@@ -40,37 +39,27 @@ def _fill_rows(
 class NormalEquations:
     def __init__(self, matrix: sparse.csc_array, threads: int) -> None:
         self._matrix, self._threads = matrix, threads
-        self._transposed = matrix.T
         self._is_dense = matrix.nnz > _DENSE_SHARE * matrix.shape[0] * matrix.shape[1]
         places = sparse.csc_array((np.arange(matrix.nnz), matrix.indices, matrix.indptr)).tocsr()
         self._by_row = tuple(
             a.astype(np.int64) for a in (places.indptr, places.indices, places.data)
         )
         self._by_column = matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32)
-        self._factor = self._scales = np.zeros((0, 0))
+        self._factor = np.zeros((matrix.shape[0], matrix.shape[0]))
 
-    def factorise(self, scales: Array, is_rough: bool) -> None:
-        """A rough factor takes half the time. Raises FloatingPointError if there is none."""
-        self._scales = scales
-        for precision, shift in _ROUGH + _PRECISE if is_rough else _PRECISE:
-            try:
-                return self._factorise(precision, shift)
-            except linalg.LinAlgError:
-                pass
+    def factorise(self, scales: Array) -> None:
+        """Raises FloatingPointError if there is no factor."""
+        for shift in _SHIFTS:
+            with suppress(linalg.LinAlgError):
+                return self._factorise(scales, shift)
         raise FloatingPointError("the normal equations have no Cholesky factor")
 
     def solve(self, right: Array) -> Array:
         return cholesky.solve(self._factor, right)
 
-    def _factorise(self, precision: DTypeLike, shift: float) -> None:
-        size, scales = self._matrix.shape[0], self._scales.astype(precision)
-        if self._factor.dtype != precision or len(self._factor) != size:
-            self._factor = np.zeros((0, 0))  # so that the two are not held at once
-            self._factor = np.zeros((size, size), precision)
-        out, by_column = self._factor, (*self._by_column, self._matrix.data.astype(precision))
-        half = (
-            self._matrix.astype(precision).toarray() * np.sqrt(scales) if self._is_dense else None
-        )
+    def _factorise(self, scales: Array, shift: float) -> None:
+        out, by_column = self._factor, (*self._by_column, self._matrix.data)
+        half = self._matrix.toarray() * np.sqrt(scales) if self._is_dense else None
 
         def fill(start: int, end: int) -> None:
             if half is None:

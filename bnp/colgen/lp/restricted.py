@@ -9,8 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from bnp.colgen.lp.crossover import Crossover, NoBasis
-from bnp.colgen.lp.interior import Point
+from bnp.colgen.lp.crossover import Crossover, NoBasis, Point
 from bnp.model.column import Column
 from bnp.proof.rational import Face
 from bnp.search.run import Run

@@ -1,11 +1,25 @@
-"""The LP as a method, for a matrix or a product."""
+"""The root LP of a matrix or a product:
 
-from bnp.colgen.lp.fractional import solve_lp
+    a first-order warm start (`bnp.colgen.sets`)  ->  SCIP's master  ->  an exact basis and dual.
+
+The three classes differ only in which of these steps they skip.
+"""
+
+from bnp.colgen.lp.fractional import ExactLp, has_saved_proof
+from bnp.colgen.lp.initial import WarmStart
+from bnp.colgen.sets.generation import SetGeneration, has_room_for_sets
 from bnp.search.method import Findings, Known
 from bnp.search.suspended import Suspended
+from bnp.structure.classes import Classes
+
+_FEW_ROWS = 220  # below this the simplex method is as quick as any
+_ONES_PER_CLASS = 16  # a symmetry that merges more ones gains more than sets of cols do,
+_MANY_ROWS = 2000  # unless it leaves so many classes
 
 
-class RootLp(Suspended):
+class ScipRoot(Suspended):
+    """All steps."""
+
     gives_witness = True
 
     def step(self, work: int, known: Known) -> Findings:
@@ -13,5 +27,38 @@ class RootLp(Suspended):
         return super().step(work, known)
 
     def search(self) -> None:
-        start = self.known.hints or self.known.solution.bicliques
-        solve_lp(self.factors, self.run, self.found, start)
+        self.run.activity.stage = "listing bicliques"
+        classes = Classes(self.factors, self.run.symmetry(self.factors))
+        start = WarmStart(self.known.hints or self.known.solution.bicliques)
+        if self.wants_warm_start(classes):
+            sets = SetGeneration(classes, self.run, self.found, start.bicliques)
+            if self.is_solved_by(sets):
+                return
+            start = sets.warm_start()
+        ExactLp(classes, self.run, self.found).solve(start)
+
+    def wants_warm_start(self, classes: Classes) -> bool:
+        """It pays on one matrix with little symmetry, unless a checkpoint holds a proof."""
+        matrix, rows = classes.factors[0], len(classes)
+        if len(classes.factors) > 1 or has_saved_proof(classes, self.run):
+            return False
+        is_plain = rows * _ONES_PER_CLASS >= len(matrix.ones) or rows > _MANY_ROWS
+        return rows >= _FEW_ROWS and is_plain and has_room_for_sets(matrix)
+
+    def is_solved_by(self, sets: SetGeneration) -> bool:
+        sets.converge()
+        return self.found.is_done
+
+
+class RootLp(ScipRoot):
+    """Skips SCIP's master if a crossover makes the first-order point exact."""
+
+    def is_solved_by(self, sets: SetGeneration) -> bool:
+        return sets.solve()
+
+
+class ColdRoot(ScipRoot):
+    """Skips the warm start."""
+
+    def wants_warm_start(self, classes: Classes) -> bool:
+        return False

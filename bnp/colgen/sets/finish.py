@@ -12,14 +12,14 @@ from typing import cast
 import numpy as np
 from scipy import sparse
 
+from bnp.colgen.lp.crossover import Point
 from bnp.colgen.lp.exact import cross_over, crossover_work, factor_work
-from bnp.colgen.lp.interior import Point
 from bnp.colgen.lp.normal import NormalEquations
 from bnp.colgen.lp.restricted import FaceSearch, matrix_and_costs
 from bnp.colgen.sets.master import SetMaster
 from bnp.colgen.sets.oriented import Oriented
 from bnp.colgen.sets.sweeping import Sweeper
-from bnp.colgen.sets.tight import ROOM, tight_bicliques
+from bnp.colgen.sets.tight import tight_bicliques
 from bnp.model.column import Column
 from bnp.model.matrix import Lines
 from bnp.proof.rational import Dual, Face, Weighted
@@ -52,7 +52,7 @@ def _feasible(matrix: sparse.csc_array, x: Array, run: Run) -> Array | None:
         run.deadline.check()
         run.spend(factor_work(matrix.shape[0]))
         try:
-            normal.factorise(x, is_rough=False)
+            normal.factorise(x)
         except FloatingPointError:
             return None
         x, last = x * np.maximum(1 + matrix.T @ normal.solve(missing), _LEAST_KEPT), error
@@ -74,8 +74,6 @@ class Finish:
         """Whether it reaches the optimum. Otherwise the point has to come nearer first."""
         run, sizes = self._run, self._classes.sizes
         run.activity.stage = "exact basis"
-        tight = self._sweeper.sweep(master.duals, 1 - ROOM).found
-        master.exchange(tight, tight.sets.size)
         columns, x = self._columns_of(master)
         if (point := self._point_of(columns, x, master)) is None:
             return False
@@ -113,7 +111,7 @@ class Finish:
             return None
         x[is_used], x[~is_used] = used, 0
         y += _SHAKE * abs(y).mean() * np.random.default_rng(master.rounds).standard_normal(len(y))
-        return Point(x, y, np.where(is_used, 0, slacks), master.dual_error)
+        return Point(x, y, np.where(is_used, 0, slacks))
 
     def _priced_face(self, heavier: Sequence[Column]) -> Face | None:
         for _ in range(_MOST_PRICINGS):

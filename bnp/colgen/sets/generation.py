@@ -16,6 +16,7 @@ from dataclasses import replace
 import numpy as np
 
 from bnp.colgen.lp.exact import DENSE_ROWS, crossover_work
+from bnp.colgen.lp.initial import WarmStart
 from bnp.colgen.lp.side_job import SideJob
 from bnp.colgen.sets.climbing import climbed, maximal
 from bnp.colgen.sets.grid import ColSets, Found
@@ -23,7 +24,7 @@ from bnp.colgen.sets.master import SetMaster
 from bnp.colgen.sets.oriented import Oriented, row_lengths
 from bnp.colgen.sets.rounding import rounded
 from bnp.colgen.sets.sweeping import Sweeper, Swept
-from bnp.colgen.sets.tight import tight_bicliques
+from bnp.colgen.sets.tight import ROOM, tight_bicliques
 from bnp.model.matrix import Lines, Matrix
 from bnp.search.incumbent import Estimate, Incumbent
 from bnp.search.run import Run
@@ -56,7 +57,7 @@ def has_room_for_sets(matrix: Matrix) -> bool:
 
 
 class SetGeneration:
-    def __init__(self, classes: Classes, run: Run, best: Incumbent) -> None:
+    def __init__(self, classes: Classes, run: Run, best: Incumbent, start: Sequence[Lines]) -> None:
         self._classes, self._best, self._outer = classes, best, run
         self._run = run = replace(run, spend=self._spend)
         self._oriented = oriented = Oriented(classes.factors[0])
@@ -67,31 +68,51 @@ class SetGeneration:
         self._sweeps = SideJob(0, _SWEEP_RATIO)
         self._work, self._list_at = 0, float(_FIRST_LISTING)
         self._steps = float(_LEAST_STEPS)
+        self._start_from(start)
 
-    def solve(self, known: Sequence[Lines]) -> bool:
-        """Whether the LP is solved. Otherwise `bicliques` are a good start for SCIP."""
-        self._start_from(known)
+    def converge(self) -> None:
+        """Until the point is near the optimum."""
+        self._converge(0)
+
+    def solve(self) -> bool:
+        """Whether it reaches the exact optimum, by crossovers from ever nearer points."""
         rows = len(self._classes)
-        is_exact_in_reach = rows < DENSE_ROWS
         least_work = _BEFORE_CROSSOVER * crossover_work(rows, rows)
         for _ in range(_MOST_ATTEMPTS):
-            self._converge(least_work if is_exact_in_reach else math.inf)
-            if self._best.is_done:
+            self._converge(least_work if rows < DENSE_ROWS else math.inf)
+            if self._best.is_done or self.cross_over():
                 return True
-            if not (is_exact_in_reach and self._sweeper.has_list):
+            if not self._can_cross_over:
                 break
-            self._outer.spend(_FINISH_WORK)
-            from bnp.colgen.sets.finish import Finish  # SciPy is slow to import
-
-            finish = Finish(self._classes, self._oriented, self._sweeper, self._run, self._best)
-            if finish.attempt(self._master):
-                return True
             least_work = _PATIENCE * self._work
         return False
 
-    def bicliques(self) -> list[Lines]:
+    def cross_over(self) -> bool:
+        """Whether the point leads to the exact optimum."""
+        if not self._can_cross_over:
+            return False
+        self._outer.spend(_FINISH_WORK)
+        from bnp.colgen.sets.finish import Finish  # SciPy is slow to import
+
+        self._add_tight_sets()
+        finish = Finish(self._classes, self._oriented, self._sweeper, self._run, self._best)
+        return finish.attempt(self._master)
+
+    def warm_start(self) -> WarmStart:
+        self._add_tight_sets()
         tight = tight_bicliques(self._master, self._run.problem.cover)
-        return [self._oriented.turned(lines) for lines, _ in tight]
+        totals = np.bincount(self._oriented.class_of_ones(self._classes), self._master.duals[:-1])
+        bicliques = [self._oriented.turned(lines) for lines, _ in tight]
+        return WarmStart(bicliques, totals / self._classes.sizes, self.cross_over)
+
+    @property
+    def _can_cross_over(self) -> bool:
+        return len(self._classes) < DENSE_ROWS and self._sweeper.has_list
+
+    def _add_tight_sets(self) -> None:
+        if self._sweeper.has_list:
+            tight = self._sweeper.sweep(self._master.duals, 1 - ROOM).found
+            self._master.exchange(tight, tight.sets.size)
 
     def _start_from(self, known: Sequence[Lines]) -> None:
         """The sets of the known bicliques, and each whole row."""

@@ -5,10 +5,13 @@ Covers are drawn from the maximal bicliques, and partitions from the smaller sid
 Without a list it takes any input, and leaves no witness.
 """
 
+import math
+
 import numpy as np
 
-from bnp.colgen.trees.tree_search import TreeSearch
-from bnp.model.options import MethodName
+from bnp.colgen.trees.listed_tree import ListedRefuter
+from bnp.colgen.trees.tree import Tree
+from bnp.model.matrix import Lines
 from bnp.proof.tree import ListName, by_tree
 from bnp.proof.witness import unwitnessed
 from bnp.search.suspended import Suspended
@@ -23,18 +26,15 @@ from bnp.structure.fooling import FoolingSearch
 from bnp_runtime.jit import random_state
 from bnp_runtime.memory import fits
 
-_MOST_DEMANDS = 20_000  # beyond this one node would take hours
-_MOST_UNLISTED_DEMANDS = 1000  # beside other methods; on more, a dive takes minutes
 _CELL_BYTES = 40  # of the dense tables by which a node is priced
 
 
 class TreeOverList(Suspended):
     gives_witness = True
+    max_demands = math.inf
 
     def applies(self) -> bool:
-        is_asked_for = self.run.options.method != MethodName.AUTO
-        is_small = len(self.matrix.demands) <= _MOST_DEMANDS
-        fits = (is_small or is_asked_for) and has_room_for_lists(self.matrix)
+        fits = len(self.matrix.demands) <= self.max_demands and has_room_for_lists(self.matrix)
         return self.run.allows(fits, "the tree over a list of bicliques: the matrix is too large")
 
     def search(self) -> None:
@@ -49,7 +49,7 @@ class TreeOverList(Suspended):
             )
             return
         binding = np.arange(len(matrix.demands))
-        search = TreeSearch(matrix, listed, binding, run, found, self.known.root_columns())
+        search = ListedRefuter(matrix, listed, binding, run, found, self.known.root_columns())
         while (count := self.count_to_refute()) < found.upper.value:
             if (steps := search.refute(count)) is None:
                 run.allows(count >= found.upper.value, "the rest of the tree: SCIP has ended it")
@@ -63,30 +63,48 @@ class TreeOverList(Suspended):
 
 
 class TreeWithoutList(Suspended):
+    max_demands = math.inf
+
     def applies(self) -> bool:
         run, has_room = self.run, fits(_CELL_BYTES * self.matrix.size)
-        is_promising = (
-            run.options.is_branch_and_price or len(self.matrix.demands) <= _MOST_UNLISTED_DEMANDS
-        )
         return run.allows(
             has_room, "the tree without a list: the matrix is too large"
         ) and run.allows(
-            is_promising,
-            f"the tree without a list: over {_MOST_UNLISTED_DEMANDS:,} ones, "
+            len(self.matrix.demands) <= self.max_demands,
+            f"the tree without a list: over {self.max_demands:,} ones, "
             "for which it needs --method branch-and-price",
         )
 
     def search(self) -> None:
-        from bnp.colgen.trees.priced_tree import PricedTree  # SciPy is slow to import
+        # They need SciPy, which is slow to import.
+        from bnp.colgen.trees.row_branching import CellColumns, RowBranching, orienting
+        from bnp.colgen.trees.search_pricing import SearchPricing
 
         matrix, run = self.matrix, self.run
-        start = [*self.known.solution.bicliques, *self.known.root_columns()]
+        singles = map(Lines, *matrix.demands.T[:, :, None])
+        start = [*self.known.solution.bicliques, *self.known.root_columns(), *singles]
         fooling_set = []
-        if matrix.is_graph:
+        if matrix.is_graph:  # these edges lie in different bicliques, so each can be oriented
             greedy = FoolingSearch(matrix, random_state(run.options.seed))
             greedy.run(target=0, work=0, flag=run.deadline.flag)
             fooling_set = greedy.ones()
-        if PricedTree(matrix, run, self.found).exhaust(start, fooling_set):
+            start += [Lines(cols, rows) for rows, cols in start]
+        columns = [column for column in map(CellColumns(matrix).of, start) if len(column.cells)]
+        rule, oracle = RowBranching(matrix, run.problem.cover), SearchPricing(matrix, run)
+        tree = Tree(rule, oracle, columns, run, self.found)
+        if tree.exhaust(tuple(orienting(*edge) for edge in fooling_set)):
             self.found.offer_bound(unwitnessed(int(self.found.upper.value), "branch-and-price"))
         else:
             run.leave_out("the rest of the tree: SCIP has ended it")
+
+
+class SmallTreeOverList(TreeOverList):
+    """For a turn beside other methods."""
+
+    max_demands = 20_000  # beyond this one node would take hours
+
+
+class SmallTreeWithoutList(TreeWithoutList):
+    """For a turn beside other methods."""
+
+    max_demands = 1000  # on more, a dive takes minutes

@@ -8,7 +8,7 @@ still give solutions.
 
 import numpy as np
 
-from bnp.colgen.trees.tree_search import TreeSearch
+from bnp.colgen.trees.listed_tree import ListedRefuter
 from bnp.proof.tree import Steps, by_row_sets
 from bnp.proof.witness import by_rank
 from bnp.search.suspended import Suspended
@@ -31,7 +31,7 @@ class ByRowSets(Suspended):
     def search(self) -> None:
         rank, found = modular_rank(self.matrix, self.run.deadline), self.found
         found.offer_bound(by_rank(rank))
-        self._searches: dict[str, TreeSearch] = {}
+        self._searches: dict[str, ListedRefuter] = {}
         self._limits = growing_limits(self.run.spend)
         for count, trees_needed in ((rank, 1), (rank + 1, 2)):
             if not self.known.lower <= count < found.upper.value:
@@ -57,7 +57,7 @@ class ByRowSets(Suspended):
                     searches[side] = search
         return sorted(searches, key=lambda side: searches[side].rows)[:wanted]
 
-    def _search_of(self, side: str, most: int) -> TreeSearch | None:
+    def _search_of(self, side: str, most: int) -> ListedRefuter | None:
         turned, numbers = self.matrix, self.matrix.demand_numbers()
         if side == "cols":
             turned, numbers = turned.transposed(), numbers.T
@@ -66,4 +66,4 @@ class ByRowSets(Suspended):
         if found is None or listed is None:
             return None
         binding = np.sort(numbers[tuple(turned.ones[found.is_free].T)])
-        return TreeSearch(self.matrix, listed, binding, self.run, self.found)
+        return ListedRefuter(self.matrix, listed, binding, self.run, self.found)

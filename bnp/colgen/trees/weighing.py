@@ -1,10 +1,4 @@
-"""Exact pricing over a list of candidates, and what it proves at a node of a tree.
-
-Under whole values y on the unmet demands, a candidate weighs as much as its living pieces of
-positive sum. A solution has the candidates of the taken pieces and at most `left` others, and they
-must weigh sum(y) together. That holds for any y (y >= 0 for covers), a Farkas ray included, so no
-tolerance of the LP enters a bound.
-"""
+"""The weights of a list's candidates under integer duals, and what a solution can reach."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,15 +11,15 @@ from bnp_runtime.jit import kernel
 
 
 class Weighed(NamedTuple):
-    pieces: Array  # the sum over each living piece; 0 for the others
+    pieces: Array  # the sum over each unfixed piece; 0 for the others
     candidates: Array
 
 
 @kernel
-def _weigh(listed: Candidates, is_alive: Array, values: Array, out: Weighed) -> None:
+def _weigh(listed: Candidates, is_unfixed: Array, values: Array, out: Weighed) -> None:
     for candidate in range(len(out.candidates)):
         for piece in range(listed.piece_start[candidate], listed.piece_start[candidate + 1]):
-            if is_alive[piece]:
+            if is_unfixed[piece]:
                 weight = 0
                 for place in range(listed.demand_start[piece], listed.demand_start[piece + 1]):
                     weight += values[listed.demands[place]]
@@ -33,11 +27,11 @@ def _weigh(listed: Candidates, is_alive: Array, values: Array, out: Weighed) -> 
                 out.candidates[candidate] += max(weight, 0)
 
 
-def weigh(listed: Candidates, is_alive: Array, values: Array) -> Weighed:
+def weigh(listed: Candidates, is_unfixed: Array, values: Array) -> Weighed:
     out = Weighed(
-        np.zeros(len(is_alive), np.int64), np.zeros(len(listed.piece_start) - 1, np.int64)
+        np.zeros(len(is_unfixed), np.int64), np.zeros(len(listed.piece_start) - 1, np.int64)
     )
-    _weigh(listed, is_alive, values, out)
+    _weigh(listed, is_unfixed, values, out)
     return out
 
 

@@ -2,7 +2,6 @@
 
 import math
 
-from bnp.model.options import MethodName
 from bnp.proof.witness import by_rank
 from bnp.search.method import Findings, Known, Method
 from bnp.structure.rank import modular_rank
@@ -14,8 +13,7 @@ class Rank(Method):
     gives_witness = True
 
     def applies(self) -> bool:
-        is_left_to_sat = self.run.options.method == MethodName.SAT and len(self.factors) == 1
-        return self.run.rank_is_a_bound(self.factors) and not is_left_to_sat
+        return self.run.rank_is_a_bound(self.factors)
 
     def step(self, work: int, known: Known) -> Findings:
         distinct = {factor.fingerprint: factor for factor in self.factors}
@@ -28,5 +26,4 @@ class QuickRank(Rank):
     """The rank of a small matrix, before its reductions."""
 
     def applies(self) -> bool:
-        is_small = self.matrix.size <= _QUICK_CELLS
-        return is_small and self.run.options.shortcuts and super().applies()
+        return self.matrix.size <= _QUICK_CELLS and super().applies()

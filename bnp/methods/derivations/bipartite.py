@@ -21,7 +21,7 @@ class Bipartite(Derivation):
         return two_sides(self.matrix)
 
     def applies(self) -> bool:
-        return self.matrix.is_graph and self.options.shortcuts and self._sides is not None
+        return self.matrix.is_graph and self._sides is not None
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         assert self._sides is not None

@@ -10,9 +10,6 @@ from bnp.search.method import Findings, Known
 class IntegerSolution(Derivation):
     """The local searches go on beside the LP, until it has passed a bound on the integer value."""
 
-    def applies(self) -> bool:
-        return not self.options.forces_lp and self.options.configure is None
-
     def least_budget(self) -> int:
         """About what their first rounds cost."""
         return 10**8 + 10**5 * len(self.matrix.ones)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bnp.model.objective import Problem
-from bnp.model.options import MethodName
 from bnp.search.derivation import Bounds, Derivation, Stage, Subproblem
 from bnp.search.method import Findings, Known
 from bnp.structure.cover_reduction import is_slow_to_reduce
@@ -13,9 +12,7 @@ from bnp.structure.cover_reduction import is_slow_to_reduce
 
 class LocalSearchFirst(Derivation):
     def applies(self) -> bool:
-        options = self.options
-        is_auto = options.shortcuts and options.method == MethodName.AUTO
-        return is_auto and options.problem.cover and is_slow_to_reduce(self.matrix)
+        return self.options.problem.cover and is_slow_to_reduce(self.matrix)
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         options = replace(self.options, no_proof=True, objective=Problem.BC)

@@ -11,7 +11,7 @@ from bnp.search.derivation import Bounds, Derivation, Stage, Subproblem
 from bnp.search.method import Findings, Known
 from bnp.structure.cover_reduction import reduce_cover
 from bnp.structure.graph_reduction import reduce_graph_partition
-from bnp.structure.reductions import Reduction, no_reduction, reduce_partition
+from bnp.structure.reductions import Reduction, reduce_partition
 
 _EXPANDED_ORDER = 1000  # a part's group must be written out to join the others' solutions
 _MOST_STARTED = 20  # parts that get their share of a start; each costs a pass over all of it
@@ -58,8 +58,6 @@ class Reductions(Derivation):
         )
 
     def _reduce(self) -> Reduction:
-        if not self.options.shortcuts:
-            return no_reduction(self.matrix)
         if self.options.problem.cover:
             return reduce_cover(self.matrix, self.run.deadline)
         if self.matrix.is_graph:

@@ -15,10 +15,6 @@ _LP_SHARE_FACTOR = 4  # it soon shows whether it can help, and on large tables n
 
 
 class CoverBound(Derivation):
-    def applies(self) -> bool:
-        options = self.options
-        return options.problem.integer or not (options.forces_lp or options.configure)
-
     def least_budget(self) -> int:
         """About the cost of reducing the cover problem and its first bounds, or of its LP."""
         work = 10**7 + 10**4 * len(self.matrix.ones)
@@ -36,19 +32,8 @@ class CoverBound(Derivation):
         return bounds[0].upper.value > known.lower * (1 + gain)
 
 
-class FractionalBound(Derivation):
-    def applies(self) -> bool:
-        is_asked_for = self.options.forces_lp or self.options.is_branch_and_price
-        is_small = len(self.matrix.ones) <= _MOST_LP_ONES
-        return self.run.allows(is_small or is_asked_for, f"the LP: over {_MOST_LP_ONES:,} ones")
-
-    def least_budget(self) -> int:
-        """About what loading SCIP and a first factorisation cost."""
-        if self.options.forces_lp or self.options.configure is not None:
-            return 0
-        if self.options.problem.cover and len(self.matrix.ones) > _TABLE_ONES:
-            return 10**7
-        return min(10**7 + 10 * len(self.matrix.ones) ** 3, 10**8)
+class RootBound(Derivation):
+    """The root LP of branch-and-price."""
 
     def share_factor(self) -> float:
         return _LP_SHARE_FACTOR
@@ -63,3 +48,17 @@ class FractionalBound(Derivation):
     def can_help(self, bounds: Sequence[Bounds], known: Known) -> bool:
         """More columns only lower the objective, which must stay above the rounded bound."""
         return bounds[0].estimate.objective - _LP_ERROR > known.lower
+
+
+class FractionalBound(RootBound):
+    """The same beside other methods: it waits until it is affordable."""
+
+    def applies(self) -> bool:
+        is_small = len(self.matrix.ones) <= _MOST_LP_ONES
+        return self.run.allows(is_small, f"the LP: over {_MOST_LP_ONES:,} ones")
+
+    def least_budget(self) -> int:
+        """About what loading SCIP and a first factorisation cost."""
+        if self.options.problem.cover and len(self.matrix.ones) > _TABLE_ONES:
+            return 10**7
+        return min(10**7 + 10 * len(self.matrix.ones) ** 3, 10**8)

@@ -1,4 +1,4 @@
-"""From the interior point straight to the exact optimum."""
+"""From a nearly optimal point straight to the exact optimum."""
 
 import numpy as np
 import pytest
@@ -7,11 +7,23 @@ from hypothesis import strategies as st
 from scipy import optimize, sparse
 
 import bnp
-from bnp.colgen.lp import central, exact, fractional, restricted
-from bnp.colgen.lp.crossover import Crossover, NoBasis
+from bnp.colgen.lp import exact, restricted
+from bnp.colgen.lp.crossover import Crossover, NoBasis, Point
 from bnp.colgen.lp.generation import Generation
-from bnp.colgen.lp.interior import iterates
+from bnp.colgen.lp.root import ScipRoot
 from bnp_runtime.deadline import Deadline
+
+
+def point_within_the_optimal_face(dense, error, random):
+    """The mean of some optimal vertices."""
+    rows, columns = dense.shape
+    optima = [
+        optimize.linprog(1 + 1e-6 * random.random(columns), A_eq=dense, b_eq=np.ones(rows)).x
+        for _ in range(4)
+    ]
+    y = optimize.linprog(np.ones(columns), A_eq=dense, b_eq=np.ones(rows)).eqlin.marginals
+    x = np.mean(optima, axis=0)
+    return Point(x, y + error * random.random(rows), np.where(x > 0, 0, abs(1 - y @ dense)))
 
 
 @given(st.integers(0, 10**6), st.sampled_from([1e-4, 1e-9]), st.sampled_from([0.1, 0.3]))
@@ -20,7 +32,7 @@ def test_the_basis_is_optimal_also_on_degenerate_programs(seed, error, density):
     dense = np.c_[np.eye(40), np.random.default_rng(seed).random((40, 70)) < density]
     dense = dense[:, dense.any(axis=0)]
     matrix, costs = sparse.csc_array(dense), np.ones(dense.shape[1])
-    point = next(point for point in iterates(matrix, costs) if point.error < error)
+    point = point_within_the_optimal_face(dense, error, np.random.default_rng(seed))
     columns, spare_rows = Crossover(matrix, costs, point, Deadline()).optimal_basis()
     square = np.c_[dense[:, columns], np.eye(40)[:, spare_rows]]
     values = np.linalg.solve(square, np.ones(40))
@@ -32,11 +44,11 @@ def test_the_basis_is_optimal_also_on_degenerate_programs(seed, error, density):
 
 @pytest.fixture
 def masters(monkeypatch):
-    """Makes small LPs central, and lists the calls of SCIP."""
+    """Gives small LPs a warm start, and lists the calls of SCIP."""
     calls, converge = [], Generation.converge
-    monkeypatch.setattr(fractional._Lp, "_wants_central", lambda self: True)
+    monkeypatch.setattr(ScipRoot, "wants_warm_start", lambda *_: True)
     monkeypatch.setattr(exact, "_FEW_UNKNOWNS", 5)
-    monkeypatch.setattr(Generation, "converge", lambda self: calls.append(1) or converge(self))
+    monkeypatch.setattr(Generation, "converge", lambda *call: calls.append(1) or converge(*call))
     return calls
 
 
@@ -48,20 +60,6 @@ def test_the_exact_optimum_needs_no_simplex_and_equals_scips(name, problem, mast
     result = bnp.solve(name, problem, workers=1)
     assert result.status == "optimal" and result.verify() and not masters
     assert bnp.solve(name, problem, workers=1, configure=lambda model: None).upper == result.upper
-
-
-def test_columns_that_pricing_missed_join_the_crossover(masters, monkeypatch):
-    wanted, price = bnp.solve("random:13:13:0.6", workers=1).upper, Generation.price_centrally
-    proofs, prove = [], fractional._Lp._prove
-
-    def tiring(self, duals, most, objective, is_final):
-        return [] if objective < wanted + 0.05 else price(self, duals, 5, objective, is_final)
-
-    monkeypatch.setattr(Generation, "price_centrally", tiring)
-    monkeypatch.setattr(central, "_MOST_ROUNDS", 1000)
-    monkeypatch.setattr(fractional._Lp, "_prove", lambda *a: proofs.append(1) or prove(*a))
-    result = bnp.solve("random:13:13:0.6", workers=1)
-    assert (result.lower, result.upper) == (wanted, wanted) and len(proofs) > 1
 
 
 def test_scip_takes_over_when_the_crossover_gives_up(masters, monkeypatch):

@@ -14,7 +14,16 @@ from bnp.proof.linear import solve_dense, solve_sparse
 from bnp.proof.rational import ExactMaster, repaired
 from bnp_runtime.deadline import Deadline, Stopped
 from pricers.rounds import BlockPricer, Priced
-from tests.oracles import DOMINO, explicit_value, incidence, kron, matrices, solved
+from tests.oracles import (
+    DOMINO,
+    explicit_value,
+    incidence,
+    kron,
+    matrices,
+    model_alone,
+    solved,
+    tables_of_methods,
+)
 
 problems = st.sampled_from(["bp_f", "bc_f"])
 
@@ -55,10 +64,10 @@ def test_a_shuffled_power_is_solved_as_a_plain_matrix(repeated):
     assert result.lower == result.upper == Fraction(62671, 1956)
 
 
-@given(matrices(6, free=True), problems, st.booleans(), st.booleans())
+@given(matrices(6, free=True), problems, st.booleans(), tables_of_methods)
 @settings(max_examples=200)
-def test_matrices_agree_with_the_explicit_lp(cells, problem, no_symmetry, shortcuts):
-    result = solved([cells], problem, no_symmetry=no_symmetry, shortcuts=shortcuts)
+def test_matrices_agree_with_the_explicit_lp(cells, problem, no_symmetry, table):
+    result = solved([cells], problem, no_symmetry=no_symmetry, table=table)
     assert result.status == "optimal"
     assert result.value == pytest.approx(explicit_value(cells, problem))
 
@@ -66,7 +75,7 @@ def test_matrices_agree_with_the_explicit_lp(cells, problem, no_symmetry, shortc
 @given(matrices(3, free=True), matrices(3), st.booleans(), problems, st.booleans())
 def test_products_agree_with_the_explicit_lp(first, second, square, problem, no_symmetry):
     factors = [first, first if square else second[:2]]
-    result = solved(factors, problem, no_symmetry=no_symmetry, shortcuts=False)
+    result = solved(factors, problem, no_symmetry=no_symmetry, table=model_alone)
     assert result.status == "optimal"
     if (kron(*factors) > 0).sum() < 50:
         assert result.value == pytest.approx(explicit_value(kron(*factors), problem))
@@ -85,7 +94,7 @@ def test_the_search_on_the_matrix_itself_agrees(cells, problem, no_symmetry):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("bnp.structure.blocks.MOST_BLOCKS", 1)
         patch.setattr("bnp.structure.blocks.MOST_PLAIN_BLOCKS", 1)
-        result = solved([cells], problem, no_symmetry=no_symmetry, shortcuts=False)
+        result = solved([cells], problem, no_symmetry=no_symmetry, table=model_alone)
     assert result.status == "optimal"
     assert result.value == pytest.approx(explicit_value(cells, problem))
 
@@ -127,7 +136,7 @@ def test_a_proof_that_does_not_end_leaves_weaker_bounds_that_verify(monkeypatch)
         raise Stopped
 
     monkeypatch.setattr(WeakerBounds, "advance", advance_once)
-    result = solved([kron(*[DOMINO] * 5)], "bp_f", shortcuts=False)
+    result = solved([kron(*[DOMINO] * 5)], "bp_f", table=model_alone)
     assert 2 < result.lower < result.upper
     assert result.reason == "a dual solution of the LP"
 

@@ -4,23 +4,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bnp.jobs import single
 from bnp.methods.derivations.integer_solution import IntegerSolution
 from bnp.methods.derivations.relaxations import CoverBound, FractionalBound
+from bnp.methods.portfolios import portfolio_of
 from bnp.search.portfolio import Portfolio
 from tests.oracles import explicit_value, matrices, solved
 
 
 def by(kind, cells, problem):
     """With no other method on the problem itself."""
-    alone, usual = Portfolio((kind,)), single.portfolio_of
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            single,
-            "portfolio_of",
-            lambda part: alone if part.options.problem == problem else usual(part),
-        )
-        return solved([cells], problem)
+
+    def table(part):
+        return Portfolio((kind,)) if part.options.problem == problem else portfolio_of(part)
+
+    return solved([cells], problem, table=table)
 
 
 tables = matrices(5, free=True, least=4)

@@ -4,7 +4,6 @@ from bnp.methods.exact.listed.search import ListedSearch
 from bnp.methods.exact.listed.tiny_graphs import MOST_VERTICES, TinyBicliques
 from bnp.model.matrix import Lines, Matrix
 from bnp.model.objective import Problem
-from bnp.model.options import MethodName
 from bnp.proof.solution import Solution
 from bnp.search.method import Findings, Known, Method
 from bnp.structure.symmetry import FactorGroup
@@ -30,9 +29,7 @@ class QuickList(Method):
     def applies(self) -> bool:
         graph, options = self.matrix, self.run.options
         is_tiny = graph.is_graph and graph.shape[0] <= MOST_VERTICES and not len(graph.free)
-        is_auto = options.method == MethodName.AUTO and not options.no_proof
-        asks_for_model = options.forces_lp or options.configure is not None
-        return is_tiny and options.problem == Problem.BC and is_auto and not asks_for_model
+        return is_tiny and options.problem == Problem.BC and not options.no_proof
 
     def step(self, work: int, known: Known) -> Findings:
         search, run = _TinySearch(self.matrix), self.run

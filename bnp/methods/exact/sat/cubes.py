@@ -7,7 +7,6 @@ from bnp.methods.exact.sat.formulas import Formulas
 from bnp.methods.exact.sat.symmetric_formula import symmetric_size
 from bnp.model.instance import shape_of
 from bnp.model.matrix import Matrix
-from bnp.model.options import MethodName
 from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound, by_fooling_set
 from bnp.search.method import Findings, Known, Method
@@ -31,7 +30,6 @@ class Sat(Method):
         super().__init__(matrix, run)
         self._claims: dict[int, Claim] = {}
         self._formulas: Formulas | None = None
-        self._is_alone = run.options.method == MethodName.SAT
         self._work_on_top = self._work_on_bottom = 0
         self._unwitnessed = 0  # a bound that was proved, and whose proof was lost
 
@@ -42,7 +40,7 @@ class Sat(Method):
         return self._fits(2)
 
     def least_budget(self) -> int:
-        if self._formulas is not None or self._is_alone:
+        if self._formulas is not None:
             return 0
         return _START_WORK + 4 * CLAUSE_WORK * self._size(min(shape_of(self.factors)))
 
@@ -80,8 +78,11 @@ class Sat(Method):
     def _size(self, count: int) -> int:
         return symmetric_size(self.factors, count, self.run.problem.cover)
 
+    def _max_clauses(self) -> int:
+        return _MOST_CLAUSES_AMONG_OTHERS
+
     def _fits(self, count: int) -> bool:
-        most = room_for(_CLAUSE_BYTES) if self._is_alone else _MOST_CLAUSES_AMONG_OTHERS
+        most = self._max_clauses()
         fits = self._size(count) <= most
         return self.run.allows(fits, f"SAT: its formula would have over {most:,} clauses")
 
@@ -128,3 +129,13 @@ class Sat(Method):
         if count not in self._claims:
             self._claims[count] = Claim(self._formulas.for_count(count), self.run)
         return self._claims[count]
+
+
+class SatAlone(Sat):
+    """With no other method to wait for, it begins at once and may take all the memory."""
+
+    def least_budget(self) -> int:
+        return 0
+
+    def _max_clauses(self) -> int:
+        return room_for(_CLAUSE_BYTES)

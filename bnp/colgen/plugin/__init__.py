@@ -1,0 +1,1 @@
+"""The master, the pricer and the branching in a model of the user's. Start at `master.py`."""
