@@ -70,12 +70,9 @@ def test_configure_sees_a_model_when_the_cheap_bounds_leave_a_gap():
 
 
 def test_a_tree_that_scip_abandons_claims_nothing(monkeypatch):
-    monkeypatch.setattr("bnp.colgen.trees.row_branching.RowBranching.children", lambda *_: ())
-
-    def configure(model):
-        model.setParam("limits/nodes", 2)
-
-    result = solved([family("crown:7").dense()], "bc", table=model_alone, configure=configure)
+    for rule in ("row_branching.RowBranching", "piece_branching.PieceBranching"):
+        monkeypatch.setattr(f"bnp.colgen.trees.{rule}.children", lambda *_: ())
+    result = solved([family("crown:7").dense()], "bc", table=model_alone)
     assert (result.status, result.lower) == ("unproved", 4)
     assert result.omitted == ("the rest of the tree: SCIP has ended it",)
 
