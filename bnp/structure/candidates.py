@@ -14,7 +14,6 @@ import numpy as np
 
 from bnp.model.matrix import ZERO, Matrix
 from bnp.structure.bits import as_bits, unpacked
-from bnp.structure.demand_sets import demand_sets
 from bnp_runtime.arrays import Array, flattened, joined, offsets, spans
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import kernel
@@ -58,11 +57,8 @@ def growing_limits(spend: Callable[[int], None]) -> Iterator[int]:
         yield most
 
 
-def maximal_candidates(matrix: Matrix, most: int, deadline: Deadline) -> Candidates | None:
-    """For covers. None if they are too many."""
-    sets = demand_sets(matrix, True, that_fit(most, len(matrix.demands)), deadline)
-    if sets is None:
-        return None
+def whole_candidates(sets: Array) -> Candidates:
+    """Each of `demand_sets` as a candidate of one piece."""
     demands, starts = flattened(unpacked(sets))
     return Candidates(np.arange(len(sets) + 1), starts, demands)
 

@@ -7,11 +7,14 @@ import numpy as np
 
 from bnp.model.matrix import Lines, Matrix
 from bnp.structure.bits import packed
+from bnp.structure.components import orbits
 from bnp.structure.maximal import maximal_bicliques
+from bnp.structure.symmetry import FactorGroup
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
 _MOST_REPEATS = 5  # how often, on average, a set may be made before repeats are dropped
+_MOST_GENERATORS = 30  # a few already give the whole group; each costs a sort of the list
 
 
 def demand_sets(matrix: Matrix, cover: bool, most: int, deadline: Deadline) -> Array | None:
@@ -34,6 +37,28 @@ def demand_sets(matrix: Matrix, cover: bool, most: int, deadline: Deadline) -> A
         pieces.append(_of_all_pairs(matrix, row_sets, col_sets))
     sets = _distinct(np.concatenate(pieces))
     return sets if len(sets) <= most else None
+
+
+def demand_maps(matrix: Matrix, group: FactorGroup) -> Array:
+    """The generators as permutations of the demands. A graph's must move both ends alike."""
+    row_maps, col_maps = group.row_maps, group.col_maps
+    if matrix.is_graph:
+        row_maps = col_maps = row_maps[(row_maps == col_maps).all(axis=1)]
+    numbers, (rows, cols) = matrix.demand_numbers(), matrix.demands.T
+    maps = numbers[row_maps[:, rows], col_maps[:, cols]][:_MOST_GENERATORS]
+    if group.transposition is None or matrix.is_graph:
+        return maps
+    to_col, to_row = group.transposition
+    return np.vstack([maps, numbers[to_row[cols], to_col[rows]]])
+
+
+def orbits_of_sets(sets: Array, maps: Array) -> Array:
+    """For each of `demand_sets`, the least in its orbit."""
+    images = [np.arange(len(sets))]
+    for moved in maps:
+        masks = np.unpackbits(sets.view(np.uint8), axis=1, bitorder="little")
+        images.append(np.lexsort(packed(masks[:, moved]).view(np.uint64).T))  # as the list is
+    return orbits(np.array(images))
 
 
 def _orientations(matrix: Matrix) -> list[Array]:

@@ -4,6 +4,7 @@ import base64
 import copy
 import itertools
 import zlib
+from unittest import mock
 
 import flint
 import numpy as np
@@ -12,20 +13,31 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnp
+from bnp.colgen.trees import branch_and_price
 from bnp.colgen.trees.piece_branching import PieceBranching
 from bnp.model import limits
 from bnp.model.families import family
 from bnp.model.matrix import Matrix
 from bnp.proof.tree import REPLACE, STUCK, TAKE, WEIGH
 from bnp.structure.bits import as_bits
-from bnp.structure.candidates import maximal_candidates, side_candidates
+from bnp.structure.candidates import side_candidates, whole_candidates
+from bnp.structure.demand_sets import demand_sets
 from bnp.structure.row_sets import row_sets
 from bnp.verify import candidates as verified
 from bnp.verify.basics import Factor, Fault, Report
 from bnp.verify.lower import proved_bound
 from bnp.verify.records import Verifier
 from bnp_runtime.deadline import Deadline
-from tests.oracles import GAPS, as_matrix, cells_of, file_record_by, graphs, matrices, subsets
+from tests.oracles import (
+    GAPS,
+    as_matrix,
+    cells_of,
+    file_record_by,
+    graphs,
+    matrices,
+    subsets,
+    symmetric_matrices,
+)
 from tests.verify.brute_force import true_value
 
 inputs = st.one_of(matrices(5, free=True, least=4), graphs(6, least=4))
@@ -44,10 +56,16 @@ def inner_witness(record):
     return whole.submatrix(witness["factors"][0], Report()), witness["witness"]
 
 
-@given(inputs, st.sampled_from(["bp", "bc"]), st.sampled_from(["list", "model"]))
-@settings(max_examples=150)
-def test_each_tree_alone_proves_the_true_value(source, problem, role):
-    matrix, record = as_matrix(source), file_record_by(role, source, problem)
+@given(
+    inputs | symmetric_matrices(5),
+    st.sampled_from(["bp", "bc"]),
+    st.sampled_from(["list", "model"]),
+    st.sampled_from([0, 10**4]),
+)
+@settings(max_examples=200)
+def test_each_tree_alone_proves_the_true_value(source, problem, role, few):
+    with mock.patch.object(branch_and_price, "_FEW_BICLIQUES", few):
+        matrix, record = as_matrix(source), file_record_by(role, source, problem)
     verdict = Verifier().check(record)
     assert record["status"] == "optimal" and not verdict.faults and not verdict.unchecked
     assert record["value"] == true_value(matrix.dense(), problem, matrix.is_graph)
@@ -100,9 +118,8 @@ def test_the_lists_hold_every_biclique_and_agree_with_the_verifiers(source):
     if not len(matrix.ones):
         return
     factor, cells = factor_of(matrix), matrix.dense()
-    sides, maximal = (
-        make(matrix, 10**4, Deadline()) for make in (side_candidates, maximal_candidates)
-    )
+    sides = side_candidates(matrix, 10**4, Deadline())
+    maximal = whole_candidates(demand_sets(matrix, True, 10**4, Deadline()))
     theirs = (
         verified.smaller_sides(factor, Report()),
         verified.whole_bicliques(factor, True, Report()),

@@ -1,11 +1,13 @@
 """Branch-and-price for bp and bc, from the columns of the root LP.
 
 Over a list of candidates it refutes one number of bicliques after another, and leaves a witness.
-Covers are drawn from the maximal bicliques, and partitions from the smaller sides of all bicliques.
-Without a list it takes any input, and leaves no witness.
+Covers are drawn from the maximal bicliques. Partitions are drawn from all bicliques if those are
+few, and otherwise from their smaller sides. Without a list it takes any input, and leaves no
+witness.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,16 +19,28 @@ from bnp.proof.witness import unwitnessed
 from bnp.search.suspended import Suspended
 from bnp.structure.candidates import (
     MOST_CANDIDATES,
+    Candidates,
     growing_limits,
     has_room_for_lists,
-    maximal_candidates,
     side_candidates,
+    that_fit,
+    whole_candidates,
 )
+from bnp.structure.demand_sets import demand_maps, demand_sets, orbits_of_sets
 from bnp.structure.fooling import FoolingSearch
+from bnp_runtime.arrays import Array
 from bnp_runtime.jit import random_state
 from bnp_runtime.memory import fits
 
 _CELL_BYTES = 40  # of the dense tables by which a node is priced
+_FEW_BICLIQUES = 10_000  # taking a biclique decides more than taking a col of one, but costs more
+
+
+class _ChosenList(NamedTuple):
+    name: ListName
+    listed: Candidates
+    maps: Array | None = None  # of the demands, by the symmetries
+    orbits: Array | None = None  # of the pieces
 
 
 class TreeOverList(Suspended):
@@ -39,22 +53,30 @@ class TreeOverList(Suspended):
 
     def search(self) -> None:
         matrix, run, found = self.matrix, self.run, self.found
-        name: ListName = "maximal" if run.problem.cover else "sides"
-        make_list = maximal_candidates if run.problem.cover else side_candidates
-        tries = (make_list(matrix, most, run.deadline) for most in growing_limits(run.spend))
-        if (listed := next(filter(None, tries), None)) is None:
+        tries = (self._list_of_at_most(most) for most in growing_limits(run.spend))
+        if (chosen := next(filter(None, tries), None)) is None:
             run.leave_out(
                 f"the tree over a list of bicliques: it would have over {MOST_CANDIDATES:,}, "
                 "or not fit into memory"
             )
             return
-        binding = np.arange(len(matrix.demands))
-        search = ListedRefuter(matrix, listed, binding, run, found, self.known.root_columns())
+        binding, start = np.arange(len(matrix.demands)), self.known.root_columns()
+        search = ListedRefuter(matrix, chosen.listed, binding, run, found, start, chosen.orbits)
         while (count := self.count_to_refute()) < found.upper.value:
             if (steps := search.refute(count)) is None:
                 run.allows(count >= found.upper.value, "the rest of the tree: SCIP has ended it")
                 return
-            found.offer_bound(by_tree(name, count, steps, "branch-and-price"))
+            found.offer_bound(by_tree(chosen.name, count, steps, "branch-and-price", chosen.maps))
+
+    def _list_of_at_most(self, most: int) -> _ChosenList | None:
+        matrix, run, cover = self.matrix, self.run, self.run.problem.cover
+        most_sets = that_fit(most if cover else min(most, _FEW_BICLIQUES), len(matrix.demands))
+        if (sets := demand_sets(matrix, cover, most_sets, run.deadline)) is not None:
+            maps = demand_maps(matrix, run.group(matrix)[0])
+            name: ListName = "maximal" if cover else "all"
+            return _ChosenList(name, whole_candidates(sets), maps, orbits_of_sets(sets, maps))
+        listed = None if cover else side_candidates(matrix, most, run.deadline)
+        return None if listed is None else _ChosenList("sides", listed)
 
     def count_to_refute(self) -> int:
         """If the optimum is known and only its witness is missing, one less than that."""

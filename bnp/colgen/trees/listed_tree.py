@@ -22,8 +22,9 @@ class ListedRefuter:
         run: Run,
         best: Incumbent,
         start: Sequence[Lines] = (),
+        orbits: Array | None = None,
     ) -> None:
-        self._rule = PieceBranching(matrix, listed, run.problem.cover)
+        self._rule = PieceBranching(matrix, listed, run.problem.cover, orbits)
         oracle = ListPricing(matrix, listed, binding, run)
         self._tree = Tree(self._rule, oracle, oracle.first_columns(start), run, best)
         self.rows = oracle.rows

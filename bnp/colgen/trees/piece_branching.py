@@ -4,6 +4,8 @@ A column is some pieces of one candidate. In a partition a taken piece fixes eve
 shares a demand with it, and each column of its candidate must hold it. In a cover a piece is a
 column, whose variable becomes at least 1.
 
+Once no solution has some piece, none has an image of it. So at the root a whole orbit is fixed.
+
 Each node keeps the steps that prove it closed, and together they are a witness.
 """
 
@@ -52,8 +54,10 @@ class PieceNode:
 class PieceBranching:
     has_diving_descents = True
 
-    def __init__(self, matrix: Matrix, listed: Candidates, cover: bool) -> None:
-        self._matrix, self._listed, self._cover = matrix, listed, cover
+    def __init__(
+        self, matrix: Matrix, listed: Candidates, cover: bool, orbits: Array | None
+    ) -> None:
+        self._matrix, self._listed, self._cover, self._orbits = matrix, listed, cover, orbits
         self._owners = owners_of(listed.piece_start)
         self._piece_of_entry = owners_of(listed.demand_start)
         self._indexed: list[Column] = []
@@ -72,6 +76,8 @@ class PieceBranching:
         without = PieceNode(node.is_unfixed, node.taken)
         without.is_unfixed[piece] = False
         taking = PieceNode(without.is_unfixed.copy(), (*node.taken, piece))
+        if not node.taken and self._orbits is not None:
+            without.is_unfixed[self._orbits == self._orbits[piece]] = False
         if not self._cover:
             is_met = np.zeros(len(self._matrix.demands), bool)
             is_met[self._listed.demands_of(np.array([piece]))] = True

@@ -30,6 +30,7 @@ from bnp.search.run import Run
 _UNPRUNED_PER_ROW, _UNPRUNED = 4, 1000  # columns; with fewer a new master costs more than it saves
 _NODES_PER_DIVE = 2  # of the proof, for each node of a dive
 _FIRST_HEURISTIC = 100  # nodes; a smaller tree finds its solutions by itself
+_HEURISTIC_SHARE = 0.3
 
 Priced = TypeVar("Priced", contravariant=True)
 
@@ -178,9 +179,9 @@ class Tree(Generic[State]):
         return SCIP_RESULT.BRANCHED if children else SCIP_RESULT.CUTOFF
 
     def _solve_restricted_master_if_due(self) -> None:
-        """Whenever the nodes have doubled, with as much work as the LPs have had meanwhile."""
+        """Whenever the nodes have doubled, with a share of the work that the LPs have had since."""
         if self._done >= self._next_heuristic:
-            below, work = int(self._best.upper.value), self._lp_work
+            below, work = int(self._best.upper.value), int(_HEURISTIC_SHARE * self._lp_work)
             self._next_heuristic, self._lp_work = 2 * self._done, 0
             solve_restricted_master(self._master.columns, below, work, self._run, self._offer)
 

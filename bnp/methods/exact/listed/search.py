@@ -14,34 +14,18 @@ from bnp.methods.exact.listed.nodes import (
 from bnp.model.matrix import Lines, Matrix
 from bnp.proof.tree import Steps, by_tree
 from bnp.proof.witness import Bound
-from bnp.structure.bits import packed, unpacked
-from bnp.structure.components import orbits
+from bnp.structure.bits import unpacked
+from bnp.structure.demand_sets import demand_maps, orbits_of_sets
 from bnp.structure.symmetry import FactorGroup
 from bnp_runtime.arrays import Array
-
-_MOST_GENERATORS = 30  # a few already give the whole group; each costs a sort of the list
-
-
-def _demand_maps(matrix: Matrix, group: FactorGroup) -> Array:
-    """The generators as permutations of the demands. A graph's must move both ends alike."""
-    row_maps, col_maps = group.row_maps, group.col_maps
-    if matrix.is_graph:
-        row_maps = col_maps = row_maps[(row_maps == col_maps).all(axis=1)]
-    rows, cols = matrix.demands.T
-    maps = matrix.demand_numbers()[row_maps[:, rows], col_maps[:, cols]]
-    return maps[:_MOST_GENERATORS]
 
 
 class ListedSearch:
     def __init__(self, matrix: Matrix, sets: Array, group: FactorGroup, cover: bool) -> None:
         self._matrix, self._sets, self._cover = matrix, sets, cover
         self._stack: ListStack | None = None
-        self._maps = _demand_maps(matrix, group)
-        images = [np.arange(len(sets))]
-        for moved in self._maps:
-            masks = np.unpackbits(sets.view(np.uint8), axis=1, bitorder="little")
-            images.append(np.lexsort(packed(masks[:, moved]).view(np.uint64).T))  # as the list is
-        self._orbit = orbits(np.array(images))
+        self._maps = demand_maps(matrix, group)
+        self._orbit = orbits_of_sets(sets, self._maps)
 
     def decide(
         self, count: int, work: int, flag: Array, wants_witness: bool = True
