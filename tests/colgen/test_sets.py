@@ -34,7 +34,7 @@ tables = matrices(7, free=True, least=5) | dense
 @contextmanager
 def by_sets():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(ScipRoot, "wants_warm_start", lambda _, classes: len(classes.factors) == 1)
+        patch.setattr(ScipRoot, "wants_warm_start", lambda *_: True)
         patch.setattr(generation, "_FIRST_LISTING", 0)
         yield patch
 
@@ -79,6 +79,15 @@ def test_a_stopped_run_keeps_a_rounded_solution_and_a_mended_dual(problem):
         stop_after(patch, Finish, "attempt", 0)
         result = solved([cells], problem)
     assert 0.999 * value < result.lower <= value <= result.upper < 1.001 * value
+
+
+@given(matrices(3, free=True, least=3), matrices(3, least=3), st.booleans(), problems)
+@settings(max_examples=30)
+def test_a_product_is_multiplied_out_for_them(first, second, is_square, problem):
+    factors = [first, first if is_square else second]
+    with by_sets():
+        result = solved(factors, problem, table=model_alone)
+    assert result.lower == result.upper == solved(factors, problem).upper
 
 
 @given(graphs(7, least=5), problems)

@@ -8,6 +8,7 @@ The three classes differ only in which of these steps they skip.
 from bnp.colgen.lp.fractional import ExactLp, has_saved_proof
 from bnp.colgen.lp.initial import WarmStart
 from bnp.colgen.sets.generation import SetGeneration, has_room_for_sets
+from bnp.model.instance import ones_of
 from bnp.search.method import Findings, Known
 from bnp.search.suspended import Suspended
 from bnp.structure.classes import Classes
@@ -38,12 +39,11 @@ class ScipRoot(Suspended):
         ExactLp(classes, self.run, self.found).solve(start)
 
     def wants_warm_start(self, classes: Classes) -> bool:
-        """It pays on one matrix with little symmetry, unless a checkpoint holds a proof."""
-        matrix, rows = classes.factors[0], len(classes)
-        if len(classes.factors) > 1 or has_saved_proof(classes, self.run):
-            return False
-        is_plain = rows * _ONES_PER_CLASS >= len(matrix.ones) or rows > _MANY_ROWS
-        return rows >= _FEW_ROWS and is_plain and has_room_for_sets(matrix)
+        """It pays where there is little symmetry, unless a checkpoint holds a proof."""
+        factors, rows = classes.factors, len(classes)
+        is_plain = rows * _ONES_PER_CLASS >= ones_of(factors) or rows > _MANY_ROWS
+        is_wanted = rows >= _FEW_ROWS and is_plain and not has_saved_proof(classes, self.run)
+        return is_wanted and has_room_for_sets(factors)
 
     def is_solved_by(self, sets: SetGeneration) -> bool:
         sets.converge()

@@ -12,6 +12,7 @@ The point is never exact. But it yields a solution (`rounding`), and after a swe
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from bnp.colgen.sets.oriented import Oriented, row_lengths
 from bnp.colgen.sets.rounding import rounded
 from bnp.colgen.sets.sweeping import Sweeper, Swept
 from bnp.colgen.sets.tight import ROOM, tight_bicliques
+from bnp.model.instance import Factors, ones_of
 from bnp.model.matrix import Lines, Matrix
 from bnp.search.incumbent import Estimate, Incumbent
 from bnp.search.run import Run
@@ -50,9 +52,12 @@ _FINISH_WORK = 2 * 10**8  # counted ahead, to end the step: the bound so far may
 _UNIT = 2**50  # of a mended dual
 
 
-def has_room_for_sets(matrix: Matrix) -> bool:
-    lengths = row_lengths(matrix)[0].astype(float)
-    is_small = len(matrix.ones) <= MOST_CLASSES and (lengths**3).sum() <= _MOST_CUBES
+def has_room_for_sets(factors: Factors) -> bool:
+    cells = math.prod(len(factor.ones) + len(factor.free) for factor in factors)
+    if ones_of(factors) > MOST_CLASSES or (len(factors) > 1 and cells > MOST_CLASSES):
+        return False
+    lengths = row_lengths(reduce(Matrix.kron, factors))[0].astype(float)
+    is_small = (lengths**3).sum() <= _MOST_CUBES
     return is_small and fits(np.dtype(float).itemsize * float(lengths @ lengths))
 
 
@@ -60,7 +65,7 @@ class SetGeneration:
     def __init__(self, classes: Classes, run: Run, best: Incumbent, start: Sequence[Lines]) -> None:
         self._classes, self._best, self._outer = classes, best, run
         self._run = run = replace(run, spend=self._spend)
-        self._oriented = oriented = Oriented(classes.factors[0])
+        self._oriented = oriented = Oriented(classes.factors)
         self._master = SetMaster(oriented.matrix, oriented.grid, run)
         self._sweeper = Sweeper(oriented.matrix, oriented.grid, run)
         self._numbers = oriented.matrix.demand_numbers()  # a free cell has the class FREE

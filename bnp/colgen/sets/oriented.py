@@ -1,13 +1,15 @@
-"""The matrix, transposed if that makes the blocks of its rows smaller."""
+"""The matrix, or a product multiplied out; transposed if that makes its rows' blocks smaller."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
 from bnp.colgen.sets.grid import Grid
+from bnp.model.instance import Factors
 from bnp.model.matrix import Lines, Matrix
 from bnp.proof.solution import Solution
-from bnp.proof.witness import Bound, by_plain_dual
+from bnp.proof.witness import Bound, by_plain_dual, multiplied_out
 from bnp.structure.classes import Classes
 from bnp_runtime.arrays import Array
 from bnp_runtime.workers import Shared
@@ -20,7 +22,8 @@ def row_lengths(matrix: Matrix) -> tuple[Array, bool]:
 
 
 class Oriented:
-    def __init__(self, matrix: Matrix) -> None:
+    def __init__(self, factors: Factors) -> None:
+        matrix, self._is_product = reduce(Matrix.kron, factors), len(factors) > 1
         self._given, self._is_transposed = matrix, row_lengths(matrix)[1]
         self.matrix = matrix.transposed() if self._is_transposed else matrix
         self.grids = Shared(Grid.both_ways(self.matrix))
@@ -36,7 +39,8 @@ class Oriented:
     def bound_of(self, numerators: Sequence[int], denominator: int) -> Bound:
         """From a feasible dual, with a value for each one of the oriented matrix."""
         ones = self.matrix.ones[:, ::-1] if self._is_transposed else self.matrix.ones
-        return by_plain_dual(self._given, ones, numerators, denominator)
+        bound = by_plain_dual(self._given, ones, numerators, denominator)
+        return multiplied_out(bound) if self._is_product else bound
 
     def class_of_cells(self, classes: Classes) -> Array:
         height, width = self._given.shape
