@@ -11,32 +11,32 @@ LANES = 8  # numbers in a vector of `simd`; rows are padded to a multiple of it
 
 
 def offsets(sizes: Sequence[int] | Array) -> Array:
-    """Where each piece starts when pieces of these sizes are laid end to end, and the end."""
+    """Where each part starts when parts of these sizes are laid end to end, and the end."""
     starts = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=starts[1:])
     return starts
 
 
-def joined(pieces: Sequence[Array], dtype: DTypeLike = np.int64) -> Array:
-    """`numpy.concatenate` that accepts no pieces."""
-    return np.concatenate(pieces).astype(dtype, copy=False) if len(pieces) else np.zeros(0, dtype)
+def joined(parts: Sequence[Array], dtype: DTypeLike = np.int64) -> Array:
+    """`numpy.concatenate` that accepts no parts."""
+    return np.concatenate(parts).astype(dtype, copy=False) if len(parts) else np.zeros(0, dtype)
 
 
-def pieces_of(flat: Array, starts: Array) -> list[Array]:
+def split_at(flat: Array, starts: Array) -> list[Array]:
     cuts = starts.tolist()
     return [flat[start:end] for start, end in zip(cuts, cuts[1:])]
 
 
 def spans(starts: Array, chosen: Array) -> tuple[Array, Array]:
-    """The flat positions of the chosen pieces, end to end, and for each its place in `chosen`."""
+    """The flat positions of the chosen parts, end to end, and for each its place in `chosen`."""
     lengths = starts[chosen + 1] - starts[chosen]
     owners = np.repeat(np.arange(len(chosen)), lengths)
     return np.arange(len(owners)) + (starts[chosen + 1] - lengths.cumsum())[owners], owners
 
 
-def flattened(pieces: Sequence[Array]) -> tuple[Array, Array]:
-    """The pieces end to end, and where each starts."""
-    return joined(pieces), offsets(list(map(len, pieces)))
+def flattened(parts: Sequence[Array]) -> tuple[Array, Array]:
+    """The parts end to end, and where each starts."""
+    return joined(parts), offsets(list(map(len, parts)))
 
 
 def owners_of(starts: Array) -> Array:
@@ -55,7 +55,7 @@ def sets_by_owner(values: Array, owners: Array, count: int) -> list[Array]:
     """For each owner 0..count-1, its distinct non-negative values in order."""
     size = int(values.max(initial=0)) + 1
     owners, values = np.divmod(distinct(owners * size + values), size)
-    return pieces_of(values, np.searchsorted(owners, np.arange(count + 1)))
+    return split_at(values, np.searchsorted(owners, np.arange(count + 1)))
 
 
 def largest_of(values: Array, count: int) -> Array:

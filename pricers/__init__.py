@@ -1,4 +1,4 @@
-"""Max-sum submatrices: weights in, heavy submatrices and a proved bound out."""
+"""Max-sum submatrices: weights in, the best submatrices and a proved bound out."""
 
 from pricers.submatrix import Submatrix, max_sum_submatrix
 

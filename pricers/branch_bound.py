@@ -95,7 +95,7 @@ def _branch(stack: Stack, top: int, matrix: Array, group: Array, margin: float) 
     else:
         col = line - height
         first = IN if stack.slopes[col] > 0.5 else OUT
-        # No heaviest submatrix has a col of negative sum, or lacks one of positive sum.
+        # No best submatrix has a col of negative sum, or lacks one of positive sum.
         highest, lowest = stack.sums[top, HIGH * width + col], stack.sums[top, LOW * width + col]
         if highest < 0 or lowest > height * margin:
             choice = first
@@ -111,13 +111,13 @@ def _branch(stack: Stack, top: int, matrix: Array, group: Array, margin: float) 
 def search(
     matrix: Array, group: Array, nodes: Array, threshold: float, rising: bool, budget: int
 ) -> tuple[Array, Array, float, int]:
-    """Search the subtrees `nodes` for submatrices heavier than `threshold`.
+    """Search the subtrees `nodes` for submatrices above `threshold`.
 
     Lines are numbered rows first, and a node is a state per line. `group` is empty, or lists the
     lines in the order of comparison and then their images under some symmetries of the matrix.
 
-    Without `rising`, if any submatrix is heavier than the threshold, then searching a whole tree
-    returns the rows of a heaviest one among its leaves. With `rising` the threshold follows the
+    Without `rising`, if any submatrix is above the threshold, then searching a whole tree
+    returns the rows of a best one among its leaves. With `rising` the threshold follows the
     best leaf, which is returned alone, and what is less than two margins above it may be missed.
 
     Returns the leaves, the nodes left when `budget` cell visits were spent, the last threshold,
@@ -170,7 +170,7 @@ def search(
 
 
 @kernel
-def heaviest_first(matrix: Array) -> tuple[Array, Array]:
+def best_first(matrix: Array) -> tuple[Array, Array]:
     """The rows in the order of branching, and the matrix in that order."""
     height, width = matrix.shape
     order, masses = np.empty(height, np.int64), np.empty(height, np.float32)

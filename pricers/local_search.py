@@ -1,8 +1,8 @@
-"""Iterated local search for heavy submatrices. Finding none proves nothing.
+"""Iterated local search for improving submatrices. Finding none proves nothing.
 
-A climb alternates between the best cols for the rows and the best rows for the cols, then tries
-each single row flip with the cols chosen anew. Climbs start from given row sets, from shaken
-copies of those and of earlier peaks, from invariant sets and at random.
+A search alternates between the best cols for the rows and the best rows for the cols, then tries
+each single row flip with the cols chosen anew. Searches start from given row sets, from perturbed
+copies of those and of earlier local optima, from invariant sets and at random.
 """
 
 from typing import NamedTuple
@@ -14,16 +14,20 @@ from bnp_runtime.jit import helper, inlined, int64, kernel, random_below
 from bnp_runtime.simd import add, load, maximum, multiply, splat, store, total
 
 _GAIN = 2e-7  # a relative gain below this is single-precision noise
-_INVARIANT_ROWS = 64  # up to here plain climbs find what there is
-_INVARIANT_CLIMBS = 256  # per subgroup; fewer find less for the same time
-_PROMISING = 0.98  # the share of the floor from which an invariant peak is worth a free climb
-_CHAIN = 8  # climbs that follow one another before the next fresh start
+_INVARIANT_ROWS = 64  # up to here plain searches find what there is
+_INVARIANT_SEARCHES = 256  # per subgroup; fewer find less for the same time
+_PROMISING = (
+    0.98  # the share of the floor from which an invariant local optimum is worth a free search
+)
+_CHAIN = 8  # searches that follow one another before the next fresh start
 _RANDOM_EVERY = 8  # chains; the others begin at the given starts
-_SHAKE_SCALES = 4  # a shake flips up to a half, a quarter, an eighth or a sixteenth of the rows
-_MOST_PASSES = 100  # of one climb; rounding could make two states take turns for ever
+_PERTURBATION_SCALES = (
+    4  # a perturbation flips up to a half, a quarter, an eighth or a sixteenth of the rows
+)
+_MAX_PASSES = 100  # of one search; rounding could make two states take turns for ever
 
 
-class _Climber(NamedTuple):
+class _Searcher(NamedTuple):
     """A submatrix, and each line's sum within it. Lines are padded to pairs of vectors."""
 
     by_row: Array
@@ -35,7 +39,7 @@ class _Climber(NamedTuple):
 
 
 @helper
-def _new_climber(matrix: Array) -> _Climber:
+def _new_searcher(matrix: Array) -> _Searcher:
     height, width = matrix.shape
     step = 2 * LANES
     by_row = np.zeros((height, (width + step - 1) // step * step), np.float32)
@@ -44,7 +48,7 @@ def _new_climber(matrix: Array) -> _Climber:
         for j in range(width):
             for i in range(first, min(first + step, height)):
                 by_row[i, j] = by_col[j, i] = matrix[i, j]
-    return _Climber(
+    return _Searcher(
         by_row,
         by_col,
         np.zeros(height, np.bool_),
@@ -77,11 +81,12 @@ def _value_with(by_row: Array, col_sums: Array, row: int, times: float) -> float
 
 
 @inlined
-def _climb(climber: _Climber, known_value: float) -> float:
-    """Climbs to a peak, or to one of the value that is known already. Returns its weight."""
-    by_row, by_col, rows, cols, col_sums, row_sums = climber
+def _improve(searcher: _Searcher, known_value: float) -> float:
+    """Ascends to a local optimum, or to one of the value that is known already. Returns its
+    weight."""
+    by_row, by_col, rows, cols, col_sums, row_sums = searcher
     value = 0.0
-    for _ in range(_MOST_PASSES):
+    for _ in range(_MAX_PASSES):
         for j in range(len(cols)):
             if cols[j] != (col_sums[j] > 0):
                 _flip(cols, j, by_col, row_sums)
@@ -121,8 +126,8 @@ def _choose_start(starts: Array, chain: int, random: Array, base: Array) -> None
 
 
 @inlined
-def _keep_peak(rows: Array, value: float, floor: float, peaks: Array, values: Array) -> None:
-    """In place of the lightest. Peaks of equal weight are nearly always images of each other."""
+def _keep_optimum(rows: Array, value: float, floor: float, optima: Array, values: Array) -> None:
+    """In place of the lightest. Optima of equal weight are nearly always images of each other."""
     worst = 0
     for place in range(len(values)):
         if values[place] > floor and abs(values[place] - value) <= 2 * _GAIN * value:
@@ -132,23 +137,25 @@ def _keep_peak(rows: Array, value: float, floor: float, peaks: Array, values: Ar
     if value > values[worst]:
         values[worst] = value
         for i in range(len(rows)):
-            peaks[worst, i] = rows[i]
+            optima[worst, i] = rows[i]
 
 
 @kernel
-def climb_all(
-    matrix: Array, starts: Array, climbs: int, floor: float, keep: int, random: Array
+def improve_all(
+    matrix: Array, starts: Array, searches: int, floor: float, keep: int, random: Array
 ) -> tuple[Array, Array]:
-    """The rows of the `keep` heaviest peaks and their weights, which are `floor` if none was found.
+    """The rows of the `keep` best local optima and their weights, which are `floor` if none was
+    found.
 
-    Each climb of a chain begins at a shaken copy of the chain's best peak so far, the base.
+    Each search of a chain begins at a perturbed copy of the chain's best local optimum so far, the
+    base.
     """
-    climber, height = _new_climber(matrix), len(matrix)
-    by_row, _, rows, cols, col_sums, row_sums = climber
-    peaks, values = np.zeros((keep, height), np.bool_), np.full(keep, floor)
+    searcher, height = _new_searcher(matrix), len(matrix)
+    by_row, _, rows, cols, col_sums, row_sums = searcher
+    optima, values = np.zeros((keep, height), np.bool_), np.full(keep, floor)
     base, base_value = np.zeros(height, np.bool_), 0.0
-    for climb in range(climbs):
-        chain, is_first = climb // _CHAIN, climb % _CHAIN == 0
+    for improve in range(searches):
+        chain, is_first = improve // _CHAIN, improve % _CHAIN == 0
         if is_first:
             # Starting from nothing also clears the rounding errors of the running sums.
             rows.fill(False)
@@ -161,16 +168,16 @@ def climb_all(
             if rows[i] != base[i]:
                 _flip(rows, i, by_row, col_sums)
         if not is_first or chain > len(starts):
-            most_flips = height >> (1 + random_below(random, int64(_SHAKE_SCALES)))
+            most_flips = height >> (1 + random_below(random, int64(_PERTURBATION_SCALES)))
             for _flips in range(2 + random_below(random, 1 + most_flips)):
                 _flip(rows, random_below(random, height), by_row, col_sums)
-        value = _climb(climber, base_value)
+        value = _improve(searcher, base_value)
         if value > base_value:
             base_value = value
             for i in range(height):
                 base[i] = rows[i]
-        _keep_peak(rows, value, floor, peaks, values)
-    return peaks, values
+        _keep_optimum(rows, value, floor, optima, values)
+    return optima, values
 
 
 @kernel
@@ -181,8 +188,9 @@ def _contracted(matrix: Array, row_kinds: Array, col_kinds: Array, sums: Array) 
     return sums
 
 
-def _invariant_peaks(matrix: Array, floor: float, random: Array) -> Array:
-    """Heavy row sets among those that are invariant under a subgroup of the block's symmetries.
+def _invariant_optima(matrix: Array, floor: float, random: Array) -> Array:
+    """Improving row sets among those that are invariant under a subgroup of the subproblem's
+    symmetries.
 
     The best submatrices are often of that kind, and their basins are narrow. Marking a few rows
     and refining colours by weighted sums gives the orbits of their stabiliser without the group.
@@ -203,19 +211,23 @@ def _invariant_peaks(matrix: Array, floor: float, random: Array) -> Array:
         _contracted(matrix, row_kinds, col_kinds, sums),
         np.zeros((0, len(sums)), bool),
     )
-    peaks, values = climb_all(small, no_starts, _INVARIANT_CLIMBS, _PROMISING * floor, 3, random)
-    return peaks[values > _PROMISING * floor][:, row_kinds]
+    optima, values = improve_all(
+        small, no_starts, _INVARIANT_SEARCHES, _PROMISING * floor, 3, random
+    )
+    return optima[values > _PROMISING * floor][:, row_kinds]
 
 
 def local_search(
-    matrix: Array, starts: Array, climbs: int, floor: float, keep: int, random: Array
+    matrix: Array, starts: Array, searches: int, floor: float, keep: int, random: Array
 ) -> Array:
-    """Up to `keep` row masks, heaviest first, that weigh about `floor` or more."""
+    """Up to `keep` row masks, best first, that weigh about `floor` or more."""
     floor *= 1 - 10 * _GAIN
-    if len(matrix) > _INVARIANT_ROWS and climbs >= _INVARIANT_CLIMBS:
-        trials = 2 * climbs // _INVARIANT_CLIMBS
-        found = np.concatenate([_invariant_peaks(matrix, floor, random) for _ in range(trials)])
+    if len(matrix) > _INVARIANT_ROWS and searches >= _INVARIANT_SEARCHES:
+        trials = 2 * searches // _INVARIANT_SEARCHES
+        found = np.concatenate([_invariant_optima(matrix, floor, random) for _ in range(trials)])
         found = found[np.argsort(-np.maximum(found @ matrix, 0).sum(axis=1), kind="stable")]
-        starts = np.r_[found[: climbs // (4 * _CHAIN)], starts]
-    peaks, values = climb_all(matrix, np.ascontiguousarray(starts), climbs, floor, keep, random)
-    return peaks[[place for place in np.argsort(-values, kind="stable") if values[place] > floor]]
+        starts = np.r_[found[: searches // (4 * _CHAIN)], starts]
+    optima, values = improve_all(
+        matrix, np.ascontiguousarray(starts), searches, floor, keep, random
+    )
+    return optima[[place for place in np.argsort(-values, kind="stable") if values[place] > floor]]

@@ -14,7 +14,7 @@ THRESHOLD = 1e-6  # the paper's epsilon: a column must beat its floor by this mu
 
 
 def solve_milp(matrix: Array, floor: float, seconds: float) -> list[tuple[Array, Array]]:
-    """Row and col masks of all solutions in SCIP's pool that are heavier than the floor."""
+    """Row and col masks of all solutions in SCIP's pool that are above the floor."""
     model = pyscipopt.Model()
     model.hideOutput()
     model.setParams({"misc/catchctrlc": False, "limits/time": min(seconds, 1e20)})

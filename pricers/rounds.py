@@ -1,4 +1,4 @@
-"""One round of pricing over all blocks: weights in, heavy submatrices and a bound out."""
+"""One round of pricing over all subproblems: weights in, improving submatrices and a bound out."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,37 +11,53 @@ from bnp_runtime.arrays import Array, joined
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
 from bnp_runtime.workers import Shared, Workers, releases_gil
-from pricers.blocks import Block, Blocks, Choice, block_weights, choose, complete, pack
 from pricers.branch_bound import search
+from pricers.enumeration import CLEAR, SUSPECT, maximise_each
 from pricers.exact import SMALL_ROWS
-from pricers.local_search import climb_all, local_search
+from pricers.local_search import improve_all, local_search
 from pricers.node import OPEN
-from pricers.sweep import CLEAR, SUSPECT, maximise_each
+from pricers.subproblems import (
+    Choice,
+    PricingProblem,
+    PricingProblems,
+    choose,
+    complete,
+    pack,
+    subproblem_weights,
+)
 
 TOLERANCE = 1e-8  # ten times the LP's own, so that the LP always wants a column that beats it
-_CLIMBS = 64  # per block and unit of effort
-_KEEP = 10  # columns per block and round
-_TASK_CELLS = 300_000  # small blocks are bundled into tasks of about ten milliseconds
-_TASK_WORK = 10**9  # climbs times cells in one task: a few tenths of a second
-_LEAST_TASK_WORK = _TASK_WORK // 40  # blocks with less share a task
-_BLOCK_CELLS, _CLIMB_CELLS = 20, 4000  # the fixed cost of a block and of a climb, as cells
-_SWEEP_WORK, _SAMPLE_WORK = 40, 400  # per cell and round: of any block, and besides of a large one
-_CLIMBS_PER_START = 4  # fewer leave most starts untried
+_SEARCHES = 64  # per subproblem and unit of effort
+_KEEP = 10  # columns per subproblem and round
+_TASK_CELLS = 300_000  # small subproblems are bundled into tasks of about ten milliseconds
+_TASK_WORK = 10**9  # searches times cells in one task: a few tenths of a second
+_MIN_TASK_WORK = _TASK_WORK // 40  # subproblems with less share a task
+_SUBPROBLEM_CELLS, _SEARCH_CELLS = (
+    20,
+    4000,
+)  # the fixed cost of a subproblem and of a search, as cells
+_ENUMERATION_WORK, _SAMPLE_WORK = (
+    40,
+    400,
+)  # per cell and round: of any subproblem, and besides of a large one
+_SEARCHES_PER_START = 4  # fewer leave most starts untried
 
 
 class Priced(NamedTuple):
-    choices: list[Choice]  # heaviest first
-    bound: float  # proved for every submatrix of every block; infinite if any was only sampled
+    choices: list[Choice]  # best first
+    bound: float  # proved for every submatrix of every subproblem; infinite if any was only sampled
 
 
 @releases_gil
-def sweep_task(blocks: Blocks, numbers: Array, weights: Array, floor: float) -> tuple[Array, ...]:
-    return maximise_each(blocks, numbers, weights, floor)
+def enumeration_task(
+    subproblems: PricingProblems, numbers: Array, weights: Array, floor: float
+) -> tuple[Array, ...]:
+    return maximise_each(subproblems, numbers, weights, floor)
 
 
 @releases_gil
-def climb_task(
-    blocks: Blocks,
+def local_search_task(
+    subproblems: PricingProblems,
     jobs: list[tuple[int, Array, int]],
     weights: Array,
     floor: float,
@@ -49,50 +65,61 @@ def climb_task(
     seeds: tuple[int, ...],
 ) -> list[Choice]:
     random, choices = random_state(*seeds), []
-    for number, starts, climbs in jobs:
-        matrix = block_weights(blocks, number, weights)
-        for rows in local_search(matrix, starts, climbs, floor, _KEEP, random):
-            choices.append(complete(blocks, number, rows, weights, grow))
+    for number, starts, searches in jobs:
+        matrix = subproblem_weights(subproblems, number, weights)
+        for rows in local_search(matrix, starts, searches, floor, _KEEP, random):
+            choices.append(complete(subproblems, number, rows, weights, grow))
     return choices
 
 
 def milp_task(
-    blocks: Blocks, number: int, weights: Array, floor: float, seconds: float
+    subproblems: PricingProblems, number: int, weights: Array, floor: float, seconds: float
 ) -> list[Choice]:
     from pricers.milp import solve_milp
 
-    found = solve_milp(block_weights(blocks, number, weights), floor, seconds)
-    return [choose(blocks, number, rows, cols, len(weights)) for rows, cols in found]
+    found = solve_milp(subproblem_weights(subproblems, number, weights), floor, seconds)
+    return [choose(subproblems, number, rows, cols, len(weights)) for rows, cols in found]
 
 
 def _compile_share() -> None:
-    """What a spare process compiles while the caller compiles the local search and the sweep."""
+    """What a spare process compiles while the caller compiles the local search and the
+    enumeration."""
     jit.ALLOWANCE = 0
     one = np.ones(1, np.int64)
     root, no_group = np.full((1, 2), OPEN, np.int8), np.zeros((0, 1), np.int32)
     search(np.ones((1, 1)), no_group, root, 0.0, False, 1)
-    complete(pack([Block(np.zeros((1, 1), np.int32), one, one)]), 0, one, np.ones(1), False)
+    complete(
+        pack([PricingProblem(np.zeros((1, 1), np.int32), one, one)]), 0, one, np.ones(1), False
+    )
 
 
-class BlockPricer:
-    """Solves small blocks exactly and samples large ones. `grow` says that weights are >= 0."""
+class RoundPricer:
+    """Solves small subproblems exactly and samples large ones. `grow` says that weights are >=
+    0."""
 
     def __init__(
-        self, blocks: Blocks, grow: bool, workers: Workers, deadline: Deadline, seed: int
+        self,
+        subproblems: PricingProblems,
+        grow: bool,
+        workers: Workers,
+        deadline: Deadline,
+        seed: int,
     ) -> None:
-        self._blocks, self._shared, self._grow = blocks, Shared(blocks), grow
+        self._subproblems, self._shared, self._grow = subproblems, Shared(subproblems), grow
         self._workers, self._deadline, self._seed = workers, deadline, seed
-        self._heights, self._cells = np.diff(blocks.row_start), np.diff(blocks.cell_start)
+        self._heights, self._cells = np.diff(subproblems.row_start), np.diff(subproblems.cell_start)
         self._small = np.flatnonzero(self._heights <= SMALL_ROWS)
         large = np.flatnonzero(self._heights > SMALL_ROWS)
         self.large: list[int] = large[np.argsort(-self._cells[large], kind="stable")].tolist()
-        bundle = np.cumsum(self._cells[self._small] + _BLOCK_CELLS) // _TASK_CELLS
+        bundle = np.cumsum(self._cells[self._small] + _SUBPROBLEM_CELLS) // _TASK_CELLS
         self._bundles = np.split(self._small, np.flatnonzero(np.diff(bundle)) + 1)
         self._calls = 0
         if self.large and not search.is_ready:
             workers.meanwhile(_compile_share)
-            climb_all.expect_work()
-        self.work = int(_SWEEP_WORK * self._cells.sum() + _SAMPLE_WORK * self._cells[large].sum())
+            improve_all.expect_work()
+        self.work = int(
+            _ENUMERATION_WORK * self._cells.sum() + _SAMPLE_WORK * self._cells[large].sum()
+        )
 
     def price(
         self,
@@ -102,29 +129,32 @@ class BlockPricer:
         starts: Mapping[int, Sequence[Array]],
         effort: int,
     ) -> Priced:
-        """At most `most` submatrices above `floor`. `starts` holds promising rows per block."""
+        """At most `most` submatrices above `floor`. `starts` holds promising rows per
+        subproblem."""
         self._calls += 1
-        climbs = [
+        searches = [
             (jobs, weights, floor, self._grow, (self._seed, self._calls, index))
-            for index, jobs in enumerate(self._climb_jobs(starts, effort))
+            for index, jobs in enumerate(self._search_jobs(starts, effort))
         ]
-        # First, because the sweep would wait for the search that is being compiled meanwhile.
-        climbed = self._workers.map(climb_task, self._shared, climbs, self._deadline)
+        # First, because the enumeration would wait for the search that is being compiled meanwhile.
+        searched_locally = self._workers.map(
+            local_search_task, self._shared, searches, self._deadline
+        )
 
-        values, bounds, masks = self._sweep(weights, floor)
+        values, bounds, masks = self._price_exactly(weights, floor)
         choices = []
         for place in np.argsort(-values, kind="stable")[:most]:
             if values[place] > floor + TOLERANCE:
                 number = int(self._small[place])
                 rows = masks[place] >> np.arange(self._heights[number]) & 1
-                choices.append(complete(self._blocks, number, rows, weights, self._grow))
-        choices += [choice for found in climbed for choice in found]
+                choices.append(complete(self._subproblems, number, rows, weights, self._grow))
+        choices += [choice for found in searched_locally for choice in found]
         bound = math.inf if self.large else float(bounds.max(initial=0))
-        return Priced(_heaviest(choices, weights, floor)[:most], bound)
+        return Priced(_max_weight(choices, weights, floor)[:most], bound)
 
     def suspects(self, weights: Array) -> Array:
-        """The blocks that may hold a weight of 1: the large ones, and then the heaviest first."""
-        bounds = self._sweep(weights, CLEAR)[1]
+        """The subproblems that may hold a weight of 1: the large ones, and then the best first."""
+        bounds = self._price_exactly(weights, CLEAR)[1]
         order = np.argsort(-bounds, kind="stable")[: np.count_nonzero(bounds >= SUSPECT)]
         return np.r_[np.array(self.large, np.int64), self._small[order]]
 
@@ -132,35 +162,36 @@ class BlockPricer:
         seconds = self._deadline.remaining()
         tasks = [(number, weights, floor, seconds) for number in range(len(self._cells))]
         found = self._workers.map(milp_task, self._shared, tasks, self._deadline)
-        return Priced(_heaviest([c for part in found for c in part], weights, floor), math.inf)
+        return Priced(_max_weight([c for part in found for c in part], weights, floor), math.inf)
 
-    def _sweep(self, weights: Array, floor: float) -> tuple[Array, ...]:
+    def _price_exactly(self, weights: Array, floor: float) -> tuple[Array, ...]:
         tasks = [(numbers, weights, floor) for numbers in self._bundles]
-        swept = self._workers.map(sweep_task, self._shared, tasks, self._deadline)
-        return tuple(joined(part, part[0].dtype) for part in zip(*swept))
+        priced = self._workers.map(enumeration_task, self._shared, tasks, self._deadline)
+        return tuple(joined(part, part[0].dtype) for part in zip(*priced))
 
-    def _climb_jobs(
+    def _search_jobs(
         self, starts: Mapping[int, Sequence[Array]], effort: int
     ) -> list[list[tuple[int, Array, int]]]:
-        """Per task: a block, its starts and a number of climbs, for one or several blocks."""
+        """Per task: a subproblem, its starts and a number of searches, for one or several
+        subproblems."""
         tasks: list[list[tuple[int, Array, int]]] = []
         work = math.inf
         random = np.random.default_rng([self._seed, self._calls])
         for number in self.large:
             cells = int(self._cells[number])
             known = np.array(starts.get(number, ()), bool).reshape(-1, self._heights[number])
-            climbs = effort * max(_CLIMBS, _CLIMBS_PER_START * len(known))
-            pieces = min(1 + climbs * cells // _TASK_WORK, 1 + climbs // _CLIMBS)
+            searches = effort * max(_SEARCHES, _SEARCHES_PER_START * len(known))
+            pieces = min(1 + searches * cells // _TASK_WORK, 1 + searches // _SEARCHES)
             for _ in range(pieces):
-                if work > _LEAST_TASK_WORK:
+                if work > _MIN_TASK_WORK:
                     tasks.append([])
                     work = 0
-                tasks[-1].append((number, random.permutation(known), climbs // pieces))
-                work += climbs // pieces * (cells + _CLIMB_CELLS)
+                tasks[-1].append((number, random.permutation(known), searches // pieces))
+                work += searches // pieces * (cells + _SEARCH_CELLS)
         return tasks
 
 
-def _heaviest(choices: list[Choice], weights: Array, floor: float) -> list[Choice]:
-    values = [float(weights[choice.classes] @ choice.counts) for choice in choices]
+def _max_weight(choices: list[Choice], weights: Array, floor: float) -> list[Choice]:
+    values = [float(weights[choice.orbits] @ choice.counts) for choice in choices]
     order = sorted(range(len(choices)), key=lambda place: -values[place])
     return [choices[place] for place in order if values[place] > floor + TOLERANCE]

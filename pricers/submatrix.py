@@ -106,9 +106,9 @@ def _solve(
 
     from bnp_runtime.deadline import Deadline, Stopped
     from bnp_runtime.workers import Workers
-    from pricers.blocks import FORBIDDEN, Block, Choice, pack
     from pricers.exact import Proof
-    from pricers.rounds import BlockPricer
+    from pricers.rounds import RoundPricer
+    from pricers.subproblems import FORBIDDEN, Choice, PricingProblem, pack
 
     if not (matrix > 0).any():
         return (), (), Fraction(0), Fraction(0)
@@ -116,27 +116,27 @@ def _solve(
     matrix = matrix.T if flipped else matrix
     numbers, cells = np.unique(np.where(np.isinf(matrix), 0, matrix), return_inverse=True)
     cells = np.where(np.isinf(matrix), FORBIDDEN, cells.reshape(matrix.shape))
-    blocks = pack([Block(cells, *(np.ones(size, np.int64) for size in matrix.shape))])
+    subproblems = pack([PricingProblem(cells, *(np.ones(size, np.int64) for size in matrix.shape))])
     unit = math.lcm(*(Fraction(number).denominator for number in numbers))
     integers = [int(Fraction(number) * unit) for number in numbers]
 
     def weigh(choice: Choice) -> int:
-        return sum(integers[c] * int(count) for c, count in zip(choice.classes, choice.counts))
+        return sum(integers[c] * int(count) for c, count in zip(choice.orbits, choice.counts))
 
     lines: list[Any] = [(), ()]
     value, optimal, deadline = 0, False, Deadline(time_limit)
     with Workers(workers) as pool:
         try:
-            pricer = BlockPricer(blocks, False, pool, deadline, seed)
+            pricer = RoundPricer(subproblems, False, pool, deadline, seed)
             found = pricer.price(numbers / abs(numbers).max(), 0.0, 1, {}, _EFFORT).choices
             while not optimal:
                 for choice in found:
                     if weigh(choice) > value:
                         value = weigh(choice)
                         lines = [tuple(np.flatnonzero(mask).tolist()) for mask in choice[1:3]]
-                proof = Proof(blocks, integers, value, deadline)
+                proof = Proof(subproblems, integers, value, deadline)
                 proof.advance(pool)
-                found, optimal = proof.heavier, proof.holds
+                found, optimal = proof.improving, proof.holds
         except Stopped:
             pass
     cells_of = np.bincount(cells[cells >= 0], minlength=len(numbers)).tolist()

@@ -57,7 +57,7 @@ def shortened(line):
     ids=lambda page: str(page.relative_to(ROOT)),
 )
 def test_the_examples_run(page, tmp_path):
-    for folder in ("instances", "certificates"):
+    for folder in ("instances", "certificates", "examples"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

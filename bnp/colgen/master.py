@@ -1,6 +1,6 @@
 """The restricted master, for all four problems, in a model of ours or of the user's.
 
-    min sum cost(B) x_B   subject to   sum_B |B & O| x_B = |O|   for each class O   (>= for covers),
+    min sum cost(B) x_B   subject to   sum_B |B & O| x_B = |O|   for each orbit O   (>= for covers),
 
 with x integer for bp and bc. Row O is scaled by 1 / sqrt(|O|). There may also be *limits*:
 
@@ -121,9 +121,9 @@ class RestrictedMaster:
         is_priced = self.is_transformed and model.getStageName() == "SOLVING"
         name, cost = f"biclique_{len(self.columns)}", self._cost_of(column)
         variable = model.addVar(name, kind, ub=None, obj=cost, pricedVar=is_priced)
-        entries = (column.counts * self._scales[column.classes]).tolist()
+        entries = (column.counts * self._scales[column.orbits]).tolist()
         constraints, add_entry = self.constraints, model.addConsCoeff
-        for row, entry in zip(column.classes.tolist(), entries):
+        for row, entry in zip(column.orbits.tolist(), entries):
             add_entry(constraints[row], variable, entry)
         for row in self.limit_rows_of(column):
             add_entry(constraints[row], variable, 1.0)

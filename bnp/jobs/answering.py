@@ -44,7 +44,7 @@ class OfValue:
 
     def begin(self, best: Incumbent, start: Solution | None) -> Solution | None:
         if not ones_of(self.factors):
-            best.offer_solution(Solution.whole([]))
+            best.offer_solution(Solution.integral([]))
             return None
         if start is None:
             return None
@@ -83,7 +83,7 @@ class OfLeastError:
 
     def begin(self, best: Incumbent, start: Solution | None) -> Solution | None:
         ones, goal = Fraction(len(self._matrix.ones)), self._goal
-        best.offer_lazily(ones, lambda: Solution.whole([]))
+        best.offer_lazily(ones, lambda: Solution.integral([]))
         if start is not None:
             best.offer_lazily(self._error_of(start.bicliques), lambda: start)
         is_too_large = any(least > size for least, size in zip(goal.min_shape, self._matrix.shape))

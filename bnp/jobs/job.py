@@ -148,7 +148,7 @@ class Job:
                 outcome = solve_instance(instance, options, context, start=start)
                 self.store(outcome)
                 yield outcome
-                start = Solution.whole(lines_of(outcome.result.bicliques))
+                start = Solution.integral(lines_of(outcome.result.bicliques))
                 if context.stop.is_set():
                     return
 

@@ -1,23 +1,23 @@
-"""A column of the master: how many ones of each class a biclique holds."""
+"""A column of the master: how many ones of each orbit a biclique holds."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from bnp_runtime.arrays import Array
-from pricers.blocks import Choice
+from pricers.subproblems import Choice
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    classes: Array
+    orbits: Array
     counts: Array
     source: Any  # its `Lines`, or something far smaller that means them, such as a `Choice`
 
     @staticmethod
     def of_choice(choice: Choice) -> "Column":
-        return Column(choice.classes, choice.counts, choice)
+        return Column(choice.orbits, choice.counts, choice)
 
     @cached_property
     def key(self) -> bytes:
-        return self.classes.tobytes() + self.counts.tobytes()
+        return self.orbits.tobytes() + self.counts.tobytes()

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp_runtime.arrays import Array, distinct, offsets, pieces_of, spans
+from bnp_runtime.arrays import Array, distinct, offsets, spans, split_at
 
 ZERO, ONE, FREE = 0, 1, 2
 
@@ -230,4 +230,4 @@ def grouped(values: Array, keys: Array) -> list[Array]:
     """The values split by key, in the order of the keys."""
     order = np.argsort(keys, kind="stable")
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    return pieces_of(values[order], np.append(starts, len(keys)))
+    return split_at(values[order], np.append(starts, len(keys)))

@@ -36,4 +36,4 @@ def irredundant(matrix: Matrix, solution: Solution) -> Solution:
         times[block[~np.outer(kept_rows, kept_cols)]] -= 1
         old = bicliques[number]
         bicliques[number] = Lines(old.rows[kept_rows], old.cols[kept_cols])
-    return Solution.whole([lines for lines in bicliques if len(lines.rows)])
+    return Solution.integral([lines for lines in bicliques if len(lines.rows)])

@@ -42,7 +42,7 @@ def _transposed(vectors: Sequence[Sparse]) -> list[Sparse]:
 
 
 def _vector_of(column: Column) -> Sparse:
-    return dict(zip(column.classes.tolist(), column.counts.tolist()))
+    return dict(zip(column.orbits.tolist(), column.counts.tolist()))
 
 
 def solved_face(
@@ -178,7 +178,7 @@ def repaired(
     rounded = [(column, int(weight * _GRID)) for column, weight in weighted if weight * _GRID >= 1]
     coverage, wanted = np.zeros(len(demands), object), demands.astype(object) * _GRID
     for column, weight in rounded:
-        coverage[column.classes] += column.counts.astype(object) * weight
+        coverage[column.orbits] += column.counts.astype(object) * weight
     over = coverage > wanted
     scale = Fraction(1) if cover else min(map(Fraction, wanted[over], coverage[over]), default=1)
     missing = wanted * scale.denominator - coverage * scale.numerator

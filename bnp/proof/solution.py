@@ -13,7 +13,7 @@ import numpy as np
 from bnp.model.instance import Factors
 from bnp.model.matrix import Lines, Matrix, grouped
 from bnp.structure.symmetry import Symmetry
-from bnp_runtime.arrays import Array, pieces_of
+from bnp_runtime.arrays import Array, split_at
 
 _LINES_PER_BICLIQUE = 500  # on average; orbits of larger ones are written out only if fewer
 
@@ -28,7 +28,7 @@ class Solution:
     factors: Sequence["Solution"] = ()  # if it is their product; they are far quicker to check
 
     @staticmethod
-    def whole(bicliques: Sequence[Lines]) -> "Solution":
+    def integral(bicliques: Sequence[Lines]) -> "Solution":
         return Solution(bicliques, [Fraction(1)] * len(bicliques))
 
     @property
@@ -54,9 +54,9 @@ def stars(matrix: Matrix, side: int | None = None) -> Solution:
         side = int(matrix.shape[0] > matrix.shape[1])
     if side == 1:
         cols = grouped(cells, cells[:, 1])
-        return Solution.whole([Lines(col[:, 0], col[:1, 1]) for col in cols])
-    rows = pieces_of(cells, np.flatnonzero(np.diff(cells[:, 0], prepend=-1, append=-1)))
-    return Solution.whole([Lines(row[:1, 0], row[:, 1]) for row in rows])
+        return Solution.integral([Lines(col[:, 0], col[:1, 1]) for col in cols])
+    rows = split_at(cells, np.flatnonzero(np.diff(cells[:, 0], prepend=-1, append=-1)))
+    return Solution.integral([Lines(row[:1, 0], row[:, 1]) for row in rows])
 
 
 def mirrored(solution: Solution) -> Solution | None:

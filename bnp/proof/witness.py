@@ -10,7 +10,7 @@ from bnp.model.matrix import Lines, Matrix
 from bnp.proof import witness_kinds as kinds
 from bnp.proof.encoding import encode_lines, encode_symmetry
 from bnp.proof.witness_kinds import Cells, Witness
-from bnp.structure.classes import Classes
+from bnp.structure.orbits import Orbits
 from bnp.structure.reductions import Reduction
 from bnp.structure.symmetry import Symmetry
 from bnp_runtime.arrays import Array
@@ -52,10 +52,10 @@ def by_rank(rank: int) -> Bound:
     return Bound(Fraction(rank), "the real rank", kinds.RankWitness(kind="rank"))
 
 
-def by_dual(classes: Classes, numerators: Sequence[int], denominator: int) -> Bound:
-    """From a value per class under which no biclique weighs more than the denominator."""
-    total = sum(size * value for size, value in zip(classes.sizes.tolist(), numerators))
-    return _by_dual(classes.symmetry, classes.examples, numerators, total, denominator)
+def by_dual(orbits: Orbits, numerators: Sequence[int], denominator: int) -> Bound:
+    """From a value per orbit under which no biclique weighs more than the denominator."""
+    total = sum(size * value for size, value in zip(orbits.sizes.tolist(), numerators))
+    return _by_dual(orbits.symmetry, orbits.examples, numerators, total, denominator)
 
 
 def by_plain_dual(

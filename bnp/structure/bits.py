@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnp_runtime.arrays import Array, offsets, pieces_of
+from bnp_runtime.arrays import Array, offsets, split_at
 from bnp_runtime.jit import bit_count, inlined, kernel, lowest_bit
 
 
@@ -38,7 +38,7 @@ def unpacked(sets: Array) -> list[Array]:
     starts = offsets(np.bitwise_count(sets.view(np.uint64)).sum(axis=1, dtype=np.int64))
     flat = np.empty(starts[-1], np.int64)
     _list_all(np.ascontiguousarray(sets), flat)
-    return pieces_of(flat, starts)
+    return split_at(flat, starts)
 
 
 @inlined

@@ -34,7 +34,7 @@ def components(count: int, first: Array, second: Array) -> Array:
     return _least_members(np.arange(count), first.astype(np.int64), second.astype(np.int64))
 
 
-def orbits(images: Array) -> Array:
+def least_in_orbits(images: Array) -> Array:
     """For each point, the least point of its orbit under the permutations in the rows."""
     count = images.shape[1]
     return components(count, np.tile(np.arange(count), len(images)), images.ravel())

@@ -7,7 +7,7 @@ import numpy as np
 
 from bnp.model.matrix import Lines, Matrix
 from bnp.structure.bits import packed
-from bnp.structure.components import orbits
+from bnp.structure.components import least_in_orbits
 from bnp.structure.maximal import maximal_bicliques
 from bnp.structure.symmetry import FactorGroup
 from bnp_runtime.arrays import Array
@@ -58,7 +58,7 @@ def orbits_of_sets(sets: Array, maps: Array) -> Array:
     for moved in maps:
         masks = np.unpackbits(sets.view(np.uint8), axis=1, bitorder="little")
         images.append(np.lexsort(packed(masks[:, moved]).view(np.uint64).T))  # as the list is
-    return orbits(np.array(images))
+    return least_in_orbits(np.array(images))
 
 
 def _orientations(matrix: Matrix) -> list[Array]:

@@ -17,7 +17,7 @@ import numpy as np
 
 from bnp.model.matrix import Lines, Matrix, Pattern
 from bnp.structure.bits import set_size
-from bnp_runtime.arrays import Array, joined, offsets, pieces_of, spans
+from bnp_runtime.arrays import Array, joined, offsets, spans, split_at
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
 from bnp_runtime.memory import room_for
@@ -76,8 +76,8 @@ class Listed(NamedTuple):
         return Lines(rows.astype(np.int64), cols.astype(np.int64))
 
     def all_lines(self) -> list[Lines]:
-        rows = pieces_of(self.rows.astype(np.int64), self.row_start)
-        return list(map(Lines, rows, pieces_of(self.cols.astype(np.int64), self.col_start)))
+        rows = split_at(self.rows.astype(np.int64), self.row_start)
+        return list(map(Lines, rows, split_at(self.cols.astype(np.int64), self.col_start)))
 
 
 class _ListingState(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bnp.model.matrix import ZERO, Lines, Matrix
-from bnp.structure.components import orbits
+from bnp.structure.components import least_in_orbits
 from bnp.structure.listing import list_maximal
 from bnp.structure.symmetry import FactorGroup, MatrixGraph
 from bnp_runtime.arrays import Array, joined, offsets
@@ -33,7 +33,7 @@ def maximal_orbits(
     if not len(group.row_maps):
         return maximal_bicliques(matrix, most, deadline)
     listed = maximal_bicliques(matrix, min(most, _LISTED_WITH_GROUP), deadline)
-    if listed is None and len(np.unique(orbits(group.row_maps))) * 4 <= matrix.shape[0]:
+    if listed is None and len(np.unique(least_in_orbits(group.row_maps))) * 4 <= matrix.shape[0]:
         walked = _walk_orbits(matrix, deadline, spend)
         if walked is not None:
             return walked
@@ -52,7 +52,7 @@ def maximal_orbits(
         order[np.searchsorted(names[order], np.add.reduceat(codes[row_map[rows]], starts))]
         for row_map in group.row_maps
     ]
-    return [listed[least] for least in np.unique(orbits(np.array(images)))]
+    return [listed[least] for least in np.unique(least_in_orbits(np.array(images)))]
 
 
 def _walk_orbits(
@@ -79,7 +79,7 @@ def _walk_orbits(
     seen: set[bytes] = set()
     for parent in found:
         stabiliser = graph.generators(marked(parent.rows))[:, : graph.height]
-        for row in np.setdiff1d(orbits(stabiliser), parent.rows):
+        for row in np.setdiff1d(least_in_orbits(stabiliser), parent.rows):
             deadline.check()
             step = len(edges) + 1000 + len(graph.colours) ** 2 // 100
             work += step
@@ -103,7 +103,7 @@ def row_neighbourhoods(matrix: Matrix, group: FactorGroup) -> list[Lines]:
     allowed = matrix.dense() != ZERO
     flipped = allowed.shape[0] > allowed.shape[1]
     allowed = allowed.T if flipped else allowed
-    least = orbits(group.col_maps if flipped else group.row_maps)
+    least = least_in_orbits(group.col_maps if flipped else group.row_maps)
     found = []
     for row in np.unique(least):
         cols = np.flatnonzero(allowed[row])

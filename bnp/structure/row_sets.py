@@ -12,7 +12,7 @@ import numpy as np
 from bnp.model.matrix import Matrix
 from bnp.structure.bits import as_bits
 from bnp.structure.rank import PRIME, col_dependencies
-from bnp_runtime.arrays import Array, pieces_of
+from bnp_runtime.arrays import Array, split_at
 from bnp_runtime.deadline import Deadline
 
 _SPARE_DEPENDENCIES = 2  # random ones beyond a col's length: they miss a condition once in 2**90
@@ -30,7 +30,7 @@ def row_sets(matrix: Matrix, most: int, deadline: Deadline) -> RowSets | None:
     _, dependencies = col_dependencies(matrix.transposed(), longest + _SPARE_DEPENDENCIES, deadline)
     found: set[int] = set()
     is_free = np.zeros(len(matrix.ones), bool)
-    for ones in pieces_of(pattern.by_col, pattern.col_start):
+    for ones in split_at(pattern.by_col, pattern.col_start):
         deadline.check()
         rows = pattern.row_of[ones]
         conditions = _echelon(dependencies[rows, : len(rows) + _SPARE_DEPENDENCIES].T)

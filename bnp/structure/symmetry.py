@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bnp.model.matrix import ZERO, Lines, Matrix
-from bnp.structure.components import orbits
+from bnp.structure.components import least_in_orbits
 from bnp_runtime.arrays import Array
 from pricers.automorphisms import graph_of
 
@@ -150,5 +150,5 @@ def _has_same_classes(matrix: Matrix, fewer: Lines, every: Lines) -> bool:
     def image(row_map: Array, col_map: Array) -> Array:
         return np.searchsorted(keys, row_map[rows] * matrix.shape[1] + col_map[cols])
 
-    least = orbits(np.array(list(map(image, *fewer))))
+    least = least_in_orbits(np.array(list(map(image, *fewer))))
     return not least.any() or all((least[image(*maps)] == least).all() for maps in zip(*every))

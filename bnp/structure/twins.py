@@ -14,9 +14,9 @@ from bnp_runtime.arrays import (
     flattened,
     offsets,
     owners_of,
-    pieces_of,
     sets_by_owner,
     spans,
+    split_at,
 )
 
 
@@ -40,7 +40,7 @@ class Twins(NamedTuple):
         return Twins(members, start[inner.start])
 
     def lists(self) -> list[list[int]]:
-        return [group.tolist() for group in pieces_of(self.members, self.start)]
+        return [group.tolist() for group in split_at(self.members, self.start)]
 
 
 @dataclass(frozen=True, eq=False)

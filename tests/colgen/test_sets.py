@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import bnp
 from bnp.colgen.lp.generation import Generation
 from bnp.colgen.lp.root import ScipRoot
-from bnp.colgen.sets import generation, sweeping
+from bnp.colgen.sets import exact_pricing, generation
 from bnp.colgen.sets.finish import Finish
 from bnp.colgen.sets.master import SetMaster
 from bnp.model.families import family
@@ -64,7 +64,7 @@ def test_the_optimum_is_exact_and_needs_no_simplex(cells, problem, no_symmetry):
 @settings(max_examples=120)
 def test_the_bounds_hold_at_any_stopping_point(cells, problem, rounds, steps):
     with by_sets() as patch:
-        patch.setattr(generation, "_LEAST_STEPS", steps)
+        patch.setattr(generation, "_MIN_STEPS", steps)
         patch.setattr(generation, "_ROUNDS_PER_SOLUTION", 1)
         stop_after(patch, SetMaster, "advance", rounds)
         result = solved([cells], problem, table=model_alone)
@@ -109,7 +109,7 @@ def test_scip_finishes_what_the_sets_cannot(obstacle, problem):
     with by_sets() as patch:
         patch.setattr(Generation, "converge", lambda *call: masters.append(1) or converge(*call))
         if obstacle == "no list":
-            patch.setattr(sweeping, "MOST_BICLIQUES", 1)
+            patch.setattr(exact_pricing, "MAX_BICLIQUES", 1)
         elif obstacle == "no dense factor":
             patch.setattr(generation, "DENSE_ROWS", 1)
         else:

@@ -20,7 +20,7 @@ from bnp.model.families import family
 from bnp.model.matrix import Matrix
 from bnp.proof.tree import REPLACE, STUCK, TAKE, WEIGH
 from bnp.structure.bits import as_bits
-from bnp.structure.candidates import side_candidates, whole_candidates
+from bnp.structure.candidates import side_candidates, single_candidates
 from bnp.structure.demand_sets import demand_sets
 from bnp.structure.row_sets import row_sets
 from bnp.verify import candidates as verified
@@ -119,7 +119,7 @@ def test_the_lists_hold_every_biclique_and_agree_with_the_verifiers(source):
         return
     factor, cells = factor_of(matrix), matrix.dense()
     sides = side_candidates(matrix, 10**4, Deadline())
-    maximal = whole_candidates(demand_sets(matrix, True, 10**4, Deadline()))
+    maximal = single_candidates(demand_sets(matrix, True, 10**4, Deadline()))
     theirs = (
         verified.smaller_sides(factor, Report()),
         verified.whole_bicliques(factor, True, Report()),

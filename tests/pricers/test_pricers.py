@@ -9,22 +9,24 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
 from bnp_runtime.workers import Workers
 from pricers import exact, max_sum_submatrix
-from pricers.blocks import Block, pack
+from pricers.enumeration import maximise_each
 from pricers.exact import Proof
 from pricers.local_search import local_search
 from pricers.milp import solve_milp
-from pricers.sweep import maximise_each
+from pricers.subproblems import PricingProblem, pack
 from tests.oracles import heaviest_submatrix
 
 seeds = st.integers(0, 10**6).map(np.random.default_rng)
 
 
-def blocks_of(*matrices):
-    return pack([Block(m, *(np.ones(size, np.int64) for size in m.shape)) for m in matrices])
+def subproblems_of(*matrices):
+    return pack(
+        [PricingProblem(m, *(np.ones(size, np.int64) for size in m.shape)) for m in matrices]
+    )
 
 
-def proof_of(blocks, weights, limit):
-    proof = Proof(blocks, list(map(int, weights)), int(limit), Deadline())
+def proof_of(subproblems, weights, limit):
+    proof = Proof(subproblems, list(map(int, weights)), int(limit), Deadline())
     proof.advance(Workers())
     return proof
 
@@ -47,11 +49,11 @@ def test_a_stopped_search_says_so_and_gives_a_valid_bound():
 
 
 @given(seeds)
-def test_the_sweep_bounds_every_block(random):
+def test_the_sweep_bounds_every_subproblem(random):
     weights = random.normal(size=30)
     cells = [random.integers(30, size=random.integers(1, 11, 2)) for _ in range(5)]
-    values, bounds, _ = maximise_each(blocks_of(*cells), np.arange(5), weights, 0.0)
-    truth = np.array([heaviest_submatrix(weights[block]) for block in cells])
+    values, bounds, _ = maximise_each(subproblems_of(*cells), np.arange(5), weights, 0.0)
+    truth = np.array([heaviest_submatrix(weights[subproblem]) for subproblem in cells])
     assert values == pytest.approx(truth, abs=1e-3)
     assert (truth <= bounds).all()
     assert (bounds <= truth + 1e-2).all()
@@ -60,7 +62,8 @@ def test_the_sweep_bounds_every_block(random):
 @given(seeds, st.sampled_from(["subsets", "circulant", "plain"]), st.sampled_from([1, 10**30]))
 @settings(max_examples=150)
 def test_the_proof_is_sharp_to_one_unit(random, kind, scale):
-    """With the block's group, in many small tasks, and where floats cannot see the difference."""
+    """With the subproblem's group, in many small tasks, and where floats cannot see the
+    difference."""
     lines = np.arange(16)
     cells = {
         "subsets": np.bitwise_count(lines[:, None] & lines) * 5
@@ -75,9 +78,9 @@ def test_the_proof_is_sharp_to_one_unit(random, kind, scale):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(exact, "_TRIAL_VISITS", 1)
         patch.setattr(exact, "TASK_VISITS", 20_000)
-        assert proof_of(blocks_of(cells), weights, optimum).holds
+        assert proof_of(subproblems_of(cells), weights, optimum).holds
         if optimum:
-            (found, *_) = proof_of(blocks_of(cells), weights, optimum - 1).heavier
+            (found, *_) = proof_of(subproblems_of(cells), weights, optimum - 1).improving
             assert sum(weights[c] for c in cells[found.rows][:, found.cols].ravel()) == optimum
 
 
@@ -90,8 +93,8 @@ def test_sums_that_are_zero_only_in_floating_point_still_count(coarse, fine):
     cells = np.arange(12, dtype=np.int32).reshape(4, 3)
     weights = [a * 2**99 + b for a, b in zip(coarse, fine)]
     if optimum := heaviest_submatrix(np.array(weights, object)[cells]):
-        assert proof_of(blocks_of(cells), weights, optimum).holds
-        assert proof_of(blocks_of(cells), weights, optimum - 1).heavier
+        assert proof_of(subproblems_of(cells), weights, optimum).holds
+        assert proof_of(subproblems_of(cells), weights, optimum - 1).improving
 
 
 def test_a_saved_proof_skips_finished_subtrees_only_for_the_same_weights(monkeypatch):
@@ -100,17 +103,17 @@ def test_a_saved_proof_skips_finished_subtrees_only_for_the_same_weights(monkeyp
     weights = np.random.default_rng(1).integers(-9, 10, 400).tolist()
     cells = np.arange(400).reshape(20, 20)
     limit = int(max_sum_submatrix(np.array(weights)[cells]).value)
-    blocks, workers = blocks_of(cells), Workers()
-    proof = Proof(blocks, weights, limit, Deadline())
-    total = Proof(blocks, weights, limit, Deadline()).advance(workers)
+    subproblems, workers = subproblems_of(cells), Workers()
+    proof = Proof(subproblems, weights, limit, Deadline())
+    total = Proof(subproblems, weights, limit, Deadline()).advance(workers)
     assert proof.advance(workers, total * 3 // 4) - total * 3 // 4 in (0, 1)
     assert total > 15
-    resumed = Proof(blocks, weights, limit, Deadline(), proof.snapshot())
+    resumed = Proof(subproblems, weights, limit, Deadline(), proof.snapshot())
     assert resumed.advance(workers) < total // 2
     assert resumed.holds
-    other = Proof(blocks, weights, limit - 1, Deadline(), resumed.snapshot())
+    other = Proof(subproblems, weights, limit - 1, Deadline(), resumed.snapshot())
     other.advance(workers)
-    assert other.heavier
+    assert other.improving
 
 
 @given(seeds)
@@ -120,8 +123,8 @@ def test_the_ilp_and_the_local_search_reach_the_optimum(random):
     optimum = heaviest_submatrix(weights)
     pool = [weights[rows][:, cols].sum() for rows, cols in solve_milp(weights, 0.0, 60.0)]
     assert max(pool, default=0) == pytest.approx(optimum, abs=1e-5)
-    peaks = local_search(weights, np.zeros((0, len(weights)), bool), 256, 1e-9, 5, random_state(0))
-    assert np.maximum(peaks @ weights, 0).sum(axis=1).max(initial=0) == pytest.approx(optimum)
+    optima = local_search(weights, np.zeros((0, len(weights)), bool), 256, 1e-9, 5, random_state(0))
+    assert np.maximum(optima @ weights, 0).sum(axis=1).max(initial=0) == pytest.approx(optimum)
 
 
 def test_the_bound_is_rounded_up():

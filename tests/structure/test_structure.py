@@ -10,9 +10,9 @@ from bnp.model.families import family
 from bnp.model.instance import equal_positions
 from bnp.model.matrix import Matrix, spanned
 from bnp.structure import maximal
-from bnp.structure.classes import Classes
-from bnp.structure.components import orbits
+from bnp.structure.components import least_in_orbits
 from bnp.structure.cover_reduction import reduce_cover
+from bnp.structure.orbits import Orbits
 from bnp.structure.rank import modular_rank
 from bnp.structure.symmetry import FactorGroup, Symmetry, automorphisms
 from bnp.structure.twins import merge_twins
@@ -23,9 +23,9 @@ from bnp_runtime.jit import random_state
 from tests.oracles import kron, matrices, subsets
 
 
-def classes_of(factors):
+def orbits_of(factors):
     groups = tuple(automorphisms(factor)[0] for factor in factors)
-    return Classes(tuple(factors), Symmetry(groups, equal_positions(factors)))
+    return Orbits(tuple(factors), Symmetry(groups, equal_positions(factors)))
 
 
 def as_sets(bicliques):
@@ -52,30 +52,30 @@ def test_the_walk_finds_the_same_orbits_as_the_list(name, monkeypatch):
 
 
 @pytest.mark.parametrize(("power", "count"), [(1, 3), (3, 13), (5, 34), (10, 161)])
-def test_the_domino_has_the_known_numbers_of_classes(power, count):
-    classes = classes_of([family("domino")] * power)
-    assert len(classes) == count
-    assert classes.sizes.sum() == 7**power
+def test_the_domino_has_the_known_numbers_of_orbits(power, count):
+    orbits = orbits_of([family("domino")] * power)
+    assert len(orbits) == count
+    assert orbits.sizes.sum() == 7**power
 
 
 @given(matrices(4, free=True), matrices(3), st.sampled_from(["a", "aa", "ab", "aba"]))
-def test_classes_are_the_orbits_of_the_product(first, second, word):
+def test_orbits_are_the_orbits_of_the_product(first, second, word):
     dense = {"a": first, "b": second}
     factors = [merge_twins(Matrix.of_dense(dense[letter])).matrix for letter in word]
     if not all(len(factor.ones) for factor in factors):
         return
-    classes, cells = classes_of(factors), kron(*(factor.dense() for factor in factors))
+    orbits, cells = orbits_of(factors), kron(*(factor.dense() for factor in factors))
     rows, cols = np.nonzero(cells == 1)
     number = np.full(cells.shape, -1)
     number[rows, cols] = np.arange(len(rows))
     images = [number[rows, cols]]
-    for row_map, col_map, crosses in classes.symmetry.generators():
+    for row_map, col_map, crosses in orbits.symmetry.generators():
         moved = row_map[rows], col_map[cols]
         images.append(number[moved[::-1] if crosses else moved])
     assert np.min(images) >= 0
-    own, least = classes.of(rows, cols), orbits(np.array(images))
-    assert len(set(zip(own, least))) == len(set(least)) == len(classes)
-    assert (np.bincount(own) == classes.sizes).all()
+    own, least = orbits.of(rows, cols), least_in_orbits(np.array(images))
+    assert len(set(zip(own, least))) == len(set(least)) == len(orbits)
+    assert (np.bincount(own) == orbits.sizes).all()
 
 
 @given(matrices(9))
@@ -148,8 +148,8 @@ def test_the_cover_reduction_leaves_no_dominated_one(cells, copies):
 
 
 @pytest.mark.parametrize(("name", "classes"), [("crown:120", 1), ("band:300", 449)])
-def test_a_huge_group_keeps_its_classes_with_few_generators(name, classes):
+def test_a_huge_group_keeps_its_orbits_with_few_generators(name, orbits):
     group = automorphisms(family(name))[0]
     assert len(group.row_maps) <= 4
     plain = FactorGroup(group.row_maps, group.col_maps)
-    assert len(Classes((family(name),), Symmetry((plain,), ((0,),)))) == classes
+    assert len(Orbits((family(name),), Symmetry((plain,), ((0,),)))) == orbits

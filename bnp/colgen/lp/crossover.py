@@ -16,9 +16,9 @@ from bnp.colgen.lp.inverse import Inverse
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
-_LEAST_PIVOT = 1e-7  # far above the rounding errors of an elimination, and below its true entries
+_MIN_PIVOT = 1e-7  # far above the rounding errors of an elimination, and below its true entries
 _TOLERANCE = 1e-11  # on values and reduced costs, after a step of refinement
-_MOST_PIVOTS, _SPARE_PIVOTS = 0.25, 400  # per row, and besides; a point near the optimum needs less
+_MAX_PIVOTS, _SPARE_PIVOTS = 0.25, 400  # per row, and besides; a point near the optimum needs less
 
 
 class Point(NamedTuple):
@@ -37,7 +37,7 @@ def _pivots(vectors: sparse.csr_array) -> tuple[Array, Array]:
     Gaussian elimination takes a tiny unit vector only where no row offers a pivot.
     """
     count, width = vectors.shape
-    stacked = sparse.vstack([vectors, _LEAST_PIVOT * sparse.eye_array(width)]).toarray(order="F")
+    stacked = sparse.vstack([vectors, _MIN_PIVOT * sparse.eye_array(width)]).toarray(order="F")
     _, swaps, _ = linalg.lapack.dgetrf(stacked, overwrite_a=True)
     order = np.arange(count + width)
     for place, other in enumerate(swaps):
@@ -88,7 +88,7 @@ class Crossover:
 
     def optimal_basis(self) -> tuple[Array, Array]:
         """The basic columns of A, and the rows that keep their artificial."""
-        for _ in range(int(_MOST_PIVOTS * self._rows) + _SPARE_PIVOTS):
+        for _ in range(int(_MAX_PIVOTS * self._rows) + _SPARE_PIVOTS):
             self._deadline.check()
             values, reduced = self._values_and_reduced_costs()
             wrong = np.where(self._basis < self._rows, abs(values), -values)
@@ -107,7 +107,7 @@ class Crossover:
         for variable in others:
             self._deadline.check()
             change = self._in_basis_terms(variable)
-            falling = np.flatnonzero((change < -_LEAST_PIVOT) & (self._basis >= self._rows))
+            falling = np.flatnonzero((change < -_MIN_PIVOT) & (self._basis >= self._rows))
             reaches = np.maximum(values[falling], 0) / -change[falling]
             step = reaches.min(initial=x[variable])
             values += step * change
@@ -137,7 +137,7 @@ class Crossover:
         """An artificial leaves if one can. It never returns, so such pivots cannot cycle."""
         change = self._in_basis_terms(entering)
         on_artificials = np.where(self._basis < self._rows, abs(change), 0)
-        can_leave = on_artificials.max() > _LEAST_PIVOT
+        can_leave = on_artificials.max() > _MIN_PIVOT
         place = int(on_artificials.argmax()) if can_leave else _first_to_vanish(values, change)
         self._pivot(place, entering, change)
 
@@ -152,7 +152,7 @@ class Crossover:
 
 def _first_to_vanish(amounts: Array, rates: Array) -> int:
     """The ratio test. Of those that tie within the tolerance, the fastest is the safest pivot."""
-    falling = np.flatnonzero(rates > _LEAST_PIVOT)
+    falling = np.flatnonzero(rates > _MIN_PIVOT)
     if not len(falling):
         raise NoBasis
     return int(falling[((np.maximum(amounts[falling], 0) + _TOLERANCE) / rates[falling]).argmin()])

@@ -13,7 +13,7 @@ from bnp_runtime.arrays import Array
 DENSE_ROWS = 8000  # a dense factor of more takes over 500 MB
 _FEW_UNKNOWNS = 220  # flint solves a sparse system of this size before SciPy is imported
 _QUICK_UNKNOWNS = 500  # flint solves a sparse system of this size within a second
-_MOST_CROSSOVERS = 5  # if exact pricing still finds columns then, the point was not near enough
+_MAX_CROSSOVERS = 5  # if exact pricing still finds columns then, the point was not near enough
 _CUBES_PER_WORK = 100  # in the rows cubed, for one dense factor
 _CROSSOVER_FACTORS = 15  # what a crossover and its exact solve cost
 
@@ -47,13 +47,13 @@ def cross_over(
 ) -> bool:
     """Whether it ends in an optimum. `settle` gets each exact solution with its dual, and returns
     the columns that the dual still lacks."""
-    heavier: list[Column] = []
-    for _ in range(_MOST_CROSSOVERS):
+    improving: list[Column] = []
+    for _ in range(_MAX_CROSSOVERS):
         run.activity.stage = "exact basis"
-        face = optimal_face(heavier)
+        face = optimal_face(improving)
         solved = face and solved_face(face, sizes, run.problem.cover, dense_solver(run))
         if solved is None:
             return False
-        if not (heavier := settle(*solved)):
+        if not (improving := settle(*solved)):
             return True
     return False

@@ -21,7 +21,7 @@ from bnp.proof.rational import Dual, ExactMaster, Weighted
 from bnp.proof.witness import by_dual
 from bnp.search.incumbent import Incumbent
 from bnp.search.run import Run
-from bnp.structure.classes import Classes
+from bnp.structure.orbits import Orbits
 from bnp_runtime.arrays import Array
 from pricers.exact import TASK_WORK, Proof
 
@@ -33,20 +33,20 @@ _PROOF_START_WORK = (
 )  # ends the step, so that the solution is known during a long proof
 
 
-def _key_of(classes: Classes, run: Run) -> str:
-    return run.key("lp without symmetry" if run.options.no_symmetry else "lp", classes.factors)
+def _key_of(orbits: Orbits, run: Run) -> str:
+    return run.key("lp without symmetry" if run.options.no_symmetry else "lp", orbits.factors)
 
 
-def has_saved_proof(classes: Classes, run: Run) -> bool:
-    return bool((run.ledger.recall(_key_of(classes, run)) or {}).get("proof"))
+def has_saved_proof(orbits: Orbits, run: Run) -> bool:
+    return bool((run.ledger.recall(_key_of(orbits, run)) or {}).get("proof"))
 
 
 class ExactLp:
-    def __init__(self, classes: Classes, run: Run, best: Incumbent) -> None:
-        self._generation, self._classes = Generation(classes, run, best), classes
+    def __init__(self, orbits: Orbits, run: Run, best: Incumbent) -> None:
+        self._generation, self._orbits = Generation(orbits, run, best), orbits
         self._run, self._best = run, best
         self._proving: tuple[Dual, Proof] | None = None
-        self._key = _key_of(self._classes, run)
+        self._key = _key_of(self._orbits, run)
 
     def solve(self, start: WarmStart) -> None:
         generation, run = self._generation, self._run
@@ -75,7 +75,7 @@ class ExactLp:
         generation, run = self._generation, self._run
         run.activity.stage = "exact basis"
         exact = ExactMaster(
-            self._classes.sizes, run.problem.cover, generation.singles, dense_solver(run)
+            self._orbits.sizes, run.problem.cover, generation.singles, dense_solver(run)
         )
         exact.add(generation.columns)
         exact.start_from(*basis)
@@ -88,13 +88,13 @@ class ExactLp:
             exact = self._exact_master(basis)
             while True:
                 exact.optimise(run.deadline)
-                if not (heavier := self._settle(exact.support(), exact.dual)):
+                if not (improving := self._settle(exact.support(), exact.dual)):
                     return
-                needed += heavier
+                needed += improving
                 duals = np.array([y / exact.dual[1] for y in exact.dual[0]])
-                if max(duals[c.classes] @ c.counts for c in heavier) > 1 + _VISIBLE:
+                if max(duals[c.orbits] @ c.counts for c in improving) > 1 + _VISIBLE:
                     break
-                exact.add(heavier)
+                exact.add(improving)
             generation.add(needed)
         run.allows(self._best.is_done, "the rest of the LP: SCIP has ended it")
 
@@ -105,33 +105,36 @@ class ExactLp:
 
     def _prove(self, dual: Dual, saved: Any = None) -> list[Column]:
         """Offer the dual as a bound, or return the columns that violate it."""
-        run, blocks = self._run, self._generation.blocks.blocks
+        run, subproblems = self._run, self._generation.subproblems.subproblems
         run.activity.stage = "exact pricing"
-        proof = Proof(blocks, *dual, run.deadline, saved)
+        proof = Proof(subproblems, *dual, run.deadline, saved)
         self._proving = dual, proof
         run.ledger.keep(self._key, self._state)
         if not proof.decided:
             run.spend(_PROOF_START_WORK)
         proof.advance(run.workers, _FIRST_TURN)
-        weaker, heavier = WeakerBounds(self._classes, blocks, dual, run, self._best), proof.heavier
-        while not proof.decided and not (heavier := weaker.advance(_TURN)):
+        weaker, improving = (
+            WeakerBounds(self._orbits, subproblems, dual, run, self._best),
+            proof.improving,
+        )
+        while not proof.decided and not (improving := weaker.advance(_TURN)):
             run.spend(2 * _TURN * TASK_WORK)
             proof.advance(run.workers, _TURN)
-            heavier = proof.heavier
+            improving = proof.improving
         if proof.holds:
-            self._best.offer_bound(by_dual(self._classes, *dual))
+            self._best.offer_bound(by_dual(self._orbits, *dual))
         self._proving = None
-        return list(map(Column.of_choice, heavier))
+        return list(map(Column.of_choice, improving))
 
     def _state(self) -> dict[str, Any]:
         generation, proving = self._generation, self._proving
-        recent = generation.columns[-len(self._classes) :]
+        recent = generation.columns[-len(self._orbits) :]
         columns = dict.fromkeys([*(column for column, _ in generation.support), *recent])
         return {
             "columns": [encode_lines(generation.lines_of(column)) for column in columns],
             "proof": proving
             and {
-                "ones": self._classes.examples.tolist(),
+                "ones": self._orbits.examples.tolist(),
                 "numerators": list(map(str, proving[0][0])),
                 "denominator": str(proving[0][1]),
                 "open": proving[1].snapshot(),
@@ -139,7 +142,7 @@ class ExactLp:
         }
 
     def _resume(self, saved: dict[str, Any]) -> None:
-        numerators = [0] * len(self._classes)
-        for number, text in zip(self._classes.of(*np.array(saved["ones"]).T), saved["numerators"]):
+        numerators = [0] * len(self._orbits)
+        for number, text in zip(self._orbits.of(*np.array(saved["ones"]).T), saved["numerators"]):
             numerators[number] = int(text)
         self._generation.add(self._prove((numerators, int(saved["denominator"])), saved["open"]))

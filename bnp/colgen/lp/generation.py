@@ -20,22 +20,22 @@ from bnp.proof.solution import Solution
 from bnp.proof.witness import by_dual
 from bnp.search.incumbent import Estimate, Incumbent
 from bnp.search.run import Run
-from bnp.structure.blocks import blocks_of
-from bnp.structure.classes import Classes
+from bnp.structure.orbits import Orbits
+from bnp.structure.subproblems import subproblems_of
 from bnp_runtime.arrays import Array
-from pricers.blocks import Choice
-from pricers.mending import mended
-from pricers.rounds import TOLERANCE, BlockPricer
+from pricers.dual_repair import repaired_dual
+from pricers.rounds import TOLERANCE, RoundPricer
+from pricers.subproblems import Choice
 
 # The local search tries these in turn until it finds a column; the last only with --no-proof.
 _EFFORTS = (1, 4, 16, 64, 192)
 _WORTH_REPEATING = 1e-6  # a relative gain; a smaller one does not show in six digits
 _LEVEL, _ROUGH_ROUNDS = 1e-3, 10  # a start is good enough when so many rounds gain less
 _FALLEN = 0.01  # but not before this gain, since the first rounds often gain nothing
-_MOST_EFFORT_CELLS = 2 * 10**8  # keeps a round that finds nothing to about half a minute
-# Exact solutions and mended duals on the way are all that a stopped run can keep.
+_MAX_EFFORT_CELLS = 2 * 10**8  # keeps a round that finds nothing to about half a minute
+# Exact solutions and repaired duals on the way are all that a stopped run can keep.
 _FIRST_REPAIR, _REPAIR_RATIO = 3 * 10**8, 20
-_FIRST_MENDING, _MENDING_RATIO = 2 * 10**9, 10
+_FIRST_DUAL_REPAIR, _DUAL_REPAIR_RATIO = 2 * 10**9, 10
 _REPAIR_COLUMN_WORK, _REPAIR_ENTRY_WORK = 10_000, 100
 _SMOOTHING = 0.6  # the weight of the past; 0.8 needs a fifth more rounds, and 0.5 no fewer
 _CENTRE_WEIGHT = 0.9
@@ -43,26 +43,33 @@ _NEAR_CENTRE = 1e-4  # relative; the first-order method ends with a smaller erro
 _ROUNDS_AT_CENTRE, _NO_GAIN = 2, 1e-10  # after so many without gain only the duals still move
 _FEW_COLUMNS = 40  # per round; more slow the LP down by more than they save in rounds
 _MORE_COLUMNS, _SLOW_ROUND = 160, 10**9  # what the LP can afford beside so much work of pricing
-_DENSE_SHARE, _SPARSE_SHARE = 0.25, 0.5  # new columns per row, from large and from small blocks
+_DENSE_SHARE, _SPARSE_SHARE = (
+    0.25,
+    0.5,
+)  # new columns per row, from large and from small subproblems
 _SPARE = 1e-12  # relative; see `_offer_repaired`
-_DUAL_UNIT = 2**80  # duals of large classes are tiny, and must keep their digits
-_SEARCHED_BLOCKS = 50  # the largest, for one that holds a given biclique
+_DUAL_UNIT = 2**80  # duals of large orbits are tiny, and must keep their digits
+_SEARCHED_SUBPROBLEMS = 50  # the largest, for one that holds a given biclique
 
-Starts = dict[int, list[Array]]  # promising rows, per block
+Starts = dict[int, list[Array]]  # promising rows, per subproblem
 
 
 class Generation:
-    def __init__(self, classes: Classes, run: Run, best: Incumbent) -> None:
-        self.classes, self._run, self._best = classes, run, best
-        self.blocks = blocks_of(classes, run.deadline, run.workers.count, run.spend)
+    def __init__(self, orbits: Orbits, run: Run, best: Incumbent) -> None:
+        self.orbits, self._run, self._best = orbits, run, best
+        self.subproblems = subproblems_of(orbits, run.deadline, run.workers.count, run.spend)
         self.singles = [
             Column(np.array([number]), np.ones(1, np.int64), Lines(one[:1], one[1:]))
-            for number, one in enumerate(classes.examples)
+            for number, one in enumerate(orbits.examples)
         ]
         self.columns: list[Column] = []
         self.support: list[tuple[Column, float]] = []
-        self._pricer = BlockPricer(
-            self.blocks.blocks, run.problem.cover, run.workers, run.deadline, run.options.seed
+        self._pricer = RoundPricer(
+            self.subproblems.subproblems,
+            run.problem.cover,
+            run.workers,
+            run.deadline,
+            run.options.seed,
         )
         self._efforts = self._choose_efforts()
         self._starts: dict[bytes, tuple[int, Array] | None] = {}
@@ -70,8 +77,8 @@ class Generation:
         self._basis: Basis | None = None
         self._centre: Array | None = None
         self._repairs = SideJob(_FIRST_REPAIR, _REPAIR_RATIO)
-        self._mendings = SideJob(_FIRST_MENDING, _MENDING_RATIO)
-        self._mean: Array | None = None
+        self._dual_repairs = SideJob(_FIRST_DUAL_REPAIR, _DUAL_REPAIR_RATIO)
+        self._smoothed: Array | None = None
         self._made_at: dict[int, float] = {}  # per effort, the objective when it was last made
         self._objectives: list[float] = []  # of each round
 
@@ -79,28 +86,28 @@ class Generation:
         if not self._pricer.large or self._run.options.is_rough:
             return _EFFORTS[:1]
         efforts = _EFFORTS if self._run.options.no_proof else _EFFORTS[:-1]
-        most = max(_EFFORTS[1], _MOST_EFFORT_CELLS // len(self.blocks.blocks.cells))
+        most = max(_EFFORTS[1], _MAX_EFFORT_CELLS // len(self.subproblems.subproblems.cells))
         return [effort for effort in efforts if effort <= most]
 
     def add(self, columns: Iterable[Column]) -> None:
-        known = {column.key: column for column in (*columns, *self.columns) if len(column.classes)}
+        known = {column.key: column for column in (*columns, *self.columns) if len(column.orbits)}
         self.columns = list(known.values())
 
     def _spend(self, work: int) -> None:
         self._repairs.count(work)
-        self._mendings.count(work)
+        self._dual_repairs.count(work)
         self._run.spend(work)
 
     def column_of(self, lines: Lines) -> Column:
         self._run.deadline.check()
-        return Column(*self.classes.count(lines), lines)
+        return Column(*self.orbits.count(lines), lines)
 
     def lines_of(self, column: Column) -> Lines:
         source = column.source
-        return self.blocks.lines(source) if isinstance(source, Choice) else source
+        return self.subproblems.lines(source) if isinstance(source, Choice) else source
 
     def offer(self, weighted: Sequence[tuple[Column, Fraction]]) -> None:
-        symmetry = None if self.classes.symmetry.is_trivial else self.classes.symmetry
+        symmetry = None if self.orbits.symmetry.is_trivial else self.orbits.symmetry
         weights = [weight for _, weight in weighted]
         self._best.offer_lazily(
             sum(weights, Fraction(0)),
@@ -116,7 +123,7 @@ class Generation:
         self._basis, self._centre = None, centre
         while True:
             self._keys = {column.key for column in self.columns}
-            with own_master(self.classes.sizes, options.problem, self.columns) as master:
+            with own_master(self.orbits.sizes, options.problem, self.columns) as master:
                 self.columns = master.columns
                 ColumnPricer(master, self._price)
                 patience = options.prune_after
@@ -139,7 +146,7 @@ class Generation:
             self._offer_repaired()
         self._publish(master.model.getLPObjVal())
         self._spend(master.recent_work() + self._pricer.work)
-        self._mend_if_due(master.duals if self._mean is None else self._mean)
+        self._repair_dual_if_due(master.duals if self._smoothed is None else self._smoothed)
         self._objectives.append(self._best.estimate.objective)
         is_over = self._is_good_enough() or self._has_met_the_centre()
         columns = [] if is_over else self._search(master.duals, 1.0)
@@ -154,22 +161,22 @@ class Generation:
     def _offer_repaired(self) -> None:
         """With a little to spare, so that the exact optimum always replaces it."""
         shrunk = [(column, weight * (1 - _SPARE)) for column, weight in self.support]
-        self.offer(repaired(shrunk, self.classes.sizes, self._run.problem.cover, self.singles))
-        entries = sum(len(column.classes) for column, _ in shrunk)
+        self.offer(repaired(shrunk, self.orbits.sizes, self._run.problem.cover, self.singles))
+        entries = sum(len(column.orbits) for column, _ in shrunk)
         self._repairs.done(_REPAIR_COLUMN_WORK * len(shrunk) + _REPAIR_ENTRY_WORK * entries)
 
-    def _mend_if_due(self, duals: Array) -> None:
-        if not self._mendings.is_due or self._run.options.no_proof:
+    def _repair_dual_if_due(self, duals: Array) -> None:
+        if not self._dual_repairs.is_due or self._run.options.no_proof:
             return
-        suspects = [(self.blocks.blocks, self._pricer.suspects(duals))]
+        suspects = [(self.subproblems.subproblems, self._pricer.suspects(duals))]
         least = float(self._best.lower.value)
-        lowered, work = mended(duals, self.classes.sizes, suspects, least, self._run.deadline)
+        lowered, work = repaired_dual(duals, self.orbits.sizes, suspects, least, self._run.deadline)
         work += self._pricer.work
         if lowered is None:
-            self._mendings.done_in_vain(work)
+            self._dual_repairs.done_in_vain(work)
         else:
-            self._offer_scaled(lowered, 1.0)
-            self._mendings.done(work)
+            self._offer_farley_bound(lowered, 1.0)
+            self._dual_repairs.done(work)
         self._run.spend(work)
 
     def _search(self, duals: Array, floor: float) -> list[Column]:
@@ -193,7 +200,7 @@ class Generation:
                 continue
             priced = self._pricer.price(duals, floor, most, starts, effort)
             if floor:
-                self._offer_scaled(duals, priced.bound)
+                self._offer_farley_bound(duals, priced.bound)
             if columns := self._fresh(map(Column.of_choice, priced.choices)):
                 return columns
         return []
@@ -219,52 +226,52 @@ class Generation:
         if self._centre is None or len(self._objectives) <= _ROUNDS_AT_CENTRE:
             return False
         earlier, now = self._objectives[-1 - _ROUNDS_AT_CENTRE], self._objectives[-1]
-        is_near = now < float(self._centre @ self.classes.sizes) * (1 + _NEAR_CENTRE)
+        is_near = now < float(self._centre @ self.orbits.sizes) * (1 + _NEAR_CENTRE)
         return is_near and now > earlier * (1 - _NO_GAIN)
 
     def _search_smoothed(self, duals: Array, most: int, starts: Starts) -> list[Column]:
         """The LP's duals jump about. Smoothed, they find columns of more lasting use."""
         if self._centre is not None:
-            self._mean = _CENTRE_WEIGHT * self._centre + (1 - _CENTRE_WEIGHT) * duals
+            self._smoothed = _CENTRE_WEIGHT * self._centre + (1 - _CENTRE_WEIGHT) * duals
         else:
-            previous = duals if self._mean is None else self._mean
-            self._mean = _SMOOTHING * previous + (1 - _SMOOTHING) * duals
-        priced = self._pricer.price(self._mean, 1.0, most, starts, 1)
-        wanted = (c for c in priced.choices if duals[c.classes] @ c.counts > 1 + TOLERANCE)
+            previous = duals if self._smoothed is None else self._smoothed
+            self._smoothed = _SMOOTHING * previous + (1 - _SMOOTHING) * duals
+        priced = self._pricer.price(self._smoothed, 1.0, most, starts, 1)
+        wanted = (c for c in priced.choices if duals[c.orbits] @ c.counts > 1 + TOLERANCE)
         if not (columns := self._fresh(map(Column.of_choice, wanted))):
-            self._mean = duals
+            self._smoothed = duals
         return columns
 
-    def _offer_scaled(self, duals: Array, heaviest: float) -> None:
-        """No biclique weighs more than `heaviest`, so duals / heaviest is feasible."""
-        if self._run.options.no_proof or not 0 < heaviest < math.inf:
+    def _offer_farley_bound(self, duals: Array, max_weight: float) -> None:
+        """No biclique weighs more than `best`, so duals / best is feasible."""
+        if self._run.options.no_proof or not 0 < max_weight < math.inf:
             return
-        if duals @ self.classes.sizes > self._best.lower.value * heaviest:
+        if duals @ self.orbits.sizes > self._best.lower.value * max_weight:
             numerators = [int(value) for value in np.floor(duals * float(_DUAL_UNIT)).tolist()]
-            denominator = math.ceil(heaviest * _DUAL_UNIT)
-            self._best.offer_bound(by_dual(self.classes, numerators, denominator))
+            denominator = math.ceil(max_weight * _DUAL_UNIT)
+            self._best.offer_bound(by_dual(self.orbits, numerators, denominator))
 
     def _fresh(self, columns: Iterable[Column]) -> list[Column]:
-        fresh = {c.key: c for c in columns if c.key not in self._keys and len(c.classes)}
+        fresh = {c.key: c for c in columns if c.key not in self._keys and len(c.orbits)}
         self._keys.update(fresh)
         return list(fresh.values())
 
     def _tight_rows(self) -> Starts:
-        """The columns of the LP solution, as starts for the local search of their blocks."""
+        """The columns of the LP solution, as starts for the local search of their subproblems."""
         if not self._pricer.large:
             return {}
         starts = defaultdict(list)
         for column, _ in self.support:
             if isinstance(column.source, Choice):
-                starts[column.source.block].append(column.source.rows)
+                starts[column.source.subproblem].append(column.source.rows)
             elif start := self._located(column.key, column.source):
                 starts[start[0]].append(start[1])
         return starts
 
     def _located(self, key: bytes, lines: Lines) -> tuple[int, Array] | None:
-        """A large block that holds a biclique, and the biclique's rows there."""
+        """A large subproblem that holds a biclique, and the biclique's rows there."""
         if key not in self._starts:
-            numbers = self._pricer.large[:_SEARCHED_BLOCKS]
-            found = ((number, self.blocks.locate(lines, number)) for number in numbers)
+            numbers = self._pricer.large[:_SEARCHED_SUBPROBLEMS]
+            found = ((number, self.subproblems.locate(lines, number)) for number in numbers)
             self._starts[key] = next(((n, rows) for n, rows in found if rows is not None), None)
         return self._starts[key]

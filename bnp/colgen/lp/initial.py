@@ -13,9 +13,9 @@ from bnp.model.matrix import Lines
 from bnp.model.options import Initial
 from bnp.proof.solution import product, stars
 from bnp_runtime.arrays import Array
-from pricers.blocks import FORBIDDEN, Blocks, choose
+from pricers.subproblems import FORBIDDEN, PricingProblems, choose
 
-_MOST_LISTED = 300_000  # half a minute of building the model
+_MAX_LISTED = 300_000  # half a minute of building the model
 
 
 class WarmStart(NamedTuple):
@@ -29,29 +29,31 @@ class WarmStart(NamedTuple):
 def initial_columns(
     choice: Initial, generation: Generation, known: Sequence[Lines]
 ) -> list[Column]:
-    classes = generation.classes
+    orbits = generation.orbits
     if choice == Initial.NONE:
         return []
     if choice == Initial.EDGES:
         return generation.singles
     if choice == Initial.ALL:
-        return list(_all_columns(generation.blocks.blocks, len(classes)))
+        return list(_all_columns(generation.subproblems.subproblems, len(orbits)))
     if choice in (Initial.ROWS, Initial.COLUMNS) or not known:
-        solutions = [stars(factor, int(choice == Initial.COLUMNS)) for factor in classes.factors]
-        known = product(classes.factors, solutions, classes.symmetry).bicliques
+        solutions = [stars(factor, int(choice == Initial.COLUMNS)) for factor in orbits.factors]
+        known = product(orbits.factors, solutions, orbits.symmetry).bicliques
     columns = list(map(generation.column_of, known))
     return columns + generation.singles if choice == Initial.AUTO else columns
 
 
-def _all_columns(blocks: Blocks, class_count: int) -> Iterator[Column]:
-    shapes = list(zip(np.diff(blocks.row_start).tolist(), np.diff(blocks.col_start).tolist()))
-    if sum((2**height - 1) * (2**width - 1) for height, width in shapes) > _MOST_LISTED:
+def _all_columns(subproblems: PricingProblems, orbit_count: int) -> Iterator[Column]:
+    shapes = list(
+        zip(np.diff(subproblems.row_start).tolist(), np.diff(subproblems.col_start).tolist())
+    )
+    if sum((2**height - 1) * (2**width - 1) for height, width in shapes) > _MAX_LISTED:
         raise InputError(
-            f"--initial all would list more than {_MOST_LISTED:,} bicliques; choose another start"
+            f"--initial all would list more than {_MAX_LISTED:,} bicliques; choose another start"
         )
     for number, shape in enumerate(shapes):
-        cells = blocks.block(number).cells
+        cells = subproblems.subproblem(number).cells
         subsets = [np.arange(1, 2**size)[:, None] >> np.arange(size) & 1 == 1 for size in shape]
         for rows, cols in itertools.product(*subsets):
             if FORBIDDEN not in cells[rows][:, cols]:
-                yield Column.of_choice(choose(blocks, number, rows, cols, class_count))
+                yield Column.of_choice(choose(subproblems, number, rows, cols, orbit_count))

@@ -1,7 +1,7 @@
 """A restricted master as a sparse matrix, and the way from a point near its optimum to a face.
 
 The variables are the columns, and after them for covers the surpluses. Each row is divided by its
-class's size, so its right side is 1.
+orbit's size, so its right side is 1.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from bnp_runtime.arrays import Array, flattened, joined
 
 
 def _matrix_of(columns: Sequence[Column], sizes: Array) -> sparse.csc_array:
-    rows, starts = flattened([column.classes for column in columns])
+    rows, starts = flattened([column.orbits for column in columns])
     entries = joined([column.counts for column in columns]) / sizes[rows]
     return sparse.csc_array((entries, rows, starts), (len(sizes), len(columns)))
 
@@ -41,19 +41,19 @@ class FaceSearch:
         """Per one, of the last face."""
         return (self._crossover.duals if self._crossover else self._point.y) / self._sizes
 
-    def optimal_face(self, heavier: Sequence[Column]) -> Face | None:
+    def optimal_face(self, improving: Sequence[Column]) -> Face | None:
         """The equations of an optimum, or None if the crossover finds none.
 
-        `heavier` are columns that the last such optimum turned out to lack.
+        `improving` are columns that the last such optimum turned out to lack.
         """
         point, sizes = self._point, self._sizes
         try:
             if self._crossover is None:
                 program = matrix_and_costs(self._columns, sizes, self._run.problem.cover)
                 self._crossover = Crossover(*program, point, self._run.deadline)
-            if heavier:
-                self._late += heavier
-                self._crossover.add(_matrix_of(heavier, sizes))
+            if improving:
+                self._late += improving
+                self._crossover.add(_matrix_of(improving, sizes))
             basic, spare_rows = self._crossover.optimal_basis()
         except NoBasis:
             return None

@@ -11,11 +11,11 @@ from bnp.colgen.sets.generation import SetGeneration, has_room_for_sets
 from bnp.model.instance import ones_of
 from bnp.search.method import Findings, Known
 from bnp.search.suspended import Suspended
-from bnp.structure.classes import Classes
+from bnp.structure.orbits import Orbits
 
 _FEW_ROWS = 220  # below this the simplex method is as quick as any
-_ONES_PER_CLASS = 16  # a symmetry that merges more ones gains more than sets of cols do,
-_MANY_ROWS = 2000  # unless it leaves so many classes
+_ONES_PER_ORBIT = 16  # a symmetry that merges more ones gains more than sets of cols do,
+_MANY_ROWS = 2000  # unless it leaves so many orbits
 
 
 class ScipRoot(Suspended):
@@ -29,20 +29,20 @@ class ScipRoot(Suspended):
 
     def search(self) -> None:
         self.run.activity.stage = "listing bicliques"
-        classes = Classes(self.factors, self.run.symmetry(self.factors))
+        orbits = Orbits(self.factors, self.run.symmetry(self.factors))
         start = WarmStart(self.known.hints or self.known.solution.bicliques)
-        if self.wants_warm_start(classes):
-            sets = SetGeneration(classes, self.run, self.found, start.bicliques)
+        if self.wants_warm_start(orbits):
+            sets = SetGeneration(orbits, self.run, self.found, start.bicliques)
             if self.is_solved_by(sets):
                 return
             start = sets.warm_start()
-        ExactLp(classes, self.run, self.found).solve(start)
+        ExactLp(orbits, self.run, self.found).solve(start)
 
-    def wants_warm_start(self, classes: Classes) -> bool:
+    def wants_warm_start(self, orbits: Orbits) -> bool:
         """It pays where there is little symmetry, unless a checkpoint holds a proof."""
-        factors, rows = classes.factors, len(classes)
-        is_plain = rows * _ONES_PER_CLASS >= ones_of(factors) or rows > _MANY_ROWS
-        is_wanted = rows >= _FEW_ROWS and is_plain and not has_saved_proof(classes, self.run)
+        factors, rows = orbits.factors, len(orbits)
+        is_plain = rows * _ONES_PER_ORBIT >= ones_of(factors) or rows > _MANY_ROWS
+        is_wanted = rows >= _FEW_ROWS and is_plain and not has_saved_proof(orbits, self.run)
         return is_wanted and has_room_for_sets(factors)
 
     def is_solved_by(self, sets: SetGeneration) -> bool:
@@ -60,5 +60,5 @@ class RootLp(ScipRoot):
 class ColdRoot(ScipRoot):
     """Skips the warm start."""
 
-    def wants_warm_start(self, classes: Classes) -> bool:
+    def wants_warm_start(self, orbits: Orbits) -> bool:
         return False

@@ -9,9 +9,9 @@ from fractions import Fraction
 from bnp.proof.witness import by_dual
 from bnp.search.incumbent import Incumbent
 from bnp.search.run import Run
-from bnp.structure.classes import Classes
-from pricers.blocks import Blocks, Choice
+from bnp.structure.orbits import Orbits
 from pricers.exact import Proof
+from pricers.subproblems import Choice, PricingProblems
 
 _CHEAP_TASKS = 8  # a proof that took no more allows a long step
 _LONG_STEP, _SHORT_STEP = Fraction(104, 100), Fraction(101, 100)  # each 1% about doubles the work
@@ -20,15 +20,15 @@ _LONG_STEP, _SHORT_STEP = Fraction(104, 100), Fraction(101, 100)  # each 1% abou
 class WeakerBounds:
     def __init__(
         self,
-        classes: Classes,
-        blocks: Blocks,
+        orbits: Orbits,
+        subproblems: PricingProblems,
         dual: tuple[list[int], int],
         run: Run,
         best: Incumbent,
     ) -> None:
-        self._classes, self._blocks, self._run, self._best = classes, blocks, run, best
+        self._orbits, self._subproblems, self._run, self._best = orbits, subproblems, run, best
         self._numerators, self._denominator = dual
-        self._total = by_dual(classes, self._numerators, 1).value
+        self._total = by_dual(orbits, self._numerators, 1).value
         self._attempt: tuple[int, Proof] | None = None
         self._tasks = 0
 
@@ -40,14 +40,14 @@ class WeakerBounds:
                 limit = int(self._total / (step * (self._best.lower.value or 1)))
                 if limit <= self._denominator:
                     break
-                proof = Proof(self._blocks, self._numerators, limit, self._run.deadline)
+                proof = Proof(self._subproblems, self._numerators, limit, self._run.deadline)
                 self._attempt, self._tasks = (limit, proof), 0
             limit, proof = self._attempt
             done = proof.advance(self._run.workers, tasks)
             self._tasks, tasks = self._tasks + done, tasks - done - 1
-            if proof.heavier:
-                return proof.heavier
+            if proof.improving:
+                return proof.improving
             if proof.holds:
-                self._best.offer_bound(by_dual(self._classes, self._numerators, limit))
+                self._best.offer_bound(by_dual(self._orbits, self._numerators, limit))
                 self._attempt = None
         return []

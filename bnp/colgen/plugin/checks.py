@@ -34,7 +34,7 @@ def check_room(shape: tuple[int, int]) -> None:
 def check_biclique_variables(master: RestrictedMaster) -> None:
     """Pricing would make a copy of one, free of whatever the user has asked of it."""
     for column, variable in zip(master.columns, master.variables):
-        demands = len(column.classes)
+        demands = len(column.orbits)
         locks = demands, len(master.limit_rows_of(column)) + demands * (not master.problem.cover)
         is_bounded = variable.getLbGlobal() != 0 or not master.model.isInfinity(
             variable.getUbGlobal()

@@ -24,9 +24,9 @@ from bnp_runtime.arrays import Array, offsets
 from bnp_runtime.jit import fetch_add, helper, inlined, int64, kernel
 
 _CHUNK_ENTRIES = 12_000  # some twenty microseconds; a smaller chunk is not worth waiting for
-_MOST_CHUNKS = 16
+_MAX_CHUNKS = 16
 _CHUNK_ONES = 4  # entries of a chunk for each one, since its coverage must be added up
-_MOST_LEVEL_STEPS = 30  # Newton's method needs two or three
+_MAX_LEVEL_STEPS = 30  # Newton's method needs two or three
 _ENTRY_WORK, _PIECE_WORK, _SET_WORK, _ONE_WORK = 1, 3, 20, 6  # of a step
 _BLOCK_CELLS_PER_WORK = 4
 
@@ -100,7 +100,7 @@ def _invert_blocks(program: Program, sizes: StepSizes, blocks: _RowBlocks, flag:
 def _level(wanted: Array, inverse_sizes: Array, level: float) -> float:
     """By Newton's method from the last level. It has ended when the same pieces lie above."""
     last_slope = -1.0
-    for _ in range(_MOST_LEVEL_STEPS):
+    for _ in range(_MAX_LEVEL_STEPS):
         total = slope = 0.0
         for place in range(len(wanted)):
             share = inverse_sizes[place] if wanted[place] > level else 0.0
@@ -224,7 +224,7 @@ def advance(
     )
 
     worthwhile = len(program.entries) // max(_CHUNK_ENTRIES, _CHUNK_ONES * ones)
-    parts = min(1 << max(worthwhile.bit_length() - 1, 0), _MOST_CHUNKS)
+    parts = min(1 << max(worthwhile.bit_length() - 1, 0), _MAX_CHUNKS)
     chunks = _Chunks(
         _even_cuts(program.entry_start + _PIECE_WORK * program.piece_start, parts),
         _even_cuts(cell_start, parts),

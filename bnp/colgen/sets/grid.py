@@ -73,7 +73,7 @@ class ColSets(NamedTuple):
 
 
 class Found(NamedTuple):
-    """What pricing finds: sets, and the weight of each one's heaviest biclique."""
+    """What pricing finds: sets, and the weight of each one's best biclique."""
 
     sets: ColSets
     weights: Array

@@ -11,14 +11,14 @@ from bnp_runtime.arrays import Array, offsets, owners_of, spans
 from bnp_runtime.memory import room_for
 
 # A piece's step size grows with its u and its set's level, as in an interior-point method.
-_LEVEL_SHARE, _LEAST_SIZE = 0.3, 0.03
-_SURPLUS_SHARE, _LEAST_SURPLUS = 0.3, 0.1
+_LEVEL_SHARE, _MIN_SIZE = 0.3, 0.03
+_SURPLUS_SHARE, _MIN_SURPLUS = 0.3, 0.1
 # All sizes are scaled so that the dual error stays at about so many times the primal one.
 _ERROR_RATIO, _ADAPTATION = 10, 0.15
-_LEAST_SCALE, _FIRST_SCALE, _MOST_SCALE = 0.3, 3.0, 30.0
+_MIN_SCALE, _FIRST_SCALE, _MAX_SCALE = 0.3, 3.0, 30.0
 _PATIENCE = 3  # rounds that an unused set stays
 _ROUNDS_PER_PATIENCE = 25  # it grows, so that no sets can come and go for ever
-_MOST_ENTRIES = room_for(80)  # a step on more would take a twentieth of a second
+_MAX_ENTRIES = room_for(80)  # a step on more would take a twentieth of a second
 _ROUND_WORK, _ENTRY_WORK, _PIECE_WORK = 10**6, 10, 50  # of a round, beside its steps
 _ERROR_MARGIN = 3
 _TINY = 1e-15  # an error that doubles cannot show
@@ -66,7 +66,7 @@ class SetMaster:
         self.primal_error = _TINY + np.abs(coverage - self.point.surplus - 1).mean()
         self.dual_error = _TINY + np.abs(weights[is_used] - 1).sum() / max(is_used.sum(), 1)
         imbalance = self.dual_error / (_ERROR_RATIO * self.primal_error)
-        self._scale = min(max(self._scale * imbalance**_ADAPTATION, _LEAST_SCALE), _MOST_SCALE)
+        self._scale = min(max(self._scale * imbalance**_ADAPTATION, _MIN_SCALE), _MAX_SCALE)
         self._ages = np.where(is_used | (weights > 1), 0, self._ages + 1)
         self._ages[: self.singles] = 0
         self.rounds += 1
@@ -74,10 +74,10 @@ class SetMaster:
         return work + _ROUND_WORK + upkeep
 
     def exchange(self, found: Found, most: int) -> int:
-        """Drops the stale sets, and adds the heaviest new ones. Returns how many those are."""
+        """Drops the stale sets, and adds the best new ones. Returns how many those are."""
         kept = np.flatnonzero(self._ages < _PATIENCE + self.rounds // _ROUNDS_PER_PATIENCE)
         old = self.sets.selected(kept)
-        room = _MOST_ENTRIES - np.diff(self.program.entry_start)[kept].sum()
+        room = _MAX_ENTRIES - np.diff(self.program.entry_start)[kept].sum()
         new = self._unknown(found, old, most)
         outline = outline_of(self._grid, new, self._ones)
         is_wanted = (np.diff(outline.piece_start) > 0) & (outline.entry_start[1:] <= room)
@@ -99,6 +99,6 @@ class SetMaster:
     def _step_sizes(self) -> StepSizes:
         u, surplus, _ = self.point
         levels = self.levels[owners_of(self.program.piece_start)]
-        pieces = _LEVEL_SHARE * levels + (1 - _LEVEL_SHARE) * u + _LEAST_SIZE
-        of_surplus = _SURPLUS_SHARE * (surplus + _LEAST_SURPLUS) * self._run.problem.cover
+        pieces = _LEVEL_SHARE * levels + (1 - _LEVEL_SHARE) * u + _MIN_SIZE
+        of_surplus = _SURPLUS_SHARE * (surplus + _MIN_SURPLUS) * self._run.problem.cover
         return StepSizes(self._scale * pieces, self._scale * of_surplus)

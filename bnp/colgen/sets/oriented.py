@@ -10,7 +10,7 @@ from bnp.model.instance import Factors
 from bnp.model.matrix import Lines, Matrix
 from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound, by_plain_dual, multiplied_out
-from bnp.structure.classes import Classes
+from bnp.structure.orbits import Orbits
 from bnp_runtime.arrays import Array
 from bnp_runtime.workers import Shared
 
@@ -42,10 +42,10 @@ class Oriented:
         bound = by_plain_dual(self._given, ones, numerators, denominator)
         return multiplied_out(bound) if self._is_product else bound
 
-    def class_of_cells(self, classes: Classes) -> Array:
+    def orbit_of_cells(self, orbits: Orbits) -> Array:
         height, width = self._given.shape
-        table = classes.of(np.arange(height)[:, None], np.arange(width))
+        table = orbits.of(np.arange(height)[:, None], np.arange(width))
         return np.ascontiguousarray(table.T) if self._is_transposed else table
 
-    def class_of_ones(self, classes: Classes) -> Array:
-        return classes.of(*self.turned(Lines(*self.matrix.ones.T)))
+    def orbit_of_ones(self, orbits: Orbits) -> Array:
+        return orbits.of(*self.turned(Lines(*self.matrix.ones.T)))

@@ -5,7 +5,7 @@ that. Their weights are the differences of those values, and add up to the level
 
 In a partition each set is first scaled down until it covers nothing too often. Scaling single rows
 would lose a little less, but give each piece a biclique of its own. Then all is rounded down to
-whole units, in which sums are exact, and the single cols fill what is missing.
+integer units, in which sums are exact, and the single cols fill what is missing.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ from bnp.proof.solution import Solution, Upper
 from bnp_runtime.arrays import Array, owners_of
 
 _FINENESS = 1000  # units in the primal error; a one gets the rounding errors of many pieces
-_MOST_BITS = 40
+_MAX_BITS = 40
 _SPARE = 1 - 1e-13  # so that the exact optimum always replaces this solution
 
 
@@ -42,7 +42,7 @@ def rounded(master: SetMaster, cover: bool) -> Upper:
     if not cover:
         coverage = np.append(np.maximum(products(program, u, no_duals)[0], 1), 1)
         u /= np.maximum.reduceat(coverage[program.entries], program.entry_start[:-1])[owners]
-    unit = 2 ** min(int(_FINENESS / master.primal_error).bit_length(), _MOST_BITS)
+    unit = 2 ** min(int(_FINENESS / master.primal_error).bit_length(), _MAX_BITS)
     u = np.floor(u * (unit * _SPARE))
     missing = unit - products(program, u, no_duals)[0]
     assert cover or missing.min() >= 0

@@ -1,1 +1,1 @@
-"""The trees of branch-and-price, for bp and bc. Start at `branch_and_price.py`."""
+"""The tree of branch-and-price, for bp and bc. Start at `tree.py`."""

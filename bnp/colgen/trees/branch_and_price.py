@@ -18,13 +18,13 @@ from bnp.proof.tree import ListName, by_tree
 from bnp.proof.witness import unwitnessed
 from bnp.search.suspended import Suspended
 from bnp.structure.candidates import (
-    MOST_CANDIDATES,
+    MAX_CANDIDATES,
     Candidates,
     growing_limits,
     has_room_for_lists,
     side_candidates,
+    single_candidates,
     that_fit,
-    whole_candidates,
 )
 from bnp.structure.demand_sets import demand_maps, demand_sets, orbits_of_sets
 from bnp.structure.fooling import FoolingSearch
@@ -56,7 +56,7 @@ class TreeOverList(Suspended):
         tries = (self._list_of_at_most(most) for most in growing_limits(run.spend))
         if (chosen := next(filter(None, tries), None)) is None:
             run.leave_out(
-                f"the tree over a list of bicliques: it would have over {MOST_CANDIDATES:,}, "
+                f"the tree over a list of bicliques: it would have over {MAX_CANDIDATES:,}, "
                 "or not fit into memory"
             )
             return
@@ -74,7 +74,7 @@ class TreeOverList(Suspended):
         if (sets := demand_sets(matrix, cover, most_sets, run.deadline)) is not None:
             maps = demand_maps(matrix, run.group(matrix)[0])
             name: ListName = "maximal" if cover else "all"
-            return _ChosenList(name, whole_candidates(sets), maps, orbits_of_sets(sets, maps))
+            return _ChosenList(name, single_candidates(sets), maps, orbits_of_sets(sets, maps))
         listed = None if cover else side_candidates(matrix, most, run.deadline)
         return None if listed is None else _ChosenList("sides", listed)
 

@@ -3,7 +3,7 @@
 Under integer values y on the unmet demands, a candidate weighs as much as its unfixed pieces of
 positive sum. A solution has the candidates of the taken pieces and a limited number of others, and
 they must weigh sum(y) together. That holds for any y (y >= 0 for covers), a Farkas ray included.
-So a node is closed if the heaviest cannot, and a piece is fixed if none that has it can.
+So a node is closed if the best cannot, and a piece is fixed if none that has it can.
 """
 
 from collections.abc import Sequence

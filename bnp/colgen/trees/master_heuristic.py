@@ -23,7 +23,7 @@ def solve_restricted_master(
 ) -> None:
     """`offer` gets each solution of less than `below`, and must check it: SCIP works in floating
     point, and a row that no column has is left out."""
-    rows, starts = flattened([column.classes for column in columns])
+    rows, starts = flattened([column.orbits for column in columns])
     pivot_work = _PIVOT_WORK + _ENTRY_WORK * len(rows)
     model = pyscipopt.Model("restricted master")
     model.hideOutput()

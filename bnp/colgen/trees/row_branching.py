@@ -109,7 +109,7 @@ class RowBranching:
     def solutions(self, support: Support) -> Iterator[Sequence[Lines]]:
         for least in (0.5 + INTEGRAL, 1 - INTEGRAL):
             bicliques = [column.source for column in self._columns.merged(support, least)]
-            met = joined([self._columns.of(lines).classes for lines in bicliques])
+            met = joined([self._columns.of(lines).orbits for lines in bicliques])
             times = np.bincount(met, minlength=len(self._matrix.demands))
             if times.min() < 1:
                 return

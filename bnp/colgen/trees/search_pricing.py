@@ -57,7 +57,7 @@ class BicliqueSearch:
         values = self.scaled(duals)
         self.total = int(values.sum())
         for column in taken:
-            values[column.classes] = disobeying
+            values[column.orbits] = disobeying
         weights = np.where(
             self._is_zero, MINUS_INFINITY, np.append(values, 0)[self.columns.demands]
         )

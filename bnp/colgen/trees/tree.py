@@ -171,7 +171,7 @@ class Tree(Generic[State]):
         is_due = not self._rule.has_diving_descents and _NODES_PER_DIVE * self._dived <= self._done
         fractional = [pair for pair in support if pair[1] < 1 - INTEGRAL]
         if fractional and (node.taken or is_due):
-            column, _ = max(fractional, key=lambda pair: pair[1] * len(pair[0].classes) ** 0.5)
+            column, _ = max(fractional, key=lambda pair: pair[1] * len(pair[0].orbits) ** 0.5)
             children.insert(0, OpenNode(node.state, (), (*node.taken, column)))
             self._diving.add(children[0])
         self._leave(node)
@@ -193,4 +193,4 @@ class Tree(Generic[State]):
 
     def _offer(self, support: Support) -> None:
         for bicliques in self._rule.solutions(support):
-            self._best.offer_solution(Solution.whole(bicliques))
+            self._best.offer_solution(Solution.integral(bicliques))

@@ -65,9 +65,9 @@ class Reach:
 
     def __init__(self, weighed: Weighed, used: Sequence[int], count: int) -> None:
         self._weighed, self._used, self._left = weighed, list(used), count - len(used)
-        heaviest = largest_of(np.delete(weighed.candidates, self._used), self._left)
-        self._lightest = int(heaviest.min()) if len(heaviest) == self._left > 0 else 0
-        self._reach = int(heaviest.sum()) + int(weighed.candidates[self._used].sum())
+        max_weight = largest_of(np.delete(weighed.candidates, self._used), self._left)
+        self._lightest = int(max_weight.min()) if len(max_weight) == self._left > 0 else 0
+        self._reach = int(max_weight.sum()) + int(weighed.candidates[self._used].sum())
 
     def falls_short_of(self, total: int) -> bool:
         return self._left < 0 or self._reach < total

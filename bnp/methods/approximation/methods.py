@@ -20,8 +20,8 @@ from bnp.search.method import Findings, Known, Method
 from bnp.search.node import advance
 from bnp.search.run import Run
 from bnp_runtime.memory import fits
-from pricers.blocks import FREE, Block, pack
 from pricers.exact import TASK_VISITS, Proof
+from pricers.subproblems import FREE, PricingProblem, pack
 
 _FIRST_CLIMB = 10**7
 _PROOF_TASKS = 8  # between two yields: enough for as many workers
@@ -153,19 +153,23 @@ class RankOne(Bounding):
         table, run = self.table, self.run
         cells = np.select([table.cells == ONE, table.cells == ZERO], [0, 1], FREE)
         is_turned = cells.shape[0] > cells.shape[1]
-        block = Block(cells.T, *table.weights[::-1]) if is_turned else Block(cells, *table.weights)
-        blocks, weights = pack([block]), [table.costs.one, -table.costs.zero]
+        subproblem = (
+            PricingProblem(cells.T, *table.weights[::-1])
+            if is_turned
+            else PricingProblem(cells, *table.weights)
+        )
+        subproblems, weights = pack([subproblem]), [table.costs.one, -table.costs.zero]
         error = table.empty_error
         while True:
             error = min(error, table.in_units(self.known.upper))
             self._saving = table.empty_error - error
-            proof = Proof(blocks, weights, self._saving, run.deadline)
+            proof = Proof(subproblems, weights, self._saving, run.deadline)
             yield 10**6 + 100 * cells.size
             while not proof.decided:
                 yield proof.advance(run.workers, _PROOF_TASKS) * TASK_VISITS // 8
             if proof.holds:
                 break
-            sides = [np.flatnonzero(mask) for mask in proof.heavier[-1][1:3]]
+            sides = [np.flatnonzero(mask) for mask in proof.improving[-1][1:3]]
             best = [Lines(*sides[::-1]) if is_turned else Lines(*sides)]
             error = table.error_of(best)
             self.upper = table.upper(error, best)

@@ -115,7 +115,7 @@ class WeightedTable:
         if not all(map(self.is_large_enough, used)):
             used = list(filter(self.is_large_enough, used))
             error = self.error_of(used)
-        return Upper(self.as_error(error), lambda: Solution.whole(self.core.lifted(used)))
+        return Upper(self.as_error(error), lambda: Solution.integral(self.core.lifted(used)))
 
     def restricted(self, solution: Solution) -> list[Lines]:
         """The bicliques of a solution of the whole matrix, on the lines of the table."""

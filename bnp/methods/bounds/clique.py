@@ -9,7 +9,7 @@ import numpy as np
 from bnp.model.matrix import Matrix
 from bnp.proof.witness import by_clique
 from bnp.search.method import Findings, Known, Method
-from bnp_runtime.arrays import offsets, pieces_of
+from bnp_runtime.arrays import offsets, split_at
 
 _STARTS = 16  # only a doubling of the clique raises the bound, so a few greedy tries will do
 
@@ -17,7 +17,7 @@ _STARTS = 16  # only a doubling of the clique raises the bound, so a few greedy 
 def greedy_clique(graph: Matrix) -> list[int]:
     """Grown from each of the vertices of highest degree, by the candidate of highest degree."""
     degrees = np.bincount(graph.ones[:, 0], minlength=graph.shape[0])
-    neighbours = pieces_of(graph.ones[:, 1], offsets(degrees))
+    neighbours = split_at(graph.ones[:, 1], offsets(degrees))
     best: list[int] = []
     for start in np.argsort(-degrees, kind="stable")[:_STARTS].tolist():
         clique, candidates = [start], neighbours[start]

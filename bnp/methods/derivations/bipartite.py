@@ -36,7 +36,7 @@ class Bipartite(Derivation):
 
         def on_vertices() -> Solution:
             bicliques = self._core.lifted(upper.solution().bicliques)
-            return Solution.whole(list(map(self._vertices, bicliques)))
+            return Solution.integral(list(map(self._vertices, bicliques)))
 
         return Findings(
             bound=by_bipartite_subgraph(self._vertices(self._core.firsts), lower),

@@ -29,11 +29,11 @@ from bnp.search.derivation import Bounds, Derivation, Subproblem
 from bnp.search.incumbent import Incumbent
 from bnp.search.method import Findings, Known
 from bnp.search.run import Run
-from bnp.structure.classes import Classes
+from bnp.structure.orbits import Orbits
 from bnp.structure.symmetry import Symmetry
 from bnp_runtime.deadline import Stopped
 
-_CHEAP_ONES = 150  # the shorter side of every block of such a factor is small
+_CHEAP_ONES = 150  # the shorter side of every subproblem of such a factor is small
 
 
 class FromFactors(Derivation):
@@ -103,13 +103,13 @@ class FromFactors(Derivation):
         if not len(group.row_maps):
             return expanded(solution)  # averaged only if it was saved by a run with symmetry
         try:
-            classes = Classes((factor,), Symmetry((group,), ((0,),)))
+            orbits = Orbits((factor,), Symmetry((group,), ((0,),)))
         except TooLarge:
             return solution
         bicliques: dict[bytes, Lines] = {}
         weights: dict[bytes, Fraction] = {}
         for lines, weight in zip(solution.bicliques, solution.weights):
-            key = b"".join(part.tobytes() for part in classes.count(lines))
+            key = b"".join(part.tobytes() for part in orbits.count(lines))
             bicliques.setdefault(key, lines)
             weights[key] = weights.get(key, 0) + weight
         return Solution(list(bicliques.values()), list(weights.values()))

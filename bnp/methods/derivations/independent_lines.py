@@ -48,4 +48,4 @@ class IndependentLines(Derivation):
 
 def _lifted(peeled: Peeled, upper: Upper) -> Upper:
     value = upper.value + Fraction(len(peeled.stars))
-    return Upper(value, lambda: Solution.whole(peeled.lifted(upper.solution().bicliques)))
+    return Upper(value, lambda: Solution.integral(peeled.lifted(upper.solution().bicliques)))

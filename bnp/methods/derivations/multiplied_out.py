@@ -30,7 +30,7 @@ class MultipliedOut(Derivation):
         core, (lower, upper, _) = self._core, bounds[0]
 
         def with_twins() -> Solution:
-            return Solution.whole(core.lifted(upper.solution().bicliques))
+            return Solution.integral(core.lifted(upper.solution().bicliques))
 
         return Findings(
             bound=multiplied_out(on_submatrices([core.firsts], lower)),

@@ -16,7 +16,7 @@ import numpy as np
 from bnp.model.matrix import ZERO, Lines, Matrix
 from bnp.proof.solution import Solution
 from bnp.search.method import Findings, Known, Method
-from bnp.structure.components import orbits
+from bnp.structure.components import least_in_orbits
 from bnp.structure.line_group import MOST_LINES, LineGroup
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
@@ -75,7 +75,7 @@ def _power(element: Array, exponent: int) -> Array:
 
 
 def _order_of(element: Array) -> int:
-    cycle_lengths = np.bincount(orbits(element[None]))
+    cycle_lengths = np.bincount(least_in_orbits(element[None]))
     return math.lcm(*cycle_lengths[cycle_lengths > 0].tolist())
 
 
@@ -191,7 +191,7 @@ class InvariantSearch(Method):
                 attempt = _attempt(matrix, run.problem.cover, draw, run.deadline)
                 spent += attempt.work
                 if attempt.bicliques is not None:
-                    return Findings(Solution.whole(attempt.bicliques), work=spent)
+                    return Findings(Solution.integral(attempt.bicliques), work=spent)
                 self._drawn[draw.kind] += (_REFUTED - 1) * attempt.is_refuted
         self._spent += spent
         return Findings(work=spent)

@@ -40,4 +40,4 @@ class LocalSearch(Method):
             self._search = self.start(known.solution.bicliques, random)
         self._search.run(math.floor(known.lower), work, self.run.deadline.flag)
         is_better = len(self._search) < known.upper
-        return Findings(Solution.whole(self._search.bicliques()) if is_better else None)
+        return Findings(Solution.integral(self._search.bicliques()) if is_better else None)

@@ -74,4 +74,4 @@ class RowPacking(Method):
     def step(self, work: int, known: Known) -> Findings:
         random = np.random.default_rng(self.run.options.seed)
         packing = pack_rows(self.matrix, 2, random, self.run.deadline.flag)
-        return Findings(Solution.whole(packing) if packing else None, finished=True)
+        return Findings(Solution.integral(packing) if packing else None, finished=True)

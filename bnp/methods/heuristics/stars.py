@@ -32,7 +32,7 @@ def fewest_stars(matrix: Matrix) -> Solution:
     reached[csgraph.breadth_first_order(walks, source, return_predecessors=False)] = True
     by_side = (matrix.ones[~reached[rows]], matrix.ones[reached[rows]])
     parts = [stars(Matrix.of_cells(matrix.shape, ones), side) for side, ones in enumerate(by_side)]
-    return Solution.whole([*parts[0].bicliques, *parts[1].bicliques])
+    return Solution.integral([*parts[0].bicliques, *parts[1].bicliques])
 
 
 def vertex_cover(graph: Matrix) -> Array:
@@ -68,4 +68,4 @@ class Stars(Method):
         if not self.matrix.is_graph:
             return Findings(fewest_stars(self.matrix), finished=True)
         bicliques, _ = stars_of(self.matrix, vertex_cover(self.matrix))
-        return Findings(Solution.whole([b for b in bicliques if len(b.rows)]), finished=True)
+        return Findings(Solution.integral([b for b in bicliques if len(b.rows)]), finished=True)

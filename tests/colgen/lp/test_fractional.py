@@ -13,7 +13,7 @@ from bnp.model.options import Initial, PricerName
 from bnp.proof.linear import solve_dense, solve_sparse
 from bnp.proof.rational import ExactMaster, repaired
 from bnp_runtime.deadline import Deadline, Stopped
-from pricers.rounds import BlockPricer, Priced
+from pricers.rounds import Priced, RoundPricer
 from tests.oracles import (
     DOMINO,
     explicit_value,
@@ -92,8 +92,8 @@ def test_a_product_has_the_value_of_its_matrix(first, second, problem):
 @given(matrices(6, free=True), problems, st.booleans())
 def test_the_search_on_the_matrix_itself_agrees(cells, problem, no_symmetry):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("bnp.structure.blocks.MOST_BLOCKS", 1)
-        patch.setattr("bnp.structure.blocks.MOST_PLAIN_BLOCKS", 1)
+        patch.setattr("bnp.structure.subproblems.MAX_SUBPROBLEMS", 1)
+        patch.setattr("bnp.structure.subproblems.MAX_PLAIN_SUBPROBLEMS", 1)
         result = solved([cells], problem, no_symmetry=no_symmetry, table=model_alone)
     assert result.status == "optimal"
     assert result.value == pytest.approx(explicit_value(cells, problem))
@@ -115,12 +115,12 @@ def test_a_factor_whose_only_symmetry_is_transposition():
 
 
 def test_a_pricer_that_finds_nothing_proves_nothing(monkeypatch):
-    monkeypatch.setattr(BlockPricer, "price", lambda *_: Priced([], np.inf))
+    monkeypatch.setattr(RoundPricer, "price", lambda *_: Priced([], np.inf))
     assert solved([DOMINO] * 3, "bp_f").lower == Fraction(2059, 149)
 
 
 def test_exact_pivots_finish_what_the_lp_solver_cannot_see(monkeypatch):
-    monkeypatch.setattr(BlockPricer, "price", lambda *_: Priced([], np.inf))
+    monkeypatch.setattr(RoundPricer, "price", lambda *_: Priced([], np.inf))
     monkeypatch.setattr("bnp.colgen.lp.fractional._VISIBLE", np.inf)
     assert solved([DOMINO] * 3, "bp_f").lower == Fraction(2059, 149)
 
@@ -176,11 +176,11 @@ def test_exact_pivots_reach_the_optimum_from_any_basis(cells, cover, random):
     if not (count := int(cells.sum())):
         return
     columns = columns_of(cells)
-    singles = sorted((c for c in columns if len(c.classes) == 1), key=lambda c: c.classes[0])
+    singles = sorted((c for c in columns if len(c.orbits) == 1), key=lambda c: c.orbits[0])
     master = ExactMaster(np.ones(count, np.int64), cover, singles, solve_dense)
     master.add(columns)
     # Triangular, so it is a basis; but it is rarely feasible.
-    basis = [random.choice([c for c in columns if c.classes[0] == row]) for row in range(count)]
+    basis = [random.choice([c for c in columns if c.orbits[0] == row]) for row in range(count)]
     master.start_from(basis[1:], [0])
     master.optimise(Deadline())
     value = sum(weight for _, weight in master.support())
@@ -192,10 +192,10 @@ def test_exact_pivots_reach_the_optimum_from_any_basis(cells, cover, random):
 @given(st.lists(st.floats(0, 2), min_size=21, max_size=21), st.booleans())
 def test_repair_makes_any_weights_feasible(weights, cover):
     columns = columns_of(DOMINO)
-    singles = sorted((c for c in columns if len(c.classes) == 1), key=lambda c: c.classes[0])
+    singles = sorted((c for c in columns if len(c.orbits) == 1), key=lambda c: c.orbits[0])
     coverage = np.full(7, Fraction(0))
     for column, weight in repaired(list(zip(columns, weights)), np.ones(7, int), cover, singles):
-        coverage[column.classes] += weight
+        coverage[column.orbits] += weight
     assert (coverage >= 1).all() if cover else (coverage == 1).all()
 
 

@@ -7,19 +7,19 @@ import pytest
 import bnp
 from bnp.colgen.lp import generation
 from bnp.methods.derivations import smaller_product
-from pricers.rounds import BlockPricer
+from pricers.rounds import RoundPricer
 
 
 @pytest.fixture
 def efforts(monkeypatch):
     """Counts the rounds of pricing by their rows and their effort."""
-    counts, price = Counter(), BlockPricer.price
+    counts, price = Counter(), RoundPricer.price
 
     def counted(self, weights, floor, most, starts, effort):
         counts[len(weights), effort] += 1
         return price(self, weights, floor, most, starts, effort)
 
-    monkeypatch.setattr(BlockPricer, "price", counted)
+    monkeypatch.setattr(RoundPricer, "price", counted)
     return counts
 
 
@@ -36,9 +36,9 @@ def test_a_rough_solve_outlasts_its_first_rounds_without_gain(monkeypatch):
     values, offer = [], generation.Generation.offer
 
     def noted(self, weighted):
-        if len(self.classes) == 70:
+        if len(self.orbits) == 70:
             values.append(sum(weight for _, weight in weighted))
-        elif len(self.classes) > 70:
+        elif len(self.orbits) > 70:
             self._run.deadline.interrupt()
         offer(self, weighted)
 

@@ -30,7 +30,7 @@ class NoBound(Exception):
     """Says why there is none."""
 
 
-def small_blocks(matrix: Matrix, group: FactorGroup, deadline: Deadline) -> list[Lines]:
+def small_subproblems(matrix: Matrix, group: FactorGroup, deadline: Deadline) -> list[Lines]:
     """A maximal biclique of each orbit."""
     is_small = len(matrix.ones) <= _MOST_ONES
     listed = maximal_orbits(matrix, group, _MOST_LISTED, deadline) if is_small else None

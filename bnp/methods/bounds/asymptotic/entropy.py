@@ -20,10 +20,10 @@ from bnp.methods.bounds.asymptotic.common import (
     NoBound,
     certified,
     rounded,
-    small_blocks,
+    small_subproblems,
 )
 from bnp.model.matrix import Matrix
-from bnp.structure.classes import Classes
+from bnp.structure.orbits import Orbits
 from bnp.structure.symmetry import FactorGroup, Symmetry
 from bnp.verify.entropy import check_entropy
 from bnp_runtime.arrays import Array
@@ -40,7 +40,7 @@ _MOST_ROUNDS = 40  # of new columns for one LP; what is still violated then is t
 _MOST_ASCENTS, _LEAST_GAIN = 200, 1e-9  # end the climb to one column
 _LEVELS = 100  # of a random start's entries, which are cubed so that some are nearly 0
 _LEAST_MASS = 1e-100  # keeps the logarithm of a distribution finite
-_SPARE_MASS, _MOST_COST = 1e-7, 50  # keep the dual of a class without mass finite
+_SPARE_MASS, _MOST_COST = 1e-7, 50  # keep the dual of an orbit without mass finite
 _LEAST_WEIGHT = 1e-4  # of a line, relative to the greatest: it must survive rounding
 
 
@@ -88,8 +88,8 @@ def _entropies(distributions: Array) -> Array:
 
 
 class _EntropyMixture:
-    def __init__(self, types: Array, blocks: list[Array], seed: int) -> None:
-        self._types, self._blocks, self._random = types, blocks, random_state(seed)
+    def __init__(self, types: Array, subproblems: list[Array], seed: int) -> None:
+        self._types, self._subproblems, self._random = types, subproblems, random_state(seed)
         self._count = int(types.max()) + 1
         self._lp = pyscipopt.LP(sense="maximize")
         for kind in range(self._count):
@@ -106,11 +106,11 @@ class _EntropyMixture:
         for _ in range(_MOST_ROUNDS):
             self._lp.solve()
             costs, worst = np.clip(self._lp.getDual(), 0, _MOST_COST), 0.0
-            for block in self._blocks:
-                violation, joint = _most_violated(costs[block], starts, self._random)
+            for subproblem in self._subproblems:
+                violation, joint = _most_violated(costs[subproblem], starts, self._random)
                 worst = max(worst, violation)
                 if violation > tolerance:
-                    column = np.bincount(block.ravel(), joint.ravel())
+                    column = np.bincount(subproblem.ravel(), joint.ravel())
                     entries = [
                         (kind, a) for kind, a in enumerate(column.tolist()) if a > NEGLIGIBLE
                     ]
@@ -132,13 +132,13 @@ def entropy_bound(
 ) -> LimitBound:
     """For a matrix without empty lines and free cells. Raises NoBound."""
     group = FactorGroup(group.row_maps, group.col_maps)
-    listed = small_blocks(matrix, group, deadline)
-    types = Classes((matrix,), Symmetry((group,), ((0,),))).steps[0].types
-    blocks = [types[np.ix_(*lines)] for lines in listed]
-    if types.max() >= _MOST_CLASSES or max(min(b.shape) for b in blocks) > _MOST_SHORT_SIDE:
+    listed = small_subproblems(matrix, group, deadline)
+    types = Orbits((matrix,), Symmetry((group,), ((0,),))).steps[0].types
+    subproblems = [types[np.ix_(*lines)] for lines in listed]
+    if types.max() >= _MOST_CLASSES or max(min(b.shape) for b in subproblems) > _MOST_SHORT_SIDE:
         raise NoBound("the matrix is too large for it")
 
-    mixture, is_one = _EntropyMixture(types, blocks, seed), types >= 0
+    mixture, is_one = _EntropyMixture(types, subproblems, seed), types >= 0
     best = -math.inf, np.zeros(0), np.zeros(0)
     for exponent in (0, 2):  # even weights, then weights that favour short lines
         u, v = (1.0 / is_one.sum(axis=axis) ** exponent for axis in (1, 0))

@@ -3,7 +3,7 @@
 For a distribution tau, the best numbers Lambda are the dual of an LP: cover every one exactly once
 by products f x g on bicliques, at the least information. Its columns come from random points, and
 from shaking those in use. The LP's solution also gives the gradient in tau, which the search
-climbs. All is constant on classes. Nothing here is proved: the verifier certifies the outcome.
+climbs. All is constant on orbits. Nothing here is proved: the verifier certifies the outcome.
 """
 
 import math
@@ -19,10 +19,10 @@ from bnp.methods.bounds.asymptotic.common import (
     NoBound,
     certified,
     rounded,
-    small_blocks,
+    small_subproblems,
 )
 from bnp.model.matrix import Lines, Matrix
-from bnp.structure.classes import Classes
+from bnp.structure.orbits import Orbits
 from bnp.structure.symmetry import FactorGroup, Symmetry
 from bnp.verify.information import check_information
 from bnp_runtime.arrays import Array
@@ -40,7 +40,7 @@ _MOST_CLASSES = 40  # on more, the search takes seconds
 _SCALINGS, _LEAST_WEIGHT = 30, 1e-9  # Sinkhorn's rounds, and what keeps a weight positive
 _VIOLATED = 1e-7  # the LP's tolerance
 
-# In each round of the LP, so many points and so many more per class are:
+# In each round of the LP, so many points and so many more per orbit are:
 _SAMPLED, _ADDED, _KEPT = (150, 20), (10, 2), (30, 4)
 # A sample is a shaken old point, or else a fresh one. Shaking spans so many decades of strength,
 # and lets some lines join. Up to a share of any sample's lines is dropped.
@@ -53,8 +53,8 @@ _SLOWER, _FASTER = 0.6, 1.1  # the rate, when the gradient turns back and when i
 _FADING = 1e-5  # of the best value per step, since earlier values had fewer points against them
 
 
-def _number_of(kind: tuple[int, int], classes: int) -> int:
-    return kind[0] + kind[1] * classes
+def _number_of(kind: tuple[int, int], orbits: int) -> int:
+    return kind[0] + kind[1] * orbits
 
 
 def _log(values: Array) -> Array:
@@ -74,13 +74,13 @@ def _scaled(tau: Array, is_one: Array) -> tuple[Array, Array]:
 class _Mixture:
     """Points (f, g) are rows of one array, f first."""
 
-    def __init__(self, types: Array, blocks: list[Lines], seed: int) -> None:
+    def __init__(self, types: Array, subproblems: list[Lines], seed: int) -> None:
         self._height, self._random = len(types), np.random.default_rng(seed)
         self.is_one, self.types = types >= 0, np.maximum(types, 0)
         self.sizes = np.bincount(types[self.is_one])
         self._members = (types[..., None] == np.arange(len(self.sizes))).reshape(types.size, -1)
-        self._supports = np.zeros((len(blocks), sum(types.shape)), bool)
-        for support, (rows, cols) in zip(self._supports, blocks):
+        self._supports = np.zeros((len(subproblems), sum(types.shape)), bool)
+        for support, (rows, cols) in zip(self._supports, subproblems):
             support[rows] = support[self._height + cols] = True
         rows, cols = np.divmod(self._members.argmax(axis=0), types.shape[1])
         eye = np.eye(sum(types.shape))
@@ -88,7 +88,7 @@ class _Mixture:
         self._weights = np.zeros(0)
 
     def value(self, tau: Array, rounds: int, shake: float) -> tuple[float, Array]:
-        """About the bound's logarithm, and Lambda per class less its worst violation seen."""
+        """About the bound's logarithm, and Lambda per orbit less its worst violation seen."""
         for _ in range(rounds):
             numbers = self._solve(tau)
             points = self._sampled(shake)
@@ -101,7 +101,7 @@ class _Mixture:
         return float(self.sizes @ numbers + (tau * self._log_ratio(tau, *mass)).sum()), numbers
 
     def gradient(self, tau: Array) -> Array:
-        """Per class, at the last solution."""
+        """Per orbit, at the last solution."""
         f, g = np.split(self._used, [self._height], axis=1)
         row_mass, col_mass, weights = tau.sum(axis=1), tau.sum(axis=0), self._weights[:, None]
         over_col, over_row = f @ tau / col_mass, g @ tau.T / row_mass
@@ -150,12 +150,12 @@ class _Mixture:
         old = np.r_[self._used, self._points][random.integers(len(self._points), size=count)]
         fits = ~((old[:, None] > 0) & ~self._supports).any(axis=2)
         is_shaken = random.random((count, 1)) < _SHAKEN
-        blocks = (random.random(fits.shape) + fits * is_shaken).argmax(axis=1)
+        subproblems = (random.random(fits.shape) + fits * is_shaken).argmax(axis=1)
         scales = shake * 10 ** random.uniform(-_DECADES, 0, (count, 1))
         grown = old + scales * random.random(old.shape) * (random.random(old.shape) < _JOINING)
         shaken = grown * np.exp(scales * random.normal(size=old.shape))
         fresh = random.exponential(size=old.shape) ** random.integers(3, size=(count, 1))
-        points = np.where(is_shaken, shaken, fresh) * self._supports[blocks]
+        points = np.where(is_shaken, shaken, fresh) * self._supports[subproblems]
         points *= random.random(old.shape) > _DROPPED * random.random((count, 1))
         sides = np.split(points, [self._height], axis=1)
         sums = [side.sum(axis=1, keepdims=True) for side in sides]
@@ -166,7 +166,7 @@ class _Mixture:
 def _climb(
     mixture: _Mixture, masses: Array, rate: float, rounds: int, deadline: Deadline
 ) -> tuple[float, Array]:
-    """The best value and masses per class. The steps shrink when the gradient turns back."""
+    """The best value and masses per orbit. The steps shrink when the gradient turns back."""
     best, sizes, last = (-math.inf, masses), mixture.sizes, np.zeros_like(masses)
     for step in range(_CLIMBS):
         deadline.check()
@@ -189,13 +189,13 @@ def information_bound(
     matrix: Matrix, group: FactorGroup, to_beat: Fraction, seed: int, deadline: Deadline
 ) -> LimitBound:
     """For a matrix without empty lines and free cells. Raises NoBound."""
-    blocks = small_blocks(matrix, group, deadline)
-    classes = Classes((matrix,), Symmetry((group,), ((0,),)))
-    lines = max(len(rows) + len(cols) for rows, cols in blocks)
-    if lines > _MOST_LINES or len(classes) > _MOST_CLASSES:
+    subproblems = small_subproblems(matrix, group, deadline)
+    orbits = Orbits((matrix,), Symmetry((group,), ((0,),)))
+    lines = max(len(rows) + len(cols) for rows, cols in subproblems)
+    if lines > _MOST_LINES or len(orbits) > _MOST_CLASSES:
         raise NoBound("the matrix is too large for it")
-    types = classes.of(np.arange(matrix.shape[0])[:, None], np.arange(matrix.shape[1]))
-    mixture = _Mixture(types, blocks, seed)
+    types = orbits.of(np.arange(matrix.shape[0])[:, None], np.arange(matrix.shape[1]))
+    mixture = _Mixture(types, subproblems, seed)
     reach = np.outer(mixture.is_one.sum(axis=1), mixture.is_one.sum(axis=0))[mixture.is_one]
     # At the start, short lines weigh more.
     start = np.bincount(types[mixture.is_one], 1.0 / reach) / mixture.sizes

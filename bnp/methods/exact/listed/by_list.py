@@ -3,7 +3,7 @@
 from bnp.methods.exact.listed.search import ListedSearch
 from bnp.proof.solution import Solution
 from bnp.search.method import Findings, Known, Method
-from bnp.structure.candidates import LISTING_WORK, MOST_CANDIDATES
+from bnp.structure.candidates import LISTING_WORK, MAX_CANDIDATES
 from bnp.structure.demand_sets import demand_sets
 
 _MOST_DEMANDS = 1024  # on more, a dozen subgradient steps get nowhere
@@ -36,7 +36,7 @@ class ByList(Method):
     def step(self, work: int, known: Known) -> Findings:
         matrix, run = self.matrix, self.run
         if self._search is None:
-            limit = min(MOST_CANDIDATES, _MOST_WORDS * 64 // len(matrix.demands))
+            limit = min(MAX_CANDIDATES, _MOST_WORDS * 64 // len(matrix.demands))
             most = min(limit, work // LISTING_WORK)
             sets = demand_sets(matrix, run.problem.cover, most, run.deadline)
             if sets is None:
@@ -47,7 +47,7 @@ class ByList(Method):
         bound, flag = None, run.deadline.flag
         while (found := self._search.decide(count, work, flag, run.options.certify)) is not None:
             if isinstance(found, list):
-                return Findings(Solution.whole(found), bound, finished=True)
+                return Findings(Solution.integral(found), bound, finished=True)
             bound, count, work = found, count + 1, self._search.work_left
             if count >= known.upper:
                 break

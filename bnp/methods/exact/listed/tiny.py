@@ -38,5 +38,5 @@ class QuickList(Method):
             found = search.decide(size - 1, _QUICK_WORK, run.deadline.flag, run.options.certify)
             if not isinstance(found, list):
                 return Findings(solution, bound=found, finished=True)
-            solution, size = Solution.whole(found), len(found)
+            solution, size = Solution.integral(found), len(found)
         return Findings(solution, finished=True)

@@ -53,7 +53,7 @@ class _Pruned(Method):
                 self._search = PrunedSearch(self.matrix, count)
             left = self._search.advance(left, self.run.deadline.flag)
             if self._search.is_solved:
-                solution = Solution.whole(self._search.partition())
+                solution = Solution.integral(self._search.partition())
                 return Findings(solution, bound, work=work - left, finished=True)
             if not self._search.is_refuted:
                 break

@@ -76,7 +76,7 @@ class Claim:
             size = formula.size
             self.work += answer.conflicts * (_CONFLICT_WORK + size) + size * CLAUSE_WORK
             if answer.bicliques is not None:
-                return Solution.whole(answer.bicliques)
+                return Solution.integral(answer.bicliques)
             if answer.cubes is not None:
                 self._reopen(task, answer.cubes, answer.is_rejected)
             else:

@@ -1,7 +1,7 @@
-"""The blocks of an instance: one maximal biclique per orbit, as a matrix of class numbers.
+"""The subproblems of an instance: one maximal biclique per orbit, as a matrix of orbit numbers.
 
-The maximal bicliques of a product are the products of its factors', so its blocks are the
-multisets of each factor's. Lines with equal class numbers are all in or all out of some heaviest
+The maximal bicliques of a product are the products of its factors', so its subproblems are the
+multisets of each factor's. Lines with equal orbit numbers are all in or all out of some heaviest
 submatrix; they are merged after each Kronecker step.
 """
 
@@ -14,25 +14,25 @@ import numpy as np
 
 from bnp.model.exceptions import TooLarge
 from bnp.model.matrix import Lines
-from bnp.structure.classes import Classes, Step
 from bnp.structure.listing import list_maximal
 from bnp.structure.maximal import maximal_orbits, row_neighbourhoods
-from bnp.structure.plain_blocks import TOO_MANY_BLOCKS, PlainBlocks
+from bnp.structure.orbits import Orbits, Step
+from bnp.structure.plain_subproblems import TOO_MANY_SUBPROBLEMS, PlainSubproblems
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.memory import room_for
-from pricers.blocks import Block, Choice, pack
+from pricers.subproblems import Choice, PricingProblem, pack
 
-MOST_BLOCKS = 200_000  # beyond this, searching the matrix itself is faster than sweeping a list
-MOST_PLAIN_BLOCKS = 4 * 10**6  # the same where they are built by a kernel
-_MOST_MULTISETS = 10**6  # the blocks of a product
+MAX_SUBPROBLEMS = 200_000  # beyond this, searching the matrix itself is faster than sweeping a list
+MAX_PLAIN_SUBPROBLEMS = 4 * 10**6  # the same where they are built by a kernel
+_MOST_MULTISETS = 10**6  # the subproblems of a product
 _DRAFT_WORK, _CELL_WORK = 10**5, 20
-_MOST_CELLS = room_for(8)  # of all blocks together; each is held twice while they are packed
+_MOST_CELLS = room_for(8)  # of all subproblems together; each is held twice while they are packed
 
 
 class _BlockSide(NamedTuple):
     members: Array  # positions in the product
-    line_of: Array  # for each member, the line of the block that it was merged into
+    line_of: Array  # for each member, the line of the subproblem that it was merged into
 
 
 class _Draft(NamedTuple):
@@ -60,7 +60,7 @@ def _extended(draft: _Draft | None, step: Step, lines: Lines, merge: bool) -> _D
     if draft is None:
         cells = step.table[0][types]
     elif draft.cells.size * types.size > _MOST_CELLS:
-        raise TooLarge(TOO_MANY_BLOCKS)
+        raise TooLarge(TOO_MANY_SUBPROBLEMS)
     else:
         cells = step.table[draft.cells[:, None, :, None], types[:, None, :]]
         cells = cells.reshape(len(draft.cells) * len(types), -1)
@@ -74,66 +74,67 @@ def _extended(draft: _Draft | None, step: Step, lines: Lines, merge: bool) -> _D
 
 
 class BlockSet:
-    """The packed blocks, and the way back from a choice in one to a biclique of the product."""
+    """The packed subproblems, and the way back from a choice in one to a biclique of the
+    product."""
 
     def __init__(
-        self, classes: Classes, deadline: Deadline, most: int, spend: Callable[[int], None]
+        self, orbits: Orbits, deadline: Deadline, most: int, spend: Callable[[int], None]
     ) -> None:
-        self._classes, self._deadline = classes, deadline
-        self._merge = not classes.symmetry.is_trivial
+        self._orbits, self._deadline = orbits, deadline
+        self._merge = not orbits.symmetry.is_trivial
         self._sources: dict[int, list[Lines]] = {}
-        self._follows_equal = {p for equal in classes.symmetry.equal for p in equal[1:]}
+        self._follows_equal = {p for equal in orbits.symmetry.equal for p in equal[1:]}
         count, all_maximal = 1, True
-        for positions in classes.symmetry.equal:
-            factor, group = classes.factors[positions[0]], classes.symmetry.groups[positions[0]]
+        for positions in orbits.symmetry.equal:
+            factor, group = orbits.factors[positions[0]], orbits.symmetry.groups[positions[0]]
             source = maximal_orbits(factor, group, most, deadline, spend)
             if source is None:
                 source, all_maximal = row_neighbourhoods(factor, group), False
             self._sources.update(dict.fromkeys(positions, source))
             count *= math.comb(len(source) + len(positions) - 1, len(positions))
         if count > _MOST_MULTISETS:
-            raise TooLarge(TOO_MANY_BLOCKS)
+            raise TooLarge(TOO_MANY_SUBPROBLEMS)
         # The transpose of a tall maximal biclique is a wide one, whose orbit is there as well.
-        self._wide_only = classes.symmetry.transposes and all_maximal
+        self._wide_only = orbits.symmetry.transposes and all_maximal
 
         self._sides: list[tuple[_BlockSide, _BlockSide, bool]] = []
-        blocks, cells = [], 0
+        subproblems, cells = [], 0
         for draft in self._drafts(None, 0, 0):
             cells += draft.cells.size
             spend(_DRAFT_WORK + _CELL_WORK * draft.cells.size)
             if cells > _MOST_CELLS:
-                raise TooLarge(TOO_MANY_BLOCKS)
+                raise TooLarge(TOO_MANY_SUBPROBLEMS)
             flipped = draft.cells.shape[0] > draft.cells.shape[1]
             rows, cols = (draft.cols, draft.rows) if flipped else (draft.rows, draft.cols)
             self._sides.append((rows, cols, flipped))
             sizes = np.bincount(rows.line_of), np.bincount(cols.line_of)
-            blocks.append(Block(draft.cells.T if flipped else draft.cells, *sizes))
-        self.blocks = pack(blocks)
+            subproblems.append(PricingProblem(draft.cells.T if flipped else draft.cells, *sizes))
+        self.subproblems = pack(subproblems)
 
     def __len__(self) -> int:
         return len(self._sides)
 
     def lines(self, choice: Choice) -> Lines:
-        rows, cols, flipped = self._sides[choice.block]
+        rows, cols, flipped = self._sides[choice.subproblem]
         first = np.sort(rows.members[choice.rows[rows.line_of]])
         second = np.sort(cols.members[choice.cols[cols.line_of]])
         return Lines(second, first) if flipped else Lines(first, second)
 
     def locate(self, lines: Lines, number: int) -> Array | None:
-        """The rows of a block that a biclique meets, if it lies inside the block."""
+        """The rows of a subproblem that a biclique meets, if it lies inside the subproblem."""
         rows, cols, flipped = self._sides[number]
         first, second = reversed(lines) if flipped else lines
         if first[-1] not in rows.members or second[-1] not in cols.members:
-            return None  # most blocks fail this, which is far quicker than the whole test
+            return None  # most subproblems fail this, which is far quicker than the whole test
         met = np.isin(rows.members, first)
         if met.sum() < len(first) or not np.isin(second, cols.members).all():
             return None
         return np.bincount(rows.line_of, met) > 0
 
     def _drafts(self, draft: _Draft | None, depth: int, previous: int) -> Iterator[_Draft]:
-        step = self._classes.steps[depth]
+        step = self._orbits.steps[depth]
         source = self._sources[step.position]
-        is_last = depth + 1 == len(self._classes.steps)
+        is_last = depth + 1 == len(self._orbits.steps)
         height, width = (len(draft.rows.members), len(draft.cols.members)) if draft else (1, 1)
         for index in range(previous if step.position in self._follows_equal else 0, len(source)):
             self._deadline.check()
@@ -145,17 +146,17 @@ class BlockSet:
                 yield from [longer] if is_last else self._drafts(longer, depth + 1, index)
 
 
-def blocks_of(
-    classes: Classes,
+def subproblems_of(
+    orbits: Orbits,
     deadline: Deadline,
     threads: int = 1,
     spend: Callable[[int], None] = lambda work: None,
-) -> BlockSet | PlainBlocks:
-    """If the maximal bicliques are too many, the blocks are submatrices with zeros."""
-    if len(classes.factors) > 1 or not classes.symmetry.is_trivial:
-        return BlockSet(classes, deadline, MOST_BLOCKS, spend)
-    listed = list_maximal(classes.factors[0], MOST_PLAIN_BLOCKS, deadline, threads)
+) -> BlockSet | PlainSubproblems:
+    """If the maximal bicliques are too many, the subproblems are submatrices with zeros."""
+    if len(orbits.factors) > 1 or not orbits.symmetry.is_trivial:
+        return BlockSet(orbits, deadline, MAX_SUBPROBLEMS, spend)
+    listed = list_maximal(orbits.factors[0], MAX_PLAIN_SUBPROBLEMS, deadline, threads)
     with suppress(TooLarge):
         if listed is not None:
-            return PlainBlocks(listed, classes.steps[0].types)
-    return BlockSet(classes, deadline, 0, spend)
+            return PlainSubproblems(listed, orbits.steps[0].types)
+    return BlockSet(orbits, deadline, 0, spend)

@@ -1,22 +1,21 @@
-"""Many blocks of few rows, each solved outright."""
+"""Many subproblems of few rows, each solved outright."""
 
 import numpy as np
 
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import helper, int64, kernel
-from pricers.blocks import Blocks, block_weights
-from pricers.branch_bound import heaviest_first, rounding_margin, search
+from pricers.branch_bound import best_first, rounding_margin, search
 from pricers.node import OPEN
+from pricers.subproblems import PricingProblems, subproblem_weights
 
-# A search with the floor CLEAR bounds a light block below SUSPECT, margins for rounding included.
+# A search with the floor CLEAR bounds a light subproblem below SUSPECT, margins for rounding
+# included.
 CLEAR, SUSPECT = 0.999, 1 - 1e-9
 _NO_LIMIT = 2**62
 
 
 @helper
-def heaviest_rows(
-    matrix: Array, floor: float, budget: int, rows: Array
-) -> tuple[float, float, int]:
+def best_rows(matrix: Array, floor: float, budget: int, rows: Array) -> tuple[float, float, int]:
     """Marks the best rows in `rows`, and returns their weight (both meaningful above `floor`), a
     proved upper bound on every weight, and the cells visited, which end the search at `budget`."""
     height, width = matrix.shape
@@ -29,7 +28,7 @@ def heaviest_rows(
     all_positive = gain * (1 + 2.0**-30)
     if gain <= floor or loss == 0:
         return (gain if loss == 0 else 0.0), all_positive, 0
-    order, ordered = heaviest_first(matrix)
+    order, ordered = best_first(matrix)
     root = np.full((1, height + width), OPEN, np.int8)
     no_group = np.empty((0, height), np.int32)
     rising = height > 0  # True, but not a literal, for which numba would compile `search` anew
@@ -43,25 +42,30 @@ def heaviest_rows(
 
 @kernel
 def _maximise_each(
-    blocks: Blocks, numbers: Array, weights: Array, floor: float, values: Array, bounds: Array
+    subproblems: PricingProblems,
+    numbers: Array,
+    weights: Array,
+    floor: float,
+    values: Array,
+    bounds: Array,
 ) -> Array:
     masks, rows = np.zeros(len(numbers), np.int64), np.zeros(64, np.bool_)
     for position in range(len(numbers)):
-        matrix = block_weights(blocks, numbers[position], weights)
-        values[position], bounds[position], _ = heaviest_rows(matrix, floor, int64(_NO_LIMIT), rows)
+        matrix = subproblem_weights(subproblems, numbers[position], weights)
+        values[position], bounds[position], _ = best_rows(matrix, floor, int64(_NO_LIMIT), rows)
         for i in range(len(matrix)):
             masks[position] |= int64(rows[i]) << i
     return masks
 
 
 def maximise_each(
-    blocks: Blocks, numbers: Array, weights: Array, floor: float
+    subproblems: PricingProblems, numbers: Array, weights: Array, floor: float
 ) -> tuple[Array, Array, Array]:
-    """Solve many blocks of few rows in one call.
+    """Solve many subproblems of few rows in one call.
 
-    Returns per block the best weight (meaningful above `floor`), a proved upper bound on every
+    Returns per subproblem the best weight (meaningful above `floor`), a proved upper bound on every
     weight, and the best rows as the bits of an integer.
     """
     values, bounds = np.zeros(len(numbers)), np.zeros(len(numbers))
-    masks = _maximise_each(blocks, numbers, weights, floor, values, bounds)
+    masks = _maximise_each(subproblems, numbers, weights, floor, values, bounds)
     return values, bounds, masks

@@ -1,7 +1,7 @@
 """Exact pricing of sets: a search of every maximal biclique.
 
 The bicliques stay in the batches in which they were listed, as rows and cols. Only the *suspects*,
-which may hold a submatrix of weight 1 or more, are ever built as blocks.
+which may hold a submatrix of weight 1 or more, are ever built as subproblems.
 """
 
 import itertools
@@ -14,57 +14,59 @@ from bnp.colgen.sets.grid import ColSets, Found, Grid
 from bnp.model.matrix import Matrix
 from bnp.search.run import Run
 from bnp.structure.listing import Listed, list_in_batches
-from bnp.structure.plain_blocks import PlainBlocks
+from bnp.structure.plain_subproblems import PlainSubproblems
 from bnp_runtime.arrays import Array, joined
 from bnp_runtime.jit import helper, int64, kernel
 from bnp_runtime.workers import Shared, releases_gil
-from pricers.blocks import Blocks
-from pricers.sweep import CLEAR, SUSPECT, heaviest_rows
+from pricers.enumeration import CLEAR, SUSPECT, best_rows
+from pricers.subproblems import PricingProblems
 
-MOST_BICLIQUES = 16 * 10**6  # a sweep then takes seconds, and the verifier can still list them
+MAX_BICLIQUES = (
+    16 * 10**6
+)  # an exact round then takes seconds, and the verifier can still list them
 _LISTING_WORK = 600  # per biclique
-_BICLIQUE_VISITS = 3 * 10**6  # a search that needs more is left to the mending or the proof
+_BICLIQUE_VISITS = 3 * 10**6  # a search that needs more is left to the dual repair or the proof
 _TASK_ENTRIES = 10**5  # smaller batches are joined
-_MENDED_TOGETHER = 5000  # suspects, whose blocks are built at once
+_REPAIRED_TOGETHER = 5000  # suspects, whose subproblems are built at once
 _BICLIQUE_WORK, _CELL_WORK, _SEARCH_WORK, _VISITS_PER_WORK = 30, 1, 1500, 3
 
 
-class Swept(NamedTuple):
+class ExactRound(NamedTuple):
     found: Found
     suspects: Listed
     bounds: Array  # on the weights within each suspect
     work: int
 
-    def suspect_blocks(self, classes: Array) -> Iterator[tuple[Blocks, Array]]:
-        """Some at a time, the heaviest first. `classes` has the class of each cell."""
+    def suspect_subproblems(self, orbits: Array) -> Iterator[tuple[PricingProblems, Array]]:
+        """Some at a time, the best first. `orbits` has the orbit of each cell."""
         order = np.argsort(-self.bounds, kind="stable")
-        for first in range(0, len(order), _MENDED_TOGETHER):
-            some = self.suspects.selected(order[first : first + _MENDED_TOGETHER])
-            yield PlainBlocks(some, classes).blocks, np.arange(some.size)
+        for first in range(0, len(order), _REPAIRED_TOGETHER):
+            some = self.suspects.selected(order[first : first + _REPAIRED_TOGETHER])
+            yield PlainSubproblems(some, orbits).subproblems, np.arange(some.size)
 
 
 @helper
 def _search(
     numbers: Array, y: Array, rows: Array, cols: Array, is_chosen: Array
 ) -> tuple[float, float, int]:
-    """Like `heaviest_rows`, but it marks the best cols."""
+    """Like `best_rows`, but it marks the best cols."""
     is_wide = len(rows) <= len(cols)
-    block = np.empty((min(len(rows), len(cols)), max(len(rows), len(cols))))
+    subproblem = np.empty((min(len(rows), len(cols)), max(len(rows), len(cols))))
     for i in range(len(rows)):
         for j in range(len(cols)):
-            block[(i, j) if is_wide else (j, i)] = y[numbers[rows[i], cols[j]]]
+            subproblem[(i, j) if is_wide else (j, i)] = y[numbers[rows[i], cols[j]]]
     best = np.empty(len(rows), np.bool_) if is_wide else is_chosen
-    weight, bound, visits = heaviest_rows(block, CLEAR, int64(_BICLIQUE_VISITS), best)
+    weight, bound, visits = best_rows(subproblem, CLEAR, int64(_BICLIQUE_VISITS), best)
     for j in range(len(cols) if is_wide else 0):
         col_weight = 0.0
         for i in range(len(rows)):
-            col_weight += block[i, j] * best[i]
+            col_weight += subproblem[i, j] * best[i]
         is_chosen[j] = col_weight > 0
     return weight, bound, visits
 
 
 @kernel
-def _sweep(
+def _price_exactly(
     listed: Listed, numbers: Array, y: Array, weights: Array, bounds: Array, is_chosen: Array
 ) -> int:
     gains, work = np.maximum(y, 0.0), 0
@@ -87,21 +89,23 @@ def _sweep(
 
 
 @releases_gil
-def sweep_sets_task(
+def exact_sets_task(
     shared: tuple[list[Listed], Array], place: int, y: Array, floor: float
-) -> Swept:
+) -> ExactRound:
     listed, numbers = shared[0][place], shared[1]
     (weights, bounds), is_chosen = np.zeros((2, listed.size)), np.zeros(len(listed.cols), bool)
-    work = _sweep(listed, numbers, y, weights, bounds, is_chosen)
-    heavy, suspects = np.flatnonzero(weights > floor), np.flatnonzero(bounds >= SUSPECT)
-    places = ColSets(np.arange(len(is_chosen)), listed.col_start).selected(heavy)
+    work = _price_exactly(listed, numbers, y, weights, bounds, is_chosen)
+    improving, suspects = np.flatnonzero(weights > floor), np.flatnonzero(bounds >= SUSPECT)
+    places = ColSets(np.arange(len(is_chosen)), listed.col_start).selected(improving)
     is_kept = is_chosen[places.lines]
     start = np.append(0, is_kept.cumsum())[places.start]
     sets = ColSets(listed.cols[places.lines[is_kept]].astype(np.int64), start)
-    return Swept(Found(sets, weights[heavy]), listed.selected(suspects), bounds[suspects], work)
+    return ExactRound(
+        Found(sets, weights[improving]), listed.selected(suspects), bounds[suspects], work
+    )
 
 
-class Sweeper:
+class ExactSetPricing:
     def __init__(self, matrix: Matrix, grid: Grid, run: Run) -> None:
         self._matrix, self._grid, self._run = matrix, grid, run
         self._listed: Shared | None = None
@@ -114,24 +118,24 @@ class Sweeper:
     def try_listing(self, most_work: float) -> None:
         if self.has_list or self._is_hopeless:
             return
-        run, most = self._run, int(min(most_work / _LISTING_WORK, MOST_BICLIQUES))
+        run, most = self._run, int(min(most_work / _LISTING_WORK, MAX_BICLIQUES))
         run.activity.stage = "listing bicliques"
         batches = list_in_batches(self._matrix, most, run.deadline, run.workers.count, most_work)
         if batches is None:
-            self._is_hopeless = most == MOST_BICLIQUES
+            self._is_hopeless = most == MAX_BICLIQUES
         else:
             self._listed = Shared((_regrouped(batches), self._grid.numbers))
             most = sum(batch.size for batch in batches)
         run.spend(most * _LISTING_WORK)
 
-    def sweep(self, y: Array, floor: float) -> Swept:
+    def price_exactly(self, y: Array, floor: float) -> ExactRound:
         """Finds the best set of each maximal biclique, if it weighs more than `floor`."""
         assert self._listed is not None and floor >= CLEAR
         tasks = [(place, y, floor) for place in range(len(self._listed.value[0]))]
-        parts = self._run.workers.map(sweep_sets_task, self._listed, tasks, self._run.deadline)
+        parts = self._run.workers.map(exact_sets_task, self._listed, tasks, self._run.deadline)
         found, suspects, bounds, works = zip(*parts)
         self._run.spend(sum(works))
-        return Swept(
+        return ExactRound(
             Found.joined(found), Listed.joined(suspects), joined(bounds, float), sum(works)
         )
 

@@ -1,7 +1,7 @@
-"""A local search for heavy sets, from the sets at hand. Finding none proves nothing.
+"""A local search for improving sets, from the sets in use. Finding none proves nothing.
 
 Under the duals y a set C weighs the sum over its holders i of max(0, y(i, C)), which is its
-heaviest biclique. A move takes one col in or out, and leads to the heaviest set that has not been
+best biclique. A move takes one col in or out, and leads to the best set that has not been
 seen. The same search runs on the transpose, from each set's best rows: there one move can change
 many cols.
 """
@@ -14,10 +14,10 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
 from bnp_runtime.workers import Shared, releases_gil
 
-_PATIENCE = 3  # moves without a new record, after which a climb ends; 1 misses much
-_MOST_MOVES = 12  # per climb, on average
+_PATIENCE = 3  # moves without a new record, after which a search ends; 1 misses much
+_MAX_MOVES = 12  # per search, on average
 _TASK_STARTS = 200  # a few milliseconds
-_ROOM = 4  # the peaks may have so many times the lines of the starts
+_ROOM = 4  # the local optima may have so many times the lines of the starts
 _CELL_WORK, _MOVE_WORK = 2, 300
 
 
@@ -86,11 +86,11 @@ def _table_of(names: Array, room: int) -> Array:
 
 
 @kernel
-def _climb(
-    grid: Grid, y: Array, starts: ColSets, known: Array, floor: float, peaks: Found
+def _improve(
+    grid: Grid, y: Array, starts: ColSets, known: Array, floor: float, optima: Found
 ) -> tuple[int, int]:
-    """The best set above `floor` of each climb. Returns their number, and the work."""
-    width, moves_left = len(grid.codes), _MOST_MOVES * (len(starts.start) - 1)
+    """The best set above `floor` of each search. Returns their number, and the work."""
+    width, moves_left = len(grid.codes), _MAX_MOVES * (len(starts.start) - 1)
     seen, cols = _table_of(known, moves_left), np.empty(width, np.int64)
     weights, without = np.empty(width), np.empty(width)
     count, work = 0, len(known)
@@ -112,13 +112,17 @@ def _climb(
                 moves_left - 1,
             )
             seen[_slot(seen, name)] = name
-            first = peaks.sets.start[count]
-            if weight <= record or first + size > len(peaks.sets.lines):
+            first = optima.sets.start[count]
+            if weight <= record or first + size > len(optima.sets.lines):
                 failures += 1
                 continue
-            record, peaks.weights[count], peaks.sets.start[count + 1] = weight, weight, first + size
+            record, optima.weights[count], optima.sets.start[count + 1] = (
+                weight,
+                weight,
+                first + size,
+            )
             for place in range(size):
-                peaks.sets.lines[first + place] = cols[place]
+                optima.sets.lines[first + place] = cols[place]
         count += int(record > floor)
     return count, work
 
@@ -155,25 +159,27 @@ def maximal(grids: tuple[Grid, Grid], ones: int, sets: ColSets) -> ColSets:
 
 
 @releases_gil
-def climb_sets_task(
+def local_sets_task(
     grids: tuple[Grid, Grid], side: int, y: Array, starts: ColSets, known: Array, floor: float
 ) -> tuple[Found, int]:
     """`starts` and `known` are of the side's own grid; what is found is always sets of cols."""
     grid = grids[side]
     lines = np.empty(_ROOM * len(starts.lines) + len(grid.codes), np.int64)
     start, weights = np.zeros(starts.size + 1, np.int64), np.zeros(starts.size)
-    count, work = _climb(grid, y, starts, known, floor, Found(ColSets(lines, start), weights))
-    peaks = ColSets(lines[: start[count]], start[: count + 1])
-    return Found(best_rows(grid, y, peaks) if side else peaks, weights[:count]), work
+    count, work = _improve(grid, y, starts, known, floor, Found(ColSets(lines, start), weights))
+    optima = ColSets(lines[: start[count]], start[: count + 1])
+    return Found(best_rows(grid, y, optima) if side else optima, weights[:count]), work
 
 
-def climbed(grids: Shared, y: Array, sets: ColSets, chosen: Array, floor: float, run: Run) -> Found:
+def searched_locally(
+    grids: Shared, y: Array, sets: ColSets, chosen: Array, floor: float, run: Run
+) -> Found:
     """New sets that weigh more than `floor`, from the chosen ones of `sets`."""
     tasks = []
     for side, own in enumerate((sets, best_rows(grids.value[0], y, sets))):
         known = own.names(grids.value[side])
         for some in np.array_split(chosen, 1 + len(chosen) // _TASK_STARTS):
             tasks.append((side, y, own.selected(some), known, floor))
-    found, works = zip(*run.workers.map(climb_sets_task, grids, tasks, run.deadline))
+    found, works = zip(*run.workers.map(local_sets_task, grids, tasks, run.deadline))
     run.spend(sum(works))
     return Found.joined(found)

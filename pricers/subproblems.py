@@ -1,11 +1,11 @@
 """Many max-sum-submatrix problems over one weight vector, packed into flat arrays.
 
-A block is a matrix of class numbers. Its cell (i, j) weighs
+A subproblem is a matrix of orbit numbers. Its cell (i, j) weighs
 
-    weights[class] * row_sizes[i] * col_sizes[j],
+    weights[orbit] * row_sizes[i] * col_sizes[j],
 
 where the sizes count the equal lines that were merged into one. Searches branch on rows, so the
-shorter side of a block should be its rows.
+shorter side of a subproblem should be its rows.
 """
 
 from collections.abc import Sequence
@@ -20,13 +20,13 @@ FREE = -1  # a cell that weighs nothing
 FORBIDDEN = -2  # a cell that no submatrix may contain
 
 
-class Block(NamedTuple):
+class PricingProblem(NamedTuple):
     cells: Array
     row_sizes: Array
     col_sizes: Array
 
 
-class Blocks(NamedTuple):
+class PricingProblems(NamedTuple):
     cells: Array
     row_sizes: Array
     col_sizes: Array
@@ -34,45 +34,46 @@ class Blocks(NamedTuple):
     row_start: Array
     col_start: Array
 
-    def block(self, number: int) -> Block:
+    def subproblem(self, number: int) -> PricingProblem:
         rows = self.row_sizes[self.row_start[number] : self.row_start[number + 1]]
         cols = self.col_sizes[self.col_start[number] : self.col_start[number + 1]]
         cells = self.cells[self.cell_start[number] : self.cell_start[number + 1]]
-        return Block(cells.reshape(len(rows), len(cols)), rows, cols)
+        return PricingProblem(cells.reshape(len(rows), len(cols)), rows, cols)
 
 
 class Choice(NamedTuple):
-    """A submatrix of a block, as masks, with its classes and how many cells of each it holds."""
+    """A submatrix of a subproblem, as masks, with its orbits and how many cells of each it
+    holds."""
 
-    block: int
+    subproblem: int
     rows: Array
     cols: Array
-    classes: Array
+    orbits: Array
     counts: Array
 
 
-def pack(blocks: Sequence[Block]) -> Blocks:
-    return Blocks(
-        joined([block.cells.ravel() for block in blocks], np.int32),
-        joined([block.row_sizes for block in blocks]),
-        joined([block.col_sizes for block in blocks]),
-        offsets([block.cells.size for block in blocks]),
-        offsets([len(block.row_sizes) for block in blocks]),
-        offsets([len(block.col_sizes) for block in blocks]),
+def pack(subproblems: Sequence[PricingProblem]) -> PricingProblems:
+    return PricingProblems(
+        joined([subproblem.cells.ravel() for subproblem in subproblems], np.int32),
+        joined([subproblem.row_sizes for subproblem in subproblems]),
+        joined([subproblem.col_sizes for subproblem in subproblems]),
+        offsets([subproblem.cells.size for subproblem in subproblems]),
+        offsets([len(subproblem.row_sizes) for subproblem in subproblems]),
+        offsets([len(subproblem.col_sizes) for subproblem in subproblems]),
     )
 
 
 @kernel
-def block_weights(blocks: Blocks, number: int, weights: Array) -> Array:
-    """The block as numbers. A forbidden cell outweighs all that is positive in its col."""
-    row, col = blocks.row_start[number], blocks.col_start[number]
-    height, width = blocks.row_start[number + 1] - row, blocks.col_start[number + 1] - col
-    cells = blocks.cells[blocks.cell_start[number] : blocks.cell_start[number + 1]]
-    col_sizes = blocks.col_sizes[col : col + width]
+def subproblem_weights(subproblems: PricingProblems, number: int, weights: Array) -> Array:
+    """The subproblem as numbers. A forbidden cell outweighs all that is positive in its col."""
+    row, col = subproblems.row_start[number], subproblems.col_start[number]
+    height, width = subproblems.row_start[number + 1] - row, subproblems.col_start[number + 1] - col
+    cells = subproblems.cells[subproblems.cell_start[number] : subproblems.cell_start[number + 1]]
+    col_sizes = subproblems.col_sizes[col : col + width]
     matrix = np.zeros((height, width))
     any_forbidden = False
     for i in range(height):
-        size = float(blocks.row_sizes[row + i])
+        size = float(subproblems.row_sizes[row + i])
         for j in range(width):
             cell = cells[i * width + j]
             if cell >= 0:
@@ -114,23 +115,29 @@ def _best_cols(cells: Array, sizes: Array, weights: Array, rows: Array, grow: bo
 
 
 @kernel
-def _count(block: Block, rows: Array, cols: Array, counts: Array) -> None:
+def _count(subproblem: PricingProblem, rows: Array, cols: Array, counts: Array) -> None:
     for i in range(len(rows)):
         if rows[i]:
             for j in range(len(cols)):
-                if cols[j] and block.cells[i, j] >= 0:
-                    counts[block.cells[i, j]] += block.row_sizes[i] * block.col_sizes[j]
+                if cols[j] and subproblem.cells[i, j] >= 0:
+                    counts[subproblem.cells[i, j]] += (
+                        subproblem.row_sizes[i] * subproblem.col_sizes[j]
+                    )
 
 
-def choose(blocks: Blocks, number: int, rows: Array, cols: Array, class_count: int) -> Choice:
-    counts = np.zeros(class_count, np.int64)
-    _count(blocks.block(number), rows, cols, counts)
-    classes = counts.nonzero()[0]
-    return Choice(number, rows, cols, classes, counts[classes])
+def choose(
+    subproblems: PricingProblems, number: int, rows: Array, cols: Array, orbit_count: int
+) -> Choice:
+    counts = np.zeros(orbit_count, np.int64)
+    _count(subproblems.subproblem(number), rows, cols, counts)
+    orbits = counts.nonzero()[0]
+    return Choice(number, rows, cols, orbits, counts[orbits])
 
 
-def complete(blocks: Blocks, number: int, rows: Array, weights: Array, grow: bool) -> Choice:
+def complete(
+    subproblems: PricingProblems, number: int, rows: Array, weights: Array, grow: bool
+) -> Choice:
     """Give the rows their best cols. With `grow` (for weights >= 0), make the choice maximal."""
-    block, rows = blocks.block(number), rows.astype(np.bool_)
-    cols = _best_cols(block.cells, block.row_sizes, weights, rows, grow)
-    return choose(blocks, number, rows, cols, len(weights))
+    subproblem, rows = subproblems.subproblem(number), rows.astype(np.bool_)
+    cols = _best_cols(subproblem.cells, subproblem.row_sizes, weights, rows, grow)
+    return choose(subproblems, number, rows, cols, len(weights))

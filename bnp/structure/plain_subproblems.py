@@ -1,4 +1,4 @@
-"""The blocks of one matrix without symmetry: its maximal bicliques, by the million."""
+"""The subproblems of one matrix without symmetry: its maximal bicliques, by the million."""
 
 import numpy as np
 
@@ -8,13 +8,15 @@ from bnp.structure.listing import Listed
 from bnp_runtime.arrays import Array, offsets
 from bnp_runtime.jit import kernel
 from bnp_runtime.memory import fits
-from pricers.blocks import Blocks, Choice
+from pricers.subproblems import Choice, PricingProblems
 
-TOO_MANY_BLOCKS = "the LP: the maximal bicliques that its pricer searches do not fit into memory"
+TOO_MANY_SUBPROBLEMS = (
+    "the LP: the maximal bicliques that its pricer searches do not fit into memory"
+)
 
 
 @kernel
-def _fill(listed: Listed, classes: Array, cells: Array) -> None:
+def _fill(listed: Listed, orbits: Array, cells: Array) -> None:
     at = 0
     for number in range(len(listed.row_start) - 1):
         rows = listed.rows[listed.row_start[number] : listed.row_start[number + 1]]
@@ -22,28 +24,28 @@ def _fill(listed: Listed, classes: Array, cells: Array) -> None:
         down, across = (len(cols), 1) if len(rows) <= len(cols) else (1, len(rows))
         for i in range(len(rows)):
             for j in range(len(cols)):
-                cells[at + i * down + j * across] = classes[rows[i], cols[j]]
+                cells[at + i * down + j * across] = orbits[rows[i], cols[j]]
         at += len(rows) * len(cols)
 
 
-class PlainBlocks:
-    """Like `BlockSet`. `classes` has the class of each cell."""
+class PlainSubproblems:
+    """Like `BlockSet`. `orbits` has the orbit of each cell."""
 
-    def __init__(self, listed: Listed, classes: Array) -> None:
+    def __init__(self, listed: Listed, orbits: Array) -> None:
         self._listed = listed
         heights, widths = np.diff(listed.row_start), np.diff(listed.col_start)
         if not fits(np.dtype(np.int32).itemsize * int(heights @ widths)):
-            raise TooLarge(TOO_MANY_BLOCKS)
+            raise TooLarge(TOO_MANY_SUBPROBLEMS)
         cells = np.empty(heights @ widths, np.int32)
-        _fill(listed, classes, cells)
+        _fill(listed, orbits, cells)
         starts = offsets(np.minimum(heights, widths)), offsets(np.maximum(heights, widths))
         sizes = np.ones(starts[1][-1], np.int64)
-        self.blocks = Blocks(
+        self.subproblems = PricingProblems(
             cells, sizes[: starts[0][-1]], sizes, offsets(heights * widths), *starts
         )
 
     def lines(self, choice: Choice) -> Lines:
-        rows, cols = self._listed.lines(choice.block)
+        rows, cols = self._listed.lines(choice.subproblem)
         masks = (choice.rows, choice.cols) if len(rows) <= len(cols) else (choice.cols, choice.rows)
         return Lines(np.sort(rows[masks[0]]), np.sort(cols[masks[1]]))
 

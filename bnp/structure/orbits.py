@@ -1,9 +1,9 @@
 """The orbits of ones under the symmetry group: the rows of the master.
 
 The orbits within a factor are its *types*. A one of the product has a type per factor, and its
-class is the multiset of those types within each set of equal factors. Classes are numbered step by
-step, a factor at a time, through tables (class so far, type) -> class. The product itself is never
-formed. Transposition merges classes in the last table.
+orbit is the multiset of those types within each set of equal factors. Orbits are numbered step by
+step, a factor at a time, through tables (orbit so far, type) -> orbit. The product itself is never
+formed. Transposition merges orbits in the last table.
 """
 
 import math
@@ -14,13 +14,13 @@ import numpy as np
 from bnp.model.exceptions import TooLarge
 from bnp.model.instance import Factors
 from bnp.model.matrix import Lines, Matrix
-from bnp.structure.components import components, orbits
+from bnp.structure.components import components, least_in_orbits
 from bnp.structure.symmetry import FactorGroup, Symmetry
 from bnp_runtime.arrays import Array
 from bnp_runtime.memory import room_for
-from pricers.blocks import FORBIDDEN, FREE
+from pricers.subproblems import FORBIDDEN, FREE
 
-MOST_CLASSES = 200_000  # the LP solver is hopeless well before this many rows
+MAX_ORBITS = 200_000  # the LP solver is hopeless well before this many rows
 _FEW_CELLS = 5000  # below this, sharing work between lines costs more than it saves
 _MOST_CELLS = room_for(32)  # of a factor, whose types are held as a dense matrix, in copies
 
@@ -42,7 +42,7 @@ def _types(matrix: Matrix, group: FactorGroup) -> Array:
     cells = np.full(matrix.shape, FORBIDDEN, np.int32)
     cells[tuple(matrix.free.T)] = FREE
     cells[rows, cols] = np.arange(len(rows))
-    least = orbits(cells[group.row_maps[:, rows], group.col_maps[:, cols]])
+    least = least_in_orbits(cells[group.row_maps[:, rows], group.col_maps[:, cols]])
     cells[rows, cols] = np.unique(least, return_inverse=True)[1]
     return cells
 
@@ -56,16 +56,16 @@ def _padded(table: Array) -> Array:
 
 def _counted(cells: Array) -> tuple[Array, Array]:
     counts = np.bincount(cells[cells >= 0])
-    classes = counts.nonzero()[0]
-    return classes, counts[classes]
+    orbits = counts.nonzero()[0]
+    return orbits, counts[orbits]
 
 
-class Classes:
+class Orbits:
     def __init__(self, factors: Factors, symmetry: Symmetry) -> None:
         self.factors, self.symmetry = factors, symmetry
         self.steps: list[Step] = []
         self.sizes = np.ones(1, np.int64)
-        self.examples = np.zeros((1, 2), np.int64)  # a one of each class
+        self.examples = np.zeros((1, 2), np.int64)  # a one of each orbit
         keys = np.zeros((1, 0), np.int64)  # its types, sorted within each set of equal factors
         for positions in symmetry.equal:
             factor = factors[positions[0]]
@@ -74,7 +74,7 @@ class Classes:
                 types[tuple(factor.ones.T)], return_index=True, return_counts=True
             )
             multisets = math.comb(len(sizes) + len(positions) - 1, len(positions))
-            if len(keys) * multisets > MOST_CLASSES:
+            if len(keys) * multisets > MAX_ORBITS:
                 raise TooLarge(
                     "the LP: its rows, or the table of its classes, do not fit into memory"
                 )
@@ -97,16 +97,16 @@ class Classes:
         return len(self.sizes)
 
     def of(self, rows: Array, cols: Array) -> Array:
-        """The classes of cells of the product; the arguments broadcast."""
-        classes = np.zeros((), np.int32)
+        """The orbits of cells of the product; the arguments broadcast."""
+        orbits = np.zeros((), np.int32)
         for step in self.steps:
             height, width = step.types.shape
             types = step.types[rows // step.row_stride % height, cols // step.col_stride % width]
-            classes = step.table[classes, types]
-        return classes
+            orbits = step.table[orbits, types]
+        return orbits
 
     def count(self, lines: Lines) -> tuple[Array, Array]:
-        """The classes that a biclique meets, and how many of its ones are in each."""
+        """The orbits that a biclique meets, and how many of its ones are in each."""
         if len(lines.rows) * len(lines.cols) < _FEW_CELLS:
             return _counted(self.of(lines.rows[:, None], lines.cols))
         cells, prefixes = np.zeros((1, 1), np.int32), [np.zeros_like(side) for side in lines]
