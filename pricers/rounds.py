@@ -32,14 +32,10 @@ _KEEP = 10  # columns per subproblem and round
 _TASK_CELLS = 300_000  # small subproblems are bundled into tasks of about ten milliseconds
 _TASK_WORK = 10**9  # searches times cells in one task: a few tenths of a second
 _MIN_TASK_WORK = _TASK_WORK // 40  # subproblems with less share a task
-_SUBPROBLEM_CELLS, _SEARCH_CELLS = (
-    20,
-    4000,
-)  # the fixed cost of a subproblem and of a search, as cells
-_ENUMERATION_WORK, _SAMPLE_WORK = (
-    40,
-    400,
-)  # per cell and round: of any subproblem, and besides of a large one
+# The fixed cost of a subproblem and of a search, as cells.
+_SUBPROBLEM_CELLS, _SEARCH_CELLS = 20, 4000
+# Per cell and round: of any subproblem, and besides of a large one.
+_ENUMERATION_WORK, _SAMPLE_WORK = 40, 400
 _SEARCHES_PER_START = 4  # fewer leave most starts untried
 
 

@@ -29,7 +29,7 @@ def _fill(listed: Listed, orbits: Array, cells: Array) -> None:
 
 
 class PlainSubproblems:
-    """Like `BlockSet`. `orbits` has the orbit of each cell."""
+    """Like `SubproblemSet`. `orbits` has the orbit of each cell."""
 
     def __init__(self, listed: Listed, orbits: Array) -> None:
         self._listed = listed

@@ -73,7 +73,7 @@ def _extended(draft: _Draft | None, step: Step, lines: Lines, merge: bool) -> _D
     return _Draft(cells, rows, cols)
 
 
-class BlockSet:
+class SubproblemSet:
     """The packed subproblems, and the way back from a choice in one to a biclique of the
     product."""
 
@@ -151,12 +151,12 @@ def subproblems_of(
     deadline: Deadline,
     threads: int = 1,
     spend: Callable[[int], None] = lambda work: None,
-) -> BlockSet | PlainSubproblems:
+) -> SubproblemSet | PlainSubproblems:
     """If the maximal bicliques are too many, the subproblems are submatrices with zeros."""
     if len(orbits.factors) > 1 or not orbits.symmetry.is_trivial:
-        return BlockSet(orbits, deadline, MAX_SUBPROBLEMS, spend)
+        return SubproblemSet(orbits, deadline, MAX_SUBPROBLEMS, spend)
     listed = list_maximal(orbits.factors[0], MAX_PLAIN_SUBPROBLEMS, deadline, threads)
     with suppress(TooLarge):
         if listed is not None:
             return PlainSubproblems(listed, orbits.steps[0].types)
-    return BlockSet(orbits, deadline, 0, spend)
+    return SubproblemSet(orbits, deadline, 0, spend)

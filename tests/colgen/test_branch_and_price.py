@@ -45,7 +45,7 @@ def test_the_tree_alone_proves_the_true_value(source, problem, kind, variant):
     with pytest.MonkeyPatch.context() as patch:
         if variant == "exact":
             patch.setattr(
-                BicliqueSearch, "negative", lambda *_, insists: search_pricing.Found([], 0)
+                BicliqueSearch, "negative", lambda *_, insists: search_pricing.SearchRound([], 0)
             )
             patch.setattr(tree, "_NODES_PER_DIVE", np.nan)
         if variant == "local":

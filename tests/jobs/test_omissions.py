@@ -27,7 +27,7 @@ def test_each_limit_is_named_also_from_the_parts(parts, monkeypatch):
     monkeypatch.setattr("bnp.colgen.trees.branch_and_price.growing_limits", lambda spend: [])
     monkeypatch.setattr("bnp.colgen.trees.branch_and_price._CELL_BYTES", 10**10)
     monkeypatch.setattr("bnp.methods.exact.sat.cubes._MOST_CLAUSES_AMONG_OTHERS", 10)
-    cells = sparse.subproblem_diag([family(f"polygon:{n}").dense() for n in range(10, 10 + parts)])
+    cells = sparse.block_diag([family(f"polygon:{n}").dense() for n in range(10, 10 + parts)])
     result = bnp.solve(cells, "bc", method="branch-and-price", workers=1)
     assert result.status == "unproved"
     for words in ("over 10 clauses", "over 300,000", "without a list: the matrix is too large"):

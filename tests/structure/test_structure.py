@@ -147,7 +147,7 @@ def test_the_cover_reduction_leaves_no_dominated_one(cells, copies):
         assert (~shares * 1 @ shares.T + np.eye(len(rows))).all()
 
 
-@pytest.mark.parametrize(("name", "classes"), [("crown:120", 1), ("band:300", 449)])
+@pytest.mark.parametrize(("name", "orbits"), [("crown:120", 1), ("band:300", 449)])
 def test_a_huge_group_keeps_its_orbits_with_few_generators(name, orbits):
     group = automorphisms(family(name))[0]
     assert len(group.row_maps) <= 4

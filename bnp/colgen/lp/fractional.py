@@ -28,9 +28,8 @@ from pricers.exact import TASK_WORK, Proof
 _VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
 _TURN = 256  # tasks; a proof that needs many turns may never end, and gives way to weaker bounds
 _FIRST_TURN = 4 * _TURN  # most proofs that end at all end within it
-_PROOF_START_WORK = (
-    10 * TASK_WORK
-)  # ends the step, so that the solution is known during a long proof
+# Ends the step, so that the solution is known during a long proof.
+_PROOF_START_WORK = 10 * TASK_WORK
 
 
 def _key_of(orbits: Orbits, run: Run) -> str:

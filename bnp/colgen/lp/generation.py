@@ -43,10 +43,8 @@ _NEAR_CENTRE = 1e-4  # relative; the first-order method ends with a smaller erro
 _ROUNDS_AT_CENTRE, _NO_GAIN = 2, 1e-10  # after so many without gain only the duals still move
 _FEW_COLUMNS = 40  # per round; more slow the LP down by more than they save in rounds
 _MORE_COLUMNS, _SLOW_ROUND = 160, 10**9  # what the LP can afford beside so much work of pricing
-_DENSE_SHARE, _SPARSE_SHARE = (
-    0.25,
-    0.5,
-)  # new columns per row, from large and from small subproblems
+# New columns per row, from large and from small subproblems.
+_DENSE_SHARE, _SPARSE_SHARE = 0.25, 0.5
 _SPARE = 1e-12  # relative; see `_offer_repaired`
 _DUAL_UNIT = 2**80  # duals of large orbits are tiny, and must keep their digits
 _SEARCHED_SUBPROBLEMS = 50  # the largest, for one that holds a given biclique

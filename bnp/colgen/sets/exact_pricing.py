@@ -21,9 +21,8 @@ from bnp_runtime.workers import Shared, releases_gil
 from pricers.enumeration import CLEAR, SUSPECT, best_rows
 from pricers.subproblems import PricingProblems
 
-MAX_BICLIQUES = (
-    16 * 10**6
-)  # an exact round then takes seconds, and the verifier can still list them
+# An exact round then takes seconds, and the verifier can still list them.
+MAX_BICLIQUES = 16 * 10**6
 _LISTING_WORK = 600  # per biclique
 _BICLIQUE_VISITS = 3 * 10**6  # a search that needs more is left to the dual repair or the proof
 _TASK_ENTRIES = 10**5  # smaller batches are joined

@@ -31,7 +31,7 @@ _MIN_COLUMNS, _COLUMNS_PER_ROW = 20, 0.1  # per round
 _COLUMN_WORK = 10**5
 
 
-class Found(NamedTuple):
+class SearchRound(NamedTuple):
     columns: list[CellColumn]
     excess: float  # proved: no column's weight exceeds its cost by more
 
@@ -71,26 +71,26 @@ class BicliqueSearch:
     def scaled(self, values: Array) -> Array:
         return np.round(values * self.unit).astype(np.int64)
 
-    def negative(self, master: RestrictedMaster, tolerance: float, insists: bool) -> Found:
+    def negative(self, master: RestrictedMaster, tolerance: float, insists: bool) -> SearchRound:
         """Columns of a reduced cost below -tolerance. If it `insists` and finds none, there are
         none. The quicker of the local and the exact search goes first."""
         threshold = int((self._fixed + tolerance) * self.unit)
         if self._exact.work > self._local_work:
             columns = self._by_local_search(master, threshold)
             if not (insists and all(map(master.has_unbounded, columns))):
-                return Found(columns, math.inf)
+                return SearchRound(columns, math.inf)
         found, bound = self._exact.search(
             self._problem, threshold, self._most, master.deadline, False
         )
         if not found and bound is None:
             columns = self._by_local_search(master, threshold)
             if not (insists and all(map(master.has_unbounded, columns))):
-                return Found(columns, math.inf)
+                return SearchRound(columns, math.inf)
             found, bound = self._exact.search(
                 self._problem, threshold, self._most, master.deadline, True
             )
         excess = math.inf if bound is None else bound / self.unit - self._fixed
-        return Found(self._columns_of(found), excess)
+        return SearchRound(self._columns_of(found), excess)
 
     def above(self, costs: LineCosts, deadline: Deadline) -> list[CellColumn]:
         """Some columns that weigh more than they cost, in scaled units, if there are any."""
