@@ -165,7 +165,7 @@ def branch_and_bound(
         states = stack[size - 1]
         value, cells = _add_up(problem, states, node)
         visits += cells
-        slack = -1.0 if value <= threshold else _chord_bound(problem, states, node) - threshold
+        slack = -1.0 if value <= threshold else _chord_bound(problem, states, node) - threshold - 1
         if slack < 0:
             size -= 1
             continue

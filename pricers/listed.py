@@ -60,6 +60,7 @@ class Restricted(NamedTuple):
 
 class Optima(NamedTuple):
     rows: list[Array]  # of some submatrices above the threshold, the best first
+    values: Array
     bound: int | None  # if the search is complete: the best value, or else the threshold
 
 
@@ -196,15 +197,17 @@ def _solve_each(
 @releases_gil
 def listed_task(
     bundles: Sequence[Submatrices], place: int, problem: Conditioned, threshold: int, most: int
-) -> tuple[Array, list[Array], Array, int]:
-    """The best values with their rows, the submatrices that are left open, and the visits."""
+) -> tuple[Array, list[Array], Array, Array, int]:
+    """The best values with their rows, the submatrices that are left open, those that are open
+    or above the threshold, and the visits."""
     count = len(bundles[place].row_start) - 1
     values, is_open = np.zeros(count, np.int64), np.zeros(count, bool)
     rows, starts, visits = _solve_each(problem, bundles[place], threshold, values, is_open)
     above = np.flatnonzero(values > threshold)
+    suspects = np.r_[above[np.argsort(-values[above])], np.flatnonzero(is_open)]
     above = above[np.unique(-values[above], return_index=True)[1][:most]]  # many are found twice
     found = [rows[starts[number] : starts[number + 1]].copy() for number in above.tolist()]
-    return values[above], found, np.flatnonzero(is_open), visits
+    return values[above], found, np.flatnonzero(is_open), suspects, visits
 
 
 @releases_gil
@@ -222,6 +225,7 @@ class ListedPricer:
     def __init__(self, listed: Submatrices, workers: Workers, spend: Callable[[int], None]) -> None:
         self.bundles = Shared(listed.bundles())
         self.work = WORK_PER_VISIT * len(listed.rows) * _START_VISITS  # of the last brief search
+        self.suspects: list[tuple[Submatrices, Array]] = []  # that it did not clear
         self._workers, self._spend = workers, spend
 
     def search(
@@ -232,28 +236,36 @@ class ListedPricer:
         bundles = self.bundles.value
         tasks = [(place, problem, threshold, most) for place in range(len(bundles))]
         parts = self._workers.map(listed_task, self.bundles, tasks, deadline)
-        self.work = WORK_PER_VISIT * sum(part[3] for part in parts)
+        self.work = WORK_PER_VISIT * sum(part[4] for part in parts)
+        self.suspects = [(bundle, part[3]) for bundle, part in zip(bundles, parts)]
         self._spend(self.work)
         values, rows = joined([part[0] for part in parts]), [r for part in parts for r in part[1]]
-        found = [rows[place] for place in np.unique(-values, return_index=True)[1][:most]]
+        places = np.unique(-values, return_index=True)[1][:most]
+        optima = Optima([rows[place] for place in places], values[places], None)
         left = [(bundle, n) for bundle, part in zip(bundles, parts) for n in part[2].tolist()]
-        if left and (found or not insists):
-            return Optima(found, None)
+        if left and (optima.rows or not insists):
+            return optima
         for bundle, number in left:
-            part = restricted(problem, bundle, number)[0]
-            if found := self._exhaust(part, threshold, deadline):
-                return Optima(found, None)
-        return Optima(found, int(values.max(initial=threshold)))
+            found = self._exhaust(restricted(problem, bundle, number)[0], threshold, deadline)
+            if found:
+                return Optima([rows for _, rows in found], np.array([v for v, _ in found]), None)
+        return optima._replace(bound=int(values.max(initial=threshold)))
 
-    def _exhaust(self, part: Restricted, threshold: int, deadline: Deadline) -> list[Array]:
-        shared, found = Shared(part.problem), list[Array]()
+    def _exhaust(
+        self, part: Restricted, threshold: int, deadline: Deadline
+    ) -> list[tuple[int, Array]]:
+        shared, found = Shared(part.problem), list[tuple[int, Array]]()
         nodes = np.full((1, len(part.problem.weights)), OPEN, np.int8)
         while len(nodes) and not found:
             tasks = [(nodes[n::_TASKS].copy(), threshold) for n in range(min(_TASKS, len(nodes)))]
             values, masks, rests, visits = zip(
                 *self._workers.map(subtree_task, shared, tasks, deadline)
             )
-            found = [rows_of(part, best) for value, best in zip(values, masks) if value > threshold]
+            found = [
+                (value, rows_of(part, best))
+                for value, best in zip(values, masks)
+                if value > threshold
+            ]
             nodes = np.concatenate(rests)
             self._spend(WORK_PER_VISIT * sum(visits))
         return found

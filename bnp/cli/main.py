@@ -14,6 +14,7 @@ import bnp
 from bnp.cli.parameters import (
     APPROXIMATION,
     CHECKPOINT,
+    COSTS,
     CSV,
     JSON,
     LP,
@@ -66,7 +67,9 @@ def _root(
 
 
 @app.command()
-@shared(PROBLEM, PRODUCT, QUESTION, RUNNING, JSON, OUTPUT, CSV, CHECKPOINT, READING, METHOD, LP)
+@shared(
+    PROBLEM, COSTS, PRODUCT, QUESTION, RUNNING, JSON, OUTPUT, CSV, CHECKPOINT, READING, METHOD, LP
+)
 def solve(instances: InstanceArguments, **keywords: Any) -> None:
     """Compute bp_f, bp, bc_f or bc of each matrix or graph."""
     _load_solver()
@@ -168,7 +171,7 @@ def verify(
 
 
 @app.command()
-@shared(PROBLEM, TIME_LIMIT, READING)
+@shared(PROBLEM, COSTS, TIME_LIMIT, READING)
 def plot(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A result file, or an instance to solve.")

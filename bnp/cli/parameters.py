@@ -72,7 +72,13 @@ PRODUCT = [
 ]
 QUESTION = [
     *_value("--at-most", "K", str, "Stop once the value is known to be at most K, or above it."),
-    *_value("--start", "FILE", Path, "Begin from the solution in a result file or --json record."),
+    *_value("--start", "FILE", Path, "Begin from a result file, a --json record or --members."),
+    *_switch("--repair", "The table has changed since the start: keep what still fits."),
+]
+COSTS = [
+    *_value("--cost", "C,A,B", str, "Of a biclique, a row, a col; or size, or assignments."),
+    *_value("--max-per-row", "N", int, "Each row lies in at most N bicliques."),
+    *_value("--max-per-col", "N", int, "Each col lies in at most N bicliques."),
 ]
 TIME_LIMIT = _value("--time-limit", "SECONDS", float, "Per result; the bounds so far are returned.")
 WORKERS = _value("--workers", "N", int, "Threads or processes. [default: the usable cores]")

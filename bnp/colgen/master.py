@@ -116,6 +116,11 @@ class RestrictedMaster:
     def is_transformed(self) -> bool:
         return self._originals is not None
 
+    @property
+    def cap_duals(self) -> Array:
+        """In a model that limits the lines of one side alone."""
+        return np.concatenate([self.limit_duals.rows, self.limit_duals.cols])
+
     def add(self, column: Column) -> None:
         model, kind = self.model, "I" if self.problem.integer else "C"
         is_priced = self.is_transformed and model.getStageName() == "SOLVING"

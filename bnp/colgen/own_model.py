@@ -12,6 +12,7 @@ from pyscipopt import SCIP_PARAMSETTING
 
 from bnp.colgen.master import NO_LIMITS, Limits, RestrictedMaster
 from bnp.model.column import Column
+from bnp.model.costs import LineCosts
 from bnp.model.exceptions import InputError
 from bnp.model.objective import Problem
 from bnp_runtime.arrays import Array
@@ -39,9 +40,17 @@ def own_master(
     demands: Array,
     problem: Problem,
     columns: Iterable[Column],
-    cost_of: Callable[[Column], float] = lambda column: 1,
-    limits: Limits = NO_LIMITS,
+    costs: LineCosts | None = None,
 ) -> Iterator[RestrictedMaster]:
+    """Without costs each column costs 1. With them, its source must be its lines."""
+
+    def cost_of(column: Column) -> float:
+        return 1 if costs is None else float(costs.of(*column.source))
+
+    limits = NO_LIMITS
+    if costs and costs.cap:
+        caps = [costs.cap.most] * len(costs.capped_lines)
+        limits = Limits(cols=caps) if costs.cap.side else Limits(rows=caps)
     model = pyscipopt.Model("bnp")
     model.hideOutput()
     model.setPresolve(SCIP_PARAMSETTING.OFF)

@@ -1,26 +1,34 @@
 """What depends on the objective in one solve: the start of the search, and the checked answer."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from typing import Any, Protocol
 
+import numpy as np
+
 from bnp.model.answer import Answer, ApproximateAnswer, Biclique, Record, ValueAnswer
+from bnp.model.costs import Costs
 from bnp.model.instance import Factors, Instance, ones_of
+from bnp.model.limits import check_ones
 from bnp.model.matrix import Lines, Matrix
 from bnp.model.objective import LeastError, Problem
 from bnp.model.options import Options
 from bnp.proof.irredundant import irredundant
-from bnp.proof.lifting import lifted_and_checked
+from bnp.proof.lifting import checked_cost, lifted_and_checked, listed
 from bnp.proof.mistakes import mistakes_of
 from bnp.proof.solution import Solution, Upper, kron_lines, restricted
-from bnp.proof.witness import Bound, on_submatrices
+from bnp.proof.witness import Bound, on_merged_twins, on_submatrices
 from bnp.search.incumbent import Incumbent
-from bnp.structure.twins import merge_twins
+from bnp.structure.twins import Core, merge_twins
+from bnp_runtime.arrays import owners_of
 
 
 class Answering(Protocol):
     factors: Factors  # what the search works on
+    unit: Fraction  # of its bounds
 
     def begin(self, best: Incumbent, start: Solution | None) -> Solution | None:
         """Offers the bounds that need no search. Returns the start for the search, if any."""
@@ -34,6 +42,8 @@ class Answering(Protocol):
 
 class OfValue:
     """For bp, bc, bp_f and bc_f, the search sees no twins."""
+
+    unit = Fraction(1)
 
     def __init__(self, instance: Instance, options: Options) -> None:
         self._instance, self._options = instance, options
@@ -74,8 +84,74 @@ class OfValue:
         return answer, {"lower": witness, "reason": lower.reason, "averaging": self._averaging}
 
 
+class OfCost:
+    """Under costs or a cap a product is multiplied out, and a line costs as much as its twins."""
+
+    def __init__(self, instance: Instance, options: Options) -> None:
+        self._instance, self._options, self.unit = instance, options, options.costs.unit
+        matrix = reduce(Matrix.kron, instance.factors)
+        costs = options.costs.of_lines(*(np.ones(size, np.int64) for size in matrix.shape))
+        self._matrix = replace(matrix, costs=costs)
+        self._core = merge_twins(self._matrix)
+        self.factors: Factors = (self._core.matrix,)
+
+    def begin(self, best: Incumbent, start: Solution | None) -> Solution | None:
+        if not ones_of(self.factors):
+            best.offer_solution(Solution.integral([]))
+            return None
+        return start and _on_least_used_twins(start, self._core)
+
+    def checked(self, upper: Upper) -> Upper:
+        core, found = self._core, upper.solution()
+        lifted = Solution(core.lifted(found.bicliques), found.weights)
+        value = checked_cost(self._matrix, lifted, self._options.problem)
+        if value != upper.value:
+            raise AssertionError(f"the solution costs {value}, and not {upper.value}")
+        self._bicliques = listed(lifted)
+        return upper
+
+    def answer(self, lower: Bound, **shared: Any) -> tuple[Answer, Record]:
+        terms, cap = self._options.costs.terms, self._options.costs.cap
+        answer = ValueAnswer(
+            averaged=False,
+            bicliques=self._bicliques,
+            reason=lower.reason,
+            graph=self._instance.is_graph,
+            at_most=self._options.at_most,
+            lower=lower.value,
+            cost=terms,
+            max_per_row=cap.most if cap and cap.side == 0 else None,
+            max_per_col=cap.most if cap and cap.side == 1 else None,
+            **shared,
+        )
+        witness = on_merged_twins(self._core, lower).witness
+        return answer, {"lower": witness, "reason": lower.reason}
+
+
+def _on_least_used_twins(start: Solution, core: Core) -> Solution:
+    """Each group of twins gets the bicliques of the one that lies in fewest, which costs no
+    more."""
+    places = []
+    for side, twins in enumerate((core.row_twins, core.col_twins)):
+        uses = np.zeros(core.outer_shape[side])
+        for lines, weight in zip(start.bicliques, start.weights):
+            for own in lines if core.matrix.is_graph else [lines[side]]:
+                uses[own] += float(weight)
+        order = np.lexsort((uses[twins.members], owners_of(twins.start)))
+        places.append(np.full(len(uses), -1))
+        places[-1][twins.members[order[twins.start[:-1]]]] = np.arange(len(twins.start) - 1)
+    moved = [
+        Lines(*(np.setdiff1d(place[own], -1) for place, own in zip(places, lines)))
+        for lines in start.bicliques
+    ]
+    kept = [n for n, lines in enumerate(moved) if len(lines.rows) and len(lines.cols)]
+    return Solution([moved[n] for n in kept], [start.weights[n] for n in kept])
+
+
 class OfLeastError:
     """Twins count with their number here, so the methods merge them for themselves."""
+
+    unit = Fraction(1)
 
     def __init__(self, instance: Instance, options: Options) -> None:
         self.factors, self._goal = instance.factors, options.least_error
@@ -126,6 +202,15 @@ class OfLeastError:
         return self._missed + self._goal.zero_cost * self._extra
 
 
+def check_costs(costs: Costs, instance: Instance) -> None:
+    if instance.is_graph:
+        costs.check_graph(instance.name)
+    if not costs.is_counting:
+        cells = math.prod(len(factor.ones) + len(factor.free) for factor in instance.factors)
+        check_ones(cells, f"under a cost or a cap a product is multiplied out, and {instance.name}")
+
+
 def answering(instance: Instance, options: Options) -> Answering:
-    kind = OfLeastError if isinstance(options.objective, LeastError) else OfValue
-    return kind(instance, options)
+    if isinstance(options.objective, LeastError):
+        return OfLeastError(instance, options)
+    return (OfValue if options.costs.is_counting else OfCost)(instance, options)

@@ -12,6 +12,7 @@ from bnp.io.readers.inputs import instances_of
 from bnp.io.readers.source import Source
 from bnp.io.storage.checkpoint import Checkpoint
 from bnp.io.storage.files import check_writable, json_lines, write_or_rescue
+from bnp.jobs.answering import check_costs
 from bnp.jobs.batch import solve_batch
 from bnp.jobs.context import Context, open_context
 from bnp.jobs.doubts import warn_of_doubts
@@ -101,8 +102,10 @@ class Job:
             outcome.warn_of_missing_witness()
 
     def solved(self, instances: Sequence[Instance]) -> Generator[Outcome, None, None]:
+        for instance in instances:
+            check_costs(self.options.costs, instance)
         start = None if self.request.start is None else self._start_for(instances)
-        with self.running(self.options.problem, instances) as context:
+        with self.running(self.options.job_name, instances) as context:
             outcomes: Iterable[Outcome] = solve_batch(instances, self.options, context)
             if start is not None:
                 outcomes = [solve_instance(instances[0], self.options, context, start=start)]

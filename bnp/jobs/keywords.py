@@ -1,7 +1,7 @@
 """The keywords of the public functions, which are also the options of the commands."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
 from typing import Any, Protocol, TypedDict
@@ -72,6 +72,10 @@ class BoundsKeywords(RunKeywords, ProductKeywords, FileKeywords, MethodKeywords)
 class SolveKeywords(BoundsKeywords, total=False):
     at_most: float | Fraction | str | None
     start: Any  # a path, a result, or pairs of rows and cols
+    repair: bool
+    cost: str | Sequence[float | Fraction | str] | None
+    max_per_row: int | None
+    max_per_col: int | None
 
 
 def check_keywords(keywords: Any, allowed: type) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
@@ -25,6 +27,7 @@ _AT_MOST = {
     False: "; so {} is above {}",
     None: "; whether {} is at most {} is still open",
 }
+_SIZE_HINT = "--cost size finds the smallest"
 CURVE_HEADING = "rank       error    at least    missed     extra  status       seconds"
 COVER_HINT = "For the fewest whole bicliques that cover the ones, such as roles, say --problem bc."
 STATUS_WORDS = {
@@ -57,11 +60,13 @@ def in_brief(outcome: Outcome) -> str:
     result, name = outcome.result, printable(outcome.result.instance)
     if isinstance(result, ApproximateAnswer):
         name += f", {'undercover of ' if result.problem == 'undercover' else ''}rank {result.rank}"
-    quantity = "error" if isinstance(result, ApproximateAnswer) else result.problem
+    quantity = result.quantity if isinstance(result, ValueAnswer) else "error"
+    if isinstance(result, ValueAnswer) and result.cost is not None:
+        name += f", {result.question}"
     bounds, status = claim(quantity, result.lower, result.upper), STATUS_WORDS[result.status]
     line = f"{name}: {bounds}, {status} ({result.seconds:.2f} s)"
     if isinstance(result, ValueAnswer) and result.at_most is not None:
-        line += _AT_MOST[result.is_at_most].format(result.problem, result.at_most)
+        line += _AT_MOST[result.is_at_most].format(quantity, result.at_most)
     return "\n".join([line, *omitted_lines(result.omitted)])
 
 
@@ -74,6 +79,7 @@ def in_full(outcome: Outcome) -> str:
         in_brief(outcome),
         f"  lower bound: {outcome.result.reason}",
         f"  upper bound: {_solution_in_words(outcome.result)}",
+        *_size_lines(outcome),
         *_biclique_lines(outcome),
     ]
     return "\n".join(lines)
@@ -95,6 +101,34 @@ def _solution_in_words(result: Answer) -> str:
     if result.averaged:
         count = f"the orbits of {count} under the symmetry group"
     return f"a checked {kind} by {count}"
+
+
+def _size_lines(outcome: Outcome) -> list[str]:
+    """Of an integer solution."""
+    result = outcome.result
+    if not isinstance(result, ValueAnswer) or result.problem.endswith("_f") or not result.bicliques:
+        return []
+    rows = Counter(itertools.chain.from_iterable(biclique.rows for biclique in result.bicliques))
+    cols = Counter(itertools.chain.from_iterable(biclique.cols for biclique in result.bicliques))
+    total = rows.total() + cols.total()
+    if result.graph:
+        demands, most = counted(result.ones, "edge"), max((rows + cols).values())
+        lines = [f"  assignments: {total:,} for {demands}; at most {most:,} on a vertex"]
+    else:
+        parts = f"{rows.total():,} of rows + {cols.total():,} of cols = {total:,}"
+        most_on_row = f"at most {counted(max(rows.values()), 'biclique')} on a row"
+        lines = [f"  assignments: {parts}, for {counted(result.ones, 'one')}; {most_on_row}"]
+    if result.problem == "bc" and not any((result.cost or ())[1:]):
+        if total >= result.ones:
+            lines.append(f"  this cover saves nothing over listing what it covers; {_SIZE_HINT}")
+        elif not result.graph and len(result.bicliques) >= min(len(rows), len(cols)):
+            side = "row" if len(rows) <= len(cols) else "col"
+            lines.append(
+                f"  this cover saves nothing over a biclique for each {side}; {_SIZE_HINT}"
+            )
+    if outcome.kept is not None:
+        lines.append("  of the start: {:,} kept, {:,} new, {:,} dropped".format(*outcome.kept))
+    return lines
 
 
 def _biclique_lines(outcome: Outcome) -> list[str]:

@@ -9,6 +9,7 @@ from bnp.io.readers.inputs import as_list
 from bnp.io.readers.reading import Reading, ReadingKeywords
 from bnp.jobs.keywords import SolveKeywords
 from bnp.model.checks import choice, exact_number
+from bnp.model.costs import Costs
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.objective import Problem
 from bnp.model.options import PRUNE_AFTER, Initial, MethodName, Options, PricerName
@@ -21,6 +22,7 @@ class Request:
     power: int
     times: list[Any]  # further factors, not yet read
     start: Any  # a solution, not yet read
+    repair: bool
     output: Path | None
     checkpoint: Path | None
     cluster: str | None
@@ -44,6 +46,7 @@ class Request:
             certify=output is not None,
             method=choice(MethodName, keywords.get("method", "auto"), "method"),
             at_most=_at_most(keywords.get("at_most")),
+            costs=Costs.checked(*map(keywords.get, ("cost", "max_per_row", "max_per_col"))),
         )
         for_reading: Any = {
             name: value
@@ -56,6 +59,7 @@ class Request:
             power=keywords.get("power", 1),
             times=as_list(keywords.get("times")),
             start=keywords.get("start"),
+            repair=keywords.get("repair", False),
             output=None if output is None else Path(output),
             checkpoint=None if checkpoint is None else Path(checkpoint),
             cluster=keywords.get("cluster"),

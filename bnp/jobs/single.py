@@ -37,6 +37,7 @@ class Outcome:
     bound: Bound  # on the factors with their twins merged
     options: Options
     cited: "Outcome | None" = None  # a lower power, whose root is the upper end of the interval
+    kept: tuple[int, int, int] | None = None  # of a start's bicliques; the new and the dropped
 
     @property
     def keys(self) -> Keys:
@@ -56,6 +57,9 @@ class Outcome:
         if not self.bound.unchecked or self.options.certify or self.result.status != "optimal":
             return replace(self, cited=cited)
         options = replace(self.options, certify=True)
+        if not options.costs.is_counting:  # their tree leaves no witness
+            self.warn_of_missing_witness()
+            return replace(self, options=options)
         with open_context(options) as context:
             again = solve_instance(self.instance, options, context, known=[self.bound])
         if again.bound.unchecked:
@@ -72,7 +76,7 @@ class Outcome:
 
 
 def checkpoint_key(instance: Instance, options: Options) -> str:
-    return f"{options.objective} {fingerprint_of(instance.factors)}"
+    return f"{options.job_name} {fingerprint_of(instance.factors)}"
 
 
 def open_ledger(instance: Instance, options: Options, context: Context) -> Ledger:
@@ -97,7 +101,9 @@ def solve_instance(
     ledger = ledger or open_ledger(instance, options, context)
     objective = answering(instance, options)
     factors = objective.factors
-    run = Run(options, deadline, context.workers, ledger)
+    unit = objective.unit
+    at_most = options.at_most and options.at_most / unit
+    run = Run(replace(options, at_most=at_most), deadline, context.workers, ledger)
     best = ledger.incumbent(ROOT_KEY, factors, options)
     ledger.share(run.key("product", factors), best)
     for bound in known:
@@ -105,19 +111,26 @@ def solve_instance(
     start = objective.begin(best, start)
 
     def on_tick() -> None:
-        upper = best.known_upper.value if best.known_upper else None
+        upper = unit * best.known_upper.value if best.known_upper else None
         seconds = time.monotonic() - began
-        context.observe(Progress(instance.name, best.lower.value, upper, run.activity, seconds))
+        context.observe(
+            Progress(instance.name, unit * best.lower.value, upper, run.activity, seconds)
+        )
         context.save_if_due()
 
     if not best.is_done:
         search = partial(driver.solve, table, factors, run, best, start)
         supervise(search, deadline, context.stop, on_tick, lambda: best.known_upper is not None)
-    return outcome_of(instance, objective, best, run, began)
+    return outcome_of(instance, options, objective, best, run, began)
 
 
 def outcome_of(
-    instance: Instance, objective: Answering, best: Incumbent, run: Run, began: float
+    instance: Instance,
+    options: Options,
+    objective: Answering,
+    best: Incumbent,
+    run: Run,
+    began: float,
 ) -> Outcome:
     lower, upper = best.lower, objective.checked(best.upper)
     if lower.value > upper.value:
@@ -126,6 +139,8 @@ def outcome_of(
     omitted = omissions_of(status, run)
     if status != "optimal" and best.decides(run.options.at_most):
         status, omitted = "unproved", ("the rest of the search: --at-most is decided",)
+    unit = objective.unit
+    lower = replace(lower, value=unit * lower.value, unchecked=unit * lower.unchecked)
     result, certificate = objective.answer(
         lower,
         instance=instance.name,
@@ -133,13 +148,13 @@ def outcome_of(
         shape=shape_of(instance.factors),
         ones=ones_of(instance.factors),
         status=status,
-        upper=upper.value,
+        upper=unit * upper.value,
         seconds=time.monotonic() - began,
         row_labels=instance.labels(0),
         col_labels=instance.labels(1),
         omitted=omitted,
     )
-    return Outcome(instance, result, certificate, lower, run.options.portable)
+    return Outcome(instance, result, certificate, lower, options.portable)
 
 
 def status_of(gap: Fraction, deadline: Deadline) -> Status:

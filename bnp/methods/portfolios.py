@@ -8,6 +8,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from bnp.colgen.lp.root import ColdRoot, RootLp, ScipRoot
+from bnp.colgen.lp.with_costs import CostLp
+from bnp.colgen.sets.dive import SetDives
 from bnp.colgen.trees.branch_and_price import (
     SmallTreeOverList,
     SmallTreeWithoutList,
@@ -31,14 +33,16 @@ from bnp.methods.bounds.inertia import Inertia
 from bnp.methods.bounds.rank import QuickRank, Rank
 from bnp.methods.derivations.adjacency import Adjacency
 from bnp.methods.derivations.bipartite import Bipartite
+from bnp.methods.derivations.components import Components
 from bnp.methods.derivations.exact_cover import ExactCover
 from bnp.methods.derivations.factors import FromFactors, first_of_product
 from bnp.methods.derivations.independent_lines import IndependentLines
 from bnp.methods.derivations.integer_solution import IntegerSolution
 from bnp.methods.derivations.local_search_first import LocalSearchFirst
 from bnp.methods.derivations.multiplied_out import MultipliedOut
+from bnp.methods.derivations.oriented_edges import OrientedEdges
 from bnp.methods.derivations.reductions import Reductions
-from bnp.methods.derivations.relaxations import CoverBound, FractionalBound, RootBound
+from bnp.methods.derivations.relaxations import CoverBound, FractionalBound, RootBound, RootOfTree
 from bnp.methods.derivations.separated_parts import SeparatedParts
 from bnp.methods.derivations.smaller_product import InductiveStart, SmallerProduct
 from bnp.methods.exact.listed.by_list import ByList
@@ -50,8 +54,11 @@ from bnp.methods.heuristics.flips import FlipLocalSearch
 from bnp.methods.heuristics.invariant import InvariantSearch
 from bnp.methods.heuristics.packing import RowPacking
 from bnp.methods.heuristics.stars import Stars
+from bnp.model.exceptions import InputError
 from bnp.model.objective import LeastError, Problem
 from bnp.model.options import Initial, MethodName, Options, PricerName
+from bnp.proof.solution import stars
+from bnp.proof.witness import by_lines
 from bnp.search.derivation import Stage, Subproblem
 from bnp.search.method import Findings
 from bnp.search.portfolio import Kind, Lane, Portfolio, first_of_matrix
@@ -143,6 +150,31 @@ UNDERCOVER = Portfolio((FirstClimb,), {
 # fmt: on
 
 
+def first_with_costs(subproblem: Subproblem, run: Run) -> Findings:
+    """The stars of a capped side keep any cap."""
+    (matrix,), cap = subproblem.factors, subproblem.options.costs.cap
+    sides = [cap.side] if cap else [0] if matrix.is_graph else [0, 1]
+    solution = min(
+        (stars(matrix, side) for side in sides), key=lambda s: s.cost_under(matrix.costs)
+    )
+    return Findings(solution, by_lines(matrix))
+
+
+def _with_costs(subproblem: Subproblem) -> Portfolio:
+    """Only these hold under costs and caps. All other methods and reductions count bicliques."""
+    options, is_graph = subproblem.options, subproblem.factors[0].is_graph
+    if subproblem.stage is Stage.WHOLE:
+        return Portfolio((Components,), first=first_with_costs)
+    if not options.problem.integer and is_graph:
+        return Portfolio((Adjacency,), first=first_with_costs)
+    if not options.problem.integer:
+        return Portfolio(lanes={"model": Lane(1, (CostLp,))}, first=first_with_costs)
+    lanes = {"dives": Lane(1, (OrientedEdges if is_graph else SetDives,))}
+    if subproblem.stage is Stage.PART and not options.no_proof:
+        lanes["model"] = Lane(1, (RootOfTree, configuration_of(options).tree_with_costs))
+    return Portfolio(lanes=lanes, first=first_with_costs)
+
+
 def _only(lanes: Mapping[str, Lane], roles: Collection[str]) -> dict[str, Lane]:
     return {role: lane for role, lane in lanes.items() if role in roles}
 
@@ -168,6 +200,7 @@ class Configuration:
     reduces_before_lp: bool = True
     has_sat_for_products: bool = True
     uses_threads: bool = True  # otherwise all pricing runs in worker processes
+    tree_with_costs: Kind = SmallTreeWithoutList
 
 
 DEFAULT = Configuration(PARTS, LP, BEFORE_PARTS)
@@ -177,6 +210,7 @@ BRANCH_AND_PRICE = Configuration(
     (Bipartite, QuickRank, Reductions),
     has_sat_for_products=False,
     uses_threads=False,
+    tree_with_costs=TreeWithoutList,
 )
 SAT = Configuration(BY_SAT, LP, (Bipartite, Reductions))
 MODEL_FIRST = Configuration(
@@ -196,6 +230,10 @@ def configuration_of(options: Options) -> Configuration:
     """Whoever configures SCIP, or chooses a pricer or first columns, wants to see its master."""
     chosen = _OF_METHOD[options.method]
     wants_cold_start = (options.pricer, options.initial) != (PricerName.AUTO, Initial.AUTO)
+    if not options.costs.is_counting and (chosen is SAT or wants_cold_start):
+        raise InputError(
+            "--method sat, --pricer and --initial only count bicliques, and take no cost or cap"
+        )
     if chosen is DEFAULT and (wants_cold_start or options.configure is not None):
         chosen = MODEL_FIRST
     if wants_cold_start:
@@ -207,6 +245,8 @@ def portfolio_of(subproblem: Subproblem) -> Portfolio:
     options, stage = subproblem.options, subproblem.stage
     if isinstance(options.objective, LeastError):
         return UNDERCOVER if options.objective.undercover else LEAST_ERROR
+    if not options.costs.is_counting:
+        return _with_costs(subproblem)
     configuration = configuration_of(options)
     if stage is Stage.AT_HAND:
         return Portfolio(first=first_of_product if len(subproblem.factors) > 1 else first_of_matrix)

@@ -39,24 +39,36 @@ def decimal(number: Fraction, rounding: Literal["nearest", "down", "up"] = "near
 class Biclique:
     """An all-ones submatrix, by 0-based positions in the user's matrix, and its weight.
 
-    In a graph, `rows` and `cols` are the vertices of its two sides.
+    In a graph, `rows` and `cols` are the vertices of its two sides. It has a `name` if the solve
+    had a start with names.
     """
 
     rows: tuple[int, ...]
     cols: tuple[int, ...]
     weight: Fraction
+    name: str | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        name = "" if self.name is None else f", name={self.name!r}"
+        return f"Biclique(rows={self.rows}, cols={self.cols}, weight={self.weight!r}{name})"
 
     def record(self) -> Record:
-        return {"rows": list(self.rows), "cols": list(self.cols), "weight": str(self.weight)}
+        record = {"rows": list(self.rows), "cols": list(self.cols), "weight": str(self.weight)}
+        return record if self.name is None else {"name": self.name} | record
 
     @staticmethod
     def of_record(record: Record) -> Biclique:
-        return Biclique(tuple(record["rows"]), tuple(record["cols"]), Fraction(record["weight"]))
+        return Biclique(
+            tuple(record["rows"]),
+            tuple(record["cols"]),
+            Fraction(record["weight"]),
+            record.get("name"),
+        )
 
 
-def biclique_name(position: int) -> str:
-    """Its one name in the terminal, in files and in pictures, by its place in `bicliques`."""
-    return f"B{position + 1}"
+def names_of(bicliques: Sequence[Biclique]) -> list[str]:
+    """Each one's name in the terminal, in files and in pictures; by default after its place."""
+    return [biclique.name or f"B{place}" for place, biclique in enumerate(bicliques, 1)]
 
 
 def _whole_or_exact(number: Fraction) -> int | str:
@@ -69,6 +81,7 @@ _CONVERSIONS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     **dict.fromkeys(("lower", "upper", "zero_cost"), (str, Fraction)),
     "seconds": (lambda seconds: round(seconds, 3), float),
     "at_most": (_whole_or_exact, Fraction),
+    "cost": (lambda terms: list(map(str, terms)), lambda terms: tuple(map(Fraction, terms))),
     "bicliques": (
         lambda bicliques: [biclique.record() for biclique in bicliques],
         lambda records: tuple(map(Biclique.of_record, records)),
@@ -182,6 +195,28 @@ class ValueAnswer(Answer):
     graph: bool = False
     omitted: tuple[str, ...] = ()
     at_most: Fraction | None = None
+    cost: tuple[Fraction, Fraction, Fraction] | None = None
+    max_per_row: int | None = None
+    max_per_col: int | None = None
+
+    @property
+    def quantity(self) -> str:
+        """What the bounds are on, in text. Under a cost or a cap it is none of the four values."""
+        if self.cost is None:
+            return self.problem
+        names = {(1, 1, 1): "size", (0, 1, 1): "assignments", (1, 0, 0): "bicliques"}
+        return names.get(self.cost, "cost")  # type: ignore[arg-type]
+
+    @property
+    def question(self) -> str:
+        """Under a cost or a cap: what the quantity is of, in words."""
+        kind = "partition" if self.problem.startswith("bp") else "cover"
+        text = f"a fractional {kind}" if self.problem.endswith("_f") else f"a {kind}"
+        if self.quantity == "cost":
+            text += f" under the costs {','.join(map(str, self.cost or ()))}"
+        for side, most in (("row", self.max_per_row), ("col", self.max_per_col)):
+            text += "" if most is None else f" with at most {most} on a {side}"
+        return text
 
     @property
     def is_at_most(self) -> bool | None:
@@ -191,7 +226,7 @@ class ValueAnswer(Answer):
         return self.upper <= self.at_most
 
     def _format_fields(self) -> Record:
-        return format_fields(self.graph)
+        return format_fields(self.graph) | ({} if self.cost is None else {"format": 4})
 
     def _listed_bicliques(self) -> tuple[Biclique, ...]:
         if self.averaged:
@@ -199,9 +234,9 @@ class ValueAnswer(Answer):
         return self.bicliques
 
     def __repr__(self) -> str:
-        claim = f"{self.problem} = {_short(self.upper)}"
+        claim = f"{self.quantity} = {_short(self.upper)}"
         if self.lower != self.upper:
-            claim = f"{_short(self.lower)} <= {self.problem} <= {_short(self.upper)}"
+            claim = f"{_short(self.lower)} <= {self.quantity} <= {_short(self.upper)}"
         size = f"{self.shape[0]} vertices" if self.graph else f"{self.shape[0]}x{self.shape[1]}"
         kind = "orbits of bicliques" if self.averaged else "bicliques"
         name = type(self).__name__
@@ -258,8 +293,8 @@ def members_of(
     bicliques, has_weights = answer._listed_bicliques(), answer.problem.endswith("_f")
 
     def lines() -> Iterator[tuple[Any, ...]]:
-        for position, biclique in enumerate(bicliques):
-            name, weight = biclique_name(position), (biclique.weight,) if has_weights else ()
+        for name, biclique in zip(names_of(bicliques), bicliques):
+            weight = (biclique.weight,) if has_weights else ()
             yield from ((name, "row", row_names[row], *weight) for row in biclique.rows)
             yield from ((name, "col", col_names[col], *weight) for col in biclique.cols)
 

@@ -1,11 +1,25 @@
-"""What a biclique costs."""
+"""What a biclique costs, and how many a line may lie in."""
 
-from typing import NamedTuple
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnp.model.matrix import Lines
-from bnp_runtime.arrays import Array
+from bnp.model.checks import check_whole, exact_number
+from bnp.model.exceptions import InputError, quoted
+from bnp_runtime.arrays import Array, joined
+
+NAMED_COSTS = {"size": "1,1,1", "assignments": "0,1,1"}
+MAX_STEPS = 10**6  # of one term, in the three's common unit: every sum then fits 64 bits
+MAX_CAP = 10**9
+
+
+class Cap(NamedTuple):
+    side: int  # 0 for rows, 1 for cols
+    most: int
 
 
 class LineCosts(NamedTuple):
@@ -14,10 +28,117 @@ class LineCosts(NamedTuple):
     fixed: float
     rows: Array
     cols: Array
+    cap: Cap | None = None
 
     @staticmethod
     def flat(shape: tuple[int, int], fixed: int) -> "LineCosts":
-        return LineCosts(fixed, *(np.zeros(size, np.int64) for size in shape))
+        return LineCosts(fixed, np.zeros(shape[0], np.int64), np.zeros(shape[1], np.int64))
 
-    def of(self, lines: Lines) -> float:
-        return self.fixed + (self.rows[lines.rows].sum() + self.cols[lines.cols].sum()).item()
+    def of(self, rows: Array, cols: Array) -> Any:
+        return self.fixed + (self.rows[rows].sum() + self.cols[cols].sum()).item()
+
+    @property
+    def capped_lines(self) -> Array:
+        """Their costs."""
+        return self.cols if self.cap and self.cap.side else self.rows
+
+    def keeps_cap(self, bicliques: Sequence[tuple[Array, Array]]) -> bool:
+        if self.cap is None:
+            return True
+        lines = joined([lines[self.cap.side] for lines in bicliques])
+        return bool(np.bincount(lines).max(initial=0) <= self.cap.most)
+
+    def on(self, rows: Array, cols: Array) -> "LineCosts":
+        return self._replace(rows=self.rows[rows], cols=self.cols[cols])
+
+    def transposed(self) -> "LineCosts":
+        cap = self.cap and Cap(1 - self.cap.side, self.cap.most)
+        return LineCosts(self.fixed, self.cols, self.rows, cap)
+
+    def times(self, factor: float) -> "LineCosts":
+        return LineCosts(self.fixed * factor, self.rows * factor, self.cols * factor, self.cap)
+
+    def plus(self, duals: Array) -> "LineCosts":
+        """With a further cost on each line of the capped side."""
+        if self.cap is None:
+            return self
+        if self.cap.side == 0:
+            return self._replace(rows=self.rows + duals)
+        return self._replace(cols=self.cols + duals)
+
+
+@dataclass(frozen=True)
+class Costs:
+    """As the user gives them: a biclique costs C + A * rows + B * cols."""
+
+    terms: tuple[Fraction, Fraction, Fraction] = (Fraction(1), Fraction(0), Fraction(0))
+    cap: Cap | None = None
+
+    @staticmethod
+    def checked(cost: Any, max_per_row: Any, max_per_col: Any) -> "Costs":
+        if max_per_row is not None and max_per_col is not None:
+            raise InputError(
+                "give --max-per-row or --max-per-col but not both, which may leave no solution"
+            )
+        cap = None
+        for side, (name, most) in enumerate((("row", max_per_row), ("col", max_per_col))):
+            if most is not None:
+                check_whole(most, f"--max-per-{name}", 1, MAX_CAP)
+                cap = Cap(side, int(most))
+        costs = Costs(cap=cap) if cost is None else Costs(_terms_of(cost), cap)
+        if max(costs.terms) > MAX_STEPS * costs.unit:
+            raise InputError(
+                f"the three costs must be multiples of one number, none over {MAX_STEPS:,} times "
+                "it; round them, or write them like 1/3"
+            )
+        return costs
+
+    @property
+    def is_counting(self) -> bool:
+        return self == COUNTING
+
+    @property
+    def unit(self) -> Fraction:
+        """The greatest number of which all three are multiples. The search counts in it."""
+        denominator = math.lcm(*(term.denominator for term in self.terms))
+        return Fraction(math.gcd(*(int(term * denominator) for term in self.terms)), denominator)
+
+    def of_lines(self, row_counts: Array, col_counts: Array) -> LineCosts:
+        """In the unit, for lines that stand for so many twins."""
+        fixed, row, col = (int(term / self.unit) for term in self.terms)
+        return LineCosts(fixed, row * row_counts, col * col_counts, self.cap)
+
+    def check_graph(self, name: str) -> None:
+        if self.cap is not None:
+            raise InputError(f"{name} is a graph, which has no rows or cols to cap")
+        if self.terms[1] != self.terms[2]:
+            raise InputError(
+                f"{name} is a graph, whose bicliques have two equal sides, so --cost needs A = B"
+            )
+
+    def __str__(self) -> str:
+        terms = ",".join(map(str, self.terms))
+        return (
+            terms
+            if self.cap is None
+            else f"{terms} {('row', 'col')[self.cap.side]} {self.cap.most}"
+        )
+
+
+COUNTING = Costs()
+
+
+def _terms_of(given: Any) -> tuple[Fraction, Fraction, Fraction]:
+    if isinstance(given, str):
+        parts = NAMED_COSTS.get(given.strip().lower(), given).split(",")
+    else:
+        parts = list(given) if isinstance(given, list | tuple | np.ndarray) else []
+    terms = [term for term in map(exact_number, parts) if term is not None]
+    if len(terms) != 3 or len(parts) != 3:
+        raise InputError(
+            "the cost must be size, assignments, or three numbers C,A,B for a biclique, a row and "
+            f"a col, such as 10,1,1/2; not {quoted(given)}"
+        )
+    if min(terms) < 0 or not any(terms):
+        raise InputError(f"the cost {quoted(given)} must have no negative number, and not only 0")
+    return terms[0], terms[1], terms[2]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bnp.model.costs import LineCosts
 from bnp_runtime.arrays import Array, distinct, offsets, spans, split_at
 
 ZERO, ONE, FREE = 0, 1, 2
@@ -54,6 +55,7 @@ class Matrix:
     row_labels: tuple[str, ...] | None = None
     col_labels: tuple[str, ...] | None = None
     is_graph: bool = False  # then it is symmetric, and its diagonal is zero
+    costs: LineCosts | None = None  # in integers; None if bicliques are only counted
 
     @staticmethod
     def of_cells(shape: tuple[int, ...], ones: ArrayLike, free: ArrayLike = ()) -> "Matrix":
@@ -82,6 +84,10 @@ class Matrix:
     def size(self) -> int:
         return self.shape[0] * self.shape[1]
 
+    @property
+    def line_costs(self) -> LineCosts:
+        return LineCosts.flat(self.shape, 1) if self.costs is None else self.costs
+
     def dense(self) -> Array:
         cells = np.zeros(self.shape, np.int8)
         cells[tuple(self.ones.T)] = ONE
@@ -89,7 +95,8 @@ class Matrix:
         return cells
 
     def transposed(self) -> "Matrix":
-        return Matrix.of_cells(self.shape[::-1], self.ones[:, ::-1], self.free[:, ::-1])
+        turned = Matrix.of_cells(self.shape[::-1], self.ones[:, ::-1], self.free[:, ::-1])
+        return turned if self.costs is None else replace(turned, costs=self.costs.transposed())
 
     def plain(self) -> "Matrix":
         """The same cells as a matrix: of a graph, its adjacency matrix."""
@@ -114,7 +121,9 @@ class Matrix:
         inside = np.append(cols, -1)[places] == pattern.col_of[cells]
         pairs = np.stack([owners, places], axis=1)
         is_one = pattern.is_one[cells]
-        return Matrix((len(rows), len(cols)), pairs[inside & is_one], pairs[inside & ~is_one])
+        ones, free = pairs[inside & is_one], pairs[inside & ~is_one]
+        costs = self.costs and self.costs.on(rows, cols)
+        return Matrix((len(rows), len(cols)), ones, free, costs=costs)
 
     def kron(self, other: "Matrix") -> "Matrix":
         """A cell of the product is a one where both are ones, and zero where either is zero."""
@@ -196,6 +205,9 @@ class Matrix:
         digest = hashlib.sha256(b"graph" if self.is_graph else b"")
         for part in (head, self.ones, self.free):
             digest.update(np.ascontiguousarray(part, "<i8").ravel().data)
+        if self.costs is not None:
+            fixed, rows, cols, cap = self.costs
+            digest.update(np.r_[fixed, rows, cols, cap or (0, 0)].astype("<i8").tobytes())
         return digest.hexdigest()
 
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from bnp.model.checks import check_whole
+from bnp.model.costs import COUNTING, Costs
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.limits import MOST_WORKERS
 from bnp.model.objective import LeastError, Objective, Problem
@@ -57,6 +58,7 @@ class Options:
     certify: bool = False  # go on until the lower bound has a witness
     method: MethodName = MethodName.AUTO
     at_most: Fraction | None = None  # stop once the value is known to be at most this, or above it
+    costs: Costs = COUNTING
 
     def __post_init__(self) -> None:
         limit: Any = self.time_limit
@@ -76,6 +78,11 @@ class Options:
         """The objective, for the code that serves only these four."""
         assert isinstance(self.objective, Problem)
         return self.objective
+
+    @property
+    def job_name(self) -> str:
+        """What a checkpoint knows the objective by."""
+        return str(self.objective) if self.costs.is_counting else f"{self.objective} {self.costs}"
 
     @property
     def least_error(self) -> LeastError:

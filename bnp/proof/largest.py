@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.model.answer import Answer, biclique_name
+from bnp.model.answer import Answer, names_of
+from bnp.model.exceptions import printable, shortened
 from bnp.model.instance import Factors
 from bnp.model.matrix import Lines, Matrix
 from bnp.proof.encoding import lines_of
@@ -18,10 +19,7 @@ class Shown(NamedTuple):
     position: int  # in the answer
     lines: Lines
     ones: int | None  # that it holds; None for a product with free cells, which is not at hand
-
-    @property
-    def name(self) -> str:
-        return biclique_name(self.position)
+    name: str  # fit to print
 
     @property
     def size(self) -> str:
@@ -38,7 +36,11 @@ def largest(answer: Answer, factors: Factors, count: int = MOST_SHOWN) -> list[S
 
     positions = heapq.nlargest(count, range(len(answer.bicliques)), key=cells)
     chosen = lines_of(answer.bicliques[position] for position in positions)
-    return [Shown(at, lines, _ones_in(lines, factors)) for at, lines in zip(positions, chosen)]
+    names = names_of(answer.bicliques)
+    return [
+        Shown(at, lines, _ones_in(lines, factors), shortened(printable(names[at])))
+        for at, lines in zip(positions, chosen)
+    ]
 
 
 def _ones_in(lines: Lines, factors: Factors) -> int | None:

@@ -1,16 +1,18 @@
 """From a solution of the merged factors to checked bicliques of the user's matrix."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from bnp.model.answer import Biclique
 from bnp.model.instance import Factors
+from bnp.model.matrix import Matrix
 from bnp.model.objective import Problem
 from bnp.proof.encoding import encode_symmetry
 from bnp.proof.solution import Solution, Upper, expanded
 from bnp.structure.twins import Core, lifted_product
 from bnp.verify.basics import Factor, Report, require
-from bnp.verify.upper import Weighted, check_averaged, check_listed
+from bnp.verify.upper import Weighted, check_averaged, check_cap, check_listed
 
 MOST_EXPANDED = 10_000  # up to this many bicliques, orbits are written out
 _ORBIT_CELLS = 10_000  # what setting out to check an orbit costs, in cells
@@ -39,8 +41,29 @@ def lifted_and_checked(
             _check((factor,), *_lifted([core], solution), problem)
     else:
         _check(factors, *_lifted(cores, found), problem)
-    listed = sorted((tuple(r.tolist()), tuple(c.tolist()), weight) for r, c, weight in weighted)
-    return tuple(Biclique(*entry) for entry in listed), averaging
+    return _in_order(weighted), averaging
+
+
+def listed(solution: Solution) -> tuple[Biclique, ...]:
+    return _in_order(_weighted(solution))
+
+
+def checked_cost(matrix: Matrix, solution: Solution, problem: Problem) -> Fraction:
+    """Of a solution that the verifier finds to solve the matrix and to keep its cap."""
+    weighted, cap = _weighted(solution), matrix.line_costs.cap
+    _check((matrix,), weighted, None, problem)
+    if cap is not None:
+        check_cap(weighted, *cap, Report(thorough=True))
+    return solution.cost_under(matrix.costs)
+
+
+def _weighted(solution: Solution) -> list[Weighted]:
+    return [(*lines, weight) for lines, weight in zip(solution.bicliques, solution.weights)]
+
+
+def _in_order(weighted: list[Weighted]) -> tuple[Biclique, ...]:
+    entries = sorted((tuple(r.tolist()), tuple(c.tolist()), weight) for r, c, weight in weighted)
+    return tuple(Biclique(*entry) for entry in entries)
 
 
 def _lifted(

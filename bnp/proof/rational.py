@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.model.column import Column
+from bnp.model.costs import LineCosts
 from bnp.proof.linear import DenseSolver, Sparse, over_one_denominator, solve_sparse
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
@@ -68,17 +69,29 @@ def solved_face(
 
 
 class ExactMaster:
-    """Variable r < len(demands) is the surplus of row r; the columns follow."""
+    """Variable r < len(demands) is the surplus of row r; the columns follow.
+
+    Under `costs` with a cap N, further rows say -sum x >= -N, one for each capped line.
+    """
 
     def __init__(
-        self, demands: Array, cover: bool, singles: Sequence[Column], dense: DenseSolver
+        self,
+        demands: Array,
+        cover: bool,
+        singles: Sequence[Column],
+        dense: DenseSolver,
+        costs: LineCosts | None = None,
     ) -> None:
-        self._demands, self._cover, self._dense = demands.tolist(), cover, dense
-        self._rows = len(demands)
+        self._ones, self._cover, self._dense, self._line_costs = len(demands), cover, dense, costs
+        self._demands = demands.tolist()
+        if costs and costs.cap:
+            self._demands += [-costs.cap.most] * len(costs.capped_lines)
+        self._rows = len(self._demands)
+        self._costs = [0] * self._rows
         self._vectors: list[Sparse] = [{row: -1} for row in range(self._rows)]
         self._columns: list[Column] = []
         self._numbers: dict[bytes, int] = {}
-        self._singles = self.add(singles)  # they keep the problem feasible
+        self._singles = [*self.add(singles), *range(self._ones, self._rows)]  # always a basis
         self._basis = self._singles[:]
         self._values: list[Fraction] = []
         self.dual: Dual = ([], 1)
@@ -87,7 +100,13 @@ class ExactMaster:
         for column in columns:
             if column.key not in self._numbers:
                 self._numbers[column.key] = len(self._vectors)
-                self._vectors.append(_vector_of(column))
+                vector, costs = _vector_of(column), self._line_costs
+                if costs and costs.cap:
+                    vector |= dict.fromkeys(
+                        (self._ones + column.source[costs.cap.side]).tolist(), -1
+                    )
+                self._vectors.append(vector)
+                self._costs.append(costs.of(*column.source) if costs else 1)
                 self._columns.append(column)
         return [self._numbers[column.key] for column in columns]
 
@@ -143,10 +162,10 @@ class ExactMaster:
             self._pivot(place, entering)
 
     def _is_fixed(self, variable: int) -> bool:
-        return variable < self._rows and not self._cover
+        return variable < self._ones and not self._cover
 
     def _candidates(self) -> range:
-        return range(0 if self._cover else self._rows, len(self._vectors))
+        return range(0 if self._cover else self._ones, len(self._vectors))
 
     def _pivot(self, place: int, entering: int) -> None:
         self._basis[place] = entering
@@ -154,9 +173,9 @@ class ExactMaster:
 
     def _reduced_costs(self) -> list[int]:
         """Scaled by the dual's denominator."""
-        self.dual = self._solve_dual([int(v >= self._rows) for v in self._basis])
+        self.dual = self._solve_dual([self._costs[v] for v in self._basis])
         weights = self._weigh(self.dual[0])
-        return [self.dual[1] * (v >= self._rows) - weight for v, weight in enumerate(weights)]
+        return [self.dual[1] * cost - weight for cost, weight in zip(self._costs, weights)]
 
     def _weigh(self, values: list[int]) -> list[int]:
         return [sum([values[r] * a for r, a in vector.items()]) for vector in self._vectors]

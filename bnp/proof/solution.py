@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp.model.costs import LineCosts
 from bnp.model.instance import Factors
 from bnp.model.matrix import Lines, Matrix, grouped
 from bnp.structure.symmetry import Symmetry
@@ -35,6 +37,13 @@ class Solution:
     def value(self) -> Fraction:
         runs = itertools.groupby(self.weights)  # equal weights mostly come together
         return sum((weight * len(list(run)) for weight, run in runs), Fraction(0))
+
+    def cost_under(self, costs: LineCosts | None) -> Fraction:
+        """Without costs, its value."""
+        if costs is None:
+            return self.value
+        own = (costs.of(*lines) for lines in self.bicliques)
+        return sum(map(operator.mul, self.weights, own), Fraction(0))
 
 
 class Upper(NamedTuple):

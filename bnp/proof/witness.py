@@ -13,6 +13,7 @@ from bnp.proof.witness_kinds import Cells, Witness
 from bnp.structure.orbits import Orbits
 from bnp.structure.reductions import Reduction
 from bnp.structure.symmetry import Symmetry
+from bnp.structure.twins import Core
 from bnp_runtime.arrays import Array
 
 
@@ -165,3 +166,44 @@ def by_bipartite_subgraph(sides: Lines, bound: Bound) -> Bound:
 def by_clique(vertices: list[int]) -> Bound:
     witness = kinds.CliqueWitness(kind="clique", vertices=vertices)
     return Bound(Fraction((len(vertices) - 1).bit_length()), "a clique", witness)
+
+
+def by_lines(matrix: Matrix) -> Bound:
+    """Under costs, for a matrix without empty lines: each line is paid for, and one biclique."""
+    fixed, rows, cols, _ = matrix.line_costs
+    total = int(fixed + rows.sum() + (0 if matrix.is_graph else cols.sum()))
+    return Bound(Fraction(total), "each line lies in a biclique", kinds.LinesWitness(kind="lines"))
+
+
+def by_cost_dual(
+    matrix: Matrix, ones: Array, numerators: Sequence[int], caps: Sequence[int], denominator: int
+) -> Bound:
+    """From values of the `ones` and of the caps, under which no biclique weighs over its cost."""
+    cap = matrix.line_costs.cap
+    total = sum(numerators) - (cap.most * sum(caps) if cap else 0)
+    witness: kinds.CostDualWitness = {
+        "kind": "cost_dual",
+        "denominator": str(denominator),
+        "values": [[*one, str(y)] for one, y in zip(ones.tolist(), numerators) if y],
+        "caps": list(map(str, caps)),
+    }
+    return Bound(Fraction(total, denominator), "a dual solution of the LP", witness)
+
+
+def by_components(lines: Sequence[Lines], bounds: Sequence[Bound]) -> Bound:
+    parts = [
+        kinds.Component(witness=bound.witness, **encode_lines(own))
+        for own, bound in zip(lines, bounds)
+    ]
+    return Bound(
+        sum((bound.value for bound in bounds), Fraction(0)),
+        " and ".join(dict.fromkeys(bound.reason for bound in bounds)),
+        kinds.ComponentsWitness(kind="components", parts=parts),
+        sum((bound.unchecked for bound in bounds), Fraction(0)),
+    )
+
+
+def on_merged_twins(core: Core, bound: Bound) -> Bound:
+    rows, cols = core.row_twins.lists(), core.col_twins.lists()
+    witness = kinds.TwinsWitness(kind="twins", rows=rows, cols=cols, witness=bound.witness)
+    return replace(bound, witness=witness)

@@ -114,3 +114,30 @@ class BipartiteWitness(View):
 class CliqueWitness(TypedDict):
     kind: Literal["clique"]
     vertices: list[int]
+
+
+class LinesWitness(TypedDict):
+    kind: Literal["lines"]
+
+
+class TwinsWitness(TypedDict):
+    kind: Literal["twins"]
+    rows: list[list[int]]
+    cols: list[list[int]]
+    witness: Witness
+
+
+class Component(View):
+    witness: Witness
+
+
+class ComponentsWitness(TypedDict):
+    kind: Literal["components"]
+    parts: list[Component]
+
+
+class CostDualWitness(TypedDict):
+    kind: Literal["cost_dual"]
+    denominator: str
+    values: list[list[int | str]]
+    caps: list[str]

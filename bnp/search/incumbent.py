@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
+from bnp.model.costs import LineCosts
 from bnp.model.matrix import Lines
 from bnp.proof.solution import Solution, Upper
 from bnp.proof.witness import NO_BOUND, Bound, by_search
@@ -58,5 +59,5 @@ class Incumbent:
         if self.known_upper is None or value < self.known_upper.value:
             self.known_upper = Upper(value, cache(build))
 
-    def offer_solution(self, solution: Solution) -> None:
-        self.offer_lazily(solution.value, lambda: solution)
+    def offer_solution(self, solution: Solution, costs: LineCosts | None = None) -> None:
+        self.offer_lazily(solution.cost_under(costs), lambda: solution)

@@ -28,7 +28,7 @@ class Ledger:
                 value, witness = Fraction(saved["lower"]), saved["witness"]
                 step = Fraction(saved.get("unchecked", value * rests_on_search(witness)))
                 best.offer_bound(Bound(value, saved["reason"], witness, step))
-                best.offer_solution(decode_solution(saved["solution"], factors))
+                best.offer_solution(decode_solution(saved["solution"], factors), factors[0].costs)
             self.keep(key, lambda: _encoded(best))
         return self._incumbents[key]
 

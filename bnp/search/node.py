@@ -43,7 +43,7 @@ class Node:
 
     def take(self, findings: Findings) -> None:
         if findings.solution is not None:
-            self.best.offer_solution(findings.solution)
+            self.best.offer_solution(findings.solution, self.subproblem.factors[0].costs)
         if findings.upper is not None:
             self.best.offer_lazily(*findings.upper)
         if findings.bound is not None:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -110,7 +110,8 @@ def _equal_lines(starts: Array, entries: Array) -> Twins:
 def merge_twins(matrix: Matrix, keeps_free_lines: bool = False) -> Core:
     """In a graph, equal lines are vertices with the same neighbours, and so never adjacent.
 
-    A line with free cells and no one can only make a biclique larger, which rarely matters.
+    A line with free cells and no one can only make a biclique larger, which rarely matters. A
+    merged line costs as much as its twins together.
     """
     used = spanned(np.r_[matrix.ones, matrix.free] if keeps_free_lines else matrix.ones)
     shape = matrix.shape
@@ -124,6 +125,10 @@ def merge_twins(matrix: Matrix, keeps_free_lines: bool = False) -> Core:
         cols = _equal_lines(pattern.col_start, entries)
     firsts = Lines(*(members[start[:-1]] for members, start in (rows, cols)))
     if (len(firsts.rows), len(firsts.cols)) != matrix.shape:
-        matrix = _induced(matrix, firsts)
+        costs, matrix = matrix.costs, _induced(matrix, firsts)
+        if costs is not None:
+            row_costs = np.add.reduceat(costs.rows[rows.members], rows.start[:-1])
+            col_costs = np.add.reduceat(costs.cols[cols.members], cols.start[:-1])
+            matrix = replace(matrix, costs=costs._replace(rows=row_costs, cols=col_costs))
     row_twins = Twins(used.rows[rows.members], rows.start)
     return Core(matrix, row_twins, Twins(used.cols[cols.members], cols.start), shape)

@@ -51,7 +51,7 @@ def check_dual(factors: list[Factor], problem: str, witness: Witness, report: Re
         else:
             blocks = _blocks(classes, report)
         for block in blocks:
-            _allow_exact(block.size, length, report)
+            allow_exact(block.size, length, report)
             is_heavy = exceeds(values[block], int(limit), report)
             require(not is_heavy, "the dual solution is infeasible: a biclique weighs more than 1")
         report.verified.append("a dual solution, by exact search")
@@ -60,7 +60,7 @@ def check_dual(factors: list[Factor], problem: str, witness: Witness, report: Re
     return sum(classes.sizes * values[:-1]) / limit
 
 
-def _allow_exact(cells: int, bits: int, report: Report) -> None:
+def allow_exact(cells: int, bits: int, report: Report) -> None:
     """For a few passes over so many of Python's integers."""
     report.reserve(cells * (150 + bits // 3), _BLOCKS)
     report.spend(SMALL_CHECK + cells * (5 * PYTHON_STEP + 2 * bits), _BLOCKS)
@@ -144,7 +144,7 @@ def _plain_blocks(
     (factor,) = classes.factors
     rows, cols = maximal_sets(factor, report)
     cells = classes.of(np.arange(factor.height)[:, None], np.arange(factor.width))
-    _allow_exact(len(factor.ones), bits, report)
+    allow_exact(len(factor.ones), bits, report)
     rounded, least = rounded_up(values[cells[cells >= 0]], limit)
     weights = np.zeros(factor.shape)
     weights[cells >= 0] = rounded

@@ -109,7 +109,7 @@ RECORD = COMMON | {  # of a partition or a cover
     "problem": ("bp", "bp_f", "bc", "bc_f"),
     "value": number,
     "averaged": bool,
-    "bicliques": [LINES | {"weight": exact}],
+    "bicliques": [LINES | {"weight": exact, "name?": str}],
     "at_most?": whole_or_exact,  # what was asked; the bounds are the answer
     "power?": int,
     "asymptotic?": {"lower": exact, "upper": exact},

@@ -32,7 +32,7 @@ MATRIX, PRODUCT, GRAPH = "one matrix", "a product", "a graph"
 ANY_INPUT = (MATRIX, PRODUCT, GRAPH)
 INTEGER = ("bp", "bc")
 ANY_PROBLEM = (*INTEGER, "bp_f", "bc_f")
-_KEPT_CELL_BYTES = 100  # of a derived matrix and its makings, while its witness is checked
+KEPT_CELL_BYTES = 100  # of a derived matrix and its makings, while its witness is checked
 
 
 class Kind(NamedTuple):
@@ -59,15 +59,15 @@ def proved_bound(factors: list[Factor], problem: str, witness: Witness, report: 
     derived_cells = sum(len(factor.cells) for factor in factors) if report.nesting else 0
     report.nesting += 1
     try:
-        with report.budget.holding(_KEPT_CELL_BYTES * derived_cells):
+        with report.budget.holding(KEPT_CELL_BYTES * derived_cells):
             value = Fraction(kind.check(factors, problem, witness, report))
     finally:
         report.nesting -= 1
-    _allow_number(value, report)
+    allow_number(value, report)
     return value if problem.endswith("_f") else Fraction(math.ceil(value))
 
 
-def _allow_number(value: Fraction, report: Report) -> None:
+def allow_number(value: Fraction, report: Report) -> None:
     """For one more sum or product with it."""
     longest = max(abs(value.numerator), value.denominator)
     if longest < 2**64:
@@ -93,7 +93,7 @@ def _sum(factors: list[Factor], problem: str, witness: Witness, report: Report) 
         held += len(inner.ones)
         require(held <= len(factor.ones), fault)
         total += proved_bound([inner], problem, part["witness"], report)
-        _allow_number(total, report)
+        allow_number(total, report)
         rows, cols = integers(part["rows"]), integers(part["cols"])
         groups.append(np.c_[rows[inner.ones[:, 0]], cols[inner.ones[:, 1]]])
     fooling.require_apart(factor, groups, fault, report)
@@ -114,7 +114,7 @@ def _product(factors: list[Factor], problem: str, witness: Witness, report: Repo
     for factor, cover in zip(factors, covers):
         if cover is not None:
             value *= max(Fraction(0), proved_bound([factor], "bc_f", cover, report))
-            _allow_number(value, report)
+            allow_number(value, report)
     report.verified.append("the product bound")
     return value
 

@@ -13,6 +13,7 @@ from bnp.verify import fields, limits, values
 from bnp.verify.against import Expected, check_against
 from bnp.verify.approximation import record
 from bnp.verify.basics import Factor, Malformed, Report, require, shape_of
+from bnp.verify.costs import record as costs
 from bnp.verify.fields import conform
 from bnp.verify.limits import SMALL_CHECK, Budget
 from bnp.verify.verdict import Audit, Record
@@ -27,7 +28,8 @@ class RecordKind(NamedTuple):
 
 _VALUES = RecordKind(fields.RECORD, values.claim_of, values.check_values)
 _ERRORS = RecordKind(record.FORM, record.claim_of, record.check_errors)
-RECORD_KINDS = {  # by the record's "problem"
+_COSTS = RecordKind(costs.FORM, costs.claim_of, costs.check_costs)
+RECORD_KINDS = {  # by the record's "problem"; format 4 is of the kind _COSTS
     "bp": _VALUES,
     "bc": _VALUES,
     "bp_f": _VALUES,
@@ -37,7 +39,7 @@ RECORD_KINDS = {  # by the record's "problem"
 }
 
 _FIELDS = {"format", "instance", "problem", "status", "lower", "upper", "bicliques"}
-_CLAIMS = {key.rstrip("?") for kind in RECORD_KINDS.values() for key in kind.form}
+_CLAIMS = {key.rstrip("?") for kind in (_COSTS, *RECORD_KINDS.values()) for key in kind.form}
 _NAME_LENGTH = 60
 _CHUNK = 2**24
 _LONG_DIGITS = 1000  # shorter numbers parse in about linear time
@@ -89,7 +91,7 @@ def _record_in(line: str, number: int) -> Record:
         raise Malformed(f"line {number} is truncated or not JSON") from None
     if not isinstance(record, dict) or not record.keys() >= _FIELDS:
         raise Malformed(f"line {number} is not a result record")
-    if record["format"] not in (1, 2, 3):
+    if record["format"] not in (1, 2, 3, 4):
         raise Malformed(f"line {number} has a format that this version of bnp does not know")
     if "certificate" not in record:
         raise Malformed(f"line {number} has no certificate: write the file with --output")
@@ -114,7 +116,7 @@ def read_records(path: Path, thorough: bool = True) -> list[Record]:
 def kind_of(record: Record) -> RecordKind:
     """The record's kind, once its fields have the form of that kind."""
     conform(record, {"problem": tuple(RECORD_KINDS)}, "record")
-    kind = RECORD_KINDS[record["problem"]]
+    kind = _COSTS if record.get("format") == 4 else RECORD_KINDS[record["problem"]]
     conform(record, kind.form, "record")
     if strays := (record.keys() & _CLAIMS) - {key.rstrip("?") for key in kind.form}:
         raise Malformed(f"a record of {record['problem']} has no field {min(strays)} to check")
@@ -148,7 +150,7 @@ def _title(record: Record) -> str:
     name = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in name[-_NAME_LENGTH - 1 :])
     if len(name) > _NAME_LENGTH:
         name = f"...{name[-_NAME_LENGTH:]}"
-    return f"{name}, {record['problem']}"
+    return f"{name}, {'with costs' if 'cost' in record else record['problem']}"
 
 
 def _counted(count: int, noun: str) -> str:

@@ -1,6 +1,7 @@
 """Checks that weighted bicliques cover every one exactly once, or at least once."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
@@ -25,7 +26,7 @@ from bnp.verify.limits import ARRAY_CELL, PYTHON_STEP, SMALL_CHECK, SORTED_CELL
 from bnp.verify.orbits import Classes
 
 Weighted = tuple[Any, Any, Fraction]  # rows, cols, weight
-Merge = tuple[Factor, list[Array], list[Array]]  # see `_merge`
+Merge = tuple[Factor, list[Array], list[Array]]  # see `merged_factor`
 _SOLUTION = "the solution"
 _BATCH_CELLS = 50_000  # at a time, so that the arrays stay in the cache
 
@@ -120,6 +121,27 @@ def check_listed(
         raise WrongCover(_cell_of(factors, wrong[0]), factors[0].is_graph, wrong[1])
 
 
+class OverCap(Fault):
+    def __init__(self, side: int, line: int, cap: int) -> None:
+        self.side, self.line = side, line
+        super().__init__(
+            f"{('row', 'col')[side]} {line} lies in more bicliques than the cap of {cap}"
+        )
+
+
+def check_cap(bicliques: Sequence[Weighted], side: int, cap: int, report: Report) -> None:
+    """No row (side 0) or col has a greater weight. `check_listed` must have passed."""
+    weights, unit = whole_weights(bicliques, report)
+    sets = [cols if side else rows for rows, cols, _ in bicliques]
+    report.spend(sum(map(len, sets)) * (PYTHON_STEP + unit.bit_length() // 8), _SOLUTION)
+    loads: Counter[int] = Counter()
+    for lines, weight in zip(sets, weights):
+        loads.update(dict.fromkeys(map(int, lines), weight))
+    for line, load in loads.most_common(1):
+        if load > cap * unit:
+            raise OverCap(side, line, cap)
+
+
 def _cell_of(factors: list[Factor], number: int) -> tuple[int, int]:
     row = col = 0
     later = math.prod(len(factor.ones) for factor in factors)
@@ -130,7 +152,7 @@ def _cell_of(factors: list[Factor], number: int) -> tuple[int, int]:
     return row, col
 
 
-def _merge(factor: Factor, twins: dict[str, Any], report: Report) -> Merge:
+def merged_factor(factor: Factor, twins: dict[str, Any], report: Report) -> Merge:
     """The factor with equal lines merged; per side, each line's new place and each one's count."""
     report.spend(SMALL_CHECK + ARRAY_CELL * sum(factor.shape), _SOLUTION)
     places, counts = [], []
@@ -181,7 +203,9 @@ def check_averaged(
     """
     report = report or Report(thorough=True)
     require(len(averaging["twins"]) == len(factors), "the merged lines do not fit the factors")
-    merges = [_merge(factor, twins, report) for factor, twins in zip(factors, averaging["twins"])]
+    merges = [
+        merged_factor(factor, twins, report) for factor, twins in zip(factors, averaging["twins"])
+    ]
     classes = Classes([core for core, *_ in merges], averaging["symmetry"], report)
     sides = (_flat(bicliques, *side) for side in enumerate(shape_of(factors)))
     listed = [np.split(lines, lengths.cumsum()) for lines, lengths in sides]

@@ -90,7 +90,7 @@ def test_each_lp_is_scips_with_the_pricer_and_the_pruning_handler(problem, monke
         plugins.append("pricers/bicliques/priority" in model.getParams())
 
     prunings = []
-    monkeypatch.delattr("bnp.colgen.sets.generation.SetGeneration.solve")
+    monkeypatch.delattr("bnp.colgen.sets.to_basis.SetsToBasis.solve")
     begin = Pruning.eventinit
     monkeypatch.setattr(Pruning, "eventinit", lambda self: prunings.append(begin(self)))
     cells = bnp.read("random:23:23:0.5").to_numpy().astype(float)

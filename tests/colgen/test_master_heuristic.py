@@ -22,7 +22,7 @@ COLUMNS = [
 def test_the_best_choice_of_columns_is_offered_last(problem, below, sizes):
     offered = []
     with Run.apart(Options(problem), Deadline()) as run:
-        solve_restricted_master(COLUMNS, below, 10**9, run, offered.append)
+        solve_restricted_master(COLUMNS, None, below, 10**9, run, offered.append)
     assert list(map(len, offered[-1:])) == sizes
 
 
@@ -31,5 +31,5 @@ def test_it_ends_when_its_work_is_spent():
     rows = [np.sort(random.choice(150, 8, replace=False)) for _ in range(1500)]
     columns = [Column(own, np.ones(8), None) for own in rows]
     with Run.apart(Options(Problem.BC), Deadline()) as run:
-        solve_restricted_master(columns, 150, 10**8, replace(run, spend=spent.append), len)
+        solve_restricted_master(columns, None, 150, 10**8, replace(run, spend=spent.append), len)
     assert 10**8 <= sum(spent) < 10**9

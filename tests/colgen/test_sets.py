@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import bnp
 from bnp.colgen.lp.generation import Generation
 from bnp.colgen.lp.root import ScipRoot
-from bnp.colgen.sets import exact_pricing, generation
+from bnp.colgen.sets import exact_pricing, generation, to_basis
 from bnp.colgen.sets.finish import Finish
 from bnp.colgen.sets.master import SetMaster
 from bnp.model.families import family
@@ -109,9 +109,9 @@ def test_scip_finishes_what_the_sets_cannot(obstacle, problem):
     with by_sets() as patch:
         patch.setattr(Generation, "converge", lambda *call: masters.append(1) or converge(*call))
         if obstacle == "no list":
-            patch.setattr(exact_pricing, "MAX_BICLIQUES", 1)
+            patch.setattr(exact_pricing.ExactSetPricing, "max_bicliques", 1)
         elif obstacle == "no dense factor":
-            patch.setattr(generation, "DENSE_ROWS", 1)
+            patch.setattr(to_basis, "DENSE_ROWS", 1)
         else:
             patch.setattr(Finish, "attempt", lambda *_: False)
         result = solved([cells], problem, table=model_alone)

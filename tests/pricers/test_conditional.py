@@ -55,7 +55,7 @@ def test_the_search_finds_a_better_set_of_rows_just_if_there_is_one(seed, cover,
             if in_tasks:
                 patch.setattr(listed, "_TASK_CELLS", 500)
             pricer = ListedPricer(Submatrices(*parts), Workers(), abs)
-            return pricer.search(problem, threshold, 5, Deadline(), insists=True)
+            return pricer.search(problem, threshold, 5, Deadline(), insists=True)[::2]
 
     assert search(best) == ([], best)
     for threshold in {best - 1, best // 2} if best else ():
@@ -76,7 +76,7 @@ def test_a_long_search_is_cut_into_tasks_and_agrees_with_the_other_solver():
     with Workers(2) as workers:
         whole = Submatrices(*Listed.of([(np.arange(26), np.arange(30))]))
         pricer = ListedPricer(whole, workers, abs)
-        assert pricer.search(problem, best, 5, Deadline(), insists=False) == ([], None)
-        assert pricer.search(problem, best, 5, Deadline(), insists=True) == ([], best)
-        (rows, *_), _ = pricer.search(problem, best - 1, 5, Deadline(), insists=True)
+        assert pricer.search(problem, best, 5, Deadline(), insists=False)[::2] == ([], None)
+        assert pricer.search(problem, best, 5, Deadline(), insists=True)[::2] == ([], best)
+        (rows, *_), *_ = pricer.search(problem, best - 1, 5, Deadline(), insists=True)
     assert value_of(problem, np.isin(range(26), rows)) == best

@@ -7,7 +7,8 @@ The three classes differ only in which of these steps they skip.
 
 from bnp.colgen.lp.fractional import ExactLp, has_saved_proof
 from bnp.colgen.lp.initial import WarmStart
-from bnp.colgen.sets.generation import SetGeneration, has_room_for_sets
+from bnp.colgen.sets.generation import has_room_for_sets
+from bnp.colgen.sets.to_basis import SetsToBasis
 from bnp.model.instance import ones_of
 from bnp.search.method import Findings, Known
 from bnp.search.suspended import Suspended
@@ -32,7 +33,7 @@ class ScipRoot(Suspended):
         orbits = Orbits(self.factors, self.run.symmetry(self.factors))
         start = WarmStart(self.known.hints or self.known.solution.bicliques)
         if self.wants_warm_start(orbits):
-            sets = SetGeneration(orbits, self.run, self.found, start.bicliques)
+            sets = SetsToBasis(orbits, self.run, self.found, start.bicliques)
             if self.is_solved_by(sets):
                 return
             start = sets.warm_start()
@@ -45,7 +46,7 @@ class ScipRoot(Suspended):
         is_wanted = rows >= _FEW_ROWS and is_plain and not has_saved_proof(orbits, self.run)
         return is_wanted and has_room_for_sets(factors)
 
-    def is_solved_by(self, sets: SetGeneration) -> bool:
+    def is_solved_by(self, sets: SetsToBasis) -> bool:
         sets.converge()
         return self.found.is_done
 
@@ -53,7 +54,7 @@ class ScipRoot(Suspended):
 class RootLp(ScipRoot):
     """Skips SCIP's master if a crossover makes the first-order point exact."""
 
-    def is_solved_by(self, sets: SetGeneration) -> bool:
+    def is_solved_by(self, sets: SetsToBasis) -> bool:
         return sets.solve()
 
 

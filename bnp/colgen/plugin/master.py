@@ -124,7 +124,7 @@ class Master:
             found = self._pricing.root_duals
         else:
             raise InputError("there are no duals yet: SCIP has not solved an LP of this model")
-        cells, (count, rows, cols) = (
+        cells, (count, rows, cols, _) = (
             np.append(found.demands, 0)[self._columns.demands],
             found.limits,
         )

@@ -2,9 +2,9 @@
 
 With a step size w for each piece, one step is:
 
-1. For each set, v = u + w y(i, C). The new u is v, cut off at 0 and at the level t >= 0 that makes
-   the sum of max(0, v - t) / w equal to 1; or at t = 0, if that sum stays below 1.
-2. y += (M diag(w) Mᵀ)⁻¹ (1 - M (2 u_new - u)).
+1. For each set, v = u + w (y(i, C) - a_i). The new u is v, cut off at 0 and at the level t >= 0
+that makes the sum of max(0, v - t) / w equal to the set's cost; or at t = 0, if it stays below
+that. 2. y += (M diag(w) Mᵀ)⁻¹ (sides - M (2 u_new - u)).
 
 Different rows share no piece, so that inverse is a small block for each row. The next step starts
 from the new point reflected in the old one, and pulled towards the first (Halpern's iteration).
@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp.colgen.sets.grid import Equations
 from bnp.colgen.sets.program import Program
 from bnp.search.run import Run
 from bnp_runtime.arrays import Array, offsets
@@ -33,13 +34,18 @@ _BLOCK_CELLS_PER_WORK = 4
 
 class Iterate(NamedTuple):
     u: Array
-    surplus: Array  # per one
+    surplus: Array  # per equation; for a cap its slack
     y: Array
 
 
 class StepSizes(NamedTuple):
     pieces: Array
     surplus: Array  # 0 for partitions, which so keep a surplus of 0
+
+
+class SetCosts(NamedTuple):
+    sets: Array
+    pieces: Array
 
 
 class _RowBlocks(NamedTuple):
@@ -97,8 +103,13 @@ def _invert_blocks(program: Program, sizes: StepSizes, blocks: _RowBlocks, flag:
                         line[j] -= times * own[j]
 
 
-def _level(wanted: Array, inverse_sizes: Array, level: float) -> float:
+def _level(wanted: Array, inverse_sizes: Array, cost: float, level: float) -> float:
     """By Newton's method from the last level. It has ended when the same pieces lie above."""
+    if cost == 0:
+        level = 0.0
+        for value in wanted:
+            level = max(level, value)
+        return level
     last_slope = -1.0
     for _ in range(_MAX_LEVEL_STEPS):
         total = slope = 0.0
@@ -109,7 +120,7 @@ def _level(wanted: Array, inverse_sizes: Array, level: float) -> float:
         if slope == last_slope:
             break
         last_slope, last_level = slope, level
-        level = (total - 1) / slope if total > 1 else 0.0
+        level = (total - cost) / slope if total > cost else 0.0
         if level == last_level:
             break
     return level
@@ -128,6 +139,8 @@ _dot_of = helper(_dot, forceinline=True, _nrt=False, fastmath={"reassoc", "nsz"}
 
 class _AdmmArrays(NamedTuple):
     program: Program
+    equations: Equations
+    costs: SetCosts
     sizes: StepSizes
     inverse_sizes: Array
     blocks: _RowBlocks
@@ -144,12 +157,13 @@ def _step_set(steps: _AdmmArrays, number: int, pull: float, wanted: Array, cover
     first, end = np.uint64(program.piece_start[number]), np.uint64(program.piece_start[number + 1])
     entry = np.uint64(program.entry_start[number])
     for piece in range(first, end):
-        weight = 0.0
+        weight = -steps.costs.pieces[piece]
         for at in range(entry, entry + width):
             weight += y[program.entries[at]]
         wanted[piece - first] = u[piece] + steps.sizes.pieces[piece] * weight
         entry += width
-    level = _level_of(wanted[: end - first], steps.inverse_sizes[first:end], steps.levels[number])
+    inverse_sizes, cost = steps.inverse_sizes[first:end], steps.costs.sets[number]
+    level = _level_of(wanted[: end - first], inverse_sizes, cost, steps.levels[number])
     steps.levels[number], entry = level, np.uint64(program.entry_start[number])
     for piece in range(first, end):
         steps.last.u[piece] = min(max(wanted[piece - first], 0.0), level)
@@ -166,10 +180,12 @@ def _step_row(steps: _AdmmArrays, row: int, pull: float, missing: Array, coverag
     blocks, first, start, last = steps.blocks, steps.first, steps.start, steps.last
     begin, end = np.uint64(blocks.one_start[row]), np.uint64(blocks.one_start[row + 1])
     for one in range(begin, end):
-        last.surplus[one] = max(start.surplus[one] - steps.sizes.surplus[one] * start.y[one], 0.0)
+        sign = steps.equations.signs[one]
+        push = sign * steps.sizes.surplus[one] * start.y[one]
+        last.surplus[one] = max(start.surplus[one] - push, 0.0)
         reflected = 2 * last.surplus[one] - start.surplus[one]
         start.surplus[one] = (1 - pull) * reflected + pull * first.surplus[one]
-        missing[one - begin] = 1 + reflected
+        missing[one - begin] = steps.equations.sides[one] + sign * reflected
     for chunk in range(len(coverage)):
         for one in range(begin, end):
             missing[one - begin] -= coverage[chunk, one]
@@ -211,16 +227,32 @@ def _even_cuts(start: Array, count: int) -> Array:
 
 
 def advance(
-    program: Program, one_start: Array, sizes: StepSizes, first: Iterate, count: int, run: Run
+    program: Program,
+    equations: Equations,
+    costs: SetCosts,
+    sizes: StepSizes,
+    first: Iterate,
+    count: int,
+    run: Run,
 ) -> tuple[Iterate, Array, int]:
     """The point after so many steps, the levels of its sets, and the work."""
+    one_start = equations.row_start
     lengths, ones, sets = np.diff(one_start), len(first.surplus), len(program.set_start) - 1
     cell_start = offsets(lengths**2)
     blocks = _RowBlocks(one_start, cell_start, np.zeros(cell_start[-1]))
     _invert_blocks(program, sizes, blocks, run.deadline.flag)
     start, last = (Iterate(*(values.copy() for values in first)) for _ in range(2))
     steps = _AdmmArrays(
-        program, sizes, 1 / sizes.pieces, blocks, first, start, last, np.zeros(sets)
+        program,
+        equations,
+        costs,
+        sizes,
+        1 / sizes.pieces,
+        blocks,
+        first,
+        start,
+        last,
+        np.zeros(sets),
     )
 
     worthwhile = len(program.entries) // max(_CHUNK_ENTRIES, _CHUNK_ONES * ones)

@@ -5,24 +5,27 @@ which may hold a submatrix of weight 1 or more, are ever built as subproblems.
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from bnp.colgen.sets.grid import ColSets, Found, Grid
-from bnp.model.matrix import Matrix
+from bnp.colgen.sets.grid import ColSets, Found
+from bnp.colgen.sets.master import SetMaster
+from bnp.colgen.sets.oriented import Oriented
+from bnp.proof.witness import Bound
 from bnp.search.run import Run
 from bnp.structure.listing import Listed, list_in_batches
 from bnp.structure.plain_subproblems import PlainSubproblems
 from bnp_runtime.arrays import Array, joined
 from bnp_runtime.jit import helper, int64, kernel
 from bnp_runtime.workers import Shared, releases_gil
+from pricers.dual_repair import repaired_dual
 from pricers.enumeration import CLEAR, SUSPECT, best_rows
 from pricers.subproblems import PricingProblems
 
-# An exact round then takes seconds, and the verifier can still list them.
-MAX_BICLIQUES = 16 * 10**6
+_UNIT = 2**50  # of a repaired dual
 _LISTING_WORK = 600  # per biclique
 _BICLIQUE_VISITS = 3 * 10**6  # a search that needs more is left to the dual repair or the proof
 _TASK_ENTRIES = 10**5  # smaller batches are joined
@@ -105,31 +108,46 @@ def exact_sets_task(
 
 
 class ExactSetPricing:
-    def __init__(self, matrix: Matrix, grid: Grid, run: Run) -> None:
-        self._matrix, self._grid, self._run = matrix, grid, run
-        self._listed: Shared | None = None
-        self._is_hopeless = False
+    max_bicliques = 16 * 10**6  # a round then takes seconds, and the verifier can still list them
 
-    @property
-    def has_list(self) -> bool:
-        return self._listed is not None
+    def __init__(self, oriented: Oriented, run: Run) -> None:
+        self._oriented, self._run = oriented, run
+        self.has_list = self._is_hopeless = False
 
     def try_listing(self, most_work: float) -> None:
         if self.has_list or self._is_hopeless:
             return
-        run, most = self._run, int(min(most_work / _LISTING_WORK, MAX_BICLIQUES))
+        run, most = self._run, int(min(most_work / _LISTING_WORK, self.max_bicliques))
         run.activity.stage = "listing bicliques"
-        batches = list_in_batches(self._matrix, most, run.deadline, run.workers.count, most_work)
+        batches = list_in_batches(
+            self._oriented.matrix, most, run.deadline, run.workers.count, most_work
+        )
         if batches is None:
-            self._is_hopeless = most == MAX_BICLIQUES
+            self._is_hopeless = most == self.max_bicliques
         else:
-            self._listed = Shared((_regrouped(batches), self._grid.numbers))
-            most = sum(batch.size for batch in batches)
+            self._keep(batches)
+            self.has_list, most = True, sum(batch.size for batch in batches)
         run.spend(most * _LISTING_WORK)
+
+    def _keep(self, batches: list[Listed]) -> None:
+        self._listed = Shared((_regrouped(batches), self._oriented.grid.numbers))
+        self._numbers = self._oriented.matrix.demand_numbers()  # a free cell has the orbit FREE
+
+    def round(self, master: SetMaster, floor: float, least: float) -> tuple[Found, Bound | None]:
+        """The sets above the floor, and the repaired dual's bound if that is above `least`."""
+        duals, run = master.duals[:-1], self._run
+        priced = self.price_exactly(master.duals, floor)
+        suspects = priced.suspect_subproblems(self._numbers) if least < math.inf else ()
+        y, work = repaired_dual(duals, np.ones(len(duals)), suspects, least, run.deadline)
+        run.spend(work)
+        if y is None:
+            return priced.found, None
+        numerators = np.floor(y * _UNIT).astype(np.int64).tolist()
+        return priced.found, self._oriented.bound_of(numerators, _UNIT)
 
     def price_exactly(self, y: Array, floor: float) -> ExactRound:
         """Finds the best set of each maximal biclique, if it weighs more than `floor`."""
-        assert self._listed is not None and floor >= CLEAR
+        assert floor >= CLEAR
         tasks = [(place, y, floor) for place in range(len(self._listed.value[0]))]
         parts = self._run.workers.map(exact_sets_task, self._listed, tasks, self._run.deadline)
         found, suspects, bounds, works = zip(*parts)

@@ -7,7 +7,8 @@ improving ones (`local_search`), and now and then a search of every maximal bicl
 (`exact_pricing`).
 
 The point is never exact. But it yields a solution (`rounding`), and after an exact round a proved
-bound (`pricers.dual_repair`). Once it has converged, a crossover makes it exact (`finish`).
+bound (`pricers.dual_repair`). Once it has converged, it leads to a basis (`to_basis`). Under costs,
+exact rounds are those of `cost_pricing`, and integer solutions come from a `dive`.
 """
 
 import math
@@ -17,10 +18,9 @@ from functools import reduce
 
 import numpy as np
 
-from bnp.colgen.lp.exact import DENSE_ROWS, crossover_work
-from bnp.colgen.lp.initial import WarmStart
 from bnp.colgen.lp.side_job import SideJob
-from bnp.colgen.sets.exact_pricing import ExactRound, ExactSetPricing
+from bnp.colgen.sets.cost_pricing import CostSetPricing
+from bnp.colgen.sets.exact_pricing import ExactSetPricing
 from bnp.colgen.sets.grid import ColSets, Found
 from bnp.colgen.sets.local_search import maximal, searched_locally
 from bnp.colgen.sets.master import SetMaster
@@ -31,9 +31,9 @@ from bnp.model.instance import Factors, ones_of
 from bnp.model.matrix import Lines, Matrix
 from bnp.search.incumbent import Estimate, Incumbent
 from bnp.search.run import Run
-from bnp.structure.orbits import MAX_ORBITS, Orbits
+from bnp.structure.orbits import MAX_ORBITS
+from bnp_runtime.arrays import Array
 from bnp_runtime.memory import fits
-from pricers.dual_repair import repaired_dual
 
 _MAX_CUBES = 3 * 10**10  # of the rows' lengths; inverting their blocks then takes some seconds
 _MIN_STEPS, _MAX_STEPS, _STEP_GROWTH = 50, 1000, 1.1  # they grow while few sets are new
@@ -42,17 +42,12 @@ _ONES_PER_SET = 10  # at the start, when few are in use
 _START_SHARE = 0.3  # the share of the sets from which a round searches
 _NOISE, _MIN_GAIN = 3, 1e-10  # a reduced cost within so many dual errors only swells the LP
 _ROUNDS_PER_SOLUTION = 3  # rounding costs about as much as the steps of a short round
-_EXACT_RATIO = (
-    3  # other work between two exact rounds, in units of an exact round with its dual repair
-)
+_EXACT_RATIO = 3  # other work between two exact rounds, in units of one with its dual repair
 _LISTING_REACH = 4  # a listing may take so many times the work before it: one cut short is lost
 _FIRST_LISTING = 3 * 10**7  # work before the first attempt, so that there is a solution by then
-_NEAR, _NEAR_FEASIBLE = 1e-6, 1e-4  # errors from which a crossover needs few pivots
+_NEAR = 1e-6  # an error from which a crossover needs few pivots,
+_EXCESS_PER_ERROR = 100  # if no reduced cost is below so many times that
 _SETTLED = 1e-10  # an error from which more steps would tell SCIP nothing new
-_BEFORE_CROSSOVER = 0.25  # of its work goes into steps first, which a stopped run can keep
-_MAX_ATTEMPTS, _PATIENCE = 8, 1.5  # at a crossover; the work grows by this between two
-_FINISH_WORK = 2 * 10**8  # counted ahead, to end the step: the bound so far may settle bp or bc
-_UNIT = 2**50  # of a repaired dual
 
 
 def has_room_for_sets(factors: Factors) -> bool:
@@ -65,88 +60,74 @@ def has_room_for_sets(factors: Factors) -> bool:
 
 
 class SetGeneration:
-    def __init__(self, orbits: Orbits, run: Run, best: Incumbent, start: Sequence[Lines]) -> None:
-        self._orbits, self._best, self._outer = orbits, best, run
+    min_steps = _MIN_STEPS
+
+    def __init__(self, factors: Factors, run: Run, best: Incumbent, start: Sequence[Lines]) -> None:
+        self._best, self._outer = best, run
         self._run = run = replace(run, spend=self._spend)
-        self._oriented = oriented = Oriented(orbits.factors)
-        self._master = SetMaster(oriented.matrix, oriented.grid, run)
-        self._exact = ExactSetPricing(oriented.matrix, oriented.grid, run)
-        self._numbers = oriented.matrix.demand_numbers()  # a free cell has the orbit FREE
+        self._oriented = oriented = Oriented(factors, run.problem.cover)
+        self._master = SetMaster(oriented, run)
+        pricing = ExactSetPricing if oriented.matrix.costs is None else CostSetPricing
+        self._exact = pricing(oriented, run)
         self._random = np.random.default_rng(run.options.seed)
         self._exact_rounds = SideJob(0, _EXACT_RATIO)
         self._work, self._list_at = 0, float(_FIRST_LISTING)
         self._steps = float(_MIN_STEPS)
         self._start_from(start)
 
-    def converge(self) -> None:
-        """Until the point is near the optimum."""
-        self._converge(0)
+    def converge(
+        self, least_work: float = 0, most_work: float = math.inf, near: float = _NEAR
+    ) -> None:
+        """Until the point is near the optimum after so much work, or has settled there."""
+        master, is_over = self._master, False
+        near_floor = master.costs.fixed + _EXCESS_PER_ERROR * near
+        while not is_over:
+            self._advance()
+            is_near = master.error < (near if self._work >= least_work else _SETTLED)
+            floor = self._floor
+            found = self._search_locally(floor)
+            is_near = is_near and found.weights.max(initial=0) < near_floor
+            is_late = self._work >= most_work
+            if is_near or is_late or self._work >= self._list_at:
+                is_final = is_near and most_work == math.inf
+                self._try_listing(math.inf if is_final else _LISTING_REACH * self._work)
+            if self._exact.has_list and (is_near or is_late or self._exact_rounds.is_due):
+                found = Found.joined([found, self._price_exactly(floor)])
+                is_near = is_near and found.weights.max(initial=0) < near_floor
+            if is_near or master.rounds % _ROUNDS_PER_SOLUTION == 0:
+                self._offer_solution()
+            self._exchange(found)
+            is_over = is_near or is_late or self._best.is_done
 
-    def solve(self) -> bool:
-        """Whether it reaches the exact optimum, by crossovers from ever nearer points."""
-        rows = len(self._orbits)
-        least_work = _BEFORE_CROSSOVER * crossover_work(rows, rows)
-        for _ in range(_MAX_ATTEMPTS):
-            self._converge(least_work if rows < DENSE_ROWS else math.inf)
-            if self._best.is_done or self.cross_over():
-                return True
-            if not self._can_cross_over:
-                break
-            least_work = _PATIENCE * self._work
-        return False
-
-    def cross_over(self) -> bool:
-        """Whether the point leads to the exact optimum."""
-        if not self._can_cross_over:
-            return False
-        self._outer.spend(_FINISH_WORK)
-        from bnp.colgen.sets.finish import Finish  # SciPy is slow to import
-
-        self._add_tight_sets()
-        finish = Finish(self._orbits, self._oriented, self._exact, self._run, self._best)
-        return finish.attempt(self._master)
-
-    def warm_start(self) -> WarmStart:
+    def tight_bicliques(self) -> list[Lines]:
+        """The first columns of a master that goes on from here."""
         self._add_tight_sets()
         tight = tight_bicliques(self._master, self._run.problem.cover)
-        totals = np.bincount(self._oriented.orbit_of_ones(self._orbits), self._master.duals[:-1])
-        bicliques = [self._oriented.turned(lines) for lines, _ in tight]
-        return WarmStart(bicliques, totals / self._orbits.sizes, self.cross_over)
+        return [self._oriented.turned(lines) for lines, _ in tight]
+
+    def duals(self) -> tuple[Array, Array]:
+        """Of the given matrix's ones, and of its caps."""
+        duals, equations = self._master.duals * self._master.unit, self._oriented.equations
+        rows, cols = self._oriented.turned(Lines(*self._oriented.matrix.ones.T))
+        return duals[equations.of_ones[np.lexsort((cols, rows))]], -duals[equations.of_caps]
 
     @property
-    def _can_cross_over(self) -> bool:
-        return len(self._orbits) < DENSE_ROWS and self._exact.has_list
+    def _floor(self) -> float:
+        """What a new set must weigh."""
+        return self._master.costs.fixed + max(_NOISE * self._master.dual_error, _MIN_GAIN)
 
     def _add_tight_sets(self) -> None:
         if self._exact.has_list:
-            tight = self._exact.price_exactly(self._master.duals, 1 - ROOM).found
-            self._master.exchange(tight, tight.sets.size)
+            master = self._master
+            tight, _ = self._exact.round(master, master.costs.fixed - ROOM, math.inf)
+            master.exchange(tight, tight.sets.size)
 
     def _start_from(self, known: Sequence[Lines]) -> None:
-        """The sets of the known bicliques, and each whole row."""
+        """The sets of the known bicliques, and each row's."""
         pattern = self._oriented.matrix.pattern
         cols = ColSets.of([self._oriented.turned(lines).cols for lines in known])
         sets = ColSets.joined([cols, ColSets(pattern.col_of, pattern.row_start)])
         self._master.exchange(Found(sets, np.zeros(sets.size)), sets.size)
-
-    def _converge(self, least_work: float) -> None:
-        """Until the point is near the optimum after so much work, or has settled there."""
-        master, is_over = self._master, False
-        while not is_over:
-            self._advance()
-            is_near = master.error < (_NEAR if self._work >= least_work else _SETTLED)
-            floor = 1 + max(_NOISE * master.dual_error, _MIN_GAIN)
-            found = self._improve(floor)
-            is_near = is_near and found.weights.max(initial=0) < 1 + _NEAR_FEASIBLE
-            if is_near or self._work >= self._list_at:
-                self._try_listing(math.inf if is_near else _LISTING_REACH * self._work)
-            if self._exact.has_list and (is_near or self._exact_rounds.is_due):
-                found = Found.joined([found, self._price_exactly(floor)])
-                is_near = is_near and found.weights.max(initial=0) < 1 + _NEAR_FEASIBLE
-            if is_near or master.rounds % _ROUNDS_PER_SOLUTION == 0:
-                self._offer_solution()
-            self._exchange(found)
-            is_over = is_near or self._best.is_done
 
     def _advance(self) -> None:
         master, activity = self._master, self._run.activity
@@ -156,12 +137,12 @@ class SetGeneration:
         upper = self._best.upper  # the point itself changes while others read this
         self._best.estimate = Estimate(master.objective, lambda: upper.solution().bicliques)
 
-    def _improve(self, floor: float) -> Found:
+    def _search_locally(self, floor: float) -> Found:
         master = self._master
         count = master.sets.size
         chosen = self._random.permutation(count)[: math.ceil(_START_SHARE * count)]
         return searched_locally(
-            self._oriented.grids, master.duals, master.sets, chosen, floor, self._run
+            self._oriented.grids, master.prices, master.sets, chosen, floor, self._run
         )
 
     def _try_listing(self, most_work: float) -> None:
@@ -173,34 +154,27 @@ class SetGeneration:
 
     def _price_exactly(self, floor: float) -> Found:
         before = self._work
-        priced = self._exact.price_exactly(self._master.duals, floor)
-        if not self._run.options.no_proof:
-            self._offer_bound(priced)
+        least = math.inf if self._run.options.no_proof else float(self._best.lower.value)
+        found, bound = self._exact.round(self._master, floor, least)
+        if bound is not None:
+            self._best.offer_bound(bound)
         self._exact_rounds.done(self._work - before)
-        return priced.found
+        return found
 
     def _exchange(self, found: Found) -> None:
         master, ones = self._master, len(self._oriented.matrix.ones)
-        if self._run.problem.cover:
-            found = found._replace(sets=maximal(self._oriented.grids.value, ones, found.sets))
+        if self._run.problem.cover and not master.costs.cols.any():
+            equations = len(master.equations.sides)
+            found = found._replace(sets=maximal(self._oriented.grids.value, equations, found.sets))
         used = max(int(np.count_nonzero(master.levels)), ones // _ONES_PER_SET)
         added = master.exchange(found, math.ceil(_MAX_NEW * used))
         growth = _STEP_GROWTH if added < _FEW_NEW * used else 1 / _STEP_GROWTH
         self._steps = min(max(self._steps * growth, _MIN_STEPS), _MAX_STEPS)
 
     def _offer_solution(self) -> None:
-        value, solution = rounded(self._master, self._run.problem.cover)
+        value, solution = rounded(self._master, self._oriented.matrix, self._run.problem.cover)
         oriented = self._oriented
         self._best.offer_lazily(value, lambda: oriented.turned_solution(solution()))
-
-    def _offer_bound(self, priced: ExactRound) -> None:
-        duals, least = self._master.duals[:-1], float(self._best.lower.value)
-        suspects = priced.suspect_subproblems(self._numbers)
-        y, work = repaired_dual(duals, np.ones(len(duals)), suspects, least, self._run.deadline)
-        if y is not None:
-            numerators = np.floor(y * _UNIT).astype(np.int64).tolist()
-            self._best.offer_bound(self._oriented.bound_of(numerators, _UNIT))
-        self._spend(work)
 
     def _spend(self, work: int) -> None:
         self._work += work

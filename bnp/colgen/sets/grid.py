@@ -1,7 +1,8 @@
 """The matrix and its sets of cols, as the kernels of this package read them.
 
-A row *holds* a set if it has no zero there. The ones are numbered row by row, and a vector over
-them has a last entry of 0, whose number every other cell has.
+A row *holds* a set if it has no zero there. The *equations* are numbered row by row: one for each
+one, and under a cap one more at the end of the row. A vector over them has a last entry of 0, whose
+number every other cell has.
 """
 
 from collections.abc import Sequence
@@ -15,6 +16,36 @@ from bnp_runtime.arrays import Array, flattened, joined, offsets, spans
 from bnp_runtime.jit import inlined, lowest_bit
 
 
+class Equations(NamedTuple):
+    row_start: Array
+    of_ones: Array
+    of_caps: Array  # per row; empty without a cap
+    sides: Array
+    signs: Array  # 1 if the left side may be greater, -1 if it may be less, and else 0
+
+    @staticmethod
+    def of(matrix: Matrix, cover: bool) -> "Equations":
+        cap, rows = matrix.line_costs.cap, matrix.ones[:, 0]
+        is_capped = int(cap is not None)
+        row_start = offsets(np.bincount(rows, minlength=matrix.shape[0]) + is_capped)
+        of_caps = row_start[1:] - 1 if cap else row_start[:0]
+        sides, signs = np.ones(row_start[-1]), np.full(row_start[-1], float(cover))
+        sides[of_caps], signs[of_caps] = min(cap.most, matrix.shape[1]) if cap else 0, -1
+        return Equations(row_start, np.arange(len(rows)) + is_capped * rows, of_caps, sides, signs)
+
+
+class Prices(NamedTuple):
+    """The duals of the equations, and what each line costs. A row's cost includes its cap's
+    dual."""
+
+    y: Array
+    rows: Array
+    cols: Array
+
+    def transposed(self) -> "Prices":
+        return Prices(self.y, self.cols, self.rows)
+
+
 class Grid(NamedTuple):
     numbers: Array  # per cell
     holders: Array  # per col, the rows without a zero in it, as bits
@@ -24,10 +55,10 @@ class Grid(NamedTuple):
     codes: Array  # per col; the XOR over a set's cols is its name
 
     @staticmethod
-    def both_ways(matrix: Matrix) -> tuple["Grid", "Grid"]:
+    def both_ways(matrix: Matrix, equations: "Equations") -> tuple["Grid", "Grid"]:
         """The matrix, and its transpose with the same numbers."""
-        numbers = np.full(matrix.shape, len(matrix.ones), np.uint32)
-        numbers[tuple(matrix.ones.T)] = np.arange(len(matrix.ones))
+        numbers = np.full(matrix.shape, len(equations.sides), np.uint32)
+        numbers[tuple(matrix.ones.T)] = equations.of_ones
         allowed = matrix.dense() != ZERO
         return Grid._of(numbers, allowed), Grid._of(np.ascontiguousarray(numbers.T), allowed.T)
 
@@ -73,7 +104,8 @@ class ColSets(NamedTuple):
 
 
 class Found(NamedTuple):
-    """What pricing finds: sets, and the weight of each one's best biclique."""
+    """What pricing finds: sets, and the weight of each one's best biclique less its lines'
+    costs."""
 
     sets: ColSets
     weights: Array
@@ -100,8 +132,8 @@ def list_holders(grid: Grid, cols: Array, rows: Array) -> int:
 
 
 @inlined
-def row_weight(grid: Grid, y: Array, row: int, cols: Array) -> float:
-    weight = 0.0
+def row_weight(grid: Grid, prices: Prices, row: int, cols: Array) -> float:
+    weight, y = -prices.rows[row], prices.y
     for col in cols:
         weight += y[grid.numbers[np.uint64(row), np.uint64(col)]]
     return weight

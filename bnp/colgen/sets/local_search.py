@@ -1,14 +1,14 @@
 """A local search for improving sets, from the sets in use. Finding none proves nothing.
 
-Under the duals y a set C weighs the sum over its holders i of max(0, y(i, C)), which is its
-best biclique. A move takes one col in or out, and leads to the best set that has not been
-seen. The same search runs on the transpose, from each set's best rows: there one move can change
-many cols.
+Under the duals y a set C weighs the sum over its holders i of max(0, y(i, C) - a_i), less b(C),
+which is its best biclique. A move takes one col in or out, and leads to the best set that has not
+been seen. The same search runs on the transpose, from each set's best rows: there one move can
+change many cols.
 """
 
 import numpy as np
 
-from bnp.colgen.sets.grid import ColSets, Found, Grid, list_holders, row_weight
+from bnp.colgen.sets.grid import ColSets, Found, Grid, Prices, list_holders, row_weight
 from bnp.search.run import Run
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
@@ -31,9 +31,9 @@ def _slot(seen: Array, name: int) -> int:
 
 
 @inlined
-def _weigh_moves(grid: Grid, y: Array, cols: Array, weights: Array, without: Array) -> int:
-    """For each col, the weight of the set with that col taken in or out. Returns the cells seen."""
-    cells = len(weights)
+def _weigh_moves(grid: Grid, prices: Prices, cols: Array, weights: Array, without: Array) -> int:
+    """For each col, what the rows earn with that col taken in or out. Returns the cells seen."""
+    cells, y = len(weights), prices.y
     for col in range(len(weights)):
         weights[col] = 0.0
     for place in range(len(cols)):
@@ -46,7 +46,7 @@ def _weigh_moves(grid: Grid, y: Array, cols: Array, weights: Array, without: Arr
         while holds:
             row = 64 * word + lowest_bit(holds)
             holds &= holds - 1
-            weight = row_weight(grid, y, row, cols)
+            weight = row_weight(grid, prices, row, cols)
             for place in range(len(cols)):
                 without[place] += max(weight - y[grid.numbers[row, cols[place]]], 0.0)
             for at in range(np.uint64(grid.row_start[row]), np.uint64(grid.row_start[row + 1])):
@@ -55,7 +55,9 @@ def _weigh_moves(grid: Grid, y: Array, cols: Array, weights: Array, without: Arr
         for place in range(len(cols) if len(cols) > 1 else 0):
             joining = lacks_one & ~grid.holders[cols[place], word]
             while joining:
-                without[place] += max(row_weight(grid, y, 64 * word + lowest_bit(joining), cols), 0)
+                without[place] += max(
+                    row_weight(grid, prices, 64 * word + lowest_bit(joining), cols), 0
+                )
                 joining &= joining - 1
                 cells += len(cols)
     for place in range(len(cols)):
@@ -87,7 +89,7 @@ def _table_of(names: Array, room: int) -> Array:
 
 @kernel
 def _improve(
-    grid: Grid, y: Array, starts: ColSets, known: Array, floor: float, optima: Found
+    grid: Grid, prices: Prices, starts: ColSets, known: Array, floor: float, optima: Found
 ) -> tuple[int, int]:
     """The best set above `floor` of each search. Returns their number, and the work."""
     width, moves_left = len(grid.codes), _MAX_MOVES * (len(starts.start) - 1)
@@ -99,11 +101,20 @@ def _improve(
         for col in starts.lines[starts.start[number] : starts.start[number + 1]]:
             cols[size], size, name = col, size + 1, name ^ grid.codes[col]
         while failures < _PATIENCE and moves_left > 0:
-            work += _MOVE_WORK + _CELL_WORK * _weigh_moves(grid, y, cols[:size], weights, without)
-            best, weight = -1, 0.0
+            work += _MOVE_WORK + _CELL_WORK * _weigh_moves(
+                grid, prices, cols[:size], weights, without
+            )
+            cost = 0.0
+            for col in cols[:size]:
+                cost += prices.cols[col]
+                if weights[col] > 0:
+                    weights[col] += 2 * prices.cols[col]  # it would go out, and save its cost
+            best, weight = -1, -np.inf
             for col in range(width):
-                if weights[col] > weight and seen[_slot(seen, name ^ grid.codes[col])] == 0:
-                    best, weight = col, weights[col]
+                net = weights[col] - prices.cols[col] - cost
+                is_better = weights[col] > 0 and net > weight
+                if is_better and seen[_slot(seen, name ^ grid.codes[col])] == 0:
+                    best, weight = col, net
             if best < 0:
                 break
             size, name, moves_left = (
@@ -128,7 +139,7 @@ def _improve(
 
 
 @kernel
-def _list_best_rows(grid: Grid, y: Array, sets: ColSets, out: ColSets) -> None:
+def _list_best_rows(grid: Grid, prices: Prices, sets: ColSets, out: ColSets) -> None:
     """Counts them, and lists them if there is room. A set that gains nowhere gets its last row."""
     holders, end = np.empty(len(grid.numbers), np.int64), 0
     for number in range(len(sets.start) - 1):
@@ -136,50 +147,52 @@ def _list_best_rows(grid: Grid, y: Array, sets: ColSets, out: ColSets) -> None:
         count = list_holders(grid, cols, holders)
         for place in range(count):
             is_last_chance = place + 1 == count and end == out.start[number]
-            if is_last_chance or row_weight(grid, y, holders[place], cols) > 0:
+            if is_last_chance or row_weight(grid, prices, holders[place], cols) > 0:
                 if end < len(out.lines):
                     out.lines[end] = holders[place]
                 end += 1
         out.start[number + 1] = end
 
 
-def best_rows(grid: Grid, y: Array, sets: ColSets) -> ColSets:
+def best_rows(grid: Grid, prices: Prices, sets: ColSets) -> ColSets:
     """Of each set, the holders of positive weight."""
     start = np.zeros(sets.size + 1, np.int64)
-    _list_best_rows(grid, y, sets, ColSets(np.empty(0, np.int64), start))
+    _list_best_rows(grid, prices, sets, ColSets(np.empty(0, np.int64), start))
     rows = ColSets(np.empty(start[-1], np.int64), start)
-    _list_best_rows(grid, y, sets, rows)
+    _list_best_rows(grid, prices, sets, rows)
     return rows
 
 
-def maximal(grids: tuple[Grid, Grid], ones: int, sets: ColSets) -> ColSets:
+def maximal(grids: tuple[Grid, Grid], equations: int, sets: ColSets) -> ColSets:
     """Each set with all further cols that its holders have."""
-    gainful = np.ones(ones + 1)
-    return best_rows(grids[1], gainful, best_rows(grids[0], gainful, sets))
+    prices = Prices(np.ones(equations + 1), *map(np.zeros, grids[0].numbers.shape))
+    return best_rows(grids[1], prices.transposed(), best_rows(grids[0], prices, sets))
 
 
 @releases_gil
 def local_sets_task(
-    grids: tuple[Grid, Grid], side: int, y: Array, starts: ColSets, known: Array, floor: float
+    grids: tuple[Grid, Grid], side: int, prices: Prices, starts: ColSets, known: Array, floor: float
 ) -> tuple[Found, int]:
     """`starts` and `known` are of the side's own grid; what is found is always sets of cols."""
-    grid = grids[side]
+    grid, prices = grids[side], prices.transposed() if side else prices
     lines = np.empty(_ROOM * len(starts.lines) + len(grid.codes), np.int64)
     start, weights = np.zeros(starts.size + 1, np.int64), np.zeros(starts.size)
-    count, work = _improve(grid, y, starts, known, floor, Found(ColSets(lines, start), weights))
+    count, work = _improve(
+        grid, prices, starts, known, floor, Found(ColSets(lines, start), weights)
+    )
     optima = ColSets(lines[: start[count]], start[: count + 1])
-    return Found(best_rows(grid, y, optima) if side else optima, weights[:count]), work
+    return Found(best_rows(grid, prices, optima) if side else optima, weights[:count]), work
 
 
 def searched_locally(
-    grids: Shared, y: Array, sets: ColSets, chosen: Array, floor: float, run: Run
+    grids: Shared, prices: Prices, sets: ColSets, chosen: Array, floor: float, run: Run
 ) -> Found:
     """New sets that weigh more than `floor`, from the chosen ones of `sets`."""
     tasks = []
-    for side, own in enumerate((sets, best_rows(grids.value[0], y, sets))):
+    for side, own in enumerate((sets, best_rows(grids.value[0], prices, sets))):
         known = own.names(grids.value[side])
         for some in np.array_split(chosen, 1 + len(chosen) // _TASK_STARTS):
-            tasks.append((side, y, own.selected(some), known, floor))
+            tasks.append((side, prices, own.selected(some), known, floor))
     found, works = zip(*run.workers.map(local_sets_task, grids, tasks, run.deadline))
     run.spend(sum(works))
     return Found.joined(found)

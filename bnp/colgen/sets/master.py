@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bnp.colgen.sets.admm import Iterate, StepSizes, advance
-from bnp.colgen.sets.grid import ColSets, Found, Grid
+from bnp.colgen.sets.admm import Iterate, SetCosts, StepSizes, advance
+from bnp.colgen.sets.grid import ColSets, Found, Prices
+from bnp.colgen.sets.oriented import Oriented
 from bnp.colgen.sets.program import outline_of, products, program_of
-from bnp.model.matrix import Matrix
 from bnp.search.run import Run
 from bnp_runtime.arrays import Array, offsets, owners_of, spans
 from bnp_runtime.memory import room_for
@@ -25,25 +25,55 @@ _TINY = 1e-15  # an error that doubles cannot show
 
 
 class SetMaster:
-    """The first sets are the single cols. They stay, and keep the LP feasible."""
+    """The first sets are the single cols, and under a cap the rows. They keep the LP feasible.
 
-    def __init__(self, matrix: Matrix, grid: Grid, run: Run) -> None:
-        self._grid, self._run, self._ones = grid, run, len(matrix.ones)
-        self._one_start = offsets(np.bincount(matrix.ones[:, 0], minlength=matrix.shape[0]))
+    Its costs are the matrix's, divided by `unit`. An *open* set is paid for, and costs nothing.
+    """
+
+    def __init__(self, oriented: Oriented, run: Run) -> None:
+        matrix, equations = oriented.matrix, oriented.equations
+        self._grid, self._run, self.equations = oriented.grid, run, equations
         cols = np.unique(matrix.ones[:, 1])
         self.singles = len(cols)
         self.sets = ColSets(cols, np.arange(self.singles + 1))
-        self.program = program_of(grid, self.sets, self._ones)
-        self.point = Iterate(np.ones(self._ones), np.zeros(self._ones), np.zeros(self._ones + 1))
-        self.levels = np.ones(self.singles)
+        if len(equations.of_caps):
+            rows = ColSets(matrix.ones[:, 1], offsets(np.bincount(matrix.ones[:, 0])))
+            self.sets = ColSets.joined([self.sets, rows])
+        self.lasting = self.sets.size
+        costs = matrix.line_costs
+        self.unit = float(costs.fixed + np.median(costs.rows) + np.median(costs.cols))
+        self.costs = costs.times(1 / self.unit)
+        self.program = program_of(self._grid, self.sets, equations)
+        u = 1.0 * (np.arange(len(self.program.rows)) < len(matrix.ones))
+        self.point = Iterate(u, np.zeros(len(equations.sides)), np.zeros(len(equations.sides) + 1))
+        self.levels = 1.0 * (np.arange(self.lasting) < self.singles)
+        self.is_open = np.zeros(self.lasting, bool)
         self.rounds = 0
         self.primal_error = self.dual_error = 1.0
-        self._ages = np.zeros(self.singles, np.int64)
+        self._ages = np.zeros(self.lasting, np.int64)
         self._scale = _FIRST_SCALE
 
     @property
     def duals(self) -> Array:
-        return np.maximum(self.point.y, 0) if self._run.problem.cover else self.point.y
+        """With the right signs. Those of the caps are not positive."""
+        return np.where(np.append(self.equations.signs, 0) * self.point.y < 0, 0, self.point.y)
+
+    @property
+    def prices(self) -> Prices:
+        duals = self.duals
+        costs = self.costs.plus(-duals[self.equations.of_caps])
+        return Prices(duals, costs.rows, costs.cols)
+
+    @property
+    def are_rows_free(self) -> bool:
+        """Then in a cover each set may as well take all its holders."""
+        return self.costs.cap is None and not self.costs.rows.any()
+
+    @property
+    def set_costs(self) -> Array:
+        """Open or not."""
+        of_cols = np.add.reduceat(self.costs.cols[self.sets.lines], self.sets.start[:-1])
+        return self.costs.fixed + of_cols
 
     @property
     def error(self) -> float:
@@ -52,23 +82,29 @@ class SetMaster:
     @property
     def objective(self) -> float:
         """With the errors on top, so that it is seldom below the optimum."""
-        return float(self.levels.sum() * (1 + _ERROR_MARGIN * self.primal_error))
+        levels = np.where(self.is_open, 1, self.levels)
+        total = levels @ self.set_costs + self.point.u @ self.costs.rows[self.program.rows]
+        return float(self.unit * total * (1 + _ERROR_MARGIN * self.primal_error))
 
     def advance(self, steps: int) -> int:
         """Returns the work."""
-        program = self.program
+        program, equations = self.program, self.equations
+        costs = SetCosts(np.where(self.is_open, 0, self.set_costs), self.costs.rows[program.rows])
         self.point, self.levels, work = advance(
-            program, self._one_start, self._step_sizes(), self.point, steps, self._run
+            program, equations, costs, self._step_sizes(), self.point, steps, self._run
         )
         coverage, piece_weights = products(program, self.point.u, self.point.y)
-        weights = np.add.reduceat(np.maximum(piece_weights, 0), program.piece_start[:-1])
-        is_used = self.levels > 0
-        self.primal_error = _TINY + np.abs(coverage - self.point.surplus - 1).mean()
-        self.dual_error = _TINY + np.abs(weights[is_used] - 1).sum() / max(is_used.sum(), 1)
+        gains = np.add.reduceat(
+            np.maximum(piece_weights - costs.pieces, 0), program.piece_start[:-1]
+        )
+        is_used, excesses = self.levels > 0, gains - costs.sets
+        missing = equations.sides + equations.signs * self.point.surplus - coverage
+        self.primal_error = _TINY + np.abs(missing).mean()
+        self.dual_error = _TINY + np.abs(excesses[is_used]).sum() / max(is_used.sum(), 1)
         imbalance = self.dual_error / (_ERROR_RATIO * self.primal_error)
         self._scale = min(max(self._scale * imbalance**_ADAPTATION, _MIN_SCALE), _MAX_SCALE)
-        self._ages = np.where(is_used | (weights > 1), 0, self._ages + 1)
-        self._ages[: self.singles] = 0
+        self._ages = np.where(is_used | self.is_open | (excesses > 0), 0, self._ages + 1)
+        self._ages[: self.lasting] = 0
         self.rounds += 1
         upkeep = _ENTRY_WORK * len(program.entries) + _PIECE_WORK * len(program.rows)
         return work + _ROUND_WORK + upkeep
@@ -79,15 +115,16 @@ class SetMaster:
         old = self.sets.selected(kept)
         room = _MAX_ENTRIES - np.diff(self.program.entry_start)[kept].sum()
         new = self._unknown(found, old, most)
-        outline = outline_of(self._grid, new, self._ones)
+        outline = outline_of(self._grid, new, self.equations)
         is_wanted = (np.diff(outline.piece_start) > 0) & (outline.entry_start[1:] <= room)
         new = new.selected(np.flatnonzero(is_wanted))
         if new.size or old.size < self.sets.size:
             u = self.point.u[spans(self.program.piece_start, kept)[0]]
             self.sets = ColSets.joined([old, new])
-            self.program = program_of(self._grid, self.sets, self._ones)
+            self.program = program_of(self._grid, self.sets, self.equations)
             self.point = self.point._replace(u=np.pad(u, (0, len(self.program.rows) - len(u))))
             self.levels = np.pad(self.levels[kept], (0, new.size))
+            self.is_open = np.pad(self.is_open[kept], (0, new.size))
             self._ages = np.pad(self._ages[kept], (0, new.size))
         return new.size
 
@@ -98,7 +135,12 @@ class SetMaster:
 
     def _step_sizes(self) -> StepSizes:
         u, surplus, _ = self.point
-        levels = self.levels[owners_of(self.program.piece_start)]
-        pieces = _LEVEL_SHARE * levels + (1 - _LEVEL_SHARE) * u + _MIN_SIZE
-        of_surplus = _SURPLUS_SHARE * (surplus + _MIN_SURPLUS) * self._run.problem.cover
+        owners = owners_of(self.program.piece_start)
+        pieces = _LEVEL_SHARE * self.levels[owners] + (1 - _LEVEL_SHARE) * u + _MIN_SIZE
+        import os
+
+        pieces /= np.maximum(
+            self.set_costs[owners] + self.costs.rows[self.program.rows], 0.1
+        ) ** float(os.environ.get("P", 0.5))
+        of_surplus = _SURPLUS_SHARE * (surplus + _MIN_SURPLUS) * abs(self.equations.signs)
         return StepSizes(self._scale * pieces, self._scale * of_surplus)

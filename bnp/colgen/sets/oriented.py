@@ -5,28 +5,32 @@ from functools import reduce
 
 import numpy as np
 
-from bnp.colgen.sets.grid import Grid
+from bnp.colgen.sets.grid import Equations, Grid
 from bnp.model.instance import Factors
 from bnp.model.matrix import Lines, Matrix
 from bnp.proof.solution import Solution
-from bnp.proof.witness import Bound, by_plain_dual, multiplied_out
+from bnp.proof.witness import Bound, by_cost_dual, by_plain_dual, multiplied_out
 from bnp.structure.orbits import Orbits
 from bnp_runtime.arrays import Array
 from bnp_runtime.workers import Shared
 
 
 def row_lengths(matrix: Matrix) -> tuple[Array, bool]:
-    """The ones in each row of the oriented matrix, and whether that is the transpose."""
+    """The ones in each row of the oriented matrix, and whether that is the transpose. A cap must
+    be on its rows."""
     rows, cols = (np.bincount(side) for side in matrix.ones.T)
-    return (cols, True) if rows @ rows > cols @ cols else (rows, False)
+    cap = matrix.costs and matrix.costs.cap
+    is_transposed = bool(cap.side if cap else rows @ rows > cols @ cols)
+    return cols if is_transposed else rows, is_transposed
 
 
 class Oriented:
-    def __init__(self, factors: Factors) -> None:
+    def __init__(self, factors: Factors, cover: bool) -> None:
         matrix, self._is_product = reduce(Matrix.kron, factors), len(factors) > 1
         self._given, self._is_transposed = matrix, row_lengths(matrix)[1]
         self.matrix = matrix.transposed() if self._is_transposed else matrix
-        self.grids = Shared(Grid.both_ways(self.matrix))
+        self.equations = Equations.of(self.matrix, cover)
+        self.grids = Shared(Grid.both_ways(self.matrix, self.equations))
         self.grid: Grid = self.grids.value[0]
 
     def turned(self, lines: Lines) -> Lines:
@@ -36,9 +40,13 @@ class Oriented:
     def turned_solution(self, solution: Solution) -> Solution:
         return Solution(list(map(self.turned, solution.bicliques)), solution.weights)
 
-    def bound_of(self, numerators: Sequence[int], denominator: int) -> Bound:
-        """From a feasible dual, with a value for each one of the oriented matrix."""
+    def bound_of(
+        self, numerators: Sequence[int], denominator: int, caps: Sequence[int] = ()
+    ) -> Bound:
+        """From a feasible dual, with a value for each one of the oriented matrix and each cap."""
         ones = self.matrix.ones[:, ::-1] if self._is_transposed else self.matrix.ones
+        if self.matrix.costs is not None:
+            return by_cost_dual(self._given, ones, numerators, caps, denominator)
         bound = by_plain_dual(self._given, ones, numerators, denominator)
         return multiplied_out(bound) if self._is_product else bound
 

@@ -1,23 +1,24 @@
-"""The restricted LP over some sets of cols.
+"""The restricted LP over some sets of cols, where R x C costs c + a(R) + b(C):
 
-    min sum_C max_i u[i, C]   subject to   sum_{C with j} u[i, C] = 1 for each one (i, j),   u >= 0,
+    min  sum_C (c + b(C)) max_i u[i, C]  +  sum a_i u[i, C]
+    subject to   sum_{C with j} u[i, C] = 1 for each one (i, j),   sum_C u[i, C] <= cap,   u >= 0,
 
-with a surplus in each equation for covers. There is a variable, a *piece*, for each row i that
-holds the set C and has a one in it. The greatest u of a set is its *level*. M is the matrix of the
-equations: a piece has an entry for each col of its set.
+with a surplus in each one's equation for covers. There is a variable, a *member*, for each row i
+that holds the set C and has a one in it. The greatest u of a set is its *level*. M is the matrix of
+the equations: a member has an entry for each col of its set, and one for its row's cap.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from bnp.colgen.sets.grid import ColSets, Grid, list_holders
+from bnp.colgen.sets.grid import ColSets, Equations, Grid, list_holders
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import kernel
 
 
 class Program(NamedTuple):
-    set_start: Array  # the sets' cols end to end, and so how many entries each piece has
+    set_start: Array  # its steps are how many entries each piece of a set has
     piece_start: Array  # per set
     entry_start: Array  # per set
     rows: Array  # per piece
@@ -25,14 +26,16 @@ class Program(NamedTuple):
 
 
 @kernel
-def _fill(grid: Grid, sets: ColSets, ones: int, program: Program) -> None:
+def _fill(grid: Grid, sets: ColSets, equations: Equations, program: Program) -> None:
     """Counts each set's pieces and entries, and lists them if there is room."""
     holders, piece, entry = np.empty(len(grid.numbers), np.int64), 0, 0
+    no_one = len(equations.sides)
     for number in range(len(sets.start) - 1):
+        width = program.set_start[number + 1] - program.set_start[number]
         cols = sets.lines[sets.start[number] : sets.start[number + 1]]
         for row in holders[: list_holders(grid, cols, holders)]:
             first = 0
-            while first < len(cols) and grid.numbers[row, cols[first]] == ones:
+            while first < len(cols) and grid.numbers[row, cols[first]] == no_one:
                 first += 1
             if first == len(cols):
                 continue
@@ -40,26 +43,29 @@ def _fill(grid: Grid, sets: ColSets, ones: int, program: Program) -> None:
                 program.rows[piece] = row
                 for place in range(len(cols)):
                     program.entries[entry + place] = grid.numbers[row, cols[place]]
-            piece, entry = piece + 1, entry + len(cols)
+                if width > len(cols):
+                    program.entries[entry + len(cols)] = equations.of_caps[row]
+            piece, entry = piece + 1, entry + width
         program.piece_start[number + 1], program.entry_start[number + 1] = piece, entry
 
 
-def outline_of(grid: Grid, sets: ColSets, ones: int) -> Program:
+def outline_of(grid: Grid, sets: ColSets, equations: Equations) -> Program:
     """With the starts, but without rows and entries."""
     piece_start, entry_start = np.zeros((2, sets.size + 1), np.int64)
     nothing = np.empty(0, np.int64), np.empty(0, np.uint32)
-    program = Program(sets.start, piece_start, entry_start, *nothing)
-    _fill(grid, sets, ones, program)
+    set_start = sets.start + np.arange(sets.size + 1) * (len(equations.of_caps) > 0)
+    program = Program(set_start, piece_start, entry_start, *nothing)
+    _fill(grid, sets, equations, program)
     return program
 
 
-def program_of(grid: Grid, sets: ColSets, ones: int) -> Program:
-    outline = outline_of(grid, sets, ones)
+def program_of(grid: Grid, sets: ColSets, equations: Equations) -> Program:
+    outline = outline_of(grid, sets, equations)
     program = outline._replace(
         rows=np.empty(outline.piece_start[-1], np.int64),
         entries=np.empty(outline.entry_start[-1], np.uint32),
     )
-    _fill(grid, sets, ones, program)
+    _fill(grid, sets, equations, program)
     return program
 
 

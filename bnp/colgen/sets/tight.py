@@ -19,13 +19,15 @@ def tight_bicliques(master: SetMaster, cover: bool) -> Iterator[tuple[Lines, flo
     """Each with its weight in the point's solution, which may be 0."""
     program = master.program
     piece_weights = products(program, master.point.u, master.duals)[1]
+    piece_weights -= master.costs.rows[program.rows]
+    set_costs, takes_all = master.set_costs, cover and master.are_rows_free
     for number, level in enumerate(master.levels.tolist()):
         pieces = slice(*program.piece_start[number : number + 2])
         rows, u, weights = program.rows[pieces], master.point.u[pieces], piece_weights[pieces]
-        if not level and np.maximum(weights, 0).sum() < 1 - ROOM:
+        if not level and np.maximum(weights, 0).sum() < set_costs[number] - ROOM:
             continue
         cols = np.sort(master.sets.member(number))
-        for is_in, weight in [(u >= 0, level)] if cover else _row_sets(u, weights, level):
+        for is_in, weight in [(u >= 0, level)] if takes_all else _row_sets(u, weights, level):
             if is_in.any():
                 yield Lines(rows[is_in], cols), weight
 

@@ -14,6 +14,7 @@ from bnp.colgen.master import INTEGRAL, RestrictedMaster
 from bnp.colgen.trees.piece_branching import PieceColumn, PieceNode
 from bnp.colgen.trees.weighing import Reach, Weighed, greedy_pieces, weigh
 from bnp.model.column import Column
+from bnp.model.costs import LineCosts
 from bnp.model.matrix import Lines, Matrix, grouped
 from bnp.proof.tree import WEIGH
 from bnp.search.run import Run
@@ -29,6 +30,8 @@ _START_ENTRIES = 3 * 10**8  # each biclique of the start is looked for in the wh
 
 class ListPricing:
     """Only the `binding` demands get a row: what meets each of them once meets the others once."""
+
+    costs: LineCosts | None = None
 
     def __init__(self, matrix: Matrix, listed: Candidates, binding: Array, run: Run) -> None:
         self._matrix, self._listed, self._run = matrix, listed, run

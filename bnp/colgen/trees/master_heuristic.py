@@ -8,6 +8,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
 from bnp.colgen.master import Support
 from bnp.model.column import Column
+from bnp.model.costs import LineCosts
 from bnp.model.matrix import grouped
 from bnp.search.run import Run
 from bnp_runtime.arrays import flattened, owners_of
@@ -19,7 +20,12 @@ _PIVOT_WORK, _ENTRY_WORK = 2 * 10**4, 4
 
 
 def solve_restricted_master(
-    columns: Sequence[Column], below: int, work: int, run: Run, offer: Callable[[Support], None]
+    columns: Sequence[Column],
+    costs: LineCosts | None,
+    below: int,
+    work: int,
+    run: Run,
+    offer: Callable[[Support], None],
 ) -> None:
     """`offer` gets each solution of less than `below`, and must check it: SCIP works in floating
     point, and a row that no column has is left out."""
@@ -33,7 +39,11 @@ def solve_restricted_master(
     model.setHeuristics(SCIP_PARAMSETTING.FAST)
     model.setParams({"branching/pscost/priority": 10**6, "lp/iterlim": work // pivot_work + 1})
     model.setParams({"misc/catchctrlc": False, "limits/time": min(run.deadline.remaining(), 1e20)})
-    used = [model.addVar(vtype="B", obj=1) for _ in columns]
+    used = [model.addVar(vtype="B", obj=costs.of(*c.source) if costs else 1) for c in columns]
+    if costs and costs.cap:
+        lines, line_start = flattened([column.source[costs.cap.side] for column in columns])
+        for users in grouped(owners_of(line_start), lines):
+            model.addCons(pyscipopt.quicksum(used[n] for n in users.tolist()) <= costs.cap.most)
     for holders in grouped(owners_of(starts), rows):
         run.deadline.check()
         times = pyscipopt.quicksum(used[column] for column in holders.tolist())

@@ -1,9 +1,10 @@
 """Pricing by search: a max-sum submatrix under the duals, the costs of its lines and the decisions.
 
 `BicliqueSearch` finds the columns, in integers. `SearchPricing` makes it a tree's oracle. Under
-integer values y on the demands, a solution of at most T bicliques has one that weighs at least
-sum(y) / T. If none that obeys the node's decisions does, the node is closed. That holds for any y
-(y >= 0 for covers), a Farkas ray included.
+integer values y on the demands and p >= 0 on the caps N, the bicliques of any solution weigh at
+least S = sum(y) - N sum(p), where a capped line weighs -p. So one of cost at most T has a biclique
+that weighs S / T times its cost or more. If none that obeys the node's decisions does, the node is
+closed. That holds for any y (y >= 0 for covers), a Farkas ray included.
 """
 
 import math
@@ -13,6 +14,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from bnp.colgen.master import INTEGRAL, RestrictedMaster
+from bnp.colgen.trees.long_numbers import by_long_numbers
 from bnp.colgen.trees.row_branching import CellColumn, CellColumns, RowDecisions
 from bnp.model.column import Column
 from bnp.model.costs import LineCosts
@@ -38,12 +40,12 @@ class SearchRound(NamedTuple):
 
 class BicliqueSearch:
     def __init__(self, matrix: Matrix, run: Run) -> None:
-        self._run, self.columns = run, CellColumns(matrix)
+        self._matrix, self._run, self.columns = matrix, run, CellColumns(matrix)
         self._is_zero = matrix.dense() == ZERO
         self._random = np.random.default_rng(run.options.seed)
         listed = list_maximal(matrix.plain(), _MAX_LISTED, run.deadline)
-        listed = listed or Listed.of([Lines(*map(np.arange, matrix.shape))])
-        self._exact = ListedPricer(Submatrices(*listed), run.workers, run.spend)
+        self._listed = listed or Listed.of([Lines(*map(np.arange, matrix.shape))])
+        self._exact = ListedPricer(Submatrices(*self._listed), run.workers, run.spend)
         self._local_work = _QUICK_ROUND
         self._most = max(_MIN_COLUMNS, int(_COLUMNS_PER_ROW * len(matrix.demands)))
 
@@ -79,14 +81,14 @@ class BicliqueSearch:
             columns = self._by_local_search(master, threshold)
             if not (insists and all(map(master.has_unbounded, columns))):
                 return SearchRound(columns, math.inf)
-        found, bound = self._exact.search(
+        found, _, bound = self._exact.search(
             self._problem, threshold, self._most, master.deadline, False
         )
         if not found and bound is None:
             columns = self._by_local_search(master, threshold)
             if not (insists and all(map(master.has_unbounded, columns))):
                 return SearchRound(columns, math.inf)
-            found, bound = self._exact.search(
+            found, _, bound = self._exact.search(
                 self._problem, threshold, self._most, master.deadline, True
             )
         excess = math.inf if bound is None else bound / self.unit - self._fixed
@@ -95,8 +97,26 @@ class BicliqueSearch:
     def above(self, costs: LineCosts, deadline: Deadline) -> list[CellColumn]:
         """Some columns that weigh more than they cost, in scaled units, if there are any."""
         self._problem = self._problem._replace(row_costs=costs.rows, col_costs=costs.cols)
-        found, _ = self._exact.search(self._problem, int(costs.fixed), self._most, deadline, True)
+        found, *_ = self._exact.search(self._problem, int(costs.fixed), self._most, deadline, True)
         return self._columns_of(found)
+
+    def violating(self, values: list[int], caps: list[int], denominator: int) -> list[CellColumn]:
+        """Some columns that violate an exact dual under the matrix's costs, if there are any."""
+        fixed, rows, cols, cap = self._matrix.line_costs
+        costs = LineCosts(fixed, rows.astype(object), cols.astype(object), cap)
+        costs = costs.times(denominator).plus(np.array(caps, object))
+        if sum(map(abs, values)) + costs.fixed + sum(costs.rows) + sum(costs.cols) > _LARGEST_SUM:
+            found = by_long_numbers(self._listed, self._matrix, values, costs, self._run)
+            return list(map(self.columns.of, found))
+        weights = np.where(
+            self._is_zero, MINUS_INFINITY, np.array([*values, 0])[self.columns.demands]
+        )
+        costs = LineCosts(costs.fixed, costs.rows.astype(np.int64), costs.cols.astype(np.int64))
+        disobeying = 0 if self._run.problem.cover else MINUS_INFINITY
+        self._problem = Conditioned.plain(weights, costs.rows, costs.cols)._replace(
+            disobeying=disobeying
+        )
+        return self.above(costs, self._run.deadline)
 
     def _by_local_search(self, master: RestrictedMaster, threshold: int) -> list[CellColumn]:
         """From some columns of the LP's solution, and from single rows."""
@@ -138,8 +158,8 @@ class BicliqueSearch:
 
 class SearchPricing:
     def __init__(self, matrix: Matrix, run: Run) -> None:
-        self._search, self._shape = BicliqueSearch(matrix, run), matrix.shape
-        self.rows = len(matrix.demands)
+        self._search, self._line_costs = BicliqueSearch(matrix, run), matrix.line_costs
+        self.rows, self.costs = len(matrix.demands), matrix.costs
 
     def price(
         self,
@@ -151,17 +171,19 @@ class SearchPricing:
         def fresh(columns: Sequence[Column]) -> list[Column]:
             return [column for column in columns if column.key not in master.places]
 
-        search, costs = self._search, LineCosts.flat(self._shape, int(master.is_feasible))
-        search.set_node(master.duals, costs, decisions, taken)
-        if columns := fresh(search.negative(master, INTEGRAL, insists=False).columns):
+        search, costs = self._search, self._line_costs
+        own = costs.times(int(master.is_feasible)).plus(master.cap_duals)
+        search.set_node(master.duals, own, decisions, taken)
+        tolerance = INTEGRAL * max(np.abs(master.duals).max() / 100, 1)
+        if columns := fresh(search.negative(master, tolerance, insists=False).columns):
             return columns
         if master.is_feasible and master.model.getLPObjVal() < target + INTEGRAL:
             return []  # no pricing could close the node
         if taken:
             return None
-        if search.total <= 0:
+        caps = search.scaled(master.cap_duals)
+        total = search.total - (costs.cap.most * int(caps.sum()) if costs.cap else 0)
+        if total <= 0:
             return []
-        in_the_way = search.above(
-            costs._replace(fixed=(search.total - 1) // target), master.deadline
-        )
+        in_the_way = search.above(costs.times((total - 1) // target).plus(caps), master.deadline)
         return fresh(in_the_way) if in_the_way else None

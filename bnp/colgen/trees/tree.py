@@ -23,6 +23,7 @@ from bnp.colgen.pricer import ColumnPricer, PricingResult
 from bnp.colgen.pruning import Pruning
 from bnp.colgen.trees.master_heuristic import solve_restricted_master
 from bnp.model.column import Column
+from bnp.model.costs import LineCosts
 from bnp.proof.solution import Solution
 from bnp.search.incumbent import Incumbent
 from bnp.search.run import Run
@@ -37,6 +38,7 @@ Priced = TypeVar("Priced", contravariant=True)
 
 class PricingOracle(Protocol[Priced]):
     rows: int  # of the LP
+    costs: LineCosts | None  # None if bicliques are only counted
 
     def price(
         self, master: RestrictedMaster, state: Priced, taken: Sequence[Column], target: int
@@ -97,7 +99,9 @@ class Tree(Generic[State]):
         obeying = [
             c for c, is_out in zip(known, self._rule.excluded(root.state, known)) if not is_out
         ]
-        with own_master(np.ones(rows, np.int64), run.problem, obeying) as master:
+        with own_master(
+            np.ones(rows, np.int64), run.problem, obeying, self._oracle.costs
+        ) as master:
             self._master, self._diving = master, set[OpenNode[State]]()
             ColumnPricer(master, self._price)
             Branching(master, self._branch)
@@ -183,7 +187,9 @@ class Tree(Generic[State]):
         if self._done >= self._next_heuristic:
             below, work = int(self._best.upper.value), int(_HEURISTIC_SHARE * self._lp_work)
             self._next_heuristic, self._lp_work = 2 * self._done, 0
-            solve_restricted_master(self._master.columns, below, work, self._run, self._offer)
+            solve_restricted_master(
+                self._master.columns, self._oracle.costs, below, work, self._run, self._offer
+            )
 
     def _take_scips_solution(self) -> None:
         model = self._master.model
@@ -192,5 +198,7 @@ class Tree(Generic[State]):
             self._offer(self._master.support_of(found))
 
     def _offer(self, support: Support) -> None:
+        costs = self._oracle.costs
         for bicliques in self._rule.solutions(support):
-            self._best.offer_solution(Solution.integral(bicliques))
+            if costs is None or costs.keeps_cap(bicliques):
+                self._best.offer_solution(Solution.integral(bicliques), costs)

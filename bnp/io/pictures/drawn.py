@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from bnp.io.pictures.style import new_figure
-from bnp.model.answer import Answer, ApproximateAnswer, Record, answer_of, decimal
+from bnp.model.answer import Answer, ApproximateAnswer, Record, ValueAnswer, answer_of, decimal
 from bnp.model.exceptions import printable, shortened
 from bnp.proof.encoding import decode_matrix
 from bnp.proof.largest import Shown, largest, share
@@ -71,7 +71,9 @@ def _title(answer: Answer) -> str:
     if isinstance(answer, ApproximateAnswer):
         status = "optimal" if lower == upper else f"at least {lower}"
         return f"{subject_of(answer)}\nrank {answer.rank}: error {upper}, {status}"
+    assert isinstance(answer, ValueAnswer)
     value = str(upper)
     if upper.denominator >= _SHORT_DENOMINATOR:
         value = decimal(upper, "nearest" if lower == upper else "up")
-    return f"{subject_of(answer)}: {answer.problem} {'=' if lower == upper else '≤'} {value}"
+    title = f"{subject_of(answer)}: {answer.quantity} {'=' if lower == upper else '≤'} {value}"
+    return title if answer.cost is None else f"{title}\n{answer.question}"

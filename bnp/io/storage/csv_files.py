@@ -1,12 +1,13 @@
 """Results as CSV: the members of the bicliques, the factors U and V, and wrong cells."""
 
 import csv
+import functools
 import io
 import itertools
 from collections.abc import Iterable
 
 from bnp.io.readers.cells import TEXT, kind_of
-from bnp.model.answer import Answer, biclique_name, members_of
+from bnp.model.answer import Answer, members_of, names_of
 from bnp.model.exceptions import InputError
 from bnp.proof.mistakes import Mistakes
 
@@ -34,7 +35,8 @@ def _names(result: Answer) -> list[list[str]]:
 
 def members_file(result: Answer) -> bytes:
     header, lines = members_of(result, *_names(result))
-    return _as_csv(itertools.chain([header], lines))
+    safe = functools.cache(_as_text)
+    return _as_csv(itertools.chain([header], ((safe(name), *rest) for name, *rest in lines)))
 
 
 def factor_files(result: Answer) -> tuple[bytes, bytes]:
@@ -42,7 +44,7 @@ def factor_files(result: Answer) -> tuple[bytes, bytes]:
     if sum(result.shape) * len(result.bicliques) > _MOST_CELLS:
         raise InputError(f"--factors would write over {_MOST_CELLS:,} cells; use --members instead")
     (left, right), (rows, cols) = result.factors(), _names(result)
-    names = list(map(biclique_name, range(len(result.bicliques))))
+    names = list(map(_as_text, names_of(result.bicliques)))
     if result.problem.endswith("_f"):
         names = [f"{name} weight {found.weight}" for name, found in zip(names, result.bicliques)]
     return (

@@ -3,6 +3,7 @@ fractional values whole ones."""
 
 from collections.abc import Sequence
 
+from bnp.colgen.trees.branch_and_price import SmallTreeWithoutList
 from bnp.model.objective import Problem
 from bnp.search.derivation import Bounds, Derivation, Stage, Subproblem
 from bnp.search.method import Findings, Known
@@ -62,3 +63,10 @@ class FractionalBound(RootBound):
         if self.options.problem.cover and len(self.matrix.ones) > _TABLE_ONES:
             return 10**7
         return min(10**7 + 10 * len(self.matrix.ones) ** 3, 10**8)
+
+
+class RootOfTree(RootBound):
+    """Under costs. The dives on a matrix bound it too, so there it is only for a tree's sake."""
+
+    def applies(self) -> bool:
+        return self.matrix.is_graph or len(self.matrix.demands) <= SmallTreeWithoutList.max_demands

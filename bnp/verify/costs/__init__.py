@@ -1,0 +1,1 @@
+"""Records with a cost or a cap. Start at `record.py`."""
