@@ -89,9 +89,7 @@ class OfCost:
 
     def __init__(self, instance: Instance, options: Options) -> None:
         self._instance, self._options, self.unit = instance, options, options.costs.unit
-        matrix = reduce(Matrix.kron, instance.factors)
-        costs = options.costs.of_lines(*(np.ones(size, np.int64) for size in matrix.shape))
-        self._matrix = replace(matrix, costs=costs)
+        self._matrix = with_costs(instance, options.costs)
         self._core = merge_twins(self._matrix)
         self.factors: Factors = (self._core.matrix,)
 
@@ -200,6 +198,12 @@ class OfLeastError:
     def _error_of(self, bicliques: Sequence[Lines]) -> Fraction:
         self._missed, self._extra = map(len, mistakes_of(self._matrix, bicliques))
         return self._missed + self._goal.zero_cost * self._extra
+
+
+def with_costs(instance: Instance, costs: Costs) -> Matrix:
+    """The instance as one matrix."""
+    matrix = reduce(Matrix.kron, instance.factors)
+    return replace(matrix, costs=costs.of_lines(matrix.shape))
 
 
 def check_costs(costs: Costs, instance: Instance) -> None:

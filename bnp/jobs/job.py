@@ -31,6 +31,7 @@ from bnp_runtime.workers import WorkerError
 if TYPE_CHECKING:
     from bnp.jobs.overview import Quantity
     from bnp.jobs.powers import Row
+    from bnp.jobs.starts.start import Start
 
 _MOST_RANKS = 10**4  # of a curve, each of whose records holds the matrix
 
@@ -102,23 +103,30 @@ class Job:
             outcome.warn_of_missing_witness()
 
     def solved(self, instances: Sequence[Instance]) -> Generator[Outcome, None, None]:
+        if self.request.repair and self.request.start is None:
+            raise InputError("--repair needs a --start to repair")
         for instance in instances:
             check_costs(self.options.costs, instance)
         start = None if self.request.start is None else self._start_for(instances)
         with self.running(self.options.job_name, instances) as context:
             outcomes: Iterable[Outcome] = solve_batch(instances, self.options, context)
             if start is not None:
-                outcomes = [solve_instance(instances[0], self.options, context, start=start)]
+                outcomes = [self._solved_from(start, instances[0], context)]
             for outcome in outcomes:
                 self.store(outcome)
                 yield outcome
 
-    def _start_for(self, instances: Sequence[Instance]) -> Solution:
-        from bnp.jobs.start import start_of
+    def _start_for(self, instances: Sequence[Instance]) -> "Start":
+        from bnp.jobs.starts.start import start_of
 
         if len(instances) != 1:
             raise InputError(f"a start needs one matrix, not {len(instances)}")
-        return start_of(self.request.start, instances[0], self.options.problem)
+        return start_of(self.request.start, instances[0], self.options, self.request.repair)
+
+    def _solved_from(self, start: "Start", instance: Instance, context: Context) -> Outcome:
+        from bnp.jobs.starts.keeping import keeping
+
+        return keeping(solve_instance(instance, self.options, context, start=start.solution), start)
 
     def powers(self, value: Any, up_to: int) -> Generator["Row", None, None]:
         from bnp.jobs.powers import solve_powers  # it loads flint, which few other jobs need

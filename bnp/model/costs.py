@@ -103,10 +103,10 @@ class Costs:
         denominator = math.lcm(*(term.denominator for term in self.terms))
         return Fraction(math.gcd(*(int(term * denominator) for term in self.terms)), denominator)
 
-    def of_lines(self, row_counts: Array, col_counts: Array) -> LineCosts:
-        """In the unit, for lines that stand for so many twins."""
+    def of_lines(self, shape: tuple[int, int]) -> LineCosts:
+        """In the unit."""
         fixed, row, col = (int(term / self.unit) for term in self.terms)
-        return LineCosts(fixed, row * row_counts, col * col_counts, self.cap)
+        return LineCosts(fixed, np.full(shape[0], row), np.full(shape[1], col), self.cap)
 
     def check_graph(self, name: str) -> None:
         if self.cap is not None:

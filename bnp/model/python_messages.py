@@ -21,7 +21,7 @@ _PART = re.compile(
 )
 _SWITCHES = {
     *("header", "row_names", "comments", "support", "graph", "undirected", "merge_rows"),
-    *("ignore_loops", "no_proof", "no_symmetry", "undercover"),
+    *("ignore_loops", "no_proof", "no_symmetry", "undercover", "repair"),
 }
 
 

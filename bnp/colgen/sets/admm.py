@@ -1,12 +1,12 @@
 """Steps of ADMM on the LP of `program`.
 
-With a step size w for each piece, one step is:
+With a step size w for each member, one step is:
 
 1. For each set, v = u + w (y(i, C) - a_i). The new u is v, cut off at 0 and at the level t >= 0
 that makes the sum of max(0, v - t) / w equal to the set's cost; or at t = 0, if it stays below
 that. 2. y += (M diag(w) Mᵀ)⁻¹ (sides - M (2 u_new - u)).
 
-Different rows share no piece, so that inverse is a small block for each row. The next step starts
+Different rows share no member, so that inverse is a small block for each row. The next step starts
 from the new point reflected in the old one, and pulled towards the first (Halpern's iteration).
 
 Threads take chunks of sets, then chunks of rows, and wait for each other inside the kernel. The
@@ -28,7 +28,7 @@ _CHUNK_ENTRIES = 12_000  # some twenty microseconds; a smaller chunk is not wort
 _MAX_CHUNKS = 16
 _CHUNK_ONES = 4  # entries of a chunk for each one, since its coverage must be added up
 _MAX_LEVEL_STEPS = 30  # Newton's method needs two or three
-_ENTRY_WORK, _PIECE_WORK, _SET_WORK, _ONE_WORK = 1, 3, 20, 6  # of a step
+_ENTRY_WORK, _MEMBER_WORK, _SET_WORK, _ONE_WORK = 1, 3, 20, 6  # of a step
 _BLOCK_CELLS_PER_WORK = 4
 
 
@@ -39,13 +39,13 @@ class Iterate(NamedTuple):
 
 
 class StepSizes(NamedTuple):
-    pieces: Array
+    members: Array
     surplus: Array  # 0 for partitions, which so keep a surplus of 0
 
 
 class SetCosts(NamedTuple):
     sets: Array
-    pieces: Array
+    members: Array
 
 
 class _RowBlocks(NamedTuple):
@@ -67,15 +67,15 @@ def _add_up_blocks(program: Program, sizes: StepSizes, blocks: _RowBlocks) -> No
     ones, entry = len(sizes.surplus), 0
     for number in range(len(program.set_start) - 1):
         width = program.set_start[number + 1] - program.set_start[number]
-        for piece in range(program.piece_start[number], program.piece_start[number + 1]):
-            row, own = program.rows[piece], program.entries[entry : entry + width]
+        for member in range(program.member_start[number], program.member_start[number + 1]):
+            row, own = program.rows[member], program.entries[entry : entry + width]
             first, length = blocks.one_start[row], blocks.one_start[row + 1] - blocks.one_start[row]
             for one in own:
                 if one < ones:
                     line = blocks.cell_start[row] + (one - first) * length - first
                     for other in own:
                         if other < ones:
-                            blocks.cells[np.uint64(line + other)] += sizes.pieces[piece]
+                            blocks.cells[np.uint64(line + other)] += sizes.members[member]
             entry += width
 
 
@@ -104,7 +104,7 @@ def _invert_blocks(program: Program, sizes: StepSizes, blocks: _RowBlocks, flag:
 
 
 def _level(wanted: Array, inverse_sizes: Array, cost: float, level: float) -> float:
-    """By Newton's method from the last level. It has ended when the same pieces lie above."""
+    """By Newton's method from the last level. It has ended when the same members lie above."""
     if cost == 0:
         level = 0.0
         for value in wanted:
@@ -154,21 +154,24 @@ class _AdmmArrays(NamedTuple):
 def _step_set(steps: _AdmmArrays, number: int, pull: float, wanted: Array, coverage: Array) -> None:
     program, u, y = steps.program, steps.start.u, steps.start.y
     width = np.uint64(program.set_start[number + 1] - program.set_start[number])
-    first, end = np.uint64(program.piece_start[number]), np.uint64(program.piece_start[number + 1])
+    first, end = (
+        np.uint64(program.member_start[number]),
+        np.uint64(program.member_start[number + 1]),
+    )
     entry = np.uint64(program.entry_start[number])
-    for piece in range(first, end):
-        weight = -steps.costs.pieces[piece]
+    for member in range(first, end):
+        weight = -steps.costs.members[member]
         for at in range(entry, entry + width):
             weight += y[program.entries[at]]
-        wanted[piece - first] = u[piece] + steps.sizes.pieces[piece] * weight
+        wanted[member - first] = u[member] + steps.sizes.members[member] * weight
         entry += width
     inverse_sizes, cost = steps.inverse_sizes[first:end], steps.costs.sets[number]
     level = _level_of(wanted[: end - first], inverse_sizes, cost, steps.levels[number])
     steps.levels[number], entry = level, np.uint64(program.entry_start[number])
-    for piece in range(first, end):
-        steps.last.u[piece] = min(max(wanted[piece - first], 0.0), level)
-        reflected = 2 * steps.last.u[piece] - u[piece]
-        u[piece] = (1 - pull) * reflected + pull * steps.first.u[piece]
+    for member in range(first, end):
+        steps.last.u[member] = min(max(wanted[member - first], 0.0), level)
+        reflected = 2 * steps.last.u[member] - u[member]
+        u[member] = (1 - pull) * reflected + pull * steps.first.u[member]
         if reflected != 0:
             for at in range(entry, entry + width):
                 coverage[program.entries[at]] += reflected
@@ -202,7 +205,7 @@ def _step_row(steps: _AdmmArrays, row: int, pull: float, missing: Array, coverag
 def _take_steps(steps: _AdmmArrays, chunks: _Chunks, flag: Array) -> None:
     """A thread that waits holds no chunk, so it never keeps another waiting."""
     count = len(chunks.coverage)
-    scratch = np.empty(len(steps.last.y))  # for the pieces of a set, or the ones of a row
+    scratch = np.empty(len(steps.last.y))  # for the members of a set, or the ones of a row
     for half in range(len(chunks.taken)):
         pull = 1 / (half // 2 + 2)
         chunk = fetch_add(chunks.taken, half, int64(1))
@@ -247,7 +250,7 @@ def advance(
         equations,
         costs,
         sizes,
-        1 / sizes.pieces,
+        1 / sizes.members,
         blocks,
         first,
         start,
@@ -258,7 +261,7 @@ def advance(
     worthwhile = len(program.entries) // max(_CHUNK_ENTRIES, _CHUNK_ONES * ones)
     parts = min(1 << max(worthwhile.bit_length() - 1, 0), _MAX_CHUNKS)
     chunks = _Chunks(
-        _even_cuts(program.entry_start + _PIECE_WORK * program.piece_start, parts),
+        _even_cuts(program.entry_start + _MEMBER_WORK * program.member_start, parts),
         _even_cuts(cell_start, parts),
         np.zeros((parts, ones + 1)),
         *np.zeros((2, 2 * count), np.int64),
@@ -270,7 +273,7 @@ def advance(
     )
     run.deadline.check()
 
-    step_work = _ENTRY_WORK * len(program.entries) + _PIECE_WORK * len(program.rows)
+    step_work = _ENTRY_WORK * len(program.entries) + _MEMBER_WORK * len(program.rows)
     step_work += _SET_WORK * sets + _ONE_WORK * ones + len(blocks.cells) // _BLOCK_CELLS_PER_WORK
     inversion = int(np.diff(program.entry_start) @ np.diff(program.set_start))
     inversion += int((lengths**3).sum()) // _BLOCK_CELLS_PER_WORK

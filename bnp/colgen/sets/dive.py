@@ -7,7 +7,7 @@ solution open.
 """
 
 import copy
-import os
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,17 +15,19 @@ from bnp.colgen.lp.side_job import SideJob
 from bnp.colgen.sets.generation import SetGeneration, has_room_for_sets
 from bnp.colgen.sets.grid import ColSets, Found
 from bnp.colgen.sets.polish import Polisher
+from bnp.model.instance import Factors
 from bnp.model.matrix import Lines
 from bnp.proof.solution import Solution
+from bnp.search.incumbent import Incumbent
+from bnp.search.run import Run
 from bnp.search.suspended import Suspended
 from bnp_runtime.arrays import Array
 
-E = lambda k, d: float(os.environ.get(k, d))
-_NEARLY_ONE, _UNUSED = 0.95, 0.1  # levels
-_OPENED_SHARE = E("OS", 0.1)  # of the fractional levels, at a time
-_ROUNDS_PER_OPENING = int(E("RO", 3))
-_FIRST_ERROR, _ERROR_FALL, _LAST_ERROR = E("FE", 3e-3), 5, 1e-6  # of the root before each dive
-_ROOT_WORK = E("RW", 1.5e10)  # after which the first dive starts anyway
+_NEARLY_ONE, _ROUNDED_UP, _UNUSED = 0.95, 0.3, 0.1  # levels
+_OPENED_SHARE = 0.1  # of the fractional levels, at a time
+_ROUNDS_PER_OPENING = 3
+_FIRST_ERROR, _ERROR_FALL, _LAST_ERROR = 3e-3, 5, 1e-6  # of the root before each dive
+_ROOT_WORK = 1.5e10  # of the root, after which a dive starts anyway
 _POLISH_RATIO = 8  # other work between two roundings of the root, in units of one
 _KEPT_SHARES = 0.3, 0.9  # of the best solution's sets, in a later dive
 _PATIENCE = 10  # dives without gain that end a run without a time limit
@@ -38,62 +40,32 @@ class SetDives(Suspended):
 
     def search(self) -> None:
         run, found = self.run, self.found
-        sets, in_vain = _DivingSets(self.factors, run, found, self.known.solution.bicliques), 0
-        sets.polish(self.known.solution)
-        error, work = _FIRST_ERROR, _ROOT_WORK
+        sets = _DivingSets(self.factors, run, found, self.known.solution.bicliques)
+        error, in_vain = _FIRST_ERROR, 0
         while not found.is_done and (in_vain < _PATIENCE or run.options.time_limit is not None):
             before = found.upper.value
             if error >= _LAST_ERROR:
-                sets.solve_root(error, work)
+                sets.converge(near=error, more_work=_ROOT_WORK)
             sets.dive(found.upper.solution() if error < _FIRST_ERROR else None)
             error, in_vain = error / _ERROR_FALL, (in_vain + 1) * (found.upper.value == before)
         run.allows(found.is_done, "more dives: they have long gained nothing; see --time-limit")
 
 
 class _DivingSets(SetGeneration):
-    _polishes: SideJob
-    _polisher: Polisher
-
-    def polish(self, start: Solution) -> None:
-        matrix = self._oriented.matrix
+    def __init__(self, factors: Factors, run: Run, best: Incumbent, start: Sequence[Lines]) -> None:
         self._polishes = SideJob(0, _POLISH_RATIO)
-        self._polisher = Polisher(matrix, matrix.line_costs, self._run)
-        self._offer_polished(list(map(self._oriented.turned, start.bicliques)))
-
-    def solve_root(self, error: float, work: float) -> None:
-        self.converge(near=error, most_work=self._work + work)
-        if os.environ.get("V"):
-            print(
-                "root",
-                error,
-                self._master.rounds,
-                self._master.error,
-                self._master.objective,
-                float(self._best.lower.value),
-                self._best.upper.value,
-                self._master.sets.size,
-                len(self._master.program.entries),
-                self._work / 1e9,
-                os.times().elapsed % 1000,
-                flush=True,
-            )
+        super().__init__(factors, run, best, start)
+        self._polisher = Polisher(self._oriented.matrix, self._run)
+        self._offer_polished(list(map(self._oriented.turned, start)))
 
     def dive(self, best: Solution | None) -> None:
         root = self._master
         self._master = master = copy.copy(root)  # it replaces its arrays, and changes none
         if best is not None:
             self._open_most_of(best)
-        n = 0
         while self._open_some():
-            n += 1
-            for _ in range(_ROUNDS_PER_OPENING):
-                self._run.activity.stage = "diving"
-                self._spend(master.advance(self.min_steps))
-                self._exchange(self._search_locally(self._floor))
-        o = master.objective
-        v = self._offer_polished(self._rounded(master.is_open))
-        if os.environ.get("V"):
-            print("dive", n, o, v, self._work / 1e9, os.times().elapsed % 1000, flush=True)
+            self._take_rounds(_ROUNDS_PER_OPENING)
+        self._offer_polished(self._rounded(master.is_open))
         self._master = root
 
     def _open_most_of(self, best: Solution) -> None:
@@ -107,8 +79,12 @@ class _DivingSets(SetGeneration):
         nearness = shared / np.diff(sets.start) + self._random.random(sets.size)
         kept = np.argsort(nearness)[: int(self._random.uniform(*_KEPT_SHARES) * sets.size)]
         master.is_open = np.isin(master.sets.names(grid), sets.names(grid)[kept])
-        for _ in range(2 * _ROUNDS_PER_OPENING):
-            self._spend(master.advance(self.min_steps))
+        self._take_rounds(2 * _ROUNDS_PER_OPENING)
+
+    def _take_rounds(self, count: int) -> None:
+        for _ in range(count):
+            self._run.activity.stage = "diving"
+            self._spend(self._master.advance(self.min_steps))
             self._exchange(self._search_locally(self._floor))
 
     def _open_some(self) -> bool:
@@ -123,7 +99,7 @@ class _DivingSets(SetGeneration):
         wanted = _OPENED_SHARE * levels[~is_open].sum()
         order = np.argsort(-levels, kind="stable")[: np.count_nonzero(levels >= _UNUSED)]
         for number in order[~is_open[order]].tolist():
-            u = master.point.u[slice(*program.piece_start[number : number + 2])]
+            u = master.point.u[slice(*program.member_start[number : number + 2])]
             entries = program.entries[slice(*program.entry_start[number : number + 2])]
             met = entries.reshape(len(u), -1)[u > levels[number] / 2]
             if not is_met[met].any():
@@ -137,14 +113,14 @@ class _DivingSets(SetGeneration):
     def _rounded(self, is_chosen: Array) -> list[Lines]:
         master, program, bicliques = self._master, self._master.program, []
         for number in np.flatnonzero(is_chosen).tolist():
-            members = slice(*program.piece_start[number : number + 2])
+            members = slice(*program.member_start[number : number + 2])
             rows = program.rows[members][master.point.u[members] > 0.5]
             bicliques.append(Lines(rows, master.sets.member(number)))
         return bicliques
 
     def _offer_solution(self) -> None:
         """So that a run which is stopped at the root has a fair solution."""
-        if self._polishes.is_due and (is_high := self._master.levels > 0.3).any():
+        if self._polishes.is_due and (is_high := self._master.levels > _ROUNDED_UP).any():
             before = self._work
             self._offer_polished(self._rounded(is_high))
             self._polishes.done(self._work - before)
@@ -154,7 +130,6 @@ class _DivingSets(SetGeneration):
         solution = Solution.integral(polished)
         cost = solution.cost_under(self._oriented.matrix.costs)
         self._best.offer_lazily(cost, lambda: self._oriented.turned_solution(solution))
-        return cost
 
     def _spend(self, work: int) -> None:
         self._polishes.count(work)

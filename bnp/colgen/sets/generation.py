@@ -76,10 +76,11 @@ class SetGeneration:
         self._start_from(start)
 
     def converge(
-        self, least_work: float = 0, most_work: float = math.inf, near: float = _NEAR
+        self, least_work: float = 0, more_work: float = math.inf, near: float = _NEAR
     ) -> None:
-        """Until the point is near the optimum after so much work, or has settled there."""
-        master, is_over = self._master, False
+        """Until the point is near the optimum after so much work, or has settled there; but not
+        for much longer than `more_work`."""
+        master, is_over, most_work = self._master, False, self._work + more_work
         near_floor = master.costs.fixed + _EXCESS_PER_ERROR * near
         while not is_over:
             self._advance()

@@ -10,8 +10,9 @@ from bnp.search.run import Run
 from bnp_runtime.arrays import Array, offsets, owners_of, spans
 from bnp_runtime.memory import room_for
 
-# A piece's step size grows with its u and its set's level, as in an interior-point method.
+# A member's step size grows with its u and its set's level, as in an interior-point method.
 _LEVEL_SHARE, _MIN_SIZE = 0.3, 0.03
+_MIN_COST = 0.1  # it also falls with the square root of its cost, down to this one
 _SURPLUS_SHARE, _MIN_SURPLUS = 0.3, 0.1
 # All sizes are scaled so that the dual error stays at about so many times the primal one.
 _ERROR_RATIO, _ADAPTATION = 10, 0.15
@@ -19,7 +20,7 @@ _MIN_SCALE, _FIRST_SCALE, _MAX_SCALE = 0.3, 3.0, 30.0
 _PATIENCE = 3  # rounds that an unused set stays
 _ROUNDS_PER_PATIENCE = 25  # it grows, so that no sets can come and go for ever
 _MAX_ENTRIES = room_for(80)  # a step on more would take a twentieth of a second
-_ROUND_WORK, _ENTRY_WORK, _PIECE_WORK = 10**6, 10, 50  # of a round, beside its steps
+_ROUND_WORK, _ENTRY_WORK, _MEMBER_WORK = 10**6, 10, 50  # of a round, beside its steps
 _ERROR_MARGIN = 3
 _TINY = 1e-15  # an error that doubles cannot show
 
@@ -93,9 +94,9 @@ class SetMaster:
         self.point, self.levels, work = advance(
             program, equations, costs, self._step_sizes(), self.point, steps, self._run
         )
-        coverage, piece_weights = products(program, self.point.u, self.point.y)
+        coverage, member_weights = products(program, self.point.u, self.point.y)
         gains = np.add.reduceat(
-            np.maximum(piece_weights - costs.pieces, 0), program.piece_start[:-1]
+            np.maximum(member_weights - costs.members, 0), program.member_start[:-1]
         )
         is_used, excesses = self.levels > 0, gains - costs.sets
         missing = equations.sides + equations.signs * self.point.surplus - coverage
@@ -106,7 +107,7 @@ class SetMaster:
         self._ages = np.where(is_used | self.is_open | (excesses > 0), 0, self._ages + 1)
         self._ages[: self.lasting] = 0
         self.rounds += 1
-        upkeep = _ENTRY_WORK * len(program.entries) + _PIECE_WORK * len(program.rows)
+        upkeep = _ENTRY_WORK * len(program.entries) + _MEMBER_WORK * len(program.rows)
         return work + _ROUND_WORK + upkeep
 
     def exchange(self, found: Found, most: int) -> int:
@@ -116,10 +117,10 @@ class SetMaster:
         room = _MAX_ENTRIES - np.diff(self.program.entry_start)[kept].sum()
         new = self._unknown(found, old, most)
         outline = outline_of(self._grid, new, self.equations)
-        is_wanted = (np.diff(outline.piece_start) > 0) & (outline.entry_start[1:] <= room)
+        is_wanted = (np.diff(outline.member_start) > 0) & (outline.entry_start[1:] <= room)
         new = new.selected(np.flatnonzero(is_wanted))
         if new.size or old.size < self.sets.size:
-            u = self.point.u[spans(self.program.piece_start, kept)[0]]
+            u = self.point.u[spans(self.program.member_start, kept)[0]]
             self.sets = ColSets.joined([old, new])
             self.program = program_of(self._grid, self.sets, self.equations)
             self.point = self.point._replace(u=np.pad(u, (0, len(self.program.rows) - len(u))))
@@ -135,12 +136,9 @@ class SetMaster:
 
     def _step_sizes(self) -> StepSizes:
         u, surplus, _ = self.point
-        owners = owners_of(self.program.piece_start)
-        pieces = _LEVEL_SHARE * self.levels[owners] + (1 - _LEVEL_SHARE) * u + _MIN_SIZE
-        import os
-
-        pieces /= np.maximum(
-            self.set_costs[owners] + self.costs.rows[self.program.rows], 0.1
-        ) ** float(os.environ.get("P", 0.5))
+        owners = owners_of(self.program.member_start)
+        members = _LEVEL_SHARE * self.levels[owners] + (1 - _LEVEL_SHARE) * u + _MIN_SIZE
+        costs = self.set_costs[owners] + self.costs.rows[self.program.rows]
+        members /= np.sqrt(np.maximum(costs, _MIN_COST))
         of_surplus = _SURPLUS_SHARE * (surplus + _MIN_SURPLUS) * abs(self.equations.signs)
-        return StepSizes(self._scale * pieces, self._scale * of_surplus)
+        return StepSizes(self._scale * members, self._scale * of_surplus)

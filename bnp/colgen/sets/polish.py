@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.colgen.sets.assignment import fewest_sets
-from bnp.model.costs import LineCosts
 from bnp.model.matrix import Lines, Matrix
 from bnp.search.run import Run
 from bnp.structure.bits import packed, packed_cells, unpacked
@@ -32,7 +31,8 @@ class _Side(NamedTuple):
 class Polisher:
     """A solution is a pair of Boolean arrays: for each biclique its rows, and its cols."""
 
-    def __init__(self, matrix: Matrix, costs: LineCosts, run: Run) -> None:
+    def __init__(self, matrix: Matrix, run: Run) -> None:
+        costs = matrix.line_costs
         self._run, self._shape, self._fixed = run, matrix.shape, costs.fixed
         self._sides = []
         for side, own in enumerate((matrix, matrix.transposed())):

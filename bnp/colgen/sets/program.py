@@ -18,17 +18,17 @@ from bnp_runtime.jit import kernel
 
 
 class Program(NamedTuple):
-    set_start: Array  # its steps are how many entries each piece of a set has
-    piece_start: Array  # per set
+    set_start: Array  # its steps are how many entries each member of a set has
+    member_start: Array  # per set
     entry_start: Array  # per set
-    rows: Array  # per piece
-    entries: Array  # the numbers of the cells, piece by piece
+    rows: Array  # per member
+    entries: Array  # the numbers of the cells, member by member
 
 
 @kernel
 def _fill(grid: Grid, sets: ColSets, equations: Equations, program: Program) -> None:
-    """Counts each set's pieces and entries, and lists them if there is room."""
-    holders, piece, entry = np.empty(len(grid.numbers), np.int64), 0, 0
+    """Counts each set's members and entries, and lists them if there is room."""
+    holders, member, entry = np.empty(len(grid.numbers), np.int64), 0, 0
     no_one = len(equations.sides)
     for number in range(len(sets.start) - 1):
         width = program.set_start[number + 1] - program.set_start[number]
@@ -39,22 +39,22 @@ def _fill(grid: Grid, sets: ColSets, equations: Equations, program: Program) -> 
                 first += 1
             if first == len(cols):
                 continue
-            if piece < len(program.rows):
-                program.rows[piece] = row
+            if member < len(program.rows):
+                program.rows[member] = row
                 for place in range(len(cols)):
                     program.entries[entry + place] = grid.numbers[row, cols[place]]
                 if width > len(cols):
                     program.entries[entry + len(cols)] = equations.of_caps[row]
-            piece, entry = piece + 1, entry + width
-        program.piece_start[number + 1], program.entry_start[number + 1] = piece, entry
+            member, entry = member + 1, entry + width
+        program.member_start[number + 1], program.entry_start[number + 1] = member, entry
 
 
 def outline_of(grid: Grid, sets: ColSets, equations: Equations) -> Program:
     """With the starts, but without rows and entries."""
-    piece_start, entry_start = np.zeros((2, sets.size + 1), np.int64)
+    member_start, entry_start = np.zeros((2, sets.size + 1), np.int64)
     nothing = np.empty(0, np.int64), np.empty(0, np.uint32)
     set_start = sets.start + np.arange(sets.size + 1) * (len(equations.of_caps) > 0)
-    program = Program(set_start, piece_start, entry_start, *nothing)
+    program = Program(set_start, member_start, entry_start, *nothing)
     _fill(grid, sets, equations, program)
     return program
 
@@ -62,7 +62,7 @@ def outline_of(grid: Grid, sets: ColSets, equations: Equations) -> Program:
 def program_of(grid: Grid, sets: ColSets, equations: Equations) -> Program:
     outline = outline_of(grid, sets, equations)
     program = outline._replace(
-        rows=np.empty(outline.piece_start[-1], np.int64),
+        rows=np.empty(outline.member_start[-1], np.int64),
         entries=np.empty(outline.entry_start[-1], np.uint32),
     )
     _fill(grid, sets, equations, program)
@@ -74,15 +74,15 @@ def _multiply(program: Program, u: Array, y: Array, coverage: Array, weights: Ar
     entry = 0
     for number in range(len(program.set_start) - 1):
         width = program.set_start[number + 1] - program.set_start[number]
-        for piece in range(program.piece_start[number], program.piece_start[number + 1]):
+        for member in range(program.member_start[number], program.member_start[number + 1]):
             for one in program.entries[entry : entry + width]:
-                coverage[one] += u[piece]
-                weights[piece] += y[one]
+                coverage[one] += u[member]
+                weights[member] += y[one]
             entry += width
 
 
 def products(program: Program, u: Array, y: Array) -> tuple[Array, Array]:
-    """M u, which is how often each one is covered, and the pieces' weights under y."""
+    """M u, which is how often each one is covered, and the members' weights under y."""
     coverage, weights = np.zeros(len(y)), np.zeros(len(u))
     _multiply(program, u, y, coverage, weights)
     return coverage[:-1], weights

@@ -4,7 +4,7 @@ A set stands for nested bicliques: for each value that its u takes, the rows who
 that. Their weights are the differences of those values, and add up to the level.
 
 In a partition each set is first scaled down until it covers nothing too often. Scaling single rows
-would lose a little less, but give each piece a biclique of its own. Then all is rounded down to
+would lose a little less, but give each member a biclique of its own. Then all is rounded down to
 integer units, in which sums are exact, and the single cols fill what is missing.
 If that passes a cap, the solution is mixed with the one that has a biclique for each row.
 """
@@ -23,7 +23,7 @@ from bnp.model.matrix import Lines, Matrix
 from bnp.proof.solution import Solution, Upper, stars
 from bnp_runtime.arrays import Array, owners_of
 
-_FINENESS = 1000  # units in the primal error; a one gets the rounding errors of many pieces
+_FINENESS = 1000  # units in the primal error; a one gets the rounding errors of many members
 _MAX_BITS = 40
 _SPARE = 1 - 1e-13  # so that the exact optimum always replaces this solution
 
@@ -38,8 +38,8 @@ def nested(rows: Array, u: Array) -> Iterator[tuple[Array, float]]:
 
 def rounded(master: SetMaster, matrix: Matrix, cover: bool) -> Upper:
     program, sets, equations = master.program, master.sets, master.equations
-    owners, no_duals = owners_of(program.piece_start), np.zeros(len(master.point.y))
-    singles = slice(program.piece_start[master.singles])  # a piece for each one
+    owners, no_duals = owners_of(program.member_start), np.zeros(len(master.point.y))
+    singles = slice(program.member_start[master.singles])  # a member for each one
     single_ones = program.entries[: program.entry_start[master.singles] : program.set_start[1]]
     takes_all = cover and master.are_rows_free
     u = master.levels[owners] if takes_all else master.point.u.copy()
@@ -53,7 +53,7 @@ def rounded(master: SetMaster, matrix: Matrix, cover: bool) -> Upper:
     missing = unit - products(program, u, no_duals)[0]
     assert cover or missing[equations.of_ones].min() >= 0
     u[singles] = np.maximum(missing, 0)[single_ones]
-    levels = np.maximum.reduceat(u, program.piece_start[:-1])
+    levels = np.maximum.reduceat(u, program.member_start[:-1])
     if takes_all:
         u = levels[owners]
     costs, loads = matrix.line_costs, np.bincount(program.rows, u)
@@ -86,11 +86,11 @@ def _mixed(upper: Upper, share: Fraction, matrix: Matrix) -> Upper:
 def _solution(sets: ColSets, program: Program, u: Array, unit: int) -> Solution:
     bicliques, weights = [], []
     for number in range(sets.size):
-        pieces, cols = (
-            slice(*program.piece_start[number : number + 2]),
+        members, cols = (
+            slice(*program.member_start[number : number + 2]),
             np.sort(sets.member(number)),
         )
-        for rows, weight in nested(program.rows[pieces], u[pieces]):
+        for rows, weight in nested(program.rows[members], u[members]):
             bicliques.append(Lines(rows, cols))
             weights.append(Fraction(int(weight), unit))
     return Solution(bicliques, weights)

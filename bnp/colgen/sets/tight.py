@@ -18,12 +18,12 @@ ROOM = 1e-3  # a column with more slack seldom enters the basis
 def tight_bicliques(master: SetMaster, cover: bool) -> Iterator[tuple[Lines, float]]:
     """Each with its weight in the point's solution, which may be 0."""
     program = master.program
-    piece_weights = products(program, master.point.u, master.duals)[1]
-    piece_weights -= master.costs.rows[program.rows]
+    member_weights = products(program, master.point.u, master.duals)[1]
+    member_weights -= master.costs.rows[program.rows]
     set_costs, takes_all = master.set_costs, cover and master.are_rows_free
     for number, level in enumerate(master.levels.tolist()):
-        pieces = slice(*program.piece_start[number : number + 2])
-        rows, u, weights = program.rows[pieces], master.point.u[pieces], piece_weights[pieces]
+        members = slice(*program.member_start[number : number + 2])
+        rows, u, weights = program.rows[members], master.point.u[members], member_weights[members]
         if not level and np.maximum(weights, 0).sum() < set_costs[number] - ROOM:
             continue
         cols = np.sort(master.sets.member(number))
@@ -42,8 +42,8 @@ def _row_sets(u: Array, weights: Array, level: float) -> Iterator[tuple[Array, f
     between = between[np.argsort(-u[between], kind="stable")]
     shares = (-np.diff(np.r_[level, u[between], 0])).tolist()
     yield is_in, shares[0]
-    for piece, share in zip(between.tolist(), shares[1:]):
-        is_in = is_in | (np.arange(len(u)) == piece)
+    for member, share in zip(between.tolist(), shares[1:]):
+        is_in = is_in | (np.arange(len(u)) == member)
         yield is_in, share
-    for piece in np.flatnonzero(~is_between & (abs(weights) < ROOM)).tolist():
-        yield is_in ^ (np.arange(len(u)) == piece), 0.0
+    for member in np.flatnonzero(~is_between & (abs(weights) < ROOM)).tolist():
+        yield is_in ^ (np.arange(len(u)) == member), 0.0

@@ -27,6 +27,7 @@ from pricers.conditional import MINUS_INFINITY, Conditioned, disobeying_cells, l
 from pricers.listed import ListedPricer, Submatrices
 
 _LARGEST_SUM = 2**45  # of all duals and costs, once they are scaled to integers
+_LONG_NUMBER = 2**50  # an exact dual of a greater sum needs more than 64 bits to be searched
 _MAX_LISTED = 50_000  # maximal bicliques; with more, the search takes the matrix as one
 _QUICK_ROUND = 2 * 10**6  # the work of an exact round that no local search need go before
 _MIN_COLUMNS, _COLUMNS_PER_ROW = 20, 0.1  # per round
@@ -105,7 +106,7 @@ class BicliqueSearch:
         fixed, rows, cols, cap = self._matrix.line_costs
         costs = LineCosts(fixed, rows.astype(object), cols.astype(object), cap)
         costs = costs.times(denominator).plus(np.array(caps, object))
-        if sum(map(abs, values)) + costs.fixed + sum(costs.rows) + sum(costs.cols) > _LARGEST_SUM:
+        if sum(map(abs, values)) + costs.fixed + sum(costs.rows) + sum(costs.cols) > _LONG_NUMBER:
             found = by_long_numbers(self._listed, self._matrix, values, costs, self._run)
             return list(map(self.columns.of, found))
         weights = np.where(

@@ -6,8 +6,8 @@ arguments.
 
 import math
 from collections.abc import Callable
-from typing import Any
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 

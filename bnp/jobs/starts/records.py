@@ -1,0 +1,101 @@
+"""The forms in which a start comes, each turned into records with a list of bicliques."""
+
+import csv
+import gzip
+import io
+import json
+import os
+import zlib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from bnp.io.readers.text import decoded
+from bnp.model.answer import Biclique, Record
+from bnp.model.exceptions import InputError, quoted
+
+_MEMBER_FIELDS = ("biclique", "side", "name")
+_NO_START = "it is no result file, no --json record, and no list of --members"
+
+
+def records_of(given: Any) -> list[Record]:
+    if isinstance(given, str | os.PathLike):
+        path = Path(os.fsdecode(given))
+        try:
+            return _read(path.read_bytes())
+        except (OSError, EOFError, zlib.error, ValueError, RecursionError, csv.Error) as error:
+            cause = error if isinstance(error, InputError) else getattr(error, "strerror", None)
+            raise InputError(f"{path}: {cause or _NO_START}") from None
+    if hasattr(given, "record"):
+        return [_named(given.record())]
+    if isinstance(given, dict):
+        return [_named(given)]
+    if set(_MEMBER_FIELDS) <= set(getattr(given, "columns", ())):
+        return _read(given.to_csv(index=False).encode())
+    try:
+        return [{"bicliques": list(map(_as_record, given))}]
+    except (TypeError, ValueError):
+        raise InputError("start must be a path, a result, or pairs of rows and cols") from None
+
+
+def _as_record(biclique: Any) -> Record:
+    if isinstance(biclique, Biclique):
+        return biclique.record()
+    rows, cols = biclique
+    return {"rows": list(rows), "cols": list(cols)}
+
+
+def _named(record: Any) -> Any:
+    """A record's bicliques go by their places unless they have names. A fault shows later."""
+    try:
+        pairs = enumerate(record["bicliques"], 1)
+        named = [own | {"name": str(own.get("name") or f"B{place}")} for place, own in pairs]
+        return record | {"bicliques": named}
+    except (LookupError, TypeError, AttributeError):
+        return record
+
+
+def _read(data: bytes) -> list[Record]:
+    """JSON Lines, one record over many lines, or a table of members."""
+    data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+    if not (text := decoded(data, None)[0]).lstrip().startswith(("{", "[")):
+        return [_of_members(text)]
+    text = data.decode(json.detect_encoding(data))
+    try:
+        return [_named(json.loads(text))]
+    except ValueError:
+        return [_named(json.loads(line)) for line in text.strip().split("\n")]
+
+
+def _of_members(text: str) -> Record:
+    """A spreadsheet may have changed the separator, the order of the fields, or added some."""
+    for separator in ",;\t":
+        lines = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        for header in lines:
+            header = [field.strip().lower() for field in header]
+            if all(header.count(field) == 1 for field in _MEMBER_FIELDS):
+                return _members(header, ((lines.line_num, line) for line in lines))
+    raise InputError(_NO_START)
+
+
+def _members(header: Sequence[str], lines: Iterable[tuple[int, list[str]]]) -> Record:
+    bicliques: dict[str, Record] = {}
+    for number, line in lines:
+        if not "".join(line).strip():
+            continue
+        fields = dict.fromkeys(header, "") | dict(zip(header, line))
+        name, side = fields["biclique"].strip(), fields["side"].strip().lower()
+        if "".join(line[len(header) :]).strip():
+            raise InputError(f"line {number} has more fields than the header; quote its name")
+        if side not in ("row", "col"):
+            raise InputError(f"line {number}: the side must be row or col, not {quoted(side)}")
+        if not name:
+            raise InputError(f"line {number} names no biclique")
+        weight = fields.get("weight", "1").strip()
+        is_escaped = name.startswith(("'=", "'+", "'-", "'@"))  # so that it is no formula
+        new = {"name": name[is_escaped:], "rows": [], "cols": [], "weight": weight}
+        biclique = bicliques.setdefault(name, new)
+        if biclique["weight"] != weight:
+            raise InputError(f"line {number}: {quoted(name)} has two weights")
+        biclique[f"{side}s"].append(fields["name"])
+    return {"bicliques": list(bicliques.values()), "from_text": True}
