@@ -12,6 +12,7 @@ from pathlib import Path
 from benchmarks import (
     approximation,
     components,
+    costs,
     dense,
     fractional,
     graphs,
@@ -60,6 +61,7 @@ WITH_DATA = {
     "real-lps": real_lps.real_lps,
     "ebmf": integer.ebmf,
     "roles": integer.roles,
+    "costs": costs.costs,
     "reading": integer.reading,
     "tables": highs.tables,
     "graphs": graphs.graphs,

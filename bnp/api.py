@@ -50,8 +50,12 @@ def solve(matrix: Any, problem: str = "bp_f", **keywords: Unpack[SolveKeywords])
         In seconds. The bounds found until then are returned.
     at_most
         Stop once the value is known to be at most this, or above it; see `Result.is_at_most`.
-    start
-        A solution to begin from: a result, the path of one, or pairs of rows and cols.
+    cost, max_per_row, max_per_col
+        With ``cost=(C, A, B)`` a biclique costs C + A * rows + B * cols; ``"size"`` is (1, 1, 1).
+        A cap limits the bicliques that each row, or each col, lies in.
+    start, repair
+        A solution to begin from: a result, the path of one or of its members, or pairs of rows and
+        cols. With `repair` it may be that of an earlier table.
     graph, fields, where, ignore, missing, format, ...
         How to read the input; see `read`.
     executor

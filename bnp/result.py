@@ -135,6 +135,8 @@ class Result(ValueAnswer, Certified):
         From `bnp.powers`: k, and the interval for the limit of the k-th roots.
     graph
         Whether the input is a graph. Then `shape` is (n, n), and `ones` counts the edges.
+    cost, max_per_row, max_per_col
+        What was asked; all None if bicliques were only counted. The bounds are in that cost.
     """
 
 

@@ -3,12 +3,10 @@
 import math
 from fractions import Fraction
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import block_diag
-from scipy.optimize import LinearConstraint, milp
 
 import bnp
 from bnp.colgen.sets import generation
@@ -19,10 +17,10 @@ from bnp.methods import portfolios
 from bnp.model.costs import Costs
 from bnp.search.portfolio import Lane, Portfolio
 from bnp.verify.records import Verifier
-from tests.colgen.plugin.explicit import all_bicliques
 from tests.colgen.test_sets import stop_after
 from tests.conftest import slow
 from tests.oracles import DOMINO, as_matrix, graphs, kron, matrices, outcome_of
+from tests.verify.brute_force import explicit_cost
 
 problems = st.sampled_from(["bp", "bc", "bp_f", "bc_f"])
 terms = st.sampled_from(["size", "assignments", "1,0,0", "3,0,0", "5,1,0", "0,0,2", "7/2,1/3,1"])
@@ -34,26 +32,6 @@ plain = matrices(5, free=True, least=4)
 tables = plain | plain.map(
     lambda cells: cells[[0, *range(len(cells))]][:, [1, *range(len(cells.T))]]
 )
-
-
-def explicit_cost(matrix, problem, costs):
-    """HiGHS on all bicliques."""
-    if not len(matrix.demands):
-        return 0
-    listed = list(all_bicliques(matrix.dense()))
-    rows, cols = (
-        np.array([np.isin(range(size), lines[side]) for lines in listed])
-        for side, size in enumerate(matrix.shape)
-    )
-    i, j = matrix.demands.T
-    meets = rows[:, i] & cols[:, j] | (rows[:, j] & cols[:, i] if matrix.is_graph else False)
-    rules = [LinearConstraint(meets.T, 1, np.inf if problem.startswith("bc") else 1)]
-    if costs.cap:
-        rules.append(LinearConstraint((rows, cols)[costs.cap.side].T, 0, costs.cap.most))
-    fixed, row, col = map(float, costs.terms)
-    prices = fixed + row * rows.sum(axis=1) + col * cols.sum(axis=1)
-    is_integer = not problem.endswith("_f")
-    return milp(prices, constraints=rules, integrality=is_integer, options={"mip_rel_gap": 0}).fun
 
 
 def checked(source, problem, costs, **options):

@@ -17,6 +17,7 @@ from bnp.methods.approximation.table import WeightedTable
 from bnp.methods.approximation.witnesses import UndercoverDualWitness
 from bnp.methods.bounds.asymptotic.entropy import entropy_bound
 from bnp.methods.portfolios import BY_BRANCH_AND_PRICE, PARTS
+from bnp.model.costs import Costs
 from bnp.model.families import family
 from bnp.model.instance import Instance
 from bnp.model.matrix import Matrix
@@ -30,6 +31,7 @@ from bnp_runtime import jit
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.pool import LocalPool
 from bnp_runtime.workers import Workers
+from pricers.conditional import Conditioned, local_optima
 from pricers.local_search import local_search
 
 _STEP_WORK = 10**7  # enough to reach a method's kernels
@@ -85,6 +87,14 @@ def _integer(problem: Problem) -> None:
     _solved("polygon:7", Options(problem, method=MethodName.BRANCH_AND_PRICE))
 
 
+def _costs() -> None:
+    costs = Costs.checked("size", 3, None)
+    for problem in Problem:
+        _solved("polygon:5", Options(problem, costs=costs))
+    ones = np.ones((2, 2), np.int64)  # only a large matrix gets a local search
+    local_optima(Conditioned.plain(ones, ones[0], ones[0]), ones > 0, 0, 0)
+
+
 def _with_searched_dual(record: dict[str, Any]) -> dict[str, Any]:
     """A witness of an undercover that otherwise only a matrix too large to list gets."""
     certificate, tree = record["certificate"], record["certificate"]["lower"]
@@ -122,6 +132,7 @@ JOBS: dict[str, Callable[[], None]] = {
     "the methods for covers": partial(_integer, Problem.BC),
     "the LP without symmetry, and its verifier": _plain_lp,
     "the methods for partitions": partial(_integer, Problem.BP),
+    "costs and caps": _costs,
     "the methods for the least error": _errors,
 }
 

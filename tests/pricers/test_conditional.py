@@ -14,6 +14,7 @@ from bnp_runtime.workers import Workers
 from pricers import listed
 from pricers.conditional import MINUS_INFINITY, Conditioned, local_optima
 from pricers.listed import ListedPricer, Submatrices
+from pricers.listed_repair import repair
 
 
 def value_of(problem, rows):
@@ -80,3 +81,17 @@ def test_a_long_search_is_cut_into_tasks_and_agrees_with_the_other_solver():
         assert pricer.search(problem, best, 5, Deadline(), insists=True)[::2] == ([], best)
         (rows, *_), *_ = pricer.search(problem, best - 1, 5, Deadline(), insists=True)
     assert value_of(problem, np.isin(range(26), rows)) == best
+
+
+@given(st.integers(0, 10**6), st.booleans())
+def test_a_repair_only_lowers_weights_and_leaves_nothing_above_the_threshold(seed, cover):
+    problem = random_problem(np.random.default_rng(seed), cover)
+    problem, given = Conditioned.plain(*problem[:3]), problem.weights.copy()
+    row_sets = list(itertools.product([0, 1], repeat=len(given)))
+    threshold = max(value_of(problem, rows) for rows in row_sets) // 2
+    parts = list_maximal(Matrix.of_dense(given > MINUS_INFINITY), 10**4, Deadline())
+    pricer = ListedPricer(Submatrices(*parts), Workers(), abs)
+    pricer.search(problem, threshold, 5, Deadline(), insists=False)
+    repair(problem, pricer.suspects, threshold, Deadline(), abs)
+    assert max(value_of(problem, rows) for rows in row_sets) <= threshold
+    assert (problem.weights <= given).all() and (problem.weights[given >= 0] >= 0).all()

@@ -5,6 +5,7 @@ import functools
 import numpy as np
 from scipy.optimize import LinearConstraint, milp
 
+from tests.colgen.plugin.explicit import all_bicliques
 from tests.oracles import subsets
 
 
@@ -41,3 +42,23 @@ def true_value(cells, problem, is_graph=False):
             cells = np.unique(cells[(cells == 1).any(axis=1)], axis=0).T
         cells = cells.T if cells.shape[0] > cells.shape[1] else cells
     return _value(cells.tobytes(), cells.shape, problem, is_graph)
+
+
+def explicit_cost(matrix, problem, costs):
+    """HiGHS on all bicliques."""
+    if not len(matrix.demands):
+        return 0
+    listed = list(all_bicliques(matrix.dense()))
+    rows, cols = (
+        np.array([np.isin(range(size), lines[side]) for lines in listed])
+        for side, size in enumerate(matrix.shape)
+    )
+    i, j = matrix.demands.T
+    meets = rows[:, i] & cols[:, j] | (rows[:, j] & cols[:, i] if matrix.is_graph else False)
+    rules = [LinearConstraint(meets.T, 1, np.inf if problem.startswith("bc") else 1)]
+    if costs.cap:
+        rules.append(LinearConstraint((rows, cols)[costs.cap.side].T, 0, costs.cap.most))
+    fixed, row, col = map(float, costs.terms)
+    prices = fixed + row * rows.sum(axis=1) + col * cols.sum(axis=1)
+    is_integer = not problem.endswith("_f")
+    return milp(prices, constraints=rules, integrality=is_integer, options={"mip_rel_gap": 0}).fun

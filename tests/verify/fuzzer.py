@@ -17,17 +17,20 @@ import math
 import pkgutil
 import re
 import time
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
 import numpy as np
 
+from bnp.model.costs import Costs
+from bnp.model.matrix import Matrix
 from bnp.verify.basics import Malformed
 from bnp.verify.limits import Budget
 from bnp.verify.records import Verifier
 from tests.oracles import kron
 from tests.verify import samples
-from tests.verify.brute_force import true_value
+from tests.verify.brute_force import explicit_cost, true_value
 from tests.verify.mutations import MUTATIONS, PROBLEMS
 
 _TOLERANCE = 1e-6  # of HiGHS
@@ -67,6 +70,8 @@ def _dense(factor):
 
 def _most_lines(record):
     """On a side, for brute force. An integer partition is by far the hardest for HiGHS."""
+    if "cost" in record:
+        return 6
     return 8 if record["problem"] == "bp" else 10
 
 
@@ -77,6 +82,35 @@ def _cells(record):
     return kron(*map(_dense, factors)) if max(sizes) <= _most_lines(record) else None
 
 
+def _cost_of_solution(record):
+    fixed, row, col = map(Fraction, record.get("cost", (1, 0, 0)))
+    return sum(
+        Fraction(own["weight"]) * (fixed + row * len(own["rows"]) + col * len(own["cols"]))
+        for own in record["bicliques"]
+    )
+
+
+def _true_value(record, cells):
+    problem, is_graph = record["problem"], record.get("graph", False)
+    if "cost" not in record:
+        return true_value(cells, problem, is_graph)
+    costs = Costs.checked(record["cost"], record.get("max_per_row"), record.get("max_per_col"))
+    unit = costs.unit  # so that HiGHS' tolerances mean the same at any scale
+    costs = replace(costs, terms=tuple(term / unit for term in costs.terms))
+    matrix = replace(Matrix.of_dense(cells), is_graph=is_graph)
+    return unit * Fraction(explicit_cost(matrix, problem, costs))
+
+
+def _keeps_cap(record):
+    for side in ("row", "col"):
+        loads = collections.Counter()
+        for biclique in record["bicliques"]:
+            loads.update(dict.fromkeys(biclique[f"{side}s"], Fraction(biclique["weight"])))
+        if max(loads.values(), default=0) > record.get(f"max_per_{side}", math.inf):
+            return False
+    return True
+
+
 def _make_consistent(record):
     """Mends the counts and sums, which would otherwise give a mutant away at once."""
     factors = record["certificate"]["factors"]
@@ -84,7 +118,7 @@ def _make_consistent(record):
     ones = math.prod(len(factor["ones"]) for factor in factors)
     record["ones"] = ones // 2 if record.get("graph") else ones
     if record["problem"] in PROBLEMS:
-        upper = sum(Fraction(biclique["weight"]) for biclique in record["bicliques"])
+        upper = _cost_of_solution(record)
         record.update(upper=str(upper), value=float(upper))
 
 
@@ -153,18 +187,20 @@ def _false_claims(record, verdict, cells):
     if record["problem"] not in PROBLEMS:
         yield from _false_claims_of_another_kind(record, verdict, cells)
         return
-    value = true_value(cells, record["problem"], record.get("graph", False))
+    value, tolerance = Fraction(_true_value(record, cells)), Fraction(_TOLERANCE)
+    tolerance *= max(map(Fraction, record.get("cost", [1])))
     lower, upper = Fraction(record["lower"]), Fraction(record["upper"])
     if _accepts(verdict, "the upper bound"):
-        if upper < value - _TOLERANCE or not (record["averaged"] or _is_solution(record, cells)):
+        is_right = record["averaged"] or (_is_solution(record, cells) and _keeps_cap(record))
+        if upper < value - tolerance or not is_right or upper != _cost_of_solution(record):
             yield "the upper bound"
-    if _accepts(verdict, "the lower bound") and lower > value + _TOLERANCE:
+    if _accepts(verdict, "the lower bound") and lower > value + tolerance:
         yield "the lower bound"
     # Whatever the mutant claims, its witness must not prove more than the truth.
-    greedy = record | {"lower": str(Fraction(value + 2 * _TOLERANCE))}
+    greedy = record | {"lower": str(value + 2 * tolerance)}
     if _accepts(_verdict(greedy), "the lower bound"):
         yield "a lower bound just above the value"
-    if verdict and record["status"] == "optimal" and abs(upper - Fraction(value)) > _TOLERANCE:
+    if verdict and record["status"] == "optimal" and abs(upper - value) > tolerance:
         yield "the status"
     if "asymptotic" in record:
         with contextlib.suppress(Malformed):  # the greedy claim may get further than the mutant's

@@ -142,8 +142,26 @@ def change_problem(record, others, random):
 def change_input_kind(record, others, random):
     """A graph becomes its adjacency matrix, and a matrix a graph."""
     record["graph"] = not record.get("graph")
-    if record["problem"] in PROBLEMS:
+    if record["problem"] in PROBLEMS and "cost" not in record:
         record["format"] = 2 if record["graph"] else 1
+
+
+def change_costs(record, others, random):
+    """Another cost or cap; a record without gets them, and one with may lose them."""
+    if record["problem"] not in PROBLEMS:
+        raise LookupError
+    record.update(format=4, cost=record.get("cost", ["1", "0", "0"]))
+    match random.randrange(4):
+        case 0:
+            record["cost"][random.randrange(3)] = random.choice(["0", "1", "2", "1/2"])
+        case 1 | 2:
+            for key in ("max_per_row", "max_per_col"):
+                record.pop(key, None)
+            record[random.choice(["max_per_row", "max_per_col"])] = random.randrange(1, 4)
+        case 3:
+            record["format"] = random.choice([1, 4])
+            for key in random.sample(["cost", "max_per_row", "max_per_col"], 2):
+                record.pop(key, None)
 
 
 def borrow_witness(record, others, random):
@@ -175,6 +193,9 @@ def wrap_witness(record, others, random):
         {"kind": "sum", "fooling": [], "parts": [part(), part()]},
         {"kind": "product", "covers": covers},
         {"kind": "kronecker"},
+        {"kind": "components", "parts": [part() for _ in range(random.randrange(1, 3))]},
+        {"kind": "twins"}
+        | {side: [[line] for line in own] for side, own in view(factors[0]).items()},
         {"kind": "adjacency"},
         {"kind": "bipartite", "rows": vertices[::2], "cols": vertices[1::2]},
         {"kind": "search", "value": random.randrange(8)},
@@ -207,6 +228,7 @@ MUTATIONS = {  # and how often each is drawn
     change_symmetry: 1,
     change_problem: 2,
     change_input_kind: 1,
+    change_costs: 2,
     borrow_witness: 1,
     wrap_witness: 2,
     change_solution: 1,

@@ -3,6 +3,9 @@
 import pytest
 
 from bnp.verify import fooling, lower, records, upper
+from bnp.verify.costs import dual
+from bnp.verify.costs import lower as cost_bounds
+from bnp.verify.costs import record as cost_record
 from tests.verify.fuzzer import Fooled, fuzz, judge, sample_records
 from tests.verify.mutations import witness_places
 
@@ -11,7 +14,7 @@ def test_the_samples_are_valid_and_hold_every_kind():
     assert {judge(record) for record in sample_records()} == {"verified"}
     places = [place for record in sample_records() for place in witness_places(record)]
     kinds = {holder[key]["kind"] for holder, key in places}
-    assert kinds >= {*lower.KINDS, "cover", "entropy", "information"}
+    assert kinds >= {*lower.KINDS, *cost_bounds.KINDS, "cover", "entropy", "information"}
     assert {record["problem"] for record in sample_records()} == set(records.RECORD_KINDS)
 
 
@@ -29,6 +32,8 @@ def _rank_bounds_covers(patch):
     [
         _rank_bounds_covers,
         lambda patch: patch.setattr(fooling, "require_apart", lambda *_: None),
+        lambda patch: patch.setattr(cost_record, "check_cap", lambda *_: None),
+        lambda patch: patch.setattr(dual, "_require_feasible", lambda *_: None),
         lambda patch: patch.setattr(upper, "_compare", lambda *_: None),
     ],
 )

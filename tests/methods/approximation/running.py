@@ -31,5 +31,5 @@ def alone(kind, cells, goal, work=10**9, steps=3):
                 break
         instance = Instance("test", (matrix,))
         return outcome_of(
-            instance, OfLeastError(instance, run.options), best, run, time.monotonic()
+            instance, run.options, OfLeastError(instance, run.options), best, run, time.monotonic()
         )
