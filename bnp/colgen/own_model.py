@@ -42,11 +42,6 @@ def own_master(
     columns: Iterable[Column],
     costs: LineCosts | None = None,
 ) -> Iterator[RestrictedMaster]:
-    """Without costs each column costs 1. With them, its source must be its lines."""
-
-    def cost_of(column: Column) -> float:
-        return 1 if costs is None else float(costs.of(*column.source))
-
     limits = NO_LIMITS
     if costs and costs.cap:
         caps = [costs.cap.most] * len(costs.capped_lines)
@@ -60,7 +55,7 @@ def own_master(
     if len(demands) >= _STEEP_ROWS:
         model.setParam("lp/pricing", "s")
     try:
-        master = RestrictedMaster(model, demands, problem, cost_of, limits)
+        master = RestrictedMaster(model, demands, problem, lambda c: float(c.cost(costs)), limits)
         for column in columns:
             master.add(column)
         yield master

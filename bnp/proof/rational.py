@@ -7,6 +7,7 @@ nearly always at once. `solved_face` does the same for a crossover's equations, 
 pivots. `repaired` makes any approximate solution feasible.
 """
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -87,7 +88,7 @@ class ExactMaster:
         if costs and costs.cap:
             self._demands += [-costs.cap.most] * len(costs.capped_lines)
         self._rows = len(self._demands)
-        self._costs = [0] * self._rows
+        self._costs: list[int | Fraction] = [0] * self._rows
         self._vectors: list[Sparse] = [{row: -1} for row in range(self._rows)]
         self._columns: list[Column] = []
         self._numbers: dict[bytes, int] = {}
@@ -106,7 +107,7 @@ class ExactMaster:
                         (self._ones + column.source[costs.cap.side]).tolist(), -1
                     )
                 self._vectors.append(vector)
-                self._costs.append(costs.of(*column.source) if costs else 1)
+                self._costs.append(column.cost(costs))
                 self._columns.append(column)
         return [self._numbers[column.key] for column in columns]
 
@@ -173,9 +174,12 @@ class ExactMaster:
 
     def _reduced_costs(self) -> list[int]:
         """Scaled by the dual's denominator."""
-        self.dual = self._solve_dual([self._costs[v] for v in self._basis])
-        weights = self._weigh(self.dual[0])
-        return [self.dual[1] * cost - weight for cost, weight in zip(self._costs, weights)]
+        unit = math.lcm(*(cost.denominator for cost in self._costs))
+        numerators, denominator = self._solve_dual(
+            [int(unit * self._costs[v]) for v in self._basis]
+        )
+        self.dual, weights = (numerators, unit * denominator), self._weigh(numerators)
+        return [int(self.dual[1] * cost) - weight for cost, weight in zip(self._costs, weights)]
 
     def _weigh(self, values: list[int]) -> list[int]:
         return [sum([values[r] * a for r, a in vector.items()]) for vector in self._vectors]

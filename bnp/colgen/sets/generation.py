@@ -106,11 +106,11 @@ class SetGeneration:
         tight = tight_bicliques(self._master, self._run.problem.cover)
         return [self._oriented.turned(lines) for lines, _ in tight]
 
-    def duals(self) -> tuple[Array, Array]:
-        """Of the given matrix's ones, and of its caps."""
-        duals, equations = self._master.duals * self._master.unit, self._oriented.equations
+    def duals(self) -> Array:
+        """Of the given matrix's ones."""
         rows, cols = self._oriented.turned(Lines(*self._oriented.matrix.ones.T))
-        return duals[equations.of_ones[np.lexsort((cols, rows))]], -duals[equations.of_caps]
+        equations = self._oriented.equations.of_ones[np.lexsort((cols, rows))]
+        return self._master.duals[equations] * self._master.unit
 
     @property
     def _floor(self) -> float:

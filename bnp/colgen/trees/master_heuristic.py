@@ -39,7 +39,7 @@ def solve_restricted_master(
     model.setHeuristics(SCIP_PARAMSETTING.FAST)
     model.setParams({"branching/pscost/priority": 10**6, "lp/iterlim": work // pivot_work + 1})
     model.setParams({"misc/catchctrlc": False, "limits/time": min(run.deadline.remaining(), 1e20)})
-    used = [model.addVar(vtype="B", obj=costs.of(*c.source) if costs else 1) for c in columns]
+    used = [model.addVar(vtype="B", obj=c.cost(costs)) for c in columns]
     if costs and costs.cap:
         lines, line_start = flattened([column.source[costs.cap.side] for column in columns])
         for users in grouped(owners_of(line_start), lines):
