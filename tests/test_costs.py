@@ -23,7 +23,9 @@ from tests.oracles import DOMINO, as_matrix, graphs, kron, matrices, outcome_of
 from tests.verify.brute_force import explicit_cost
 
 problems = st.sampled_from(["bp", "bc", "bp_f", "bc_f"])
-terms = st.sampled_from(["size", "assignments", "1,0,0", "3,0,0", "5,1,0", "0,0,2", "7/2,1/3,1"])
+terms = st.sampled_from(
+    ["size", "assignments", "1,0,0", "3,0,0", "5,1,0", "0,0,2", "7/2,1/3,1", "900,1,1"]
+)
 caps = st.sampled_from([(None, None), (1, None), (2, None), (3, None), (None, 1), (None, 2)])
 costs = st.builds(lambda t, cap: Costs.checked(t, *cap), terms, caps).filter(
     lambda costs: not costs.is_counting

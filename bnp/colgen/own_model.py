@@ -41,8 +41,10 @@ def own_master(
     problem: Problem,
     columns: Iterable[Column],
     costs: LineCosts | None = None,
+    count: int | None = None,
 ) -> Iterator[RestrictedMaster]:
-    limits = NO_LIMITS
+    """Given a `count`, so many bicliques are paid for, and no more may be used."""
+    limits, prepaid = NO_LIMITS, 0 if count is None or costs is None else costs.fixed
     if costs and costs.cap:
         caps = [costs.cap.most] * len(costs.capped_lines)
         limits = Limits(cols=caps) if costs.cap.side else Limits(rows=caps)
@@ -54,8 +56,12 @@ def own_master(
     model.setParams(_PARAMETERS)
     if len(demands) >= _STEEP_ROWS:
         model.setParam("lp/pricing", "s")
+    if count is not None:
+        limits = limits._replace(count=model.addVar("count", lb=count, ub=count, obj=prepaid))
     try:
-        master = RestrictedMaster(model, demands, problem, lambda c: float(c.cost(costs)), limits)
+        master = RestrictedMaster(
+            model, demands, problem, lambda c: float(c.cost(costs) - prepaid), limits
+        )
         for column in columns:
             master.add(column)
         yield master

@@ -7,6 +7,7 @@ witness.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.jit import random_state
 from bnp_runtime.memory import fits
 
+_FEW_COUNTS = 3
 _CELL_BYTES = 40  # of the dense tables by which a node is priced
 _FEW_BICLIQUES = 10_000  # taking a biclique decides more than taking a col of one, but costs more
 
@@ -114,10 +116,23 @@ class TreeWithoutList(Suspended):
         columns = [column for column in map(CellColumns(matrix).of, start) if len(column.cells)]
         rule, oracle = RowBranching(matrix, run.problem.cover), SearchPricing(matrix, run)
         tree = Tree(rule, oracle, columns, run, self.found)
-        if tree.exhaust(tuple(orienting(*edge) for edge in fooling_set)):
-            self.found.offer_bound(unwitnessed(int(self.found.upper.value), "branch-and-price"))
-        else:
-            run.leave_out("the rest of the tree: SCIP has ended it")
+        root = tuple(orienting(*edge) for edge in fooling_set)
+        for oracle.count in self._counts():
+            if not tree.exhaust(root):
+                run.leave_out("the rest of the tree: SCIP has ended it")
+                return
+        self.found.offer_bound(unwitnessed(int(self.found.upper.value), "branch-and-price"))
+
+    def _counts(self) -> Sequence[int | None]:
+        """Where a biclique costs far more than its lines, the LP gains by using a fraction of one.
+        Then each number of bicliques that a better solution can have gets a tree of its own."""
+        fixed, rows, cols, _ = self.matrix.line_costs
+        all_lines = int(rows.sum() + cols.sum())
+        if not fixed or not all_lines:
+            return [None]
+        fewest = math.ceil(self.known.lower / int(fixed + all_lines))
+        counts = range(max(fewest, 1), int(self.found.upper.value - 1) // int(fixed) + 1)
+        return counts if len(counts) <= _FEW_COUNTS else [None]
 
 
 class SmallTreeOverList(TreeOverList):

@@ -32,6 +32,7 @@ class ListPricing:
     """Only the `binding` demands get a row: what meets each of them once meets the others once."""
 
     costs: LineCosts | None = None
+    count: int | None = None
 
     def __init__(self, matrix: Matrix, listed: Candidates, binding: Array, run: Run) -> None:
         self._matrix, self._listed, self._run = matrix, listed, run

@@ -4,7 +4,8 @@
 integer values y on the demands and p >= 0 on the caps N, the bicliques of any solution weigh at
 least S = sum(y) - N sum(p), where a capped line weighs -p. So one of cost at most T has a biclique
 that weighs S / T times its cost or more. If none that obeys the node's decisions does, the node is
-closed. That holds for any y (y >= 0 for covers), a Farkas ray included.
+closed. That holds for any y (y >= 0 for covers), a Farkas ray included. A limit on the number of
+bicliques is one more cap.
 """
 
 import math
@@ -161,6 +162,7 @@ class SearchPricing:
     def __init__(self, matrix: Matrix, run: Run) -> None:
         self._search, self._line_costs = BicliqueSearch(matrix, run), matrix.line_costs
         self.rows, self.costs = len(matrix.demands), matrix.costs
+        self.count: int | None = None
 
     def price(
         self,
@@ -173,8 +175,12 @@ class SearchPricing:
             return [column for column in columns if column.key not in master.places]
 
         search, costs = self._search, self._line_costs
+        prepaid, count_dual = int(costs.fixed) * (self.count or 0), master.limit_duals.fixed
+        if target <= prepaid:  # the lines cost something too
+            return None
+        costs = costs._replace(fixed=0) if prepaid else costs
         own = costs.times(int(master.is_feasible)).plus(master.cap_duals)
-        search.set_node(master.duals, own, decisions, taken)
+        search.set_node(master.duals, own._replace(fixed=own.fixed + count_dual), decisions, taken)
         tolerance = INTEGRAL * max(np.abs(master.duals).max() / 100, 1)
         if columns := fresh(search.negative(master, tolerance, insists=False).columns):
             return columns
@@ -182,9 +188,11 @@ class SearchPricing:
             return []  # no pricing could close the node
         if taken:
             return None
-        caps = search.scaled(master.cap_duals)
-        total = search.total - (costs.cap.most * int(caps.sum()) if costs.cap else 0)
+        caps, per_biclique = search.scaled(master.cap_duals), round(count_dual * search.unit)
+        total = search.total - (self.count or 0) * per_biclique
+        total -= costs.cap.most * int(caps.sum()) if costs.cap else 0
         if total <= 0:
             return []
-        in_the_way = search.above(costs.times((total - 1) // target).plus(caps), master.deadline)
+        own = costs.times((total - 1) // (target - prepaid)).plus(caps)
+        in_the_way = search.above(own._replace(fixed=own.fixed + per_biclique), master.deadline)
         return fresh(in_the_way) if in_the_way else None

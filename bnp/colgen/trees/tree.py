@@ -39,6 +39,7 @@ Priced = TypeVar("Priced", contravariant=True)
 class PricingOracle(Protocol[Priced]):
     rows: int  # of the LP
     costs: LineCosts | None  # None if bicliques are only counted
+    count: int | None  # if it looks only at solutions of so many bicliques
 
     def price(
         self, master: RestrictedMaster, state: Priced, taken: Sequence[Column], target: int
@@ -100,7 +101,7 @@ class Tree(Generic[State]):
             c for c, is_out in zip(known, self._rule.excluded(root.state, known)) if not is_out
         ]
         with own_master(
-            np.ones(rows, np.int64), run.problem, obeying, self._oracle.costs
+            np.ones(rows, np.int64), run.problem, obeying, self._oracle.costs, self._oracle.count
         ) as master:
             self._master, self._diving = master, set[OpenNode[State]]()
             ColumnPricer(master, self._price)
