@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -109,6 +110,13 @@ def test_the_complete_graphs(size):
         f"complete:{size}", "bc", cost=(0, 1, 1), at_most=None if size < 6 else wanted
     )
     assert result.upper == wanted and (size > 5 or result.status == "optimal")
+
+
+def test_costs_that_are_far_apart_still_close():
+    assert bnp.solve("complete:4", "bp", cost=(1, 10**6, 10**6)).lower == 8_000_003
+    cells = [[1, 1, 0, 1], [1, 1, 1, 1], [0, 1, 1, 1], [1, 0, 1, 0]]
+    result = checked(np.array(cells), "bc", Costs.checked((10**6 - 1, 10**6, 1), None, None))
+    assert result.status == "optimal"
 
 
 def test_a_product_is_multiplied_out():

@@ -79,6 +79,8 @@ def test_a_repair_counts_its_changes_and_gives_no_name_twice(cli, tmp_path):
     [
         ("B7,col", "B7,right", "line 8: the side must be row or col"),
         ('"wi,ki"', "wi,ki", "line 5 has more fields"),
+        ("B7,row,zoë", 'B7,row,"zoë', "line 7 has a quote"),
+        ("Staff,row,ada", 'Staff,row,"ada', "line 2 has a quote"),
         ("B7,col,vpn\n", "", "B7 has no col"),
         ("B7,col", ",col", "line 8 names no biclique"),
         ("Staff,row,ada", "Staff,row,zoë", "Staff holds the zero in row 'zoë'"),
@@ -99,6 +101,26 @@ def test_a_start_must_keep_the_cap_and_a_repair_needs_an_integer_start():
         bnp.solve("domino", "bc_f", start=start, repair=True)
     with pytest.raises(bnp.InputError, match="needs a start"):
         bnp.solve("domino", "bc", repair=True)
+
+
+@pytest.mark.parametrize(
+    "names", [[" a", "a"], ["e\u0301", "x"], [1.0, 2.5], [101, 0], ["007", "7"]]
+)
+def test_odd_names_come_back_from_a_frame_and_a_file(names, tmp_path):
+    table = pd.DataFrame([[1, 0], [0, 1]], columns=names)
+    first = bnp.solve(table, "bc")
+    (tmp_path / "m.csv").write_bytes(members_file(first))
+    for start in (first.to_frame(), tmp_path / "m.csv"):
+        assert roles(bnp.solve(table, "bc", start=start)).keys() == {"B1", "B2"}
+
+
+def test_lost_leading_zeros_are_no_change_and_a_repair_names_what_is_gone(tmp_path, caplog):
+    text = "[draft] roles\nbiclique,side,name\nA,row,ann\nA,col,71\nB,row,bob\nB,col,Wiki\n"
+    (tmp_path / "m.csv").write_text(text)
+    grants = [("ann", "0071"), ("bob", "wiki")]
+    result = bnp.solve(grants, "bc", start=tmp_path / "m.csv", repair=True)
+    assert roles(result) == {"A": {"0071"}, "B1": {"wiki"}}
+    assert "lacks 1 col of the start: 'Wiki'" in caplog.text
 
 
 def test_a_fractional_members_file_has_weights_and_positions(tmp_path):

@@ -20,6 +20,7 @@ from bnp.colgen.trees.row_branching import CellColumn, CellColumns, RowDecisions
 from bnp.model.column import Column
 from bnp.model.costs import LineCosts
 from bnp.model.matrix import ZERO, Lines, Matrix
+from bnp.proof.witness import by_lines
 from bnp.search.run import Run
 from bnp.structure.listing import Listed, list_maximal
 from bnp_runtime.arrays import Array
@@ -27,7 +28,7 @@ from bnp_runtime.deadline import Deadline
 from pricers.conditional import MINUS_INFINITY, Conditioned, disobeying_cells, local_optima
 from pricers.listed import ListedPricer, Submatrices
 
-_LARGEST_SUM = 2**45  # of all duals and costs, once they are scaled to integers
+_LARGEST_SUM = 2**56  # of all duals and costs, once they are scaled to integers
 _LONG_NUMBER = 2**50  # an exact dual of a greater sum needs more than 64 bits to be searched
 _MAX_LISTED = 50_000  # maximal bicliques; with more, the search takes the matrix as one
 _QUICK_ROUND = 2 * 10**6  # the work of an exact round that no local search need go before
@@ -163,6 +164,7 @@ class SearchPricing:
         self._search, self._line_costs = BicliqueSearch(matrix, run), matrix.line_costs
         self.rows, self.costs = len(matrix.demands), matrix.costs
         self.count: int | None = None
+        self._cost_of_lines = int(by_lines(matrix).value - self._line_costs.fixed)
 
     def price(
         self,
@@ -176,7 +178,7 @@ class SearchPricing:
 
         search, costs = self._search, self._line_costs
         prepaid, count_dual = int(costs.fixed) * (self.count or 0), master.limit_duals.fixed
-        if target <= prepaid:  # the lines cost something too
+        if prepaid and target - prepaid < self._cost_of_lines:
             return None
         costs = costs._replace(fixed=0) if prepaid else costs
         own = costs.times(int(master.is_feasible)).plus(master.cap_duals)

@@ -3,10 +3,11 @@
 import csv
 import gzip
 import io
+import itertools
 import json
 import os
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,8 @@ def records_of(given: Any) -> list[Record]:
     if isinstance(given, dict):
         return [_named(given)]
     if set(_MEMBER_FIELDS) <= set(getattr(given, "columns", ())):
-        return _read(given.to_csv(index=False).encode())
+        lines = (list(map(str, line)) for line in given.itertuples(index=False))
+        return [_members(list(given.columns), enumerate(lines, 1))]
     try:
         return [{"bicliques": list(map(_as_record, given))}]
     except (TypeError, ValueError):
@@ -58,7 +60,7 @@ def _named(record: Any) -> Any:
 def _read(data: bytes) -> list[Record]:
     """JSON Lines, one record over many lines, or a table of members."""
     data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    if not (text := decoded(data, None)[0]).lstrip().startswith(("{", "[")):
+    if not (text := decoded(data, None)[0]).lstrip().startswith("{"):
         return [_of_members(text)]
     text = data.decode(json.detect_encoding(data))
     try:
@@ -70,12 +72,24 @@ def _read(data: bytes) -> list[Record]:
 def _of_members(text: str) -> Record:
     """A spreadsheet may have changed the separator, the order of the fields, or added some."""
     for separator in ",;\t":
-        lines = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        lines = csv.reader(io.StringIO(text), delimiter=separator)
         for header in lines:
             header = [field.strip().lower() for field in header]
             if all(header.count(field) == 1 for field in _MEMBER_FIELDS):
-                return _members(header, ((lines.line_num, line) for line in lines))
+                return _members(header, _lines_after(lines.line_num, text, separator))
     raise InputError(_NO_START)
+
+
+def _lines_after(count: int, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each with its number. Strictly, since an open quote would swallow the rest."""
+    rest, number = itertools.islice(io.StringIO(text), count, None), count + 1
+    lines = csv.reader(rest, delimiter=separator, strict=True)
+    try:
+        for line in lines:
+            yield number, line
+            number = count + lines.line_num + 1
+    except csv.Error:
+        raise InputError(f"line {number} has a quote that does not end with its field") from None
 
 
 def _members(header: Sequence[str], lines: Iterable[tuple[int, list[str]]]) -> Record:

@@ -1,8 +1,10 @@
 """A start is put on the lines of the instance, repaired if that is asked for, and checked."""
 
+import logging
 import numbers
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from bnp.io.readers.notes import counted
 from bnp.jobs.answering import with_costs
 from bnp.jobs.starts.records import records_of
 from bnp.jobs.starts.repairing import repaired
@@ -26,6 +29,8 @@ from bnp.structure.line_group import plain_factors
 from bnp.verify.basics import ZERO, Fault, Report, coordinates
 from bnp.verify.upper import OverCap, WrongCover, check_cap, check_listed
 from bnp_runtime.arrays import Array
+
+_NAMED_MISSING = 5
 
 
 @dataclass(frozen=True)
@@ -83,6 +88,10 @@ def _start_in(record: Record, instance: Instance, is_lenient: bool) -> Start:
     for axis, side in enumerate(("row", "col")):
         finder = _LineFinder(record, side, shape[axis], instance.labels(axis))
         sides.append([finder.positions(b[f"{side}s"], is_lenient) for b in bicliques])
+        if missing := list(finder.missing):
+            some = ", ".join(missing[:_NAMED_MISSING] + ["..."] * (len(missing) > _NAMED_MISSING))
+            message = "the table lacks %s of the start: %s"
+            logging.getLogger("bnp").warning(message, counted(len(missing), side), some)
     weights = [_weight(biclique.get("weight", 1)) for biclique in bicliques]
     names = [biclique.get("name") for biclique in bicliques]
     for name, times in Counter(filter(None, names)).most_common(1):
@@ -109,13 +118,16 @@ class _LineFinder:
         self._from_text, self._has_labels = bool(record.get("from_text")), bool(labels)
         self._place_of = {label: place for place, label in enumerate(labels or ())}
         self._shared = {label for label, times in Counter(labels).items() if times > 1}
+        self._alike: dict[str, int] = {}  # -1 where it could mean several
+        for place, key in enumerate(map(_as_saved, labels or () if self._from_text else ())):
+            self._alike[key] = -1 if key in self._alike else place
+        self.missing: dict[str, None] = {}
 
     def positions(self, lines: Sequence[Any], is_lenient: bool) -> Array:
         places = list(map(self._position, lines))
-        if -1 in places and not is_lenient:
-            raise _Misfit(
-                f"there is no {self._side} {quoted(self._named(lines[places.index(-1)]))}"
-            )
+        self.missing |= {quoted(self._named(n)): None for n, at in zip(lines, places) if at < 0}
+        if self.missing and not is_lenient:
+            raise _Misfit(f"there is no {self._side} {next(iter(self.missing))}")
         return np.setdiff1d(np.array(places, np.int64), -1)
 
     def _named(self, line: Any) -> Any:
@@ -126,7 +138,8 @@ class _LineFinder:
         """-1 if there is no such line."""
         line = self._named(line)
         if self._from_text and not self._has_labels:
-            if not line.strip().isdecimal():
+            line = line.strip().removesuffix(".0")
+            if not line.isdecimal():
                 raise InputError(
                     f"its {self._side}s have no names, and {quoted(line)} is no position"
                 )
@@ -142,7 +155,13 @@ class _LineFinder:
                 raise InputError(f"several {self._side}s are named {quoted(form)}")
             if form in self._place_of:
                 return self._place_of[form]
-        return -1
+        return self._alike.get(_as_saved(line), -1)
+
+
+def _as_saved(name: str) -> str:
+    """What is left of a name once a spreadsheet has read it as a number, or an editor saved it."""
+    name = unicodedata.normalize("NFC", name).strip()
+    return name.lstrip("0") or "0" if name.isdecimal() else name
 
 
 def check_solution(
