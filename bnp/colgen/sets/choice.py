@@ -23,7 +23,7 @@ _MAX_JOININGS = 60_000  # a larger model takes too long to build
 _FEW_MAXIMAL = 2000
 _STAYS = 9  # a rank
 _NODES = 200
-_SECONDS, _SHARE_OF_LIMIT = 20, 0.1  # the time limit has been used up, so this comes on top
+_SECONDS, _SHARE_OF_LIMIT = 10, 0.1  # the time limit has been used up, so this comes on top
 
 
 def best_choice(

@@ -36,6 +36,8 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.memory import fits
 
 _MAX_CUBES = 3 * 10**10  # of the rows' lengths; inverting their blocks then takes some seconds
+_MAX_ONES_WITH_COSTS = 10**6  # more than for a count, since no other method gives a bound there
+_GRID_BYTES = 24  # for each cell, zeros too
 _MIN_STEPS, _MAX_STEPS, _STEP_GROWTH = 50, 1000, 1.1  # they grow while few sets are new
 _FEW_NEW, _MAX_NEW = 0.02, 0.5  # per round, as shares of the sets in use
 _ONES_PER_SET = 10  # at the start, when few are in use
@@ -52,11 +54,14 @@ _SETTLED = 1e-10  # an error from which more steps would tell SCIP nothing new
 
 def has_room_for_sets(factors: Factors) -> bool:
     cells = math.prod(len(factor.ones) + len(factor.free) for factor in factors)
-    if ones_of(factors) > MAX_ORBITS or (len(factors) > 1 and cells > MAX_ORBITS):
+    max_ones = MAX_ORBITS if factors[0].costs is None else _MAX_ONES_WITH_COSTS
+    if ones_of(factors) > max_ones or (len(factors) > 1 and cells > MAX_ORBITS):
         return False
-    lengths = row_lengths(reduce(Matrix.kron, factors))[0].astype(float)
+    matrix = reduce(Matrix.kron, factors)
+    lengths = row_lengths(matrix)[0].astype(float)
+    inverses = np.dtype(float).itemsize * float(lengths @ lengths)
     is_small = (lengths**3).sum() <= _MAX_CUBES
-    return is_small and fits(np.dtype(float).itemsize * float(lengths @ lengths))
+    return is_small and fits(inverses) and fits(_GRID_BYTES * math.prod(matrix.shape))
 
 
 class SetGeneration:
