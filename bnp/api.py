@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -12,6 +13,7 @@ from bnp.io.readers.reading import Reading, ReadingKeywords
 from bnp.jobs.keywords import (
     ApproximateKeywords,
     BoundsKeywords,
+    IgnoredByListing,
     IncludeKeywords,
     ListingKeywords,
     PowersKeywords,
@@ -136,17 +138,19 @@ def solve_all(
 ) -> list[Result]:
     """Solve many matrices, each on a core of its own. The results are in input order.
 
-    A file that holds several matrices gives a result for each. The keywords are those of `solve`;
-    the time limit is per matrix. After Ctrl-C the list ends with the matrices under way.
+    A file that holds several matrices gives a result for each, and one matrix a list of one. The
+    keywords are those of `solve`; the time limit is per matrix. After Ctrl-C the list ends with
+    the matrices under way.
 
     Examples
     --------
     >>> [int(result.upper) for result in solve_all(["domino", "crown:5"], "bc")]
     [2, 4]
     """
+    from bnp.io.readers.inputs import as_batch
+
     job = _job(keywords, SolveKeywords, problem)
-    values = [matrices] if isinstance(matrices, str | os.PathLike) else list(matrices)
-    return [result_of(outcome) for outcome in job.solved(job.instances(values))]
+    return [result_of(outcome) for outcome in job.solved(job.instances(as_batch(matrices)))]
 
 
 @naming_keywords
@@ -182,7 +186,7 @@ def bounds(matrix: Any, **keywords: Unpack[BoundsKeywords]) -> Overview:
     """
     from bnp.jobs import report
 
-    job = _job(keywords, BoundsKeywords)
+    job = _job(keywords, BoundsKeywords, "bp")  # which every method takes
     (instance,) = job.products([job.read(matrix).only()])
     quantities = [quantity for _, quantity in job.overviews([instance])]
     fields: dict[str, Any] = {}
@@ -278,7 +282,10 @@ def maximal_bicliques(
     """
     from bnp.jobs.bicliques import BicliqueStream
 
-    job = _job(keywords, ListingKeywords)
+    if ignored := [name for name in keywords if name in IgnoredByListing.__annotations__]:
+        message = f"maximal_bicliques runs no search, and ignores {', '.join(ignored)}"
+        warnings.warn(message, stacklevel=3)
+    job = _job({k: v for k, v in keywords.items() if k not in ignored}, ListingKeywords)
     (instance,) = job.products([job.read(matrix).only()])
     return BicliqueStream(instance, min_rows, min_cols).bicliques(job.options.time_limit)
 

@@ -31,21 +31,40 @@ class Origin(Protocol):
     def witnessed(self) -> Origin:
         """The same, with a witness for the lower bound if it lacks one that can be found."""
 
-    def file_records(self) -> list[Record]:
-        """The record for a result file, after any records that it cites."""
+    def file_records(self, to_write: bool = False) -> list[Record]:
+        """The record for a result file, after any records that it cites. Those `to_write` may
+        hold a `LongList`."""
+
+
+class _WrittenOut:
+    """The field `bicliques`, which becomes a tuple when it is first read: it may be very long."""
+
+    def __get__(self, answer: Answer | None, owner: type) -> Any:
+        if answer is None:
+            return self
+        self.__set__(answer, written_out := tuple(vars(answer)["bicliques"]))
+        return written_out
+
+    def __set__(self, answer: Answer, bicliques: Any) -> None:
+        vars(answer)["bicliques"] = bicliques
 
 
 class Certified(Answer):
     """Saving, checking and drawing. The origin is no field: it is large, and not public."""
 
     _origin: Origin | None = None
+    bicliques: Any = _WrittenOut()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a result file. A bound without a witness first gets one, as with `output=`."""
-        from bnp.io.storage.files import check_writable, json_lines, write_or_rescue
+        from bnp.io.storage.files import check_writable, write_or_rescue
+        from bnp.io.storage.json_text import json_lines
+        from bnp.io.storage.names import Holds, check_name
 
         check_writable(Path(path))
-        write_or_rescue(Path(path), json_lines(self._witnessed_records()))
+        check_name(Path(path), Holds.RESULT)
+        origin = self._witnessed()
+        write_or_rescue(Path(path), lambda: json_lines(origin.file_records(to_write=True)))
 
     def verify(
         self, thorough: bool = False, against: Any = None, **keywords: Unpack[AgainstKeywords]
@@ -71,7 +90,7 @@ class Certified(Answer):
         expected, sources = ([], []) if against is None else read_expected(against, **keywords)
         for source in sources:
             warn_of_doubts(source)
-        return last_verdict(self._witnessed_records(), thorough, expected)
+        return last_verdict(self._witnessed().file_records(), thorough, expected)
 
     def plot(self, ax: Any = None) -> Any:
         """A matplotlib figure of the input with its bicliques; all in `ax`, if that is given."""
@@ -110,10 +129,10 @@ class Certified(Answer):
             raise InputError("this result was neither solved nor loaded, so it has no certificate")
         return self._origin
 
-    def _witnessed_records(self) -> list[Record]:
+    def _witnessed(self) -> Origin:
         origin = self._known_origin().witnessed()
         self._with_origin(origin)  # the next call need not search again
-        return origin.file_records()
+        return origin
 
 
 @dataclass(frozen=True, repr=False)

@@ -210,3 +210,26 @@ def test_what_was_read_can_be_solved():
 def test_import_loads_no_library():
     code = "import sys, bnp; assert not {'numpy', 'typer'} & set(sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], env=ENVIRONMENT).returncode == 0
+
+
+@pytest.mark.parametrize(
+    "one",
+    [
+        DOMINO,
+        DOMINO.tolist(),
+        pd.DataFrame(DOMINO),
+        sparse.csr_array(DOMINO),
+        {"ada": ["x", "y"], "ben": ["x", "y", "z"], "cy": ["y", "z"]},
+    ],
+)
+def test_one_matrix_is_a_batch_of_one(one):
+    assert [result.upper for result in bnp.solve_all(one, "bp")] == [3]
+
+
+def test_a_stack_of_matrices_is_a_batch():
+    assert len(bnp.solve_all(np.array([DOMINO, DOMINO]), "bp")) == 2
+
+
+def test_listing_says_which_keywords_it_ignores():
+    with pytest.warns(UserWarning, match="ignores seed, method"):
+        assert len(list(bnp.maximal_bicliques("domino", seed=1, method="sat"))) == 4

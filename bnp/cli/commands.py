@@ -5,66 +5,38 @@ from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import typer
 
 from bnp.cli.command import INTERRUPTED, Command, on_signals
+from bnp.cli.streams import remark
+from bnp.cli.tables import CsvFiles
 from bnp.io.pictures.style import check_drawable, rendered
-from bnp.io.storage import csv_files
-from bnp.io.storage.files import check_writable, write_or_rescue
+from bnp.io.storage.files import check_writable
 from bnp.jobs import report
-from bnp.jobs.single import Outcome
+from bnp.model.answer import record_to_write
 from bnp.model.checks import check_whole
 from bnp.model.exceptions import InputError
 from bnp.model.objective import LeastError
-from bnp.proof.encoding import lines_of
-from bnp.proof.mistakes import mistakes_of
 from bnp_runtime.cores import usable_cores
 from bnp_runtime.deadline import Deadline, Stopped
 
 _CUT_OFF = 3  # the exit status of a list that the time limit ended
 
 
-class CsvFiles(NamedTuple):
-    """The paths that the options give. For a curve, the files are of its last rank."""
-
-    members: Path | None
-    factors: Path | None
-    wrong_cells: Path | None = None
-
-    def paths(self) -> list[Path]:
-        factors = [Path(f"{self.factors}_{side}.csv") for side in "UV"] if self.factors else []
-        return [path for path in (self.members, self.wrong_cells, *factors) if path is not None]
-
-    def write(self, outcome: Outcome) -> None:
-        result = outcome.result
-        if self.members is not None:
-            write_or_rescue(self.members, csv_files.members_file(result))
-        if self.wrong_cells is not None:
-            mistakes = mistakes_of(outcome.instance.factors[0], lines_of(result.bicliques))
-            write_or_rescue(self.wrong_cells, csv_files.wrong_cells_file(result, mistakes))
-        if self.factors is not None:
-            for path, data in zip(self.paths()[-2:], csv_files.factor_files(result)):
-                write_or_rescue(path, data)
-
-
 def run_solve(command: Command, names: Sequence[str], files: CsvFiles, is_default: bool) -> None:
     """`is_default` says that the user has not chosen the problem."""
     instances = command.instances(names)
-    if len(instances) > 1 and files.paths():
-        option = "--members" if files.members else "--factors"
-        raise InputError(f"{option} needs one matrix, not {len(instances)}")
-    for path in files.paths():
-        command.claim(path)
+    files.claim(command, len(instances))
     describe = report.in_full if len(instances) == 1 else report.in_brief
     with closing(command.solved(instances)) as outcomes:
         for outcome in outcomes:
-            command.show(partial(describe, outcome), outcome.result.record)
+            command.show(partial(describe, outcome), partial(record_to_write, outcome.result))
     result = outcome.result
     if is_default and (result.row_labels or result.col_labels or result.status != "optimal"):
         command.show_text(report.COVER_HINT)
-    files.write(outcome)
+    files.write(command, outcome)
     command.finish()
 
 
@@ -83,22 +55,21 @@ def run_approximate(
     if image is not None:
         check_drawable(image)
         command.claim(image)
-    for path in files.paths():
-        command.claim(path)
+    files.claim(command)
     results: list[Any] = []
     describe = report.curve_row if is_curve else report.in_full
     with closing(command.approximations(name, goal, is_curve)) as outcomes:
         for outcome in outcomes:
             if is_curve and not results:
                 command.show_text(report.CURVE_HEADING)
-            command.show(partial(describe, outcome), outcome.result.record)
+            command.show(partial(describe, outcome), partial(record_to_write, outcome.result))
             results.append(outcome.result)
     for line in report.omitted_lines(why for r in results for why in r.omitted if is_curve):
         command.show_text(line)
-    files.write(outcome)
+    files.write(command, outcome)
     if image is not None:
         figure = error_curve_figure(results) if is_curve else figure_of(outcome.file_record())
-        write_or_rescue(image, rendered(figure, image))
+        command.write(image, rendered(figure, image))
     command.finish()
 
 
@@ -115,7 +86,8 @@ def run_powers(command: Command, name: str, up_to: int, image: Path | None) -> N
         for row in table:
             if not rows:
                 command.show_text(report.powers_heading(command.options.problem))
-            command.show(partial(report.powers_row, row), row.outcome.result.record)
+            record = partial(record_to_write, row.outcome.result)
+            command.show(partial(report.powers_row, row), record)
             rows.append(row)
     for line in report.omitted_lines(why for row in rows for why in row.outcome.result.omitted):
         command.show_text(line)
@@ -123,7 +95,7 @@ def run_powers(command: Command, name: str, up_to: int, image: Path | None) -> N
     if image is not None:
         results: list[Any] = [row.outcome.result for row in rows]
         bounds, reason = [row.paper_bound for row in rows], rows[-1].limit_lower.reason
-        write_or_rescue(image, rendered(roots_figure(results, bounds, reason, name), image))
+        command.write(image, rendered(roots_figure(results, bounds, reason, name), image))
     command.finish()
 
 
@@ -144,17 +116,21 @@ def run_plot(command: Command, name: str, image: Path, number: int | None) -> No
     check_drawable(image)
     check_writable(image, [name])
     records = records_if_any(Path(name))
-    count = len(records or command.read(name).instances)
+    if records and (command.request.power != 1 or command.request.times):
+        raise InputError(f"{name} is a result file; --power and --times are for an instance")
+    instances = [] if records else command.instances([name])
+    command.claim(image)
+    count = len(records or instances)
     number = 1 if number is None else number
     check_whole(number, "--record", 1, count)
     if count > 1:
-        print(f"drawing record {number} of {count}; see --record", file=sys.stderr)
+        remark(f"drawing record {number} of {count}; see --record")
     if records:
         record = records[number - 1]
     else:
-        (outcome,) = command.solved([command.read(name).instances[number - 1]])
+        (outcome,) = command.solved([instances[number - 1]])
         record = outcome.file_record()
-    write_or_rescue(image, rendered(figure_of(record), image))
+    command.write(image, rendered(figure_of(record), image))
     command.finish()
 
 
@@ -163,7 +139,7 @@ def run_bicliques(
 ) -> None:
     from bnp.jobs.bicliques import BicliqueStream
 
-    instance = command.read(name).only()
+    (instance,) = command.products([command.read(name).only()])
     listing = BicliqueStream(instance, least_rows, least_cols)
     deadline = Deadline(command.options.time_limit)
     command.describe_sources()

@@ -73,7 +73,8 @@ def _root(
 def solve(instances: InstanceArguments, **keywords: Any) -> None:
     """Compute bp_f, bp, bc_f or bc of each matrix or graph."""
     _load_solver()
-    from bnp.cli.commands import Command, CsvFiles, run_solve
+    from bnp.cli.commands import Command, run_solve
+    from bnp.cli.tables import CsvFiles
 
     files = CsvFiles(keywords.pop("members"), keywords.pop("factors"))
     run_solve(Command(**keywords), instances, files, keywords["problem"] is None)
@@ -98,13 +99,13 @@ def powers(
 
 
 @app.command()
-@shared(PRODUCT, RUNNING, JSON, OUTPUT, CHECKPOINT, READING, LP)
+@shared(PRODUCT, RUNNING, JSON, OUTPUT, CHECKPOINT, READING, METHOD, LP)
 def bounds(instance: InstanceArgument, **keywords: Any) -> None:
     """Show the rank or the inertia, a fooling set, bc_f, bc, bp_f and bp side by side."""
     _load_solver()
     from bnp.cli.commands import Command, run_bounds
 
-    run_bounds(Command(**keywords), instance)
+    run_bounds(Command(problem="bp", **keywords), instance)  # which every method takes
 
 
 @app.command()
@@ -112,7 +113,8 @@ def bounds(instance: InstanceArgument, **keywords: Any) -> None:
 def approximate(instance: InstanceArgument, **keywords: Any) -> None:
     """Find at most K bicliques with the fewest wrong cells, and bound that error."""
     _load_solver()
-    from bnp.cli.commands import Command, CsvFiles, run_approximate
+    from bnp.cli.commands import Command, run_approximate
+    from bnp.cli.tables import CsvFiles
 
     rank, up_to, image = map(keywords.pop, ("rank", "up_to", "plot"))
     if (rank is None) == (up_to is None):
@@ -171,7 +173,7 @@ def verify(
 
 
 @app.command()
-@shared(PROBLEM, COSTS, TIME_LIMIT, READING)
+@shared(PROBLEM, COSTS, PRODUCT, TIME_LIMIT, READING)
 def plot(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A result file, or an instance to solve.")
@@ -195,7 +197,7 @@ def plot(
 
 
 @app.command()
-@shared(TIME_LIMIT, WORKERS, READING)
+@shared(PRODUCT, TIME_LIMIT, WORKERS, READING)
 def bicliques(
     instance: InstanceArgument,
     min_rows: Annotated[int, typer.Option("--min-rows", metavar="R", help="At least R rows.")] = 1,

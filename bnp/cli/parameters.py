@@ -92,7 +92,7 @@ JSON = _switch("--json", "Print JSON Lines, a record per matrix.")
 OUTPUT = _value("--output", "FILE", Path, "Write a result file for verify; .gz compresses.")
 CSV = [
     *_value("--members", "FILE", Path, "List the rows and cols of each biclique by name, as CSV."),
-    *_value("--factors", "PREFIX", Path, "Save U and V as PREFIX_U.csv and PREFIX_V.csv."),
+    *_value("--factors", "PREFIX", str, "Save PREFIX_U.csv and PREFIX_V.csv; or in a FOLDER/."),
 ]
 CHECKPOINT = _value("--checkpoint", "FILE", Path, "Save progress here, and resume from it.")
 READING = [

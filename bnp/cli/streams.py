@@ -4,6 +4,7 @@ import errno
 import io
 import os
 import sys
+from contextlib import suppress
 from typing import Any
 
 # Windows reports a closed pipe as either.
@@ -22,6 +23,12 @@ class _Pipe(io.FileIO):
             if error.errno in _CLOSED_PIPE:
                 raise ReaderGone from None
             raise
+
+
+def remark(text: str) -> None:
+    """A line on standard error. That nobody reads it stops nothing."""
+    with suppress(OSError):
+        print(text, file=sys.stderr, flush=True)
 
 
 def take_over_streams() -> None:

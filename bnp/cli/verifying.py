@@ -19,15 +19,19 @@ _SUMMARIES = {
 }
 
 
-def _statuses(path: Path, thorough: bool, expected: Sequence[Expected]) -> Iterator[int]:
-    """Prints the verdict on each record of the file, and yields its exit status."""
+def _statuses(
+    path: Path, thorough: bool, expected: Sequence[Expected], met: set[str]
+) -> Iterator[int]:
+    """Prints the verdict on each record of the file, and yields its exit status.
+
+    Adds to `met` the names of the expected matrices that have a record.
+    """
     try:
         records = read_records(path, thorough)
         verifier = Verifier(budget=Budget.for_file(path.stat().st_size, thorough))
-        if len(records) < len(expected):
-            print(printable(f"{path} has fewer records than the {len(expected)} given matrices"))
         for place, record in enumerate(records):
-            verdict = verifier.check(record, candidates_for(place, len(records), expected))
+            verdict = verifier.check(record, candidates_for(place, len(records), expected, met))
+            met |= verifier.met
             print(printable(f"{path}, record {place + 1}: {verdict.title}"))
             print("\n".join(map(printable, verdict.lines())), flush=True)
             yield 1 if verdict.faults else 3 if verdict.unchecked else 0
@@ -74,8 +78,12 @@ def run_verify(
 ) -> int:
     """`options` say how to read `against`."""
     expected, statuses = _expected(against, options or {}), {0}
+    met: set[str] = set()
     for path in files:
-        statuses.update(_statuses(path, thorough, expected))
+        statuses.update(_statuses(path, thorough, expected, met))
+    if len(expected) > 1 and (unmet := [e.name for e in expected if e.name not in met]):
+        print(f"{len(unmet):,} of the {len(expected):,} given matrices have no record:")
+        print("\n".join(f"  {printable(name)}" for name in unmet))
     status = next(status for status in (1, 2, 3, 0) if status in statuses)
     if status in _SUMMARIES:
         print(_SUMMARIES[status])

@@ -21,8 +21,8 @@ import numpy as np
 import pyscipopt
 
 from bnp.model.column import Column
-from bnp.model.costs import LineCosts
 from bnp.model.exceptions import InputError
+from bnp.model.line_costs import LineCosts
 from bnp.model.objective import Problem
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline

@@ -12,8 +12,8 @@ from pyscipopt import SCIP_PARAMSETTING
 
 from bnp.colgen.master import NO_LIMITS, Limits, RestrictedMaster
 from bnp.model.column import Column
-from bnp.model.costs import LineCosts
 from bnp.model.exceptions import InputError
+from bnp.model.line_costs import LineCosts
 from bnp.model.objective import Problem
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline

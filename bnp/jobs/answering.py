@@ -13,16 +13,19 @@ from bnp.model.answer import Answer, ApproximateAnswer, Biclique, Record, ValueA
 from bnp.model.costs import Costs
 from bnp.model.instance import Factors, Instance, ones_of
 from bnp.model.limits import check_ones
+from bnp.model.line_costs import LineCosts
 from bnp.model.matrix import Lines, Matrix
 from bnp.model.objective import LeastError, Problem
 from bnp.model.options import Options
 from bnp.proof.irredundant import irredundant
-from bnp.proof.lifting import checked_cost, lifted_and_checked, listed
+from bnp.proof.lifted import shapes_of, weights_of
+from bnp.proof.lifting import lifted_and_checked
 from bnp.proof.mistakes import mistakes_of
 from bnp.proof.solution import Solution, Upper, kron_lines, restricted
 from bnp.proof.witness import Bound, on_merged_twins, on_submatrices
 from bnp.search.incumbent import Incumbent
 from bnp.structure.twins import Core, merge_twins
+from bnp.verify.basics import require
 from bnp_runtime.arrays import owners_of
 
 
@@ -65,8 +68,10 @@ class OfValue:
         if problem == Problem.BC and upper.value and not upper.solution().factors:
             trimmed = irredundant(reduce(Matrix.kron, self.factors), upper.solution())
             upper = Upper(trimmed.value, lambda: trimmed)
+        found = upper.solution()
+        require(found.value == upper.value, "the weights do not add up to the upper bound")
         self._bicliques, self._averaging = lifted_and_checked(
-            self._instance.factors, self._cores, upper, problem
+            self._instance.factors, self._cores, found, problem
         )
         return upper
 
@@ -100,12 +105,13 @@ class OfCost:
         return start and _on_least_used_twins(start, self._core)
 
     def checked(self, upper: Upper) -> Upper:
-        core, found = self._core, upper.solution()
-        lifted = Solution(core.lifted(found.bicliques), found.weights)
-        value = checked_cost(self._matrix, lifted, self._options.problem)
-        if value != upper.value:
-            raise AssertionError(f"the solution costs {value}, and not {upper.value}")
-        self._bicliques = listed(lifted)
+        found, (fixed, row, col) = upper.solution(), self._options.costs.terms
+        self._bicliques, _ = lifted_and_checked(
+            (self._matrix,), [self._core], found, self._options.problem
+        )
+        pairs = zip(weights_of(self._bicliques), shapes_of(self._bicliques).tolist())
+        cost = sum(weight * (fixed + row * rows + col * cols) for weight, (rows, cols) in pairs)
+        require(cost == self.unit * upper.value, "the costs do not add up to the upper bound")
         return upper
 
     def answer(self, lower: Bound, **shared: Any) -> tuple[Answer, Record]:
@@ -203,7 +209,7 @@ class OfLeastError:
 def with_costs(instance: Instance, costs: Costs) -> Matrix:
     """The instance as one matrix."""
     matrix = reduce(Matrix.kron, instance.factors)
-    return replace(matrix, costs=costs.of_lines(matrix.shape))
+    return replace(matrix, costs=LineCosts.in_unit(costs, matrix.shape))
 
 
 def check_costs(costs: Costs, instance: Instance) -> None:

@@ -1,5 +1,6 @@
 """What a command and a Python call have in common: input read, solves run, and files written."""
 
+import io
 import logging
 import os
 from collections.abc import Generator, Iterable, Iterator, Sequence
@@ -9,9 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bnp.io.readers.inputs import instances_of
+from bnp.io.readers.shown import Input
 from bnp.io.readers.source import Source
 from bnp.io.storage.checkpoint import Checkpoint
-from bnp.io.storage.files import check_writable, json_lines, write_or_rescue
+from bnp.io.storage.files import Content, check_writable, is_same_file, write_or_rescue
+from bnp.io.storage.json_text import json_lines
+from bnp.io.storage.names import Holds, check_name
 from bnp.jobs.answering import check_costs
 from bnp.jobs.batch import solve_batch
 from bnp.jobs.context import Context, open_context
@@ -37,14 +41,14 @@ _MOST_RANKS = 10**4  # of a curve, each of whose records holds the matrix
 
 
 class Job:
-    """Serves one request from Python. The command overrides the three methods at the end."""
+    """Serves one request from Python. The command overrides `claim` and the last three methods."""
 
     def __init__(self, request: Request) -> None:
         self.request = request
         self.options = request.options
         self._line = ProgressLine(request.progress)
         self._sources: dict[str, Source] = {}  # by name, since standard input comes only once
-        self._claimed: list[Path] = []
+        self._used: list[str | Path] = []  # files that it reads or writes
         self._to_store: list[Outcome] = []
 
     def read(self, value: Any) -> Source:
@@ -54,6 +58,10 @@ class Job:
         source = instances_of(value, self.request.reading)
         if name is not None:
             self._sources[name] = source
+        if name == "-":
+            self._used.append("/dev/stdin")  # which may be a file
+        elif name is not None or isinstance(value, Input | io.IOBase):
+            self._used += filter(os.path.isfile, [source.name])
         self._on_read(source)
         return source
 
@@ -66,17 +74,26 @@ class Job:
         """The products of all matrices that the values hold."""
         return self.products([found for value in values for found in self.read(value).instances])
 
-    def claim(self, path: Path) -> None:
-        """Make sure, before solving, that a file can be written and replaces none that we use."""
-        check_writable(path, [*filter(os.path.isfile, self._sources), *self._claimed])
-        self._claimed.append(path)
+    def claim(self, path: Path, holds: Holds = Holds.OTHER) -> None:
+        """Make sure, before solving, that a file can be written and replaces none that we use.
+
+        Only a start may be brought up to date, by a file of its own kind.
+        """
+        check_writable(path, self._used)
+        if isinstance(start := self.request.start, str | os.PathLike):
+            from bnp.jobs.starts.records import kind_of_file
+
+            if is_same_file(path, Path(start)) and kind_of_file(start) is not holds:
+                raise InputError(f"cannot write {path}: it is the start, and another kind of file")
+        check_name(path, holds)
+        self._used.append(path)
 
     @contextmanager
     def running(self, name: str, instances: Sequence[Instance]) -> Iterator[Context]:
         """Open the workers and the checkpoint, and write the result file however the job ends."""
         request, checkpoint = self.request, None
         if request.output is not None:
-            self.claim(request.output)
+            self.claim(request.output, Holds.RESULT)
         if request.checkpoint is not None:
             self.claim(request.checkpoint)
             checkpoint = Checkpoint(request.checkpoint, name, instances)
@@ -90,8 +107,10 @@ class Job:
             raise InputError(str(error)) from None
         finally:
             if request.output is not None and self._to_store:
-                records = (outcome.file_record() for outcome in self._to_store)
-                self._write(request.output, json_lines(records))
+                self.write(request.output, self._result_file)
+
+    def _result_file(self) -> Iterator[bytes]:
+        return json_lines(outcome.file_record(to_write=True) for outcome in self._to_store)
 
     def store(self, outcome: Outcome) -> None:
         """Keep an outcome for the result file, if there is one."""
@@ -183,8 +202,8 @@ class Job:
     def _on_start(self, context: Context) -> None:
         """All is checked, and the solving starts."""
 
-    def _write(self, path: Path, data: bytes) -> None:
+    def write(self, path: Path, content: bytes | Content) -> None:
         try:
-            write_or_rescue(path, data)
+            write_or_rescue(path, content)
         except InputError as error:  # raising would throw the results away
             logging.getLogger("bnp").warning("%s", error)

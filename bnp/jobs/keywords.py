@@ -61,8 +61,18 @@ class PowersKeywords(RunKeywords, FileKeywords, MethodKeywords):
     pass
 
 
-class ListingKeywords(RunKeywords, ProductKeywords, MethodKeywords):
-    pass
+class ListingKeywords(ReadingKeywords, ProductKeywords, total=False):
+    time_limit: float | None
+
+
+class IgnoredByListing(MethodKeywords, total=False):
+    """Programs written for 1.0 may pass these."""
+
+    workers: int | None
+    cluster: str | None
+    executor: Executor | DaskClient | None
+    seed: int
+    progress: bool
 
 
 class BoundsKeywords(RunKeywords, ProductKeywords, FileKeywords, MethodKeywords):

@@ -1,7 +1,7 @@
 """The quantities that `bnp bounds` shows side by side."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
 
@@ -65,7 +65,7 @@ def overview(instance: Instance, options: Options, context: Context) -> Iterator
     """With free cells there is no rank. After a stop request the remaining bounds are trivial."""
 
     def solved(problem: Problem, *known: Bound) -> Outcome:
-        return solve_instance(instance, replace(options, objective=problem), context, known=known)
+        return solve_instance(instance, options.of(problem), context, known=known)
 
     fractional_cover = solved(Problem.BC_F)
     cores = [merge_twins(factor).matrix for factor in instance.factors]

@@ -43,10 +43,16 @@ class ProgressLine:
         text = "  ".join(pieces)
         if self._is_terminal:
             text = _whole_line(text)
-        print(text, end="" if self._is_terminal else "\n", file=sys.stderr, flush=True)
+        self._write(text if self._is_terminal else text + "\n")
         self._is_drawn = self._is_terminal
 
     def clear(self) -> None:
         if self._is_drawn:
-            print(_whole_line(""), end="\r", file=sys.stderr, flush=True)
+            self._write(_whole_line("") + "\r")
         self._is_drawn = False
+
+    def _write(self, text: str) -> None:
+        try:
+            print(text, end="", file=sys.stderr, flush=True)
+        except OSError:  # nobody reads it any more, and the run goes on
+            self._enabled = False

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -12,12 +13,12 @@ from bnp.jobs.answering import Answering, answering
 from bnp.jobs.context import Context, Progress, open_context
 from bnp.jobs.supervisor import supervise
 from bnp.methods.portfolios import portfolio_of
-from bnp.model.answer import Answer, Record, Status
+from bnp.model.answer import Answer, Record, Status, record_to_write
 from bnp.model.exceptions import printable
 from bnp.model.instance import Instance, Keys, fingerprint_of, ones_of, shape_of
 from bnp.model.options import Options
 from bnp.proof.encoding import encode_matrix
-from bnp.proof.solution import Solution
+from bnp.proof.solution import Solution, Upper
 from bnp.proof.witness import Bound
 from bnp.search import driver
 from bnp.search.incumbent import Incumbent
@@ -43,21 +44,24 @@ class Outcome:
     def keys(self) -> Keys:
         return self.instance.keys
 
-    def file_record(self) -> Record:
-        factors = list(map(encode_matrix, self.instance.factors))
-        return self.result.record() | {"certificate": {"factors": factors} | self.certificate}
+    def file_record(self, to_write: bool = False) -> Record:
+        record = record_to_write(self.result) if to_write else self.result.record()
+        factors = [encode_matrix(factor, to_write) for factor in self.instance.factors]
+        return record | {"certificate": {"factors": factors} | self.certificate}
 
-    def file_records(self) -> list[Record]:
-        earlier = self.cited.file_records() if self.cited else []
-        return [*earlier, self.file_record()]
+    def file_records(self, to_write: bool = False) -> list[Record]:
+        earlier = self.cited.file_records(to_write) if self.cited else []
+        return [*earlier, self.file_record(to_write)]
 
     def witnessed(self) -> "Outcome":
-        """With a witness for an optimum that has none, if the solve's time limit allows one."""
+        """With a witness for a settled bound that has none, if the solve's time limit allows."""
         cited = self.cited and self.cited.witnessed()
-        if not self.bound.unchecked or self.options.certify or self.result.status != "optimal":
+        is_decided = getattr(self.result, "is_at_most", None) is not None
+        is_settled = self.result.status == "optimal" or is_decided
+        if not self.bound.unchecked or self.options.certify or not is_settled:
             return replace(self, cited=cited)
         options = replace(self.options, certify=True)
-        if not options.costs.is_counting:  # their tree leaves no witness
+        if not options.can_be_witnessed:
             self.warn_of_missing_witness()
             return replace(self, options=options)
         with open_context(options) as context:
@@ -132,7 +136,7 @@ def outcome_of(
     run: Run,
     began: float,
 ) -> Outcome:
-    lower, upper = best.lower, objective.checked(best.upper)
+    lower, upper = best.lower, _checked(objective, best, run)
     if lower.value > upper.value:
         raise AssertionError(f"the bounds cross: {lower.value} > {upper.value}")
     status = status_of(upper.value - lower.value, run.deadline)
@@ -155,6 +159,16 @@ def outcome_of(
         omitted=omitted,
     )
     return Outcome(instance, result, certificate, lower, options.portable)
+
+
+def _checked(objective: Answering, best: Incumbent, run: Run) -> Upper:
+    """The best solution that there is memory for."""
+    *larger, smallest = best.fallbacks
+    for upper in larger:
+        with suppress(MemoryError):
+            return objective.checked(upper)
+        run.out_of_memory("the best solution")
+    return objective.checked(smallest)
 
 
 def status_of(gap: Fraction, deadline: Deadline) -> Status:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, overload
 
@@ -66,9 +66,16 @@ class Biclique:
         )
 
 
-def names_of(bicliques: Sequence[Biclique]) -> list[str]:
-    """Each one's name in the terminal, in files and in pictures; by default after its place."""
-    return [biclique.name or f"B{place}" for place, biclique in enumerate(bicliques, 1)]
+def name_of(biclique: Biclique, position: int) -> str:
+    """Its name in the terminal, in files and in pictures; by default after its place."""
+    return biclique.name or f"B{position + 1}"
+
+
+@dataclass(frozen=True)
+class LongList:
+    """Stands for a list in a record that is only written. Its parts are made on the way."""
+
+    parts: Iterable[list[Any]]
 
 
 def _whole_or_exact(number: Fraction) -> int | str:
@@ -108,7 +115,7 @@ class Answer:
     lower: Fraction
     upper: Fraction
     seconds: float
-    bicliques: tuple[Biclique, ...]
+    bicliques: Sequence[Biclique]
     reason: str
     row_labels: tuple[str, ...] | None
     col_labels: tuple[str, ...] | None
@@ -169,7 +176,7 @@ class Answer:
     def _format_fields(self) -> Record:
         raise NotImplementedError
 
-    def _listed_bicliques(self) -> tuple[Biclique, ...]:
+    def _listed_bicliques(self) -> Sequence[Biclique]:
         return self.bicliques
 
 
@@ -186,7 +193,7 @@ class ValueAnswer(Answer):
     upper: Fraction
     seconds: float = field(compare=False)
     averaged: bool
-    bicliques: tuple[Biclique, ...]
+    bicliques: Sequence[Biclique]
     reason: str
     row_labels: tuple[str, ...] | None = None
     col_labels: tuple[str, ...] | None = None
@@ -228,9 +235,12 @@ class ValueAnswer(Answer):
     def _format_fields(self) -> Record:
         return format_fields(self.graph) | ({} if self.cost is None else {"format": 4})
 
-    def _listed_bicliques(self) -> tuple[Biclique, ...]:
+    def _listed_bicliques(self) -> Sequence[Biclique]:
         if self.averaged:
-            raise InputError("the solution is averaged over a symmetry group and has no factors")
+            raise InputError(
+                "the solution is averaged over a symmetry group, and its bicliques are orbits; "
+                "`bnp solve` writes those out for --members and --factors"
+            )
         return self.bicliques
 
     def __repr__(self) -> str:
@@ -240,7 +250,7 @@ class ValueAnswer(Answer):
         size = f"{self.shape[0]} vertices" if self.graph else f"{self.shape[0]}x{self.shape[1]}"
         kind = "orbits of bicliques" if self.averaged else "bicliques"
         name = type(self).__name__
-        return f"<{name} {claim}, {self.status}, {size}, {len(self.bicliques)} {kind}>"
+        return f"<{name} {claim}, {self.status}, {size}, {len(vars(self)['bicliques'])} {kind}>"
 
 
 @dataclass(frozen=True, repr=False)
@@ -259,7 +269,7 @@ class ApproximateAnswer(Answer):
     missed: int
     extra: int
     seconds: float = field(compare=False)
-    bicliques: tuple[Biclique, ...]
+    bicliques: Sequence[Biclique]
     reason: str
     row_labels: tuple[str, ...] | None = None
     col_labels: tuple[str, ...] | None = None
@@ -281,6 +291,14 @@ class ApproximateAnswer(Answer):
         return f"<{name} {self.problem} at rank {self.rank}, {claim}, {self.status}, {size}>"
 
 
+def record_to_write(answer: Answer) -> Record:
+    """The record, with a `LongList` of bicliques unless they are written out already."""
+    if isinstance(answer.bicliques, tuple):
+        return answer.record()
+    parts = ([biclique.record()] for biclique in answer.bicliques)
+    return replace(answer, bicliques=()).record() | {"bicliques": LongList(parts)}
+
+
 def answer_of(record: Record) -> Answer:
     kind = ApproximateAnswer if record["problem"] in APPROXIMATIONS else ValueAnswer
     return kind.of_record(record)
@@ -290,15 +308,20 @@ def members_of(
     answer: Answer, row_names: Sequence[Any], col_names: Sequence[Any]
 ) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
     """The header and the lines of a table with a line for each row and col of each biclique."""
-    bicliques, has_weights = answer._listed_bicliques(), answer.problem.endswith("_f")
+    bicliques, header = answer._listed_bicliques(), members_header(answer)
 
     def lines() -> Iterator[tuple[Any, ...]]:
-        for name, biclique in zip(names_of(bicliques), bicliques):
-            weight = (biclique.weight,) if has_weights else ()
+        for position, biclique in enumerate(bicliques):
+            name = name_of(biclique, position)
+            weight = (biclique.weight,) if "weight" in header else ()
             yield from ((name, "row", row_names[row], *weight) for row in biclique.rows)
             yield from ((name, "col", col_names[col], *weight) for col in biclique.cols)
 
-    return ["biclique", "side", "name", *(["weight"] if has_weights else [])], lines()
+    return header, lines()
+
+
+def members_header(answer: Answer) -> list[str]:
+    return ["biclique", "side", "name", *(["weight"] if answer.problem.endswith("_f") else [])]
 
 
 def _incidence(sides: Sequence[tuple[int, ...]], size: int, sparse: bool) -> Any:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from bnp.model.costs import LineCosts
+from bnp.model.line_costs import LineCosts
 from bnp_runtime.arrays import Array
 from pricers.subproblems import Choice
 

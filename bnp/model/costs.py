@@ -1,16 +1,12 @@
 """What a biclique costs, and how many a line may lie in."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from bnp.model.checks import check_whole, exact_number
 from bnp.model.exceptions import InputError, quoted
-from bnp_runtime.arrays import Array, joined
 
 NAMED_COSTS = {"size": "1,1,1", "assignments": "0,1,1"}
 MAX_STEPS = 10**6  # of one term, in the three's common unit: every sum then fits 64 bits
@@ -20,51 +16,6 @@ MAX_CAP = 10**9
 class Cap(NamedTuple):
     side: int  # 0 for rows, 1 for cols
     most: int
-
-
-class LineCosts(NamedTuple):
-    """The biclique R x C costs c + a(R) + b(C). Nothing is negative."""
-
-    fixed: float
-    rows: Array
-    cols: Array
-    cap: Cap | None = None
-
-    @staticmethod
-    def flat(shape: tuple[int, int], fixed: int) -> "LineCosts":
-        return LineCosts(fixed, np.zeros(shape[0], np.int64), np.zeros(shape[1], np.int64))
-
-    def of(self, rows: Array, cols: Array) -> Any:
-        return self.fixed + (self.rows[rows].sum() + self.cols[cols].sum()).item()
-
-    @property
-    def capped_lines(self) -> Array:
-        """Their costs."""
-        return self.cols if self.cap and self.cap.side else self.rows
-
-    def keeps_cap(self, bicliques: Sequence[tuple[Array, Array]]) -> bool:
-        if self.cap is None:
-            return True
-        lines = joined([lines[self.cap.side] for lines in bicliques])
-        return bool(np.bincount(lines).max(initial=0) <= self.cap.most)
-
-    def on(self, rows: Array, cols: Array) -> "LineCosts":
-        return self._replace(rows=self.rows[rows], cols=self.cols[cols])
-
-    def transposed(self) -> "LineCosts":
-        cap = self.cap and Cap(1 - self.cap.side, self.cap.most)
-        return LineCosts(self.fixed, self.cols, self.rows, cap)
-
-    def times(self, factor: float) -> "LineCosts":
-        return LineCosts(self.fixed * factor, self.rows * factor, self.cols * factor, self.cap)
-
-    def plus(self, duals: Array) -> "LineCosts":
-        """With a further cost on each line of the capped side."""
-        if self.cap is None:
-            return self
-        if self.cap.side == 0:
-            return self._replace(rows=self.rows + duals)
-        return self._replace(cols=self.cols + duals)
 
 
 @dataclass(frozen=True)
@@ -103,11 +54,6 @@ class Costs:
         denominator = math.lcm(*(term.denominator for term in self.terms))
         return Fraction(math.gcd(*(int(term * denominator) for term in self.terms)), denominator)
 
-    def of_lines(self, shape: tuple[int, int]) -> LineCosts:
-        """In the unit."""
-        fixed, row, col = (int(term / self.unit) for term in self.terms)
-        return LineCosts(fixed, np.full(shape[0], row), np.full(shape[1], col), self.cap)
-
     def check_graph(self, name: str) -> None:
         if self.cap is not None:
             raise InputError(f"{name} is a graph, which has no rows or cols to cap")
@@ -132,7 +78,8 @@ def _terms_of(given: Any) -> tuple[Fraction, Fraction, Fraction]:
     if isinstance(given, str):
         parts = NAMED_COSTS.get(given.strip().lower(), given).split(",")
     else:
-        parts = list(given) if isinstance(given, list | tuple | np.ndarray) else []
+        given = given.tolist() if hasattr(given, "tolist") else given
+        parts = list(given) if isinstance(given, list | tuple) else []
     terms = [term for term in map(exact_number, parts) if term is not None]
     if len(terms) != 3 or len(parts) != 3:
         raise InputError(

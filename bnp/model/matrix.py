@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.model.costs import LineCosts
+from bnp.model.line_costs import LineCosts
 from bnp_runtime.arrays import Array, distinct, offsets, spans, split_at
 
 ZERO, ONE, FREE = 0, 1, 2

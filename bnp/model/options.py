@@ -97,6 +97,11 @@ class Options:
         return replace(self, objective=problem, method=method)
 
     @property
+    def can_be_witnessed(self) -> bool:
+        """The tree under costs leaves no witness, however long it runs."""
+        return self.costs.is_counting
+
+    @property
     def is_portable(self) -> bool:
         """Whether they can be sent to a worker, which a user's function cannot."""
         return self.configure is None

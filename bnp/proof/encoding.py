@@ -8,13 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from bnp.model.answer import Biclique
+from bnp.model.answer import Biclique, LongList
 from bnp.model.matrix import Lines, Matrix
 from bnp.proof.solution import Solution
 from bnp.proof.witness_kinds import Group, SymmetryGroups, View
 from bnp.structure.symmetry import FactorGroup, Symmetry
+from bnp_runtime.arrays import Array, flattened, offsets, split_at
 
 _ZLIB_LEVEL = 2  # a quick one, since proofs are packed while the search runs
+_CELLS_AT_ONCE = 10**4
+_PLAIN_LINES = 10**5  # a solution with more is packed, which is ten times as quick to save
 
 
 def encode_bytes(data: bytes | bytearray) -> str:
@@ -29,8 +32,13 @@ def decode_bytes(text: str) -> bytes:
         raise ValueError(error) from None
 
 
-def encode_matrix(matrix: Matrix) -> dict[str, Any]:
-    return {"shape": list(matrix.shape), "ones": matrix.ones.tolist(), "free": matrix.free.tolist()}
+def encode_matrix(matrix: Matrix, to_write: bool = False) -> dict[str, Any]:
+    def encoded(cells: Array) -> Any:
+        if not to_write or len(cells) <= _CELLS_AT_ONCE:
+            return cells.tolist()
+        return LongList(map(np.ndarray.tolist, np.array_split(cells, len(cells) // _CELLS_AT_ONCE)))
+
+    return {"shape": list(matrix.shape), "ones": encoded(matrix.ones), "free": encoded(matrix.free)}
 
 
 def decode_matrix(data: dict[str, Any]) -> Matrix:
@@ -76,16 +84,32 @@ def decode_symmetry(data: dict[str, Any], factors: tuple[Matrix, ...]) -> Symmet
 
 
 def encode_solution(solution: Solution) -> dict[str, Any]:
-    return {
-        "bicliques": list(map(encode_lines, solution.bicliques)),
+    """For a checkpoint."""
+    sides = [[lines[side] for lines in solution.bicliques] for side in (0, 1)]
+    encoded: dict[str, Any] = {
         "weights": list(map(str, solution.weights)),
         "symmetry": solution.symmetry and encode_symmetry(solution.symmetry),
     }
+    if sum(sum(map(len, side)) for side in sides) <= _PLAIN_LINES:
+        return {"bicliques": list(map(encode_lines, solution.bicliques))} | encoded
+    return {"packed": list(map(_packed, sides))} | encoded
 
 
 def decode_solution(data: dict[str, Any], factors: tuple[Matrix, ...]) -> Solution:
-    return Solution(
-        list(map(decode_lines, data["bicliques"])),
-        list(map(Fraction, data["weights"])),
-        data["symmetry"] and decode_symmetry(data["symmetry"], factors),
-    )
+    if "packed" in data:
+        bicliques = list(map(Lines, *map(_unpacked, data["packed"])))
+    else:
+        bicliques = list(map(decode_lines, data["bicliques"]))
+    symmetry = data["symmetry"] and decode_symmetry(data["symmetry"], factors)
+    return Solution(bicliques, list(map(Fraction, data["weights"])), symmetry)
+
+
+def _packed(sets: list[Array]) -> dict[str, Any]:
+    lines, starts = flattened(sets)
+    steps = np.diff(lines, prepend=0).astype("<i4")
+    return {"sizes": np.diff(starts).tolist(), "steps": encode_bytes(steps.tobytes())}
+
+
+def _unpacked(data: dict[str, Any]) -> list[Array]:
+    steps = np.frombuffer(decode_bytes(data["steps"]), "<i4")
+    return split_at(steps.cumsum(dtype=np.int64), offsets(data["sizes"]))

@@ -1,15 +1,15 @@
 """The largest bicliques of an answer, which the terminal and the pictures show by name."""
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from bnp.model.answer import Answer, names_of
+from bnp.model.answer import Answer, name_of
 from bnp.model.exceptions import printable, shortened
 from bnp.model.instance import Factors
 from bnp.model.matrix import Lines, Matrix
 from bnp.proof.encoding import lines_of
+from bnp.proof.lifted import shapes_of, weights_of
 from bnp_runtime.arrays import Array
 
 MOST_SHOWN = 12  # that fit a screen, and that colours can tell apart
@@ -28,19 +28,14 @@ class Shown(NamedTuple):
 
 def largest(answer: Answer, factors: Factors, count: int = MOST_SHOWN) -> list[Shown]:
     """By their cells times their weight, the largest first."""
-
-    def cells(position: int) -> float:
+    weights = [w.numerator / w.denominator for w in weights_of(answer.bicliques)]  # `float` is slow
+    cells = weights * shapes_of(answer.bicliques).prod(axis=1)
+    shown = []
+    for position in np.argsort(-cells, kind="stable")[:count].tolist():
         biclique = answer.bicliques[position]
-        weight = biclique.weight.numerator / biclique.weight.denominator  # `float` is slow
-        return weight * len(biclique.rows) * len(biclique.cols)
-
-    positions = heapq.nlargest(count, range(len(answer.bicliques)), key=cells)
-    chosen = lines_of(answer.bicliques[position] for position in positions)
-    names = names_of(answer.bicliques)
-    return [
-        Shown(at, lines, _ones_in(lines, factors), shortened(printable(names[at])))
-        for at, lines in zip(positions, chosen)
-    ]
+        (lines,), name = lines_of([biclique]), shortened(printable(name_of(biclique, position)))
+        shown.append(Shown(position, lines, _ones_in(lines, factors), name))
+    return shown
 
 
 def _ones_in(lines: Lines, factors: Factors) -> int | None:
@@ -51,8 +46,9 @@ def _ones_in(lines: Lines, factors: Factors) -> int | None:
 
 def holds(lines: Lines, matrix: Matrix) -> Array:
     """For each one of the matrix, whether it is in the biclique."""
-    rows, cols = matrix.ones.T
-    return np.isin(rows, lines.rows) & np.isin(cols, lines.cols)
+    has_row, has_col = (np.zeros(size, bool) for size in matrix.shape)
+    has_row[lines.rows] = has_col[lines.cols] = True
+    return has_row[matrix.ones[:, 0]] & has_col[matrix.ones[:, 1]]
 
 
 def share(ones: int, total: int) -> str:

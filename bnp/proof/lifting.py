@@ -1,7 +1,11 @@
-"""From a solution of the merged factors to checked bicliques of the user's matrix."""
+"""From a solution of the merged factors to checked bicliques of the user's matrix.
+
+The verifier does the checking. Where the final list is too large to check quickly, it checks what
+the list is made from: that the merged lines are equal, and the solution of the merged factors. Of a
+product that may be the factors' solutions, and under a symmetry one biclique per orbit.
+"""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
 from bnp.model.answer import Biclique
@@ -9,79 +13,77 @@ from bnp.model.instance import Factors
 from bnp.model.matrix import Matrix
 from bnp.model.objective import Problem
 from bnp.proof.encoding import encode_symmetry
-from bnp.proof.solution import Solution, Upper, expanded
+from bnp.proof.lifted import LiftedBicliques, in_order
+from bnp.proof.solution import Solution, expanded
 from bnp.structure.twins import Core, lifted_product
 from bnp.verify.basics import Factor, Report, require
-from bnp.verify.upper import Weighted, check_averaged, check_cap, check_listed
+from bnp.verify.upper import Weighted, check_averaged, check_cap, check_listed, merged_factor
 
 MOST_EXPANDED = 10_000  # up to this many bicliques, orbits are written out
 _ORBIT_CELLS = 10_000  # what setting out to check an orbit costs, in cells
-_QUICK_CELLS = 2 * 10**7  # times factors: a check of under half a second
+_QUICK_CELLS = 10**7  # times factors: a check of under half a second
+_FEW_LINES = 2 * 10**5  # in all bicliques; so few are written out at once
 
 
 def lifted_and_checked(
-    factors: Factors, cores: Sequence[Core], upper: Upper, problem: Problem
-) -> tuple[tuple[Biclique, ...], dict[str, Any] | None]:
-    """The bicliques, and the group if they are still averaged. The verifier does the checking.
-
-    Where the final list is too large to check quickly, what it was made from is checked instead:
-    the factors' solutions of a product, or one biclique per orbit.
-    """
-    found = upper.solution()
-    require(found.value == upper.value, "the weights do not add up to the upper bound")
+    factors: Factors, cores: Sequence[Core], found: Solution, problem: Problem
+) -> tuple[Sequence[Biclique], dict[str, Any] | None]:
+    """The bicliques, and the group if they are still averaged."""
     final = expanded(found, MOST_EXPANDED)
-    weighted, averaging = _lifted(cores, final)
-    cells = sum(len(rows) * len(cols) for rows, cols, _ in weighted)
-    if averaging is not None:
-        cells += _ORBIT_CELLS * len(weighted)
-    if cells * len(factors) <= _QUICK_CELLS:
-        _check(factors, weighted, averaging, problem)
-    elif found.factors:
-        for factor, core, solution in zip(factors, cores, found.factors):
-            _check((factor,), *_lifted([core], solution), problem)
+    lifted = LiftedBicliques(cores, final)
+    heights, widths = lifted.shapes.T
+    cells = int(heights @ widths) + _ORBIT_CELLS * len(lifted) * (final.symmetry is not None)
+    is_short = lifted.shapes.sum() <= _FEW_LINES
+    if is_short and cells * len(factors) <= _QUICK_CELLS:
+        _check(factors, cores, final, problem)
     else:
-        _check(factors, *_lifted(cores, found), problem)
-    return _in_order(weighted), averaging
+        for factor, core in dict(zip(factors, cores)).items():
+            _check_twins(factor, core)
+        wholes = [Core.whole(core.matrix) for core in cores]
+        for whole, solution in zip(wholes, found.factors):
+            _check((whole.matrix,), [whole], solution, problem)
+        if not found.factors:
+            _check(tuple(whole.matrix for whole in wholes), wholes, found, problem)
+    if is_short and final.symmetry is None:
+        return _sorted(lifted), None
+    return in_order(cores, final), _averaging(cores, final)
 
 
 def listed(solution: Solution) -> tuple[Biclique, ...]:
-    return _in_order(_weighted(solution))
+    """Of a solution that is on the user's own lines."""
+    pairs = zip(solution.bicliques, solution.weights)
+    return _sorted([Biclique(tuple(r.tolist()), tuple(c.tolist()), w) for (r, c), w in pairs])
 
 
-def checked_cost(matrix: Matrix, solution: Solution, problem: Problem) -> Fraction:
-    """Of a solution that the verifier finds to solve the matrix and to keep its cap."""
-    weighted, cap = _weighted(solution), matrix.line_costs.cap
-    _check((matrix,), weighted, None, problem)
-    if cap is not None:
-        check_cap(weighted, *cap, Report(thorough=True))
-    return solution.cost_under(matrix.costs)
+def _sorted(bicliques: Sequence[Biclique]) -> tuple[Biclique, ...]:
+    return tuple(sorted(bicliques, key=lambda b: (b.rows, b.cols, b.weight)))
 
 
-def _weighted(solution: Solution) -> list[Weighted]:
-    return [(*lines, weight) for lines, weight in zip(solution.bicliques, solution.weights)]
-
-
-def _in_order(weighted: list[Weighted]) -> tuple[Biclique, ...]:
-    entries = sorted((tuple(r.tolist()), tuple(c.tolist()), weight) for r, c, weight in weighted)
-    return tuple(Biclique(*entry) for entry in entries)
-
-
-def _lifted(
-    cores: Sequence[Core], solution: Solution
-) -> tuple[list[Weighted], dict[str, Any] | None]:
-    lines = lifted_product(cores, solution.bicliques)
-    weighted = [(rows, cols, weight) for (rows, cols), weight in zip(lines, solution.weights)]
+def _averaging(cores: Sequence[Core], solution: Solution) -> dict[str, Any] | None:
     if solution.symmetry is None:
-        return weighted, None
+        return None
     twins = [{"rows": core.row_twins.lists(), "cols": core.col_twins.lists()} for core in cores]
-    return weighted, {"twins": twins, "symmetry": encode_symmetry(solution.symmetry)}
+    return {"twins": twins, "symmetry": encode_symmetry(solution.symmetry)}
 
 
-def _check(
-    factors: Factors, weighted: list[Weighted], averaging: dict[str, Any] | None, problem: Problem
-) -> None:
-    plain = [Factor(factor.shape, factor.ones, factor.free, factor.is_graph) for factor in factors]
-    if averaging is None:
-        check_listed(plain, weighted, problem.cover, Report(thorough=True))
+def _plain(matrix: Matrix) -> Factor:
+    return Factor(matrix.shape, matrix.ones, matrix.free, matrix.is_graph)
+
+
+def _check_twins(factor: Matrix, core: Core) -> None:
+    if core.matrix is not factor:
+        twins = {"rows": core.row_twins.lists(), "cols": core.col_twins.lists()}
+        merged, *_ = merged_factor(_plain(factor), twins, Report(thorough=True))
+        require(merged.same_as(_plain(core.matrix)), "the merged lines make another matrix")
+
+
+def _check(factors: Factors, cores: Sequence[Core], solution: Solution, problem: Problem) -> None:
+    lines = lifted_product(cores, solution.bicliques)
+    weighted: list[Weighted] = [(*own, weight) for own, weight in zip(lines, solution.weights)]
+    plain, report = list(map(_plain, factors)), Report(thorough=True)
+    if (averaging := _averaging(cores, solution)) is None:
+        check_listed(plain, weighted, problem.cover, report)
     else:
         check_averaged(plain, weighted, problem.cover, averaging)
+    if (cap := factors[0].line_costs.cap) is not None:
+        check_cap(weighted, *cap, report)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.model.column import Column
-from bnp.model.costs import LineCosts
+from bnp.model.line_costs import LineCosts
 from bnp.proof.linear import DenseSolver, Sparse, over_one_denominator, solve_sparse
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.model.costs import LineCosts
 from bnp.model.instance import Factors
+from bnp.model.line_costs import LineCosts
 from bnp.model.matrix import Lines, Matrix, grouped
 from bnp.structure.symmetry import Symmetry
 from bnp_runtime.arrays import Array, split_at

@@ -34,9 +34,13 @@ def solve(
     # "product" is a key in checkpoints, also for a single matrix.
     whole = Subproblem("product", factors, run.options, start=start, at_most=at_most)
     root = _started(table, whole, run, best)
+
+    def is_answered() -> bool:
+        return best.decides(at_most) and not (best.lacks_witness and run.options.can_be_witnessed)
+
     try:
         with closing(search(table, root, run)) as rounds:
-            while not best.decides(at_most) and next(rounds, None) is not None:
+            while not is_answered() and next(rounds, None) is not None:
                 pass
     except MemoryError:
         run.out_of_memory("the search")

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from bnp.model.costs import LineCosts
+from bnp.model.line_costs import LineCosts
 from bnp.model.matrix import Lines
 from bnp.proof.solution import Solution, Upper
 from bnp.proof.witness import NO_BOUND, Bound, by_search
@@ -24,6 +24,7 @@ class Incumbent:
         self.lower = NO_BOUND
         self.known_upper: Upper | None = None
         self.estimate = Estimate()
+        self._smaller: list[Upper] = []
         self._integer, self._wants_witness = integer, wants_witness
 
     @property
@@ -36,16 +37,22 @@ class Incumbent:
         return self.known_upper is not None and self.lower.value >= self.known_upper.value
 
     @property
+    def lacks_witness(self) -> bool:
+        return self._wants_witness and bool(self.lower.unchecked)
+
+    @property
     def is_done(self) -> bool:
-        """The bounds meet, and have a witness if one is wanted."""
-        return self.bounds_meet and not (self._wants_witness and self.lower.unchecked)
+        return self.bounds_meet and not self.lacks_witness
+
+    @property
+    def fallbacks(self) -> list[Upper]:
+        """The best solution, and then those that may take less memory: the best one of a whole
+        value, which mostly has few bicliques, and the first."""
+        return list(dict.fromkeys([self.upper, *reversed(self._smaller)]))
 
     def decides(self, at_most: Fraction | None) -> bool:
-        """Whether it is known if the value is at most that. If a witness is wanted, it is there."""
-        if at_most is None:
-            return False
-        lower = self.lower.checked if self._wants_witness and self.bounds_meet else self.lower.value
-        return not lower <= at_most < self.upper.value
+        """Whether it is known if the value is at most that."""
+        return at_most is not None and not self.lower.value <= at_most < self.upper.value
 
     def offer_bound(self, bound: Bound) -> None:
         bound = bound.rounded_up() if self._integer else bound
@@ -58,6 +65,8 @@ class Incumbent:
     def offer_lazily(self, value: Fraction, build: Callable[[], Solution]) -> None:
         if self.known_upper is None or value < self.known_upper.value:
             self.known_upper = Upper(value, cache(build))
+            if value.denominator == 1 or not self._smaller:
+                self._smaller = [*self._smaller[:1], self.known_upper]
 
     def offer_solution(self, solution: Solution, costs: LineCosts | None = None) -> None:
         self.offer_lazily(solution.cost_under(costs), lambda: solution)

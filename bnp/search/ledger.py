@@ -2,6 +2,7 @@
 checkpoints."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -72,12 +73,16 @@ class Ledger:
 
 
 def _encoded(best: Incumbent) -> State | None:
-    lower, upper = best.lower, best.known_upper
-    return upper and {
-        "lower": str(lower.value),
-        "unchecked": str(lower.unchecked),
-        "upper": str(upper.value),
-        "reason": lower.reason,
-        "witness": lower.witness,
-        "solution": encode_solution(upper.solution()),
-    }
+    """With the best solution that there is memory for."""
+    lower = best.lower
+    for upper in best.fallbacks if best.known_upper else ():
+        with suppress(MemoryError):
+            return {
+                "lower": str(lower.value),
+                "unchecked": str(lower.unchecked),
+                "upper": str(upper.value),
+                "reason": lower.reason,
+                "witness": lower.witness,
+                "solution": encode_solution(upper.solution()),
+            }
+    return None

@@ -29,10 +29,16 @@ class Known:
     upper: Fraction
     source: Solution | Callable[[], Solution]  # the solution, or how to build it if it is needed
     hints: Sequence[Lines] = ()  # bicliques that a good solution is likely to use
-    is_settled: bool = False  # `upper` is proved optimal, and `lower` is as far as a witness goes
+    to_witness: Fraction | None = (
+        None  # a bound that settles it; `lower` is as far as a witness goes
+    )
     bound: Bound = NO_BOUND  # the lower bound with its witness; it is not sent to workers
     root_columns: Callable[[], Sequence[Lines]] = tuple  # of the fractional problem
     at_most: Fraction | None = None  # all that is asked is whether the value is at most this
+
+    @property
+    def is_settled(self) -> bool:
+        return self.to_witness is not None
 
     @property
     def solution(self) -> Solution:

@@ -24,21 +24,24 @@ class Node:
     def bounds(self) -> Bounds:
         return Bounds(self.best.lower, self.best.upper, self.best.estimate)
 
-    def known(self) -> Known:
-        """Once the bounds meet, only the witness can still rise, so `lower` is then its value."""
+    @property
+    def is_settled(self) -> bool:
+        """What was asked is known, so that only a witness can be missing."""
         best = self.best
-        lower = best.lower.checked if best.bounds_meet else best.lower.value
-        upper = best.upper
-        columns, at_most = best.estimate.bicliques, self.subproblem.at_most
+        return best.bounds_meet or (best.lacks_witness and best.decides(self.subproblem.at_most))
+
+    def known(self) -> Known:
+        best, is_settled = self.best, self.is_settled
+        lower, upper = best.lower, best.upper
         return Known(
-            lower,
+            lower.checked if is_settled else lower.value,
             upper.value,
             upper.solution,
             self.hints,
-            best.bounds_meet,
-            best.lower,
-            columns,
-            at_most,
+            lower.value if is_settled else None,
+            lower,
+            best.estimate.bicliques,
+            self.subproblem.at_most,
         )
 
     def take(self, findings: Findings) -> None:

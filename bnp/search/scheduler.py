@@ -87,7 +87,7 @@ class Schedule:
         best, options = self._node.best, self._run.options
         if best.is_done:
             return []
-        if best.bounds_meet:
+        if self._node.is_settled:
             self._keep_only_witnesses()
         lanes = [lane for lane in self._lanes if lane.methods]
         has_time = options.time_limit is not None and not options.no_proof

@@ -33,7 +33,7 @@ def take_steps(steps: Sequence[MethodStep], known: Known, run: Run) -> Generator
     """In order: each method, which is a copy if it has travelled, and its findings."""
 
     def take(step: MethodStep) -> Taken:
-        run.activity.stage = "optimal; seeking a witness" if known.is_settled else "searching"
+        run.activity.stage = "seeking a witness" if known.is_settled else "searching"
         try:
             run.deadline.check()
             if not (run.workers.is_remote and step.method.is_portable and step.work > _REMOTE_WORK):

@@ -99,6 +99,17 @@ def lifted_product(cores: Sequence[Core], bicliques: Sequence[Lines]) -> list[Li
     return list(map(Lines, *sides))
 
 
+def twin_counts(cores: Sequence[Core], side: int, lines: Array) -> Array:
+    """How many lines of the larger product each of these rows (side 0) or cols stands for."""
+    counts = np.ones(len(lines), np.int64)
+    for core in reversed(cores):
+        sizes = (core.row_twins, core.col_twins)[side].sizes
+        if (sizes > 1).any():
+            counts *= sizes[lines % len(sizes)]
+        lines = lines // len(sizes) if len(cores) > 1 else lines
+    return counts
+
+
 def _equal_lines(starts: Array, entries: Array) -> Twins:
     data, cuts = entries.tobytes(), (starts * entries.itemsize).tolist()
     numbers: dict[bytes, int] = {}

@@ -1,7 +1,8 @@
 """Checks that a record is about a matrix or a graph that its reader has brought."""
 
 import itertools
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from bnp.verify.limits import ARRAY_CELL, SMALL_CHECK, SORTED_CELL
 from bnp.verify.verdict import Record
 
 Names = Sequence[str] | None
+_NAME_LENGTH = 60
 _COMPARISON = "the comparison"
 
 
@@ -29,14 +31,20 @@ class Expected(NamedTuple):
     labels: tuple[Names, Names]  # of the product's rows and cols
 
 
-def candidates_for(place: int, records: int, expected: Sequence[Expected]) -> Sequence[Expected]:
-    """With a record for each matrix of a batch, they go in order. Otherwise any may be meant."""
-    return expected[place : place + 1] if len(expected) == records else expected
+def candidates_for(
+    place: int, records: int, expected: Sequence[Expected], met: Collection[str]
+) -> Sequence[Expected]:
+    """With a record for each matrix of a batch, they go in order. Otherwise any may be meant, and
+    those come first whose names no record has `met`."""
+    if len(expected) == records:
+        return expected[place : place + 1]
+    return sorted(expected, key=lambda candidate: candidate.name in met)
 
 
 def check_against(
     record: Record, factors: list[Factor], candidates: Sequence[Expected], report: Report
-) -> None:
+) -> Expected:
+    """Returns the first candidate that the record is about."""
     for expected in candidates:
         try:
             report.verified.append(_compared(record, factors, expected, report))
@@ -44,7 +52,7 @@ def check_against(
             if len(candidates) == 1:
                 raise Fault(f"it is not {expected.name}: {fault}") from None
         else:
-            return
+            return expected
     raise Fault(f"it is none of the {len(candidates)} that were given")
 
 
@@ -73,8 +81,17 @@ def _compared(record: Record, factors: list[Factor], expected: Expected, report:
         if len(differing := np.setxor1d(moved, wanted @ [shape[1], 1])):
             row, col = divmod(int(differing[0]), shape[1])
             what = "a one" if kind == "ones" else "a free cell"
-            raise Fault(f"only one of the two has {what} in that one's row {row}, col {col}")
+            row_name, col_name = (
+                _line(names or own_names, at)
+                for names, own_names, at in zip(their_labels, labels, (row, col))
+            )
+            whose = "the record" if differing[0] in moved else name
+            raise Fault(f"only {whose} has {what} in row {row_name}, col {col_name}")
     return f"it is {name}" if _agree(labels, their_labels) else f"it is {name}, in another order"
+
+
+def _line(names: Names, place: int) -> str:
+    return repr(names[place][:_NAME_LENGTH]) if names else f"{place} (from 0)"
 
 
 def _in_power(names: Names, power: int) -> Names:
@@ -92,7 +109,9 @@ def _places(own: Names, other: Names, size: int) -> Array:
     if not own or not other or list(own) == list(other):
         return np.arange(size)
     place_of = {name: place for place, name in enumerate(other)}
-    require(sorted(own) == sorted(other), "the names of its lines differ")
+    if surplus := Counter(own) - Counter(other):
+        name = _line(list(surplus), 0)
+        raise Fault(f"the names of its lines differ: only the record has {name}")
     if len(place_of) < size:
         raise TooCostly("its lines are in another order, and some have the same name")
     return np.array([place_of[name] for name in own])

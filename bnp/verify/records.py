@@ -177,6 +177,7 @@ class Verifier:
     def __init__(self, thorough: bool = False, budget: Budget | None = None) -> None:
         self._thorough, self._shared = thorough, budget
         self._cited: dict[Any, Fraction] = {}
+        self.met: set[str] = set()  # the names of the given matrices that a record is about
 
     def check(self, record: Record, against: Sequence[Expected] = ()) -> Verdict:
         """If any matrices are given, the record also claims to be about one of them."""
@@ -194,6 +195,6 @@ class Verifier:
             verdict.claim += f" for {_described(factors)}"
             if against:
                 with audit.claim("the matrix") as comparison:
-                    check_against(record, factors, against, comparison)
+                    self.met.add(check_against(record, factors, against, comparison).name)
             kind.check(record, factors, audit)
         return verdict

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnp
-from tests.oracles import DOMINO, matrices
+from tests.oracles import DOMINO, cells_of, matrices
 from tests.verify.brute_force import true_value
 
 PROBLEMS = st.sampled_from(["bp", "bc", "bp_f", "bc_f"])
@@ -20,7 +20,7 @@ PROBLEMS = st.sampled_from(["bp", "bc", "bp_f", "bc_f"])
 def test_at_most_is_answered_truly(cells, problem, halves):
     result = bnp.solve(cells, problem, at_most=halves / 2, workers=1)
     assert result.is_at_most == (true_value(cells, problem) <= halves / 2 + 1e-9)
-    assert result.status in ("optimal", "unproved") and not result.verify().faults
+    assert result.status in ("optimal", "unproved") and result.verify()
 
 
 def test_at_most_stops_early_and_says_which(cli, tmp_path):
@@ -69,7 +69,7 @@ def test_a_start_goes_by_names():
         ([([0, 1], [0, 2])], "bc", "B1 holds the zero in row 0, col 2"),
         ([([0, 1], [0, 1])], "bc", "the one in row 1, col 2 too little"),
         ([([0, 1], [0, 1]), ([1, 2], [1, 2])], "bp", "the one in row 1, col 1 too often"),
-        ([([0, 3], [0])], "bc", "there is no row '3'"),
+        ([([0, 3], [0])], "bc", "there is no row at position 3"),
         ([bnp.Biclique((0,), (0,), Fraction(1, 2))], "bc", "weight that is not 1"),
         (7, "bc", "start must be"),
         ("absent.json", "bc", "absent.json: "),
@@ -95,3 +95,26 @@ def test_bounds_is_what_the_command_prints(cli):
 )
 def test_the_families_of_subsets(name, shape, ones):
     assert (bnp.read(name).shape, bnp.read(name).ones) == (shape, ones)
+
+
+SIX = cells_of("011011 101101 111010 011110 110101 100111")
+ABOVE_16 = cells_of(
+    "0111000010010101011111 0001000001101110011111 1010100101111011111110 1011001011000101101000 "
+    "1000100010001100111010 0101010101110111011111 0111000111011010101110 1001011110011001101100 "
+    "0000011001101111110110 0111011001101110110100 0111001101011011101010 0100001011001101000101 "
+    "1111110010000100100100 1011111111100001101010 0111011101101101011011 0111100111100001111001 "
+    "1011001101111111011110 0011111101001100000001 0111101110101100010000 0111011100101001011110 "
+    "0100101111000111011001 1000111011111001111111 "
+)
+
+
+@pytest.mark.parametrize(("cells", "at_most", "holds"), [(SIX, 4, False), (ABOVE_16, 16, False)])
+def test_an_answer_to_at_most_gets_its_witness(cells, at_most, holds, tmp_path):
+    result = bnp.solve(cells, "bc", at_most=at_most)
+    assert result.is_at_most is holds and result.verify()
+    result.save(tmp_path / "result")
+    assert bnp.load(tmp_path / "result")[0].verify()
+    files = {"checkpoint": tmp_path / "checkpoint"}
+    bnp.solve(cells, "bc", at_most=at_most, **files)
+    bnp.solve(cells, "bc", at_most=at_most, output=tmp_path / "resumed", **files)
+    assert bnp.load(tmp_path / "resumed")[0].verify()

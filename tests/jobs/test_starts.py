@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bnp
-from bnp.io.storage.csv_files import members_file
+from bnp.io.storage.csv_files import CsvWriter
 from tests.oracles import graphs, matrices
 
 GRANTS = [(user, right) for user in ("ada", "=ben") for right in ("mail", "wi,ki")]
@@ -31,6 +31,10 @@ questions = st.sampled_from(
 
 def roles(result):
     return {b.name: {result.col_labels[col] for col in b.cols} for b in result.bicliques}
+
+
+def members_file(result):
+    return b"".join(CsvWriter(result).members()())
 
 
 def saved_again(delimiter, order, encoding):
@@ -165,3 +169,38 @@ def test_the_roles_of_a_real_table_keep_their_names(data, revoked, granted, leas
     result = bnp.solve(changed, "bc", start=start, repair=revoked > 0)
     assert result.status == "optimal" and result.verify()
     assert sum(int(biclique.name[1:]) <= 64 for biclique in result.bicliques) >= least
+
+
+KEYS = [
+    ((101, 102, 103), (7, 8, 9)),
+    ((1, 2, 3), (2, 0, 1)),
+    (((0, "a"), (0, "b"), (1, "a")), (0.5, 2.0, "x")),
+]
+
+
+def keyed_domino(rows, cols):
+    indexes = (pd.Index(names, tupleize_cols=False) for names in (rows, cols))
+    return pd.DataFrame([[1, 1, 0], [1, 1, 1], [0, 1, 1]], *indexes)
+
+
+@pytest.mark.parametrize(("rows", "cols"), KEYS)
+def test_a_start_may_name_lines_by_the_callers_own_objects(rows, cols):
+    table = keyed_domino(rows, cols)
+    first = bnp.solve(table, "bc")
+    frame = first.to_frame()
+    by_name = [([rows[i] for i in b.rows], [cols[j] for j in b.cols]) for b in first.bicliques]
+    by_position = [(b.rows, b.cols) for b in first.bicliques]
+    for start in (frame, by_name, by_position):
+        assert bnp.solve(table, "bc", start=start, time_limit=0).bicliques == first.bicliques
+    assert bnp.solve(table.iloc[::-1], "bc", start=frame, time_limit=0).upper == 2
+
+
+def test_a_refused_start_says_how_it_read_its_numbers():
+    with pytest.raises(
+        bnp.InputError, match=r"no row '104' \(its whole numbers were read as names"
+    ):
+        bnp.solve(keyed_domino(*KEYS[0]), "bc", start=[([101, 104], [7, 8])])
+    with pytest.raises(bnp.InputError, match="were read as positions from 0"):
+        bnp.solve(keyed_domino(*KEYS[1]), "bc", start=[([1, 2], [0, 1])])
+    with pytest.raises(bnp.InputError, match="no row at position 101"):
+        bnp.solve("domino", "bc", start=[([101], [0])])

@@ -17,7 +17,7 @@ from bnp.colgen.own_model import own_master, solve_master
 from bnp.colgen.pricer import ColumnPricer, PricingResult
 from bnp.colgen.sets.generation import SetGeneration, has_room_for_sets
 from bnp.model.column import Column
-from bnp.model.costs import LineCosts
+from bnp.model.line_costs import LineCosts
 from bnp.model.matrix import Lines
 from bnp.proof.rational import ExactMaster
 from bnp.proof.solution import Solution, stars

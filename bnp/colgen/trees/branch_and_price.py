@@ -83,7 +83,7 @@ class TreeOverList(Suspended):
     def count_to_refute(self) -> int:
         """If the optimum is known and only its witness is missing, one less than that."""
         lower = int(max(self.known.lower, self.found.lower.value))
-        return max(lower, int(self.known.upper) - 1) if self.known.is_settled else lower
+        return max(lower, int(self.known.to_witness or 0) - 1)
 
 
 class TreeWithoutList(Suspended):

@@ -14,7 +14,7 @@ from bnp.colgen.master import INTEGRAL, RestrictedMaster
 from bnp.colgen.trees.piece_branching import PieceColumn, PieceNode
 from bnp.colgen.trees.weighing import Reach, Weighed, greedy_pieces, weigh
 from bnp.model.column import Column
-from bnp.model.costs import LineCosts
+from bnp.model.line_costs import LineCosts
 from bnp.model.matrix import Lines, Matrix, grouped
 from bnp.proof.tree import WEIGH
 from bnp.search.run import Run

@@ -6,7 +6,7 @@ cell outweighs all others, so the best submatrix has it, and the plain exact pri
 
 import numpy as np
 
-from bnp.model.costs import LineCosts
+from bnp.model.line_costs import LineCosts
 from bnp.model.matrix import ZERO, Lines, Matrix
 from bnp.search.run import Run
 from bnp.structure.listing import Listed

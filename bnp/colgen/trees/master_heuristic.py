@@ -8,7 +8,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
 from bnp.colgen.master import Support
 from bnp.model.column import Column
-from bnp.model.costs import LineCosts
+from bnp.model.line_costs import LineCosts
 from bnp.model.matrix import grouped
 from bnp.search.run import Run
 from bnp_runtime.arrays import flattened, owners_of

@@ -18,7 +18,7 @@ from bnp.colgen.master import INTEGRAL, RestrictedMaster
 from bnp.colgen.trees.long_numbers import by_long_numbers
 from bnp.colgen.trees.row_branching import CellColumn, CellColumns, RowDecisions
 from bnp.model.column import Column
-from bnp.model.costs import LineCosts
+from bnp.model.line_costs import LineCosts
 from bnp.model.matrix import ZERO, Lines, Matrix
 from bnp.proof.witness import by_lines
 from bnp.search.run import Run

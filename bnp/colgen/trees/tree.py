@@ -23,7 +23,7 @@ from bnp.colgen.pricer import ColumnPricer, PricingResult
 from bnp.colgen.pruning import Pruning
 from bnp.colgen.trees.master_heuristic import solve_restricted_master
 from bnp.model.column import Column
-from bnp.model.costs import LineCosts
+from bnp.model.line_costs import LineCosts
 from bnp.proof.solution import Solution
 from bnp.search.incumbent import Incumbent
 from bnp.search.run import Run

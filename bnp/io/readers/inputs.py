@@ -5,7 +5,9 @@ The readers of files and objects are many and slow to import, so they wait until
 
 import io
 import logging
+import numbers
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -28,6 +30,28 @@ def as_list(times: Any) -> list[Any]:
     first = times[0] if times else None
     is_row = isinstance(first, list | tuple) and not (first and np.iterable(first[0]))
     return [times] if is_row or getattr(first, "ndim", 2) == 1 else list(times)
+
+
+def as_batch(matrices: Any) -> list[Any]:
+    """`solve_all` takes many matrices, or one value that holds one or many."""
+    from bnp.io.readers.objects import is_one_matrix
+
+    if isinstance(matrices, str | os.PathLike | Input) or is_one_matrix(matrices):
+        return [matrices]
+    values = list(matrices)
+    if isinstance(matrices, Mapping):  # iterating it gives only its keys
+        are_instances = all(isinstance(key, str | os.PathLike) and _exists(key) for key in values)
+        return values if are_instances else [matrices]
+    is_row = [isinstance(value, list | tuple) and _is_flat(value) for value in values]
+    return [values] if values and all(is_row) else values
+
+
+def _exists(name: str | os.PathLike[str]) -> bool:
+    return os.path.isfile(name) or families.is_family(os.fsdecode(name))
+
+
+def _is_flat(row: Sequence[Any]) -> bool:
+    return all(isinstance(cell, numbers.Number) for cell in row)
 
 
 def instances_of(value: Any, reading: Reading) -> Source:

@@ -1,5 +1,6 @@
 """Python objects as matrices. Their libraries are not imported to recognise them."""
 
+import sys
 from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 from typing import Any
@@ -24,15 +25,38 @@ _BY_ATTRIBUTE: dict[str, Callable[[Any, Reading], Matrix]] = {
 
 def rereadable(value: Any) -> Any:
     """An iterator as a list, and a frame that is not pandas' as narwhals has it."""
-    if isinstance(value, Iterator):
-        return list(value)
-    kind = type(value)
+    if isinstance(value, Iterator) and not hasattr(value, "schema"):
+        value = list(value)
+    kind = type(value := _as_arrow_table(value))
     if hasattr(kind, "isna") or not (hasattr(kind, "schema") or hasattr(kind, "columns")):
         return value
     import narwhals
 
     frame = narwhals.from_native(value, pass_through=True)
     return frame.collect() if isinstance(frame, narwhals.LazyFrame) else frame
+
+
+def _as_arrow_table(value: Any) -> Any:
+    """Of pyarrow's tables narwhals knows only one kind. Anything else stays as it is."""
+    if (arrow := sys.modules.get("pyarrow")) is None:
+        return value
+    if isinstance(value, arrow.RecordBatchReader):
+        return value.read_all()
+    if isinstance(value, arrow.Array | arrow.ChunkedArray) and arrow.types.is_struct(value.type):
+        return arrow.Table.from_struct_array(value)
+    batches = value if isinstance(value, list | tuple) and value else [value]
+    if all(isinstance(batch, arrow.RecordBatch) for batch in batches):
+        if not all(batch.schema.equals(batches[0].schema) for batch in batches):
+            raise InputError("these record batches have different fields, and make no one table")
+        return arrow.Table.from_batches(batches)
+    return value
+
+
+def is_one_matrix(value: Any) -> bool:
+    """Whether it would make no sense as a list of matrices."""
+    signs = ("columns", "schema", "read", *_BY_ATTRIBUTE)
+    is_grid = getattr(value, "ndim", None) == 2
+    return is_grid or any(hasattr(type(value), sign) for sign in signs) or not np.iterable(value)
 
 
 def matrix_of(value: Any, reading: Reading) -> Matrix:
@@ -64,8 +88,8 @@ def matrix_of(value: Any, reading: Reading) -> Matrix:
         is_unordered = isinstance(value, set | frozenset)
         return of_frame(sorted(value, key=str) if is_unordered else list(value), reading)
     raise InputError(
-        f"a {type(value).__name__} is no matrix: give nested lists, an array, a sparse matrix, "
-        "a data frame, a dict of lists, a graph, a path or a built-in name"
+        f"a value of the type {type(value).__name__} is no matrix: give nested lists, an array, "
+        "a sparse matrix, a data frame, a dict of lists, a graph, a path or a built-in name"
     )
 
 

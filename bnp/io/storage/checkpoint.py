@@ -10,20 +10,30 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from bnp.io.storage.files import check_writable, json_lines, write_atomically
+from bnp.io.storage.files import check_writable, write_atomically
 from bnp.model.exceptions import InputError
 from bnp.model.instance import Instance, fingerprint_of
 from bnp.search.ledger import State
 
-FORMAT = 1
+FORMATS = (1, 2)  # the second is written only where a solution is packed
 _KIND = "bnp checkpoint"
 _LEAST_PAUSE = 2.0  # seconds between saves
 _MOST_PAUSE = 20.0
 _PAUSE_PER_SAVE = 30  # pauses are this many times as long as a save, within those limits
 
 
+def _text(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode()
+
+
 def _digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, separators=(",", ":")).encode()).hexdigest()
+    return hashlib.sha256(_text(value)).hexdigest()
+
+
+def _format_of(states: dict[str, State]) -> int:
+    entries = (entry for state in states.values() for entry in state.values())
+    is_packed = any(isinstance(e, dict) and "packed" in e.get("solution", ()) for e in entries)
+    return FORMATS[is_packed]
 
 
 class Checkpoint:
@@ -57,23 +67,28 @@ class Checkpoint:
 
     def save(self) -> None:
         start = time.monotonic()
-        self._collect()
-        document = {
-            "kind": _KIND,
-            "format": FORMAT,
-            "fingerprint": self._fingerprint,
-            "sha256": _digest(self._states),
-            "solves": self._states,
-        }
         try:
-            write_atomically(self._path, json_lines([document]))
-        except OSError as error:
+            self._collect()
+            self._write()
+        except (OSError, MemoryError) as error:
             if not self._has_failed:
                 message = "cannot write the checkpoint %s (%s); the run goes on"
-                logging.getLogger("bnp").warning(message, self._path, error.strerror)
+                cause = getattr(error, "strerror", "out of memory")
+                logging.getLogger("bnp").warning(message, self._path, cause)
             self._has_failed = True
-        now = time.monotonic()
-        self._due = now + min(max(_PAUSE_PER_SAVE * (now - start), _LEAST_PAUSE), _MOST_PAUSE)
+        seconds = time.monotonic() - start
+        self._due = start + min(max(_PAUSE_PER_SAVE * seconds, _LEAST_PAUSE), _MOST_PAUSE)
+        self._due = max(self._due, start + 2 * seconds)  # the search gets half the time at least
+
+    def _write(self) -> None:
+        solves = _text(self._states)
+        head = {
+            "kind": _KIND,
+            "format": _format_of(self._states),
+            "fingerprint": self._fingerprint,
+            "sha256": hashlib.sha256(solves).hexdigest(),
+        }
+        write_atomically(self._path, lambda: [_text(head)[:-1], b',"solves":', solves, b"}\n"])
 
     def _collect(self) -> None:
         if self._live is not None:
@@ -95,7 +110,7 @@ class Checkpoint:
             raise refusal("is damaged, or no checkpoint") from None
         if not isinstance(document, dict) or document.get("kind") != _KIND:
             raise refusal("is not a checkpoint")
-        if document.get("format") != FORMAT:
+        if document.get("format") not in FORMATS:
             raise refusal("has a format that this version of bnp does not know")
         if "solves" not in document or document.get("sha256") != _digest(document["solves"]):
             raise refusal("is damaged: its checksum does not match")

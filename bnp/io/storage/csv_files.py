@@ -1,64 +1,139 @@
-"""Results as CSV: the members of the bicliques, the factors U and V, and wrong cells."""
+"""Results as CSV: the members of the bicliques, the factors U and V, and wrong cells.
 
-import csv
-import functools
-import io
-import itertools
-from collections.abc import Iterable
+Each function returns the `Content` of a file, which is made while it is written.
+"""
+
+import codecs
+import logging
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
 
 from bnp.io.readers.cells import TEXT, kind_of
-from bnp.model.answer import Answer, members_of, names_of
+from bnp.io.storage.files import Content
+from bnp.model.answer import Answer, Biclique, members_header, name_of
 from bnp.model.exceptions import InputError
+from bnp.proof.lifted import LiftedBicliques
 from bnp.proof.mistakes import Mistakes
 
-_MOST_CELLS = 2 * 10**8  # two files of 400 MB together
+_MAX_CELLS = 2 * 10**8  # two files of 400 MB together
+_MAX_ORBIT_MEMBERS = 500_000  # bicliques; they take some seconds, and as many hundred MB
+_END = "\r\n"
+
+Named = Iterable[tuple[str, Biclique]]
 
 
-def _as_text(name: str) -> str:
-    """A spreadsheet would run a name such as =A1 as a formula."""
-    is_formula = name.lstrip().startswith(("=", "+", "-", "@")) or name.startswith(("\t", "\r"))
-    return f"'{name}" if is_formula and kind_of(name) == TEXT else name
+class CsvWriter:
+    def __init__(self, result: Answer, separator: str = ",") -> None:
+        self._result, self._separator = result, separator
+        sides = zip((result.row_labels, result.col_labels), result.shape)
+        self._rows, self._cols = (
+            list(map(self._field, labels or map(str, range(size)))) for labels, size in sides
+        )
+
+    def members(self) -> Content:
+        """An averaged solution whose orbits are too many to write out gets a line for one biclique
+        of each, under another header."""
+        result, header = self._result, members_header(self._result)
+        if (bicliques := self._written_out()) is None:
+            header[0], bicliques = "orbit", partial(_with_names, result.bicliques)
+            logging.getLogger("bnp").warning(
+                "the orbits of the solution hold over %s bicliques, so --members lists one of "
+                "each, with the orbit's weight; --output also saves the group",
+                f"{_MAX_ORBIT_MEMBERS:,}",
+            )
+
+        def lines() -> Iterator[str]:
+            yield self._line(header)
+            for name, biclique in bicliques():
+                end = f"{self._separator}{biclique.weight}" * ("weight" in header) + _END
+                for side, names in (("row", self._rows), ("col", self._cols)):
+                    start = self._separator.join([self._field(name), side, ""])
+                    own = biclique.rows if side == "row" else biclique.cols
+                    yield start + (end + start).join(map(names.__getitem__, own)) + end
+
+        return self._content(lines)
+
+    def factors(self) -> tuple[Content, Content]:
+        """For a fractional problem, a biclique's name gives its weight."""
+        height, width = self._result.shape
+        bicliques = self._written_out()
+        count = _MAX_CELLS if bicliques is None else sum(1 for _ in bicliques())
+        if bicliques is None or (height + width) * count > _MAX_CELLS:
+            raise InputError(f"--factors would write over {_MAX_CELLS:,} cells; use --members")
+        names, left, right = [], np.zeros((height, count), bool), np.zeros((count, width), bool)
+        for place, (name, biclique) in enumerate(bicliques()):
+            weight = f" weight {biclique.weight}" * self._result.problem.endswith("_f")
+            names.append(self._field(name + weight))
+            left[biclique.rows, place] = right[place, biclique.cols] = True
+        return (
+            self._content(partial(self._table, self._rows, names, left)),
+            self._content(partial(self._table, names, self._cols, right)),
+        )
+
+    def wrong_cells(self, mistakes: Mistakes) -> Content:
+        """A line for each: its row and its col by name, and `missed` or `extra`."""
+
+        def lines() -> Iterator[str]:
+            yield self._line(["row", "col", "error"])
+            for kind, cells in zip(("missed", "extra"), mistakes):
+                for row, col in cells.tolist():
+                    yield self._line([self._rows[row], self._cols[col], kind])
+
+        return self._content(lines)
+
+    def _written_out(self) -> Callable[[], Named] | None:
+        """The bicliques of the orbit B2 are B2.1, B2.2 and so on. None if they are too many."""
+        bicliques = self._result.bicliques
+        if not isinstance(bicliques, LiftedBicliques) or bicliques.solution.symmetry is None:
+            return partial(_with_names, bicliques)
+        if (orbits := bicliques.orbits(_MAX_ORBIT_MEMBERS)) is None:
+            return None
+        return lambda: (
+            (f"B{place}.{number}", biclique)
+            for place, orbit in enumerate(orbits, 1)
+            for number, biclique in enumerate(orbit, 1)
+        )
+
+    def _table(
+        self, down: Sequence[str], across: Sequence[str], cells: np.ndarray
+    ) -> Iterator[str]:
+        yield self._line(["", *across] if across else ['""'])
+        text = np.full((len(across), 2), ord(self._separator), np.uint8)
+        for name, line in zip(down, cells):
+            text[:, 1] = line + np.uint8(ord("0"))
+            yield name + text.tobytes().decode() + _END
+
+    def _line(self, fields: Sequence[str]) -> str:
+        return self._separator.join(fields) + _END
+
+    def _field(self, name: str) -> str:
+        """A spreadsheet would run a name such as =A1 as a formula."""
+        is_formula = name.lstrip().startswith(("=", "+", "-", "@")) or name.startswith(("\t", "\r"))
+        if is_formula and kind_of(name) == TEXT:
+            name = f"'{name}"
+        if any(sign in name for sign in (self._separator, '"', "\r", "\n")):
+            return '"' + name.replace('"', '""') + '"'
+        return name
+
+    def _content(self, lines: Callable[[], Iterable[str]]) -> Content:
+        """Excel needs a mark at the start to read UTF-8."""
+        names = [*self._rows, *self._cols, *_given_names(self._result.bicliques)]
+
+        def pieces() -> Iterator[bytes]:
+            yield b"" if all(map(str.isascii, names)) else codecs.BOM_UTF8
+            for line in lines():
+                yield line.encode(errors="backslashreplace")
+
+        return pieces
 
 
-def _as_csv(rows: Iterable[Iterable[object]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerows(rows)
-    content = text.getvalue()
-    return content.encode("ascii" if content.isascii() else "utf-8-sig", "backslashreplace")
+def _with_names(bicliques: Sequence[Biclique]) -> Named:
+    return ((name_of(biclique, place), biclique) for place, biclique in enumerate(bicliques))
 
 
-def _names(result: Answer) -> list[list[str]]:
-    """Of the rows, and of the cols."""
-    sides = zip((result.row_labels, result.col_labels), result.shape)
-    return [list(map(_as_text, labels or map(str, range(size)))) for labels, size in sides]
-
-
-def members_file(result: Answer) -> bytes:
-    header, lines = members_of(result, *_names(result))
-    safe = functools.cache(_as_text)
-    return _as_csv(itertools.chain([header], ((safe(name), *rest) for name, *rest in lines)))
-
-
-def factor_files(result: Answer) -> tuple[bytes, bytes]:
-    """For a fractional problem, a biclique's name gives its weight."""
-    if sum(result.shape) * len(result.bicliques) > _MOST_CELLS:
-        raise InputError(f"--factors would write over {_MOST_CELLS:,} cells; use --members instead")
-    (left, right), (rows, cols) = result.factors(), _names(result)
-    names = list(map(_as_text, names_of(result.bicliques)))
-    if result.problem.endswith("_f"):
-        names = [f"{name} weight {found.weight}" for name, found in zip(names, result.bicliques)]
-    return (
-        _as_csv([["", *names], *([row, *line] for row, line in zip(rows, left.tolist()))]),
-        _as_csv([["", *cols], *([name, *line] for name, line in zip(names, right.tolist()))]),
-    )
-
-
-def wrong_cells_file(result: Answer, mistakes: Mistakes) -> bytes:
-    """A line for each: its row and its col by name, and `missed` or `extra`."""
-    rows, cols = _names(result)
-    lines = [
-        (rows[row], cols[col], kind)
-        for kind, cells in zip(("missed", "extra"), mistakes)
-        for row, col in cells.tolist()
-    ]
-    return _as_csv([("row", "col", "error"), *lines])
+def _given_names(bicliques: Sequence[Biclique]) -> Sequence[str]:
+    if isinstance(bicliques, LiftedBicliques):
+        return bicliques.names or ()
+    return [biclique.name for biclique in bicliques if biclique.name]

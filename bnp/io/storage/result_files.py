@@ -35,7 +35,7 @@ class Stored:
     def witnessed(self) -> Stored:
         return self
 
-    def file_records(self) -> list[Record]:
+    def file_records(self, to_write: bool = False) -> list[Record]:
         earlier = self.cited.file_records() if self.cited else []
         return [*earlier, self.record]
 

@@ -13,6 +13,7 @@ from bnp.jobs.starts.start import Start, check_solution, cost_of
 from bnp.model.answer import Biclique, ValueAnswer
 from bnp.model.instance import ones_of
 from bnp.proof.encoding import lines_of
+from bnp.proof.lifted import renamed
 from bnp.proof.lifting import listed
 from bnp.proof.solution import Solution
 
@@ -32,7 +33,8 @@ def keeping(outcome: Outcome, start: Start) -> Outcome:
         certificate = certificate | ({"averaging": None} if "averaging" in certificate else {})
     if result.averaged or not any(start.names):
         return replace(outcome, result=result, certificate=certificate)
-    bicliques, kept = _named(result.bicliques, start)
+    names, kept = _names(result.bicliques, start)
+    bicliques = renamed(result.bicliques, names)
     counts = kept, len(bicliques) - kept, len(start.names) - kept
     return replace(
         outcome, result=replace(result, bicliques=bicliques), certificate=certificate, kept=counts
@@ -65,7 +67,7 @@ def _preferred(outcome: Outcome, start: Start) -> Solution | None:
     return best
 
 
-def _named(bicliques: Sequence[Biclique], start: Start) -> tuple[tuple[Biclique, ...], int]:
+def _names(bicliques: Sequence[Biclique], start: Start) -> tuple[list[str], int]:
     """Also how many have a name of the start. The others get numbers that no old name had."""
     names: dict[tuple[int, ...], list[tuple[tuple[int, ...], str]]] = defaultdict(list)
     for lines, name in zip(start.given, start.names):
@@ -80,8 +82,8 @@ def _named(bicliques: Sequence[Biclique], start: Start) -> tuple[tuple[Biclique,
                 key=lambda entry: (entry[0] == biclique.rows, len({*entry[0]} & {*biclique.rows})),
             )
             old.remove(entry)
-            named.append(replace(biclique, name=entry[1]))
+            named.append(entry[1])
             kept += 1
         else:
-            named.append(replace(biclique, name=next(fresh)))
-    return tuple(named), kept
+            named.append(next(fresh))
+    return named, kept

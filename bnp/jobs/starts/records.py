@@ -11,7 +11,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from bnp.io.readers.objects import rereadable
 from bnp.io.readers.text import decoded
+from bnp.io.storage.names import Holds
 from bnp.model.answer import Biclique, Record
 from bnp.model.exceptions import InputError, quoted
 
@@ -31,13 +33,32 @@ def records_of(given: Any) -> list[Record]:
         return [_named(given.record())]
     if isinstance(given, dict):
         return [_named(given)]
-    if set(_MEMBER_FIELDS) <= set(getattr(given, "columns", ())):
-        lines = (list(map(str, line)) for line in given.itertuples(index=False))
-        return [_members(list(given.columns), enumerate(lines, 1))]
+    if set(_MEMBER_FIELDS) <= set(map(str, getattr(frame := rereadable(given), "columns", ()))):
+        return [_of_frame(frame)]
     try:
-        return [{"bicliques": list(map(_as_record, given))}]
+        return [{"bicliques": list(map(_as_record, frame)), "from_pairs": True}]
     except (TypeError, ValueError):
-        raise InputError("start must be a path, a result, or pairs of rows and cols") from None
+        raise InputError(
+            "start must be a path, a result, what to_frame() gives, or pairs of rows and cols"
+        ) from None
+
+
+def kind_of_file(path: str | os.PathLike[str]) -> Holds | None:
+    """None for a file of several results, which no one result brings up to date."""
+    first, *others = records_of(path)
+    if others:
+        return None
+    return Holds.MEMBERS if isinstance(first, dict) and first.get("from_text") else Holds.RESULT
+
+
+def _of_frame(frame: Any) -> Record:
+    """Its names stay the objects that they are."""
+    header = list(map(str, frame.columns))
+    rows = frame.itertuples(index=False) if hasattr(frame, "itertuples") else frame.iter_rows()
+    lines = (
+        [cell if field == "name" else str(cell) for field, cell in zip(header, row)] for row in rows
+    )
+    return _members(header, enumerate(lines, 1))
 
 
 def _as_record(biclique: Any) -> Record:
@@ -92,10 +113,10 @@ def _lines_after(count: int, text: str, separator: str) -> Iterator[tuple[int, l
         raise InputError(f"line {number} has a quote that does not end with its field") from None
 
 
-def _members(header: Sequence[str], lines: Iterable[tuple[int, list[str]]]) -> Record:
+def _members(header: Sequence[str], lines: Iterable[tuple[int, list[Any]]]) -> Record:
     bicliques: dict[str, Record] = {}
     for number, line in lines:
-        if not "".join(line).strip():
+        if not "".join(map(str, line)).strip():
             continue
         fields = dict.fromkeys(header, "") | dict(zip(header, line))
         name, side = fields["biclique"].strip(), fields["side"].strip().lower()
@@ -107,7 +128,7 @@ def _members(header: Sequence[str], lines: Iterable[tuple[int, list[str]]]) -> R
             raise InputError(f"line {number} names no biclique")
         weight = fields.get("weight", "1").strip()
         is_escaped = name.startswith(("'=", "'+", "'-", "'@"))  # so that it is no formula
-        new = {"name": name[is_escaped:], "rows": [], "cols": [], "weight": weight}
+        new: Record = {"name": name[is_escaped:], "rows": [], "cols": [], "weight": weight}
         biclique = bicliques.setdefault(name, new)
         if biclique["weight"] != weight:
             raise InputError(f"line {number}: {quoted(name)} has two weights")

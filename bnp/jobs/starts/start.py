@@ -1,10 +1,8 @@
 """A start is put on the lines of the instance, repaired if that is asked for, and checked."""
 
 import logging
-import numbers
 import os
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,12 +13,13 @@ import numpy as np
 
 from bnp.io.readers.notes import counted
 from bnp.jobs.answering import with_costs
+from bnp.jobs.starts.lines import LineFinder, finders_of
 from bnp.jobs.starts.records import records_of
 from bnp.jobs.starts.repairing import repaired
 from bnp.model.answer import Record
 from bnp.model.checks import exact_number
 from bnp.model.exceptions import InputError, printable, quoted, shortened
-from bnp.model.instance import Instance, ones_of, shape_of
+from bnp.model.instance import Instance, ones_of
 from bnp.model.limits import check_ones
 from bnp.model.matrix import Lines
 from bnp.model.options import Options
@@ -28,7 +27,6 @@ from bnp.proof.solution import Solution
 from bnp.structure.line_group import plain_factors
 from bnp.verify.basics import ZERO, Fault, Report, coordinates
 from bnp.verify.upper import OverCap, WrongCover, check_cap, check_listed
-from bnp_runtime.arrays import Array
 
 _NAMED_MISSING = 5
 
@@ -47,9 +45,13 @@ def start_of(given: Any, instance: Instance, options: Options, repair: bool) -> 
         raise InputError(f"--repair is for bp and bc, not {options.problem}")
     starts, refusals = [], []
     for record in records_of(given):
+        reading = ""
         try:
-            start = _start_in(record, instance, is_lenient=repair)
+            finders, reading = finders_of(record, instance)
+            start = _start_in(record, finders, is_lenient=repair)
             if repair:
+                if reading:  # a wrong reading would not show
+                    logging.getLogger("bnp").warning("%s: %s", name, reading)
                 check_ones(ones_of(instance.factors))
                 matrix = with_costs(instance, options.costs)
                 start = replace(
@@ -60,8 +62,9 @@ def start_of(given: Any, instance: Instance, options: Options, repair: bool) -> 
         except (InputError, Fault) as error:
             can_repair = options.problem.integer and not repair and isinstance(error, _Misfit)
             hint = "; --repair keeps what fits" if can_repair else ""
+            cause = f"{error} ({reading})" if reading else error
             refusals.append(
-                f"{name} does not solve {options.problem} of {instance.name}: {error}{hint}"
+                f"{name} does not solve {options.problem} of {instance.name}: {cause}{hint}"
             )
         except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError):
             refusals.append(f"{name} holds no list of bicliques with rows and cols")
@@ -80,18 +83,18 @@ class _Misfit(InputError):
     """The start may have solved an earlier table."""
 
 
-def _start_in(record: Record, instance: Instance, is_lenient: bool) -> Start:
-    bicliques, shape = record["bicliques"], shape_of(instance.factors)
+def _start_in(record: Record, finders: Sequence[LineFinder], is_lenient: bool) -> Start:
     if record.get("averaged"):
         raise InputError("it is averaged over a group; --checkpoint carries such a solution on")
-    sides = []
-    for axis, side in enumerate(("row", "col")):
-        finder = _LineFinder(record, side, shape[axis], instance.labels(axis))
-        sides.append([finder.positions(b[f"{side}s"], is_lenient) for b in bicliques])
+    bicliques, sides = record["bicliques"], []
+    for finder in finders:
+        sides.append(finder.positions())
         if missing := list(finder.missing):
+            if not is_lenient:
+                raise _Misfit(f"there is no {finder.side} {missing[0]}")
             some = ", ".join(missing[:_NAMED_MISSING] + ["..."] * (len(missing) > _NAMED_MISSING))
             message = "the table lacks %s of the start: %s"
-            logging.getLogger("bnp").warning(message, counted(len(missing), side), some)
+            logging.getLogger("bnp").warning(message, counted(len(missing), finder.side), some)
     weights = [_weight(biclique.get("weight", 1)) for biclique in bicliques]
     names = [biclique.get("name") for biclique in bicliques]
     for name, times in Counter(filter(None, names)).most_common(1):
@@ -107,61 +110,6 @@ def _weight(given: Any) -> Fraction:
     if weight is None:
         raise InputError(f"the weight {quoted(given)} is no number")
     return weight
-
-
-class _LineFinder:
-    """A line is given by its name or its position. If both sides have names, those decide."""
-
-    def __init__(self, record: Record, side: str, size: int, labels: Sequence[str] | None) -> None:
-        own, self._side, self._size = record.get(f"{side}_labels"), side, size
-        self._old_labels = own if own and labels and list(own) != list(labels) else None
-        self._from_text, self._has_labels = bool(record.get("from_text")), bool(labels)
-        self._place_of = {label: place for place, label in enumerate(labels or ())}
-        self._shared = {label for label, times in Counter(labels).items() if times > 1}
-        self._alike: dict[str, int] = {}  # -1 where it could mean several
-        for place, key in enumerate(map(_as_saved, labels or () if self._from_text else ())):
-            self._alike[key] = -1 if key in self._alike else place
-        self.missing: dict[str, None] = {}
-
-    def positions(self, lines: Sequence[Any], is_lenient: bool) -> Array:
-        places = list(map(self._position, lines))
-        self.missing |= {quoted(self._named(n)): None for n, at in zip(lines, places) if at < 0}
-        if self.missing and not is_lenient:
-            raise _Misfit(f"there is no {self._side} {next(iter(self.missing))}")
-        return np.setdiff1d(np.array(places, np.int64), -1)
-
-    def _named(self, line: Any) -> Any:
-        is_old = isinstance(line, numbers.Integral) and self._old_labels is not None
-        return self._old_labels[int(line)] if is_old and self._old_labels else line
-
-    def _position(self, line: Any) -> int:
-        """-1 if there is no such line."""
-        line = self._named(line)
-        if self._from_text and not self._has_labels:
-            line = line.strip().removesuffix(".0")
-            if not line.isdecimal():
-                raise InputError(
-                    f"its {self._side}s have no names, and {quoted(line)} is no position"
-                )
-            line = int(line)
-        if isinstance(line, numbers.Integral):
-            return int(line) if 0 <= int(line) < self._size else -1
-        if not isinstance(line, str):
-            return -1
-        # `--members` puts an apostrophe before what a spreadsheet would take for a formula.
-        forms = (line, line.strip(), line.removeprefix("'")) if self._from_text else (line,)
-        for form in forms:
-            if form in self._shared:
-                raise InputError(f"several {self._side}s are named {quoted(form)}")
-            if form in self._place_of:
-                return self._place_of[form]
-        return self._alike.get(_as_saved(line), -1)
-
-
-def _as_saved(name: str) -> str:
-    """What is left of a name once a spreadsheet has read it as a number, or an editor saved it."""
-    name = unicodedata.normalize("NFC", name).strip()
-    return name.lstrip("0") or "0" if name.isdecimal() else name
 
 
 def check_solution(

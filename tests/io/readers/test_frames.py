@@ -29,3 +29,18 @@ def test_a_table_of_arrow():
 def test_numbers_stay_numbers():
     members = bnp.solve(pl.DataFrame({"user": [7, 7], "right": [20, 30]}), "bc").to_frame()
     assert members.name.tolist() == [7, 20, 30]
+
+
+def test_every_kind_of_arrow_table_keeps_its_names():
+    pa = pytest.importorskip("pyarrow")
+    for columns in (
+        {"user": ["ada", "ada", "ben"], "app": ["mail", "wiki", "mail"]},
+        {"mail": [1, 1], "wiki": [1, 0]},
+    ):
+        batch = pa.RecordBatch.from_pydict(columns)
+        pieces = [batch.slice(0, 1), batch.slice(1)]
+        reader = pa.RecordBatchReader.from_batches(batch.schema, pieces)
+        for value in (pa.table(columns), batch, pieces, reader, batch.to_struct_array()):
+            found = bnp.read(value)
+            assert found.col_labels == ("mail", "wiki")
+            assert found.to_numpy().tolist() == [[1, 1], [1, 0]]

@@ -43,13 +43,13 @@ class ByList(Method):
                 self._too_few = most
                 return Findings(finished=most == limit)
             self._search = ListedSearch(matrix, sets, run.group(matrix)[0], run.problem.cover)
-        count = int(known.upper) - 1 if known.is_settled else int(known.lower)
+        count = int(known.to_witness) - 1 if known.to_witness else int(known.lower)
         bound, flag = None, run.deadline.flag
         while (found := self._search.decide(count, work, flag, run.options.certify)) is not None:
             if isinstance(found, list):
                 return Findings(Solution.integral(found), bound, finished=True)
             bound, count, work = found, count + 1, self._search.work_left
-            if count >= known.upper:
+            if count >= (known.to_witness or known.upper):
                 break
         is_in_vain = bound is not None and known.is_settled  # if the witness passed the cap
         return Findings(bound=bound, finished=is_in_vain)

@@ -51,8 +51,8 @@ class Sat(Method):
             spent = self._formulas.work
             bound = by_fooling_set(self._formulas.pinned) if self._formulas.pinned else None
         lower = max(math.ceil(known.lower), self._unwitnessed, len(self._formulas.pinned))
-        upper = int(known.upper)
-        if known.at_most is not None and lower <= known.at_most < upper:
+        upper = int(known.to_witness or known.upper)
+        if not known.is_settled and known.at_most is not None and lower <= known.at_most < upper:
             upper = int(known.at_most) + 1  # no claim above it matters
         self._drop_claims_outside(lower, upper)
         # A finding ends the step: the others should hear of it before a long claim begins.
@@ -63,7 +63,7 @@ class Sat(Method):
             self.run.allows(not claim.is_distrusted, "SAT: the solver gave wrong proofs")
             if claim.is_distrusted or (known.is_settled and not claim.has_witness):
                 return Findings(bound=bound, work=spent, finished=True)
-        solution, upper = None, int(known.upper)
+        solution, upper = None, int(known.to_witness or known.upper)
         if isinstance(found, Solution):
             solution, upper = found, int(found.value)
         elif found is not None:

@@ -155,7 +155,7 @@ def test_a_proof_past_the_cap_leaves_the_bound_unwitnessed(monkeypatch, tmp_path
 def test_the_search_for_a_witness_alone_ends_at_the_cap(monkeypatch):
     monkeypatch.setattr(limits, "MOST_WITNESS_BYTES", 100)
     matrix = family("polygon:12")  # its whole refutation is out of reach
-    known = Known(Fraction(11), Fraction(12), stars(matrix), is_settled=True)
+    known = Known(Fraction(11), Fraction(12), stars(matrix), to_witness=Fraction(12))
     with Run.apart(Options(Problem.BP, certify=True), Deadline()) as run:
         findings = cubes.Sat(matrix, run).step(10**12, known)
     assert findings.finished and findings.bound.value <= 11
