@@ -21,6 +21,7 @@ from benchmarks import (
     methods,
     parallel,
     real_lps,
+    repeated,
     symmetric,
 )
 from benchmarks.measure import bnp
@@ -59,6 +60,7 @@ PLAIN: dict[str, Callable[[], str]] = {
 }
 WITH_DATA = {
     "real-lps": real_lps.real_lps,
+    "repeated": repeated.repeated,
     "ebmf": integer.ebmf,
     "roles": integer.roles,
     "costs": costs.costs,

@@ -18,7 +18,6 @@ from bnp.model.matrix import Lines, Matrix
 from bnp.model.objective import LeastError, Problem
 from bnp.model.options import Options
 from bnp.proof.irredundant import irredundant
-from bnp.proof.lifted import shapes_of, weights_of
 from bnp.proof.lifting import lifted_and_checked
 from bnp.proof.mistakes import mistakes_of
 from bnp.proof.solution import Solution, Upper, kron_lines, restricted
@@ -105,13 +104,12 @@ class OfCost:
         return start and _on_least_used_twins(start, self._core)
 
     def checked(self, upper: Upper) -> Upper:
-        found, (fixed, row, col) = upper.solution(), self._options.costs.terms
+        found, core = upper.solution(), self._core
+        cost = found.cost_under(core.matrix.costs)
+        require(cost == upper.value, "the costs do not add up to the upper bound")
         self._bicliques, _ = lifted_and_checked(
-            (self._matrix,), [self._core], found, self._options.problem
+            (self._matrix,), [core], found, self._options.problem
         )
-        pairs = zip(weights_of(self._bicliques), shapes_of(self._bicliques).tolist())
-        cost = sum(weight * (fixed + row * rows + col * cols) for weight, (rows, cols) in pairs)
-        require(cost == self.unit * upper.value, "the costs do not add up to the upper bound")
         return upper
 
     def answer(self, lower: Bound, **shared: Any) -> tuple[Answer, Record]:

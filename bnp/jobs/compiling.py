@@ -66,7 +66,7 @@ def _step_each_method(matrix: Matrix, problem: Problem) -> None:
     solution = stars(matrix)
     known = Known(solution.value - 2, solution.value, solution)
     for kind in [*portfolio.presolvers, *in_lanes]:
-        if not issubclass(kind, Method):
+        if isinstance(kind, tuple) or not issubclass(kind, Method):
             continue
         with Run.apart(Options(problem), Deadline()) as run:
             method = kind(matrix, run)

@@ -38,11 +38,18 @@ from bnp.methods.derivations.exact_cover import ExactCover
 from bnp.methods.derivations.factors import FromFactors, first_of_product
 from bnp.methods.derivations.independent_lines import IndependentLines
 from bnp.methods.derivations.integer_solution import IntegerSolution
+from bnp.methods.derivations.left_to_whole import LeftToWhole
 from bnp.methods.derivations.local_search_first import LocalSearchFirst
 from bnp.methods.derivations.multiplied_out import MultipliedOut
 from bnp.methods.derivations.oriented_edges import OrientedEdges
 from bnp.methods.derivations.reductions import Reductions
-from bnp.methods.derivations.relaxations import CoverBound, FractionalBound, RootBound, RootOfTree
+from bnp.methods.derivations.relaxations import (
+    CoverBound,
+    FractionalBound,
+    QuickCoverBound,
+    RootBound,
+    RootOfTree,
+)
 from bnp.methods.derivations.separated_parts import SeparatedParts
 from bnp.methods.derivations.smaller_product import InductiveStart, SmallerProduct
 from bnp.methods.exact.listed.by_list import ByList
@@ -97,12 +104,12 @@ PARTS = {
         "sat":     Lane(2,   (Sat,)),
         "model":   Lane(1,   (FractionalBound, SmallTreeOverList, SmallTreeWithoutList)),
     }),
-    Problem.BC_F: Portfolio((Stars, RowPacking, CoverLocalSearch, FoolingSets), LP | {
+    Problem.BC_F: Portfolio((Stars, RowPacking, (CoverLocalSearch, FoolingSets)), LP | {
         "integer": Lane(0.1, (IntegerSolution,)),
     }),
-    Problem.BP_F: Portfolio((Stars, RowPacking, FlipLocalSearch, FoolingSets), LP | {
+    Problem.BP_F: Portfolio((Stars, RowPacking, (FlipLocalSearch, FoolingSets)), LP | {
         "integer": Lane(0.1, (IntegerSolution,)),
-        "cover":   Lane(0.1, (CoverBound,)),
+        "cover":   Lane(0.1, (QuickCoverBound, CoverBound)),
     }),
 }
 # fmt: on
@@ -110,8 +117,8 @@ PARTS = {
 # fmt: off
 SCIP_LP = {"model": Lane(1, (ScipRoot,))}
 BY_SCIP_LP = {
-    Problem.BC_F: Portfolio((Stars, RowPacking, CoverLocalSearch, FoolingSets), SCIP_LP),
-    Problem.BP_F: Portfolio((Stars, RowPacking, FlipLocalSearch, FoolingSets), SCIP_LP),
+    Problem.BC_F: Portfolio((Stars, RowPacking, (CoverLocalSearch, FoolingSets)), SCIP_LP),
+    Problem.BP_F: Portfolio((Stars, RowPacking, (FlipLocalSearch, FoolingSets)), SCIP_LP),
 }
 TREE = {"model": Lane(1, (RootBound, TreeOverList, TreeWithoutList, Sat))}
 BY_BRANCH_AND_PRICE = BY_SCIP_LP | {
@@ -258,7 +265,11 @@ def portfolio_of(subproblem: Subproblem) -> Portfolio:
         return Portfolio(lanes=configuration.lp)
     if stage is Stage.WHOLE:
         return _of_whole(configuration, options.problem)
+    if stage is Stage.QUICK:
+        return Portfolio(configuration.before_parts)
     part = configuration.parts[options.problem]
+    if stage is Stage.SUMMAND:
+        return replace(part, presolvers=(*part.presolvers, LeftToWhole))
     if stage is Stage.SOLUTIONS:
         return replace(part, lanes=_only(PARTS[options.problem].lanes, _FOR_SOLUTIONS))
     if stage is Stage.PRESOLVING:

@@ -2,7 +2,7 @@
 
 import base64
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -10,10 +10,11 @@ import numpy as np
 
 from bnp.model.answer import Biclique, LongList
 from bnp.model.matrix import Lines, Matrix
+from bnp.proof.chains import Chains
 from bnp.proof.solution import Solution
 from bnp.proof.witness_kinds import Group, SymmetryGroups, View
 from bnp.structure.symmetry import FactorGroup, Symmetry
-from bnp_runtime.arrays import Array, flattened, offsets, split_at
+from bnp_runtime.arrays import Array, split_at
 
 _ZLIB_LEVEL = 2  # a quick one, since proofs are packed while the search runs
 _CELLS_AT_ONCE = 10**4
@@ -85,31 +86,37 @@ def decode_symmetry(data: dict[str, Any], factors: tuple[Matrix, ...]) -> Symmet
 
 def encode_solution(solution: Solution) -> dict[str, Any]:
     """For a checkpoint."""
-    sides = [[lines[side] for lines in solution.bicliques] for side in (0, 1)]
+    chains = Chains.of(solution.bicliques)
+    sizes = chains.accumulated(chains.layer_sums(lambda _, lines: np.ones_like(lines)))
     encoded: dict[str, Any] = {
         "weights": list(map(str, solution.weights)),
         "symmetry": solution.symmetry and encode_symmetry(solution.symmetry),
     }
-    if sum(sum(map(len, side)) for side in sides) <= _PLAIN_LINES:
+    if sizes.sum() <= _PLAIN_LINES:
         return {"bicliques": list(map(encode_lines, solution.bicliques))} | encoded
-    return {"packed": list(map(_packed, sides))} | encoded
+    packed = {"firsts": _packed(chains.firsts), "sides": _packed(chains.sides)}
+    for name, (lines, starts) in zip(("rows", "cols"), chains.flat):
+        packed |= {name: _packed(lines), f"{name} start": _packed(starts)}
+    return {"packed": packed} | encoded
 
 
 def decode_solution(data: dict[str, Any], factors: tuple[Matrix, ...]) -> Solution:
     if "packed" in data:
-        bicliques = list(map(Lines, *map(_unpacked, data["packed"])))
+        arrays = {name: _unpacked(text) for name, text in data["packed"].items()}
+        sides = (split_at(arrays[name], arrays[f"{name} start"]) for name in ("rows", "cols"))
+        bicliques: Sequence[Lines] = list(map(Lines, *sides))
+        if (arrays["firsts"] < np.arange(len(bicliques))).any():
+            bicliques = Chains(bicliques, arrays["firsts"], arrays["sides"])
     else:
         bicliques = list(map(decode_lines, data["bicliques"]))
     symmetry = data["symmetry"] and decode_symmetry(data["symmetry"], factors)
     return Solution(bicliques, list(map(Fraction, data["weights"])), symmetry)
 
 
-def _packed(sets: list[Array]) -> dict[str, Any]:
-    lines, starts = flattened(sets)
-    steps = np.diff(lines, prepend=0).astype("<i4")
-    return {"sizes": np.diff(starts).tolist(), "steps": encode_bytes(steps.tobytes())}
+def _packed(numbers: Array) -> str:
+    """Their differences are small, and pack well."""
+    return encode_bytes(np.diff(numbers, prepend=0).astype("<i4").tobytes())
 
 
-def _unpacked(data: dict[str, Any]) -> list[Array]:
-    steps = np.frombuffer(decode_bytes(data["steps"]), "<i4")
-    return split_at(steps.cumsum(dtype=np.int64), offsets(data["sizes"]))
+def _unpacked(text: str) -> Array:
+    return np.frombuffer(decode_bytes(text), "<i4").cumsum(dtype=np.int64)

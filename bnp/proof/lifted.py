@@ -3,18 +3,21 @@
 Twins multiply the lines of every biclique, so these are written out only while someone reads them.
 """
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from bnp.model.answer import Biclique
 from bnp.model.matrix import Lines
+from bnp.proof.chains import Chains, mapped
 from bnp.proof.solution import Solution, expanded
 from bnp.structure.twins import Core, lifted_product, twin_counts
-from bnp_runtime.arrays import Array, flattened
+from bnp_runtime.arrays import Array
 
 _LINES_AT_ONCE = 2 * 10**5  # that are written out together; some tens of MB
 
@@ -29,21 +32,24 @@ class LiftedBicliques(Sequence[Biclique]):
         return len(self.solution.bicliques)
 
     def __getitem__(self, position: Any) -> Any:
-        places = range(len(self))[position]
-        return tuple(self._at(places)) if isinstance(places, range) else next(self._at([places]))
+        at = range(len(self))[position]
+        if isinstance(at, range):
+            return tuple(self[place] for place in at)
+        (lines,) = lifted_product(self.cores, [self.solution.bicliques[at]])
+        return self._biclique(at, lines)
 
     def __iter__(self) -> Iterator[Biclique]:
-        for places in self._batches():
-            yield from self._at(places)
+        chains = self._chains
+        batch_of = (self._layer_shapes.sum(axis=1).cumsum() // _LINES_AT_ONCE)[chains.firsts]
+        cuts = np.flatnonzero(np.diff(batch_of, prepend=-1, append=-1)).tolist()
+        for start, end in itertools.pairwise(cuts):
+            batch = mapped(chains.between(start, end), partial(lifted_product, self.cores))
+            yield from map(self._biclique, range(start, end), batch)
 
-    @cached_property
+    @property
     def shapes(self) -> Array:
         """The number of rows and of cols of each."""
-        shapes = np.zeros((len(self), 2), np.int64)
-        for side in (0, 1) if len(self) else ():
-            lines, starts = flattened([own[side] for own in self.solution.bicliques])
-            shapes[:, side] = np.add.reduceat(twin_counts(self.cores, side, lines), starts[:-1])
-        return shapes
+        return self._chains.accumulated(self._layer_shapes)
 
     def orbits(self, max_bicliques: int) -> list["LiftedBicliques"] | None:
         """For each biclique of an averaged solution, its orbit; None if that makes too many."""
@@ -56,29 +62,30 @@ class LiftedBicliques(Sequence[Biclique]):
             max_bicliques -= len(orbit.weights)
         return orbits
 
-    def _batches(self) -> Iterator[list[int]]:
-        batch_of = self.shapes.sum(axis=1).cumsum() // _LINES_AT_ONCE
-        for places in np.split(np.arange(len(self)), 1 + np.flatnonzero(np.diff(batch_of))):
-            yield places.tolist()
+    @cached_property
+    def _chains(self) -> Chains:
+        return Chains.of(self.solution.bicliques)
 
-    def _at(self, places: Sequence[int]) -> Iterator[Biclique]:
-        lifted = lifted_product(self.cores, [self.solution.bicliques[at] for at in places])
-        for at, (rows, cols) in zip(places, lifted):
-            weight, name = self.solution.weights[at], self.names[at] if self.names else None
-            yield Biclique(tuple(rows.tolist()), tuple(cols.tolist()), weight, name)
+    @cached_property
+    def _layer_shapes(self) -> Array:
+        return self._chains.layer_sums(partial(twin_counts, self.cores))
+
+    def _biclique(self, at: int, lines: Lines) -> Biclique:
+        weight, name = self.solution.weights[at], self.names[at] if self.names else None
+        return Biclique(tuple(lines.rows.tolist()), tuple(lines.cols.tolist()), weight, name)
 
 
-def in_order(cores: Sequence[Core], solution: Solution) -> LiftedBicliques:
-    """By their merged rows, and then their merged cols."""
+def in_order(solution: Solution) -> Solution:
+    """By their rows, and then their cols. Chains have an order of their own."""
+    if isinstance(solution.bicliques, Chains):
+        return solution
 
     def key(at: int) -> list[bytes]:
-        lines: Lines = solution.bicliques[at]
-        return [side.astype(">u4").tobytes() for side in lines]
+        return [side.astype(">u4").tobytes() for side in solution.bicliques[at]]
 
     order = sorted(range(len(solution.weights)), key=key)
     bicliques = [solution.bicliques[at] for at in order]
-    weights = [solution.weights[at] for at in order]
-    return LiftedBicliques(cores, Solution(bicliques, weights, solution.symmetry))
+    return Solution(bicliques, [solution.weights[at] for at in order], solution.symmetry)
 
 
 def shapes_of(bicliques: Sequence[Biclique]) -> Array:
@@ -87,7 +94,7 @@ def shapes_of(bicliques: Sequence[Biclique]) -> Array:
     return np.array([(len(b.rows), len(b.cols)) for b in bicliques], np.int64).reshape(-1, 2)
 
 
-def weights_of(bicliques: Sequence[Biclique]) -> Sequence[Any]:
+def weights_of(bicliques: Sequence[Biclique]) -> Sequence[Fraction]:
     if isinstance(bicliques, LiftedBicliques):
         return bicliques.solution.weights
     return [biclique.weight for biclique in bicliques]

@@ -2,16 +2,21 @@
 
 The verifier does the checking. Where the final list is too large to check quickly, it checks what
 the list is made from: that the merged lines are equal, and the solution of the merged factors. Of a
-product that may be the factors' solutions, and under a symmetry one biclique per orbit.
+product that may be the factors' solutions, under a symmetry one biclique per orbit, and of `Chains`
+their layers.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from bnp.model.answer import Biclique
 from bnp.model.instance import Factors
 from bnp.model.matrix import Matrix
 from bnp.model.objective import Problem
+from bnp.proof.chains import Chains
 from bnp.proof.encoding import encode_symmetry
 from bnp.proof.lifted import LiftedBicliques, in_order
 from bnp.proof.solution import Solution, expanded
@@ -35,7 +40,7 @@ def lifted_and_checked(
     cells = int(heights @ widths) + _ORBIT_CELLS * len(lifted) * (final.symmetry is not None)
     is_short = lifted.shapes.sum() <= _FEW_LINES
     if is_short and cells * len(factors) <= _QUICK_CELLS:
-        _check(factors, cores, final, problem)
+        _check(factors, cores, replace(final, bicliques=list(final.bicliques)), problem)
     else:
         for factor, core in dict(zip(factors, cores)).items():
             _check_twins(factor, core)
@@ -46,7 +51,7 @@ def lifted_and_checked(
             _check(tuple(whole.matrix for whole in wholes), wholes, found, problem)
     if is_short and final.symmetry is None:
         return _sorted(lifted), None
-    return in_order(cores, final), _averaging(cores, final)
+    return LiftedBicliques(cores, in_order(final)), _averaging(cores, final)
 
 
 def listed(solution: Solution) -> tuple[Biclique, ...]:
@@ -78,12 +83,20 @@ def _check_twins(factor: Matrix, core: Core) -> None:
 
 
 def _check(factors: Factors, cores: Sequence[Core], solution: Solution, problem: Problem) -> None:
-    lines = lifted_product(cores, solution.bicliques)
-    weighted: list[Weighted] = [(*own, weight) for own, weight in zip(lines, solution.weights)]
+    lines, weights, cap = solution.bicliques, solution.weights, factors[0].line_costs.cap
+    if isinstance(lines, Chains):
+        require(lines.are_sound(), "the layers make no chains")
+        require(all(weight.numerator > 0 for weight in weights), "a weight is not positive")
+        growing = lines.sides[lines.firsts < np.arange(len(lines))]
+        require(cap is None or (growing == cap.side).all(), "layers repeat a capped line")
+        weights, lines = lines.layer_weights(weights), lines.layers
+    if any(core.matrix is not factor for core, factor in zip(cores, factors)):
+        lines = lifted_product(cores, lines)
+    weighted: list[Weighted] = [(*own, weight) for own, weight in zip(lines, weights)]
     plain, report = list(map(_plain, factors)), Report(thorough=True)
     if (averaging := _averaging(cores, solution)) is None:
         check_listed(plain, weighted, problem.cover, report)
     else:
         check_averaged(plain, weighted, problem.cover, averaging)
-    if (cap := factors[0].line_costs.cap) is not None:
+    if cap is not None:
         check_cap(weighted, *cap, report)

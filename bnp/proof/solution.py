@@ -2,9 +2,8 @@
 
 import itertools
 import math
-import operator
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -14,6 +13,7 @@ import numpy as np
 from bnp.model.instance import Factors
 from bnp.model.line_costs import LineCosts
 from bnp.model.matrix import Lines, Matrix, grouped
+from bnp.proof.chains import Chains, concatenated, transposed
 from bnp.structure.symmetry import Symmetry
 from bnp_runtime.arrays import Array, split_at
 
@@ -35,15 +35,23 @@ class Solution:
 
     @property
     def value(self) -> Fraction:
-        runs = itertools.groupby(self.weights)  # equal weights mostly come together
-        return sum((weight * len(list(run)) for weight, run in runs), Fraction(0))
+        return _total(self.weights, itertools.repeat(1))
 
     def cost_under(self, costs: LineCosts | None) -> Fraction:
         """Without costs, its value."""
         if costs is None:
             return self.value
-        own = (costs.of(*lines) for lines in self.bicliques)
-        return sum(map(operator.mul, self.weights, own), Fraction(0))
+        chains, of_lines = Chains.of(self.bicliques), (costs.rows, costs.cols)
+        sums = chains.accumulated(chains.layer_sums(lambda side, lines: of_lines[side][lines]))
+        return _total(self.weights, (costs.fixed + sums.sum(axis=1)).tolist())
+
+
+def _total(weights: Sequence[Fraction], counts: Iterable[int]) -> Fraction:
+    """Many times quicker than adding fractions one by one."""
+    numerators: defaultdict[int, int] = defaultdict(int)
+    for weight, count in zip(weights, counts):
+        numerators[weight.denominator] += count * weight.numerator
+    return sum((Fraction(n, denominator) for denominator, n in numerators.items()), Fraction(0))
 
 
 class Upper(NamedTuple):
@@ -68,12 +76,18 @@ def stars(matrix: Matrix, side: int | None = None) -> Solution:
     return Solution.integral([Lines(row[:1, 0], row[:, 1]) for row in rows])
 
 
+def sum_of(solutions: Sequence[Solution]) -> Solution:
+    """None of them is averaged."""
+    weights = [weight for solution in solutions for weight in solution.weights]
+    return Solution(concatenated([solution.bicliques for solution in solutions]), weights)
+
+
 def mirrored(solution: Solution) -> Solution | None:
     """A graph's solution with its mirror image, which solves the adjacency matrix."""
     if solution.symmetry is not None:
         return None
-    images = [Lines(cols, rows) for rows, cols in solution.bicliques]
-    return Solution([*solution.bicliques, *images], [*solution.weights, *solution.weights])
+    both = concatenated([solution.bicliques, transposed(solution.bicliques)])
+    return Solution(both, [*solution.weights, *solution.weights])
 
 
 def restricted(solution: Solution, lines: Lines, inner: Matrix | None = None) -> Solution | None:

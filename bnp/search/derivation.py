@@ -24,7 +24,9 @@ class Stage(Enum):
 
     WHOLE = auto()  # a product, a matrix or a graph, without twins and empty lines
     PART = auto()  # what the reductions leave
+    SUMMAND = auto()  # a part of a fractional problem, whose solution has to join others
     SOLUTIONS = auto()  # a part of which only solutions are wanted
+    QUICK = auto()  # a whole whose parts get their presolvers and no more
     PRESOLVING = auto()  # a part that gets its presolvers and no more
     LP = auto()  # a fractional problem that gets the LP and no more
     AT_HAND = auto()  # gets no work: only what is already known of it counts

@@ -17,12 +17,13 @@ from bnp.search.derivation import Bounds, Derivation, Subproblem
 from bnp.search.incumbent import Incumbent
 from bnp.search.method import Findings, Known, Method
 from bnp.search.node import Node, Rounds, advance
-from bnp.search.portfolio import Kind, PortfolioOf
+from bnp.search.portfolio import Kind, PortfolioOf, Presolver
 from bnp.search.run import Run
 from bnp.search.scheduler import Schedule, presolving_work
 from bnp.search.turns import take_turns
 from bnp_runtime.deadline import Stopped
 
+_SIDE_BY_SIDE_WORK = 3 * 10**8  # for each of several presolvers; a second or so
 _LIFT_WORK = 10**6  # between two lifts, per hundred subproblems: lifting then stays a small share
 
 
@@ -58,7 +59,7 @@ def search(table: PortfolioOf, node: Node, outer: Run) -> Rounds:
                 if (yield from _presolve_with(table, kind, node, run)):
                     return
             except MemoryError:
-                run.out_of_memory(kind.__name__)
+                run.out_of_memory(getattr(kind, "__name__", "a presolver"))
         if not node.best.is_done:
             lanes = [
                 (lane.share, [_method(table, kind, node, run) for kind in lane.kinds])
@@ -70,9 +71,14 @@ def search(table: PortfolioOf, node: Node, outer: Run) -> Rounds:
 
 
 def _presolve_with(
-    table: PortfolioOf, kind: Kind, node: Node, run: Run
+    table: PortfolioOf, kind: Presolver, node: Node, run: Run
 ) -> Generator[int, None, bool]:
     """Returns whether the node has nothing left to try."""
+    if isinstance(kind, tuple):
+        lanes = [(1, [one.of(node.subproblem.factors, run)]) for one in kind]
+        work = min(presolving_work(node), _SIDE_BY_SIDE_WORK)
+        yield from (0 for _ in Schedule(node, run, lanes).rounds(work))
+        return False
     if issubclass(kind, Derivation):
         derivation = kind(node.subproblem, run)
         return derivation.applies() and (yield from _derive(table, derivation, node, run))

@@ -13,6 +13,7 @@ from bnp.search.method import Findings, Method
 from bnp.search.run import Run
 
 Kind = type[Method] | type[Derivation]
+Presolver = Kind | tuple[type[Method], ...]  # several take their steps side by side
 
 
 class Lane(NamedTuple):
@@ -27,7 +28,7 @@ def first_of_matrix(subproblem: Subproblem, run: Run) -> Findings:
 
 @dataclass(frozen=True)
 class Portfolio:
-    presolvers: tuple[Kind, ...] = ()  # in turn; a method takes one short step
+    presolvers: tuple[Presolver, ...] = ()  # in turn; a method takes one short step
     lanes: Mapping[str, Lane] = field(default_factory=dict)  # side by side, by their roles
     first: Callable[[Subproblem, Run], Findings] = first_of_matrix  # bounds that need no search
 

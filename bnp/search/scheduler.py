@@ -5,6 +5,7 @@ their findings are merged in the order of the table. So the result is the same w
 ran one after another, on threads, or on a cluster.
 """
 
+import math
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -71,19 +72,19 @@ class Schedule:
         self._ones = ones_of(node.subproblem.factors)
         self._patience = min(4 * self._ones**3, _MOST_PATIENCE)
 
-    def rounds(self) -> Rounds:
-        """Until the gap is closed, or no method has more to try."""
+    def rounds(self, total: float = math.inf) -> Rounds:
+        """Until the gap is closed, no method has more to try, or each share has had `total`."""
         try:
             budget = min(_FIRST_BUDGET * self._ones, _MOST_BUDGET)
-            while lanes := self._active():
-                yield self._round(lanes, budget)
-                budget = min(2 * budget, _MOST_BUDGET)
+            while total > 0 and (lanes := self._active(total < math.inf)):
+                yield self._round(lanes, int(min(budget, total)))
+                total, budget = total - budget, min(2 * budget, _MOST_BUDGET)
         finally:
             for lane in self._lanes:
                 for method in lane.methods:
                     method.close()
 
-    def _active(self) -> list[_LaneState]:
+    def _active(self, is_limited: bool) -> list[_LaneState]:
         best, options = self._node.best, self._run.options
         if best.is_done:
             return []
@@ -91,7 +92,7 @@ class Schedule:
             self._keep_only_witnesses()
         lanes = [lane for lane in self._lanes if lane.methods]
         has_time = options.time_limit is not None and not options.no_proof
-        if has_time or not all(lane.method.is_endless for lane in lanes):
+        if is_limited or has_time or not all(lane.method.is_endless for lane in lanes):
             return lanes
         hopeful = [
             lane for lane in lanes if lane.work_since_gain < max(self._patience, _LEAST_PATIENCE)

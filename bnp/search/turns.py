@@ -23,6 +23,7 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Shared
 
 _PASSES = (10**6, 10**9, 2 * 10**10)  # work per part: a millisecond, a second, and a long try
+_PARTS = (Stage.PART, Stage.SUMMAND)
 _FEW = 3  # parts that take turns; never the number of workers, on which no result may depend
 _BUNDLES = 64  # tasks per pass, at least, if there are as many parts
 _MOST_BUNDLED = 50  # parts per task
@@ -48,8 +49,8 @@ def take_turns(nodes: Sequence[Node], run: Run, search: Search) -> Rounds:
     waiting = [node for node in nodes if not node.best.is_done]
     waiting.sort(key=lambda node: ones_of(node.subproblem.factors))
     if run.options.is_portable:
-        parts = [node for node in waiting if node.subproblem.stage is Stage.PART]
-        others = [node for node in waiting if node.subproblem.stage is not Stage.PART]
+        parts = [node for node in waiting if node.subproblem.stage in _PARTS]
+        others = [node for node in waiting if node.subproblem.stage not in _PARTS]
         for work in _PASSES:
             if len(parts) > _FEW:
                 parts = yield from _pass(parts, work, run, search)

@@ -8,10 +8,12 @@ was found before (Kuznetsov's Close-by-One).
 A biclique of a graph is two bicliques of its adjacency matrix, and only one of them is kept.
 """
 
+import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from contextlib import ExitStack
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +27,9 @@ from bnp_runtime.memory import room_for
 _ENTRY_BYTES = 8  # a row or a col of a biclique, in its batch and in the joined list
 _FIRST_BATCH, _MOST_BATCH = 2**8, 2**20  # entries; the first is small enough to be interpreted
 _BATCH_WORK = 10**8  # a batch ends after this many steps, even if it is empty
+# A round takes some batches from each of some first lines: more as the list grows, so that it never
+# passes a limit by much.
+_MAX_LINES, _SIZE_PER_LINE, _MAX_BATCHES = 16, 2000, 3
 _THREAD_CELLS = 1000  # a smaller matrix is listed before threads have started
 
 
@@ -266,35 +271,63 @@ def list_maximal(
     matrix: Matrix, most: int, deadline: Deadline, threads: int = 1, most_work: float = math.inf
 ) -> Listed | None:
     """All maximal bicliques, or None if they pass a limit or are more than memory allows."""
-    found = list_in_batches(matrix, most, deadline, threads, most_work)
-    return None if found is None else Listed.joined(found)
+    growing = GrowingList(matrix, most)
+    growing.extend(most_work, deadline, threads)
+    return Listed.joined(growing.batches) if growing.is_whole else None
 
 
-def list_in_batches(
-    matrix: Matrix, most: int, deadline: Deadline, threads: int = 1, most_work: float = math.inf
-) -> list[Listed] | None:
-    """The same, without the copy that joins them."""
-    lister = Lister(matrix)
-    limits = np.array([most, room_for(_ENTRY_BYTES), most_work], float)
-    totals = np.zeros(3)  # bicliques, entries and work; an update lost to a thread delays the end
+class GrowingList:
+    """A listing that can be put aside. How far it gets does not depend on the threads."""
 
-    def collect(first: int) -> list[Listed]:
+    def __init__(self, matrix: Matrix, most: int) -> None:
+        self._lister, self._most = Lister(matrix), most
+        self._is_large = matrix.size > _THREAD_CELLS
+        self._waiting = iter(self._lister.firsts)
+        self._under_way: dict[int, Iterator[Listed]] = {}
+        self._found: dict[int, list[Listed]] = {}
+        self.size = self._entries = 0
+        self.is_whole = self.is_hopeless = False
+
+    @property
+    def batches(self) -> list[Listed]:
+        return [batch for batches in self._found.values() for batch in batches]
+
+    def extend(
+        self, most_work: float, deadline: Deadline, threads: int = 1, size: float = math.inf
+    ) -> None:
+        """Until it ends, or has passed this work or this size in all."""
+        with ExitStack() as stack:
+            each: Callable[..., Iterator[Any]] = map
+            if threads > 1 and self._is_large:
+                each = stack.enter_context(ThreadPoolExecutor(threads, "bnp-listing")).map
+            while not (self.is_whole or self.is_hopeless):
+                if self.size > size or self._lister.work.sum() > most_work:
+                    return
+                width = min(1 + self.size // _SIZE_PER_LINE, _MAX_LINES)
+                for first in itertools.islice(self._waiting, width - len(self._under_way)):
+                    self._under_way[first] = self._lister.batches(first, deadline)
+                    self._found[first] = []
+                self.is_whole = not self._under_way
+                firsts = list(self._under_way)
+                for first, batches in zip(firsts, list(each(self._advance, firsts))):
+                    self._take(first, *batches)
+
+    def _advance(self, first: int) -> tuple[list[Listed], bool]:
+        """A fair share of its batches, and whether there may be more."""
         batches: list[Listed] = []
-        if (totals > limits).any():
-            return batches
-        counted = 0
-        for batch in lister.batches(first, deadline):
+        for batch in itertools.islice(self._under_way[first], _MAX_BATCHES):
             batches.append(batch)
-            totals[:] += batch.size, batch.entries, lister.work[first] - counted
-            counted = lister.work[first]
-            if (totals > limits).any():
-                break
-        return batches
+            if self.size + sum(own.size for own in batches) > self._most:
+                return batches, True
+        return batches, len(batches) == _MAX_BATCHES
 
-    if threads > 1 and matrix.size > _THREAD_CELLS:
-        with ThreadPoolExecutor(threads, "bnp-listing") as pool:
-            found = [batch for batches in pool.map(collect, lister.firsts) for batch in batches]
-    else:
-        found = [batch for first in lister.firsts for batch in collect(first)]
-    totals[:] = sum(b.size for b in found), sum(b.entries for b in found), lister.work.sum()
-    return None if (totals > limits).any() else found
+    def _take(self, first: int, batches: list[Listed], has_more: bool) -> None:
+        self._found[first] += batches
+        self.size += sum(batch.size for batch in batches)
+        self._entries += sum(batch.entries for batch in batches)
+        if not has_more:
+            del self._under_way[first]
+        if self.size > self._most or self._entries > room_for(_ENTRY_BYTES):
+            self.is_hopeless = True
+            for found in self._found.values():
+                found.clear()

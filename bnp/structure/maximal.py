@@ -8,12 +8,15 @@ from bnp.model.matrix import ZERO, Lines, Matrix
 from bnp.structure.components import least_in_orbits
 from bnp.structure.listing import list_maximal
 from bnp.structure.symmetry import FactorGroup, MatrixGraph
-from bnp_runtime.arrays import Array, joined, offsets
+from bnp_runtime.arrays import Array, distinct
 from bnp_runtime.deadline import Deadline
 
-_LISTED_WITH_GROUP = 20_000  # beyond this many, try first to walk from orbit to orbit
+_LISTED_WITH_GROUP = 20_000  # beyond this many, try first to walk from orbit to orbit,
+_SMALL_ORDER = 2000  # unless the group is so small: a step of that walk costs as much as an orbit
+_LISTED_PER_ORBIT = 8  # then so many times more are listed than are wanted
+_QUICK_LINES = 200  # of a matrix whose group is counted at once
 _MOST_GRAPH_WORK = 5 * 10**7  # cells times canonical forms on that walk: some tens of seconds
-_NANOSECONDS, _LISTED_WORK = 200, 5000  # for a unit of that work, and for a listed biclique
+_NANOSECONDS, _LISTED_WORK = 200, 1500  # for a unit of that work, and for a listed biclique
 
 
 def maximal_bicliques(matrix: Matrix, most: int, deadline: Deadline) -> list[Lines] | None:
@@ -32,27 +35,36 @@ def maximal_orbits(
     """At least one maximal biclique from each orbit, or None if that takes more than `most`."""
     if not len(group.row_maps):
         return maximal_bicliques(matrix, most, deadline)
-    listed = maximal_bicliques(matrix, min(most, _LISTED_WITH_GROUP), deadline)
+    listed = list_maximal(matrix, min(most, _LISTED_WITH_GROUP), deadline)
+    if listed is None and most > _LISTED_WITH_GROUP and _has_small_order(matrix, group):
+        listed = list_maximal(matrix, _LISTED_PER_ORBIT * most, deadline)
     if listed is None and len(np.unique(least_in_orbits(group.row_maps))) * 4 <= matrix.shape[0]:
         walked = _walk_orbits(matrix, deadline, spend)
         if walked is not None:
             return walked
-    listed = listed or maximal_bicliques(matrix, most, deadline)
+    listed = listed or list_maximal(matrix, most, deadline)
     if listed is None:
         return None
-    spend(_LISTED_WORK * len(listed))
-    rows = joined([lines.rows for lines in listed])
-    starts = offsets([len(lines.rows) for lines in listed])[:-1]
+    spend(_LISTED_WORK * listed.size)
+    rows, starts = listed.rows, listed.row_start[:-1]
     codes = np.random.default_rng(0).integers(2**63, size=matrix.shape[0], dtype=np.uint64)
     names = np.add.reduceat(codes[rows], starts)
-    if len(np.unique(names)) < len(names):
-        return listed  # two row sets share a hash, so it cannot name them
+    if len(distinct(names)) < len(names):
+        return listed.all_lines() if listed.size <= most else None  # two row sets share a hash
     order = np.argsort(names)
     images = [
-        order[np.searchsorted(names[order], np.add.reduceat(codes[row_map[rows]], starts))]
+        order[np.searchsorted(names[order], np.add.reduceat(codes[row_map][rows], starts))]
         for row_map in group.row_maps
     ]
-    return [listed[least] for least in np.unique(least_in_orbits(np.array(images)))]
+    firsts = distinct(least_in_orbits(np.array(images)))
+    return listed.selected(firsts).all_lines() if len(firsts) <= most else None
+
+
+def _has_small_order(matrix: Matrix, group: FactorGroup) -> bool:
+    if 2 ** len(group.row_maps) > _SMALL_ORDER or sum(matrix.shape) > _QUICK_LINES:
+        return False
+    graph = MatrixGraph(matrix)
+    return bool(graph.graph.count_automorphisms(color=graph.colours.tolist()) <= _SMALL_ORDER)
 
 
 def _walk_orbits(

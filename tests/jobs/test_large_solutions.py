@@ -17,13 +17,14 @@ from bnp.model.instance import Instance
 from bnp.model.matrix import Lines
 from bnp.model.objective import Problem
 from bnp.model.options import Options
+from bnp.proof.chains import Chains, concatenated
 from bnp.proof.encoding import decode_solution, encode_solution
 from bnp.proof.lifted import LiftedBicliques, in_order
 from bnp.proof.lifting import lifted_and_checked
 from bnp.proof.solution import Solution, stars
 from bnp.search.ledger import ROOT_KEY, Ledger
 from bnp.search.run import Run
-from bnp.structure.twins import merge_twins
+from bnp.structure.twins import Core, Twins, merge_twins
 from bnp.verify.basics import Fault
 from bnp_runtime.deadline import Deadline
 from tests.oracles import DOMINO, as_matrix, check_solution, kron, matrices
@@ -36,7 +37,8 @@ def test_lifted_bicliques_are_those_of_the_larger_product(factors):
     cores = [merge_twins(as_matrix(np.repeat(cells, 2, axis=1))) for cells in factors]
     whole = kron(*(np.repeat(cells, 2, axis=1) for cells in factors))
     merged = kron(*(core.matrix.dense() for core in cores))
-    lifted = in_order(cores, stars(as_matrix(merged)) if merged.size else Solution([], []))
+    solution = stars(as_matrix(merged)) if merged.size else Solution([], [])
+    lifted = LiftedBicliques(cores, in_order(solution))
     coverage = np.zeros_like(whole)
     for biclique in lifted:
         coverage[np.ix_(biclique.rows, biclique.cols)] += 1
@@ -102,3 +104,26 @@ def test_without_memory_for_the_best_solution_a_smaller_one_is_saved_and_returne
     assert (result.lower, result.upper, result.status) == (Fraction(5, 2), 3, "unproved")
     assert result.omitted == ("the best solution: it ran out of memory",)
     check_solution(DOMINO, result)
+
+
+def test_chains_are_lifted_checked_and_packed():
+    """Each row has its own share of both cols together, and the rest of each col alone."""
+    height = 600
+    matrix = as_matrix(np.ones((height, 4), int))
+    whole = Core.whole(matrix)
+    cols = Twins(np.arange(4), np.array([0, 2, 4]))
+    core = Core(as_matrix(np.ones((height, 2), int)), whole.row_twins, cols, matrix.shape)
+    rows, zeros = np.arange(height)[:, None], np.zeros(height, np.int64)
+    parts = [(rows, [0, 1]), (rows[::-1], [0]), (rows[::-1], [1])]
+    chains = [Chains([Lines(r, np.array(c)) for r in order], zeros, zeros) for order, c in parts]
+    solution = Solution(concatenated(chains), [Fraction(1, height + 1)] * (3 * height))
+    state = json.loads(json.dumps(encode_solution(solution)))
+    assert "packed" in state
+    lifted, _ = lifted_and_checked((matrix,), [core], decode_solution(state, ()), Problem.BP_F)
+    coverage = np.zeros(matrix.shape, int)
+    for biclique in lifted:
+        coverage[np.ix_(biclique.rows, biclique.cols)] += 1
+    assert (coverage == height + 1).all() and lifted[700] == list(lifted)[700]
+    wrong = replace(solution, weights=[Fraction(2, height + 1), *solution.weights[1:]])
+    with pytest.raises(Fault, match="too often"):
+        lifted_and_checked((matrix,), [core], wrong, Problem.BP_F)

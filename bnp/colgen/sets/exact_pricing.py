@@ -16,7 +16,7 @@ from bnp.colgen.sets.master import SetMaster
 from bnp.colgen.sets.oriented import Oriented
 from bnp.proof.witness import Bound
 from bnp.search.run import Run
-from bnp.structure.listing import Listed, list_in_batches
+from bnp.structure.listing import GrowingList, Listed
 from bnp.structure.plain_subproblems import PlainSubproblems
 from bnp_runtime.arrays import Array, joined
 from bnp_runtime.jit import helper, int64, kernel
@@ -112,22 +112,22 @@ class ExactSetPricing:
 
     def __init__(self, oriented: Oriented, run: Run) -> None:
         self._oriented, self._run = oriented, run
-        self.has_list = self._is_hopeless = False
+        self._growing: GrowingList | None = GrowingList(oriented.matrix, self.max_bicliques)
+        self.has_list = False
 
     def try_listing(self, most_work: float) -> None:
-        if self.has_list or self._is_hopeless:
+        """Goes on with the list, up to so much work in all."""
+        if (growing := self._growing) is None:
             return
-        run, most = self._run, int(min(most_work / _LISTING_WORK, self.max_bicliques))
+        run, before = self._run, growing.size
         run.activity.stage = "listing bicliques"
-        batches = list_in_batches(
-            self._oriented.matrix, most, run.deadline, run.workers.count, most_work
-        )
-        if batches is None:
-            self._is_hopeless = most == self.max_bicliques
-        else:
-            self._keep(batches)
-            self.has_list, most = True, sum(batch.size for batch in batches)
-        run.spend(most * _LISTING_WORK)
+        growing.extend(most_work, run.deadline, run.workers.count, most_work / _LISTING_WORK)
+        if growing.is_whole:
+            self._keep(growing.batches)
+            self.has_list = True
+        if growing.is_whole or growing.is_hopeless:
+            self._growing = None
+        run.spend((growing.size - before) * _LISTING_WORK)
 
     def _keep(self, batches: list[Listed]) -> None:
         self._listed = Shared((_regrouped(batches), self._oriented.grid.numbers))

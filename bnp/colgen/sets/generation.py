@@ -27,25 +27,30 @@ from bnp.colgen.sets.master import SetMaster
 from bnp.colgen.sets.oriented import Oriented, row_lengths
 from bnp.colgen.sets.rounding import rounded
 from bnp.colgen.sets.tight import ROOM, tight_bicliques
+from bnp.model.exceptions import TooLarge
 from bnp.model.instance import Factors, ones_of
 from bnp.model.matrix import Lines, Matrix
+from bnp.proof.chains import Chains
 from bnp.search.incumbent import Estimate, Incumbent
 from bnp.search.run import Run
 from bnp.structure.orbits import MAX_ORBITS
 from bnp_runtime.arrays import Array
-from bnp_runtime.memory import fits
+from bnp_runtime.memory import fits, room_for
 
 _MAX_CUBES = 3 * 10**10  # of the rows' lengths; inverting their blocks then takes some seconds
 _MAX_ONES_WITH_COSTS = 10**6  # more than for a count, since no other method gives a bound there
+_MAX_MASTER_CELLS = room_for(400)  # PySCIPOpt, SCIP and SoPlex each keep several copies
 _GRID_BYTES = 24  # for each cell, zeros too
 _MIN_STEPS, _MAX_STEPS, _STEP_GROWTH = 50, 1000, 1.1  # they grow while few sets are new
 _FEW_NEW, _MAX_NEW = 0.02, 0.5  # per round, as shares of the sets in use
 _ONES_PER_SET = 10  # at the start, when few are in use
-_START_SHARE = 0.3  # the share of the sets from which a round searches
+_START_SHARE, _MANY_STARTS = 0.3, 1000  # a round searches from a share of the sets; less if many
 _NOISE, _MIN_GAIN = 3, 1e-10  # a reduced cost within so many dual errors only swells the LP
 _ROUNDS_PER_SOLUTION = 3  # rounding costs about as much as the steps of a short round
 _EXACT_RATIO = 3  # other work between two exact rounds, in units of one with its dual repair
-_LISTING_REACH = 4  # a listing may take so many times the work before it: one cut short is lost
+_LISTING_REACH = 4  # a listing may take so many times the other work so far
+_LISTING_PAUSE = 1.25  # the work grows by this before a listing goes on
+_MAX_FIRST_WAIT = 5 * 10**8  # what the first exact round is at most taken to cost
 _FIRST_LISTING = 3 * 10**7  # work before the first attempt, so that there is a solution by then
 _NEAR = 1e-6  # an error from which a crossover needs few pivots,
 _EXCESS_PER_ERROR = 100  # if no reduced cost is below so many times that
@@ -108,8 +113,12 @@ class SetGeneration:
     def tight_bicliques(self) -> list[Lines]:
         """The first columns of a master that goes on from here."""
         self._add_tight_sets()
-        tight = tight_bicliques(self._master, self._run.problem.cover)
-        return [self._oriented.turned(lines) for lines, _ in tight]
+        bicliques, cells = [], 0
+        for lines, _ in tight_bicliques(self._master, self._run.problem.cover):
+            bicliques.append(self._oriented.turned(lines))
+            if (cells := cells + len(lines.rows) * len(lines.cols)) > _MAX_MASTER_CELLS:
+                raise TooLarge("the exact optimum: its LP is too large for the simplex method")
+        return bicliques
 
     def duals(self) -> Array:
         """Of the given matrix's ones."""
@@ -131,7 +140,7 @@ class SetGeneration:
     def _start_from(self, known: Sequence[Lines]) -> None:
         """The sets of the known bicliques, and each row's."""
         pattern = self._oriented.matrix.pattern
-        cols = ColSets.of([self._oriented.turned(lines).cols for lines in known])
+        cols = ColSets.of([self._oriented.turned(own).cols for own in Chains.of(known).largest()])
         sets = ColSets.joined([cols, ColSets(pattern.col_of, pattern.row_start)])
         self._master.exchange(Found(sets, np.zeros(sets.size)), sets.size)
 
@@ -145,8 +154,9 @@ class SetGeneration:
 
     def _search_locally(self, floor: float) -> Found:
         master = self._master
-        count = master.sets.size
-        chosen = self._random.permutation(count)[: math.ceil(_START_SHARE * count)]
+        starts = _START_SHARE * master.sets.size
+        starts = min(starts, _MANY_STARTS + (starts - _MANY_STARTS) / 3)
+        chosen = self._random.permutation(master.sets.size)[: math.ceil(starts)]
         return searched_locally(
             self._oriented.grids, master.prices, master.sets, chosen, floor, self._run
         )
@@ -155,8 +165,8 @@ class SetGeneration:
         """The first exact round waits a little: under wild duals it costs several times as much."""
         before = self._work
         self._exact.try_listing(most_work)
-        self._list_at = math.inf if self._exact.has_list else 2 * self._work
-        self._exact_rounds.done((self._work - before) // 2)
+        self._list_at = math.inf if self._exact.has_list else _LISTING_PAUSE * self._work
+        self._exact_rounds.done(min((self._work - before) // 2, _MAX_FIRST_WAIT))
 
     def _price_exactly(self, floor: float) -> Found:
         before = self._work

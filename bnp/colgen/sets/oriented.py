@@ -8,6 +8,7 @@ import numpy as np
 from bnp.colgen.sets.grid import Equations, Grid
 from bnp.model.instance import Factors
 from bnp.model.matrix import Lines, Matrix
+from bnp.proof.chains import transposed
 from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound, by_cost_dual, by_plain_dual, multiplied_out
 from bnp.structure.orbits import Orbits
@@ -38,7 +39,9 @@ class Oriented:
         return Lines(lines.cols, lines.rows) if self._is_transposed else lines
 
     def turned_solution(self, solution: Solution) -> Solution:
-        return Solution(list(map(self.turned, solution.bicliques)), solution.weights)
+        if not self._is_transposed:
+            return solution
+        return Solution(transposed(solution.bicliques), solution.weights)
 
     def bound_of(
         self, numerators: Sequence[int], denominator: int, caps: Sequence[int] = ()

@@ -1,7 +1,7 @@
 """An exact solution from an approximate point.
 
 A set stands for nested bicliques: for each value that its u takes, the rows whose u is at least
-that. Their weights are the differences of those values, and add up to the level.
+that. Their weights are the differences of those values, and add up to the level (`Chains`).
 
 In a partition each set is first scaled down until it covers nothing too often. Scaling single rows
 would lose a little less, but give each member a biclique of its own. Then all is rounded down to
@@ -11,7 +11,6 @@ If that passes a cap, the solution is mixed with the one that has a biclique for
 
 import math
 import operator
-from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -20,20 +19,13 @@ from bnp.colgen.sets.grid import ColSets
 from bnp.colgen.sets.master import SetMaster
 from bnp.colgen.sets.program import Program, products
 from bnp.model.matrix import Lines, Matrix
+from bnp.proof.chains import Chains, concatenated
 from bnp.proof.solution import Solution, Upper, stars
-from bnp_runtime.arrays import Array, owners_of
+from bnp_runtime.arrays import Array, distinct, owners_of, split_at
 
 _FINENESS = 1000  # units in the primal error; a one gets the rounding errors of many members
 _MAX_BITS = 40
 _SPARE = 1 - 1e-13  # so that the exact optimum always replaces this solution
-
-
-def nested(rows: Array, u: Array) -> Iterator[tuple[Array, float]]:
-    """The rows and the weight of each of a set's bicliques."""
-    below = 0.0
-    for value in np.unique(u[u > 0]).tolist():
-        yield rows[u >= value], value - below
-        below = value
 
 
 def rounded(master: SetMaster, matrix: Matrix, cover: bool) -> Upper:
@@ -78,19 +70,20 @@ def _mixed(upper: Upper, share: Fraction, matrix: Matrix) -> Upper:
     def solution() -> Solution:
         own = upper.solution() if share else Solution((), ())
         weights = [share * weight for weight in own.weights] + [1 - share] * len(rows.weights)
-        return Solution([*own.bicliques, *rows.bicliques], weights)
+        return Solution(concatenated([own.bicliques, rows.bicliques]), weights)
 
     return Upper(share * upper.value + (1 - share) * rows.cost_under(matrix.costs), solution)
 
 
 def _solution(sets: ColSets, program: Program, u: Array, unit: int) -> Solution:
-    bicliques, weights = [], []
-    for number in range(sets.size):
-        members, cols = (
-            slice(*program.member_start[number : number + 2]),
-            np.sort(sets.member(number)),
-        )
-        for rows, weight in nested(program.rows[members], u[members]):
-            bicliques.append(Lines(rows, cols))
-            weights.append(Fraction(int(weight), unit))
-    return Solution(bicliques, weights)
+    used, owners = np.flatnonzero(u > 0), owners_of(program.member_start)
+    used = used[np.lexsort((-u[used], owners[used]))]
+    owners, values = owners[used], u[used].astype(np.int64)
+    starts = np.flatnonzero(np.diff(owners, prepend=-1) | np.diff(values, prepend=0))
+    owners, values = owners[starts], values[starts]  # now of the layers
+    below = np.where(np.diff(owners, append=-1), 0, np.roll(values, -1))
+    cols = {number: np.sort(sets.member(number)) for number in distinct(owners).tolist()}
+    rows = split_at(program.rows[used], np.append(starts, len(used)))
+    layers = list(map(Lines, rows, map(cols.__getitem__, owners.tolist())))
+    chains = Chains(layers, np.searchsorted(owners, owners), np.zeros(len(layers), np.int64))
+    return Solution(chains, [Fraction(weight, unit) for weight in (values - below).tolist()])

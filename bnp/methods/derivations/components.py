@@ -7,7 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from bnp.model.matrix import Lines, grouped
-from bnp.proof.solution import Solution, Upper
+from bnp.proof.chains import mapped
+from bnp.proof.solution import Solution, Upper, sum_of
 from bnp.proof.witness import by_components
 from bnp.search.derivation import Bounds, Derivation, Stage, Subproblem
 from bnp.search.method import Findings, Known
@@ -56,10 +57,11 @@ class Components(Derivation):
         return True
 
     def _joined(self, uppers: Sequence[Upper]) -> Solution:
-        solutions = [upper.solution() for upper in uppers]
-        bicliques = [
-            Lines(lines.rows[rows], lines.cols[cols])
-            for lines, solution in zip(self._lines, solutions)
-            for rows, cols in solution.bicliques
-        ]
-        return Solution(bicliques, [weight for part in solutions for weight in part.weights])
+        return sum_of([_on(lines, upper.solution()) for lines, upper in zip(self._lines, uppers)])
+
+
+def _on(lines: Lines, solution: Solution) -> Solution:
+    def lift(bicliques: Sequence[Lines]) -> list[Lines]:
+        return [Lines(lines.rows[rows], lines.cols[cols]) for rows, cols in bicliques]
+
+    return Solution(mapped(solution.bicliques, lift), solution.weights)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from bnp.model.matrix import Matrix
-from bnp.proof.solution import Solution, Upper, expanded
+from bnp.methods.derivations.left_to_whole import is_left_to_whole
+from bnp.proof.chains import mapped
+from bnp.proof.solution import Solution, Upper, expanded, sum_of
 from bnp.proof.witness import by_sum
 from bnp.search.derivation import Bounds, Derivation, Stage, Subproblem
 from bnp.search.method import Findings, Known
@@ -13,15 +14,12 @@ from bnp.structure.cover_reduction import reduce_cover
 from bnp.structure.graph_reduction import reduce_graph_partition
 from bnp.structure.reductions import Reduction, reduce_partition
 
-_EXPANDED_ORDER = 1000  # a part's group must be written out to join the others' solutions
 _MOST_STARTED = 20  # parts that get their share of a start; each costs a pass over all of it
-_FEW_ONES = 60  # a part of no more ones is solved without a look at its symmetry
 
 
 class Reductions(Derivation):
     _reduction: Reduction
     _is_trivial: bool
-    _subproblems: list[Subproblem]
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         self.run.activity.stage = "reductions"
@@ -32,14 +30,10 @@ class Reductions(Derivation):
         if len(parts) > 1:
             start = parent.start if len(parts) <= _MOST_STARTED else None
             parent = replace(parent, start=start, at_most=None)
-        self._subproblems = [
-            replace(
-                parent.on_submatrix("part", part.matrix, part.lines, fixed),
-                stage=self._stage_of(part.matrix),
-            )
+        return [
+            replace(parent.on_submatrix("part", part.matrix, part.lines, fixed), stage=self._stage)
             for part in self._reduction.parts
         ]
-        return self._subproblems
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:
         if self._is_trivial:
@@ -52,9 +46,11 @@ class Reductions(Derivation):
         )
 
     def is_exhaustive(self, bounds: Sequence[Bounds]) -> bool:
+        if self._stage is not Stage.SUMMAND:
+            return True
         return all(
-            subproblem.stage is Stage.PART or part.lower.value == part.upper.value
-            for subproblem, part in zip(self._subproblems, bounds)
+            own.lower.value == own.upper.value or not is_left_to_whole(part.matrix, self.run)
+            for part, own in zip(self._reduction.parts, bounds)
         )
 
     def _reduce(self) -> Reduction:
@@ -64,19 +60,18 @@ class Reductions(Derivation):
             return reduce_graph_partition(self.matrix, self.run.deadline)
         return reduce_partition(self.matrix, self.run.deadline)
 
-    def _stage_of(self, part: Matrix) -> Stage:
-        """A part with a large group leaves its LP to the whole, because only the whole can keep
-        a solution averaged over a group."""
-        if self.options.problem.integer or self._is_trivial or len(part.ones) <= _FEW_ONES:
-            return Stage.PART
-        _, order = self.run.group(part)
-        return Stage.PRESOLVING if order > _EXPANDED_ORDER else Stage.PART
+    @property
+    def _stage(self) -> Stage:
+        """Of the parts."""
+        if self.parent.stage is Stage.QUICK:
+            return Stage.PRESOLVING
+        return Stage.PART if self.options.problem.integer or self._is_trivial else Stage.SUMMAND
 
     def _joined(self, uppers: Sequence[Upper]) -> Solution:
-        bicliques = list(self._reduction.fixed)
-        weights = [Fraction(1)] * len(bicliques)
+        solutions = [Solution.integral(self._reduction.fixed)]
         for part, upper in zip(self._reduction.parts, uppers):
-            solution = expanded(upper.solution())
-            bicliques += part.lifted(solution.bicliques)
-            weights += solution.weights
-        return Solution(bicliques, weights)
+            own = expanded(upper.solution())
+            # The bicliques of a cover grow by more than twins, so they cannot grow layer by layer.
+            bicliques = list(own.bicliques) if self.options.problem.cover else own.bicliques
+            solutions.append(Solution(mapped(bicliques, part.lifted), own.weights))
+        return sum_of(solutions)

@@ -2,6 +2,7 @@
 fractional values whole ones."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from bnp.colgen.trees.branch_and_price import SmallTreeWithoutList
 from bnp.model.objective import Problem
@@ -31,6 +32,17 @@ class CoverBound(Derivation):
     def can_help(self, bounds: Sequence[Bounds], known: Known) -> bool:
         gain = 0 if self.options.problem.integer else _LEAST_GAIN
         return bounds[0].upper.value > known.lower * (1 + gain)
+
+
+class QuickCoverBound(CoverBound):
+    """Only the cover's reductions and presolvers, which need not wait as long as its LP."""
+
+    def least_budget(self) -> int:
+        """In a lane with a tenth of the LP's share: until the LP has had as long as this takes."""
+        return 10**8 + 10**3 * len(self.matrix.ones)
+
+    def subproblems(self, known: Known) -> Sequence[Subproblem]:
+        return [replace(own, stage=Stage.QUICK) for own in super().subproblems(known)]
 
 
 class RootBound(Derivation):

@@ -116,7 +116,7 @@ def _walk(state: _FlipState, target: int, work: int, flag: Array) -> None:
     until_split = idle_splits = 0
     while work > 0 and best_count > target and not flag[0]:
         side, part = random_below(random, 2), random_below(random, count)
-        work -= 8 + count // 2
+        work -= 7 + count // 2 + parts.shape[2]
         until_split -= 1
         if until_split >= 0:
             emptied = _move(state, side, part, count)
