@@ -118,7 +118,10 @@ class Certified(Answer):
         rows = keys[0] or self.row_labels or range(self.shape[0])
         cols = keys[1] or self.col_labels or range(self.shape[1])
         header, lines = members_of(self, rows, cols)
-        return pandas.DataFrame(list(lines), columns=header, dtype=object).infer_objects()
+        frame = pandas.DataFrame(list(lines), columns=header, dtype=object)
+        names = frame["name"]
+        is_mixed = len(set(map(type, names))) > 1  # then whole numbers might become floats
+        return frame.infer_objects().assign(**{"name": names} if is_mixed else {})
 
     def _with_origin(self, origin: Origin) -> Self:
         object.__setattr__(self, "_origin", origin)  # the subclasses are frozen

@@ -1,5 +1,6 @@
 """A job that prints, and that signals stop."""
 
+import codecs
 import math
 import signal
 import sys
@@ -87,7 +88,8 @@ class Command(Job):
     def write(self, path: Path, content: bytes | Content) -> None:
         with self.going_on():
             if path == _STANDARD_OUTPUT:
-                sys.stdout.buffer.writelines([content] if isinstance(content, bytes) else content())
+                pieces = [content] if isinstance(content, bytes) else content()
+                sys.stdout.buffer.writelines(p for p in pieces if p != codecs.BOM_UTF8)
                 sys.stdout.flush()
             else:
                 write_or_rescue(path, content)

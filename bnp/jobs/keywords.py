@@ -61,10 +61,6 @@ class PowersKeywords(RunKeywords, FileKeywords, MethodKeywords):
     pass
 
 
-class ListingKeywords(ReadingKeywords, ProductKeywords, total=False):
-    time_limit: float | None
-
-
 class IgnoredByListing(MethodKeywords, total=False):
     """Programs written for 1.0 may pass these."""
 
@@ -73,6 +69,10 @@ class IgnoredByListing(MethodKeywords, total=False):
     executor: Executor | DaskClient | None
     seed: int
     progress: bool
+
+
+class ListingKeywords(ReadingKeywords, ProductKeywords, IgnoredByListing, total=False):
+    time_limit: float | None
 
 
 class BoundsKeywords(RunKeywords, ProductKeywords, FileKeywords, MethodKeywords):

@@ -91,7 +91,7 @@ def _compared(record: Record, factors: list[Factor], expected: Expected, report:
 
 
 def _line(names: Names, place: int) -> str:
-    return repr(names[place][:_NAME_LENGTH]) if names else f"{place} (from 0)"
+    return repr(names[place][:_NAME_LENGTH]) if names else str(place)
 
 
 def _in_power(names: Names, power: int) -> Names:

@@ -37,6 +37,7 @@ def test_the_orbits_of_an_averaged_solution_are_written_out(cli, tmp_path):
     assert np.allclose(product, 1 - np.eye(16))
 
 
+@pytest.mark.slow
 def test_orbits_that_are_too_large_are_listed_as_orbits(caplog):
     result = bnp.solve("crown:40")._origin.result
     text = b"".join(csv_files.CsvWriter(result).members()()).decode()

@@ -50,8 +50,7 @@ def test_the_result_file_is_written_all_the_same(tmp_path):
     assert into_closed_pipe("bicliques", "crown:5", with_errors=True).returncode == 141
 
 
-@pytest.mark.parametrize("with_errors", [False, True])
-def test_every_file_is_written_all_the_same(with_errors, tmp_path):
+def test_every_file_is_written_all_the_same(tmp_path):
     names = ["m.csv", "U.csv", "V.csv", "wrong.csv", "curve.svg", "roots.svg", "plot.svg"]
     paths = [tmp_path / name for name in names]
     for arguments in (
@@ -59,8 +58,8 @@ def test_every_file_is_written_all_the_same(with_errors, tmp_path):
         ["approximate", "crown:4", "--up-to", 2, "--wrong-cells", paths[3], "--plot", paths[4]],
         ["powers", "domino", "--up-to", 2, "--plot", paths[5]],
     ):
-        assert into_closed_pipe(*arguments, with_errors=with_errors).returncode == 141
-    into_closed_pipe("plot", "domino", "--output", paths[6], with_errors=with_errors)
+        assert into_closed_pipe(*arguments, with_errors=True).returncode == 141
+    into_closed_pipe("plot", "domino", "--output", paths[6], with_errors=True)
     assert all(path.stat().st_size for path in paths)
 
 

@@ -174,6 +174,7 @@ def test_the_roles_of_a_real_table_keep_their_names(data, revoked, granted, leas
 KEYS = [
     ((101, 102, 103), (7, 8, 9)),
     ((1, 2, 3), (2, 0, 1)),
+    ((2**60, 2**60 + 1, 2**60 + 2), (0.5, 1.5, 2.5)),
     (((0, "a"), (0, "b"), (1, "a")), (0.5, 2.0, "x")),
 ]
 

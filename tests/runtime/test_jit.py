@@ -161,5 +161,5 @@ print(len(kernels) > 20, [kernel.name for kernel in kernels if not kernel.is_cac
 
 
 def test_compile_leaves_no_kernel_out(cli):
-    assert "5 of 5" in cli("compile").stderr
+    assert "6 of 6" in cli("compile").stderr
     assert python(UNCOMPILED) == "True []\n"

@@ -1,5 +1,6 @@
 import numpy as np
 
+from bnp.model.families import family
 from bnp.structure.listing import GrowingList, list_maximal
 from bnp.structure.maximal import maximal_orbits
 from bnp.structure.symmetry import automorphisms
@@ -23,7 +24,7 @@ def test_a_list_that_is_put_aside_comes_out_the_same_on_any_threads():
 
 
 def test_under_a_small_group_many_bicliques_give_one_of_each_orbit():
-    matrix = as_matrix("polygon:19")
+    matrix = family("polygon:19")
     sets = {frozenset(b.rows.tolist()) for b in list_maximal(matrix, 10**6, Deadline()).all_lines()}
     found = maximal_orbits(matrix, automorphisms(matrix)[0], 30_000, Deadline())
     orbits = [

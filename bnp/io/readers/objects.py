@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def rereadable(value: Any) -> Any:
     """An iterator as a list, and a frame that is not pandas' as narwhals has it."""
     if isinstance(value, Iterator) and not hasattr(value, "schema"):
         value = list(value)
-    kind = type(value := _as_arrow_table(value))
+    kind = type(value := _with_its_index(_as_arrow_table(value)))
     if hasattr(kind, "isna") or not (hasattr(kind, "schema") or hasattr(kind, "columns")):
         return value
     import narwhals
@@ -52,11 +53,25 @@ def _as_arrow_table(value: Any) -> Any:
     return value
 
 
+def _with_its_index(value: Any) -> Any:
+    """Arrow keeps the nameless index of a pandas frame as one more field, which holds no cells."""
+    names = getattr(value, "column_names", ()) if hasattr(type(value), "to_pandas") else ()
+    if not (index := [name for name in names if name.startswith("__index_level_")]):
+        return value
+    if value.schema.pandas_metadata and find_spec("pandas"):
+        return value.to_pandas()
+    return value.drop_columns(index)
+
+
 def is_one_matrix(value: Any) -> bool:
     """Whether it would make no sense as a list of matrices."""
     signs = ("columns", "schema", "read", *_BY_ATTRIBUTE)
-    is_grid = getattr(value, "ndim", None) == 2
-    return is_grid or any(hasattr(type(value), sign) for sign in signs) or not np.iterable(value)
+    is_grid = (
+        getattr(value, "ndim", None) == 2 or isinstance(value, np.ndarray) and value.dtype.names
+    )
+    return (
+        bool(is_grid) or any(hasattr(type(value), sign) for sign in signs) or not np.iterable(value)
+    )
 
 
 def matrix_of(value: Any, reading: Reading) -> Matrix:

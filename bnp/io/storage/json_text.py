@@ -13,6 +13,7 @@ _TIGHT = (",", ":")
 def json_pieces(record: Record, separators: tuple[str, str] = (", ", ": ")) -> Iterator[str]:
     """What `json.dumps` would give if each `LongList` were a list.
 
+    >>> from bnp.model.answer import LongList
     >>> "".join(json_pieces({"ones": LongList([[1, 2], [], [3]]), "free": []}))
     '{"ones": [1, 2, 3], "free": []}'
     """

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.methods.approximation.board import BIT, WEIGHT, BitSide, BitSolution
-from bnp.methods.approximation.table import Costs
+from bnp.methods.approximation.table import CellCosts
 from bnp.structure.bits import has_member
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import bit_count, helper, inlined, int64, kernel, random_below
@@ -49,7 +49,7 @@ def _look_at(own: Array, other: Array, bit: int, cover: Array) -> None:
 
 
 @inlined
-def _saving(side: BitSide, line: int, cells: Array, covered: Array, costs: Costs) -> int:
+def _saving(side: BitSide, line: int, cells: Array, covered: Array, costs: CellCosts) -> int:
     """What these cells of the line take off the error, apart from those `covered`."""
     ones = zeros = 0
     for word in range(len(cells)):
@@ -70,7 +70,13 @@ def _toggle(side: BitSide, line: int, own: Array, biclique: int) -> None:
 
 @inlined
 def _respond(
-    side: BitSide, own: Array, other: Array, turn: int, ties: int, costs: Costs, scratch: ClimbState
+    side: BitSide,
+    own: Array,
+    other: Array,
+    turn: int,
+    ties: int,
+    costs: CellCosts,
+    scratch: ClimbState,
 ) -> tuple[int, int]:
     """Each line of one side makes its best change until it has none. Returns the gain and the work.
 
@@ -116,7 +122,7 @@ def _is_settled(stale: Array) -> bool:
 
 @inlined
 def _loss(
-    side: BitSide, own: Array, other: Array, biclique: int, costs: Costs, cover: Array
+    side: BitSide, own: Array, other: Array, biclique: int, costs: CellCosts, cover: Array
 ) -> int:
     """How much the error would rise without this biclique."""
     loss = 0
@@ -218,7 +224,7 @@ def _size(sets: Array, biclique: int, word_weights: Array) -> int:
 
 @inlined
 def _cheapest_line(
-    side: BitSide, own: Array, other: Array, biclique: int, costs: Costs, cover: Array
+    side: BitSide, own: Array, other: Array, biclique: int, costs: CellCosts, cover: Array
 ) -> tuple[int, int]:
     """The line outside the biclique that loses least by joining it, or -1; and its gain."""
     best, best_gain = -1, 0
@@ -234,7 +240,7 @@ def _cheapest_line(
 @helper
 def _enforce_sizes(
     sides: tuple[BitSide, BitSide],
-    costs: Costs,
+    costs: CellCosts,
     sets: BitSolution,
     min_shape: tuple[int, int],
     cover: Array,
@@ -262,7 +268,7 @@ def _enforce_sizes(
 @kernel
 def climb(
     sides: tuple[BitSide, BitSide],
-    costs: Costs,
+    costs: CellCosts,
     sets: BitSolution,
     trial: BitSolution,
     scratch: ClimbState,
@@ -312,7 +318,12 @@ def climb(
 
 @kernel
 def clear_all(
-    rows: BitSide, costs: Costs, sets: BitSolution, scratch: ClimbState, losses: Array, order: Array
+    rows: BitSide,
+    costs: CellCosts,
+    sets: BitSolution,
+    scratch: ClimbState,
+    losses: Array,
+    order: Array,
 ) -> int:
     """Clears the bicliques one by one, always the least useful. Returns how many it weighed.
 

@@ -26,7 +26,7 @@ from bnp_runtime.memory import room_for
 _BYTES_PER_CELL = 32  # the dense tables of all methods together
 
 
-class Costs(NamedTuple):
+class CellCosts(NamedTuple):
     """Of a wrong cell. Errors are counted in these units, so a missed one is `one` of them."""
 
     one: int
@@ -56,11 +56,11 @@ class WeightedTable:
         return min(self.goal.rank, *self.matrix.shape)
 
     @property
-    def costs(self) -> Costs:
+    def costs(self) -> CellCosts:
         """In an undercover, one covered zero costs more than missing every one."""
         if self.goal.undercover:
-            return Costs(1, self.all_ones + 1)
-        return Costs(self.goal.zero_cost.denominator, self.goal.zero_cost.numerator)
+            return CellCosts(1, self.all_ones + 1)
+        return CellCosts(self.goal.zero_cost.denominator, self.goal.zero_cost.numerator)
 
     @property
     def is_whole(self) -> bool:

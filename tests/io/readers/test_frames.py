@@ -44,3 +44,12 @@ def test_every_kind_of_arrow_table_keeps_its_names():
             found = bnp.read(value)
             assert found.col_labels == ("mail", "wiki")
             assert found.to_numpy().tolist() == [[1, 1], [1, 0]]
+
+
+def test_the_index_that_arrow_keeps_for_pandas_is_no_col():
+    pa, pd = map(pytest.importorskip, ("pyarrow", "pandas"))
+    frame = pd.DataFrame({"x": [1, 1, 0], "y": [0, 1, 1]}, index=[1, 0, 7])
+    table = pa.Table.from_pandas(frame)
+    for value in (table, table.to_batches()[0], table.replace_schema_metadata()):
+        assert bnp.read(value).to_numpy().tolist() == frame.to_numpy().tolist()
+    assert bnp.read(table).row_labels == ("1", "0", "7")

@@ -63,7 +63,7 @@ def record():
     cells = [[1, 1, 1, 1, 1], [1, 1, 0, 0, 0], [0, 0, 0, 0, 1]]
     result = bnp.approximate(cells, 1, undercover=True, min_rows=2)
     assert (result.lower, result.upper) == (4, 4)
-    return result._witnessed_records()[-1]
+    return result._witnessed().file_records()[-1]
 
 
 def test_the_record_has_format_3_and_comes_back(record, tmp_path):
@@ -83,7 +83,7 @@ def test_other_sizes_are_false(record, change):
 
 
 def test_no_other_record_has_format_3():
-    (record,) = bnp.solve("domino", "bc")._witnessed_records()
+    (record,) = bnp.solve("domino", "bc")._witnessed().file_records()
     for change in ({"format": 3}, {"min_rows": 2}):
         with pytest.raises(Malformed):
             Verifier().check(record | change)

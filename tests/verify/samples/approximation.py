@@ -47,7 +47,7 @@ def record_of(name):
 def records():
     yield from map(record_of, CASES)
     for rank in (0, 5):
-        yield bnp.approximate(CROWN, rank, workers=1)._witnessed_records()[-1]
+        yield bnp.approximate(CROWN, rank, workers=1)._witnessed().file_records()[-1]
 
 
 def is_true(record, cells):
