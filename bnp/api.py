@@ -13,6 +13,7 @@ from bnp.io.readers.reading import Reading, ReadingKeywords
 from bnp.jobs.keywords import (
     ApproximateKeywords,
     BoundsKeywords,
+    ExportKeywords,
     IgnoredByListing,
     IncludeKeywords,
     ListingKeywords,
@@ -24,7 +25,7 @@ from bnp.model.answer import Biclique
 from bnp.model.exceptions import InputError
 from bnp.model.objective import LeastError
 from bnp.model.python_messages import naming_keywords
-from bnp.result import Approximation, Interval, Overview, Result, result_of
+from bnp.result import Approximation, Interval, Overview, Result, file_record_of, result_of
 
 if TYPE_CHECKING:
     from bnp.colgen.plugin.master import Master
@@ -312,6 +313,41 @@ def read(source: Any, **keywords: Unpack[ReadingKeywords]) -> Input:
     found = instances_of(source, Reading.of(**keywords))
     warn_of_doubts(found)
     return Input(found)
+
+
+@naming_keywords
+def export(
+    source: Any,
+    to: str | os.PathLike[str],
+    problem: str | None = None,
+    *,
+    record: int | None = None,
+    **keywords: Unpack[ExportKeywords],
+) -> list[Path]:
+    """Write a file for another program, as ``bnp export`` does (docs/paper.md), and return the
+    paths that were written.
+
+    Parameters
+    ----------
+    source
+        A matrix; or a result, a list of them, or the path of a result file.
+    to
+        Ends in ``.lp`` or ``.mps`` for the explicit model, or ``.cnf`` for a formula. Of a result
+        also in ``.tex`` for LaTeX, ``.csv`` for the dual, or ``/`` for a folder with its proofs.
+    problem
+        Of a model or a formula: by default a result's own, or ``"bp_f"``.
+    record
+        Which of several results or matrices, from 1.
+    at_most
+        The number of bicliques that a formula asks for.
+    """
+    from bnp.jobs import exporting
+
+    job = _job(keywords, ExportKeywords, problem or "bp_f")
+    given = source if isinstance(source, list | tuple) else [source]
+    results = [own for own in given if isinstance(own, Result | Approximation)]
+    records = [file_record_of(result) for result in results]
+    return exporting.export(job, source, os.fspath(to), records, problem is not None, record)
 
 
 def load(path: str | os.PathLike[str]) -> list[Any]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, Unpack
 from bnp.jobs.keywords import AgainstKeywords, check_keywords
 from bnp.model.answer import Answer, ApproximateAnswer, Record, ValueAnswer, members_of
 from bnp.model.exceptions import InputError, missing_extra
+from bnp.model.history import Moment
 
 Cell = tuple[int, int]
 
@@ -28,8 +29,14 @@ class Origin(Protocol):
     @property
     def keys(self) -> Keys: ...
 
+    @property
+    def history(self) -> tuple[Moment, ...]: ...
+
     def witnessed(self) -> Origin:
         """The same, with a witness for the lower bound if it lacks one that can be found."""
+
+    def record_of_bound(self) -> Record:
+        """The record for a result file; its bicliques, which may be very long, may be left out."""
 
     def file_records(self, to_write: bool = False) -> list[Record]:
         """The record for a result file, after any records that it cites. Those `to_write` may
@@ -54,6 +61,11 @@ class Certified(Answer):
 
     _origin: Origin | None = None
     bicliques: Any = _WrittenOut()
+
+    @property
+    def history(self) -> tuple[Moment, ...]:
+        """`seconds`, `lower` and `upper` at each change. A result file does not keep them."""
+        return () if self._origin is None else self._origin.history
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a result file. A bound without a witness first gets one, as with `output=`."""
@@ -161,6 +173,24 @@ class Result(ValueAnswer, Certified):
         What was asked; all None if bicliques were only counted. The bounds are in that cost.
     """
 
+    def dual(self) -> dict[tuple[Any, Any], Fraction]:
+        """For bp_f and bc_f, a value for each one (of a graph, each edge), by its position.
+
+        They add up to `lower`, and no biclique weighs more than 1, or than its cost. Under a cap N,
+        a key ``(row, None)`` or ``(None, col)`` has -N times that line's dual.
+
+        Examples
+        --------
+        >>> import bnp
+        >>> dual = bnp.solve([[1, 1, 0], [1, 1, 1], [0, 1, 1]]).dual()
+        >>> dual[1, 1], sum(dual.values())
+        (Fraction(-1, 2), Fraction(5, 2))
+        """
+        from bnp.exports.dual import check_dual_wanted, dual_of
+
+        check_dual_wanted(self.problem, self.ones)
+        return dual_of(self._known_origin().record_of_bound())
+
 
 @dataclass(frozen=True, repr=False)
 class Approximation(ApproximateAnswer, Certified):
@@ -198,6 +228,10 @@ class Approximation(ApproximateAnswer, Certified):
         mistakes = mistakes_in(self._known_origin().file_records()[-1])
         missed, extra = ([(row, col) for row, col in cells.tolist()] for cells in mistakes)
         return missed, extra
+
+
+def file_record_of(result: Certified) -> Record:
+    return result._witnessed().file_records()[-1]
 
 
 def result_of(origin: Origin) -> Any:

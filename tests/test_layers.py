@@ -10,8 +10,8 @@ import pytest
 from tests.conftest import ROOT
 from tests.runtime.processes import python
 
-ROOMS = ["verify", "model", "structure", "proof", "search", "colgen", "methods", "io", "jobs"]
-ROOMS += ["result", "api", "__init__", "cli", "__main__"]
+ROOMS = ["verify", "model", "structure", "proof", "search", "colgen", "methods", "io"]
+ROOMS += ["exports", "jobs", "result", "api", "__init__", "cli", "__main__"]
 LAYERS = [
     "bnp_runtime",
     "pricers",

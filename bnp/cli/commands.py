@@ -17,7 +17,7 @@ from bnp.io.storage.files import check_writable
 from bnp.jobs import report
 from bnp.model.answer import record_to_write
 from bnp.model.checks import check_whole
-from bnp.model.exceptions import InputError
+from bnp.model.exceptions import InputError, printable
 from bnp.model.objective import LeastError
 from bnp_runtime.cores import usable_cores
 from bnp_runtime.deadline import Deadline, Stopped
@@ -28,7 +28,7 @@ _CUT_OFF = 3  # the exit status of a list that the time limit ended
 def run_solve(command: Command, names: Sequence[str], files: CsvFiles, is_default: bool) -> None:
     """`is_default` says that the user has not chosen the problem."""
     instances = command.instances(names)
-    files.claim(command, len(instances))
+    files.claim(command, instances)
     describe = report.in_full if len(instances) == 1 else report.in_brief
     with closing(command.solved(instances)) as outcomes:
         for outcome in outcomes:
@@ -51,11 +51,11 @@ def run_approximate(
     from bnp.io.pictures.curves import error_curve_figure
     from bnp.io.pictures.records import figure_of
 
-    command.read(name)  # so that no file may replace it
+    instance = command.read(name).only()  # so that no file may replace it
     if image is not None:
         check_drawable(image)
         command.claim(image)
-    files.claim(command)
+    files.claim(command, [instance])
     results: list[Any] = []
     describe = report.curve_row if is_curve else report.in_full
     with closing(command.approximations(name, goal, is_curve)) as outcomes:
@@ -160,3 +160,13 @@ def run_bicliques(
         cause = "a signal" if deadline.interrupted else "the time limit"
         print(f"bnp: {cause} cut the list off after {count:,} bicliques", file=sys.stderr)
         raise typer.Exit(INTERRUPTED if deadline.interrupted else _CUT_OFF)
+
+
+def run_export(command: Command, name: str, to: str, has_problem: bool, number: int | None) -> None:
+    from bnp.jobs.exporting import export
+
+    paths = export(command, name, to, (), has_problem, number)
+    command.describe_sources()
+    remark(
+        printable(f"wrote {paths[0]}" if len(paths) == 1 else f"wrote {len(paths)} files in {to}")
+    )

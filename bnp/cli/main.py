@@ -16,6 +16,8 @@ from bnp.cli.parameters import (
     CHECKPOINT,
     COSTS,
     CSV,
+    DUAL,
+    HISTORY,
     JSON,
     LP,
     METHOD,
@@ -24,6 +26,7 @@ from bnp.cli.parameters import (
     PRODUCT,
     QUESTION,
     READING,
+    RECORD,
     RUNNING,
     TIME_LIMIT,
     WORKERS,
@@ -68,7 +71,8 @@ def _root(
 
 @app.command()
 @shared(
-    PROBLEM, COSTS, PRODUCT, QUESTION, RUNNING, JSON, OUTPUT, CSV, CHECKPOINT, READING, METHOD, LP
+    *(PROBLEM, COSTS, PRODUCT, QUESTION, RUNNING),
+    *(JSON, OUTPUT, CSV, DUAL, HISTORY, CHECKPOINT, READING, METHOD, LP),
 )
 def solve(instances: InstanceArguments, **keywords: Any) -> None:
     """Compute bp_f, bp, bc_f or bc of each matrix or graph."""
@@ -76,7 +80,7 @@ def solve(instances: InstanceArguments, **keywords: Any) -> None:
     from bnp.cli.commands import Command, run_solve
     from bnp.cli.tables import CsvFiles
 
-    files = CsvFiles(keywords.pop("members"), keywords.pop("factors"))
+    files = CsvFiles.popped_from(keywords)
     run_solve(Command(**keywords), instances, files, keywords["problem"] is None)
 
 
@@ -109,7 +113,7 @@ def bounds(instance: InstanceArgument, **keywords: Any) -> None:
 
 
 @app.command()
-@shared(APPROXIMATION, RUNNING, JSON, OUTPUT, CSV, READING)
+@shared(APPROXIMATION, RUNNING, JSON, OUTPUT, CSV, HISTORY, READING)
 def approximate(instance: InstanceArgument, **keywords: Any) -> None:
     """Find at most K bicliques with the fewest wrong cells, and bound that error."""
     _load_solver()
@@ -121,7 +125,7 @@ def approximate(instance: InstanceArgument, **keywords: Any) -> None:
         raise InputError("give either --rank K, or --up-to K for each rank from 1 to K")
     limits = map(keywords.pop, ("undercover", "zero_cost", "min_rows", "min_cols"))
     goal = LeastError.checked(up_to if rank is None else rank, *limits)
-    files = CsvFiles(*map(keywords.pop, CsvFiles._fields))
+    files = CsvFiles.popped_from(keywords)
     run_approximate(Command(**keywords), instance, goal, rank is None, files, image)
 
 
@@ -173,7 +177,7 @@ def verify(
 
 
 @app.command()
-@shared(PROBLEM, COSTS, PRODUCT, TIME_LIMIT, READING)
+@shared(RECORD, PROBLEM, COSTS, PRODUCT, TIME_LIMIT, READING)
 def plot(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A result file, or an instance to solve.")
@@ -181,19 +185,33 @@ def plot(
     image: Annotated[
         Path, typer.Option("--output", metavar="IMAGE", help="A PNG, SVG or PDF file.")
     ],
-    record: Annotated[
-        int | None,
-        typer.Option(
-            "--record", metavar="N", help="Which of several, from 1. [default: the first]"
-        ),
-    ] = None,
     **keywords: Any,
 ) -> None:
     """Draw a matrix or a graph with its bicliques."""
     _load_solver()
     from bnp.cli.commands import Command, run_plot
 
-    run_plot(Command(**keywords), file, image, record)
+    number = keywords.pop("record")
+    run_plot(Command(**keywords), file, image, number)
+
+
+@app.command()
+@shared(RECORD, PROBLEM, COSTS, PRODUCT, READING)
+def export(
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help="An instance, or a result file.")],
+    to: Annotated[str, typer.Option("--to", metavar="FILE", help="Its ending says what to write.")],
+    at_most: Annotated[
+        str | None, typer.Option("--at-most", metavar="K", help="The bicliques of a formula.")
+    ] = None,
+    **keywords: Any,
+) -> None:
+    """Write for other programs: a model (.lp, .mps) or a formula (.cnf); of a result also LaTeX
+    (.tex), the dual (.csv) or its SAT proofs (FOLDER/)."""
+    _load_solver()
+    from bnp.cli.commands import Command, run_export
+
+    number, has_problem = keywords.pop("record"), keywords["problem"] is not None
+    run_export(Command(at_most=at_most, **keywords), source, to, has_problem, number)
 
 
 @app.command()

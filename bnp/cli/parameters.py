@@ -94,6 +94,9 @@ CSV = [
     *_value("--members", "FILE", Path, "List the rows and cols of each biclique by name, as CSV."),
     *_value("--factors", "PREFIX", str, "Save PREFIX_U.csv and PREFIX_V.csv; or in a FOLDER/."),
 ]
+DUAL = _value("--dual", "FILE", Path, "For bp_f and bc_f, a dual value for each one, as CSV.")
+HISTORY = _value("--history", "FILE", Path, "The bounds over time, as CSV or as a picture.")
+RECORD = _value("--record", "N", int, "Which of several results or matrices, from 1.")
 CHECKPOINT = _value("--checkpoint", "FILE", Path, "Save progress here, and resume from it.")
 READING = [
     *_switch("--graph", "Read one undirected graph: an edge list, or a symmetric matrix."),

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bnp.exports.proofs import proof_files
 from bnp.jobs.context import Context
 from bnp.jobs.powers import solve_powers
 from bnp.jobs.single import solve_instance
@@ -37,9 +38,10 @@ from pricers.local_search import local_search
 _STEP_WORK = 10**7  # enough to reach a method's kernels
 
 
-def _solved(name: str, options: Options) -> None:
+def _solved(name: str, options: Options) -> dict[str, Any]:
     outcome = solve_instance(Instance(name, (family(name),)), options, Context(Workers()))
-    Verifier().check(outcome.file_record())
+    Verifier().check(record := outcome.file_record())
+    return record
 
 
 def _powers() -> None:
@@ -83,7 +85,9 @@ def _integer(problem: Problem) -> None:
         _step_each_method(family(name), problem)
         _solved(name, Options(problem, certify=True))
     _solved("polygon:6", Options(problem, certify=True))  # its bp is above its rank
-    _solved("polygon:7", Options(problem, method=MethodName.SAT, certify=True))
+    record = _solved("polygon:7", Options(problem, method=MethodName.SAT, certify=True))
+    for content in proof_files([record]).values():
+        list(content())
     _solved("polygon:7", Options(problem, method=MethodName.BRANCH_AND_PRICE))
 
 

@@ -88,6 +88,13 @@ class SolveKeywords(BoundsKeywords, total=False):
     max_per_col: int | None
 
 
+class ExportKeywords(ReadingKeywords, ProductKeywords, total=False):
+    at_most: float | Fraction | str | None
+    cost: str | Sequence[float | Fraction | str] | None
+    max_per_row: int | None
+    max_per_col: int | None
+
+
 def check_keywords(keywords: Any, allowed: type) -> None:
     """Refuse a keyword that the typed dictionary `allowed` lacks, as a signature would."""
     for name in keywords:

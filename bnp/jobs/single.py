@@ -15,6 +15,7 @@ from bnp.jobs.supervisor import supervise
 from bnp.methods.portfolios import portfolio_of
 from bnp.model.answer import Answer, Record, Status, record_to_write
 from bnp.model.exceptions import printable
+from bnp.model.history import Moment
 from bnp.model.instance import Instance, Keys, fingerprint_of, ones_of, shape_of
 from bnp.model.options import Options
 from bnp.proof.encoding import encode_matrix
@@ -39,6 +40,16 @@ class Outcome:
     options: Options
     cited: "Outcome | None" = None  # a lower power, whose root is the upper end of the interval
     kept: tuple[int, int, int] | None = None  # of a start's bicliques; the new and the dropped
+    moments: Sequence[Moment] = ()
+
+    @property
+    def history(self) -> tuple[Moment, ...]:
+        """It ends with the result, which the last checks may still have changed."""
+        result = self.result
+        moments = list(self.moments)
+        if not moments or moments[-1][1:] != (result.lower, result.upper):
+            moments.append(Moment(result.seconds, result.lower, result.upper))
+        return tuple(moments)
 
     @property
     def keys(self) -> Keys:
@@ -48,6 +59,9 @@ class Outcome:
         record = record_to_write(self.result) if to_write else self.result.record()
         factors = [encode_matrix(factor, to_write) for factor in self.instance.factors]
         return record | {"certificate": {"factors": factors} | self.certificate}
+
+    def record_of_bound(self) -> Record:
+        return replace(self, result=replace(self.result, bicliques=())).file_record()
 
     def file_records(self, to_write: bool = False) -> list[Record]:
         earlier = self.cited.file_records(to_write) if self.cited else []
@@ -113,6 +127,12 @@ def solve_instance(
     for bound in known:
         best.offer_bound(bound)
     start = objective.begin(best, start)
+    moments: list[Moment] = []
+
+    def note_bounds() -> None:
+        if best.known_upper is not None:
+            bounds = unit * best.lower.value, unit * best.known_upper.value
+            moments.append(Moment(time.monotonic() - began, *bounds))
 
     def on_tick() -> None:
         upper = unit * best.known_upper.value if best.known_upper else None
@@ -123,9 +143,12 @@ def solve_instance(
         context.save_if_due()
 
     if not best.is_done:
+        note_bounds()
+        best.on_change = note_bounds
         search = partial(driver.solve, table, factors, run, best, start)
         supervise(search, deadline, context.stop, on_tick, lambda: best.known_upper is not None)
-    return outcome_of(instance, options, objective, best, run, began)
+    best.on_change, so_far = None, tuple(moments)
+    return replace(outcome_of(instance, options, objective, best, run, began), moments=so_far)
 
 
 def outcome_of(

@@ -27,12 +27,13 @@ def format_fields(is_graph: bool) -> Record:
     return {"format": 2, "graph": True} if is_graph else {"format": 1}
 
 
-def decimal(number: Fraction, rounding: Literal["nearest", "down", "up"] = "nearest") -> str:
-    """The number with six decimal places."""
-    scaled = number * _MILLION
-    millionths = {"nearest": round(scaled), "down": math.floor(scaled), "up": math.ceil(scaled)}
-    whole, rest = divmod(millionths[rounding], _MILLION)
-    return f"{whole}.{rest:06d}"
+def decimal(
+    number: Fraction, rounding: Literal["nearest", "down", "up"] = "nearest", places: int = 6
+) -> str:
+    scaled = number * 10**places
+    rounded = {"nearest": round(scaled), "down": math.floor(scaled), "up": math.ceil(scaled)}
+    whole, rest = divmod(rounded[rounding], 10**places)
+    return f"{whole}.{rest:0{places}d}"
 
 
 @dataclass(frozen=True)

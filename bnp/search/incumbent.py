@@ -24,6 +24,7 @@ class Incumbent:
         self.lower = NO_BOUND
         self.known_upper: Upper | None = None
         self.estimate = Estimate()
+        self.on_change: Callable[[], None] | None = None
         self._smaller: list[Upper] = []
         self._integer, self._wants_witness = integer, wants_witness
 
@@ -61,12 +62,16 @@ class Incumbent:
             self.lower = bound if bound.checked >= old.checked else by_search(bound, old)
         elif bound.checked > old.checked:
             self.lower = by_search(old, bound)
+        if self.on_change and self.lower.value > old.value:
+            self.on_change()
 
     def offer_lazily(self, value: Fraction, build: Callable[[], Solution]) -> None:
         if self.known_upper is None or value < self.known_upper.value:
             self.known_upper = Upper(value, cache(build))
             if value.denominator == 1 or not self._smaller:
                 self._smaller = [*self._smaller[:1], self.known_upper]
+            if self.on_change:
+                self.on_change()
 
     def offer_solution(self, solution: Solution, costs: LineCosts | None = None) -> None:
         self.offer_lazily(solution.cost_under(costs), lambda: solution)

@@ -46,7 +46,7 @@ _LONG_DIGITS = 1000  # shorter numbers parse in about linear time
 _DIGIT_MARKS = bytes(  # JSON may write a digit as an escape
     ord("0" if chr(code) in "0123456789\\u" else " ") for code in range(256)
 )
-_DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
+DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> Record:
@@ -125,7 +125,7 @@ def kind_of(record: Record) -> RecordKind:
     return kind
 
 
-def _factors_of(record: Record, report: Report) -> list[Factor]:
+def factors_of(record: Record, report: Report) -> list[Factor]:
     """The record's matrix, checked against what the record says of it."""
     listed, is_graph = record["certificate"]["factors"], record.get("graph", False)
     report.afford(len(listed), limits.FACTORS, "so large a number of factors")
@@ -183,7 +183,7 @@ class Verifier:
         """If any matrices are given, the record also claims to be about one of them."""
         try:
             return self._check(record, against)
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise Malformed(f"a record is damaged ({type(error).__name__}: {error})") from error
 
     def _check(self, record: Record, against: Sequence[Expected]) -> Verdict:
@@ -191,7 +191,7 @@ class Verifier:
         verdict = Verdict(_title(record), claim=kind.claim(record))
         audit = Audit(verdict, self._shared or Budget(self._thorough), self._cited)
         with audit.claim("the record") as report:
-            factors = _factors_of(record, report)
+            factors = factors_of(record, report)
             verdict.claim += f" for {_described(factors)}"
             if against:
                 with audit.claim("the matrix") as comparison:

@@ -1,4 +1,4 @@
-"""The k-th roots of the values of Kronecker powers, and the least error against the rank."""
+"""The k-th roots of the values of powers, the least error by rank, and the bounds over time."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -6,8 +6,9 @@ from typing import Any
 
 from bnp.io.pictures.drawn import subject_of
 from bnp.io.pictures.style import new_figure, styled
-from bnp.model.answer import ApproximateAnswer, ValueAnswer, decimal
+from bnp.model.answer import Answer, ApproximateAnswer, ValueAnswer, decimal
 from bnp.model.exceptions import printable
+from bnp.model.history import Moment
 
 
 def roots_figure(
@@ -49,5 +50,21 @@ def error_curve_figure(results: Sequence[ApproximateAnswer]) -> Any:
         axes.plot(ranks, lowers, "s--", color="tab:green", markersize=3, label="proved lower bound")
         axes.set(xlabel="rank", ylabel="error", ylim=(0, None), title=subject_of(results[0]))
         axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+        axes.legend()
+    return axes.figure
+
+
+def history_figure(result: Answer, moments: Sequence[Moment]) -> Any:
+    until_the_end = [*moments, moments[-1]._replace(seconds=result.seconds)]
+    seconds, lowers, uppers = (list(map(float, series)) for series in zip(*until_the_end))
+    with styled():
+        axes = new_figure(6.4, 4.4).subplots()
+        axes.fill_between(seconds, lowers, uppers, step="post", alpha=0.15, linewidth=0)
+        axes.step(seconds, uppers, ".-", where="post", label="best solution")
+        axes.step(
+            seconds, lowers, ".-", where="post", color="tab:green", label="proved lower bound"
+        )
+        quantity = result.quantity if isinstance(result, ValueAnswer) else "error"
+        axes.set(xlabel="seconds", ylabel=quantity, xlim=(0, None), title=subject_of(result))
         axes.legend()
     return axes.figure

@@ -1,24 +1,28 @@
-"""Results as CSV: the members of the bicliques, the factors U and V, and wrong cells.
+"""Results as CSV: the members of the bicliques, the factors U and V, wrong cells, the dual and
+the history.
 
 Each function returns the `Content` of a file, which is made while it is written.
 """
 
 import codecs
 import logging
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from bnp.io.readers.cells import TEXT, kind_of
 from bnp.io.storage.files import Content
-from bnp.model.answer import Answer, Biclique, members_header, name_of
+from bnp.model.answer import Answer, Biclique, decimal, members_header, name_of
 from bnp.model.exceptions import InputError
+from bnp.model.history import Moment
 from bnp.proof.lifted import LiftedBicliques
 from bnp.proof.mistakes import Mistakes
 
 _MAX_CELLS = 2 * 10**8  # two files of 400 MB together
 _MAX_ORBIT_MEMBERS = 500_000  # bicliques; they take some seconds, and as many hundred MB
+_PLACES = 12
 _END = "\r\n"
 
 Named = Iterable[tuple[str, Biclique]]
@@ -82,6 +86,31 @@ class CsvWriter:
                     yield self._line([self._rows[row], self._cols[col], kind])
 
         return self._content(lines)
+
+    def dual(self, values: Mapping[tuple[int | None, int | None], Fraction]) -> Content:
+        """The value of a line with a cap has an empty field across it."""
+
+        def lines() -> Iterator[str]:
+            yield self._line(["row", "col", "value"])
+            spelled: dict[int, str] = {}  # most values are one object many times over
+            for (row, col), value in values.items():
+                text = spelled.get(id(value)) or spelled.setdefault(id(value), str(value))
+                names = (
+                    "" if row is None else self._rows[row],
+                    "" if col is None else self._cols[col],
+                )
+                yield self._line([*names, text])
+
+        return self._content(lines)
+
+    def history(self, moments: Sequence[Moment]) -> Content:
+        """As decimals for a plotting program, rounded outward."""
+        lines = [self._line(Moment._fields)]
+        for seconds, lower, upper in moments:
+            bounds = decimal(lower, "down", _PLACES), decimal(upper, "up", _PLACES)
+            short = (bound.rstrip("0").rstrip(".") for bound in bounds)
+            lines.append(self._line([f"{seconds:.3f}", *short]))
+        return lambda: map(str.encode, lines)
 
     def _written_out(self) -> Callable[[], Named] | None:
         """The bicliques of the orbit B2 are B2.1, B2.2 and so on. None if they are too many."""

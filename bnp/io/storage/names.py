@@ -16,8 +16,9 @@ class Holds(StrEnum):
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _SHEETS = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".feather")
 _NEITHER = (".xml", ".html", ".docx", ".npy", ".npz", ".mat", ".zip", ".xz", ".bz2", ".zst")
+_EXPORTS = (".tex", ".lp", ".mps", ".cnf")
 _FOR_CSV = dict.fromkeys(
-    (*_SHEETS, *_PICTURES, *_NEITHER, ".json", ".jsonl"),
+    (*_SHEETS, *_PICTURES, *_NEITHER, *_EXPORTS, ".json", ".jsonl"),
     "it would hold CSV, which every spreadsheet opens; end its name in .csv",
 )
 _ADVICE = {
@@ -28,6 +29,7 @@ _ADVICE = {
         **dict.fromkeys(
             (".csv", ".tsv", *_SHEETS), "it would hold JSON; for a table see --members"
         ),
+        **dict.fromkeys(_EXPORTS, "it would hold JSON; `bnp export` writes that format"),
         **dict.fromkeys(_PICTURES, "it would hold JSON; for a picture see `bnp plot`"),
     },
 }
@@ -41,6 +43,10 @@ def extension_of(path: Path) -> str:
 def check_name(path: Path, holds: Holds) -> None:
     if advice := _ADVICE.get(holds, {}).get(extension_of(path)):
         raise InputError(f"cannot write {path}: {advice}")
+
+
+def is_picture(path: Path) -> bool:
+    return extension_of(path) in _PICTURES
 
 
 def separator_of(path: Path) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from bnp.io.readers.archives import decompressed
 from bnp.model.answer import Answer, Record, answer_of
 from bnp.model.exceptions import InputError
+from bnp.model.history import Moment
 from bnp.model.instance import Keys
 from bnp.verify.against import Expected
 from bnp.verify.basics import Malformed, TooCostly
@@ -32,8 +33,15 @@ class Stored:
     def keys(self) -> Keys:
         return None, None
 
+    @property
+    def history(self) -> tuple[Moment, ...]:
+        return ()
+
     def witnessed(self) -> Stored:
         return self
+
+    def record_of_bound(self) -> Record:
+        return self.record
 
     def file_records(self, to_write: bool = False) -> list[Record]:
         earlier = self.cited.file_records() if self.cited else []

@@ -54,7 +54,7 @@ def _lines(priced: Priced, problem: str, witness: Witness, report: Report) -> in
     return priced.fixed + int(total) if len(rows) else 0
 
 
-def _twins(priced: Priced, problem: str, witness: Witness, report: Report) -> Fraction:
+def merged_twins(priced: Priced, witness: Witness, report: Report) -> Priced:
     """Equal lines may as well lie in the same bicliques, and then cost as one."""
     groups, is_graph = (witness["rows"], witness["cols"]), priced.factor.is_graph
     require(not is_graph or groups[0] == groups[1], "the rows and the cols of a graph differ")
@@ -63,8 +63,11 @@ def _twins(priced: Priced, problem: str, witness: Witness, report: Report) -> Fr
     for merged, place, own in zip(costs, places, (priced.rows, priced.cols)):
         np.add.at(merged, place[place >= 0], own[place >= 0])
     core = Factor(core.shape, core.ones, core.free, is_graph)
-    inner = priced._replace(factor=core, rows=costs[0], cols=costs[1])
-    return proved_cost(inner, problem, witness["witness"], report)
+    return priced._replace(factor=core, rows=costs[0], cols=costs[1])
+
+
+def _twins(priced: Priced, problem: str, witness: Witness, report: Report) -> Fraction:
+    return proved_cost(merged_twins(priced, witness, report), problem, witness["witness"], report)
 
 
 def _components(priced: Priced, problem: str, witness: Witness, report: Report) -> Fraction:

@@ -62,9 +62,17 @@ def claim_of(record: Record) -> str:
     return claim + (f" with at most {cap[1]} on a {('row', 'col')[cap[0]]}" if cap else "")
 
 
+def priced_of(record: Record, matrix: Factor) -> tuple[Priced, Fraction]:
+    """The record's matrix with its costs in their unit, and that unit."""
+    terms, unit = _terms_of(record)
+    fixed, *of_lines = (int(term / unit) for term in terms)
+    rows, cols = (np.full(size, cost) for size, cost in zip(matrix.shape, of_lines))
+    return Priced(matrix, fixed, rows, cols, _cap_of(record)), unit
+
+
 def check_costs(record: Record, factors: list[Factor], audit: Audit) -> None:
     problem, lower, upper = record["problem"], rational(record["lower"]), rational(record["upper"])
-    (terms, unit), cap = _terms_of(record), _cap_of(record)
+    (terms, _), cap = _terms_of(record), _cap_of(record)
     if factors[0].is_graph and (cap or terms[1] != terms[2]):
         raise Malformed("a graph has no cap, and one cost for both sides")
     with audit.claim("the status"):
@@ -74,9 +82,7 @@ def check_costs(record: Record, factors: list[Factor], audit: Audit) -> None:
         require(_checked_cost(record, factors, terms, cap, report) == upper, "it is not their cost")
     with audit.claim(f"the lower bound {shown(lower)}") as report:
         factor = multiplied_out(factors, report) if len(factors) > 1 else factors[0]
-        fixed, *of_lines = (int(term / unit) for term in terms)
-        rows, cols = (np.full(size, cost) for size, cost in zip(factor.shape, of_lines))
-        priced = Priced(factor, fixed, rows, cols, cap)
+        priced, unit = priced_of(record, factor)
         proved = unit * proved_cost(priced, problem, record["certificate"]["lower"], report)
         require(lower <= proved, f"its witness gives only {shown(proved)}")
         report.verified = report.verified or ["no cost is negative"]

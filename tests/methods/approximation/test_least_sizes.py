@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import bnp
 from bnp.model.objective import LeastError
+from bnp.result import file_record_of
 from bnp.verify.basics import Malformed
 from bnp.verify.records import Verifier
 from tests.methods.approximation.brute_force import error_of, optimum
@@ -63,7 +64,7 @@ def record():
     cells = [[1, 1, 1, 1, 1], [1, 1, 0, 0, 0], [0, 0, 0, 0, 1]]
     result = bnp.approximate(cells, 1, undercover=True, min_rows=2)
     assert (result.lower, result.upper) == (4, 4)
-    return result._witnessed().file_records()[-1]
+    return file_record_of(result)
 
 
 def test_the_record_has_format_3_and_comes_back(record, tmp_path):
