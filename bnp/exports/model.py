@@ -1,6 +1,7 @@
 """The explicit model, with a variable for each biclique, as SCIP writes it: an LP or MPS file."""
 
 import itertools
+import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -50,7 +51,8 @@ def model_file(subject: Subject, extension: str) -> bytes:
         model.writeProblem(str(path := Path(folder, f"model{extension}")), verbose=False)
         mark = "\\" if extension == ".lp" else "*"
         comments = "".join(f"{mark} {line}\n" for line in _comments(subject, matrix))
-        return comments.encode() + path.read_bytes()
+        # Minimising is the default, and GLPK and others do not know this section.
+        return comments.encode() + re.sub(rb"OBJSENSE\s+MIN\s+", b"", path.read_bytes(), count=1)
 
 
 def _comments(subject: Subject, matrix: Matrix) -> Iterator[str]:

@@ -34,7 +34,7 @@ from bnp.verify.records import kind_of
 
 README, FIRST_LINE = "README.txt", "The refutations of a result of bnp"
 _REFUTATIONS = ("refutation", "symmetric_refutation")
-_MAX_PACKED = 2**29  # characters of all steps; the proofs have some five times as many
+_MAX_PACKED = 2**29  # characters of all steps; the proofs have nearly four times as many
 _CELLS_A_LINE = 200
 _CLOSING = """
 Checking
@@ -78,7 +78,7 @@ def proof_files(records: Sequence[Record]) -> dict[str, Content]:
             lines += ["", f"Record {number} claims: {claim}"]
             if (size := sum(map(_packed_size, _refutations_in(witness)))) > _MAX_PACKED:
                 raise InputError(
-                    f"the proofs of record {number} would take about {5 * size // 10**6:,} MB; "
+                    f"the proofs of record {number} would take about {4 * size // 10**6:,} MB; "
                     "`bnp verify` checks them where they are"
                 )
             if size:
