@@ -55,15 +55,15 @@ shares nothing with it: bnp export INSTANCE --problem P --at-most K --to plain.c
 """
 
 
-class _Claim(NamedTuple):
+class _Subclaim(NamedTuple):
     factors: list[Factor]
     problem: str
     witness: Witness
 
 
-class _Step(NamedTuple):
+class _Inference(NamedTuple):
     words: str
-    inner: Sequence[_Claim]
+    inner: Sequence[_Subclaim]
     bound: Callable[..., Fraction] = Fraction  # from the inner bounds
 
 
@@ -82,7 +82,7 @@ def proof_files(records: Sequence[Record]) -> dict[str, Content]:
                     "`bnp verify` checks them where they are"
                 )
             if size:
-                whole = _Claim(factors, record["problem"], witness)
+                whole = _Subclaim(factors, record["problem"], witness)
                 lines += _outline(whole, partial(_add_files, files, record))[1]
             else:
                 lines.append("  Its lower bound rests on no refutation, so it has no file here.")
@@ -101,7 +101,7 @@ def _packed_size(witness: Witness) -> int:
     return sum(len(cube["steps"]) for cube in witness["cubes"])
 
 
-def _outline(claim: _Claim, add_files: Callable[[_Claim], str]) -> tuple[Fraction, list[str]]:
+def _outline(claim: _Subclaim, add_files: Callable[[_Subclaim], str]) -> tuple[Fraction, list[str]]:
     """The bound, and a line for each step towards it."""
     factors, problem, witness = claim
     lines: list[str] = []
@@ -109,8 +109,8 @@ def _outline(claim: _Claim, add_files: Callable[[_Claim], str]) -> tuple[Fractio
         name, bound = add_files(claim), Fraction(witness["count"] + 1)
         kind = "cover" if witness["problem"] == "bc" else "partition"
         words = f"{name}.lrat shows that no {witness['count']} bicliques {kind} it ({name}.cnf)"
-    elif witness["kind"] in _STEPS:
-        step = _STEPS[witness["kind"]](*claim)
+    elif witness["kind"] in _INFERENCES:
+        step = _INFERENCES[witness["kind"]](*claim)
         inner = [_outline(own, add_files) for own in step.inner]
         words, bound = step.words, step.bound(*(value for value, _ in inner))
         lines = [line for _, own in inner for line in own]
@@ -137,54 +137,56 @@ def _lines_of(view: Witness) -> str:
     return f"rows {view['rows']} and cols {view['cols']}{freed}"
 
 
-def _sum(factors: list[Factor], problem: str, witness: Witness) -> _Step:
+def _sum(factors: list[Factor], problem: str, witness: Witness) -> _Inference:
     parts, fooling = witness["parts"], len(witness["fooling"])
-    inner = [_Claim([factors[0].submatrix(p, unlimited())], problem, p["witness"]) for p in parts]
+    inner = [
+        _Subclaim([factors[0].submatrix(p, unlimited())], problem, p["witness"]) for p in parts
+    ]
     words = (
         f"no biclique meets two of {fooling} single ones and these parts, so their bounds add up"
     )
     words += "".join(f"; {_lines_of(part)}" for part in parts)
-    return _Step(words, inner, lambda *bounds: fooling + sum(bounds, Fraction(0)))
+    return _Inference(words, inner, lambda *bounds: fooling + sum(bounds, Fraction(0)))
 
 
-def _submatrix(factors: list[Factor], problem: str, witness: Witness) -> _Step:
+def _submatrix(factors: list[Factor], problem: str, witness: Witness) -> _Inference:
     views = witness["factors"]
     inner = [factor.submatrix(view, unlimited()) for factor, view in zip(factors, views)]
     words = f"as for its submatrix on the {' times the '.join(map(_lines_of, views))}"
-    return _Step(words, [_Claim(inner, problem, witness["witness"])])
+    return _Inference(words, [_Subclaim(inner, problem, witness["witness"])])
 
 
-def _product(factors: list[Factor], problem: str, witness: Witness) -> _Step:
+def _product(factors: list[Factor], problem: str, witness: Witness) -> _Inference:
     pairs = list(zip(factors, witness["covers"]))
-    inner = [_Claim([factor], "bc_f", cover) for factor, cover in pairs if cover is not None]
-    inner.append(_Claim([f for f, cover in pairs if cover is None], problem, witness["witness"]))
+    inner = [_Subclaim([factor], "bc_f", cover) for factor, cover in pairs if cover is not None]
+    inner.append(_Subclaim([f for f, cover in pairs if cover is None], problem, witness["witness"]))
     words = "the product of these bounds on its factors"
-    return _Step(words, inner, lambda *bounds: Fraction(math.prod(max(b, 0) for b in bounds)))
+    return _Inference(words, inner, lambda *bounds: Fraction(math.prod(max(b, 0) for b in bounds)))
 
 
-def _kronecker(factors: list[Factor], problem: str, witness: Witness) -> _Step:
+def _kronecker(factors: list[Factor], problem: str, witness: Witness) -> _Inference:
     whole = multiplied_out(factors, unlimited())
-    return _Step("as one matrix", [_Claim([whole], problem, witness["witness"])])
+    return _Inference("as one matrix", [_Subclaim([whole], problem, witness["witness"])])
 
 
-def _bipartite(factors: list[Factor], problem: str, witness: Witness) -> _Step:
+def _bipartite(factors: list[Factor], problem: str, witness: Witness) -> _Inference:
     inner = factors[0].between(witness["rows"], witness["cols"], unlimited())
     words = f"as for the matrix of its bipartite subgraph, on the {_lines_of(witness)}"
-    return _Step(words, [_Claim([inner], problem, witness["witness"])])
+    return _Inference(words, [_Subclaim([inner], problem, witness["witness"])])
 
 
-def _adjacency(factors: list[Factor], problem: str, witness: Witness) -> _Step:
-    inner = _Claim([factors[0].plain()], problem, witness["witness"])
-    return _Step("half the bound of its adjacency matrix", [inner], lambda bound: bound / 2)
+def _adjacency(factors: list[Factor], problem: str, witness: Witness) -> _Inference:
+    inner = _Subclaim([factors[0].plain()], problem, witness["witness"])
+    return _Inference("half the bound of its adjacency matrix", [inner], lambda bound: bound / 2)
 
 
-def _search(factors: list[Factor], problem: str, witness: Witness) -> _Step:
+def _search(factors: list[Factor], problem: str, witness: Witness) -> _Inference:
     words = "on the solver's word alone; NOTHING checks more than the bound below"
-    inner = _Claim(factors, problem, witness["witness"])
-    return _Step(words, [inner], lambda _: Fraction(witness["value"]))
+    inner = _Subclaim(factors, problem, witness["witness"])
+    return _Inference(words, [inner], lambda _: Fraction(witness["value"]))
 
 
-_STEPS: dict[str, Callable[[list[Factor], str, Witness], _Step]] = {
+_INFERENCES: dict[str, Callable[[list[Factor], str, Witness], _Inference]] = {
     "sum": _sum,
     "submatrix": _submatrix,
     "product": _product,
@@ -195,7 +197,7 @@ _STEPS: dict[str, Callable[[list[Factor], str, Witness], _Step]] = {
 }
 
 
-def _add_files(files: dict[str, Content], record: Record, claim: _Claim) -> str:
+def _add_files(files: dict[str, Content], record: Record, claim: _Subclaim) -> str:
     name, witness = f"refutation{len(files) // 2 + 1}", claim.witness
 
     def formula() -> Iterator[bytes]:
@@ -216,7 +218,7 @@ def _add_files(files: dict[str, Content], record: Record, claim: _Claim) -> str:
     return name
 
 
-def _clauses(claim: _Claim) -> Iterator[list[int]]:
+def _clauses(claim: _Subclaim) -> Iterator[list[int]]:
     factors, _, witness = claim
     cover, count, order = witness["problem"] == "bc", witness["count"], witness["order"]
     if witness["kind"] == "symmetric_refutation":
@@ -229,7 +231,7 @@ def _as_numbers(clauses: Iterator[list[int]]) -> Array:
     return np.fromiter(itertools.chain.from_iterable([*clause, 0] for clause in clauses), np.int32)
 
 
-def _comments(claim: _Claim) -> Iterator[str]:
+def _comments(claim: _Subclaim) -> Iterator[str]:
     factors, _, witness = claim
     count, lines = witness["count"], sum(sum(factor.shape) for factor in factors)
     yield f"This has a model if {witness['problem']} of the {_described(factors)} is <= {count}."

@@ -11,7 +11,7 @@ def options_of(command):
 
 
 def test_options_and_keywords_have_the_same_names():
-    only_for_commands = {"instances", "problem", "json", "factors", "members"}
+    only_for_commands = {"instances", "problem", "json", "factors", "members"} | {"dual", "history"}
     only_for_python = {"executor", "configure", "progress"}
     keywords = set(SolveKeywords.__annotations__)
     assert options_of(main.solve) - only_for_commands == keywords - only_for_python
