@@ -12,7 +12,8 @@ _Parameters = ParamSpec("_Parameters")
 _Returned = TypeVar("_Returned")
 _WORD = r"""(?:(?:'[^']*'|"[^"]*")+|[^\s;]*[^\s;,])"""  # as a shell reads it
 _WITH_VALUE = (
-    rf"--(?:ignore|fields(?=.['\"]|.\S+,\S)|where(?=.['\"]|.\S+=))[ =]{_WORD}"
+    rf"--(?:ignore|(?:flags|cells)(?=.\S+(?:,|\.\.)\S)|(?:one|split)(?! is )"
+    rf"|fields(?=.['\"]|.\S+,\S)|where(?=.['\"]|.\S+=))[ =]{_WORD}"
     r"|--(?:format|missing|problem|method) (?:dense|pairs|rmp|fimi|zero|free|b[pc](?:_f)?|sat)\b"
 )
 _QUOTED_TEXT = r"(?<!\w)'[^']*'"  # is the user's own, and stays

@@ -21,6 +21,7 @@ BITS = frozenset({ZERO, ONE})
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII)
 _WORDS = {"true": ONE, "false": ZERO} | dict.fromkeys(("", "nan", "?", "*", "na", "n/a"), MISSING)
 _MISSING_AS = {None: MISSING, Missing.ZERO: ZERO, Missing.FREE: FREE}
+_SAMPLE = 200  # rows that show what else a matrix could be
 Place = Callable[[int], str]  # where an entry stands in the input
 Refusal = Callable[[int, int], InputError]  # of the cell in a row and a col
 Named = list[tuple[str, Matrix]]  # each matrix of a file, with what its name adds to the file's
@@ -68,15 +69,33 @@ def _settled(kinds: Array, reading: Reading) -> Array:
     return np.array([ZERO, ONE, FREE, _MISSING_AS[reading.missing], other, TEXT], np.int8)[kinds]
 
 
-def no_cell(place: str, text: str, may_be_pairs: bool = False) -> InputError:
+def no_cell(place: str, text: str, rows: Sequence[Sequence[str]] = ()) -> InputError:
+    """`rows` are the first rows of the matrix, which show what else it could be."""
     if kind_of(text) == MISSING:
         return InputError(f"{place}: the cell is missing; say --missing zero or --missing free")
-    hint = "; --support reads any non-zero number as 1" if kind_of(text) == OTHER else ""
-    if hint and may_be_pairs:
-        hint = "; if each row is a pair, say --format pairs"
-    if hint and number_of(text) == -1:
-        hint = "; in a matrix of 1 and -1, write 0 for each -1"  # its support is all ones
-    return InputError(f"{place}: {quoted(text)} is not 0 or 1{hint}")
+    hints = _hints_for_numbers(rows) if kind_of(text) == OTHER else []
+    if hints and number_of(text) == -1:
+        hints = ["in a matrix of 1 and -1, write 0 for each -1"]  # its support is all ones
+    return InputError("; ".join([f"{place}: {quoted(text)} is not 0 or 1", *hints]))
+
+
+def _hints_for_numbers(rows: Sequence[Sequence[str]]) -> list[str]:
+    hints, width = [], len(rows[0]) if rows else 0
+    are_whole = len(rows) > 1 and all(cell.isdecimal() for row in rows for cell in row)
+    if are_whole and width == 2 < len(rows):
+        return ["if each row is a pair, say --format pairs"]
+    others = sum(kind_of(cell) == OTHER for row in rows for cell in row[:2])
+    are_triples = width == 3 and others > 1 and len({tuple(row[:2]) for row in rows}) == len(rows)
+    is_rising = are_whole and all(list(row) == sorted(set(row), key=float) for row in rows)
+    if are_whole and are_triples and not is_rising:
+        hints.append("if each row is a pair and its value, say --format pairs")
+    are_lists = are_whole and width > 1 and all(len(set(row)) == width for row in rows)
+    if are_lists:
+        hints.append("if each row is a list of items, say --format fimi")
+    # Without a zero the support is all ones. In a triple, a zero may be a position.
+    cells = (cell for row in rows for cell in row[2 * are_triples :])
+    has_zeros = ZERO in kinds_of(cells) and not (are_triples and len(rows) > 3)
+    return hints + ["--support reads any non-zero number as 1"] * (has_zeros or not hints)
 
 
 def labelled(matrix: Matrix, rows: Sequence[Any] | None, cols: Sequence[Any] | None) -> Matrix:
@@ -139,10 +158,14 @@ def of_array(cells: Array, reading: Reading) -> Matrix:
     _check_values(cells)
     if ((cells == 0) | (cells == 1)).all():
         return Matrix.of_dense(cells)
-    if cells.dtype.kind in "iu" and cells.shape[1] == 2 and not reading.support:
-        row, col = np.argwhere((cells != 0) & (cells != 1))[0]
-        raise no_cell(by_position(row, col), str(cells[row, col]), may_be_pairs=len(cells) > 2)
+    if cells.dtype.kind in "iu" and not reading.support and cells.min() >= 0:
+        row, col = divmod(int(np.argmax(cells > 1)), cells.shape[1])
+        raise no_cell(by_position(row, col), str(cells[row, col]), _as_texts(cells))
     return of_entries(cells.shape, np.argwhere(cells), cells[cells != 0], reading)
+
+
+def _as_texts(rows: Sequence[Any] | Array) -> list[list[str]]:
+    return [list(map(token, row)) for row in rows[:_SAMPLE]]
 
 
 def of_sparse(matrix: Any, reading: Reading) -> Matrix:
@@ -158,11 +181,13 @@ def of_rows(rows: Sequence[Any], reading: Reading) -> Matrix:
         if not isinstance(row, list | tuple | range | np.ndarray) or getattr(row, "ndim", 1) != 1:
             raise InputError(f"row {number} is not a list of cells")
         if len(row) != len(rows[0]):
-            raise InputError(f"row {number} has {len(row)} cells, but row 1 has {len(rows[0])}")
+            fault = f"row {number} has {len(row)} cells, but row 1 has {len(rows[0])}"
+            are_lists = all(len(set(map(token, r))) == len(r) for r in rows[:number])
+            raise InputError(fault + "; for lists of items, say --format fimi" * are_lists)
     are_bits = set(map(type, chain(*rows))) <= {int, bool} and set(chain(*rows)) <= BITS
     kinds = [bytes(list(row) if are_bits else map(kind_of, map(token, row))) for row in rows]
 
     def refusal(row: int, col: int) -> InputError:
-        return no_cell(by_position(row, col), token(rows[row][col]), len(rows) > len(rows[0]) == 2)
+        return no_cell(by_position(row, col), token(rows[row][col]), _as_texts(rows))
 
     return of_kinds(kinds, refusal, reading)

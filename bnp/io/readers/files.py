@@ -17,6 +17,7 @@ from bnp.io.readers.labels import finished
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.sheets import read_xlsx
 from bnp.io.readers.syntax.pasted import without_fences
+from bnp.io.readers.syntax.sets import table_of_sets
 from bnp.io.readers.syntax.tabular import table_of_text
 from bnp.io.readers.tables.pipeline import TABLE_READERS, read_table
 from bnp.io.readers.tables.plan import LISTS
@@ -98,6 +99,8 @@ def _read_content(data: bytes, extension: str, reading: Reading) -> tuple[Named,
 def _read_text(text: str, extension: str, reading: Reading) -> tuple[Matrix | Named, str]:
     if reading.format is None:
         unread.refuse_text(text)
+    if reading.format in (None, *LISTS) and (sets := table_of_sets(text, reading)):
+        return read_table(*sets)
     by_content = (name for name in _TEXT if _TEXT[name].is_one(text))
     by_extension = (name for name in _TEXT if extension in _TEXT[name].extensions)
     name = next(by_content, "") or next(by_extension, "")

@@ -1,5 +1,8 @@
 """The last step for every format: the options that go by the names of rows and cols."""
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 
 from bnp.io.readers.blame import within
@@ -10,21 +13,38 @@ from bnp.io.readers.reading import Reading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 
+_AROUND_NAME = re.compile(r"(?m)^(?:\((?!.*\))|(?:vertex|node) (?=\d))|(?<=\S)[),;.]+$")
+
 
 def finished(found: Named, reading: Reading) -> Named:
-    """With --ignore, --merge-rows and --graph applied."""
+    """With --table, --ignore, --merge-rows and --graph applied."""
+    if reading.table and not reading.notes.is_table_chosen:
+        found = [found[reading.chosen_table([name or "all of it" for name, _ in found])]]
     matrices = []
     for suffix, matrix in found:
         if reading.ignore or not matrix.is_graph:
             with within(suffix and f"matrix {suffix}"):
                 matrix = _finished(_without_ignored(matrix, reading), reading)
         matrices.append((suffix, matrix))
+        for labels in (matrix.row_labels, matrix.col_labels):
+            _doubt_similar_names(labels or (), reading)
     left_out = [name_key(item.text) for item in reading.notes.left_out()] if reading.ignore else []
     for name in reading.ignore:
         key = name_key(name)
         if key not in reading.notes.found and not any(text.startswith(key) for text in left_out):
             raise InputError(f"--ignore: there is no field and no row {quoted(name)}")
     return matrices
+
+
+def _doubt_similar_names(labels: Sequence[str], reading: Reading) -> None:
+    """Names that differ only in letter case, or in a sign at an end, may well be meant as one."""
+    text = "\n".join(label.replace("\n", " ") for label in labels).casefold()
+    first: dict[str, str] = {}
+    for key, label in zip(_AROUND_NAME.sub("", text).split("\n"), labels):
+        if (other := first.setdefault(key, label)) != label:
+            names = f"{quoted(other)} and {quoted(label)}"
+            reading.notes.doubt(f"{names} are read as two names; if they are one, edit them")
+            return
 
 
 def _finished(matrix: Matrix, reading: Reading) -> Matrix:

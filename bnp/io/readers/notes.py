@@ -2,9 +2,12 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from bnp.model.exceptions import quoted
+
+_SHOWN = 20  # values in a message
 
 
 class LeftOut(NamedTuple):
@@ -18,6 +21,7 @@ class Notes:
         self.remarks: list[str] = []
         self.doubts: list[str] = []  # the remarks by which the matrix may be the wrong one
         self.found: set[str] = set()  # the names of --ignore that the input has
+        self.is_table_chosen = False  # whether --table has had its effect
         self.rule = ""  # that chose the plan of a table
         self.sides = "", ""  # where the rows and the cols come from
         self._left_out: dict[LeftOut, None] = {}
@@ -52,3 +56,8 @@ class Notes:
 
 def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def some_of(values: Sequence[str], most: int = _SHOWN) -> str:
+    more = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(quoted, values[:most])) + more

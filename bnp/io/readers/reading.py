@@ -1,13 +1,16 @@
 """The options that say how to read input."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, NamedTuple, TypedDict, Unpack
 
-from bnp.io.readers.notes import Notes
-from bnp.model.checks import choice
+from bnp.io.readers.notes import Notes, counted
+from bnp.model.checks import check_whole, choice
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.options import Missing
+
+_LISTED = 20  # tables in a message
 
 
 class ReadingWarning(UserWarning):
@@ -31,6 +34,17 @@ class ReadingKeywords(TypedDict, total=False):
     where: Mapping[Any, Any] | str | Sequence[str] | None
     ignore: str | int | Sequence[str | int] | None
     merge_rows: bool
+    flags: str | Sequence[str | int] | None
+    cells: str | Sequence[str | int] | None
+    one: str | int | Sequence[str | int] | None
+    split: str | Sequence[str] | None
+    table: int | None
+
+
+class Condition(NamedTuple):
+    field: str
+    value: str
+    is_negated: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,25 +62,53 @@ class Reading:
     graph: bool = False
     ignore_loops: bool = False
     fields: tuple[str, ...] = ()  # of the row, of the col, and perhaps of the value
-    where: tuple[tuple[str, str], ...] = ()  # a field and a value that it may have
+    where: tuple[Condition, ...] = ()
     ignore: tuple[str, ...] = ()
     merge_rows: bool = False
+    flags: tuple[str, ...] = ()  # fields, and ranges of them
+    cells: tuple[str, ...] = ()  # likewise
+    one: tuple[str, ...] = ()  # the words that make a one
+    split: tuple[tuple[str, str], ...] = ()  # a field, or "" for the col; the signs in its lists
+    table: int | None = None  # of several, from 1
     notes: Notes = field(default_factory=Notes, compare=False)
 
     @property
     def selects(self) -> bool:
-        return bool(self.fields or self.where or self.ignore)
+        return bool(self.given_fields or self.ignore)
 
     @property
     def given_fields(self) -> list[str]:
-        """Those of --fields and --where. One with a `+` is there whole, and in its parts."""
-        given = [*self.fields, *(name for name, _ in self.where)]
-        return given + [part.strip() for name in given if "+" in name for part in name.split("+")]
+        """Those that the options name. A range or a sum is there whole, and in its parts."""
+        given = [*self.fields, *self.flags, *self.cells, *(c.field for c in self.where)]
+        return given + [
+            part for name in given if len(parts_of(name)) > 1 for part in parts_of(name)
+        ]
+
+    @property
+    def given_names(self) -> list[str]:
+        """Those of them that are not numbers, and so stand in a header."""
+        return [name for name in self.given_fields if not re.fullmatch(r"[\d+]*|\d+\.\.\d*", name)]
+
+    @property
+    def col_signs(self) -> str:
+        """Those of --split, for lists that have no fields."""
+        if named := [name for name, _ in self.split if name]:
+            raise InputError(f"--split names the field {quoted(named[0])}, so it needs --fields")
+        return "".join(signs for _, signs in self.split)
 
     def names_fields_in(self, cells: Sequence[str]) -> bool:
-        """Whether --fields or --where give names, and these cells have them all."""
-        names = {name for name in self.given_fields if not name.isdecimal() and "+" not in name}
+        """Whether the options give names, and these cells have them all."""
+        names = {name for name in self.given_names if len(parts_of(name)) == 1}
         return bool(names) and names <= {cell.lstrip("#%/") for cell in cells}
+
+    def chosen_table(self, tables: Sequence[str]) -> int:
+        """The place of the one that --table means. Each is given by what describes it."""
+        if self.table is None or self.table > len(tables):
+            listed = "; ".join(f"{n}: {table}" for n, table in enumerate(tables[:_LISTED], 1))
+            count = f"it holds {counted(len(tables), 'table')}"
+            raise InputError(f"{count} ({listed}); say which to read with --table N")
+        self.notes.is_table_chosen = True
+        return self.table - 1
 
     def doubt_first(self, doubt: str, advice: str = "--header skips it") -> None:
         """Of the first line, unless the user has said what it is."""
@@ -74,8 +116,9 @@ class Reading:
             self.notes.doubt(f"{doubt}; {advice}")
 
     def refuse_fields(self, kind: str) -> None:
-        if self.fields or self.where:
-            raise InputError(f"--fields and --where select from a table, and this is {kind}")
+        for name in ("fields", "where", "flags", "cells", "one", "split"):
+            if getattr(self, name):
+                raise InputError(f"--{name} is for a table, and this is {kind}")
 
     @staticmethod
     def of(**keywords: Unpack[ReadingKeywords]) -> "Reading":
@@ -83,13 +126,22 @@ class Reading:
         given: dict[str, Any] = dict(keywords)
         if given.get("missing") is not None:
             given["missing"] = choice(Missing, given["missing"], "missing")
-        if (fields := given.get("fields")) is not None:
-            names = _texts(fields.split(",") if isinstance(fields, str) else fields)
-            if len(names) not in (2, 3):
-                raise InputError(f"--fields takes ROW,COL or ROW,COL,VALUE, not {quoted(fields)}")
-        given["fields"] = () if fields is None else tuple(map(str.strip, names))
         given["where"] = _conditions(given.get("where"))
-        given["ignore"] = _texts(given.get("ignore"))
+        given["split"] = tuple(map(_field_and_signs, _texts(given.get("split"))))
+        given |= {name: _texts(given.get(name)) for name in ("ignore", "one")}
+        given |= {name: _field_names(given.get(name)) for name in ("fields", "flags", "cells")}
+        if keywords.get("fields") is not None and len(given["fields"]) not in (2, 3):
+            wrong = quoted(keywords["fields"])
+            raise InputError(f"--fields takes ROW,COL or ROW,COL,VALUE, not {wrong}")
+        if given.get("table") is not None:
+            check_whole(given["table"], "--table", 1)
+        if given["flags"] and (len(given["fields"]) != 2 or given.get("graph")):
+            raise InputError(
+                "--flags goes with --fields ROW,COL, for a matrix; if the flags themselves are the "
+                "cols, say --cells FIRST..LAST"
+            )
+        if given["cells"] and given["fields"]:
+            raise InputError("--cells reads a table of cells and --fields pairs; say one of them")
         if given.get("graph") and given.get("undirected"):
             raise InputError("--graph reads a graph and --undirected its matrix; say one of them")
         if given.get("ignore_loops") and given.get("undirected"):
@@ -103,10 +155,31 @@ def _texts(values: Any) -> tuple[str, ...]:
     return () if values is None else tuple(map(str, [values] if is_one else values))
 
 
-def _conditions(given: Any) -> tuple[tuple[str, str], ...]:
+def _field_names(given: Any) -> tuple[str, ...]:
+    return tuple(map(str.strip, _texts(given.split(",") if isinstance(given, str) else given)))
+
+
+def _field_and_signs(text: str) -> tuple[str, str]:
+    name, signs = text.split("=", 1) if "=" in text[1:-1] else ("", text)
+    if not signs or any(sign.isalnum() for sign in signs):
+        raise InputError(f"--split takes SIGNS or FIELD=SIGNS, such as /, and not {quoted(text)}")
+    return name.strip(), signs
+
+
+def parts_of(name: str) -> list[str]:
+    """The ends of a range of fields, or the fields of a sum."""
+    return [part.strip() for part in name.split(".." if ".." in name else "+")]
+
+
+def _conditions(given: Any) -> tuple[Condition, ...]:
     if isinstance(given, Mapping):
-        return tuple((str(name), text) for name in given for text in _texts(given[name]) or [""])
-    parts = [condition.partition("=") for condition in _texts(given)]
-    if wrong := [part for part in parts if not part[1] or not part[0].strip()]:
-        raise InputError(f"--where takes FIELD=VALUE, not {quoted(''.join(wrong[0]))}")
-    return tuple((name.strip(), value.strip()) for name, _, value in parts)
+        pairs = ((name, text) for name in given for text in _texts(given[name]) or [""])
+        return tuple(Condition(str(name), text) for name, text in pairs)
+    return tuple(map(_condition, _texts(given)))
+
+
+def _condition(text: str) -> Condition:
+    name, sign, value = text.partition("=")
+    if not sign or not name.removesuffix("!").strip():
+        raise InputError(f"--where takes FIELD=VALUE or FIELD!=VALUE, not {quoted(text)}")
+    return Condition(name.removesuffix("!").strip(), value.strip(), name.endswith("!"))

@@ -7,13 +7,13 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from bnp.io.readers.cells import OTHER, TEXT, is_text, kind_of, labelled, of_rows, token
+from bnp.io.readers.cells import OTHER, TEXT, counts_up, is_text, kind_of, labelled, of_rows, token
+from bnp.io.readers.notes import some_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.marks import Marks, is_flag
+from bnp.io.readers.tables.metadata import question_metadata
 from bnp.io.readers.tables.pipeline import read_table
 from bnp.io.readers.tables.plan import LISTS
-from bnp.io.readers.tables.profiles import profiles_of
-from bnp.io.readers.tables.questions import which_fields
 from bnp.io.readers.tables.table import Table, column, repeats, widths
 from bnp.io.readers.tables.words import is_heading, is_total, verdict
 from bnp.model.exceptions import InputError, quoted
@@ -32,7 +32,7 @@ def is_list(value: Any) -> bool:
 def is_told_a_table(shape: Sequence[int], reading: Reading) -> bool:
     """Whether the options say that an array holds pairs or lists."""
     are_edges = reading.graph and len(shape) == 2 and shape[0] != shape[1] in (2, 3)
-    return bool(reading.format in LISTS or reading.selects or are_edges)
+    return bool(reading.format in LISTS or reading.selects or reading.one or are_edges)
 
 
 def is_table(rows: Sequence[Any], names: Labels, reading: Reading) -> bool:
@@ -69,7 +69,7 @@ def of_frame(
     sample = list(map(_line, rows[:_SAMPLE]))
     header, first = list(map(str, names or ())), sample[0] if sample else []
     lines: Iterable[list[str]] = map(_line, rows)
-    if index is not None and _needs_index(sample[:200], reading):
+    if index is not None and _needs_index(sample[:200], index, reading):
         lines = ([str(name), *line] for name, line in zip(index, lines))
         header, reading = header and ["", *header], replace(reading, row_names=True)
     has_header = bool(header or reading.header) or reading.names_fields_in(first)
@@ -110,10 +110,12 @@ def _cell(value: Any) -> str:
     return json.dumps(list(map(_name, _items(value)))) if is_list(value) else _name(value)
 
 
-def _needs_index(lines: list[list[str]], reading: Reading) -> bool:
+def _needs_index(lines: list[list[str]], index: Sequence[Any], reading: Reading) -> bool:
     """Whether the rows of a frame have their names in its index, and not in a field."""
     if reading.format in LISTS or reading.fields or not lines:
         return False
+    if reading.cells or reading.one:
+        return not counts_up(list(map(str, index)))
     flags = [is_flag(column(lines, place)) for place in range(len(lines[0]))]
     if len(flags) < 2 or flags[0] or sum(flags) > 1 and repeats(column(lines, 0)):
         return True
@@ -177,16 +179,16 @@ def _chosen_records(lists: dict[Any, list[Any]], reading: Reading) -> Any:
     """The key of the only list of records that has the fields which the options name."""
     if len(lists) == 1:
         return next(iter(lists))
+    if reading.table:
+        return list(lists)[reading.chosen_table(list(map(quoted, lists)))]
     samples = {key: [r for r in lists[key][:_SAMPLE] if isinstance(r, Mapping)] for key in lists}
     tables = {key: _as_table(sample, reading.given_fields) for key, sample in samples.items()}
     chosen = [key for key in lists if reading.names_fields_in(list(map(str, tables[key][0])))]
     if len(chosen) == 1:
         return chosen[0]
-    reason = "{} and {} both hold records".format(*map(quoted, chosen or lists))
-    names, rows = max(tables.values(), key=lambda table: len(table[0]) * len(table[1]))
-    if chosen or len(names) < 2:
-        raise InputError(f"{reason}; save one of them on its own")
-    raise which_fields(reason, profiles_of(Table(), list(map(str, names)), list(map(_line, rows))))
+    described = (f"{quoted(key)} with the fields {some_of(tables[key][0])}" for key in lists)
+    advice = "say which to read with --table N, or name its fields with --fields ROW,COL"
+    raise InputError(f"there are several lists of records: {'; '.join(described)}; {advice}")
 
 
 def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
@@ -202,6 +204,12 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
         if reading.graph and len(holders) > 1:
             reading.notes.doubt(f"only {quoted(chosen)} is read, so no vertex without an edge is")
         return of_frame(mapping[chosen], reading)
+    if (
+        reading.fields
+        and not all(map(is_list, values))
+        and reading.names_fields_in(list(map(str, mapping)))
+    ):
+        return of_frame([mapping], reading)  # one record
     if not any(map(is_list, values)):
         if not values or not all(isinstance(value, str) for value in values):
             raise InputError('an object needs a list for each name, or rows under "matrix"')
@@ -216,13 +224,16 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
     lists = [list(map(_name, _items(value))) for value in values]
     names = list(map(str, mapping))
     if len(widths(lists)) == 1 and reading.format not in ("rmp", "fimi"):
-        if all(map(is_flag, lists)):
+        is_told = reading.given_fields or reading.one
+        if all(map(is_flag, lists)) and not is_told:
             if len(lists[0]) < 3 and not any(map(repeats, lists)):
                 reading.notes.doubt("the lists are read as cells; for items, say --format rmp")
             reading.notes.remark("the keys are the rows")
             return labelled(of_rows(lists, reading), names, None)
-        if len(names) > 1 and (reading.fields or is_heading(names[:2]) or any(map(repeats, lists))):
+        if len(names) > 1 and (is_told or is_heading(names[:2]) or any(map(repeats, lists))):
             return of_frame(list(zip(*values)), reading, None, names)
+    plain = [n for n, value, its in zip(names, values, lists) if not is_list(value) and its[0]]
+    question_metadata(dict(zip(names, lists)), plain, reading)
     table = Table.of_lines(enumerate(([name, *its] for name, its in zip(names, lists)), 1))
     told = replace(reading, format="rmp", header=False)
     return read_table(replace(table, holds_lists=False), told)[0]

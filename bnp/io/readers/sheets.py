@@ -9,11 +9,11 @@ from bnp.io.readers.archives import opened_zip
 from bnp.io.readers.blame import blamed_on, each_of
 from bnp.io.readers.cells import Named, is_text
 from bnp.io.readers.reading import Reading
+from bnp.io.readers.syntax.pages import Section, only, sections_of
 from bnp.io.readers.syntax.tabular import table_of_csv
 from bnp.io.readers.tables.marks import as_value
 from bnp.io.readers.tables.pipeline import read_table
 from bnp.model.exceptions import InputError, quoted
-from bnp.model.matrix import Matrix
 
 Cells = dict[int, dict[int, str]]  # by row and by column, both from 1
 _MOST_CELLS = 5 * 10**7
@@ -40,7 +40,20 @@ def read_xlsx(data: bytes, reading: Reading) -> Named:
     tables = {name: rows for name, rows in sheets.items() if not _is_note(rows)} or sheets
     for name in sheets.keys() - tables.keys():
         reading.notes.remark(f"the sheet {quoted(name)} holds only notes, and is not read")
-    return each_of(tables, lambda rows: _read_sheet(rows, reading))
+    texts = _chosen({name: _as_csv(rows) for name, rows in tables.items()}, reading)
+    return each_of(texts, lambda text: read_table(*table_of_csv(text, reading))[0])
+
+
+def _chosen(texts: dict[str, str], reading: Reading) -> dict[str, str]:
+    """Sheets are a batch. --table counts the tables on all of them."""
+    tables: list[tuple[str, Section | None]] = []
+    for name, text in texts.items():
+        tables += [(name, section) for section in sections_of(text, reading)] or [(name, None)]
+    if len(tables) == len(texts) and not reading.table:
+        return texts
+    described = [f"{quoted(name)}, {section or 'the whole sheet'}" for name, section in tables]
+    name, section = tables[reading.chosen_table(described)]
+    return {name: only(texts[name], section, reading) if section else texts[name]}
 
 
 def _cells_of(sheet: Any, is_uncomputed: bool, reading: Reading) -> Cells:
@@ -82,7 +95,7 @@ def _is_note(rows: Cells) -> bool:
     return all(len(cells) == 1 and is_text(*cells.values()) for cells in rows.values())
 
 
-def _read_sheet(rows: Cells, reading: Reading) -> Matrix:
+def _as_csv(rows: Cells) -> str:
     """A sheet has no end of row, so the table is the rectangle of the cells in use."""
     used = [cells for cells in rows.values() if len(cells) > 1] or list(rows.values())
     first, last = min(map(min, used)), max(map(max, rows.values()))
@@ -94,4 +107,4 @@ def _read_sheet(rows: Cells, reading: Reading) -> Matrix:
     )
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(lines)
-    return read_table(*table_of_csv(text.getvalue(), reading))[0]
+    return text.getvalue()

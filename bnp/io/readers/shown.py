@@ -77,10 +77,14 @@ class Input:
             size = f"a batch of {len(self)}, the first {size}"
         rule = f", by the rule '{self.source.notes.rule}'" if self.source.notes.rule else ""
         lines = [f"{self.name}: {self.format}, {size}{rule}", "", *self._corner_lines()]
+        if sides := self.source.sides:
+            lines += ["", *sides]
+        fields = [item for item in self.left_out if item.kind == "field"]
+        others = [item for item in self.left_out if item.kind != "field"]
         if self.left_out:
-            lines += ["", "left out:", *map(_left_out_line, self.left_out[:_LISTED])]
-        if len(self.left_out) > _LISTED:
-            lines.append(f"  and {len(self.left_out) - _LISTED} more, which --json lists")
+            lines += ["", "left out:", *map(_left_out_line, others[:_LISTED] + fields)]
+        if len(others) > _LISTED:
+            lines.append(f"  and {len(others) - _LISTED} more, which --json lists")
         if self.remarks:
             lines += ["", "remarks:", *(f"  {remark}" for remark in self.source.notes.remarks)]
         return "\n".join(map(printable, lines))

@@ -30,7 +30,11 @@ class Source(NamedTuple):
         first, count = self.instances[0].factors[0], len(self.instances)
         batch = f"{count} {'graphs' if first.is_graph else 'matrices'}, the first " * (count > 1)
         size = f"{self.name}: {self.format}, {batch}{described(first)}"
-        return "; ".join([size, *_sides(first, self.notes), *self.notes.sentences()])
+        return "; ".join([size, *self.sides, *self.notes.sentences()])
+
+    @property
+    def sides(self) -> list[str]:
+        return list(_sides(self.instances[0].factors[0], self.notes))
 
     def only(self) -> Instance:
         if len(self.instances) > 1:
@@ -53,6 +57,4 @@ def _sides(matrix: Matrix, notes: Notes) -> Iterator[str]:
     for side, origin, labels in sides:
         if labels:
             samples = ", ".join([*map(quoted, labels[:_SAMPLES]), "..."][: len(labels)])
-            is_mixed = len(set(map(str.casefold, labels))) < len(set(labels))
-            remark = " (some names differ only in case)" if is_mixed else ""
-            yield f"{side}{' from ' * bool(origin)}{origin}: {samples}{remark}"
+            yield f"{side}{' from ' * bool(origin)}{origin}: {samples}"

@@ -113,7 +113,7 @@ def refuse_text(text: str) -> None:
 
 def refuse_metis(lines: Sequence[list[str]], extension: str) -> None:
     """`n m`, then the neighbours of each vertex without its name: each edge is there twice."""
-    first, *rest = lines
+    first, *rest = lines or [[]]
     are_numbers = all(cell.isdecimal() and len(cell) < 10 for cells in lines for cell in cells)
     if first[2:] not in ([], ["0"], ["000"]) or len(first) < 2 or not rest or not are_numbers:
         return

@@ -8,18 +8,21 @@ from bnp.io.readers.reading import Reading
 
 _SWITCHES = ("header", "row-names", "comments", "support", "merge-rows", "graph", "undirected")
 _SWITCHES += ("ignore-loops",)
-_VALUED = r"--(?:fields|where|ignore|format|missing|encoding)[ =](?:'[^']*'|[^\s;]*[^\s;,])"
+_NAMES = "fields|where|ignore|format|missing|encoding|flags|cells|one|split|table"
+_VALUED = rf"--(?:{_NAMES})[ =](?:'[^']*'|[^\s;]*[^\s;,])"
 _OPTION = rf"(?:{_VALUED}|--(?:no-)?(?:{'|'.join(_SWITCHES)})(?![-\w]))"
 
 
 def reading_of(options):
     """From options as they are typed."""
-    words, keywords = shlex.split(options), {"where": [], "ignore": []}
+    words, keywords = shlex.split(options), {"where": [], "ignore": [], "one": [], "split": []}
     while words:
         name, sign, value = words.pop(0).removeprefix("--").partition("=")
         if name.removeprefix("no-") in _SWITCHES:
             keywords[name.removeprefix("no-").replace("-", "_")] = not name.startswith("no-")
-        elif name in ("where", "ignore"):
+        elif name == "table":
+            keywords[name] = int(value if sign else words.pop(0))
+        elif name in ("where", "ignore", "one", "split"):
             keywords[name].append(value if sign else words.pop(0))
         else:
             keywords[name] = value if sign else words.pop(0)
@@ -38,6 +41,11 @@ def read(content, options="", extension=""):
 def advice_in(message):
     """Each run of options in a message."""
     return re.findall(rf"{_OPTION}(?: {_OPTION})*", str(message))
+
+
+def is_open(advice):
+    """Whether it names an option, and leaves its value to the user."""
+    return bool(re.search(r"ROW,COL|=VALUE|FIRST\.\.LAST|A,B,C| (WORD|NAME|KEY|N)$", advice))
 
 
 def cells(matrix):

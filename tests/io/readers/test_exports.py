@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from bnp import InputError
-from tests.io.readers.support import advice_in, read
+from tests.io.readers.support import advice_in, is_open, read
 
 FOLDER = Path(__file__).parent / "exports"
 CASES = list(map(json.loads, (FOLDER / "expected.jsonl").read_text().splitlines()))
@@ -43,14 +43,15 @@ def test_read_or_asked_with_advice_that_works(case):
     except InputError as error:
         advice = advice_in(error)[0]
         assert advice.startswith(case["options"][0])
-        assert outcome(case, advice) == (True, [])
+        assert is_open(advice) or outcome(case, advice) == (True, [])
 
 
 @cases("remark")
 def test_doubted_with_advice_that_works(case):
     (doubt,) = outcome(case)[1]
     advice = advice_in(doubt)[0]
-    assert shlex.split(advice) == case["options"]
+    assert shlex.split(advice)[0] == case["options"][0]
+    assert is_open(advice) or shlex.split(advice) == case["options"]
 
 
 @cases("name")

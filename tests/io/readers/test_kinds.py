@@ -138,7 +138,7 @@ def test_the_only_plausible_reading_is_taken(text, options, expected):
     ("text", "advice", "options", "expected"),
     [
         ("user,item,rating / 1,10,5 / 1,11,3 / 2,11,4", "--support", SUPPORT, "11 01"),
-        ("1,10,5 / 1,11,3 / 2,11,4", "--fields 1,2", SUPPORT | {"format": "pairs"}, "11 01"),
+        ("1,10,5 / 1,11,3 / 2,11,4", "--fields ROW,COL", SUPPORT | {"format": "pairs"}, "11 01"),
         ('ada,"mail, wiki"', "--format rmp", {"format": "rmp"}, "11"),
         ('ada,"mail, wiki"', "--format pairs", {"format": "pairs"}, "1"),
         ("ada vpn ssh / ben mail / cleo mail", "--format rmp", {"format": "rmp"}, "110 001 001"),

@@ -15,7 +15,7 @@ from bnp import InputError
 from bnp.io.readers.inputs import instances_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import columns
-from tests.io.readers.support import advice_in, cells, pairs, read, reading_of
+from tests.io.readers.support import advice_in, cells, is_open, pairs, read, reading_of
 from tests.io.readers.test_files import damaged, read_or_refused, workbook
 
 ACCESS = {"ada": ["mail", "wiki", "crm"], "ben": ["mail", "vpn"], "cleo": ["wiki", "vpn"]}
@@ -180,7 +180,23 @@ def is_right(matrix):
     return matrix.shape == (3, 4) and pairs(matrix) == set(PAIRS)
 
 
-def following(content, wanted=is_right, options="", depth=3):
+# What the user says where bnp shows the fields or their values, and proposes nothing.
+ANSWERS = {
+    "a running number": "--fields login,group",
+    "a ticket": "--fields Benutzer,Recht",
+    "a date": "--fields user,role",
+    "a date between": "--fields 1,3",
+    "a box of three": "--fields who,what",
+    "a denial and an id": "--fields user,role",
+    "states": "--where state=active",
+    "a flag and an id": "--fields user,role",
+    "lists first, and a remark": "--fields user,groups",
+    "lists and a team": "--fields user,groups",
+    "records with lists": "--fields user,roles",
+}
+
+
+def following(content, wanted=is_right, options="", depth=3, answer="--fields user,permission"):
     """The options, advised one after the other, with which a content gives what is wanted."""
     try:
         matrix, notes = read(content, options)
@@ -190,7 +206,10 @@ def following(content, wanted=is_right, options="", depth=3):
     except InputError as error:
         messages = [error]
     for advice in (found for message in messages for found in advice_in(message)[:1]):
-        if depth and (found := following(content, wanted, f"{options} {advice}", depth - 1)):
+        advice = answer if is_open(advice) else advice
+        if depth and (
+            found := following(content, wanted, f"{options} {advice}", depth - 1, answer)
+        ):
             return found
     return None
 
@@ -204,7 +223,7 @@ def test_read_with_no_option(name):
 
 @pytest.mark.parametrize("name", ASKED)
 def test_the_first_advice_gives_the_right_matrix(name):
-    assert following(ASKED[name])
+    assert following(ASKED[name], answer=ANSWERS.get(name, "--fields user,permission"))
 
 
 @pytest.mark.parametrize(
@@ -237,7 +256,8 @@ def test_other_advice(text, advice, expected):
         messages = read(text)[1].doubts
     except InputError as error:
         messages = [error]
-    assert advice in [found for message in messages for found in advice_in(message)]
+    named = [found for message in messages for found in advice_in(message)]
+    assert advice in named or advice.startswith("--fields") and "--fields ROW,COL" in named
     assert cells(read(text, advice)[0]) == expected
 
 
@@ -317,13 +337,13 @@ def test_options_and_cells(text, options, expected):
         (STAFF, "--fields user,rôle", "no field 'rôle'; the fields are 'user', 'team'"),
         (STAFF, "--fields 1,9", "no field '9'"),
         (STAFF, "--fields user,1", "twice"),
-        (STAFF, "--fields user,role --where team=it", "no line has 'it' .*'IT', 'HR'"),
+        (STAFF, "--fields user,role --where team=ITS", "no line has 'ITS' .*'IT', 'HR'"),
         (STAFF, "--fields user,role --ignore zoe", "no field and no row 'zoe'"),
-        (STAFF, "", r"2 'team' \('IT'\), 3 'role' \('p'\)"),
+        (STAFF, "", r"2 'team' \(3 values: 'IT', 'HR', 'OPS'\), 3 'role'"),
         ("u,a,b,c / p,x,1,0 / q,y,0,z", "--ignore a", "line 3, column 4: 'z'"),
         ('[{"user": "a", "role": "p"}, {"role": "q"}]', "", "row 2: a name is missing"),
         ("1 0 / 0 1", "--merge-rows", "names"),
-        ("%%MatrixMarket matrix array integer general / 1 1 / 1", "--fields 1,2", "from a table"),
+        ("%%MatrixMarket matrix array integer general / 1 1 / 1", "--fields 1,2", "for a table"),
         ("\\begin{pmatrix}1 & \\cdots & 0\\end{pmatrix}", "", "several cells"),
         ("u p / 0 ada mail / .. ... ... / 99 ben wiki", "", "line 3: .* abbreviated"),
         ("Name Groups / ---- ------ / ada  {p, q, r, s...}", "", "cut short"),
@@ -491,6 +511,8 @@ def test_extra_fields_totals_rules_and_footers_are_never_misread_in_silence(seed
 
     for rows in (long_rows(frame, random), wide_rows(frame, random)):
         text = drawn(rows, random)
-        assert following(text, is_wanted) is not None, text
+        ignoring = " ".join(f"--ignore {name}" for name in EXTRAS if name in rows[0])
+        answer = "--fields user,permission" if "permission" in rows[0] else ignoring
+        assert following(text, is_wanted, answer=answer) is not None, text
         if "permission" in rows[0]:
             assert pairs(read(text, "--fields user,permission")[0]) == wanted, text

@@ -11,7 +11,7 @@ from bnp import InputError
 from bnp.io.readers import names
 from bnp.io.readers.tables.rules import RULES
 from tests.conftest import ROOT
-from tests.io.readers.support import advice_in, pairs, read
+from tests.io.readers.support import advice_in, read
 
 MANUAL = (ROOT / "docs" / "formats.md").read_text("utf-8")
 
@@ -49,7 +49,7 @@ def test_no_reading_depends_on_the_length(lines, options):
 
 @given(st.integers(0, 10**6))
 @settings(max_examples=100)
-def test_advice_on_a_log_of_ids_leads_to_two_of_its_fields(seed):
+def test_a_log_of_ids_is_shown_field_by_field(seed):
     random = np.random.default_rng(seed)
     header = random.permutation(["BOSS", "JOB", "RESOURCE", "DEPT"])[: random.integers(3, 5)]
     rows = random.integers(1, 6, (random.integers(6, 30), len(header))) * 977
@@ -58,9 +58,9 @@ def test_advice_on_a_log_of_ids_leads_to_two_of_its_fields(seed):
     with pytest.raises(InputError) as asked:
         read(text)
     advice = advice_in(asked.value)
-    assert advice and "--support" not in advice
-    row, col = map(list(header).index, advice[0].split()[1].split(","))
-    assert pairs(read(text, advice[0])[0]) == {(str(r[row]), str(r[col])) for r in rows}
+    assert advice[0] == "--fields ROW,COL" and "--support" not in advice
+    for at, name in enumerate(header):
+        assert f"{at + 1} '{name}' ({len(set(rows[:, at]))} value" in str(asked.value)
 
 
 @pytest.mark.parametrize(

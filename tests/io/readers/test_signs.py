@@ -93,7 +93,7 @@ def test_marks_that_are_zeros_beside_a_sure_one(one, zero):
 @pytest.mark.parametrize(
     ("text", "options", "doubt"),
     [
-        ("ada: p, q. / ben: q, p.", "", "'p' and 'p.' are read as two names"),
+        ("ada: p, q. / ben: q, p.", "", "'q.' and 'q' are read as two names"),
         ("(1, 2), / (2, 3), / (3, 1),", "--graph", "are read as two names"),
         ("Vertex 0: 1, 2 / Vertex 1: 0, 2 / Vertex 2: 0, 1", "--graph", "are read as two names"),
         ("0  ada  p, q, r / 1  ben  q, r / 2   cy  r, q", "", "is read as one name"),

@@ -21,6 +21,11 @@ def aligned_table(table: Table) -> Table:
     marks = {cell for _, cells in body for cell in cells[1:]}
     if len({len(cells) for _, cells in body}) > 1 and all(as_value(m) != m for m in marks):
         return _cut_below_header(table, top)
+    if len(header) > 2 and min(len(cells) for _, cells in body) < len(header) + (
+        table.line(top)[0] == " "
+    ):
+        if with_blanks := _with_blank_cells(table, top):
+            return with_blanks
     if len(header) < 2 or not is_heading(header[:2]):
         return table
     lines = table.text.split("\n", body[-1][0])
@@ -36,6 +41,26 @@ def aligned_table(table: Table) -> Table:
     return replace(Table.of_lines(cut), skipped=table.skipped)
 
 
+def _with_blank_cells(table: Table, top: int) -> Table | None:
+    """If the spaces show which cells are empty, and some are within a line."""
+    lines = table.text.split("\n")
+    single = [lines[number - 1].split(" ") for number, _ in table.head]
+    edges = {edge for word in re.finditer(r"\S+", lines[top - 1]) for edge in word.span()}
+    words = (word for number, _ in table for word in re.finditer(r"\S+", lines[number - 1]))
+    if len(widths(single)) == 1 and all(single[0][1:]):  # one space after each cell
+        cut = replace(Table.of_text(table.text, " "), skipped=table.skipped)
+    elif all(word.start() == 0 or edges.intersection(word.span()) for word in words):
+        try:
+            cut = _cut_below_header(table, top)
+        except InputError:
+            return None
+    else:
+        return None
+    header, *rows = cut.rows()
+    is_used = all(any(column(rows, place)) for place in range(len(header)))
+    return cut if is_used and any("" in cells[1:] for cells in rows) else None
+
+
 def _cut_below_header(table: Table, top: int) -> Table:
     """A cross table with blanks: each mark belongs to the word of the header that is above it."""
     lines = table.text.split("\n")
@@ -46,6 +71,7 @@ def _cut_below_header(table: Table, top: int) -> Table:
         cells = [""] * len(spans)
         for word in re.finditer(r"\S+", lines[number - 1]):
             above = [at for at, (start, end) in enumerate(spans) if start <= word.start() < end]
+            above = above or [at for at, (_, end) in enumerate(spans) if end == word.end()]
             if not above or cells[above[0]]:
                 raise InputError(
                     f"line {number}: {quoted(word[0])} is below no word of the header, so the "

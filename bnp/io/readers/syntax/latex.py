@@ -2,6 +2,7 @@
 
 import re
 
+from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.table import Table
 from bnp.model.exceptions import InputError
 
@@ -22,13 +23,18 @@ _COMMAND = re.compile(
 _LONE_COMMAND = re.compile(r"\A[\s${]*(\\(?!q?quad)[A-Za-z]+)[\s${}]*\Z")
 
 
-def latex_table(text: str) -> Table:
+def latex_table(text: str, reading: Reading) -> Table:
     text = _PLAIN.sub(r"\\begin{matrix}\1\\end{matrix}", _COMMENT.sub("", text))
     begins = list(BEGIN.finditer(text))
-    if len(begins) != 1:
-        raise InputError(f"the LaTeX holds {len(begins)} matrices; give one at a time")
-    (begin,) = begins
-    number, end = text.count("\n", 0, begin.start()) + 1, text.find(rf"\end{{{begin['name']}}}")
+    if not begins:
+        raise InputError("the LaTeX holds no matrix outside its comments")
+    numbers = [text.count("\n", 0, begin.start()) + 1 for begin in begins]
+    tables = [f"line {number}, {begin['name']}" for number, begin in zip(numbers, begins)]
+    chosen = reading.chosen_table(tables) if len(begins) > 1 else 0
+    number, begin = numbers[chosen], begins[chosen]
+    end = text.find(rf"\end{{{begin['name']}}}", begin.end())
+    if BEGIN.search(text, begin.end(), max(end, 0)):
+        raise InputError(f"line {number}: {begin[0]} has another table within it")
     if end < begin.end():
         raise InputError(f"line {number}: {begin[0]} has no \\end")
     body = text[begin.end() : end]

@@ -1,5 +1,6 @@
 """A name, a sign and a list on each line: `ada: mail, wiki`, `ada -> mail`, and YAML's lists."""
 
+import json
 import re
 from collections import defaultdict
 from dataclasses import replace
@@ -8,8 +9,9 @@ from re import Match, Pattern
 from bnp.io.readers.cells import TEXT, is_text, kinds_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.syntax.delimited import GLUED, SIGNED, without_remarks
-from bnp.io.readers.tables.lists import items_of, separator_of
+from bnp.io.readers.tables.lists import items_of, refuse_further_signs, settled_separator
 from bnp.io.readers.tables.marks import as_value
+from bnp.io.readers.tables.metadata import question_metadata
 from bnp.io.readers.tables.table import Line, Table, repeats, widths
 from bnp.model.exceptions import InputError, quoted
 
@@ -24,6 +26,7 @@ _LOOSELY_NAMED = [
     re.compile(r'([^\t,;|"]+?) - (.*)'),
     re.compile(r'([^\s,;|"]+) +([^\t]*)'),
 ]
+_WEIGHTED = re.compile(r"(.*?)(?:\s+|\s*[(\[:=]\s*)(?:\w+=)?-?[\d.]+[])]?;?")
 _SECTION = re.compile(r"\[[\w .-]+\]\s*")  # of INI and TOML
 _BULLET = re.compile(r"\s*[-*]\s+(.*)")
 _SAMPLE = 200  # lines that decide whether a text is of this kind
@@ -98,12 +101,36 @@ def named_lists_table(text: str, pattern: Pattern[str], reading: Reading) -> tup
                     "colon after a name that has none"
                 )
             named[number] = line.strip(), ""
-    if records := _records(named):
+    if records := _records(named) or _one_record(named, bullets, reading):
         return Table.of_lines(records), replace(reading, header=True)
     _refuse_mixed_blocks(named, reading)
-    sign = _separator(list(named.values()), reading)
-    lines = ((n, [name, *items_of(its, sign), *bullets[n]]) for n, (name, its) in named.items())
+    sign = None if reading.split else _separator(list(named.values()), reading)
+    lines = [(n, [name, *items_of(its, sign), *bullets[n]]) for n, (name, its) in named.items()]
+    if reading.format is None:
+        plain = [name for name, its in named.values() if items_of(its, sign) == [its]]
+        question_metadata({cells[0]: cells[1:] for _, cells in lines}, plain, reading)
+    if reading.graph and reading.format is None:
+        _refuse_weights(lines)
     return replace(Table.of_lines(lines), holds_lists=False), replace(reading, format="rmp")
+
+
+def _refuse_weights(lines: list[Line]) -> None:
+    """As in `a -> b 3` or `a: b(3), c(2)`, where the numbers would become parts of vertices."""
+    names = [cells[0] for _, cells in lines]
+    vertices, are_words = (
+        {*names, *(name.split()[-1] for name in names if name)},
+        kinds_of(names) == {TEXT},
+    )
+    are_edges = repeats(names) and widths([cells for _, cells in lines]) == {3}
+    for number, (_, *items) in lines:
+        for item in (item for item in items if item not in vertices or are_edges):
+            weighted = _WEIGHTED.fullmatch(item)
+            is_number = not is_text(item) and (are_words or are_edges or not item.isdecimal())
+            if is_number and item == items[-1] or weighted and weighted[1] in {*vertices, ""}:
+                raise InputError(
+                    f"line {number}: {quoted(item)} seems to hold a weight; write each edge on a "
+                    "line of its own, as in 'a b 3', or say --format rmp if it is a vertex"
+                )
 
 
 def _is_row(line: str, pattern: Pattern[str], reading: Reading) -> bool:
@@ -134,13 +161,27 @@ def _separator(named: list[tuple[str, str]], reading: Reading) -> str | None:
     texts = [text for _, text in named if not text.startswith("[")]
     if reading.format == "pairs":
         return None
-    separator = separator_of(texts or [text for _, text in named])
+    separator = settled_separator(texts or [text for _, text in named])
     if separator or not texts or repeats([name for name, _ in named]):
         return separator
     spaced = any(" " in text and is_text(text.split()[0]) for text in texts)
     if spaced and reading.format is None:
+        refuse_further_signs({word for text in texts for word in text.split()}, " ")
         reading.notes.doubt("the lists are split at spaces; --format pairs reads each as one name")
     return " "
+
+
+def _one_record(
+    named: dict[int, tuple[str, str]], bullets: dict[int, list[str]], reading: Reading
+) -> list[Line] | None:
+    """If the options name its keys as fields."""
+    header = [name for name, _ in named.values()]
+    cells = [json.dumps(bullets[n]) if bullets[n] else text for n, (_, text) in named.items()]
+    return (
+        [(1, header), (2, cells)]
+        if reading.names_fields_in(header) and not repeats(header)
+        else None
+    )
 
 
 def _records(named: dict[int, tuple[str, str]]) -> list[Line] | None:

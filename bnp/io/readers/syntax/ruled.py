@@ -13,7 +13,7 @@ from bnp.io.readers.tables.table import Table, split
 
 _STROKE = "[-=_─━═╌┄]"
 _BARS = "|│┃║┆┊"
-_BAR = re.compile(rf"(?<!\\)[{_BARS}]")
+BAR = re.compile(rf"(?<!\\)[{_BARS}]")
 _DRAWN = re.compile(r'[-=_+:|\u2500-\u257f \t,;"]+')
 _LONG_STROKE = re.compile(rf"{_STROKE}{{3}}|--[ \t]+--")
 _MARKDOWN = re.compile(r"[ \t]*\|?(?:[ \t]*:?-+:?[ \t]*\|)+(?:[ \t]*:?-+:?)?[ \t]*")
@@ -24,25 +24,34 @@ _ENDS = 10_000  # characters at either end of a text, among which a rule is look
 Lines = dict[int, str]  # by their numbers
 
 
-def _is_rule(line: str) -> bool:
+def is_rule(line: str) -> bool:
     """A lone dash is a mark in a cross table."""
     return bool(_DRAWN.fullmatch(line) and (_LONG_STROKE.search(line) or _MARKDOWN.fullmatch(line)))
 
 
+def is_markdown_rule(line: str) -> bool:
+    return bool(_MARKDOWN.fullmatch(line))
+
+
+def is_header_rule(line: str) -> bool:
+    """It has a stroke for each field, unlike the line below a title."""
+    return is_rule(line) and len(re.findall(f"{_STROKE}+", line)) > 1
+
+
 def has_rules(text: str) -> bool:
-    return any(map(_is_rule, f"{text[:_ENDS]}\n{text[-_ENDS:]}".split("\n")))
+    return any(map(is_rule, f"{text[:_ENDS]}\n{text[-_ENDS:]}".split("\n")))
 
 
 def ruled_table(text: str, reading: Reading, separator: str | None = None) -> tuple[Table, Reading]:
     """A rule below the first line of cells shows that it is a header."""
     lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip()}
-    rules = {number: line for number, line in lines.items() if _is_rule(line)}
+    rules = {number: line for number, line in lines.items() if is_rule(line)}
     for number, rule in rules.items():
         reading.notes.omit("rule", rule, number)
         del lines[number]
     content = {number: line for number, line in lines.items() if not SIGNED.match(line)}
     header, rule = _header_and_rule(content, rules)
-    barred = [line for line in content.values() if _BAR.search(line)]
+    barred = [line for line in content.values() if BAR.search(line)]
     is_barred = barred and separator_of("\n".join(barred)) in ("|", None)
     if separator is None and (content[header] in barred if header else is_barred):
         is_boxed = barred[0].lstrip()[0] in _BARS and barred[0].rstrip()[-1] in _BARS
@@ -59,12 +68,12 @@ def _header_and_rule(content: Lines, rules: Lines) -> tuple[int, str]:
     """The line above the first rule that has several strokes and lines on both sides, unless it
     is one row of many. (0, "") if there is none."""
     first, last = min(content, default=0), max(content, default=0)
-    inner = [n for n in rules if first < n < last and len(re.findall(f"{_STROKE}+", rules[n])) > 1]
+    inner = [n for n in rules if first < n < last and is_header_rule(rules[n])]
     for number in inner:
         rule, above = rules[number], [line for line in content if line < number]
         header = above[-2 if len(above) > 1 and _are_types(content[above[-1]]) else -1]
-        is_above_box = number + 2 in rules or _BAR.search(content.get(number + 1, ""))
-        if is_above_box and not _BAR.search(content[header]) and rule.strip()[0] not in "-=":
+        is_above_box = number + 2 in rules or BAR.search(content.get(number + 1, ""))
+        if is_above_box and not BAR.search(content[header]) and rule.strip()[0] not in "-=":
             continue
         is_grid = sum(rules[n] == rule for n in inner) > 1 and all(n - 2 in rules for n in inner)
         if is_grid and list(content.values()).count(content[header]) == 1:
@@ -76,7 +85,7 @@ def _header_and_rule(content: Lines, rules: Lines) -> tuple[int, str]:
 
 
 def _are_types(line: str) -> bool:
-    return all(map(_TYPE.fullmatch, _BAR.sub(" ", line).split()))
+    return all(map(_TYPE.fullmatch, BAR.sub(" ", line).split()))
 
 
 def _are_alike(line: str, other: str) -> bool:
@@ -86,8 +95,8 @@ def _are_alike(line: str, other: str) -> bool:
 
 def _between_bars(line: str, is_boxed: bool) -> list[str]:
     if is_boxed:
-        line = re.sub(rf"^\s*[{_BARS}]|{_BAR.pattern}\s*$", "", line)
-    return [cell.replace("\\|", "|") for cell in _BAR.split(line)]
+        line = re.sub(rf"^\s*[{_BARS}]|{BAR.pattern}\s*$", "", line)
+    return [cell.replace("\\|", "|") for cell in BAR.split(line)]
 
 
 def _cut_at_gaps(content: Lines, header: int, rule: str) -> dict[int, list[str]]:

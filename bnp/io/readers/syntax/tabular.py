@@ -8,6 +8,7 @@ from bnp.io.readers.syntax import latex
 from bnp.io.readers.syntax.aligned import aligned_table
 from bnp.io.readers.syntax.delimited import delimited_table
 from bnp.io.readers.syntax.named_lists import line_pattern, named_lists_table
+from bnp.io.readers.syntax.pages import chosen_text
 from bnp.io.readers.syntax.pasted import as_plain_table
 from bnp.io.readers.syntax.ruled import has_rules, ruled_table
 from bnp.io.readers.tables.pairs import KONECT
@@ -20,9 +21,16 @@ def table_of_text(text: str, extension: str, reading: Reading) -> tuple[Table, R
         reading = replace(reading, format=reading.format or "pairs")
     if extension == ".rmp" or re.search("(?m)^#.*RMPlib", text[:10_000]):
         reading = replace(reading, format=reading.format or "rmp")
+    if extension == ".fimi":
+        reading = replace(reading, format=reading.format or "fimi")
     if latex.BEGIN.search(text, 0, 10_000):
-        return latex.latex_table(text), reading
-    text, reading = as_plain_table(text, reading)
+        return latex.latex_table(text, reading), reading
+    if extension == ".gmt" and not reading.format:  # a name, a description, and the genes
+        reading.notes.omit("field", "2")
+        return delimited_table(text, reading, "\t").with_fields([0], 2), replace(
+            reading, format="rmp"
+        )
+    text, reading = as_plain_table(chosen_text(text, reading), reading)
     if pattern := line_pattern(text, reading):
         return named_lists_table(text, pattern, reading)
     if has_rules(text):

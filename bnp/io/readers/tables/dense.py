@@ -1,31 +1,25 @@
 """Tables with a cell per field, or digits without a separator."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from bnp.io.readers.cells import (
     BITS,
-    MISSING,
-    OTHER,
-    TEXT,
     is_text,
     kind_of,
     kinds_of,
     labelled,
-    no_cell,
     of_kinds,
 )
 from bnp.io.readers.names import ignoring
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables import headers, words
-from bnp.io.readers.tables.marks import Marks, as_value, is_flag
+from bnp.io.readers.tables import headers
+from bnp.io.readers.tables.marks import Marks
+from bnp.io.readers.tables.odd_cells import cell_refusal, named_as_totals, refuse_sums
 from bnp.io.readers.tables.plan import Plan
-from bnp.io.readers.tables.profiles import profiles_of
-from bnp.io.readers.tables.questions import which_fields
 from bnp.io.readers.tables.survey import Survey
-from bnp.io.readers.tables.table import Line, Table, column, repeats
-from bnp.io.readers.tables.totals import is_last_a_sum
+from bnp.io.readers.tables.table import Line, Table, repeats
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 
@@ -40,7 +34,7 @@ def read_dense(seen: Survey, proposed: Plan) -> Matrix:
     def refusal(row: int, col: int) -> InputError:
         lines = (line for line in _lines(table, plan, reading) if any(line[1]))
         line = next(itertools.islice(lines, row, None))
-        return _refusal(line, plan.cols[col], table, plan, reading)
+        return cell_refusal(line, plan.cols[col], table, plan, reading)
 
     rows = [row[len(plan.rows) :][: len(plan.cols)] for row in kinds]
     matrix = of_kinds(rows, refusal, reading)
@@ -48,8 +42,10 @@ def read_dense(seen: Survey, proposed: Plan) -> Matrix:
     if size and size != matrix.shape:
         raise InputError(f"line {plan.header} announces {size[0]} rows, but {len(rows)} follow")
     _doubt_blocks(table, plan, reading)
-    if reading.support and (totals := _named_as_totals(table, plan, plan.cols)):
+    if (reading.support or reading.one) and (totals := named_as_totals(table, plan, plan.cols)):
         reading.notes.doubt(f"if {quoted(totals[0])} is a total, say {ignoring(totals)}")
+    elif reading.support and not reading.format:
+        refuse_sums(table, plan)
     named = f"the field {quoted(plan.names[0])}" if plan.names and plan.names[0] else "field 1"
     reading.notes.sides = named if plan.rows else "the lines", "the header" if plan.names else ""
     return labelled(matrix, firsts if plan.rows else None, plan.names[len(plan.rows) :] or None)
@@ -62,7 +58,7 @@ def _lines(table: Table, plan: Plan, reading: Reading) -> Iterator[Line]:
 
 
 def _with_header(table: Table, plan: Plan, reading: Reading) -> Plan:
-    plan = replace(plan, marks=(marks := Marks.of(table)))
+    plan = replace(plan, marks=(marks := plan.marks or Marks.of(table)))
     head = list(itertools.islice((ln for ln in _lines(table, plan, reading) if any(ln[1])), _HEAD))
     while headers.is_title_of_cells(head, table, reading):
         head.pop(0)
@@ -93,6 +89,8 @@ def _read_rows(table: Table, plan: Plan, reading: Reading) -> tuple[Plan, list[s
             if is_note and not repeats(firsts) and next(lines, (0, [""]))[1][0] == firsts[0]:
                 raise InputError(f"line {number}: the table is printed in parts; save it as CSV")
             hint = f"; if it is a note, say {ignoring(cells[:1])}" if is_note else ""
+            if not any(map(repeats, table.rows())) and not plan.header:
+                hint += "; for lists of items, say --format fimi"
             other = f"line {plan.start} has {len(kinds[0])}"
             raise InputError(f"line {number} has {len(cells)} cells, but {other}{hint}")
         firsts.append(cells[0])
@@ -130,56 +128,4 @@ def _doubt_blocks(table: Table, plan: Plan, reading: Reading) -> None:
     if starts and not plan.header and 1 < starts[0] <= starts[-1] < len(numbers) - 1:
         if starts == list(range(starts[0], len(numbers), starts[0])):
             doubt = f"the rows from line {numbers[starts[0]]} on are read as more of one matrix"
-            reading.notes.doubt(f"{doubt}; several matrices need a file each, or a JSON list")
-
-
-def _named_as_totals(table: Table, plan: Plan, cols: Sequence[int]) -> list[str]:
-    """Of the cols, and of the rows that have a number other than 0 and 1 in these fields."""
-    lines = dict(table.head + table.tail).items() if plan.rows else ()
-    rows = [cells for number, cells in lines if number >= plan.start]
-    summing = [c[0] for c in rows if any(kind_of(c[at]) == OTHER for at in cols if at < len(c))]
-    found = []
-    for names, candidates in ((plan.names[len(plan.rows) :],) * 2, (column(rows, 0), summing)):
-        margins = [name for name in names[-2:] if words.MARGIN.fullmatch(name) and len(name) > 1]
-        found += [name for name in candidates if words.TOTAL.fullmatch(name) or name in margins]
-    return found
-
-
-def _refusal(line: Line, place: int, table: Table, plan: Plan, reading: Reading) -> InputError:
-    """Of a cell, with the advice that fits the whole table."""
-    (number, cells), rows = line, table.rows(plan.start)
-    error = no_cell(f"line {number}, column {table.source_place(place) + 1}", cells[place])
-    cause, kinds = str(error).partition("; ")[0], kinds_of(cells[at] for at in plan.cols)
-    profiles = profiles_of(table, plan.names, [] if plan.is_digits else rows, plan.cols[-1] + 1)
-    fields = [profiles[at] for at in plan.cols]
-    # Fields without a single cell: text, or numbers such as ages beside fields of 0 and 1.
-    strays = [field for field in fields if field.kinds in ({TEXT}, {TEXT, OTHER})]
-    if sum(is_flag(field.texts) for field in fields) > 1 and len(rows) > 2 and not reading.support:
-        strays += [field for field in fields if field.kinds == {OTHER}]
-    unwanted = [field.title for field in strays]
-    totals = _named_as_totals(table, plan, [at for at in plan.cols if profiles[at] not in strays])
-    if strays and plan.rows:
-        cause = f"{strays[0]} holds {quoted(strays[0].texts[0])}, which is not 0 or 1"
-    is_listed = repeats(column(rows, 0)) or any(p.texts[0].startswith('["') for p in strays)
-    if strays and is_listed and sum(p.could_name for p in profiles) > 1:
-        return which_fields(cause, profiles, f"; for a table of cells, say {ignoring(unwanted)}")
-    if 0 < len(strays) < len(fields) or totals and OTHER in kinds:
-        return InputError(f"{cause}; to read the rest, say {ignoring(unwanted + totals)}")
-    grid = [[field.field[at] for at in range(len(field.field.codes))] for field in fields]
-    if OTHER in kinds and is_last_a_sum(list(zip(*grid))):
-        return InputError(f"{cause}; the last line is the sum of the others, so remove it")
-    if OTHER in kinds and is_last_a_sum(grid):
-        advice = ignoring([fields[-1].title])
-        return InputError(f"{cause}; the last field is the sum of the others, so say {advice}")
-    if len(profiles) > 2 < len(rows) and sum(field.holds_ids for field in fields) > 1:
-        return which_fields(cause, profiles)
-    if plan.rows and kinds == {MISSING} and number == table.tail[-1][0]:
-        return InputError(f"{error}; if the line is a note, say {ignoring(cells[:1])}")
-    if number == plan.start and not plan.names and TEXT in kinds:
-        return InputError(f"{error}; for a header, say --header")
-    if len(cells) == 2 and not is_text(cells[0]) and reading.format is None:
-        return InputError(f"{error}; if each line is a pair, say --format pairs")
-    if any(as_value(cell) != cell for cell in cells):
-        hint = "a cross table has only marks of one kind, and a separator between all its cells"
-        return InputError(f"{error}; {hint}")
-    return error
+            reading.notes.doubt(f"{doubt}; --table N reads one of several")

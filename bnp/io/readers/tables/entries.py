@@ -1,7 +1,6 @@
 """Named pairs, from any kind of list, as a matrix or a graph."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -9,10 +8,10 @@ import numpy as np
 
 from bnp.io.readers import graphs
 from bnp.io.readers.cells import checked_shape, labelled, of_entries
-from bnp.io.readers.names import Field, ignoring
+from bnp.io.readers.names import Field, by_first_use, ignoring
 from bnp.io.readers.notes import counted
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables.lists import items_of, separator_of
+from bnp.io.readers.tables.lists import items_at, items_of
 from bnp.io.readers.tables.words import NOTHING
 from bnp.model import limits
 from bnp.model.exceptions import InputError, quoted
@@ -20,7 +19,6 @@ from bnp.model.matrix import Matrix
 from bnp_runtime.arrays import Array, first_of, offsets, spans
 
 _UNCLOSED = re.compile(r"\[[^])]*|\{[^}]*|'[^']+")
-_AROUND_NAME = re.compile(r"(?i)^(\((?!.*\))|(vertex|node) (?=\d))|(?<=\w)[),;.]+$")
 _SAMPLE = 10_000  # names among which odd ones are looked for
 
 
@@ -33,6 +31,23 @@ class Entries:
     lines: Array  # where each stands in the input
     values: Array | None = None  # None if all are ones
     denied: frozenset[int] = frozenset()  # some of the lines
+
+    def by_flags(self, flags: list[str], are_set: Array) -> "Entries":
+        """An entry in the col COL:FLAG for each flag that is set. `are_set` is entries by flags."""
+        entries, places = np.nonzero(are_set & ~self.cols.among("")[:, None])
+        keys = self.cols.codes[entries] * len(flags) + places
+        is_had = np.isin(keys, keys[~np.isin(self.lines[entries], list(self.denied))])
+        if not is_had.any():
+            raise InputError("no flag is set in any line")
+        entries, keys = entries[is_had], keys[is_had]
+        firsts, codes = by_first_use(keys)
+        cols, places = divmod(keys[firsts], len(flags))
+        names = [f"{self.cols.names[col]}:{flags[at]}" for col, at in zip(cols, places)]
+        # Each row is named once more without a col, so that it stays if it has no flag.
+        entries = np.r_[np.arange(len(self.lines)), entries]
+        codes = np.r_[np.full(len(self.lines), len(names)), codes]
+        flagged = Field([*names, ""], codes)
+        return Entries(self.rows.taken(entries), flagged, self.lines[entries], None, self.denied)
 
     def matrix(self, reading: Reading) -> Matrix:
         rows, cols, has_col = self.rows.as_side(reading.notes), self.cols, ~self.cols.among("")
@@ -93,14 +108,19 @@ class Entries:
             limits.check_ones(len(cells))
             return labelled(Matrix.of_cells(shape, cells), rows, cols)
         values, lines = self.values[entries], self.lines[entries]
+        if reading.one:  # another word for the same pair takes nothing away
+            cells, values, lines = (part[values != 0] for part in (cells, values, lines))
         matrix = of_entries(shape, cells, values, reading, lambda at: f"line {lines[at]}")
         return labelled(matrix, rows, cols)
 
 
-def split_lists(field: Field, reading: Reading) -> tuple[Array, Field]:
+def split_lists(field: Field, separator: str | None, reading: Reading) -> tuple[Array, Field]:
     """For each item of each cell, the place of the cell and the item. An empty list has ""."""
-    separator = separator_of(field.names)
-    lists = [items_of(cell, separator) or [""] for cell in field.names]
+    is_told = any(signs == separator for _, signs in reading.split)
+    lists = [
+        (items_at(cell, separator) if separator and is_told else items_of(cell, separator)) or [""]
+        for cell in field.names
+    ]
     if separator and separator != "," or reading.fields and separator:
         reading.notes.remark(f"the lists are split at {quoted(separator)}")
     items, starts = Field.of(chain.from_iterable(lists)), offsets(list(map(len, lists)))
@@ -115,10 +135,6 @@ def _doubt_items(names: list[str], reading: Reading) -> None:
     if nothing := list(filter(NOTHING.fullmatch, kept)):
         advice = f"if it means none, say {ignoring(nothing)}"
         reading.notes.doubt(f"{quoted(nothing[0])} is read as a name; {advice}")
-    bare = {name: _AROUND_NAME.sub("", name) for name in kept}
-    if shared := [key for key, count in Counter(bare.values()).items() if count > 1]:
-        one, other, *_ = (quoted(name) for name in bare if bare[name] == shared[0])
-        reading.notes.doubt(f"{one} and {other} are read as two names; if they are one, edit them")
     if piece := next(filter(_UNCLOSED.fullmatch, kept), None):
         advice = "if it begins a list, save the table as CSV"
         reading.notes.doubt(f"{quoted(piece)} is read as a name; {advice}")

@@ -50,6 +50,8 @@ def _is_title(rows: Rows, table: Table, reading: Reading) -> bool:
         return False
     if shares_items(cells, rest[1:]) and not is_prose(cells, rest):
         return False  # it could be a name with its list
+    if table.separator and 2 < len(cells) == table.width and len(cells) > min(widths(rest)):
+        return False  # the lines below it end in empty cells
     if len(cells) not in widths(rest[len(rest) // 2 if len(cells) > 1 else -1 :]):
         is_numbered = counts_up(column(rest, 0)) and len(cells) == len(rest[-1]) - 1 > 1
         is_table = 1 < len(cells) < len(rest[-1]) or len(cells) > 2 and is_heading(cells[:2])
@@ -70,7 +72,7 @@ def is_header_of_pairs(first: list[str], rest: Rows, reading: Reading) -> bool |
         return False
     if TEXT not in kinds_of(first):
         is_over_text = any(kinds_of(below) == {TEXT} for _, below in fields[:2])
-        return is_over_text and (counts_up(first) or len(first) == 2)
+        return is_over_text and (counts_up(first) or len(first) == 2 or not any(first[:2]))
     worded = ((name, below) for name, below in fields if _is_word(name) and not words.is_none(name))
     if any(below and not any(map(_is_word, below)) for _, below in worded):
         is_usual = any(is_heading([name]) or words.VALUE.fullmatch(name) for name in first if name)

@@ -13,12 +13,16 @@ from bnp.io.readers.names import WHOLE, Field, ignoring
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.entries import Entries, split_lists
 from bnp.io.readers.tables.headers import start_of_lists
+from bnp.io.readers.tables.lists import refuse_further_signs, settled_separator
 from bnp.io.readers.tables.plan import Plan
 from bnp.io.readers.tables.survey import Survey
 from bnp.io.readers.tables.table import Rows, Table, column, repeats, trimmed, widths
+from bnp.io.readers.tables.word_cells import which_words
 from bnp.io.readers.tables.words import NULL, TOTAL, heads_items, is_heading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
+
+_SAMPLE = 1000  # items among which odd ones are looked for
 
 
 def read_items(seen: Survey, proposed: Plan) -> Matrix:
@@ -29,18 +33,25 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
         raise InputError("there are no rows below the header")
     if reading.format is None and len(widths(sample)) == 1:
         _refuse_cells(sample)
-    lists = frozenset([1] if named and table.holds_lists and max(widths(sample)) <= 2 else [])
-    plan = replace(proposed, start=start, header=header, rows=(0,) * named, lists=lists)
+    if reading.format is None and named:
+        _refuse_links(sample)
+        if table.separator and header is None and reading.header is None:
+            _refuse_header(sample, table.width)
+    has_lists = named and table.holds_lists and max(widths(sample)) <= 2
+    plan = replace(proposed, start=start, header=header, rows=(0,) * named)
     pads = [cells[-1] for cells in sample if _is_padding(cells[-1])]
     if is_padded := bool(pads) and len(widths(sample)) == 1:  # as by R and pandas
         reading.notes.remark(f"{quoted(pads[0])} at the end of a list is read as no item")
     entries = _entries(plan.accounted(table, reading.notes), replace(plan, is_padded=is_padded))
     reading.notes.sides = "the first word of a line" if named else "the lines", "the items"
-    if plan.lists:
-        owners, items = split_lists(entries.cols, reading)
+    if has_lists or reading.split:
+        separator = reading.col_signs or settled_separator(entries.cols.names)
+        owners, items = split_lists(entries.cols, separator, reading)
         entries = Entries(entries.rows.taken(owners), items, entries.lines[owners])
-        if header is None:
+        if has_lists and header is None:
             _doubt_first_list(entries, reading)
+    elif table.holds_lists and reading.format is None and table.separator:
+        refuse_further_signs(entries.cols.names[:_SAMPLE], table.separator)
     _refuse_odd_items(entries, not named and all(map(WHOLE.fullmatch, table.head[-1][1])), reading)
     if named and reading.graph:
         if table.holds_lists:
@@ -62,7 +73,31 @@ def _refuse_cells(rows: Rows) -> None:
     counts = Counter((at, item) for at, row in enumerate(rows) for item in filter(None, row[1:]))
     if twice := [item for (_, item), n in counts.items() if n > 1 and not _is_padding(item)]:
         fault = f"{quoted(twice[0])} is twice in one line, so the words look like cells"
-        raise InputError(f"{fault}; write them as 1 and 0, or say --format rmp if they are items")
+        cells = (cell for row in rows for cell in row[1:])
+        raise which_words(fault, cells, "; if they are items, say --format rmp")
+
+
+def _refuse_header(rows: Rows, width: int | None) -> None:
+    """A first line that fills the table's width with words of its own may well be its header."""
+    first, *rest = rows
+    cells = [cell for row in rest for cell in row[1:] if cell]
+    if (
+        len(rest) > 1
+        and 2 < len(first) == width
+        and repeats(cells)
+        and set(first).isdisjoint(cells)
+    ):
+        as_row = "; if each line is a name with its items, say --format rmp"
+        raise which_words("the first line looks like a header above words", cells, as_row)
+
+
+def _refuse_links(rows: Rows) -> None:
+    """Gene sets have a link to their source between the name and the items."""
+    links = [[cell.startswith(("http://", "https://")) for cell in cells[1:]] for cells in rows]
+    if all(line[:1] == [True] and not any(line[1:]) for line in links) and max(widths(rows)) > 2:
+        raise InputError(
+            f"field 2 holds links; say {ignoring(['2'])}, or --format rmp to keep them"
+        )
 
 
 def _doubt_neighbours(rows: Rows, reading: Reading) -> None:
@@ -78,7 +113,7 @@ def _doubt_header(names: list[str], rows: Rows, reading: Reading) -> None:
     is_table = len(names) > 2 and max(map(len, rows)) <= len(names)
     if is_table and reading.format is None and not heads_items(names) and not is_heading(names):
         doubt = f"the words below {quoted(names[1])} are read as items, as with --format rmp"
-        reading.notes.doubt(f"{doubt}; if they are cells, write them as 1 and 0")
+        reading.notes.doubt(f"{doubt}; if they are cells, say --one WORD")
 
 
 def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:

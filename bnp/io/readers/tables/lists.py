@@ -6,18 +6,23 @@ All the cells of a field split at one separator, the outermost that any of them 
 import json
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from enum import IntEnum
+from itertools import islice
 
 from bnp.io.readers.cells import token
+from bnp.io.readers.names import option
+from bnp.io.readers.tables.words import DATE
 from bnp.model.exceptions import InputError, quoted
 
-_SEPARATORS = "\n\t;|,"  # from the outermost in
+_SEPARATORS = "\n\t;；|,，、"  # from the outermost in
+_JOINING = "/+&"  # far more often within names
 _BRACKETED = re.compile(r"\[(?![\w $]*\].)(.*)\]|\{(.*)\}|c?\(([^()]*)\)", re.DOTALL)
 # Within these a separator is part of an item.
 _ENCLOSED = r"""(?<!\w)(?:"[^"]*"|'[^']*')|\([^()]*\)|\[[^][]*\]|\\."""
 _DIRECTORY_NAME = re.compile(r"[A-Za-z]+=.*,\s*(DC|OU|O|C)=[^,]*", re.IGNORECASE)
+_SAMPLE = 1000  # different cells that are searched for a second separator
 
 
 class Listing(IntEnum):
@@ -30,7 +35,7 @@ class Listing(IntEnum):
 
 
 def _parts(text: str, separator: str) -> list[str]:
-    if not re.search(r"""["'(\[\\]""", text):
+    if len(separator) == 1 and not re.search(r"""["'(\[\\]""", text):
         parts = text.split(separator)
     else:
         parts = re.findall(f"(?:{_ENCLOSED}|[^{re.escape(separator)}])+", text)
@@ -59,6 +64,47 @@ def separator_of(cells: Collection[str]) -> str | None:
     return " " if _are_spaced_lists(set(map(_inside, cells))) else None
 
 
+def settled_separator(cells: Collection[str]) -> str | None:
+    """Of cells that are known to be lists. It must leave no item that is a list itself."""
+    separator = separator_of(cells)
+    plain = [cell for cell in islice(cells, _SAMPLE) if _inside(cell) == cell]
+    items = {item for cell in plain for item in items_of(cell, separator)}
+    refuse_further_signs(
+        items, separator if any(separator in c for c in plain if separator) else None
+    )
+    return separator
+
+
+def refuse_further_signs(items: Collection[str], separator: str | None) -> None:
+    """`separator` is that at which the items were split from each other, if they were."""
+    items = [item for item in items if not DATE.fullmatch(item)]
+    text = "".join(items)
+    for sign in _SEPARATORS if separator and separator != " " else _SEPARATORS + _JOINING:
+        is_alone = sign in items and separator == " "  # as in `mail + wiki`
+        if is_alone or sign in text and change_places(_parts(item, sign) for item in items):
+            kept = (separator or "").strip()
+            example = sign if is_alone else next(item for item in items if _parts(item, sign)[1:])
+            as_names = option("--split", kept) if kept else option("--format", "pairs")
+            raise InputError(
+                f"{quoted(example)} could be a name, or show that the lists are split at "
+                f"{quoted(sign)}; say {option('--split', kept + sign)} for lists, or {as_names}"
+            )
+
+
+def change_places(lists: Iterable[Sequence[str]]) -> bool:
+    """Whether most long lists have an item that is first in one list and later in another, as the
+    parts of a name never are."""
+    lists = [list(dict.fromkeys(items)) for items in lists if items]
+    moving = {items[0] for items in lists} & {item for items in lists for item in items[1:]}
+    long = [items for items in lists if len(items) > 1]
+    return 2 * sum(not moving.isdisjoint(items) for items in long) > len(long)
+
+
+def is_quoted_list(cell: str) -> bool:
+    """As JSON and Python write one."""
+    return cell.startswith(('["', "['")) and cell.endswith("]")
+
+
 def _are_spaced_lists(cells: set[str]) -> bool:
     """Unlike names of several words, they differ in length and are made of the same few words."""
     lists = [cell.split() for cell in cells if " " in cell and "," not in cell]
@@ -78,6 +124,11 @@ def items_of(cell: str, separator: str | None) -> list[str]:
     is_spaced = separator == " " or re.search(r"' '|^[\d ]+$", inside)  # as NumPy prints
     splits = (_parts(inside, sign) for sign in (",; " if is_spaced else ",;"))
     return next((items for items in splits if len(items) > 1), _parts(inside, ","))
+
+
+def items_at(cell: str, signs: str) -> list[str]:
+    """As the user has said: at each of these signs, also within brackets."""
+    return [part for item in items_of(cell, None) for part in _parts(item, signs)]
 
 
 def listing_of(cells: Collection[str]) -> Listing:

@@ -30,7 +30,7 @@ def _plain(cell: str) -> str:
 
 def as_value(cell: str, meanings: dict[str, str] = _VALUES) -> str:
     """The digit for a mark; else the cell."""
-    return meanings.get(_plain(cell), cell)
+    return meanings.get(cell) or meanings.get(_plain(cell), cell)
 
 
 def settled_marks(cells: Iterable[str], meanings: dict[str, str] = _VALUES) -> dict[str, str]:
@@ -80,7 +80,7 @@ class Marks:
 
     def translated(self, lines: Iterable[Line], reading: Reading) -> Iterator[Line]:
         """An empty cell is a zero, unless zeros have a mark and empty cells are to be free."""
-        is_open = reading.missing == Missing.FREE and "x" not in self.meanings
+        is_open = reading.missing == Missing.FREE and self.meanings is not _CROSSES
         meanings = settled_marks(self.used, self.meanings) | {"": "?" if is_open else "0"}
         for number, cells in lines:
             if number >= self.start and any(cells):

@@ -14,17 +14,18 @@ from bnp.io.readers.tables import questions, words
 from bnp.io.readers.tables.columns import read_columns
 from bnp.io.readers.tables.entries import Entries, split_lists
 from bnp.io.readers.tables.headers import is_prose
-from bnp.io.readers.tables.lists import Listing, listing_of
+from bnp.io.readers.tables.list_fields import list_fields
 from bnp.io.readers.tables.marks import as_value, settled_marks
 from bnp.io.readers.tables.plan import Plan
 from bnp.io.readers.tables.profiles import Profile, profiles_of
 from bnp.io.readers.tables.survey import Survey
+from bnp.io.readers.tables.verdicts import question_verdicts
+from bnp.io.readers.tables.word_cells import digits_of, set_flags, which_words
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 from bnp_runtime.arrays import Array, first_of
 
 KONECT = re.compile(r"\s*%\s*(bip|sym|asym)\b")
-_BRACKETED_NAME = re.compile(r"""\[([^,"']+|[-\d.]+, ?[-\d.]+)\]""")  # [dbo].[a], or a range
 
 
 def read_pairs(seen: Survey, proposed: Plan) -> Matrix:
@@ -63,7 +64,7 @@ class _Body:
     def __init__(self, seen: Survey, plan: Plan) -> None:
         self._seen, self._table, self._reading = seen, seen.table, seen.reading
         table = seen.table
-        chosen = len(plan.rows + plan.cols) + (plan.value is not None)
+        chosen = len(plan.rows + plan.cols + plan.flags) + (plan.value is not None)
         has_header, skip = seen.header_answer is not False, int(seen.has_index)
         names = seen.names if has_header and not (seen.sizes or seen.vertices) else []
         sample = table.rows(seen.top + has_header) or [["", ""]]
@@ -84,6 +85,10 @@ class _Body:
         if names and plan.fields and (long := [n for n, c in table.head if len(c) > len(names)]):
             fault = f"line {long[0]} has more cells than the header"
             seen.reading.notes.doubt(f"{fault}, so fields may shift")
+        if plan.fields and not table.separator and max(p.number for p in profiles[:chosen]) > 2:
+            if (short := first_of(self.lines[self._lengths < table.span])) is not None:
+                fault = f"line {short} has fewer cells than others, and spaces do not say which"
+                seen.reading.notes.doubt(f"{fault}; if fields shift, save the table as CSV")
         self._drop_stray_lines(names)
         self._question_totals()
 
@@ -133,44 +138,25 @@ class _Body:
         value = None if plan.value is None else self.fields[plan.value]
         if is_questioned and not plan.fields:
             questions.question_pair(self.fields, value, self._seen)
-        if is_questioned and len(plan.fields) < 3:
+        if is_questioned and len(plan.fields) < 3 and not plan.flags:
             others = self.fields[len(plan.rows + plan.cols) :] + self.unread
             questions.doubt_flags(plan.fields or self.fields[:2], others, value, self._reading)
         header = self._seen.top if self._seen.has_header() else None
-        lists = frozenset(at for at in plan.rows + plan.cols if self._has_lists(at, plan))
+        lists = list_fields(self.fields, plan, self._reading)
         return replace(plan, header=header, start=self._seen.top + bool(header), lists=lists)
-
-    def _has_lists(self, at: int, plan: Plan) -> bool:
-        profile, is_col, reading = self.fields[at], at in plan.cols, self._reading
-        if reading.format == "pairs" or reading.format == "rmp" and is_col:
-            return reading.format == "rmp"
-        if not is_col:  # where `Lind, Ada` is far likelier than a list without brackets
-            are_names = not plan.fields or all(map(_BRACKETED_NAME.fullmatch, profile.texts))
-            return not are_names and all(text[0] + text[-1] == "[]" for text in profile.texts)
-        listing = listing_of(profile.texts)
-        is_each_once = len(self.fields[0].field.names) == len(self.lines)
-        if plan.fields and listing == Listing.SURELY or is_each_once and listing >= Listing.LIKELY:
-            return True
-        if plan.fields and is_each_once and listing == Listing.MAYBE:
-            reading.notes.doubt(f"{profile} is read as lists; --format pairs reads each as a name")
-            return True
-        if listing == Listing.SURELY or listing and (plan.fields or is_each_once):
-            fields = questions.choosing(*(plan.fields or self.fields[:2]))
-            reading.notes.doubt(f"if {profile} holds lists, say {fields} --format rmp")
-        return False
 
     def account(self, plan: Plan) -> None:
         """Every line and field that is not read is noted, and must not deny a pair."""
         notes, sizes = self._reading.notes, self._seen.sizes
-        used = {*plan.rows, *plan.cols, plan.value}
+        used = {*plan.rows, *plan.cols, *plan.flags, plan.value}
         plan.accounted(self._table, notes)
         others = [profile for at, profile in enumerate(self.fields) if at not in used]
         for profile in others:
-            questions.question_verdicts(profile, self.lines, self._reading)
+            question_verdicts(profile, self.lines, self._reading)
         for profile in sorted(others + self.unread, key=lambda profile: profile.number):
             notes.omit("field", profile.header or str(profile.number))
         rows, cols = ([str(self.fields[at]) for at in side] for side in (plan.rows, plan.cols))
-        notes.sides = " with ".join(rows), " with ".join(cols)
+        notes.sides = " with ".join(rows), " with ".join(cols + ["a flag"] * bool(plan.flags))
         if plan.value is not None:
             notes.remark(f"the cells are from {self.fields[plan.value]}")
         if plan.header and sizes and sizes[2] != len(self.lines):
@@ -183,28 +169,39 @@ class _Body:
             if nulls := [name for name in fields[at].names if words.NULL.fullmatch(name)]:
                 self._reading.notes.remark(f"{quoted(nulls[0])} is read as no col")
                 fields[at] = fields[at].renamed([n * (n not in nulls) for n in fields[at].names])
-        lines = self.lines
-        values = None if plan.value is None else self._values(self.fields[plan.value])
+        origins = np.arange(len(self.lines))  # the line of each entry, among those that are read
         for at in sorted(plan.lists):
-            owners, items = split_lists(fields[at], self._reading)
+            owners, items = split_lists(fields[at], plan.lists[at], self._reading)
             if at in plan.rows:  # an empty list names no row
                 owners, items = owners[~items.among("")], items.taken(~items.among(""))
             fields = [items if other == at else f.taken(owners) for other, f in enumerate(fields)]
-            lines, values = lines[owners], None if values is None else values[owners]
+            origins = origins[owners]
         rows = reduce(Field.combined, fields[: len(plan.rows)])
         cols = reduce(Field.combined, fields[len(plan.rows) :])
-        return Entries(rows, cols, lines, values, self._table.denied)
+        values = None if plan.value is None else self._values(self.fields[plan.value])[origins]
+        entries = Entries(rows, cols, self.lines[origins], values, self._table.denied)
+        if not plan.flags:
+            return entries
+        flags = [self.fields[at] for at in plan.flags]
+        setting = set_flags(Field.chained([flag.field for flag in flags]).names, self._reading)
+        are_set = np.stack([flag.field.among(*setting)[origins] for flag in flags], axis=1)
+        return entries.by_flags([flag.header or str(flag.number) for flag in flags], are_set)
 
     def _values(self, value: Profile) -> Array:
         is_absent = (self._lengths < value.number) & (not self._table.separator)
         if (number := first_of(self.lines[is_absent])) is not None:
             raise InputError(f"line {number} has no value in {value}, but other lines have")
-        marks = settled_marks(value.field.names)
-        texts = [words.verdict(text) or as_value(text, marks) for text in value.field.names]
+        if self._reading.one:
+            texts = list(digits_of(value.field.names, self._reading).values())
+        else:
+            marks = settled_marks(value.field.names)
+            texts = [words.verdict(text) or as_value(text, marks) for text in value.field.names]
         refused = [TEXT] if self._reading.support or self._reading.graph else [TEXT, OTHER]
         is_refused = np.isin(list(map(kind_of, texts)), refused)[value.field.codes]
         if (at := first_of(np.flatnonzero(is_refused))) is not None:
             cell = f"line {self.lines[at]}, column {value.number}: {quoted(value.field[at])}"
+            if self._reading.fields and is_text(value.field[at]):
+                raise which_words(f"{cell} is not 0 or 1", value.field.names)
             raise InputError(f"{cell} is not 0 or 1; {self._value_advice(value)}")
         numbers = [np.nan if kind_of(text) == MISSING else number_of(text) for text in texts]
         return np.array(numbers)[value.field.codes]

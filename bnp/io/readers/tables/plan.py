@@ -1,7 +1,8 @@
 """Everything that says how a table becomes a matrix. Building from a plan never guesses."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from bnp.io.readers.names import option
 from bnp.io.readers.notes import Notes
@@ -34,7 +35,8 @@ class Plan:
     rows: tuple[int, ...] = ()  # the fields that name a row
     cols: tuple[int, ...] = ()  # those that name a col, or in a table of cells those that are cols
     value: int | None = None
-    lists: frozenset[int] = frozenset()  # the fields whose cells are split into items
+    flags: tuple[int, ...] = ()  # each that is set makes a col of its own
+    lists: Mapping[int, str | None] = field(default_factory=dict)  # fields, with their separators
     is_padded: bool = False  # NA at the end of a list is no item
     marks: Marks | None = None  # that stand for 1 and 0
     is_digits: bool = False  # the cells have no separator

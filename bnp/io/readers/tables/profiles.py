@@ -16,6 +16,7 @@ from bnp.model.exceptions import quoted
 from bnp.model.matrix import ZERO
 
 _SAMPLE = 300  # different texts that tell what a field holds
+_MOST_STATUSES = 30  # different texts; a field with more names things
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,9 @@ class Profile:
         """As an option names it."""
         is_usable = self.header.isprintable() and not {",", "="} & set(self.header)
         return self.header if is_usable and is_text(self.header) else str(self.number)
+
+    def is_called(self, name: str) -> bool:
+        return bool(name) and name.casefold() in (self.header.casefold(), str(self.number))
 
     def __str__(self) -> str:
         return f"the field {quoted(self.header)}" if self.header else f"field {self.number}"
@@ -73,7 +77,12 @@ class Profile:
     @property
     def could_deny(self) -> bool:
         """Whether a later line might, if these are the first."""
-        return len(self.texts) < 5 and not self.is_date or self.is_verdict or self.is_negative
+        is_status = len(self.texts) < _MOST_STATUSES and not self.is_date
+        return is_status or self.is_verdict or self.is_negative
+
+    @property
+    def is_flag(self) -> bool:
+        return is_flag(self.texts)
 
     @property
     def has_zeros(self) -> bool:

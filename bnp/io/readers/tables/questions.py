@@ -1,25 +1,23 @@
 """Whether the first two fields of a table are its pair, and what to ask if they may not be."""
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
-from bnp.io.readers.cells import OTHER, TEXT, is_text, kind_of, kinds_of
-from bnp.io.readers.names import ignoring, option
+from bnp.io.readers.cells import OTHER, TEXT, kinds_of
+from bnp.io.readers.names import option
+from bnp.io.readers.notes import counted
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import words
 from bnp.io.readers.tables.lists import Listing, listing_of
-from bnp.io.readers.tables.marks import as_value, is_flag
+from bnp.io.readers.tables.marks import is_flag
 from bnp.io.readers.tables.plan import Plan
 from bnp.io.readers.tables.profiles import Profile
 from bnp.io.readers.tables.survey import Survey
 from bnp.model.exceptions import InputError, quoted
-from bnp.model.matrix import ZERO
-from bnp_runtime.arrays import Array, first_of
 
-_SHOWN = 12  # fields in a message, and among which a pair is suggested
-_SUGGESTING = 20_000  # lines from which it is
+_SHOWN, _SHOWN_LAST = 24, 4  # fields in a message, and how many of those are the last
+_SAMPLES = 3  # values of each
 
 
 def choosing(*fields: Profile | str) -> str:
@@ -28,11 +26,11 @@ def choosing(*fields: Profile | str) -> str:
     return Plan("pairs", fields=titles).as_options()
 
 
-def _count_different(*profiles: Profile, lines: int | None = None) -> int:
+def _count_different(*profiles: Profile) -> int:
     """The lines that differ in these fields."""
-    keys = profiles[0].field.codes[:lines]
+    keys = profiles[0].field.codes
     for profile in profiles[1:]:
-        keys = keys * len(profile.field.names) + profile.field.codes[:lines]
+        keys = keys * len(profile.field.names) + profile.field.codes
     return int(np.count_nonzero(np.diff(np.sort(keys)))) + 1
 
 
@@ -71,6 +69,10 @@ def question_pair(fields: list[Profile], value: Profile | None, seen: Survey) ->
             advice = "--fields chooses the two ends, and --format rmp reads lists of neighbours"
             reading.notes.doubt(f"{odd[0]} is not read as vertices; {advice}")
         return
+    flags = [profile for profile in others if profile.is_flag and not profile.is_negative]
+    is_unset = any(flag.has_zeros or "" in flag.field.names for flag in flags)
+    if value in flags and len(flags) > 1 and is_unset and _could_be_any_flag(value):
+        raise which_fields(f"{flags[0]} and {flags[1]} both say yes or no", fields)
     if value and (reading.support or reading.graph) and not words.is_heading([value.header or "?"]):
         others.remove(value)
     reason = why_no_pair(first, second, others)
@@ -78,85 +80,61 @@ def question_pair(fields: list[Profile], value: Profile | None, seen: Survey) ->
         lists = "; for names with lists of items, say --format rmp"
         raise which_fields(reason, fields, "" if seen.header_answer or reading.format else lists)
     if rivals:
-        pair = _likeliest_pair(fields)
-        advice = " confirms the pair" if pair == choosing(first, second) else " reads another pair"
+        advice = f"{choosing('ROW', 'COL')} confirms the pair or chooses another"
         # Some pair comes again with another third field, as a right does with each action.
         is_finer = _count_different(first, second, rivals[0]) > _count_different(first, second)
         if is_finer and not reading.graph:
             both = choosing(first, f"{second.title}+{rivals[0].title}")
             advice += f", and {both} makes one col of the two"
-        reading.notes.doubt(f"{rivals[0]} is not read; {pair}{advice}")
+        reading.notes.doubt(f"{rivals[0]} is not read; {advice}")
 
 
-def _merit(pair: tuple[Profile, Profile]) -> tuple[int, ...]:
-    """Of a pair of fields as the row and the col; the larger the better."""
-    row, col = pair
-    count, *sizes = (_count_different(*some, lines=_SUGGESTING) for some in (pair, [row], [col]))
-    has_lists = listing_of(col.texts) >= Listing.LIKELY
-    is_holder = bool(words.HOLDER.search(row.header) or row.header.lower() == "name")
-    is_held = bool(words.HELD.search(col.header) and not words.HOLDER.search(col.header))
-    has_shape, texts = has_lists or count > max(sizes), sum(is_text(p.texts[0]) for p in pair)
-    return has_shape, has_lists, is_holder + is_held, count, texts, row.number < col.number
-
-
-def _likeliest_pair(profiles: list[Profile]) -> str:
-    """As an option; with its value, if a field is named as one."""
-    filled = [profile for profile in profiles if profile.texts]
-    choices = [p for p in filled if p.could_name], [p for p in filled if not p.is_date], filled
-    naming = next((fields for fields in choices if len(fields) > 1), filled)[:_SHOWN]
-    pair = max(itertools.permutations(naming, 2), key=_merit, default=profiles[:2])
-    values = [p for p in filled if words.VALUE.fullmatch(p.header) and p.could_be_value]
-    return choosing(*pair, *[value for value in values if value.has_zeros][:1])
+def _could_be_any_flag(value: Profile | None) -> bool:
+    """Whether it has a header, and that does not say that it is the value of the pair."""
+    header = value.header if value else ""
+    bare = header.lower().removeprefix("is").strip(" _")
+    return bool(header) and not words.VALUE.fullmatch(header) and not words.ALLOWING.fullmatch(bare)
 
 
 def which_fields(reason: str, profiles: list[Profile], otherwise: str = "") -> InputError:
-    shown = [
-        f"{p.number} {quoted(p.header) + ' ' if p.header else ''}({quoted(''.join(p.texts[:1]))})"
-        for p in profiles[:_SHOWN]
-    ]
+    """Shows the fields, and names the options that choose among them."""
+    shown = list(map(_described, profiles))
+    if len(shown) > _SHOWN:
+        shown[_SHOWN - _SHOWN_LAST : -_SHOWN_LAST] = ["..."]
+    lines = counted(len(profiles[0].field.codes), "line")
+    advice = f"For a pair on each line, say {choosing('ROW', 'COL')}"
+    if sum(profile.is_flag for profile in profiles) > 1:
+        advice += f", with {option('--flags', 'A,B,C')} if these say what is granted"
+    if any(profile.is_verdict for profile in profiles):
+        advice += f", and {option('--where', 'FIELD=VALUE')} for the lines that hold"
+    if len(profiles) > 2:
+        advice += f"; for a table of cells, say {option('--cells', 'FIRST..LAST')}"
+        if any(TEXT in profile.kinds for profile in profiles[2:]):
+            advice += f", with {option('--one', 'WORD')} if they are words"
     return InputError(
-        f"{reason}. The fields are {', '.join(shown)}{', ...' * (len(profiles) > _SHOWN)}. Say "
-        f"which hold the row and the col, such as {_likeliest_pair(profiles)}{otherwise}"
+        f"{reason}. In {lines}, the fields are {', '.join(shown)}. {advice}{otherwise}"
     )
+
+
+def _described(profile: Profile) -> str:
+    count = len(profile.field.names) - ("" in profile.field.names)
+    samples = ", ".join([*map(quoted, profile.texts[:_SAMPLES]), "..."][:count])
+    values = f"{counted(count, 'value')}: {samples}" if count else "empty"
+    return f"{profile.number} {quoted(profile.header) + ' ' if profile.header else ''}({values})"
 
 
 def doubt_flags(
     pair: Sequence[Profile | str], others: list[Profile], value: Profile | None, reading: Reading
 ) -> None:
     """A field of 0 and 1 may say whether the pair holds, or something else."""
+    is_one_of_several = sum(profile.is_flag for profile in others) > 1 and not reading.graph
     for flag in (p for p in others if p.has_zeros and not p.is_negative):
         is_count = flag.could_be_value and (reading.support or words.VALUE.fullmatch(flag.header))
         if not is_flag(flag.texts) and (value or not is_count or flag.is_running):
             continue
         if flag is not value:
             advice = choosing(*pair, flag) + " --support" * (OTHER in flag.kinds)
-            reading.notes.doubt(f"{flag} has zeros and is not read; {advice} reads it")
+            several = f", and {option('--flags', 'A,B,C')} reads several" * is_one_of_several
+            reading.notes.doubt(f"{flag} has zeros and is not read; {advice} reads it{several}")
         elif (flag.header or reading.graph) and not words.VALUE.fullmatch(flag.header):
             reading.notes.doubt(f"{flag} is read as the cell; {choosing(*pair)} leaves it out")
-
-
-def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
-    """A line that denies its pair must not become a one."""
-    selecting = {name.casefold() for name, _ in reading.where}
-    if selecting & {profile.header.casefold(), str(profile.number)}:
-        return
-
-    def keeping(texts: list[str]) -> str:
-        return " ".join(option("--where", f"{profile.title}={text}") for text in texts)
-
-    def denies(text: str) -> bool:
-        is_set = not words.is_none(text) and kind_of(as_value(text)) != ZERO
-        return is_set if profile.is_negative else words.verdict(text) == "0"
-
-    if (at := first_of(np.flatnonzero(profile.field.where(denies)))) is not None:
-        others = [text for text in profile.field.names if not denies(text)]
-        advice = f"{ignoring([profile.title])} reads every line as a one"
-        if 0 < len(others) <= _SHOWN:
-            advice = f"{keeping(others)} keeps the other lines, and {advice}"
-        raise InputError(f"line {lines[at]}: {profile} says {quoted(profile.field[at])}; {advice}")
-    allowing = [text for text in profile.texts if words.ALLOWING.fullmatch(text)]
-    if words.VALUE.fullmatch(profile.header) and any(map(words.NEGATION.fullmatch, profile.texts)):
-        allowing = [text for text in profile.texts[:_SHOWN] if not words.NEGATION.fullmatch(text)]
-    if allowing and (unknown := [text for text in profile.texts if text not in allowing]):
-        doubt = f"lines in which {profile} says {quoted(unknown[0])} are ones too"
-        reading.notes.doubt(f"{doubt}; {keeping(allowing)} leaves them out")

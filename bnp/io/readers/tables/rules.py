@@ -19,6 +19,7 @@ from bnp.io.readers.tables.marks import Marks, is_flag
 from bnp.io.readers.tables.plan import MEANINGS, Plan
 from bnp.io.readers.tables.profiles import Profile, profiles_of
 from bnp.io.readers.tables.questions import which_fields, why_no_pair
+from bnp.io.readers.tables.size_lines import is_mutual
 from bnp.io.readers.tables.survey import Survey
 from bnp.io.readers.tables.table import Rows, column, repeats, widths
 from bnp.io.readers.tables.words import HELD, HOLDER, heads_items, is_heading
@@ -53,18 +54,12 @@ def _profiles(seen: Survey) -> list[Profile]:
     return profiles_of(seen.table, [] if seen.header_answer is False else seen.names, seen.body)
 
 
-def _neighbours(seen: Survey) -> Plans:
-    lines = seen.table.rows()
-    if not seen.reading.graph or min(map(len, lines)) < 3 or any(map(repeats, lines)):
-        return ()
-    arcs = {(name, other) for name, *others in lines for other in others}
-    is_mutual = all((other, name) in arcs for name, other in arcs)
-    return _if(is_mutual and not repeats(column(lines, 0)), NAMED_LISTS)
-
-
 def _edges(seen: Survey) -> Plans:
     if not seen.reading.graph:
         return ()
+    lines = seen.table.rows()
+    if min(map(len, lines)) > 2 and not any(map(repeats, lines)) and is_mutual(lines):
+        return [NAMED_LISTS]
     is_counted = seen.vertices and not is_flag(seen.field(1))
     if seen.is_narrow or not seen.is_ragged and (is_counted or len(seen.table.head[-1][1]) == 2):
         return [PAIRS]
@@ -232,6 +227,8 @@ def _item_numbers(seen: Survey) -> Plans:
     kinds = _item_kinds(seen)
     if seen.extension == ".dat" and OTHER in kinds:
         return [LISTS]
+    if not seen.is_ragged and _are_sorted_items(seen):
+        return [LISTS]
     if not seen.is_ragged or 2 * kinds.count(OTHER) <= len(kinds) or seen.reading.support:
         return ()
     firsts, items = column(seen.rows, 0), [cell for cells in seen.rows for cell in cells[1:]]
@@ -239,6 +236,15 @@ def _item_numbers(seen: Survey) -> Plans:
         return [NAMED_LISTS]
     are_names = len(firsts) > 2 and not repeats(firsts) and set(firsts).isdisjoint(items)
     return [LISTS, *_if(are_names and repeats(items), NAMED_LISTS)]
+
+
+def _are_sorted_items(seen: Survey) -> bool:
+    """Each line rises, and most numbers up to the largest are used. Counts would do neither."""
+    if seen.reading.support or seen.header_answer or min(seen.width, len(seen.rows)) < 4:
+        return False
+    lists = [[int(cell[:18]) for cell in cells] for cells in seen.rows]
+    items = {item for found in lists for item in found}
+    return all(found == sorted(found) for found in lists) and max(items) < 2 * len(items)
 
 
 def _ids_or_counts(seen: Survey) -> Plans:
@@ -270,8 +276,6 @@ def _words(seen: Survey) -> Plans:
 
 # fmt: off
 RULES = (
-    Rule("neighbours", _neighbours, "a b e / b a c / c b d / d c e / e d a",
-         "with `--graph`: each line is a vertex with neighbours that all list it in turn"),
     Rule("edges", _edges, "a b / b c",
          "with `--graph`: edges or lists of neighbours, unless the table is square"),
     Rule("cross table", _cross_table, ",mail,wiki / ada,X, / ben,X,X",
@@ -295,7 +299,7 @@ RULES = (
     Rule("records", _records, "user,role,site / ada,7,oslo / ada,8 / ben,7,rome",
          "below a header, two fields could be names: pairs"),
     Rule("item numbers", _item_numbers, "1 2 3 / 2 4 / 1 3 4 5",
-         "lines of different numbers, of several lengths or in a `.dat` file: lists of items",
+         "lines of different numbers that rise, or differ in length: lists of items",
          takes_first=True),
     Rule("ids or counts", _ids_or_counts, "1,10,5 / 1,11,3 / 2,11,4",
          "three or four fields of numbers that look like ids: bnp asks"),
@@ -317,7 +321,9 @@ def proposed_plan(seen: Survey) -> Plan:
     elif others:
         question = "the lines could be " + " or ".join(MEANINGS[p.kind] for p in plans)
         if PAIRS in plans and seen.width > 2:
-            advice = " or ".join(p.as_options() for p in plans if p != PAIRS)
+            could_be_lists = LISTS not in plans and not any(map(repeats, seen.rows))
+            others = [p for p in plans if p != PAIRS] + [LISTS] * could_be_lists
+            advice = " or ".join(p.as_options() for p in others)
             raise which_fields(question, _profiles(seen), f"; otherwise say {advice}")
         raise InputError(f"{question}; say {' or '.join(p.as_options() for p in plans)}")
     return replace(plan, rule=rule.name)

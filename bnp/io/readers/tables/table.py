@@ -83,6 +83,12 @@ class Table:
             lines = list(deque(trimmed(self._lines_from(at)), _TAIL))
         return lines
 
+    @cached_property
+    def width(self) -> int | None:
+        """The number of cells, empty ones too, if nearly all the first lines have the same."""
+        lengths = [len(cells) for _, cells in itertools.islice(self, _TAIL)]
+        return lengths[-1] if len(set(lengths[len(lengths) // 3 :])) == 1 else None
+
     def rows(self, start: int = 1) -> Rows:
         """The cells of the first lines, from line `start` on."""
         return [cells for number, cells in self.head if number >= start]

@@ -83,7 +83,8 @@ def _is_total_line(line: Line, top: int, totals: int, table: Table, reading: Rea
     numbers = {at: cell for at, cell in enumerate(line[1]) if kind_of(cell) not in (MISSING, TEXT)}
     name = " ".join(filter(is_text, line[1]))
     telling = [cell for at, cell in numbers.items() if at != totals or MARGIN.fullmatch(name)]
-    if not numbers or 0 in numbers or not _may_be_total(name, telling, reading):
+    is_nameless = not line[1][0] and OTHER in kinds_of(telling) and not name  # below named rows
+    if not numbers or 0 in numbers or not (is_nameless or _may_be_total(name, telling, reading)):
         return False
     shift = name.count(" ") if table.separator is None else 0  # the words of Grand Total
     count, in_top, excess = 0, dict[int, float](), {at: -_amount(numbers[at]) for at in numbers}

@@ -35,11 +35,19 @@ MARGIN = _any(r"\(?all\)?|count|n|total .+")
 GRAPH = _any(r"graph|node|edge|vert(ex|ices)|source|target")
 DENYING = _any(r"den(y|ied)|disallow(ed)?|forbid(den)?|prohibit(ed)?|block(ed)?|no[ _]?access")
 WITHDRAWN = _any(r"revoked?|reject(ed)?|refused|removed|deleted|expired|disabled|inactive|absent")
+# These end a person's or a grant's time, but are a status only where something else says so.
+ENDED = _any(
+    rf"({WITHDRAWN.pattern}|terminated|suspended|left|leaver|former|locked|closed|cancell?ed|ended|"
+    r"withdrawn|retired|resigned|departed|deactivated|offboarded|deprovisioned|archived|lapsed|"
+    r"declined|not active|inaktiv|gesperrt|ausgetreten)\b.*"
+)
+STATUS = _any(r"(.*[ _.])?(status|effect)|.*[a-z](?-i:Status)")
 ALLOWING = _any(r"allow(ed)?|grant(ed)?|permit(ted)?|approved|accept(ed)?|enabled|active|present")
 # The header of a field that marks the lines that do not hold, such as `is_deleted` or `revoked_at`.
 NEGATIVE = _any(f"(is[ _]?)?({DENYING.pattern}|{WITHDRAWN.pattern})([ _]?(at|on|by|date|flag))?")
 NOTHING = _any(r"none|null|nil|nan|n/?a|#n/a|[(<](none|blank|empty)[)>]|[-–—]|set\(\)")
 NEGATION = _any(r"none|off|nein|non|fail(ed)?|not .+")  # which denies below a header of values
+NO = _any(rf"{NEGATION.pattern}|no .+|never|na|[-–—_]+|[🚫⛔❎🔴⬜∅]|:x:|\[ ?\]")  # as a cell
 NULL = re.compile(r"NULL|null|\(null\)|\\N|NaN|nan|<NA>")
 DATE = _any(
     r"(\d+([-/.]\d+){2}|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?, \d{4})"
