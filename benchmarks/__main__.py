@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import (
+    ablation,
     approximation,
     components,
     costs,
@@ -70,6 +71,7 @@ WITH_DATA = {
     "least-error": approximation.least_error,
     "undercover": approximation.undercover,
     "witnesses": dense.witnesses,
+    "ablation": ablation.ablation,
 }
 
 

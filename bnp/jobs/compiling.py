@@ -63,8 +63,8 @@ def _plain_lp() -> None:
 def _step_each_method(matrix: Matrix, problem: Problem) -> None:
     """With a gap to close, whether or not a solve would ever give the method its turn."""
     portfolio = PARTS[problem]
-    lanes = [*portfolio.lanes.values(), *BY_BRANCH_AND_PRICE[problem].lanes.values()]
-    in_lanes = dict.fromkeys(kind for lane in lanes for kind in lane.kinds)
+    lanes = [*portfolio.lanes, *BY_BRANCH_AND_PRICE[problem].lanes]
+    in_lanes = dict.fromkeys(kind for lane in lanes for kind in lane.shares)
     solution = stars(matrix)
     known = Known(solution.value - 2, solution.value, solution)
     for kind in [*portfolio.presolvers, *in_lanes]:

@@ -4,7 +4,7 @@ Each of them says itself whether it applies, so one table serves matrices and gr
 portfolio lists its presolvers, and then its lanes with their shares (docs/glossary.md).
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from bnp.colgen.lp.root import ColdRoot, RootLp, ScipRoot
@@ -62,99 +62,30 @@ from bnp.methods.heuristics.invariant import InvariantSearch
 from bnp.methods.heuristics.packing import RowPacking
 from bnp.methods.heuristics.stars import Stars
 from bnp.model.exceptions import InputError
+from bnp.model.matrix import Matrix
 from bnp.model.objective import LeastError, Problem
 from bnp.model.options import Initial, MethodName, Options, PricerName
 from bnp.proof.solution import stars
 from bnp.proof.witness import by_lines
 from bnp.search.derivation import Stage, Subproblem
-from bnp.search.method import Findings
+from bnp.search.method import Findings, Known
 from bnp.search.portfolio import Kind, Lane, Portfolio, first_of_matrix
 from bnp.search.run import Run
+
+_SMALL_BICLIQUE = 15  # demands on average
+
+
+def has_small_bicliques(matrix: Matrix, known: Known) -> bool:
+    """Then a search over their list beats SAT, and the local searches rarely miss the optimum."""
+    return len(matrix.demands) <= _SMALL_BICLIQUE * known.upper
+
+
+def has_large_bicliques(matrix: Matrix, known: Known) -> bool:
+    return not has_small_bicliques(matrix, known)
 
 
 def first_of_error(subproblem: Subproblem, run: Run) -> Findings:
     return Findings(upper=heaviest_stars(subproblem.factors[0], subproblem.options.least_error))
-
-
-# fmt: off
-LP = {"model": Lane(1, (RootLp,))}
-BEFORE_PARTS = (Bipartite, QuickRank, QuickList, LocalSearchFirst, Reductions)
-PRODUCT = (Rank, FromFactors, InductiveStart, MultipliedOut)
-COVER_OF_PRODUCT = {"matrix": Lane(2, (MultipliedOut,)), "sat": Lane(10, (Sat,))}
-PARTS = {
-    Problem.BC: Portfolio((Bipartite, Stars, RowPacking, Clique), {
-        "local":   Lane(2,   (CoverLocalSearch,)),
-        "fooling": Lane(0.5, (FoolingSets,)),
-        "orbits":  Lane(2,   (InvariantSearch,)),
-        "sum":     Lane(1,   (SeparatedParts,)),
-        "list":    Lane(1,   (Sperner, ByList)),
-        "sat":     Lane(6,   (Sat,)),
-        "model":   Lane(0.5, (FractionalBound, SmallTreeOverList, SmallTreeWithoutList)),
-    }),
-    Problem.BP: Portfolio((Bipartite, Stars, RowPacking, Rank, Inertia), {
-        "local":   Lane(2,   (FlipLocalSearch,)),
-        "fooling": Lane(0.5, (FoolingSets,)),
-        "orbits":  Lane(2,   (InvariantSearch,)),
-        "sum":     Lane(1,   (SeparatedParts,)),
-        "pruned":  Lane(4,   (ByRank, ByInertia)),
-        "lines":   Lane(6,   (IndependentLines,)),
-        "rank":    Lane(3,   (ByRowSets,)),
-        "cover":   Lane(1,   (CoverBound,)),
-        "list":    Lane(2,   (Sperner, ByList)),
-        "sat":     Lane(2,   (Sat,)),
-        "model":   Lane(1,   (FractionalBound, SmallTreeOverList, SmallTreeWithoutList)),
-    }),
-    Problem.BC_F: Portfolio((Stars, RowPacking, (CoverLocalSearch, FoolingSets)), LP | {
-        "integer": Lane(0.1, (IntegerSolution,)),
-    }),
-    Problem.BP_F: Portfolio((Stars, RowPacking, (FlipLocalSearch, FoolingSets)), LP | {
-        "integer": Lane(0.1, (IntegerSolution,)),
-        "cover":   Lane(0.1, (QuickCoverBound, CoverBound)),
-    }),
-}
-# fmt: on
-
-# fmt: off
-SCIP_LP = {"model": Lane(1, (ScipRoot,))}
-BY_SCIP_LP = {
-    Problem.BC_F: Portfolio((Stars, RowPacking, (CoverLocalSearch, FoolingSets)), SCIP_LP),
-    Problem.BP_F: Portfolio((Stars, RowPacking, (FlipLocalSearch, FoolingSets)), SCIP_LP),
-}
-TREE = {"model": Lane(1, (RootBound, TreeOverList, TreeWithoutList, Sat))}
-BY_BRANCH_AND_PRICE = BY_SCIP_LP | {
-    Problem.BC: Portfolio((Bipartite, Stars, RowPacking, Clique, CoverLocalSearch), TREE),
-    Problem.BP: Portfolio((Bipartite, Stars, RowPacking, Rank, Inertia, FlipLocalSearch), {
-        "lines":   Lane(6,   (IndependentLines,)),
-        "rank":    Lane(3,   (ByRowSets,)),
-    } | TREE),
-}
-BY_SAT = {
-    Problem.BC: Portfolio((Bipartite, Stars, RowPacking, Clique, CoverLocalSearch), {
-        "sat":     Lane(6,   (SatAlone,)),
-    }),
-    Problem.BP: Portfolio((Bipartite, Stars, RowPacking, Inertia, FlipLocalSearch), {
-        "sat":     Lane(2,   (SatAlone,)),
-    }),
-}
-# fmt: on
-_LOCAL_SEARCHES = ("local", "fooling")
-_FOR_SOLUTIONS = ("local", "rank")
-
-# fmt: off
-LEAST_ERROR = Portfolio((FirstClimb,), {
-    "local":   Lane(8,   (EvolutionarySearch,)),
-    "packing": Lane(2,   (FoolingPacking,)),
-    "single":  Lane(1,   (RankOne,)),
-    "exact":   Lane(2,   (NestedSearch,)),
-    "cover":   Lane(0.5, (ExactCover,)),
-}, first_of_error)
-UNDERCOVER = Portfolio((FirstClimb,), {
-    "local":   Lane(1,   (EvolutionarySearch,)),
-    "packing": Lane(0.2, (FoolingPacking,)),
-    "model":   Lane(3,   (ListedTree, PricedLp)),
-    "cover":   Lane(0.5, (ExactCover,)),
-}, first_of_error)
-# fmt: on
 
 
 def first_with_costs(subproblem: Subproblem, run: Run) -> Findings:
@@ -167,34 +98,91 @@ def first_with_costs(subproblem: Subproblem, run: Run) -> Findings:
     return Findings(solution, by_lines(matrix))
 
 
-def _with_costs(subproblem: Subproblem) -> Portfolio:
-    """Only these hold under costs and caps. All other methods and reductions count bicliques."""
-    options, is_graph = subproblem.options, subproblem.factors[0].is_graph
-    if subproblem.stage is Stage.WHOLE:
-        return Portfolio((Components,), first=first_with_costs)
-    if not options.problem.integer and is_graph:
-        return Portfolio((Adjacency,), first=first_with_costs)
-    if not options.problem.integer:
-        return Portfolio(lanes={"model": Lane(1, (CostLp,))}, first=first_with_costs)
-    lanes = {"dives": Lane(1, (OrientedEdges if is_graph else SetDives,))}
-    if subproblem.stage is Stage.PART and not options.no_proof:
-        lanes["model"] = Lane(1, (RootOfTree, configuration_of(options).tree_with_costs))
-    return Portfolio(lanes=lanes, first=first_with_costs)
+# fmt: off
+BEFORE_PARTS = (Bipartite, QuickRank, QuickList, LocalSearchFirst, Reductions)
+PRODUCT = (Rank, FromFactors, InductiveStart, MultipliedOut)
+COVER_OF_PRODUCT = (Lane({MultipliedOut: 2}), Lane({Sat: 10}))
+LP = Lane({RootLp: 1})
+BEFORE_BC = (Bipartite, Stars, RowPacking, Clique)
+BEFORE_BP = (Bipartite, Stars, RowPacking, Rank, Inertia)
+BEFORE_BC_F = (Stars, RowPacking, (CoverLocalSearch, FoolingSets))
+BEFORE_BP_F = (Stars, RowPacking, (FlipLocalSearch, FoolingSets))
+BC_LANES = (
+    Lane({CoverLocalSearch: 2}),
+    Lane({FoolingSets: 0.5}),
+    Lane({InvariantSearch: 16}, when=has_large_bicliques),
+    Lane({SeparatedParts: 1}),
+    Lane({ByList: 10}, when=has_small_bicliques),
+    Lane({Sperner: 1, Sat: 6}),
+)
+BP_LANES = (
+    Lane({FlipLocalSearch: 2}),
+    Lane({FoolingSets: 0.5}),
+    Lane({InvariantSearch: 16}, when=has_large_bicliques),
+    Lane({SeparatedParts: 1}),
+    Lane({ByRank: 4, ByInertia: 4}),
+    Lane({IndependentLines: 6}),
+    Lane({ByRowSets: 3}),
+    Lane({CoverBound: 1}),
+    Lane({Sperner: 2, ByList: 2}),
+    Lane({Sat: 2}),
+)
+BC_TREE = Lane({FractionalBound: 2, SmallTreeOverList: 0.5, SmallTreeWithoutList: 0.5})
+BP_TREE = Lane({FractionalBound: 4, SmallTreeOverList: 1, SmallTreeWithoutList: 1})
+PARTS = {
+    Problem.BC: Portfolio(BEFORE_BC, (*BC_LANES, BC_TREE)),
+    Problem.BP: Portfolio(BEFORE_BP, (*BP_LANES, BP_TREE)),
+    Problem.BC_F: Portfolio(BEFORE_BC_F, (LP, Lane({IntegerSolution: 0.1}))),
+    Problem.BP_F: Portfolio(BEFORE_BP_F, (
+        LP, Lane({IntegerSolution: 0.1}), Lane({QuickCoverBound: 0.1, CoverBound: 0.1}),
+    )),
+}
 
+WITHOUT_PROOF = {
+    Problem.BC: Portfolio(BEFORE_BC, (Lane({CoverLocalSearch: 2}), Lane({FoolingSets: 0.5}))),
+    Problem.BP: Portfolio(BEFORE_BP, (Lane({FlipLocalSearch: 2}), Lane({FoolingSets: 0.5}))),
+}
+FOR_PARTITIONS = Portfolio(BEFORE_BP, (Lane({FlipLocalSearch: 2}), Lane({ByRowSets: 3})))
 
-def _only(lanes: Mapping[str, Lane], roles: Collection[str]) -> dict[str, Lane]:
-    return {role: lane for role, lane in lanes.items() if role in roles}
+SCIP_LP = Lane({ScipRoot: 1})
+BY_SCIP_LP = {
+    Problem.BC_F: Portfolio(BEFORE_BC_F, (SCIP_LP,)),
+    Problem.BP_F: Portfolio(BEFORE_BP_F, (SCIP_LP,)),
+}
+TREE = Lane({RootBound: 4, TreeOverList: 1, TreeWithoutList: 1, Sat: 1})
+BY_BRANCH_AND_PRICE = BY_SCIP_LP | {
+    Problem.BC: Portfolio((*BEFORE_BC, CoverLocalSearch), (TREE,)),
+    Problem.BP: Portfolio((*BEFORE_BP, FlipLocalSearch), (
+        Lane({IndependentLines: 6}), Lane({ByRowSets: 3}), TREE,
+    )),
+}
+BY_SAT = {
+    Problem.BC: Portfolio((*BEFORE_BC, CoverLocalSearch), (Lane({SatAlone: 6}),)),
+    Problem.BP: Portfolio((Bipartite, Stars, RowPacking, Inertia, FlipLocalSearch), (
+        Lane({SatAlone: 2}),
+    )),
+}
+# The root begins at once, so that SCIP's model is seen before a quicker method closes the gap.
+ROOT_FIRST = Lane({RootBound: 4, SmallTreeOverList: 1, SmallTreeWithoutList: 1})
+WITH_THE_MODEL_FIRST = BY_SCIP_LP | {
+    Problem.BC: Portfolio((*BEFORE_BC, CoverLocalSearch, FoolingSets), (ROOT_FIRST, *BC_LANES)),
+    Problem.BP: Portfolio((*BEFORE_BP, FlipLocalSearch, FoolingSets), (ROOT_FIRST, *BP_LANES)),
+}
 
-
-def _with_the_model_first(portfolio: Portfolio) -> Portfolio:
-    """So that a user gets to see SCIP's model before a quicker method closes the gap."""
-    local = [
-        kind for lane in _only(portfolio.lanes, _LOCAL_SEARCHES).values() for kind in lane.kinds
-    ]
-    share, (_, *trees) = portfolio.lanes["model"]
-    others = {role: lane for role, lane in portfolio.lanes.items() if role != "model"}
-    lanes = {"model": Lane(share, (RootBound, *trees))} | others
-    return Portfolio((*portfolio.presolvers, *local), lanes)
+LEAST_ERROR = Portfolio((FirstClimb,), (
+    Lane({EvolutionarySearch: 8}),
+    Lane({FoolingPacking: 2}),
+    Lane({RankOne: 1}),
+    Lane({NestedSearch: 2}),
+    Lane({ExactCover: 0.5}),
+), first_of_error)
+UNDERCOVER = Portfolio((FirstClimb,), (
+    Lane({EvolutionarySearch: 1}),
+    Lane({FoolingPacking: 0.2}),
+    Lane({ListedTree: 3, PricedLp: 3}),
+    Lane({ExactCover: 0.5}),
+), first_of_error)
+# fmt: on
 
 
 @dataclass(frozen=True)
@@ -202,7 +190,7 @@ class Configuration:
     """All that the options choose. The code below it never asks which of them were given."""
 
     parts: Mapping[Problem, Portfolio]
-    lp: Mapping[str, Lane]  # for a fractional problem that is not split into parts
+    lp: Lane  # for a fractional problem that is not split into parts
     before_parts: tuple[Kind, ...]
     reduces_before_lp: bool = True
     has_sat_for_products: bool = True
@@ -221,10 +209,7 @@ BRANCH_AND_PRICE = Configuration(
 )
 SAT = Configuration(BY_SAT, LP, (Bipartite, Reductions))
 MODEL_FIRST = Configuration(
-    BY_SCIP_LP
-    | {problem: _with_the_model_first(PARTS[problem]) for problem in (Problem.BC, Problem.BP)},
-    SCIP_LP,
-    (Bipartite, QuickRank, LocalSearchFirst, Reductions),
+    WITH_THE_MODEL_FIRST, SCIP_LP, (Bipartite, QuickRank, LocalSearchFirst, Reductions)
 )
 _OF_METHOD = {
     MethodName.AUTO: DEFAULT,
@@ -244,7 +229,7 @@ def configuration_of(options: Options) -> Configuration:
     if chosen is DEFAULT and (wants_cold_start or options.configure is not None):
         chosen = MODEL_FIRST
     if wants_cold_start:
-        chosen = replace(chosen, lp={"model": Lane(1, (ColdRoot,))}, reduces_before_lp=False)
+        chosen = replace(chosen, lp=Lane({ColdRoot: 1}), reduces_before_lp=False)
     return chosen
 
 
@@ -262,7 +247,7 @@ def portfolio_of(subproblem: Subproblem) -> Portfolio:
     if subproblem.factors[0].is_graph and not options.problem.integer:
         return Portfolio((Adjacency,))
     if stage is Stage.LP:
-        return Portfolio(lanes=configuration.lp)
+        return Portfolio(lanes=(configuration.lp,))
     if stage is Stage.WHOLE:
         return _of_whole(configuration, options.problem)
     if stage is Stage.QUICK:
@@ -271,12 +256,28 @@ def portfolio_of(subproblem: Subproblem) -> Portfolio:
     if stage is Stage.SUMMAND:
         return replace(part, presolvers=(*part.presolvers, LeftToWhole))
     if stage is Stage.SOLUTIONS:
-        return replace(part, lanes=_only(PARTS[options.problem].lanes, _FOR_SOLUTIONS))
+        return FOR_PARTITIONS
     if stage is Stage.PRESOLVING:
-        return replace(part, lanes={})
+        return Portfolio(part.presolvers)
     if options.no_proof and options.problem.integer:
-        return replace(part, lanes=_only(part.lanes, _LOCAL_SEARCHES))
+        return WITHOUT_PROOF[options.problem]
     return part
+
+
+def _with_costs(subproblem: Subproblem) -> Portfolio:
+    """Only these hold under costs and caps. All other methods and reductions count bicliques."""
+    options, is_graph = subproblem.options, subproblem.factors[0].is_graph
+    if subproblem.stage is Stage.WHOLE:
+        return Portfolio((Components,), first=first_with_costs)
+    if not options.problem.integer and is_graph:
+        return Portfolio((Adjacency,), first=first_with_costs)
+    if not options.problem.integer:
+        return Portfolio((), (Lane({CostLp: 1}),), first_with_costs)
+    dives = Lane({OrientedEdges if is_graph else SetDives: 1})
+    if subproblem.stage is not Stage.PART or options.no_proof:
+        return Portfolio((), (dives,), first_with_costs)
+    tree = Lane({RootOfTree: 4, configuration_of(options).tree_with_costs: 1})
+    return Portfolio((), (dives, tree), first_with_costs)
 
 
 def _of_product(configuration: Configuration, options: Options) -> Portfolio:
@@ -288,12 +289,11 @@ def _of_product(configuration: Configuration, options: Options) -> Portfolio:
         return Portfolio((FromFactors,), COVER_OF_PRODUCT, first_of_product)
     if options.problem.integer:
         return Portfolio(PRODUCT, first=first_of_product)
-    lanes = {**configuration.lp, "smaller": Lane(1, (SmallerProduct,))}
-    return Portfolio(PRODUCT, lanes, first_of_product)
+    return Portfolio(PRODUCT, (configuration.lp, Lane({SmallerProduct: 1})), first_of_product)
 
 
 def _of_whole(configuration: Configuration, problem: Problem) -> Portfolio:
     if problem.integer:
         return Portfolio(configuration.before_parts)
     presolvers = configuration.before_parts if configuration.reduces_before_lp else ()
-    return Portfolio(presolvers, configuration.lp)
+    return Portfolio(presolvers, (configuration.lp,))

@@ -71,10 +71,6 @@ class Derivation:
         """In a lane: the work that the lane must have before this begins."""
         return 0
 
-    def share_factor(self) -> float:
-        """In a lane: what the lane's share is multiplied by."""
-        return 1
-
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         """Called once. The driver solves equal subproblems only once."""
         raise NotImplementedError

@@ -6,7 +6,7 @@ no method by name: `table` gives each subproblem its portfolio.
 """
 
 import threading
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -17,7 +17,7 @@ from bnp.search.derivation import Bounds, Derivation, Subproblem
 from bnp.search.incumbent import Incumbent
 from bnp.search.method import Findings, Known, Method
 from bnp.search.node import Node, Rounds, advance
-from bnp.search.portfolio import Kind, PortfolioOf, Presolver
+from bnp.search.portfolio import Kind, Lane, PortfolioOf, Presolver
 from bnp.search.run import Run
 from bnp.search.scheduler import Schedule, presolving_work
 from bnp.search.turns import take_turns
@@ -61,11 +61,7 @@ def search(table: PortfolioOf, node: Node, outer: Run) -> Rounds:
             except MemoryError:
                 run.out_of_memory(getattr(kind, "__name__", "a presolver"))
         if not node.best.is_done:
-            lanes = [
-                (lane.share, [_method(table, kind, node, run) for kind in lane.kinds])
-                for lane in portfolio.lanes.values()
-            ]
-            yield from Schedule(node, run, lanes).rounds()
+            yield from _schedule(table, portfolio.lanes, node, run).rounds()
     finally:
         outer.deadline.release(run.deadline)  # this ends any step that is still running
 
@@ -75,9 +71,9 @@ def _presolve_with(
 ) -> Generator[int, None, bool]:
     """Returns whether the node has nothing left to try."""
     if isinstance(kind, tuple):
-        lanes = [(1, [one.of(node.subproblem.factors, run)]) for one in kind]
+        lanes = [Lane({one: 1}) for one in kind]
         work = min(presolving_work(node), _SIDE_BY_SIDE_WORK)
-        yield from (0 for _ in Schedule(node, run, lanes).rounds(work))
+        yield from (0 for _ in _schedule(table, lanes, node, run).rounds(work))
         return False
     if issubclass(kind, Derivation):
         derivation = kind(node.subproblem, run)
@@ -143,6 +139,10 @@ def _started(table: PortfolioOf, subproblem: Subproblem, run: Run, best: Incumbe
     return node
 
 
+def _schedule(table: PortfolioOf, lanes: Sequence[Lane], node: Node, run: Run) -> Schedule:
+    return Schedule(node, run, lanes, lambda kind: _method(table, kind, node, run))
+
+
 def _method(table: PortfolioOf, kind: Kind, node: Node, run: Run) -> Method:
     if issubclass(kind, Derivation):
         return _Derived(table, kind, node.subproblem, run)
@@ -172,9 +172,6 @@ class _Derived(Method):
 
     def least_budget(self) -> int:
         return 0 if self._has_begun else self._derivation.least_budget()
-
-    def share_factor(self, known: Known) -> float:
-        return self._derivation.share_factor()
 
     def step(self, work: int, known: Known) -> Findings:
         best = self._node.best

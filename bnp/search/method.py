@@ -89,10 +89,6 @@ class Method:
         """The least work with which a step gets anywhere. Until its lane has that, it waits."""
         return 0
 
-    def share_factor(self, known: Known) -> float:
-        """What its lane's share is multiplied by: above 1 if it suits this input well."""
-        return 1
-
     def step(self, work: int, known: Known) -> Findings:
         raise NotImplementedError
 

@@ -4,12 +4,13 @@
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
+from bnp.model.matrix import Matrix
 from bnp.proof.trivial import trivial_bound, trivial_solution
 from bnp.search.derivation import Derivation, Subproblem
-from bnp.search.method import Findings, Method
+from bnp.search.method import Findings, Known, Method
 from bnp.search.run import Run
 
 Kind = type[Method] | type[Derivation]
@@ -17,8 +18,11 @@ Presolver = Kind | tuple[type[Method], ...]  # several take their steps side by 
 
 
 class Lane(NamedTuple):
-    share: float
-    kinds: tuple[Kind, ...]  # they use the share one after another
+    """A subsolver. Its members run one after another, each with its share of the work."""
+
+    shares: Mapping[Kind, float]
+    # While this is false the lane waits, as long as another lane can still finish.
+    when: Callable[[Matrix, Known], bool] | None = None
 
 
 def first_of_matrix(subproblem: Subproblem, run: Run) -> Findings:
@@ -29,7 +33,7 @@ def first_of_matrix(subproblem: Subproblem, run: Run) -> Findings:
 @dataclass(frozen=True)
 class Portfolio:
     presolvers: tuple[Presolver, ...] = ()  # in turn; a method takes one short step
-    lanes: Mapping[str, Lane] = field(default_factory=dict)  # side by side, by their roles
+    lanes: tuple[Lane, ...] = ()  # side by side
     first: Callable[[Subproblem, Run], Findings] = first_of_matrix  # bounds that need no search
 
 

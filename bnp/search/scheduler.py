@@ -6,13 +6,15 @@ ran one after another, on threads, or on a cluster.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
 from bnp.model.instance import ones_of
-from bnp.search.method import Findings, Method
+from bnp.model.matrix import Matrix
+from bnp.search.method import Findings, Known, Method
 from bnp.search.node import Node, Rounds
+from bnp.search.portfolio import Kind, Lane
 from bnp.search.run import Run
 from bnp.search.steps import MethodStep, take_steps
 
@@ -32,8 +34,9 @@ def presolving_work(node: Node) -> int:
 
 @dataclass
 class _LaneState:
-    share: float
     methods: list[Method]  # the first is at work
+    shares: list[float]  # of each
+    when: Callable[[Matrix, Known], bool] | None
     factor: float = 1.0  # rises when the lane narrows the gap, and sinks while it does not
     budget_left: float = 0.0  # negative after a step that did more work than it was given
     work_since_gain: float = 0.0
@@ -57,18 +60,19 @@ class _LaneState:
             self.move_on()
 
     def move_on(self) -> None:
+        self.shares.pop(0)
         self.methods.pop(0).close()
 
 
 class Schedule:
     def __init__(
-        self, node: Node, run: Run, lanes: Sequence[tuple[float, Sequence[Method]]]
+        self, node: Node, run: Run, lanes: Sequence[Lane], build: Callable[[Kind], Method]
     ) -> None:
-        self._node, self._run = node, run
-        self._lanes = [
-            _LaneState(share, [method for method in methods if method.applies()])
-            for share, methods in lanes
-        ]
+        self._node, self._run, self._lanes = node, run, list[_LaneState]()
+        for lane in lanes:
+            members = {build(kind): share for kind, share in lane.shares.items()}
+            methods = [method for method in members if method.applies()]
+            self._lanes.append(_LaneState(methods, [members[m] for m in methods], lane.when))
         self._ones = ones_of(node.subproblem.factors)
         self._patience = min(4 * self._ones**3, _MOST_PATIENCE)
 
@@ -90,7 +94,7 @@ class Schedule:
             return []
         if self._node.is_settled:
             self._keep_only_witnesses()
-        lanes = [lane for lane in self._lanes if lane.methods]
+        lanes = self._without_waiting([lane for lane in self._lanes if lane.methods])
         has_time = options.time_limit is not None and not options.no_proof
         if is_limited or has_time or not all(lane.method.is_endless for lane in lanes):
             return lanes
@@ -101,6 +105,11 @@ class Schedule:
             self._run.leave_out("more local search: it has long gained nothing; see --time-limit")
         return hopeful
 
+    def _without_waiting(self, lanes: list[_LaneState]) -> list[_LaneState]:
+        matrix, known = self._node.subproblem.factors[0], self._node.known()
+        due = [lane for lane in lanes if lane.when is None or lane.when(matrix, known)]
+        return lanes if all(lane.method.is_endless for lane in due) else due
+
     def _keep_only_witnesses(self) -> None:
         for lane in self._lanes:
             while lane.methods and (lane.method.is_endless or not lane.method.gives_witness):
@@ -109,7 +118,7 @@ class Schedule:
     def _round(self, lanes: list[_LaneState], budget: int) -> int:
         known = self._node.known()
         for lane in lanes:
-            lane.budget_left += budget * lane.share * lane.factor * lane.method.share_factor(known)
+            lane.budget_left += budget * lane.shares[0] * lane.factor
         due = [lane for lane in lanes if lane.budget_left > lane.method.least_budget()]
         steps = [MethodStep(lane.method, int(lane.budget_left)) for lane in due]
         work = 0

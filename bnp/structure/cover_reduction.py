@@ -21,7 +21,7 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
 from bnp_runtime.memory import room_for
 
-_COVER_WORK = 2 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
+COVER_TIME = 2 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
 _MANY_EDGES = 10**5  # a pass over more misses the cache so often that it takes a second
 _USUAL_VISITS = 20  # of each word in the neighbourhood of a row, in all passes together
 _MOST_WORDS = room_for(32)  # of the neighbourhood of a row; one that needs more is left alone
@@ -135,7 +135,7 @@ def _dominate(
     """Set `host` of each dominated one. Returns whether a whole pass found nothing more; then
     `parent` joins exactly the rows that have compatible ones."""
     needed, sets = pattern.is_one.copy(), np.empty((2, len(pattern.col_start) // 64 + 1), np.int64)
-    budget, has_gained = _COVER_WORK, True
+    budget, has_gained = COVER_TIME, True
     while has_gained:
         has_gained = False
         for row in range(len(parent)):
@@ -172,7 +172,7 @@ def is_slow_to_reduce(matrix: Matrix) -> bool:
     if matrix.is_graph and len(matrix.demands) > _MANY_EDGES:
         return True
     words = -(-np.diff(matrix.pattern.row_start) // 64)
-    return bool(_USUAL_VISITS * (_reaches(matrix.pattern) @ words) > _COVER_WORK)
+    return bool(_USUAL_VISITS * (_reaches(matrix.pattern) @ words) > COVER_TIME)
 
 
 def reduce_cover(matrix: Matrix, deadline: Deadline) -> Reduction:

@@ -7,19 +7,10 @@ from bnp.search.method import Findings, Known, Method
 from bnp.structure.fooling import FoolingSearch
 from bnp_runtime.jit import random_state
 
-_NEAR, _NEAR_SHARE_FACTOR = (
-    0.99,
-    3,
-)  # a set so close to the best solution is as likely to close the gap as the local search
-
 
 class FoolingSets(Method):
     is_portable = is_endless = gives_witness = True
     _search: FoolingSearch | None = None
-
-    def share_factor(self, known: Known) -> float:
-        is_near = self._search is not None and len(self._search) >= _NEAR * known.upper
-        return _NEAR_SHARE_FACTOR if is_near else 1
 
     def step(self, work: int, known: Known) -> Findings:
         if self._search is None:

@@ -13,7 +13,6 @@ _MOST_LP_ONES = 100_000  # beyond this the LP would take hours, which the local 
 _TABLE_ONES = 700  # from here on, the LP is what mostly closes the gap of a cover
 _LP_ERROR = 1e-4  # of an objective in floating point
 _LEAST_GAIN = 1e-3  # relative; a fractional cover that can add less is not worth its memory
-_LP_SHARE_FACTOR = 4  # it soon shows whether it can help, and on large tables nothing else does
 
 
 class CoverBound(Derivation):
@@ -47,9 +46,6 @@ class QuickCoverBound(CoverBound):
 
 class RootBound(Derivation):
     """The root LP of branch-and-price."""
-
-    def share_factor(self) -> float:
-        return _LP_SHARE_FACTOR
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         options = self.options.of(self.options.problem.relaxed)

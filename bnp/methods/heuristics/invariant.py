@@ -27,11 +27,6 @@ _CONFLICTS = 1500  # between two looks at the clock; a draw gets more of these w
 _REFUTED = 4  # a refuted draw counts as so many, since its kind is likely to be hopeless
 _SHORT_CYCLE = 0.25  # the chance for each further cycle of full length to be given up
 _CONFLICT_WORK, _CLAUSE_WORK, _SAMPLE_WORK = 30_000, 2000, 200_000
-# A kind of draw that works mostly does so at its first tries, so these get a larger share.
-_EARLY_WORK, _EARLY_SHARE_FACTOR = 3 * 10**9, 8
-_WIDE_GAP_BOOST = 3  # on both, since a better solution is then likelier
-# With so few demands per biclique, the local searches rarely miss the optimum.
-_SMALL_BICLIQUES, _SPARSE_SHARE_FACTOR = 15, 0.1
 _START_WORK = 10**8  # the local searches come first, and mostly suffice
 
 
@@ -157,19 +152,12 @@ class InvariantSearch(Method):
     is_endless = True
     finds_bounds = False
     _elements: Iterator[Array] | None = None
-    _spent = 0
 
     def applies(self) -> bool:
         return sum(self.matrix.shape) <= MOST_LINES and not self.run.options.no_symmetry
 
     def least_budget(self) -> int:
         return _START_WORK if self._elements is None else 0
-
-    def share_factor(self, known: Known) -> float:
-        if len(self.matrix.demands) <= _SMALL_BICLIQUES * known.upper:
-            return _SPARSE_SHARE_FACTOR
-        boost = _WIDE_GAP_BOOST if known.upper - known.lower > 1 else 1
-        return boost * _EARLY_SHARE_FACTOR if self._spent < boost * _EARLY_WORK else 1
 
     def step(self, work: int, known: Known) -> Findings:
         matrix, run, count = self.matrix, self.run, int(known.upper) - 1
@@ -193,7 +181,6 @@ class InvariantSearch(Method):
                 if attempt.bicliques is not None:
                     return Findings(Solution.integral(attempt.bicliques), work=spent)
                 self._drawn[draw.kind] += (_REFUTED - 1) * attempt.is_refuted
-        self._spent += spent
         return Findings(work=spent)
 
     def _next_draw(self, count: int) -> Draw | None:

@@ -8,10 +8,6 @@ from bnp.structure.demand_sets import demand_sets
 
 _MOST_DEMANDS = 1024  # on more, a dozen subgradient steps get nowhere
 _MOST_WORDS = 10**6  # of the list as sets, so that it stays in the processor's cache
-_SMALL_BICLIQUES = (
-    15  # demands on average: on such covers this search beats SAT, on others it loses
-)
-_SPARSE_SHARE_FACTOR, _DENSE_SHARE_FACTOR = 10, 0.3
 
 
 class ByList(Method):
@@ -26,12 +22,6 @@ class ByList(Method):
         if self._search is not None:
             return 0
         return max(10**7 + 500 * len(self.matrix.demands) ** 2, 4 * self._too_few * LISTING_WORK)
-
-    def share_factor(self, known: Known) -> float:
-        if not self.run.problem.cover:
-            return 1
-        is_sparse = len(self.matrix.demands) <= _SMALL_BICLIQUES * known.upper
-        return _SPARSE_SHARE_FACTOR if is_sparse else _DENSE_SHARE_FACTOR
 
     def step(self, work: int, known: Known) -> Findings:
         matrix, run = self.matrix, self.run

@@ -1,0 +1,198 @@
+"""What each method and derivation is worth: the suite is solved again without each of them.
+
+The measure is deterministic time on one worker, so the table needs no quiet machine. Every solve
+goes on until its lower bound has a witness, or until it has had its limit.
+"""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from benchmarks.ablation_suite import SUITE, Question
+from benchmarks.measure import table
+from bnp.jobs.answering import answering
+from bnp.methods import portfolios
+from bnp.methods.derivations.reductions import Reductions
+from bnp.model.instance import Instance, ones_of
+from bnp.model.options import Options
+from bnp.search import driver
+from bnp.search.derivation import Derivation, Subproblem
+from bnp.search.ledger import ROOT_KEY, Ledger
+from bnp.search.method import Findings, Known, Method
+from bnp.search.portfolio import Kind, Portfolio
+from bnp.search.run import Run
+from bnp.structure.cover_reduction import COVER_TIME, is_slow_to_reduce
+from bnp_runtime.cores import usable_cores
+from bnp_runtime.deadline import Deadline
+from bnp_runtime.workers import Workers
+
+_MAX_RATIO = 4  # a solve without a method is given up when it has taken so many times as long
+# Steps that run once, and derivations, count no time of their own. This is about what they take.
+_FIXED_TIME, _TIME_PER_ONE = 3 * 10**5, 10**3
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+@dataclass
+class _Clock:
+    limit: float
+    left_out: str
+    times: Counter[str] = field(default_factory=Counter)  # by method or derivation
+    helpful: set[str] = field(default_factory=set)  # those that have found anything
+
+    def __post_init__(self) -> None:
+        self._timed = cache(self._timed_kind)
+
+    def charge(self, name: str, time: int) -> None:
+        if self.times.total() >= self.limit:
+            raise _OutOfTime
+        self.times[name] += time
+
+    def portfolio_of(self, subproblem: Subproblem) -> Portfolio:
+        portfolio = portfolios.portfolio_of(subproblem)
+        presolvers = [
+            tuple(self._timed(one) for one in kind if self._stays(one))
+            if isinstance(kind, tuple)
+            else self._timed(kind)
+            for kind in portfolio.presolvers
+            if isinstance(kind, tuple) or self._stays(kind)
+        ]
+        lanes = [
+            lane._replace(
+                shares={self._timed(k): share for k, share in lane.shares.items() if self._stays(k)}
+            )
+            for lane in portfolio.lanes
+        ]
+        return replace(portfolio, presolvers=tuple(presolvers), lanes=tuple(lanes))
+
+    def _stays(self, kind: Kind) -> bool:
+        return kind.__name__ != self.left_out
+
+    def _timed_kind(self, kind: Any) -> Any:
+        name = kind.__name__
+
+        def step(method: Method, time: int, known: Known) -> Findings:
+            self.charge(name, 0)
+            found = kind.step(method, time, known)
+            spent = found.work
+            if spent is None:
+                spent = _uncounted(method.factors) if found.finished else time
+            self.times[name] += spent
+            if _has_gained(found, known):
+                self.helpful.add(name)
+            return found
+
+        def subproblems(derivation: Derivation, known: Known) -> Any:
+            self.charge(name, _uncounted(derivation.factors))
+            if kind is Reductions and derivation.options.problem.cover:
+                self.times[name] += COVER_TIME * is_slow_to_reduce(derivation.matrix)
+            self.helpful.add(name)
+            return kind.subproblems(derivation, known)
+
+        hooks = {"step": step} if issubclass(kind, Method) else {"subproblems": subproblems}
+        return type(name, (kind,), hooks)
+
+
+def _uncounted(factors: Any) -> int:
+    return _FIXED_TIME + _TIME_PER_ONE * sum(ones_of([factor]) for factor in factors)
+
+
+def _has_gained(found: Findings, known: Known) -> bool:
+    bound, upper = found.bound, found.upper
+    is_higher = bound is not None and max(bound.value, bound.checked) > known.lower
+    is_lower = found.solution is not None or upper is not None and upper.value < known.upper
+    return is_higher or is_lower or bool(len(found.hints))
+
+
+class Ending(NamedTuple):
+    """The sums over the instances of a question."""
+
+    time: int
+    lower: Fraction
+    upper: Fraction
+    witnessed: Fraction  # how far the witnesses of the lower bounds go
+    is_done: bool
+    times: Counter[str]
+    helpful: set[str]
+
+
+def solve(question: Question, data: Path, left_out: str = "", limit: float = 0) -> Ending:
+    logging.disable()
+    clock = _Clock(limit or question.limit, left_out)
+    found = [_bounds(one, question.options, clock) for one in question.instances(data)]
+    lower, upper, witnessed, open_ones = map(sum, zip(*found))
+    total = clock.times.total()
+    return Ending(total, lower, upper, witnessed, not open_ones, clock.times, clock.helpful)
+
+
+def _bounds(instance: Instance, options: Options, clock: _Clock) -> tuple[Any, ...]:
+    objective, ledger = answering(instance, options), Ledger()
+    best = ledger.incumbent(ROOT_KEY, objective.factors, options)
+    start = objective.begin(best, None)
+    with Workers() as workers, suppress(_OutOfTime):
+        run = Run(options, Deadline(), workers, ledger)
+        ledger.share(run.key("product", objective.factors), best)
+        driver.solve(clock.portfolio_of, objective.factors, run, best, start)
+    bounds = best.lower.value, best.upper.value, best.lower.checked
+    return *(objective.unit * bound for bound in bounds), not best.is_done
+
+
+class Loss(NamedTuple):
+    """What a question loses without one method. Larger is worse."""
+
+    gap: float  # by how much of the upper bound it widens, at the question's limit
+    lacks_witness: bool
+    ratio: float  # of the times
+    words: str
+    question: str
+
+
+def _loss(question: Question, full: Ending, without: Ending) -> Loss:
+    def span(ending: Ending) -> str:
+        lower, upper = (f"{float(end):.6g}" for end in (ending.lower, ending.upper))
+        return upper if ending.lower == ending.upper else f"{lower} to {upper}"
+
+    ratio = without.time / max(full.time, 1)
+    if without.is_done:
+        return Loss(0, False, ratio, f"{ratio:.1f} times as long", question.name)
+    widening = float((without.upper - without.lower - full.upper + full.lower) / (full.upper or 1))
+    longer = f" after {ratio:.1f} times as long" if full.is_done else ""
+    if widening > 0:
+        return Loss(widening, False, ratio, f"{span(without)}{longer}, not {span(full)}", question.name)
+    if without.lower - without.witnessed > full.lower - full.witnessed:
+        return Loss(0, True, ratio, f"no witness{longer}", question.name)
+    return Loss(0, False, ratio if full.is_done else 1, "the same bounds", question.name)
+
+
+def losses_of(question: Question, data: Path) -> dict[str, Loss | None]:
+    """For each that has run. One that found nothing has no loss, and needs no second solve."""
+    full = solve(question, data)
+    limit = _MAX_RATIO * full.time if full.is_done else question.limit
+    losses: dict[str, Loss | None] = dict.fromkeys(full.times)
+    for name in sorted(full.helpful):
+        losses[name] = _loss(question, full, solve(question, data, name, limit))
+    return losses
+
+
+def ablation(data: Path, report: Callable[..., None] = print) -> str:
+    found: dict[str, list[Loss]] = {}
+    with ProcessPoolExecutor(usable_cores()) as pool:
+        for question, losses in zip(SUITE, pool.map(partial(losses_of, data=data), SUITE)):
+            report(question.name, {name: loss.words for name, loss in losses.items() if loss})
+            for name, loss in losses.items():
+                found.setdefault(name, []).extend([loss] if loss else [])
+    rows = []
+    for name, each in sorted(found.items()):
+        worst = max(each, default=Loss(0, False, 1, "it never finds anything", ""))
+        needing = sum(loss.gap > 0 or loss.lacks_witness or loss.ratio >= 2 for loss in each)
+        rows.append([f"`{name}`", needing, worst.question, worst.words])
+    return table(["left out", "inputs that need it", "the one that needs it most", "then"], rows)
