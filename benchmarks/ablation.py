@@ -167,7 +167,9 @@ def _loss(question: Question, full: Ending, without: Ending) -> Loss:
     widening = float((without.upper - without.lower - full.upper + full.lower) / (full.upper or 1))
     longer = f" after {ratio:.1f} times as long" if full.is_done else ""
     if widening > 0:
-        return Loss(widening, False, ratio, f"{span(without)}{longer}, not {span(full)}", question.name)
+        return Loss(
+            widening, False, ratio, f"{span(without)}{longer}, not {span(full)}", question.name
+        )
     if without.lower - without.witnessed > full.lower - full.witnessed:
         return Loss(0, True, ratio, f"no witness{longer}", question.name)
     return Loss(0, False, ratio if full.is_done else 1, "the same bounds", question.name)

@@ -83,7 +83,12 @@ def proof_files(records: Sequence[Record]) -> dict[str, Content]:
                 )
             if size:
                 whole = _Subclaim(factors, record["problem"], witness)
-                lines += _outline(whole, partial(_add_files, files, record))[1]
+                shown, outline = _outline(whole, partial(_add_files, files, record))
+                lines += outline
+                if math.ceil(shown) < Fraction(record["lower"]):
+                    lines.append(
+                        f"  That is LESS than the lower bound {record['lower']} it claims."
+                    )
             else:
                 lines.append("  Its lower bound rests on no refutation, so it has no file here.")
     text = "\n".join([*lines, _CLOSING]).encode()

@@ -49,6 +49,8 @@ def _matrix(value: Any, reading: Reading) -> Matrix:
         key, records = (value["schema"].get("primaryKey") or [None])[0], value["data"]
         index = [r.pop(key, None) for r in records if isinstance(r, dict) and isinstance(key, str)]
         return of_frame(records, reading, index or None)
+    if isinstance(value.get("columns"), list) and _holds_rows({"data": value.get("rows")}):
+        value = {"columns": value["columns"], "data": value["rows"]}  # as SQL clients save a result
     if not _holds_rows(value) and "matrix" not in value:
         return of_mapping(value, reading)
     keys = _PANDAS_KEYS if "data" in value else _OUR_KEYS

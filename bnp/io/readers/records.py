@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any
 
 from bnp.io.readers.cells import OTHER, TEXT, counts_up, is_text, kind_of, labelled, of_rows, token
+from bnp.io.readers.names import ignoring
 from bnp.io.readers.notes import some_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.marks import Marks, is_flag
@@ -204,12 +205,11 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
         if reading.graph and len(holders) > 1:
             reading.notes.doubt(f"only {quoted(chosen)} is read, so no vertex without an edge is")
         return of_frame(mapping[chosen], reading)
-    if (
-        reading.fields
-        and not all(map(is_list, values))
-        and reading.names_fields_in(list(map(str, mapping)))
-    ):
+    has_fields = reading.fields and reading.names_fields_in(list(map(str, mapping)))
+    if has_fields and not all(map(is_list, values)):
         return of_frame([mapping], reading)  # one record
+    if any(isinstance(value, Mapping) for value in values):
+        return _of_mixed(mapping, reading)
     if not any(map(is_list, values)):
         if not values or not all(isinstance(value, str) for value in values):
             raise InputError('an object needs a list for each name, or rows under "matrix"')
@@ -233,10 +233,28 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
         if len(names) > 1 and (is_told or is_heading(names[:2]) or any(map(repeats, lists))):
             return of_frame(list(zip(*values)), reading, None, names)
     plain = [n for n, value, its in zip(names, values, lists) if not is_list(value) and its[0]]
-    question_metadata(dict(zip(names, lists)), plain, reading)
+    question_metadata(dict(zip(names, lists)), plain, reading, are_marked=True)
     table = Table.of_lines(enumerate(([name, *its] for name, its in zip(names, lists)), 1))
     told = replace(reading, format="rmp", header=False)
     return read_table(replace(table, holds_lists=False), told)[0]
+
+
+def _of_mixed(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
+    """Some values are objects. One with lists is the matrix, and any other is no list of items."""
+    objects = {key: value for key, value in mapping.items() if isinstance(value, Mapping)}
+    ignored = [key for key in objects if str(key) in reading.ignore]
+    holders = [k for k in objects if k not in ignored and any(map(is_list, objects[k].values()))]
+    if not holders and (others := [key for key in objects if key not in ignored]):
+        advice = ignoring(list(map(str, others)))
+        raise InputError(f"{quoted(others[0])} holds an object and no list; {advice} leaves it out")
+    if len(holders) > 1:
+        holders = [holders[reading.chosen_table(list(map(quoted, holders)))]]
+    for key in (key for key in (mapping if holders else ignored) if key not in holders):
+        reading.notes.omit("key", str(key))
+        if is_list(mapping[key]) and str(key) not in reading.ignore:
+            reading.notes.doubt(f"only {quoted(holders[0])} is read, and not {quoted(key)}")
+    rest = {key: value for key, value in mapping.items() if key not in ignored}
+    return of_mapping(mapping[holders[0]] if holders else rest, reading)
 
 
 def _of_nested(mapping: Mapping[Any, Mapping[Any, Any]], reading: Reading) -> Matrix:

@@ -72,6 +72,8 @@ _TEXT = {
     "SharePoint lookup": (r".*\w;#\d+;#\w", "replace each ;#NUMBER;# by a semicolon"),
     "wrapped pandas": (r"[^\n]*  \\\n|.*<\w+Array>\n", "give bnp the frame itself"),
     "printed sparse": (r"<\w+ Sparse \w+ sparse|\d+ x \d+ sparse Matrix", "save it as .mtx"),
+    "printed SciPy": (r"(\(\d+, \d+\)\t\S+\s+){2}", "save the matrix with scipy.io.mmwrite"),
+    "SPMF": (r"[\d ]+#SUP: ", "remove #SUP: and what follows it from each line"),
     "wiki table": (_WIKI, "convert it with pandoc -t gfm"),
     "printed pandas Series": (r".*\n(Name: [^\n]*)?dtype: \w+\s*\Z", "save it with to_csv"),
     "printed R list": (r"(\$[^\n]+|\[\[1\]\])\n *\[1\] ", "use write.csv(stack(x)) in R"),

@@ -107,6 +107,15 @@ READ = [
     ("A = {a, b} / B = {p, q} / R = {(a, p), (b, q)}", "", "a:p b:q"),
     ("(a,p) / (a,q) / (b,q)", "", "a:p,q b:q"),
     ("user,app / ada,p / ben,p/q / cy,q", "--split /", THREE),
+    ('{"tags": ["t"], "users": {"a": ["p"], "b": ["p", "q"]}}', "", "a:p b:p,q"),
+    ('{"version": 1, "users": {"a": ["p"], "b": ["p", "q"]}}', "", "a:p b:p,q"),
+    ('{"meta": {"v": 1}, "a": ["p"], "b": ["p", "q"]}', "--ignore meta", "a:p b:p,q"),
+    ('{"columns": ["user", "app"], "rows": [["a", "p"], ["a", "q"]]}', "", "a:p,q"),
+    ("3 / 1: 2 3 / 2: 1 / 3: 1", "", "1:2,3 2:1 3:1"),
+    ("user,app,odd / a,p,FALSE / a,q,TRUE / b,q,FALSE", "--where odd=false", "a:p b:q"),
+    ("user,app,is_grantable / a,p,NO / a,q,YES", "", "a:p,q"),
+    ("| user | apps | / |-|-| / | ada | p | / | ben | p<br>q | / | cy | q |", "", THREE),
+    (RIGHTS.replace(" / | cy", " /  / ## B /  / | Right | p | q | / |-|-|-| / | cy"), "", THREE),
     ("ada,p / ben,p、q / cy,q", "", THREE),
     ("ada: p, q; r / ben: q, r", "--split ',;'", "ada:p,q,r ben:q,r"),
     (",p,q / ada,2,0 / ben,1,3 / cy,0,1 / ,3,4", "--support", THREE),
@@ -177,18 +186,38 @@ def test_a_gene_set_has_no_description_among_its_items():
         ('name,login / "Sales, EMEA",ada / Sales,ben / IT,cy', "", "--fields 2,1 .* --fields 1,2"),
         ("a -> b 3 / a -> c 1 / b -> c 2", "--graph", "weight"),
         ("a -> b 3 / b -> c 2", "--graph", "weight"),
-        ("a: b(3), c(2) / b: c(1)", "--graph", "weight"),
+        ("a: b(3), d(2) / b: d(1)", "--graph", "weight"),
         ("1 -> 2 5 / 1 -> 3 7 / 2 -> 3 4", "--graph", "weight"),
         ("7 9 / 0 1 2 / 1 0 / 2 0", "--graph", "--header"),
         ("2 0 / 1 3 / 0 1 / 3 4", "--support --format rmp --one x", "--one is for"),
         ("2 0 1 / 1 3 0 / 0 1 1 / 3 4 2", "--support --no-header", "line 4 is the sum"),
         ("[[0, 1, 1], [0, 2, 1], [1, 2, 1], [3, 0, 1]]", "", "^(?!.*--support).*--format pairs"),
+        ('{"meta": {"v": 1}, "a": ["p"]}', "", "--ignore meta"),
+        ('title = "Access" / [users] / ada = ["p", "q"]', "", "'title'"),
+        ("user,app,LockedOut / a,p,FALSE / a,q,TRUE", "", "--where LockedOut=FALSE"),
+        ("user,app,termination_date / a,p, / a,q,2021-03-04", "", "--where termination_date="),
+        ("Report,Review / Made,2024-05-01 /  / user,app / a,p / a,q", "", "--table N"),
+        (",Office,Net / user,p,q / a,1,0 / b,1,1", "", "second header"),
+        ("  (0, 0)\t1 /   (0, 1)\t1 /   (1, 0)\t1", "", "SciPy"),
+        ("1 2 #SUP: 4 / 1 #SUP: 5", "", "SPMF"),
         ("{1 2} / {1 3 4}", "", "--format fimi"),
     ],
 )
 def test_refusals(text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, options)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("user,app,valid_to / a,p, / a,q,2021-03-04", "--where valid_to="),
+        ("owner: it / a: /  - p /  - q / b: [p]", "--ignore owner"),
+        ("a: p, q (revoked) / b: p", "--ignore 'q (revoked)'"),
+    ],
+)
+def test_doubts(text, advice):
+    assert advice in advice_in("; ".join(read(text)[1].doubts))
 
 
 def test_a_late_denial_among_many_statuses():

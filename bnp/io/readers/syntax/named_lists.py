@@ -103,12 +103,18 @@ def named_lists_table(text: str, pattern: Pattern[str], reading: Reading) -> tup
             named[number] = line.strip(), ""
     if records := _records(named) or _one_record(named, bullets, reading):
         return Table.of_lines(records), replace(reading, header=True)
+    first = min(named, default=1)
+    if text.split("\n", first)[first - 1].strip() == str(len(named) - 1) and not reading.header:
+        reading.notes.omit("size line", named.pop(first)[0], first)
     _refuse_mixed_blocks(named, reading)
     sign = None if reading.split else _separator(list(named.values()), reading)
     lines = [(n, [name, *items_of(its, sign), *bullets[n]]) for n, (name, its) in named.items()]
     if reading.format is None:
-        plain = [name for name, its in named.values() if items_of(its, sign) == [its]]
-        question_metadata({cells[0]: cells[1:] for _, cells in lines}, plain, reading)
+        texts = [its for _, its in named.values() if its and not its.startswith(("[", "{"))]
+        single = {its for its in texts if len(items_of(its, sign)) == 1}
+        plain = [name for name, its in named.values() if its in single]
+        lists = {cells[0]: cells[1:] for _, cells in lines}
+        question_metadata(lists, plain, reading, are_marked=single.issuperset(texts))
     if reading.graph and reading.format is None:
         _refuse_weights(lines)
     return replace(Table.of_lines(lines), holds_lists=False), replace(reading, format="rmp")
@@ -162,7 +168,7 @@ def _separator(named: list[tuple[str, str]], reading: Reading) -> str | None:
     if reading.format == "pairs":
         return None
     separator = settled_separator(texts or [text for _, text in named])
-    if separator or not texts or repeats([name for name, _ in named]):
+    if separator or not texts or repeats([name for name, text in named if text]):
         return separator
     spaced = any(" " in text and is_text(text.split()[0]) for text in texts)
     if spaced and reading.format is None:

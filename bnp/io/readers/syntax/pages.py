@@ -21,11 +21,11 @@ _SAMPLES = 4  # names of a header in a message
 class Section(NamedTuple):
     """One table of a page."""
 
-    lines: range  # from 0
+    lines: Sequence[int]  # from 0
     header: list[str]
 
     def __str__(self) -> str:
-        return f"line {self.lines.start + 1}, {some_of(self.header, _SAMPLES)}"
+        return f"line {self.lines[0] + 1}, {some_of(self.header, _SAMPLES)}"
 
 
 def sections_of(text: str, reading: Reading) -> list[Section]:
@@ -34,13 +34,15 @@ def sections_of(text: str, reading: Reading) -> list[Section]:
         return []
     lines = text.split("\n")
     if has_rules(text) and (sections := _ruled_sections(lines)):
-        is_markdown = is_markdown_rule(lines[sections[0].lines.start + 1])
-        if len(sections) == 1:
-            return sections if is_markdown else []
+        is_markdown = is_markdown_rule(lines[sections[0].lines[1]])
     else:
-        sections = _sections_between_blanks(lines, is_asked=bool(reading.table))
-    are_parts = len({tuple(section.header) for section in sections}) < 2 and not reading.table
-    return [] if are_parts or len(sections) < 2 else sections
+        sections, is_markdown = _sections_between_blanks(lines, bool(reading.table)), False
+    if len({tuple(section.header) for section in sections}) > 1 or reading.table and sections[1:]:
+        return sections
+    if not is_markdown:
+        return []
+    first, *parts = sections
+    return [Section([*first.lines, *(at for part in parts for at in part.lines[2:])], first.header)]
 
 
 def chosen_text(text: str, reading: Reading) -> str:
@@ -55,12 +57,12 @@ def chosen_text(text: str, reading: Reading) -> str:
 
 
 def only(text: str, section: Section, reading: Reading) -> str:
-    lines = text.split("\n")
+    lines, kept = text.split("\n"), set(section.lines)
     for at, line in enumerate(lines):
-        if at not in section.lines and not _BLANK.fullmatch(line):
-            kind = "title" if at < section.lines.start else "note"
+        if at not in kept and not _BLANK.fullmatch(line):
+            kind = "title" if at < section.lines[0] else "note"
             reading.notes.omit("comment" if SIGNED.match(line) else kind, line, at + 1)
-    return "\n".join(line if at in section.lines else "" for at, line in enumerate(lines))
+    return "\n".join(line if at in kept else "" for at, line in enumerate(lines))
 
 
 def _cells(line: str) -> list[str]:
@@ -122,5 +124,6 @@ def _are_apart(tables: Sequence[Rows]) -> bool:
             return False
     are_cells = [is_flag(cell for cells in rows[1:] for cell in cells[1:]) for rows in tables]
     are_full = all(len(rows) > 2 and len(widths(rows)) == 1 for rows in tables)
-    are_headed = all(is_heading(rows[0][:2]) for rows in tables)
-    return any(are_cells) or are_headed or are_full and len({len(rows[0]) for rows in tables}) > 1
+    is_one_width = len({len(rows[0]) for rows in tables}) == 1
+    are_headed = all(is_heading(rows[0][:2]) for rows in tables[is_one_width:])
+    return any(are_cells) or are_headed or are_full and not is_one_width

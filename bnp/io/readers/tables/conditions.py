@@ -15,6 +15,7 @@ from bnp.io.readers.tables.marks import is_flag
 from bnp.io.readers.tables.table import Table, column
 from bnp.io.readers.tables.words import ALLOWING, DENYING
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.matrix import ZERO
 
 
 def with_chosen_lines(table: Table, fields: FieldNames, reading: Reading) -> tuple[Table, set[int]]:
@@ -78,4 +79,4 @@ def _has_no_use(place: int, values: list[str], fields: FieldNames) -> bool:
     flags = [is_flag(column(fields.seen.rows, at)) for at in range(fields.width)]
     if sum(flags) > 1:
         return place > 0 and not flags[place]
-    return place > 1 and TEXT in kinds_of(values)
+    return place > 1 and (TEXT in kinds_of(values) or kinds_of(values) == {ZERO})

@@ -12,13 +12,14 @@ from bnp.io.readers.names import Field, by_first_use, ignoring
 from bnp.io.readers.notes import counted
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.lists import items_at, items_of
-from bnp.io.readers.tables.words import NOTHING
+from bnp.io.readers.tables.words import DENYING, NOTHING, WITHDRAWN
 from bnp.model import limits
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 from bnp_runtime.arrays import Array, first_of, offsets, spans
 
 _UNCLOSED = re.compile(r"\[[^])]*|\{[^}]*|'[^']+")
+_DENIED = re.compile(rf"(?i).+(= ?(0|false|no)| \(({DENYING.pattern}|{WITHDRAWN.pattern})\))")
 _SAMPLE = 10_000  # names among which odd ones are looked for
 
 
@@ -135,6 +136,9 @@ def _doubt_items(names: list[str], reading: Reading) -> None:
     if nothing := list(filter(NOTHING.fullmatch, kept)):
         advice = f"if it means none, say {ignoring(nothing)}"
         reading.notes.doubt(f"{quoted(nothing[0])} is read as a name; {advice}")
+    if denied := next(filter(_DENIED.fullmatch, kept), None):
+        advice = f"{ignoring([denied])} leaves it out"
+        reading.notes.doubt(f"{quoted(denied)} is read as an item; {advice}")
     if piece := next(filter(_UNCLOSED.fullmatch, kept), None):
         advice = "if it begins a list, save the table as CSV"
         reading.notes.doubt(f"{quoted(piece)} is read as a name; {advice}")

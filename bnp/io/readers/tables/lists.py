@@ -21,6 +21,7 @@ _JOINING = "/+&"  # far more often within names
 _BRACKETED = re.compile(r"\[(?![\w $]*\].)(.*)\]|\{(.*)\}|c?\(([^()]*)\)", re.DOTALL)
 # Within these a separator is part of an item.
 _ENCLOSED = r"""(?<!\w)(?:"[^"]*"|'[^']*')|\([^()]*\)|\[[^][]*\]|\\."""
+_BREAK = re.compile(r"<br ?/?>")  # a line break in a cell of Markdown
 _DIRECTORY_NAME = re.compile(r"[A-Za-z]+=.*,\s*(DC|OU|O|C)=[^,]*", re.IGNORECASE)
 _SAMPLE = 1000  # different cells that are searched for a second separator
 
@@ -53,6 +54,8 @@ def _inside(cell: str) -> str:
 
 
 def separator_of(cells: Collection[str]) -> str | None:
+    if any(map(_BREAK.search, cells)):
+        return "\n"
     for separator in _SEPARATORS:
         having = [cell for cell in cells if separator in cell]
         if separator == ",":
@@ -114,6 +117,7 @@ def _are_spaced_lists(cells: set[str]) -> bool:
 
 
 def items_of(cell: str, separator: str | None) -> list[str]:
+    cell = _BREAK.sub("\n", cell) if separator == "\n" else cell
     if (inside := _inside(cell)) == cell:
         return _parts(cell, separator) if separator else [cell] * bool(cell)
     if cell.startswith("["):

@@ -17,9 +17,10 @@ _KEY = re.compile(
 
 
 def question_metadata(
-    lists: Mapping[str, Sequence[str]], plain: Sequence[str], reading: Reading
+    lists: Mapping[str, Sequence[str]], plain: Sequence[str], reading: Reading, are_marked: bool
 ) -> None:
-    """`plain` are the names whose one value is not written as a list."""
+    """`plain` are the names whose one value is not written as a list. If the lists `are_marked` by
+    brackets or bullets, that sets them apart."""
     listed = [name for name in lists if name not in plain]
     items = {item for name in listed for item in lists[name]}
     if not items or reading.format:
@@ -39,3 +40,6 @@ def question_metadata(
             f"{some_of(listed, 3)}; if it is one record, say --fields ROW,COL; to leave keys out, "
             f"say {ignoring(['KEY'])}; if each key is a row, say --format rmp"
         )
+    if apart and are_marked:
+        advice = f"if it is no row, say {ignoring(apart[:1])}"
+        reading.notes.doubt(f"the key {some_of(apart[:1])} has one value and no list; {advice}")

@@ -6,11 +6,11 @@ from bnp.io.readers.cells import MISSING, OTHER, TEXT, is_text, kind_of, kinds_o
 from bnp.io.readers.names import ignoring
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import words
-from bnp.io.readers.tables.marks import as_value
+from bnp.io.readers.tables.marks import as_value, is_flag
 from bnp.io.readers.tables.plan import Plan
 from bnp.io.readers.tables.profiles import Profile, profiles_of
 from bnp.io.readers.tables.questions import which_fields
-from bnp.io.readers.tables.table import Line, Table, column, repeats
+from bnp.io.readers.tables.table import Line, Rows, Table, column, repeats
 from bnp.io.readers.tables.totals import is_last_a_sum
 from bnp.io.readers.tables.word_cells import which_words
 from bnp.model.exceptions import InputError, quoted
@@ -55,6 +55,8 @@ def cell_refusal(line: Line, place: int, table: Table, plan: Plan, reading: Read
         return InputError(f"{error}; if the line is a note, say {ignoring(cells[:1])}")
     if number == plan.start and not plan.names and TEXT in kinds:
         return InputError(f"{error}; for a header, say --header")
+    if number == plan.start and plan.names and _is_second_header(rows, plan):
+        return InputError(f"line {number} looks like a second header; remove one of the two")
     found = [cell for row in rows for cell in row[len(plan.rows) :]]
     worded = [cell for cell in found if is_text(as_value(cell))]
     if worded and (len(worded) > 1 or any(as_value(cell) != cell for cell in found)):
@@ -112,6 +114,12 @@ def _about_fields(
         as_lists = "; for lists of items, say --format fimi" * (not any(map(repeats, rows)))
         return which_fields(cause, profiles, as_lists)
     return None
+
+
+def _is_second_header(rows: Rows, plan: Plan) -> bool:
+    first, *rest = (cells[len(plan.rows) :] for cells in rows)
+    is_worded = any(map(is_text, first)) and not any(is_flag([cell]) for cell in first)
+    return is_worded and is_flag(cell for cells in rest for cell in cells)
 
 
 def _share_words(fields: list[Profile]) -> bool:

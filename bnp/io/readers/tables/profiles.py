@@ -78,7 +78,8 @@ class Profile:
     def could_deny(self) -> bool:
         """Whether a later line might, if these are the first."""
         is_status = len(self.texts) < _MOST_STATUSES and not self.is_date
-        return is_status or self.is_verdict or self.is_negative
+        is_end = bool(words.END.fullmatch(self.header))
+        return is_status or is_end or self.is_verdict or self.is_negative
 
     @property
     def is_flag(self) -> bool:

@@ -33,6 +33,9 @@ def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
             f"line {lines[at]}: {profile} says {quoted(profile.field[at])}; {advice}, and "
             f"{ignoring([profile.title])} reads every line as a one"
         )
+    if words.END.fullmatch(profile.header) and "" in values and profile.texts:
+        advice = f"{option('--where', f'{profile.title}=')} keeps the lines without an end"
+        reading.notes.doubt(f"lines in which {profile} is set are ones too; {advice}")
     is_status = words.STATUS.fullmatch(profile.header) and len(profile.texts) > 1
     if (allowing or is_status or _has_negation(profile)) and any(unknown):
         negations = list(filter(words.NEGATION.fullmatch, unknown))
@@ -59,7 +62,7 @@ def _allows(value: str, profile: Profile) -> bool:
 def _denial(profile: Profile, has_allowing: bool) -> Callable[[str], object]:
     if profile.is_negative:
         return lambda value: not _allows(value, profile)
-    if has_allowing or words.STATUS.fullmatch(profile.header):
+    if has_allowing or any(w.fullmatch(profile.header) for w in (words.STATUS, words.STATE)):
         return lambda value: words.verdict(value) == "0" or words.ENDED.fullmatch(value)
     return lambda value: words.verdict(value) == "0"
 

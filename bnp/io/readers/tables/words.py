@@ -21,7 +21,8 @@ VALUE = _any(
     r"(has[ _]?)?access|(is[ _]?)?(granted|allowed|assigned|member))s?"
 )
 ASIDE = _any(
-    r"(?!candidate).*(date|time|stamp|year|since|note|comment|remark|description).*|.*[ _](at|on)"
+    r"(?!candidate).*(date|time|stamp|year|since|note|comment|remark|description).*|.*[ _](at|on)|"
+    r"(is[ _]?)?(grantable|inherited|primary)|(admin|grant)[ _]?option"
 )
 LATER_HEADING = _any("(note|comment|remark|date|timestamp|weight|rating|effect|status)s?")
 IDENTIFIER = re.compile(r"(?i:(.*[ _.])?id)|.*[a-z](Id|ID)")
@@ -39,15 +40,23 @@ WITHDRAWN = _any(r"revoked?|reject(ed)?|refused|removed|deleted|expired|disabled
 ENDED = _any(
     rf"({WITHDRAWN.pattern}|terminated|suspended|left|leaver|former|locked|closed|cancell?ed|ended|"
     r"withdrawn|retired|resigned|departed|deactivated|offboarded|deprovisioned|archived|lapsed|"
-    r"declined|not active|inaktiv|gesperrt|ausgetreten)\b.*"
+    r"declined|remove|not active|inaktiv|gesperrt|ausgetreten)\b.*"
 )
+STATE = _any(r"state|decision")  # which may be a status
 STATUS = _any(r"(.*[ _.])?(status|effect)|.*[a-z](?-i:Status)")
 ALLOWING = _any(r"allow(ed)?|grant(ed)?|permit(ted)?|approved|accept(ed)?|enabled|active|present")
 # The header of a field that marks the lines that do not hold, such as `is_deleted` or `revoked_at`.
-NEGATIVE = _any(f"(is[ _]?)?({DENYING.pattern}|{WITHDRAWN.pattern})([ _]?(at|on|by|date|flag))?")
-NOTHING = _any(r"none|null|nil|nan|n/?a|#n/a|[(<](none|blank|empty)[)>]|[-–—]|set\(\)")
+NEGATIVE = _any(
+    rf"((is|was|account|user)[ _]?)?({DENYING.pattern}|{WITHDRAWN.pattern}|suspended|archived|"
+    r"locked([ _]?out)?|excluded|terminated|not[ _]?allowed)([ _]?(at|on|by|date|flag))?|"
+    r"delete[ _]?flag|(termination|leaving|exit)[ _]?date"
+)
+END = _any(r"end([ _]?date)?|valid[ _]?(to|until)|until")  # which may be in the past
+NOTHING = _any(r"none|null|nil|nan|n/?a|#n/a|[(<](none|blank|empty)[)>]|[-–—∅]|set\(\)|\(no .+\)")
 NEGATION = _any(r"none|off|nein|non|fail(ed)?|not .+")  # which denies below a header of values
-NO = _any(rf"{NEGATION.pattern}|no .+|never|na|[-–—_]+|[🚫⛔❎🔴⬜∅]|:x:|\[ ?\]")  # as a cell
+NO = _any(
+    rf"{NEGATION.pattern}|no .+|never|na|[-–—_]+|[🚫⛔❎🔴⬜∅]|:x:|&nbsp;|\[ ?\]"
+)  # as a cell
 NULL = re.compile(r"NULL|null|\(null\)|\\N|NaN|nan|<NA>")
 DATE = _any(
     r"(\d+([-/.]\d+){2}|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?, \d{4})"
