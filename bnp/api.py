@@ -22,9 +22,8 @@ from bnp.jobs.keywords import (
     check_keywords,
 )
 from bnp.model.answer import Biclique
-from bnp.model.exceptions import InputError
+from bnp.model.exceptions import InputError, naming_keywords
 from bnp.model.objective import LeastError
-from bnp.model.python_messages import naming_keywords
 from bnp.result import Approximation, Interval, Overview, Result, file_record_of, result_of
 
 if TYPE_CHECKING:

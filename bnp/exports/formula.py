@@ -17,17 +17,23 @@ from bnp.io.storage.files import Content
 from bnp.model.exceptions import InputError
 from bnp.model.instance import ones_of, shape_of
 from bnp.model.matrix import ZERO, Matrix
+from bnp.model.messages import option
 
 MAX_CLAUSES = 10**7
 
 
 def formula_file(subject: Subject) -> Content:
     if not subject.problem.integer:
-        raise InputError(f"a formula is for --problem bp or --problem bc, not {subject.problem}")
+        raise InputError(
+            f"a formula is for {option('--problem', 'bp')} or {option('--problem', 'bc')}, "
+            f"not {subject.problem}"
+        )
     if not subject.costs.is_counting:
         raise InputError("a formula only counts bicliques; for a cost or a cap, export to .lp")
     if subject.at_most is None:
-        raise InputError("a formula needs --at-most K, the number of bicliques that it asks for")
+        raise InputError(
+            f"a formula needs {option('--at-most')} K, the number of bicliques that it asks for"
+        )
     count, cover = math.floor(subject.at_most), subject.problem.cover
     lines, demands = sum(shape_of(subject.factors)), ones_of(subject.factors)
     clauses, variables = _size(subject, count), count * (lines + demands)

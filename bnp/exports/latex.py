@@ -19,6 +19,7 @@ from bnp.model.answer import (
     name_of,
 )
 from bnp.model.exceptions import InputError
+from bnp.model.messages import option
 from bnp.verify.basics import ZERO, Factor, multiplied_out
 
 MAX_LINES, MAX_BICLIQUES, MAX_RECORDS = 100, 2000, 2000
@@ -30,7 +31,7 @@ def latex_file(records: Sequence[Record]) -> bytes:
     if len(records) > MAX_RECORDS:
         raise InputError(
             f"the table would have {len(records):,} lines, and the limit is {MAX_RECORDS:,}; "
-            "--record N takes one result"
+            f"{option('--record')} N takes one result"
         )
     answers = []
     for record in records:
@@ -128,7 +129,7 @@ def _in_full(record: Record, answer: Answer) -> Iterator[str]:
         raise InputError(
             f"the LaTeX would show a {height:,} x {width:,} matrix and {count:,} bicliques, and "
             f"the limits are {MAX_LINES} lines a side and {MAX_BICLIQUES:,}; "
-            "`bnp solve` lists them as CSV with --members and --dual"
+            f"`bnp solve` lists them as CSV with {option('--members')} and {option('--dual')}"
         )
     with reading(record) as factors:
         matrix = multiplied_out(factors, unlimited()) if len(factors) > 1 else factors[0]

@@ -12,13 +12,16 @@ from bnp.exports.comments import as_comment, name_lines
 from bnp.exports.subject import Subject
 from bnp.model.exceptions import InputError
 from bnp.model.matrix import Lines, Matrix
+from bnp.model.messages import option
 from bnp.structure.listing import list_maximal
 from bnp_runtime.arrays import split_at
 from bnp_runtime.deadline import Deadline
 
 MAX_VARIABLES, MAX_ENTRIES = 500_000, 10**7
 _MAX_NAME = 100  # of a variable that is named after its lines
-_WAY_ON = "`bnp solve --output` gives a certificate instead, and --dual the dual solution"
+_WAY_ON = (
+    f"`bnp solve --output` gives a certificate instead, and {option('--dual')} the dual solution"
+)
 
 
 def model_file(subject: Subject, extension: str) -> bytes:

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from bnp.model.exceptions import InputError, missing_extra, quoted
+from bnp.model.messages import option
 from bnp_runtime.pool import NoWorkers
 
 _CONNECT_SECONDS = 5
@@ -22,7 +23,7 @@ def connect(address: str) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
-        raise missing_extra("--cluster", "cluster") from None
+        raise missing_extra(option("--cluster"), "cluster") from None
     if not address.strip():
         raise InputError("the address of the cluster is empty")
     # Dask logs its own account of each fault, with tracebacks; ours is one line.

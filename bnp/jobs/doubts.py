@@ -6,12 +6,11 @@ import warnings
 from bnp.io.readers.reading import ReadingWarning
 from bnp.io.readers.source import Source
 from bnp.model.exceptions import printable
-from bnp.model.python_messages import in_keywords
 
 
 def warn_of_doubts(source: Source) -> None:
     for doubt in source.doubts:
-        message = printable(f"{source.name}: {in_keywords(doubt)}")
+        message = printable(f"{source.name}: {doubt.in_python}")
         warnings.warn(message, ReadingWarning, _depth_of_caller())
 
 

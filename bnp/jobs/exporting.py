@@ -22,6 +22,7 @@ from bnp.jobs.job import Job
 from bnp.model.answer import Record, answer_of
 from bnp.model.checks import check_whole
 from bnp.model.exceptions import InputError
+from bnp.model.messages import option
 
 
 def _dual_file(records: Sequence[Record], path: Path) -> Content:
@@ -57,14 +58,17 @@ def export(
     )
     records = records or (records_if_any(used[0]) if used else [])
     if records and number is not None:
-        check_whole(number, "--record", 1, len(records))
+        check_whole(number, option("--record"), 1, len(records))
         records = [records[number - 1]]
     if records and (job.request.power != 1 or job.request.times):
-        raise InputError("a result has its own matrix; --power and --times are for an instance")
+        raise InputError(
+            "a result has its own matrix; "
+            f"{option('--power')} and {option('--times')} are for an instance"
+        )
     if not is_folder and extension in _OF_SUBJECT:
         subject = _subject(job, source, records, has_problem, number)
         if subject.at_most is not None and extension != ".cnf":
-            raise InputError("--at-most is for a formula, whose name ends in .cnf")
+            raise InputError(f"{option('--at-most')} is for a formula, whose name ends in .cnf")
         check_writable(path, used)
         job.claim(path)
         write_or_rescue(path, _OF_SUBJECT[extension](subject))
@@ -83,7 +87,9 @@ def export(
 
 def _only(records: Sequence[Record]) -> Record:
     if len(records) > 1:
-        raise InputError(f"there are {len(records)} results; choose one with --record N")
+        raise InputError(
+            f"there are {len(records)} results; choose one with {option('--record')} N"
+        )
     return records[0]
 
 
@@ -102,8 +108,12 @@ def _subject(
     else:
         instances = job.instances([source])
         if number is None and len(instances) > 1:
-            raise InputError(f"there are {len(instances)} matrices; choose one with --record N")
-        check_whole(number := 1 if number is None else number, "--record", 1, len(instances))
+            raise InputError(
+                f"there are {len(instances)} matrices; choose one with {option('--record')} N"
+            )
+        check_whole(
+            number := 1 if number is None else number, option("--record"), 1, len(instances)
+        )
         check_costs(options.costs, instance := instances[number - 1])
         subject = Subject.of_instance(instance, options.problem, options.costs)
     return subject._replace(at_most=options.at_most)

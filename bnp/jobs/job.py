@@ -27,6 +27,7 @@ from bnp.model.checks import check_whole
 from bnp.model.exceptions import InputError
 from bnp.model.instance import Instance
 from bnp.model.limits import MOST_FACTORS
+from bnp.model.messages import option, switch
 from bnp.model.objective import LeastError
 from bnp.proof.encoding import lines_of
 from bnp.proof.solution import Solution
@@ -123,7 +124,7 @@ class Job:
 
     def solved(self, instances: Sequence[Instance]) -> Generator[Outcome, None, None]:
         if self.request.repair and self.request.start is None:
-            raise InputError("--repair needs a --start to repair")
+            raise InputError(f"{switch('--repair')} needs a {option('--start')} to repair")
         for instance in instances:
             check_costs(self.options.costs, instance)
         start = None if self.request.start is None else self._start_for(instances)
@@ -151,7 +152,7 @@ class Job:
         from bnp.jobs.powers import solve_powers  # it loads flint, which few other jobs need
 
         base = self.read(value).only()
-        check_whole(up_to, "--up-to", 1, MOST_FACTORS)
+        check_whole(up_to, option("--up-to"), 1, MOST_FACTORS)
         if base.is_graph:
             raise InputError(f"{base.name} is a graph, and bnp takes no products of graphs")
         base.product(up_to)  # refuses a table that is too large before any of it is computed
@@ -165,12 +166,12 @@ class Job:
     ) -> Generator[Outcome, None, None]:
         """The outcome at the goal's rank; for a curve, at each rank from 1 to it."""
         if is_curve:
-            check_whole(goal.rank, "--up-to", 1, _MOST_RANKS)
+            check_whole(goal.rank, option("--up-to"), 1, _MOST_RANKS)
         instance, start = self.read(value).only(), None
         if instance.is_graph:
             raise InputError(
                 f"{instance.name} is a graph, and only matrices are approximated; "
-                "--undirected reads its adjacency matrix"
+                f"{switch('--undirected')} reads its adjacency matrix"
             )
         with self.running("approximate", [instance]) as context:
             for rank in range(1 if is_curve else goal.rank, goal.rank + 1):

@@ -18,6 +18,7 @@ from bnp.jobs.supervisor import supervise
 from bnp.methods.bounds.asymptotic.common import NoBound
 from bnp.methods.bounds.asymptotic.entropy import entropy_bound
 from bnp.methods.bounds.asymptotic.information import information_bound
+from bnp.model.answer import ValueAnswer
 from bnp.model.instance import Instance
 from bnp.model.objective import Problem
 from bnp.model.options import Initial, Options, PricerName
@@ -74,6 +75,7 @@ def solve_powers(base: Instance, up_to: int, options: Options, context: Context)
         upper = min(roots)
         best_power = roots.index(upper) + 1
         interval = {"lower": lower.witness, "power": best_power}
+        assert isinstance(outcome.result, ValueAnswer)
         outcome = replace(
             outcome,
             result=replace(outcome.result, power=power, asymptotic=(lower.value, upper)),

@@ -63,6 +63,7 @@ from bnp.methods.heuristics.packing import RowPacking
 from bnp.methods.heuristics.stars import Stars
 from bnp.model.exceptions import InputError
 from bnp.model.matrix import Matrix
+from bnp.model.messages import option
 from bnp.model.objective import LeastError, Problem
 from bnp.model.options import Initial, MethodName, Options, PricerName
 from bnp.proof.solution import stars
@@ -224,7 +225,8 @@ def configuration_of(options: Options) -> Configuration:
     wants_cold_start = (options.pricer, options.initial) != (PricerName.AUTO, Initial.AUTO)
     if not options.costs.is_counting and (chosen is SAT or wants_cold_start):
         raise InputError(
-            "--method sat, --pricer and --initial only count bicliques, and take no cost or cap"
+            f"{option('--method', 'sat')}, {option('--pricer')} and {option('--initial')} only "
+            "count bicliques, and take no cost or cap"
         )
     if chosen is DEFAULT and (wants_cold_start or options.configure is not None):
         chosen = MODEL_FIRST

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import MISSING, dataclass, field, fields, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, overload
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar, dataclass_transform, overload
 
 from bnp.model.exceptions import InputError
 from bnp.model.objective import APPROXIMATIONS
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Status = Literal["optimal", "time_limit", "interrupted", "unproved"]
 Record = dict[str, Any]  # a JSON object
+_Kind = TypeVar("_Kind")
 _MILLION = 10**6
 
 
@@ -101,13 +102,30 @@ _CONVERSIONS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
 }
 
 
+def _before(shared: str, default: Any = MISSING) -> Any:
+    """A field that stands before one of `Answer`. The order of the fields is public."""
+    return field(default=default, metadata={"before": shared})
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(field, _before))
+def _answer(kind: type[_Kind]) -> type[_Kind]:
+    """Makes a kind of answer a dataclass of the shared fields and its own."""
+    shared, own = kind.__mro__[-2].__annotations__, kind.__annotations__
+    if own is shared:
+        return kind
+    order = list(shared)
+    for name in own:
+        before = getattr(getattr(kind, name), "metadata", {}).get("before")
+        order.insert(order.index(before) if before else len(order), name)
+    kind.__annotations__ = {name: (shared | own)[name] for name in order}
+    kind.seconds = field(compare=False)  # type: ignore[attr-defined]
+    return dataclass(frozen=True, repr=False)(kind)
+
+
+@_answer
 class Answer:
-    """Exact bounds on an objective, and the bicliques behind the upper one.
+    """Exact bounds on an objective, and the bicliques behind the upper one."""
 
-    The two kinds below are dataclasses. Each lists its fields itself, since their order is public.
-    """
-
-    __dataclass_fields__: ClassVar[dict[str, Any]]
     instance: str
     problem: str
     shape: tuple[int, int]
@@ -118,9 +136,9 @@ class Answer:
     seconds: float
     bicliques: Sequence[Biclique]
     reason: str
-    row_labels: tuple[str, ...] | None
-    col_labels: tuple[str, ...] | None
-    omitted: tuple[str, ...]
+    row_labels: tuple[str, ...] | None = None
+    col_labels: tuple[str, ...] | None = None
+    omitted: tuple[str, ...] = ()
 
     @property
     def value(self) -> float:
@@ -169,7 +187,7 @@ class Answer:
         """From a record of a result file."""
         reason = record["certificate"].get("reason", "the witness in its file")
         given = {"seconds": 0.0} | record | {"reason": reason}
-        values = {item.name: given[item.name] for item in fields(cls) if item.name in given}
+        values: Record = {item.name: given[item.name] for item in fields(cls) if item.name in given}
         for name in values.keys() & _CONVERSIONS.keys():
             values[name] = _CONVERSIONS[name][1](values[name])
         return cls(**values)
@@ -181,27 +199,14 @@ class Answer:
         return self.bicliques
 
 
-@dataclass(frozen=True, repr=False)
+@_answer
 class ValueAnswer(Answer):
     """Of bp, bc, bp_f or bc_f. `Result` describes the fields."""
 
-    instance: str
-    problem: str
-    shape: tuple[int, int]
-    ones: int
-    status: Status
-    lower: Fraction
-    upper: Fraction
-    seconds: float = field(compare=False)
-    averaged: bool
-    bicliques: Sequence[Biclique]
-    reason: str
-    row_labels: tuple[str, ...] | None = None
-    col_labels: tuple[str, ...] | None = None
-    power: int | None = None
-    asymptotic: tuple[Fraction, Fraction] | None = None
-    graph: bool = False
-    omitted: tuple[str, ...] = ()
+    averaged: bool = _before("bicliques")
+    power: int | None = _before("omitted", default=None)
+    asymptotic: tuple[Fraction, Fraction] | None = _before("omitted", default=None)
+    graph: bool = _before("omitted", default=False)
     at_most: Fraction | None = None
     cost: tuple[Fraction, Fraction, Fraction] | None = None
     max_per_row: int | None = None
@@ -254,27 +259,14 @@ class ValueAnswer(Answer):
         return f"<{name} {claim}, {self.status}, {size}, {len(vars(self)['bicliques'])} {kind}>"
 
 
-@dataclass(frozen=True, repr=False)
+@_answer
 class ApproximateAnswer(Answer):
     """Of the least error. `Approximation` describes the fields."""
 
-    instance: str
-    problem: str
-    shape: tuple[int, int]
-    ones: int
-    rank: int
-    zero_cost: Fraction
-    status: Status
-    lower: Fraction
-    upper: Fraction
-    missed: int
-    extra: int
-    seconds: float = field(compare=False)
-    bicliques: Sequence[Biclique]
-    reason: str
-    row_labels: tuple[str, ...] | None = None
-    col_labels: tuple[str, ...] | None = None
-    omitted: tuple[str, ...] = ()
+    rank: int = _before("status")
+    zero_cost: Fraction = _before("status")
+    missed: int = _before("seconds")
+    extra: int = _before("seconds")
     min_rows: int = 1
     min_cols: int = 1
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from bnp.model.checks import check_whole, exact_number
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import option
 
 NAMED_COSTS = {"size": "1,1,1", "assignments": "0,1,1"}
 MAX_STEPS = 10**6  # of one term, in the three's common unit: every sum then fits 64 bits
@@ -29,7 +30,8 @@ class Costs:
     def checked(cost: Any, max_per_row: Any, max_per_col: Any) -> "Costs":
         if max_per_row is not None and max_per_col is not None:
             raise InputError(
-                "give --max-per-row or --max-per-col but not both, which may leave no solution"
+                f"give {option('--max-per-row')} or {option('--max-per-col')} but not both, "
+                "which may leave no solution"
             )
         cap = None
         for side, (name, most) in enumerate((("row", max_per_row), ("col", max_per_col))):
@@ -59,7 +61,8 @@ class Costs:
             raise InputError(f"{name} is a graph, which has no rows or cols to cap")
         if self.terms[1] != self.terms[2]:
             raise InputError(
-                f"{name} is a graph, whose bicliques have two equal sides, so --cost needs A = B"
+                f"{name} is a graph, whose bicliques have two equal sides, "
+                f"so {option('--cost')} needs A = B"
             )
 
     def __str__(self) -> str:

@@ -1,8 +1,22 @@
 """What bnp raises, and how it quotes a user's text."""
 
+import functools
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+from bnp.model.messages import Message
+from bnp.model.messages import printable as printable
+
+_Parameters = ParamSpec("_Parameters")
+_Returned = TypeVar("_Returned")
+
 
 class InputError(ValueError):
     """A matrix, file or option that cannot be used. The message names the cause and the place."""
+
+    def __init__(self, message: object = "", *more: object) -> None:
+        self.message = Message(message if isinstance(message, str) else str(message))
+        super().__init__(str(self.message), *more)
 
 
 class TooLarge(Exception):
@@ -10,11 +24,6 @@ class TooLarge(Exception):
 
     The message says what is left out, and why.
     """
-
-
-def printable(text: str) -> str:
-    """The text with everything that a terminal would act on written as an escape."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def shortened(name: str, most: int = 40) -> str:
@@ -31,3 +40,19 @@ def quoted(value: object) -> str:
 def missing_extra(feature: str, extra: str) -> InputError:
     command = f'pip install ".[{extra}]"'
     return InputError(f"{feature} needs the extra '{extra}': run {command} in bnp's source folder")
+
+
+def naming_keywords(
+    function: Callable[_Parameters, _Returned],
+) -> Callable[_Parameters, _Returned]:
+    """For the public functions, whose errors name keywords and not the command's options."""
+
+    @functools.wraps(function)
+    def wrapped(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Returned:
+        try:
+            return function(*arguments, **keywords)
+        except InputError as error:
+            error.args = (error.message.in_python,)
+            raise
+
+    return wrapped

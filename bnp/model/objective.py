@@ -8,6 +8,7 @@ from typing import Any
 from bnp.model.checks import check_whole, exact_number
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.limits import MOST_LINES
+from bnp.model.messages import option
 
 APPROXIMATIONS = ("least_error", "undercover")  # the problems of `LeastError`, as records name them
 _MOST_COST_TERM = 10**6  # of a cost's numerator and denominator: errors then fit 64 bits
@@ -52,8 +53,8 @@ class LeastError:
     ) -> "LeastError":
         """From a user's values. A cost of None is the default."""
         check_whole(rank, "the rank", 0)
-        check_whole(min_rows, "--min-rows", 0, MOST_LINES)
-        check_whole(min_cols, "--min-cols", 0, MOST_LINES)
+        check_whole(min_rows, option("--min-rows"), 0, MOST_LINES)
+        check_whole(min_cols, option("--min-cols"), 0, MOST_LINES)
         if undercover and zero_cost is not None:
             raise InputError("an undercover covers no zero, so it takes no zero cost")
         cost = Fraction(1) if zero_cost is None else _checked_cost(zero_cost)

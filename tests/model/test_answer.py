@@ -4,7 +4,7 @@ import pytest
 
 import bnp
 from bnp.model.answer import answer_of, decimal
-from bnp.model.python_messages import in_keywords
+from bnp.model.messages import Message, switch
 
 
 @pytest.mark.parametrize(
@@ -28,5 +28,6 @@ def test_bounds_are_rounded_outward():
 
 
 def test_a_users_text_is_no_option():
-    message = "'--graph' is not 0 or 1; say --graph"
-    assert in_keywords(message) == "'--graph' is not 0 or 1; say graph=True"
+    message = Message(f"'--graph' is not 0 or 1; say {switch('--graph')}")
+    assert message == "'--graph' is not 0 or 1; say --graph"
+    assert message.in_python == "'--graph' is not 0 or 1; say graph=True"

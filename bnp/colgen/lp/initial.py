@@ -10,6 +10,7 @@ from bnp.colgen.lp.generation import Generation
 from bnp.model.column import Column
 from bnp.model.exceptions import InputError
 from bnp.model.matrix import Lines
+from bnp.model.messages import option
 from bnp.model.options import Initial
 from bnp.proof.solution import product, stars
 from bnp_runtime.arrays import Array
@@ -49,7 +50,8 @@ def _all_columns(subproblems: PricingProblems, orbit_count: int) -> Iterator[Col
     )
     if sum((2**height - 1) * (2**width - 1) for height, width in shapes) > _MAX_LISTED:
         raise InputError(
-            f"--initial all would list more than {_MAX_LISTED:,} bicliques; choose another start"
+            f"{option('--initial', 'all')} would list more than {_MAX_LISTED:,} bicliques; "
+            "choose another start"
         )
     for number, shape in enumerate(shapes):
         cells = subproblems.subproblem(number).cells

@@ -15,7 +15,7 @@ def within(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}" if place else str(error)) from None
+        raise InputError(f"{place}: {error.message.marked}" if place else error.message) from None
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from bnp.io.readers.reading import Reading
 from bnp.model import limits
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import FREE, ONE, ZERO, Matrix
+from bnp.model.messages import option, switch
 from bnp.model.options import Missing
 from bnp_runtime.arrays import Array
 
@@ -72,7 +73,10 @@ def _settled(kinds: Array, reading: Reading) -> Array:
 def no_cell(place: str, text: str, rows: Sequence[Sequence[str]] = ()) -> InputError:
     """`rows` are the first rows of the matrix, which show what else it could be."""
     if kind_of(text) == MISSING:
-        return InputError(f"{place}: the cell is missing; say --missing zero or --missing free")
+        return InputError(
+            f"{place}: the cell is missing; "
+            f"say {option('--missing', 'zero')} or {option('--missing', 'free')}"
+        )
     hints = _hints_for_numbers(rows) if kind_of(text) == OTHER else []
     if hints and number_of(text) == -1:
         hints = ["in a matrix of 1 and -1, write 0 for each -1"]  # its support is all ones
@@ -83,19 +87,21 @@ def _hints_for_numbers(rows: Sequence[Sequence[str]]) -> list[str]:
     hints, width = [], len(rows[0]) if rows else 0
     are_whole = len(rows) > 1 and all(cell.isdecimal() for row in rows for cell in row)
     if are_whole and width == 2 < len(rows):
-        return ["if each row is a pair, say --format pairs"]
+        return [f"if each row is a pair, say {option('--format', 'pairs')}"]
     others = sum(kind_of(cell) == OTHER for row in rows for cell in row[:2])
     are_triples = width == 3 and others > 1 and len({tuple(row[:2]) for row in rows}) == len(rows)
     is_rising = are_whole and all(list(row) == sorted(set(row), key=float) for row in rows)
     if are_whole and are_triples and not is_rising:
-        hints.append("if each row is a pair and its value, say --format pairs")
+        hints.append(f"if each row is a pair and its value, say {option('--format', 'pairs')}")
     are_lists = are_whole and width > 1 and all(len(set(row)) == width for row in rows)
     if are_lists:
-        hints.append("if each row is a list of items, say --format fimi")
+        hints.append(f"if each row is a list of items, say {option('--format', 'fimi')}")
     # Without a zero the support is all ones. In a triple, a zero may be a position.
     cells = (cell for row in rows for cell in row[2 * are_triples :])
     has_zeros = ZERO in kinds_of(cells) and not (are_triples and len(rows) > 3)
-    return hints + ["--support reads any non-zero number as 1"] * (has_zeros or not hints)
+    return hints + [f"{switch('--support')} reads any non-zero number as 1"] * (
+        has_zeros or not hints
+    )
 
 
 def labelled(matrix: Matrix, rows: Sequence[Any] | None, cols: Sequence[Any] | None) -> Matrix:
@@ -183,7 +189,9 @@ def of_rows(rows: Sequence[Any], reading: Reading) -> Matrix:
         if len(row) != len(rows[0]):
             fault = f"row {number} has {len(row)} cells, but row 1 has {len(rows[0])}"
             are_lists = all(len(set(map(token, r))) == len(r) for r in rows[:number])
-            raise InputError(fault + "; for lists of items, say --format fimi" * are_lists)
+            raise InputError(
+                fault + f"; for lists of items, say {option('--format', 'fimi')}" * are_lists
+            )
     are_bits = set(map(type, chain(*rows))) <= {int, bool} and set(chain(*rows)) <= BITS
     kinds = [bytes(list(row) if are_bits else map(kind_of, map(token, row))) for row in rows]
 

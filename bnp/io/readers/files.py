@@ -25,6 +25,7 @@ from bnp.io.readers.text import decoded
 from bnp.model import families
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
+from bnp.model.messages import option
 
 
 class _Format(NamedTuple):
@@ -75,7 +76,9 @@ def read_bytes(data: bytes, extension: str, reading: Reading) -> tuple[Named, st
     """The matrices of a file's content, and the name of its format with any remark."""
     name = _ALIASES.get(reading.format or "", reading.format)
     if name is not None and name not in FORMATS:
-        raise InputError(f"--format must be one of {', '.join(FORMATS)}, not {quoted(name)}")
+        raise InputError(
+            f"{option('--format')} must be one of {', '.join(FORMATS)}, not {quoted(name)}"
+        )
     found, how = _read_content(data, extension, replace(reading, format=name))
     return finished(found, reading), how
 

@@ -11,9 +11,10 @@ from bnp.io.readers.reading import Reading
 from bnp.model import limits
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
+from bnp.model.messages import option, switch
 from bnp_runtime.arrays import Array
 
-_AS_MEANT = "--support confirms that"
+_AS_MEANT = f"{switch('--support')} confirms that"
 _UNDIRECTED = "the directions of the edges are not read"
 
 
@@ -33,7 +34,7 @@ def of_edges(
     if len(loops) and not reading.ignore_loops:
         name = quoted((names or range(vertices))[edges[loops[0], 0]])
         fault = f"vertex {name} has a loop, and no biclique holds a loop"
-        raise InputError(f"{place(loops[0])}: {fault}; --ignore-loops leaves them out")
+        raise InputError(f"{place(loops[0])}: {fault}; {switch('--ignore-loops')} leaves them out")
     if len(loops):
         reading.notes.remark(f"left out {counted(len(loops), 'loop')}")
         edges = np.delete(edges, loops, axis=0)
@@ -62,7 +63,8 @@ def of_adjacency(matrix: Matrix, reading: Reading) -> Matrix:
     if height != width:
         raise InputError(
             f"the matrix is {height} x {width}, but the matrix of a graph is square and symmetric; "
-            "leave out --graph, or say --format pairs if each line is an edge"
+            f"leave out {switch('--graph')}, "
+            f"or say {option('--format', 'pairs')} if each line is an edge"
         )
     matrix = _with_cols_in_row_order(matrix)
     names = matrix.row_labels or matrix.col_labels
@@ -72,7 +74,9 @@ def of_adjacency(matrix: Matrix, reading: Reading) -> Matrix:
         return f"row {row + 1}, column {col + 1}{named}"
 
     if len(free := matrix.free[matrix.free[:, 0] != matrix.free[:, 1]]):
-        raise InputError(f"{place(*free[0])}: a graph has no free cells; say --missing zero")
+        raise InputError(
+            f"{place(*free[0])}: a graph has no free cells; say {option('--missing', 'zero')}"
+        )
     rows, cols = matrix.ones.T
     if len(lonely := matrix.ones[~np.isin(cols * width + rows, rows * width + cols)]):
         cells = f"{place(*lonely[0])} is 1 but {place(*lonely[0, ::-1])} is 0"
@@ -87,7 +91,9 @@ def _with_cols_in_row_order(matrix: Matrix) -> Matrix:
     if len(set(rows) & set(cols)) < len(rows):
         shifted = {row for row, col in zip(rows, cols) if row != col} & set(cols)
         if any(not name.isdecimal() for name in shifted):  # numbers may count from 0 and from 1
-            raise InputError("the rows and the cols name different vertices; leave out --graph")
+            raise InputError(
+                f"the rows and the cols name different vertices; leave out {switch('--graph')}"
+            )
         return matrix
     numbers = {name: number for number, name in enumerate(rows)}
     moved = np.array([numbers[name] for name in cols])

@@ -12,6 +12,7 @@ from bnp.io.readers.names import Field, name_key
 from bnp.io.readers.reading import Reading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
+from bnp.model.messages import option, switch
 
 _AROUND_NAME = re.compile(r"(?m)^(?:\((?!.*\))|(?:vertex|node) (?=\d))|(?<=\S)[),;.]+$")
 
@@ -32,7 +33,7 @@ def finished(found: Named, reading: Reading) -> Named:
     for name in reading.ignore:
         key = name_key(name)
         if key not in reading.notes.found and not any(text.startswith(key) for text in left_out):
-            raise InputError(f"--ignore: there is no field and no row {quoted(name)}")
+            raise InputError(f"{option('--ignore')}: there is no field and no row {quoted(name)}")
     return matrices
 
 
@@ -78,7 +79,7 @@ def _with_rows_merged(matrix: Matrix, reading: Reading) -> Matrix:
     """A cell is a one if it is in any row of the name, and else free if it is in any."""
     if not matrix.row_labels:
         if reading.merge_rows:
-            raise InputError("--merge-rows needs rows that have names")
+            raise InputError(f"{switch('--merge-rows')} needs rows that have names")
         return matrix
     rows = Field.of(matrix.row_labels).unified(reading.notes)
     if len(rows.names) == matrix.shape[0]:
@@ -86,7 +87,9 @@ def _with_rows_merged(matrix: Matrix, reading: Reading) -> Matrix:
     counts = np.bincount(rows.codes)
     if not reading.merge_rows:
         name = quoted(rows.names[counts.argmax()])
-        reading.notes.doubt(f"{counts.max()} rows are named {name}; --merge-rows makes them one")
+        reading.notes.doubt(
+            f"{counts.max()} rows are named {name}; {switch('--merge-rows')} makes them one"
+        )
         return matrix
     reading.notes.remark(f"{matrix.shape[0]} rows are merged into {len(rows.names)}")
     ones, free = (np.c_[rows.codes[c[:, 0]], c[:, 1]] for c in (matrix.ones, matrix.free))

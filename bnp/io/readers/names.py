@@ -2,9 +2,6 @@
 
 import itertools
 import re
-import shlex
-import subprocess
-import sys
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -13,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bnp.io.readers.notes import Notes
-from bnp.model.exceptions import printable, quoted
+from bnp.model.exceptions import quoted
+from bnp.model.messages import option
 from bnp_runtime.arrays import Array, joined, offsets
 
 WHOLE = re.compile(r"[0-9]{1,18}([.,]0*)?")
@@ -27,22 +25,8 @@ def name_key(name: str) -> str:
     return " ".join(name.split())
 
 
-def option(flag: str, value: str) -> str:
-    """An option as it is pasted into a shell."""
-    return f"{flag}{'=' if value.startswith('-') else ' '}{_one_word(printable(value))}"
-
-
-def _one_word(text: str) -> str:
-    """cmd.exe knows only double quotes, which PowerShell takes too."""
-    if sys.platform != "win32":
-        return shlex.quote(text)
-    if re.fullmatch(r"[\w+=:./-]+", text):
-        return text
-    return '"' + subprocess.list2cmdline([f" {text}"])[2:]  # the space makes it quote
-
-
 def ignoring(names: Sequence[str]) -> str:
-    return " ".join(option("--ignore", name) for name in dict.fromkeys(names))
+    return option("--ignore", *dict.fromkeys(names))
 
 
 def by_first_use(keys: Array) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bnp.model.exceptions import quoted
+from bnp.model.messages import Message
 
 _SHOWN = 20  # values in a message
 
@@ -18,8 +19,8 @@ class LeftOut(NamedTuple):
 
 class Notes:
     def __init__(self) -> None:
-        self.remarks: list[str] = []
-        self.doubts: list[str] = []  # the remarks by which the matrix may be the wrong one
+        self.remarks: list[Message] = []
+        self.doubts: list[Message] = []  # the remarks by which the matrix may be the wrong one
         self.found: set[str] = set()  # the names of --ignore that the input has
         self.is_table_chosen = False  # whether --table has had its effect
         self.rule = ""  # that chose the plan of a table
@@ -31,13 +32,13 @@ class Notes:
         self._left_out[LeftOut(kind, line, text.strip())] = None
 
     def remark(self, text: str) -> None:
-        if text not in self.remarks:
-            self.remarks.append(text)
+        if (message := Message(text)) not in self.remarks:
+            self.remarks.append(message)
 
     def doubt(self, text: str) -> None:
         self.remark(text)
-        if text not in self.doubts:
-            self.doubts.append(text)
+        if (message := Message(text)) not in self.doubts:
+            self.doubts.append(message)
 
     def left_out(self) -> list[LeftOut]:
         return sorted(self._left_out, key=lambda item: item.line or math.inf)
@@ -51,7 +52,7 @@ class Notes:
             kinds = ", ".join(counted(count, kind) for kind, count in counts.items())
             first = "the first " if len(left_out) > 1 else ""
             sentences.append(f"skipped {kinds}, {first}{quoted(left_out[0].text)}")
-        return sentences + self.remarks
+        return [*sentences, *self.remarks]
 
 
 def counted(count: int, noun: str) -> str:

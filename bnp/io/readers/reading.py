@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, TypedDict, Unpack
 from bnp.io.readers.notes import Notes, counted
 from bnp.model.checks import check_whole, choice
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import option, switch
 from bnp.model.options import Missing
 
 _LISTED = 20  # tables in a message
@@ -93,7 +94,10 @@ class Reading:
     def col_signs(self) -> str:
         """Those of --split, for lists that have no fields."""
         if named := [name for name, _ in self.split if name]:
-            raise InputError(f"--split names the field {quoted(named[0])}, so it needs --fields")
+            raise InputError(
+                f"{option('--split')} names the field {quoted(named[0])}, "
+                f"so it needs {option('--fields')}"
+            )
         return "".join(signs for _, signs in self.split)
 
     def names_fields_in(self, cells: Sequence[str]) -> bool:
@@ -106,11 +110,11 @@ class Reading:
         if self.table is None or self.table > len(tables):
             listed = "; ".join(f"{n}: {table}" for n, table in enumerate(tables[:_LISTED], 1))
             count = f"it holds {counted(len(tables), 'table')}"
-            raise InputError(f"{count} ({listed}); say which to read with --table N")
+            raise InputError(f"{count} ({listed}); say which to read with {option('--table')} N")
         self.notes.is_table_chosen = True
         return self.table - 1
 
-    def doubt_first(self, doubt: str, advice: str = "--header skips it") -> None:
+    def doubt_first(self, doubt: str, advice: str = f"{switch('--header')} skips it") -> None:
         """Of the first line, unless the user has said what it is."""
         if self.header is None:
             self.notes.doubt(f"{doubt}; {advice}")
@@ -118,7 +122,7 @@ class Reading:
     def refuse_fields(self, kind: str) -> None:
         for name in ("fields", "where", "flags", "cells", "one", "split"):
             if getattr(self, name):
-                raise InputError(f"--{name} is for a table, and this is {kind}")
+                raise InputError(f"{option(f'--{name}')} is for a table, and this is {kind}")
 
     @staticmethod
     def of(**keywords: Unpack[ReadingKeywords]) -> "Reading":
@@ -132,20 +136,30 @@ class Reading:
         given |= {name: _field_names(given.get(name)) for name in ("fields", "flags", "cells")}
         if keywords.get("fields") is not None and len(given["fields"]) not in (2, 3):
             wrong = quoted(keywords["fields"])
-            raise InputError(f"--fields takes ROW,COL or ROW,COL,VALUE, not {wrong}")
+            raise InputError(f"{option('--fields')} takes ROW,COL or ROW,COL,VALUE, not {wrong}")
         if given.get("table") is not None:
-            check_whole(given["table"], "--table", 1)
+            check_whole(given["table"], option("--table"), 1)
         if given["flags"] and (len(given["fields"]) != 2 or given.get("graph")):
             raise InputError(
-                "--flags goes with --fields ROW,COL, for a matrix; if the flags themselves are the "
-                "cols, say --cells FIRST..LAST"
+                f"{option('--flags')} goes with {option('--fields', 'ROW,COL')}, for a matrix; "
+                "if the flags themselves are the "
+                f"cols, say {option('--cells', 'FIRST..LAST')}"
             )
         if given["cells"] and given["fields"]:
-            raise InputError("--cells reads a table of cells and --fields pairs; say one of them")
+            raise InputError(
+                f"{option('--cells')} reads a table of cells and {option('--fields', 'pairs')}; "
+                "say one of them"
+            )
         if given.get("graph") and given.get("undirected"):
-            raise InputError("--graph reads a graph and --undirected its matrix; say one of them")
+            raise InputError(
+                f"{switch('--graph')} reads a graph and {switch('--undirected')} its matrix; "
+                "say one of them"
+            )
         if given.get("ignore_loops") and given.get("undirected"):
-            raise InputError("--ignore-loops is for a graph, and --undirected reads a matrix")
+            raise InputError(
+                f"{switch('--ignore-loops')} is for a graph, "
+                f"and {switch('--undirected')} reads a matrix"
+            )
         return Reading(**given)
 
 
@@ -162,7 +176,9 @@ def _field_names(given: Any) -> tuple[str, ...]:
 def _field_and_signs(text: str) -> tuple[str, str]:
     name, signs = text.split("=", 1) if "=" in text[1:-1] else ("", text)
     if not signs or any(sign.isalnum() for sign in signs):
-        raise InputError(f"--split takes SIGNS or FIELD=SIGNS, such as /, and not {quoted(text)}")
+        raise InputError(
+            f"{option('--split')} takes SIGNS or FIELD=SIGNS, such as /, and not {quoted(text)}"
+        )
     return name.strip(), signs
 
 
@@ -181,5 +197,7 @@ def _conditions(given: Any) -> tuple[Condition, ...]:
 def _condition(text: str) -> Condition:
     name, sign, value = text.partition("=")
     if not sign or not name.removesuffix("!").strip():
-        raise InputError(f"--where takes FIELD=VALUE or FIELD!=VALUE, not {quoted(text)}")
+        raise InputError(
+            f"{option('--where')} takes FIELD=VALUE or FIELD!=VALUE, not {quoted(text)}"
+        )
     return Condition(name.removesuffix("!").strip(), value.strip(), name.endswith("!"))

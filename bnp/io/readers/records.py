@@ -19,6 +19,7 @@ from bnp.io.readers.tables.table import Table, column, repeats, widths
 from bnp.io.readers.tables.words import is_heading, is_total, verdict
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
+from bnp.model.messages import option
 
 Labels = Sequence[Any] | None
 _SAMPLE = 1000  # rows that tell a table from cells
@@ -81,12 +82,18 @@ def of_frame(
     try:
         matrix, kind = read_table(table, replace(reading, header=has_header))
     except InputError as error:  # the lines of the table are not those of any file
-        message = re.sub(r"^line (\d+)", lambda n: f"row {int(n[1]) - bool(header)}", str(error))
-        raise InputError(message) from None
+        raise _by_rows(error, bool(header)) from None
     is_told = reading.format or header or reading.graph
     if kind == "rmp" and not is_told and max(map(len, sample)) > 2:
-        reading.notes.doubt("each list begins with its name; for lists of items, say --format fimi")
+        reading.notes.doubt(
+            f"each list begins with its name; for lists of items, say {option('--format', 'fimi')}"
+        )
     return matrix
+
+
+def _by_rows(error: InputError, has_header: bool) -> InputError:
+    line = re.match(r"line (\d+)", marked := error.message.marked)
+    return InputError(f"row {int(line[1]) - has_header}{marked[line.end() :]}") if line else error
 
 
 def _items(value: Any) -> Iterable[Any]:
@@ -188,7 +195,10 @@ def _chosen_records(lists: dict[Any, list[Any]], reading: Reading) -> Any:
     if len(chosen) == 1:
         return chosen[0]
     described = (f"{quoted(key)} with the fields {some_of(tables[key][0])}" for key in lists)
-    advice = "say which to read with --table N, or name its fields with --fields ROW,COL"
+    advice = (
+        f"say which to read with {option('--table')} N, "
+        f"or name its fields with {option('--fields', 'ROW,COL')}"
+    )
     raise InputError(f"there are several lists of records: {'; '.join(described)}; {advice}")
 
 
@@ -227,7 +237,9 @@ def of_mapping(mapping: Mapping[Any, Any], reading: Reading) -> Matrix:
         is_told = reading.given_fields or reading.one
         if all(map(is_flag, lists)) and not is_told:
             if len(lists[0]) < 3 and not any(map(repeats, lists)):
-                reading.notes.doubt("the lists are read as cells; for items, say --format rmp")
+                reading.notes.doubt(
+                    f"the lists are read as cells; for items, say {option('--format', 'rmp')}"
+                )
             reading.notes.remark("the keys are the rows")
             return labelled(of_rows(lists, reading), names, None)
         if len(names) > 1 and (is_told or is_heading(names[:2]) or any(map(repeats, lists))):

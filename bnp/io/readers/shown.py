@@ -9,7 +9,6 @@ from bnp.io.readers.notes import LeftOut
 from bnp.io.readers.source import Source, described
 from bnp.model.exceptions import printable
 from bnp.model.matrix import FREE
-from bnp.model.python_messages import in_keywords
 from bnp_runtime.arrays import Array
 
 # A corner that fits a terminal of 100 characters.
@@ -35,7 +34,7 @@ class Input:
         self.row_labels: tuple[str, ...] | None = matrix.row_labels
         self.col_labels: tuple[str, ...] | None = matrix.col_labels
         self.left_out: Sequence[LeftOut] = source.notes.left_out()
-        self.remarks: Sequence[str] = list(map(in_keywords, source.notes.remarks))
+        self.remarks: Sequence[str] = [remark.in_python for remark in source.notes.remarks]
 
     def __len__(self) -> int:
         return len(self.source.instances)
@@ -65,7 +64,7 @@ class Input:
             "col_labels": self.col_labels and list(self.col_labels),
             "corner": [[None if cell == FREE else cell for cell in row] for row in corner],
             "left_out": [item._asdict() for item in self.left_out],
-            "remarks": list(self.source.notes.remarks),
+            "remarks": list(map(str, self.source.notes.remarks)),
         }
 
     def __repr__(self) -> str:

@@ -8,6 +8,7 @@ from bnp.io.readers.notes import Notes
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.instance import Instance
 from bnp.model.matrix import Matrix
+from bnp.model.messages import Message
 
 _SAMPLES = 3
 
@@ -17,7 +18,7 @@ class Source(NamedTuple):
     name: str
     format: str
     notes: Notes
-    doubts: Sequence[str]  # that the user has not been told
+    doubts: Sequence[Message]  # that the user has not been told
 
     @staticmethod
     def of(name: str, found: Named, format: str, notes: Notes) -> "Source":

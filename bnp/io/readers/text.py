@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,11 +30,15 @@ def decoded(data: bytes, encoding: str | None) -> tuple[str, str]:
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
-        raise InputError(f"--encoding {quoted(encoding)} is not a known encoding") from None
+        raise InputError(
+            f"{option('--encoding')} {quoted(encoding)} is not a known encoding"
+        ) from None
     except UnicodeError as error:
         if encoding is not None:
             at = getattr(error, "start", 0)
-            raise InputError(f"byte {at}: not valid {encoding}; see --encoding") from None
+            raise InputError(
+                f"byte {at}: not valid {encoding}; see {option('--encoding')}"
+            ) from None
         # Digits are the same in every legacy code page, so only names depend on this guess.
         text = _STRAY.sub(_as_legacy, data.decode("utf-8", "surrogateescape"))
         remark = " (not UTF-8, so names are read as Windows-1252; see --encoding)"

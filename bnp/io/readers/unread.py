@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from bnp.model.exceptions import InputError
+from bnp.model.messages import option
 
 
 def _by_pandas(call: str, index: bool = True) -> str:
@@ -127,5 +128,5 @@ def refuse_metis(lines: Sequence[list[str]], extension: str) -> None:
         raise InputError(
             "METIS files are not read; list the edges with "
             "awk '!/^%/ && n++ {for (i = 1; i <= NF; i++) print n - 1, $i}' FILE; "
-            "if each line begins with its own vertex, say --format rmp"
+            f"if each line begins with its own vertex, say {option('--format', 'rmp')}"
         )

@@ -13,6 +13,7 @@ from typing import Any
 from bnp.io.storage.files import check_writable, write_atomically
 from bnp.model.exceptions import InputError
 from bnp.model.instance import Instance, fingerprint_of
+from bnp.model.messages import option
 from bnp.search.ledger import State
 
 FORMATS = (1, 2)  # the second is written only where a solution is packed
@@ -98,7 +99,8 @@ class Checkpoint:
     def _load(self) -> dict[str, State]:
         def refusal(cause: str) -> InputError:
             return InputError(
-                f"{self._path} {cause}; it is left as it is. Choose another --checkpoint"
+                f"{self._path} {cause}; "
+                f"it is left as it is. Choose another {option('--checkpoint')}"
             )
 
         try:

@@ -17,6 +17,7 @@ from bnp.io.storage.files import Content
 from bnp.model.answer import Answer, Biclique, decimal, members_header, name_of
 from bnp.model.exceptions import InputError
 from bnp.model.history import Moment
+from bnp.model.messages import option
 from bnp.proof.lifted import LiftedBicliques
 from bnp.proof.mistakes import Mistakes
 
@@ -43,7 +44,8 @@ class CsvWriter:
         if (bicliques := self._written_out()) is None:
             header[0], bicliques = "orbit", partial(_with_names, result.bicliques)
             logging.getLogger("bnp").warning(
-                "the orbits of the solution hold over %s bicliques, so --members lists one of "
+                "the orbits of the solution hold over %s bicliques, "
+                "so --members lists one of "
                 "each, with the orbit's weight; --output also saves the group",
                 f"{_MAX_ORBIT_MEMBERS:,}",
             )
@@ -65,7 +67,10 @@ class CsvWriter:
         bicliques = self._written_out()
         count = _MAX_CELLS if bicliques is None else sum(1 for _ in bicliques())
         if bicliques is None or (height + width) * count > _MAX_CELLS:
-            raise InputError(f"--factors would write over {_MAX_CELLS:,} cells; use --members")
+            raise InputError(
+                f"{option('--factors')} would write over {_MAX_CELLS:,} cells; "
+                f"use {option('--members')}"
+            )
         names, left, right = [], np.zeros((height, count), bool), np.zeros((count, width), bool)
         for place, (name, biclique) in enumerate(bicliques()):
             weight = f" weight {biclique.weight}" * self._result.problem.endswith("_f")

@@ -4,6 +4,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from bnp.model.exceptions import InputError
+from bnp.model.messages import option
 
 
 class Holds(StrEnum):
@@ -27,7 +28,7 @@ _ADVICE = {
     Holds.RESULT: {
         **dict.fromkeys(_NEITHER, "it would hold JSON; end its name in .json, or .json.gz"),
         **dict.fromkeys(
-            (".csv", ".tsv", *_SHEETS), "it would hold JSON; for a table see --members"
+            (".csv", ".tsv", *_SHEETS), f"it would hold JSON; for a table see {option('--members')}"
         ),
         **dict.fromkeys(_EXPORTS, "it would hold JSON; `bnp export` writes that format"),
         **dict.fromkeys(_PICTURES, "it would hold JSON; for a picture see `bnp plot`"),

@@ -16,9 +16,12 @@ from bnp.io.readers.text import decoded
 from bnp.io.storage.names import Holds
 from bnp.model.answer import Biclique, Record
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import option
 
 _MEMBER_FIELDS = ("biclique", "side", "name")
-_NO_START = "it is no result file, no --json record, and no list of --members"
+_NO_START = (
+    f"it is no result file, no {option('--json')} record, and no list of {option('--members')}"
+)
 
 
 def records_of(given: Any) -> list[Record]:

@@ -22,6 +22,7 @@ from bnp.model.exceptions import InputError, printable, quoted, shortened
 from bnp.model.instance import Instance, ones_of
 from bnp.model.limits import check_ones
 from bnp.model.matrix import Lines
+from bnp.model.messages import option, switch
 from bnp.model.options import Options
 from bnp.proof.solution import Solution
 from bnp.structure.line_group import plain_factors
@@ -42,7 +43,7 @@ def start_of(given: Any, instance: Instance, options: Options, repair: bool) -> 
     """Of several records, the cheapest that solves the instance."""
     name = os.fsdecode(given) if isinstance(given, str | os.PathLike) else "the start"
     if repair and not options.problem.integer:
-        raise InputError(f"--repair is for bp and bc, not {options.problem}")
+        raise InputError(f"{switch('--repair')} is for bp and bc, not {options.problem}")
     starts, refusals = [], []
     for record in records_of(given):
         reading = ""
@@ -61,8 +62,9 @@ def start_of(given: Any, instance: Instance, options: Options, repair: bool) -> 
             starts.append(start)
         except (InputError, Fault) as error:
             can_repair = options.problem.integer and not repair and isinstance(error, _Misfit)
-            hint = "; --repair keeps what fits" if can_repair else ""
-            cause = f"{error} ({reading})" if reading else error
+            hint = f"; {switch('--repair')} keeps what fits" if can_repair else ""
+            fault = error.message.marked if isinstance(error, InputError) else str(error)
+            cause = f"{fault} ({reading})" if reading else fault
             refusals.append(
                 f"{name} does not solve {options.problem} of {instance.name}: {cause}{hint}"
             )
@@ -85,7 +87,9 @@ class _Misfit(InputError):
 
 def _start_in(record: Record, finders: Sequence[LineFinder], is_lenient: bool) -> Start:
     if record.get("averaged"):
-        raise InputError("it is averaged over a group; --checkpoint carries such a solution on")
+        raise InputError(
+            f"it is averaged over a group; {option('--checkpoint')} carries such a solution on"
+        )
     bicliques, sides = record["bicliques"], []
     for finder in finders:
         sides.append(finder.positions())

@@ -10,6 +10,7 @@ from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.table import Table, column, split, trimmed, widths
 from bnp.io.readers.tables.words import is_heading
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import switch
 
 SIGNED = re.compile(r"^[^\S\n]*(?:#|%|//).*", re.MULTILINE)
 GLUED = re.compile(r"(?:#|%|//)([^\s#%/!=*-].*)")
@@ -143,4 +144,7 @@ class _Others:
         if "/" in name or not is_spaced and head[0][0] < number:
             return True
         question = f"{quoted(cells[0])} could begin a comment or be a name"
-        raise InputError(f"line {number}: {question}; say --comments or --no-comments")
+        raise InputError(
+            f"line {number}: {question}; "
+            f"say {switch('--comments')} or {switch('--comments', False)}"
+        )

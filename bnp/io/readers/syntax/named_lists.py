@@ -14,6 +14,7 @@ from bnp.io.readers.tables.marks import as_value
 from bnp.io.readers.tables.metadata import question_metadata
 from bnp.io.readers.tables.table import Line, Table, repeats, widths
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import option, switch
 
 _NAMED = re.compile(
     r"""\s*("[^"]*"|[^\s"][^"\t;|]*?)(?:\s*:(?:\s+|$|(?=\[))|\s+(?:=|=>|->|--|→)(?:\s+|$))(.*)"""
@@ -135,7 +136,8 @@ def _refuse_weights(lines: list[Line]) -> None:
             if is_number and item == items[-1] or weighted and weighted[1] in {*vertices, ""}:
                 raise InputError(
                     f"line {number}: {quoted(item)} seems to hold a weight; write each edge on a "
-                    "line of its own, as in 'a b 3', or say --format rmp if it is a vertex"
+                    "line of its own, as in 'a b 3', "
+                    f"or say {option('--format', 'rmp')} if it is a vertex"
                 )
 
 
@@ -143,7 +145,9 @@ def _is_row(line: str, pattern: Pattern[str], reading: Reading) -> bool:
     """Of a line with a comment sign, such as `#dev: ada, ben`."""
     could_be = bool(GLUED.match(line) and pattern.fullmatch(line))
     if could_be and reading.comments is None:
-        reading.notes.doubt(f"{quoted(line)} is read as a comment; --no-comments makes it a row")
+        reading.notes.doubt(
+            f"{quoted(line)} is read as a comment; {switch('--comments', False)} makes it a row"
+        )
     return could_be and reading.comments is False
 
 
@@ -173,7 +177,9 @@ def _separator(named: list[tuple[str, str]], reading: Reading) -> str | None:
     spaced = any(" " in text and is_text(text.split()[0]) for text in texts)
     if spaced and reading.format is None:
         refuse_further_signs({word for text in texts for word in text.split()}, " ")
-        reading.notes.doubt("the lists are split at spaces; --format pairs reads each as one name")
+        reading.notes.doubt(
+            f"the lists are split at spaces; {option('--format', 'pairs')} reads each as one name"
+        )
     return " "
 
 

@@ -16,6 +16,7 @@ from bnp.io.readers.tables.table import Table, column
 from bnp.io.readers.tables.words import ALLOWING, DENYING
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import ZERO
+from bnp.model.messages import option
 
 
 def with_chosen_lines(table: Table, fields: FieldNames, reading: Reading) -> tuple[Table, set[int]]:
@@ -39,7 +40,7 @@ def with_chosen_lines(table: Table, fields: FieldNames, reading: Reading) -> tup
         if _has_no_use(place, values, fields):
             settled.add(place)
     if not is_kept.any():
-        raise InputError("no line meets all the conditions of --where")
+        raise InputError(f"no line meets all the conditions of {option('--where')}")
     if fields.seen.header_answer is None and not is_named[0]:
         reading.notes.omit("header", table.line(fields.top), fields.top)
     if dropped := numbers[~is_kept].tolist():

@@ -22,6 +22,7 @@ from bnp.io.readers.tables.survey import Survey
 from bnp.io.readers.tables.table import Line, Table, repeats
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
+from bnp.model.messages import option
 
 _HEAD = 200  # lines that decide the layout
 
@@ -90,7 +91,7 @@ def _read_rows(table: Table, plan: Plan, reading: Reading) -> tuple[Plan, list[s
                 raise InputError(f"line {number}: the table is printed in parts; save it as CSV")
             hint = f"; if it is a note, say {ignoring(cells[:1])}" if is_note else ""
             if not any(map(repeats, table.rows())) and not plan.header:
-                hint += "; for lists of items, say --format fimi"
+                hint += f"; for lists of items, say {option('--format', 'fimi')}"
             other = f"line {plan.start} has {len(kinds[0])}"
             raise InputError(f"line {number} has {len(cells)} cells, but {other}{hint}")
         firsts.append(cells[0])
@@ -128,4 +129,4 @@ def _doubt_blocks(table: Table, plan: Plan, reading: Reading) -> None:
     if starts and not plan.header and 1 < starts[0] <= starts[-1] < len(numbers) - 1:
         if starts == list(range(starts[0], len(numbers), starts[0])):
             doubt = f"the rows from line {numbers[starts[0]]} on are read as more of one matrix"
-            reading.notes.doubt(f"{doubt}; --table N reads one of several")
+            reading.notes.doubt(f"{doubt}; {option('--table')} N reads one of several")

@@ -10,6 +10,7 @@ from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.table import Line, Rows, Table, column, trimmed, widths
 from bnp.io.readers.tables.words import PROSE
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import switch
 
 # As psql, MySQL, SQL Server, Oracle, Db2, DuckDB and pandas end a table.
 _COUNT = re.compile(
@@ -123,7 +124,7 @@ def doubt_title(table: Table, kind: str, reading: Reading) -> None:
     is_alone = len(cells) == 1 or not table.separator and len(widths(table.rows())) > 1
     if is_alone and table.text and all(item.line != number for item in reading.notes.left_out()):
         if _is_unlike(cells, rest, table.separator) and _is_apart(cells, table.rows()):
-            option = "--header" if kind == "fimi" else ignoring(cells[:1])
+            option = switch("--header") if kind == "fimi" else ignoring(cells[:1])
             _doubt_line(table.head[0], f"a title, say {option}", reading)
 
 

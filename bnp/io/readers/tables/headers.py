@@ -13,13 +13,17 @@ from bnp.io.readers.tables import words
 from bnp.io.readers.tables.table import Line, Rows, Table, column, repeats, widths
 from bnp.io.readers.tables.words import heads_items, is_heading
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import switch
 
 MOST_ABOVE = 6  # titles and a header
 _DIGITS = re.compile(r"\d+")
 
 
 def header_question(line: object, otherwise: str) -> InputError:
-    return InputError(f"line {line} could be a header or {otherwise}; say --header or --no-header")
+    return InputError(
+        f"line {line} could be a header or {otherwise}; "
+        f"say {switch('--header')} or {switch('--header', False)}"
+    )
 
 
 def _looks_like(name: str, others: Sequence[str]) -> bool:
@@ -228,5 +232,7 @@ def has_row_names(header: Sequence[str], firsts: list[str], width: int, reading:
         return False
     if reading.support or others < 2:
         question = f"the first column, {quoted(header[0])}, could be names or cells"
-        raise InputError(f"{question}; say --row-names or --no-row-names")
+        raise InputError(
+            f"{question}; say {switch('--row-names')} or {switch('--row-names', False)}"
+        )
     return True

@@ -21,6 +21,7 @@ from bnp.io.readers.tables.word_cells import which_words
 from bnp.io.readers.tables.words import NULL, TOTAL, heads_items, is_heading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
+from bnp.model.messages import option, switch
 
 _SAMPLE = 1000  # items among which odd ones are looked for
 
@@ -74,7 +75,7 @@ def _refuse_cells(rows: Rows) -> None:
     if twice := [item for (_, item), n in counts.items() if n > 1 and not _is_padding(item)]:
         fault = f"{quoted(twice[0])} is twice in one line, so the words look like cells"
         cells = (cell for row in rows for cell in row[1:])
-        raise which_words(fault, cells, "; if they are items, say --format rmp")
+        raise which_words(fault, cells, f"; if they are items, say {option('--format', 'rmp')}")
 
 
 def _refuse_header(rows: Rows, width: int | None) -> None:
@@ -87,7 +88,7 @@ def _refuse_header(rows: Rows, width: int | None) -> None:
         and repeats(cells)
         and set(first).isdisjoint(cells)
     ):
-        as_row = "; if each line is a name with its items, say --format rmp"
+        as_row = f"; if each line is a name with its items, say {option('--format', 'rmp')}"
         raise which_words("the first line looks like a header above words", cells, as_row)
 
 
@@ -96,7 +97,8 @@ def _refuse_links(rows: Rows) -> None:
     links = [[cell.startswith(("http://", "https://")) for cell in cells[1:]] for cells in rows]
     if all(line[:1] == [True] and not any(line[1:]) for line in links) and max(widths(rows)) > 2:
         raise InputError(
-            f"field 2 holds links; say {ignoring(['2'])}, or --format rmp to keep them"
+            f"field 2 holds links; say {ignoring(['2'])}, "
+            f"or {option('--format', 'rmp')} to keep them"
         )
 
 
@@ -104,16 +106,21 @@ def _doubt_neighbours(rows: Rows, reading: Reading) -> None:
     names, lengths = column(rows, 0), widths(rows)
     if repeats(names) and max(lengths) > 2:
         doubt = "several lines begin alike, but each must begin with its own vertex"
-        reading.notes.doubt(f"{doubt}; --header skips a line of counts")
+        reading.notes.doubt(f"{doubt}; {switch('--header')} skips a line of counts")
     elif lengths == {2, 3} and set(names).isdisjoint(column(rows, 2)) and reading.format is None:
-        reading.notes.doubt("field 3 is read as a neighbour; if it is not, say --fields 1,2")
+        reading.notes.doubt(
+            f"field 3 is read as a neighbour; if it is not, say {option('--fields', '1,2')}"
+        )
 
 
 def _doubt_header(names: list[str], rows: Rows, reading: Reading) -> None:
     is_table = len(names) > 2 and max(map(len, rows)) <= len(names)
     if is_table and reading.format is None and not heads_items(names) and not is_heading(names):
-        doubt = f"the words below {quoted(names[1])} are read as items, as with --format rmp"
-        reading.notes.doubt(f"{doubt}; if they are cells, say --one WORD")
+        doubt = (
+            f"the words below {quoted(names[1])} are read as items, "
+            f"as with {option('--format', 'rmp')}"
+        )
+        reading.notes.doubt(f"{doubt}; if they are cells, say {option('--one', 'WORD')}")
 
 
 def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:
@@ -124,9 +131,9 @@ def _doubt_names(matrix: Matrix, table: Table, reading: Reading) -> None:
         reading.notes.doubt(f"{quoted(name)} is read as one name; if it is not, export a CSV file")
     both = set(matrix.row_labels or ()) & set(matrix.col_labels or ())
     if both and (not table.holds_lists or reading.format is None):
-        advice = "lists without names, say --format fimi"
+        advice = f"lists without names, say {option('--format', 'fimi')}"
         if not table.holds_lists:  # a colon has set the names off
-            advice = "the neighbours in one graph, say --graph"
+            advice = f"the neighbours in one graph, say {switch('--graph')}"
         reading.notes.doubt(f"{quoted(min(both))} is both a row and a col; for {advice}")
 
 
@@ -135,13 +142,15 @@ def _refuse_odd_items(entries: Entries, are_numbers: bool, reading: Reading) -> 
         if len(odd := np.flatnonzero(field.where(_has_stray_sign))):
             raise InputError(
                 f"line {entries.lines[odd[0]]}: {quoted(field[odd[0]])} looks like a piece of an "
-                "unknown syntax; save the table as CSV, or say --format rmp if it is a name"
+                "unknown syntax; save the table as CSV, "
+                f"or say {option('--format', 'rmp')} if it is a name"
             )
     words = entries.cols.where(lambda item: are_numbers and item and not WHOLE.fullmatch(item))
     if len(odd := np.flatnonzero(words)):
         raise InputError(
             f"line {entries.lines[odd[0]]}: {quoted(entries.cols[odd[0]])} is no item number; say "
-            "--header to skip a first line, or --format rmp if each line begins with the row's name"
+            f"{switch('--header')} to skip a first line, "
+            f"or {option('--format', 'rmp')} if each line begins with the row's name"
         )
 
 

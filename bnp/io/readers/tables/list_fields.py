@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 
 from bnp.io.readers.cells import TEXT, kinds_of
-from bnp.io.readers.names import option
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import lists, words
 from bnp.io.readers.tables.lists import Listing
@@ -12,6 +11,7 @@ from bnp.io.readers.tables.plan import Plan
 from bnp.io.readers.tables.profiles import Profile
 from bnp.io.readers.tables.questions import choosing
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import option
 
 _BRACKETED_NAME = re.compile(r"""\[([^,"']+|[-\d.]+, ?[-\d.]+)\]""")  # [dbo].[a], or a range
 _BRACKETED_LIST = re.compile(r"\[.*\]|\{.*,.*\}", re.DOTALL)
@@ -23,7 +23,9 @@ def list_fields(fields: Sequence[Profile], plan: Plan, reading: Reading) -> dict
     for name, signs in reading.split:
         named = [at for at in plan.rows + plan.cols if fields[at].is_called(name)]
         if name and not named:
-            raise InputError(f"--split: {quoted(name)} is neither the row's field nor the col's")
+            raise InputError(
+                f"{option('--split')}: {quoted(name)} is neither the row's field nor the col's"
+            )
         found |= dict.fromkeys(named if name else plan.cols, signs)
     if reading.format == "pairs":
         return found
@@ -105,8 +107,12 @@ def _has_lists_of_cols(
     if reading.fields and listing == Listing.SURELY or is_each_once and listing >= Listing.LIKELY:
         return True
     if reading.fields and is_each_once and listing == Listing.MAYBE:
-        reading.notes.doubt(f"{profile} is read as lists; --format pairs reads each as a name")
+        reading.notes.doubt(
+            f"{profile} is read as lists; {option('--format', 'pairs')} reads each as a name"
+        )
         return True
     if listing == Listing.SURELY or listing and (reading.fields or is_each_once):
-        reading.notes.doubt(f"if {profile} holds lists, say {choosing(*pair)} --format rmp")
+        reading.notes.doubt(
+            f"if {profile} holds lists, say {choosing(*pair)} {option('--format', 'rmp')}"
+        )
     return False

@@ -12,9 +12,9 @@ from enum import IntEnum
 from itertools import islice
 
 from bnp.io.readers.cells import token
-from bnp.io.readers.names import option
 from bnp.io.readers.tables.words import DATE
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import option
 
 _SEPARATORS = "\n\t;；|,，、"  # from the outermost in
 _JOINING = "/+&"  # far more often within names

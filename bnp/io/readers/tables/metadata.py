@@ -9,6 +9,7 @@ from bnp.io.readers.notes import some_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.words import DATE, is_none
 from bnp.model.exceptions import InputError
+from bnp.model.messages import option
 
 _KEY = re.compile(
     r"(?i)[$@_].*|(.*[ _-])?(id|name|label|title|description|comment|note|kind|type|state|status|"
@@ -37,8 +38,9 @@ def question_metadata(
     if odd := [name for name in apart if is_odd(name)]:
         raise InputError(
             f"the keys {some_of(odd)} hold one value each, beside the lists of "
-            f"{some_of(listed, 3)}; if it is one record, say --fields ROW,COL; to leave keys out, "
-            f"say {ignoring(['KEY'])}; if each key is a row, say --format rmp"
+            f"{some_of(listed, 3)}; if it is one record, say {option('--fields', 'ROW,COL')}; "
+            "to leave keys out, "
+            f"say {ignoring(['KEY'])}; if each key is a row, say {option('--format', 'rmp')}"
         )
     if apart and are_marked:
         advice = f"if it is no row, say {ignoring(apart[:1])}"

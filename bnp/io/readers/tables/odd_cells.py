@@ -14,6 +14,7 @@ from bnp.io.readers.tables.table import Line, Rows, Table, column, repeats
 from bnp.io.readers.tables.totals import is_last_a_sum
 from bnp.io.readers.tables.word_cells import which_words
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import option, switch
 
 _LEAST_SUMMANDS = 3  # fewer lines add up to another by chance
 
@@ -39,7 +40,7 @@ def refuse_sums(table: Table, plan: Plan) -> None:
     if len(rows) > _LEAST_SUMMANDS and is_last_a_sum(rows):
         advice = f"say {ignoring(last[:1])}" if plan.rows and last[0] else "remove it"
         fault = f"line {number} is the sum of the others"
-        raise InputError(f"{fault}; {advice}, or say --format dense if it is a row")
+        raise InputError(f"{fault}; {advice}, or say {option('--format', 'dense')} if it is a row")
 
 
 def cell_refusal(line: Line, place: int, table: Table, plan: Plan, reading: Reading) -> InputError:
@@ -47,14 +48,16 @@ def cell_refusal(line: Line, place: int, table: Table, plan: Plan, reading: Read
     (number, cells), rows = line, table.rows(plan.start)
     sample = [] if plan.is_digits or plan.names else [row[len(plan.rows) :] for row in rows]
     error = no_cell(f"line {number}, column {table.source_place(place) + 1}", cells[place], sample)
-    cause, kinds = str(error).partition("; ")[0], kinds_of(cells[at] for at in plan.cols)
+    cause, kinds = error.message.marked.partition("; ")[0], kinds_of(cells[at] for at in plan.cols)
     profiles = profiles_of(table, plan.names, [] if plan.is_digits else rows, plan.cols[-1] + 1)
     if about_fields := _about_fields(cause, profiles, table, plan, reading):
         return about_fields
     if plan.rows and kinds == {MISSING} and number == table.tail[-1][0]:
-        return InputError(f"{error}; if the line is a note, say {ignoring(cells[:1])}")
+        return InputError(
+            f"{error.message.marked}; if the line is a note, say {ignoring(cells[:1])}"
+        )
     if number == plan.start and not plan.names and TEXT in kinds:
-        return InputError(f"{error}; for a header, say --header")
+        return InputError(f"{error.message.marked}; for a header, say {switch('--header')}")
     if number == plan.start and plan.names and _is_second_header(rows, plan):
         return InputError(f"line {number} looks like a second header; remove one of the two")
     found = [cell for row in rows for cell in row[len(plan.rows) :]]
@@ -69,7 +72,9 @@ def cell_refusal(line: Line, place: int, table: Table, plan: Plan, reading: Read
         and not reading.format
         and "pairs" not in str(error)
     ):
-        return InputError(f"{error}; if each line is a pair, say --format pairs")
+        return InputError(
+            f"{error.message.marked}; if each line is a pair, say {option('--format', 'pairs')}"
+        )
     return error
 
 
@@ -98,7 +103,7 @@ def _about_fields(
         return which_fields(cause, profiles, f", or {leaving}")
     if strays or totals and has_numbers:
         are_words = any(field.kinds == {TEXT} for field in strays)
-        as_cells = "; if those words are cells, say --one WORD" * are_words
+        as_cells = f"; if those words are cells, say {option('--one', 'WORD')}" * are_words
         return InputError(f"{cause}; to read the rest, say {unwanted}{as_cells}")
     grid = [[field.field[at] for at in range(len(field.field.codes))] for field in fields]
     if has_numbers and is_last_a_sum(list(zip(*grid))):
@@ -111,7 +116,9 @@ def _about_fields(
     if has_numbers and are_notes and any(len(field.texts) > 2 for field in counting):
         return which_fields(cause, profiles)
     if len(profiles) > 2 < len(rows) and sum(field.holds_ids for field in fields) > 1:
-        as_lists = "; for lists of items, say --format fimi" * (not any(map(repeats, rows)))
+        as_lists = f"; for lists of items, say {option('--format', 'fimi')}" * (
+            not any(map(repeats, rows))
+        )
         return which_fields(cause, profiles, as_lists)
     return None
 

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from bnp.io.readers.cells import MISSING, OTHER, TEXT, is_text, kind_of, kinds_of, number_of
-from bnp.io.readers.names import WHOLE, Field, ignoring, option
+from bnp.io.readers.names import WHOLE, Field, ignoring
 from bnp.io.readers.notes import counted
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import questions, words
@@ -23,6 +23,7 @@ from bnp.io.readers.tables.verdicts import question_verdicts
 from bnp.io.readers.tables.word_cells import digits_of, set_flags, which_words
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
+from bnp.model.messages import option, switch
 from bnp_runtime.arrays import Array, first_of
 
 KONECT = re.compile(r"\s*%\s*(bip|sym|asym)\b")
@@ -34,7 +35,9 @@ def read_pairs(seen: Survey, proposed: Plan) -> Matrix:
         hint = "; if it is a count, remove it" if seen.first[0].isdecimal() else ""
         raise InputError(f"line {seen.top} has 1 cell, but a pair has 2{hint}")
     if reading.graph and konect and konect[1] == "bip":
-        raise InputError("'% bip' numbers the rows and the cols apart; leave out --graph")
+        raise InputError(
+            f"'% bip' numbers the rows and the cols apart; leave out {switch('--graph')}"
+        )
     plan = proposed if proposed.rows else replace(proposed, rows=(0,), cols=(1,))
     body = _Body(seen, plan)
     plan = body.completed(plan, is_questioned=not konect and not seen.sizes)
@@ -46,7 +49,9 @@ def read_pairs(seen: Survey, proposed: Plan) -> Matrix:
             reading.doubt_first("the first edge may be pandas' header")
         return entries.graph(reading, seen.vertices if plan.header else None)
     if reading.undirected:
-        reading.notes.remark("this is the graph's adjacency matrix; --graph reads the graph itself")
+        reading.notes.remark(
+            f"this is the graph's adjacency matrix; {switch('--graph')} reads the graph itself"
+        )
         return entries.adjacency(reading, is_directed=False)
     if konect and konect[1] != "bip":
         return entries.adjacency(reading, is_directed=konect[1] == "asym")
@@ -97,7 +102,9 @@ class _Body:
             note = ignoring([self.fields[0].field[at]])
             as_note = f"if it is a note, say {note}; " if at == len(self.lines) - 1 else ""
             fault = f"line {self.lines[at]} has {counted(self._lengths[at], 'cell')}"
-            raise InputError(f"{fault}, but a pair has 2; {as_note}for lists, say --format rmp")
+            raise InputError(
+                f"{fault}, but a pair has 2; {as_note}for lists, say {option('--format', 'rmp')}"
+            )
 
     def _drop_stray_lines(self, names: list[str]) -> None:
         """Lines of separators only, and the header again, as in files that were joined. A header
@@ -208,14 +215,14 @@ class _Body:
 
     def _value_advice(self, value: Profile) -> str:
         are_numbers = TEXT not in kinds_of(value.texts)
-        support = "--support reads any non-zero number as 1"
+        support = f"{switch('--support')} reads any non-zero number as 1"
         if are_numbers and all(kind_of(t) != OTHER or number_of(t) == -1 for t in value.texts):
             return f"{option('--where', f'{value.title}=1')} keeps the lines that have a 1"
         if are_numbers and (self._reading.fields or words.VALUE.fullmatch(value.header)):
             return support
         advice = f"{questions.choosing(*self.fields[:2])} leaves the field out"
         if value.holds_ids and value.header:
-            return f"{advice}, and --fields can also choose another pair"
+            return f"{advice}, and {option('--fields')} can also choose another pair"
         are_counts = are_numbers and value.has_zeros and not value.is_running
         return f"{advice}, and {support}" if are_counts else advice
 
@@ -230,7 +237,7 @@ def _doubt_first_lines(matrix: Matrix, seen: Survey) -> None:
         seen.reading.doubt_first(f"the first pair, {quoted(' '.join(first))}, may be {what}")
     for cells in seen.titles:
         if seen.reading.format is None and not is_prose(cells, seen.rows):
-            advice = "if it is a name with its list, say --format rmp"
+            advice = f"if it is a name with its list, say {option('--format', 'rmp')}"
             seen.reading.notes.doubt(f"{quoted(' '.join(cells))} is read as a title; {advice}")
 
 
@@ -242,5 +249,5 @@ def _doubt_sides(matrix: Matrix, reading: Reading) -> None:
         own_col = np.array([place_of.get(name, -1) for name in rows])
         has_loop = both.isdecimal() and (own_col[matrix.ones[:, 0]] == matrix.ones[:, 1]).any()
         if not has_loop or any(words.GRAPH.search(item.text) for item in reading.notes.left_out()):
-            advice = "for the edges of one graph, say --graph"
+            advice = f"for the edges of one graph, say {switch('--graph')}"
             reading.notes.doubt(f"{quoted(both)} is both a row and a col; {advice}")

@@ -21,6 +21,7 @@ from bnp.io.readers.tables.word_cells import marks_of_words, refuse_word_cells
 from bnp.io.readers.unread import refuse_metis
 from bnp.model.exceptions import InputError
 from bnp.model.matrix import Matrix
+from bnp.model.messages import option
 
 TABLE_READERS = {"dense": read_dense, "pairs": read_pairs, "rmp": read_items, "fimi": read_items}
 
@@ -56,14 +57,20 @@ def read_table(table: Table, reading: Reading, extension: str = "") -> tuple[Mat
 
 def _check_format(reading: Reading) -> None:
     if reading.fields and reading.format in ("dense", "fimi"):
-        raise InputError(f"--fields names a pair, which --format {reading.format} does not have")
+        raise InputError(
+            f"{option('--fields')} names a pair, "
+            f"which {option('--format')} {reading.format} does not have"
+        )
     if reading.cells and reading.format in LISTS:
         raise InputError(
-            f"--cells is for a table of cells, and these are {MEANINGS[reading.format]}"
+            f"{option('--cells')} is for a table of cells, and these are {MEANINGS[reading.format]}"
         )
     is_pair = reading.fields or reading.format in LISTS
     if reading.one and is_pair and len(reading.fields) < 3 and not reading.flags:
-        raise InputError("beside a pair, --one is for --fields ROW,COL,VALUE or --flags A,B,C")
+        raise InputError(
+            f"beside a pair, {option('--one')} is for {option('--fields', 'ROW,COL,VALUE')} or "
+            f"{option('--flags', 'A,B,C')}"
+        )
 
 
 def _with_names_first(seen: Survey) -> Survey:
@@ -75,8 +82,9 @@ def _with_names_first(seen: Survey) -> Survey:
     lists, header = column(seen.rows, 0), seen.first[0] if seen.header_answer else ""
     if not (are_unlike_names(lists) or is_plural(header) or lists[0].startswith(("[", "{"))):
         raise InputError(
-            "the first field could hold lists, or names with commas; say --fields 2,1 if the "
-            "second names the rows, and else --fields 1,2"
+            "the first field could hold lists, or names with commas; "
+            f"say {option('--fields', '2,1')} if the "
+            f"second names the rows, and else {option('--fields', '1,2')}"
         )
     seen.reading.notes.remark("the second field names the rows, and the first holds their lists")
     table = seen.table.without_titles(seen.top, seen.reading.notes)

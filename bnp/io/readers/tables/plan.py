@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from bnp.io.readers.names import option
 from bnp.io.readers.notes import Notes
 from bnp.io.readers.tables.marks import Marks
 from bnp.io.readers.tables.table import Line, Table
+from bnp.model.messages import option
 
 MEANINGS = {
     "dense": "cells",
@@ -43,7 +43,11 @@ class Plan:
 
     def as_options(self) -> str:
         """What makes the options choose this plan."""
-        return option("--fields", ",".join(self.fields)) if self.fields else f"--format {self.kind}"
+        return (
+            option("--fields", ",".join(self.fields))
+            if self.fields
+            else option("--format", self.kind)
+        )
 
     def accounted(self, table: Table, notes: Notes) -> Table:
         """Notes every line that is no data, so that none is lost unseen."""

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from bnp.io.readers.cells import OTHER, TEXT, kinds_of
-from bnp.io.readers.names import option
 from bnp.io.readers.notes import counted
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import words
@@ -15,6 +14,7 @@ from bnp.io.readers.tables.plan import Plan
 from bnp.io.readers.tables.profiles import Profile
 from bnp.io.readers.tables.survey import Survey
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import option, switch
 
 _SHOWN, _SHOWN_LAST = 24, 4  # fields in a message, and how many of those are the last
 _SAMPLES = 3  # values of each
@@ -66,7 +66,10 @@ def question_pair(fields: list[Profile], value: Profile | None, seen: Survey) ->
         is_usual = 1 < len(first.field.names) < len(first.field.codes)
         numbered = [p for p in others if all(map(str.isdecimal, p.texts)) and len(p.texts) > 1]
         if odd := [p for p in rivals if p not in numbered] + numbered * (not is_usual):
-            advice = "--fields chooses the two ends, and --format rmp reads lists of neighbours"
+            advice = (
+                f"{option('--fields')} chooses the two ends, "
+                f"and {option('--format', 'rmp')} reads lists of neighbours"
+            )
             reading.notes.doubt(f"{odd[0]} is not read as vertices; {advice}")
         return
     flags = [profile for profile in others if profile.is_flag and not profile.is_negative]
@@ -77,7 +80,7 @@ def question_pair(fields: list[Profile], value: Profile | None, seen: Survey) ->
         others.remove(value)
     reason = why_no_pair(first, second, others)
     if reason and not (reading.graph and words.is_heading([first.header]) and "follows" in reason):
-        lists = "; for names with lists of items, say --format rmp"
+        lists = f"; for names with lists of items, say {option('--format', 'rmp')}"
         raise which_fields(reason, fields, "" if seen.header_answer or reading.format else lists)
     if rivals:
         advice = f"{choosing('ROW', 'COL')} confirms the pair or chooses another"
@@ -133,7 +136,7 @@ def doubt_flags(
         if not is_flag(flag.texts) and (value or not is_count or flag.is_running):
             continue
         if flag is not value:
-            advice = choosing(*pair, flag) + " --support" * (OTHER in flag.kinds)
+            advice = choosing(*pair, flag) + f" {switch('--support')}" * (OTHER in flag.kinds)
             several = f", and {option('--flags', 'A,B,C')} reads several" * is_one_of_several
             reading.notes.doubt(f"{flag} has zeros and is not read; {advice} reads it{several}")
         elif (flag.header or reading.graph) and not words.VALUE.fullmatch(flag.header):

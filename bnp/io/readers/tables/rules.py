@@ -25,6 +25,7 @@ from bnp.io.readers.tables.table import Rows, column, repeats, widths
 from bnp.io.readers.tables.words import HELD, HOLDER, heads_items, is_heading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import ZERO
+from bnp.model.messages import option
 
 CELLS, PAIRS, NAMED_LISTS, LISTS = map(Plan, MEANINGS)
 Plans = Sequence[Plan]
@@ -117,7 +118,7 @@ def _are_mostly_cells(texts: list[str]) -> bool:
 def _two_numbers(seen: Survey) -> Plans:
     left, right = _two_fields(seen)
     if left and not repeats(left) and all(re.fullmatch("[01]{2,}", cell) for cell in right):
-        advice = "say --format pairs, or put spaces between the cells"
+        advice = f"say {option('--format', 'pairs')}, or put spaces between the cells"
         raise InputError(f"{quoted(right[0])} could be a name or a row of cells; {advice}")
     if not left or not all(map(WHOLE.fullmatch, left + right)):
         return ()

@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 
 from bnp.io.readers.cells import is_text
-from bnp.io.readers.names import name_key, option
+from bnp.io.readers.names import name_key
 from bnp.io.readers.reading import Reading, parts_of
 from bnp.io.readers.tables.columns import read_columns
 from bnp.io.readers.tables.conditions import with_chosen_lines
@@ -16,6 +16,7 @@ from bnp.io.readers.tables.survey import Survey
 from bnp.io.readers.tables.table import Table, column, repeats, trimmed, widths
 from bnp.io.readers.tables.words import is_heading
 from bnp.model.exceptions import InputError, quoted
+from bnp.model.messages import option, switch
 
 _HEADER_AMONG = 30  # first lines; a header that the user names may stand below a long title
 
@@ -52,7 +53,9 @@ def _chosen_pair(fields: FieldNames, reading: Reading) -> tuple[list[int], Plan]
     rows, cols, value = groups + [[]] * (3 - len(groups))
     flags = [place for name in reading.flags for place in fields.spanned(name)]
     if len(value) > 1:
-        raise InputError("--fields can join fields for the row and the col, but not for the value")
+        raise InputError(
+            f"{option('--fields')} can join fields for the row and the col, but not for the value"
+        )
     if repeats(chosen := rows + cols + value + flags):
         twice = fields.title(max(chosen, key=chosen.count))
         raise InputError(f"the options name one field twice: {quoted(twice)}")
@@ -117,7 +120,9 @@ def _from_header(table: Table, reading: Reading) -> tuple[Table, Reading]:
     ignored = [*reading.ignore, *(end for n in reading.ignore if ".." in n for end in parts_of(n))]
     if names := reading.given_names:
         if reading.header is False and table.text:
-            raise InputError(f"with --no-header, a field is a number, not {quoted(names[0])}")
+            raise InputError(
+                f"with {switch('--header', False)}, a field is a number, not {quoted(names[0])}"
+            )
         lines = [ln for ln in table.head[:_HEADER_AMONG] if any(places_in(ln[1], n) for n in names)]
         header = max(
             lines or [header], key=lambda ln: sum(bool(places_in(ln[1], n)) for n in names)

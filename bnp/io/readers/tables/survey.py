@@ -11,6 +11,7 @@ from bnp.io.readers.tables import headers
 from bnp.io.readers.tables.columns import read_columns
 from bnp.io.readers.tables.table import Table, column, repeats, widths
 from bnp.io.readers.tables.words import is_heading
+from bnp.model.messages import switch
 
 
 class Survey:
@@ -99,7 +100,7 @@ class Survey:
         if count in counts and len(names) <= size:
             if names.issuperset(self.first):
                 doubt = f"line {self.top} is read as the numbers of vertices and edges"
-                self.reading.doubt_first(doubt, "--no-header makes it an edge")
+                self.reading.doubt_first(doubt, f"{switch('--header', False)} makes it an edge")
             return size
         has_wrong_count = (size == len(names) or size >= largest > 0) and self.first[1] not in names
         is_reversed = size in counts and count >= max(largest, len(names))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bnp.io.readers.cells import kind_of
-from bnp.io.readers.names import ignoring, option
+from bnp.io.readers.names import ignoring
 from bnp.io.readers.notes import some_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import words
@@ -13,6 +13,7 @@ from bnp.io.readers.tables.marks import as_value
 from bnp.io.readers.tables.profiles import Profile
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import ZERO
+from bnp.model.messages import option
 from bnp_runtime.arrays import Array, first_of
 
 _MOST_KEPT = 12  # values in a proposed command
@@ -25,7 +26,7 @@ def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
     allowing = [value for value in values if _allows(value, profile)]
     denies = _denial(profile, has_allowing=bool(allowing))
     unknown = [value for value in values if value not in allowing and not denies(value)]
-    keeping = " ".join(option("--where", f"{profile.title}={value}") for value in allowing)
+    keeping = option("--where", *(f"{profile.title}={value}" for value in allowing))
     if (at := first_of(np.flatnonzero(profile.field.where(denies)))) is not None:
         is_known = 0 < len(allowing) <= _MOST_KEPT and not unknown
         advice = f"{keeping} keeps the other lines" if is_known else _choosing_lines(profile)
@@ -41,7 +42,7 @@ def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
         negations = list(filter(words.NEGATION.fullmatch, unknown))
         unsure, advice = max(negations or unknown, key=bool), _choosing_lines(profile)
         if allowing or negations:
-            leaving = keeping or option("--where", f"{profile.title}!={unsure}")
+            leaving = keeping if allowing else option("--where", f"{profile.title}!={unsure}")
             advice = f"{leaving} leaves them out"
         reading.notes.doubt(
             f"lines in which {profile} says {quoted(unsure)} are ones too; {advice}"

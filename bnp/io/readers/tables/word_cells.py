@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from bnp.io.readers.cells import MISSING, OTHER, is_text, kind_of
-from bnp.io.readers.names import name_key, option
+from bnp.io.readers.names import name_key
 from bnp.io.readers.notes import some_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import words
@@ -17,6 +17,7 @@ from bnp.io.readers.tables.survey import Survey
 from bnp.io.readers.tables.table import Rows, column, repeats, widths
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import ONE, ZERO
+from bnp.model.messages import option
 from bnp.model.options import Missing
 
 _ANY = "any"
