@@ -6,7 +6,6 @@ goes on until its lower bound has a witness, or until it has had its limit.
 
 import logging
 from collections import Counter
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -34,8 +33,10 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Workers
 
 _MAX_RATIO = 4  # a solve without a method is given up when it has taken so many times as long
+_START_TIME = 10**7  # is added to every solve, so that a ratio of two trifles counts for nothing
 # Steps that run once, and derivations, count no time of their own. This is about what they take.
 _FIXED_TIME, _TIME_PER_ONE = 3 * 10**5, 10**3
+_TIME_PER_BICLIQUE = 2 * 10**4  # to build and to check the solution
 
 
 class _OutOfTime(Exception):
@@ -142,6 +143,7 @@ def _bounds(instance: Instance, options: Options, clock: _Clock) -> tuple[Any, .
         run = Run(options, Deadline(), workers, ledger)
         ledger.share(run.key("product", objective.factors), best)
         driver.solve(clock.portfolio_of, objective.factors, run, best, start)
+    clock.times[""] += _TIME_PER_BICLIQUE * len(best.upper.solution().bicliques)
     bounds = best.lower.value, best.upper.value, best.lower.checked
     return *(objective.unit * bound for bound in bounds), not best.is_done
 
@@ -149,8 +151,8 @@ def _bounds(instance: Instance, options: Options, clock: _Clock) -> tuple[Any, .
 class Loss(NamedTuple):
     """What a question loses without one method. Larger is worse."""
 
-    gap: float  # by how much of the upper bound it widens, at the question's limit
-    lacks_witness: bool
+    is_needed: bool  # for half the time, for a bound, or for a witness
+    gap: float  # by how much the relative gap widens
     ratio: float  # of the times
     words: str
     question: str
@@ -161,40 +163,46 @@ def _loss(question: Question, full: Ending, without: Ending) -> Loss:
         lower, upper = (f"{float(end):.6g}" for end in (ending.lower, ending.upper))
         return upper if ending.lower == ending.upper else f"{lower} to {upper}"
 
-    ratio = without.time / max(full.time, 1)
+    ratio = (without.time + _START_TIME) / (full.time + _START_TIME)
     if without.is_done:
-        return Loss(0, False, ratio, f"{ratio:.1f} times as long", question.name)
-    widening = float((without.upper - without.lower - full.upper + full.lower) / (full.upper or 1))
-    longer = f" after {ratio:.1f} times as long" if full.is_done else ""
-    if widening > 0:
-        return Loss(
-            widening, False, ratio, f"{span(without)}{longer}, not {span(full)}", question.name
-        )
+        return Loss(ratio >= 2, 0, ratio, f"{ratio:.1f} times as long", question.name)
+    gaps = [(ending.upper - ending.lower) / (ending.upper or 1) for ending in (full, without)]
+    ending = f"after over {_MAX_RATIO} times as long" if ratio > _MAX_RATIO else "at its end"
+    when = ending if full.is_done else "in the same time"
+    if gaps[1] > gaps[0]:
+        words = f"{span(without)} {when}, and not {span(full)}"
+        return Loss(True, float(gaps[1] - gaps[0]), ratio, words, question.name)
     if without.lower - without.witnessed > full.lower - full.witnessed:
-        return Loss(0, True, ratio, f"no witness{longer}", question.name)
-    return Loss(0, False, ratio if full.is_done else 1, "the same bounds", question.name)
+        return Loss(True, 0, ratio, f"no witness {when}", question.name)
+    return Loss(False, 0, 1, "the same bounds", question.name)
 
 
 def losses_of(question: Question, data: Path) -> dict[str, Loss | None]:
     """For each that has run. One that found nothing has no loss, and needs no second solve."""
     full = solve(question, data)
-    limit = _MAX_RATIO * full.time if full.is_done else question.limit
-    losses: dict[str, Loss | None] = dict.fromkeys(full.times)
-    for name in sorted(full.helpful):
+    limit = _MAX_RATIO * (full.time + _START_TIME) if full.is_done else question.limit
+    losses: dict[str, Loss | None] = dict.fromkeys(filter(None, full.times))
+    for name in question.only or sorted(full.helpful):
         losses[name] = _loss(question, full, solve(question, data, name, limit))
     return losses
 
 
-def ablation(data: Path, report: Callable[..., None] = print) -> str:
+def _names_in(module: Any) -> list[str]:
+    kinds = (value for value in vars(module).values() if isinstance(value, type))
+    return [kind.__name__ for kind in kinds if issubclass(kind, Method | Derivation)]
+
+
+def ablation(data: Path) -> str:
     found: dict[str, list[Loss]] = {}
     with ProcessPoolExecutor(usable_cores()) as pool:
         for question, losses in zip(SUITE, pool.map(partial(losses_of, data=data), SUITE)):
-            report(question.name, {name: loss.words for name, loss in losses.items() if loss})
+            print(question.name, {n: loss.words for n, loss in losses.items() if loss}, flush=True)
             for name, loss in losses.items():
                 found.setdefault(name, []).extend([loss] if loss else [])
     rows = []
-    for name, each in sorted(found.items()):
-        worst = max(each, default=Loss(0, False, 1, "it never finds anything", ""))
-        needing = sum(loss.gap > 0 or loss.lacks_witness or loss.ratio >= 2 for loss in each)
+    for name in sorted(_names_in(portfolios)):
+        each = found.get(name, [])
+        worst = max(each, default=Loss(False, 0, 1, "it never finds anything", ""))
+        needing = sum(loss.is_needed for loss in each)
         rows.append([f"`{name}`", needing, worst.question, worst.words])
     return table(["left out", "inputs that need it", "the one that needs it most", "then"], rows)

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import components, dense, fractional, highs, integer
+from benchmarks import components, dense, fractional, graphs, highs, integer
 from benchmarks.measure import ROOT, Case, Measured, table
 
 _TOLERATED = 1.15
@@ -28,6 +28,7 @@ def _groups(folder: Path, data: Path | None) -> dict[str, Callable[[], list[Case
     if data is not None:
         groups["ebmf"] = lambda: integer.ebmf_cases(data)
         groups["roles"] = lambda: integer.role_cases(data)
+        groups["graphs"] = lambda: graphs.graph_cases(data)
         groups["tables"] = lambda: highs.table_cases(data)
     return groups
 

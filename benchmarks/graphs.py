@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
 import bnp
-from benchmarks.measure import outcome, solving, table
+from benchmarks.measure import Case, outcome, solving, table
 from benchmarks.sat import graph_value
 from bnp.model.matrix import Lines, Matrix
 from bnp_runtime.arrays import flattened
@@ -53,9 +53,19 @@ def _baselines(name: str, problem: str) -> list[tuple[int | None, float]]:
     return found
 
 
+def _case(name: str, problem: str) -> Case:
+    options = "--graph", "--problem", problem, "--time-limit", SECONDS
+    return solving(f"{problem} of {Path(name).name}", name, *options)
+
+
+def graph_cases(data: Path) -> list[Case]:
+    names = [*BUILT_IN, *(str(data / "graphs" / file) for file in FILES)]
+    return [_case(name, problem) for problem in ("bp", "bc") for name in names]
+
+
 def _cells(name: str, problem: str, totals: dict[int, float]) -> list[str]:
     """The value and the seconds of each solver, whose seconds are also added to `totals`."""
-    run = solving("", name, "--graph", "--problem", problem, "--time-limit", SECONDS).run()
+    run = _case(name, problem).run()
     (record,) = run.records()
     cells = [outcome(record), f"{run.seconds:.1f}"]
     totals[0] += run.seconds

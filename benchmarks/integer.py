@@ -35,10 +35,6 @@ _FORMS = [
     ("names", "u%d,p%d", []),
     ("names, among seven fields", "hq,u%d,2024-01-31,p%d,allow,admin,web", ["2", "4"]),
 ]
-_WITH_BP = {
-    *("americas_large", "customer", "domino", "fire1", "hc"),
-    *("PLAIN_medium_01", "PLAIN_medium_04", "PLAIN_large_02", "PLAIN_large_04"),
-}
 
 
 def _solved(records: list[dict[str, Any]]) -> str:
@@ -82,14 +78,14 @@ def _role_case(name: str, file: Path, problem: str) -> Case:
 def role_cases(data: Path) -> list[Case]:
     files = _role_files(data)
     cases = [_role_case(name, file, "bc") for name, file in files.items()]
-    return cases + [_role_case(name, files[name], "bp") for name in files if name in _WITH_BP]
+    return cases + [_role_case(name, file, "bp") for name, file in files.items()]
 
 
 def roles(data: Path) -> str:
     rows = []
     for name, file in _role_files(data).items():
         cover = _role_case(name, file, "bc").run().cells()
-        partition = _role_case(name, file, "bp").run().cells() if name in _WITH_BP else [""] * 3
+        partition = _role_case(name, file, "bp").run().cells()
         rows.append([name, *cover, *partition])
     return table(["file", "bc", "seconds", "MB", "bp", "seconds", "MB"], rows)
 

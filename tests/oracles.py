@@ -160,10 +160,9 @@ def model_alone(subproblem):
         return replace(portfolios.portfolio_of(subproblem), presolvers=())
     if first.is_graph and not is_integer:
         return portfolios.portfolio_of(subproblem)
-    trees = {"model": Lane(1, (RootBound, TreeOverList, TreeWithoutList))}
-    return Portfolio(
-        lanes=trees if is_integer else portfolios.configuration_of(subproblem.options).lp
-    )
+    trees = Lane({RootBound: 4, TreeOverList: 1, TreeWithoutList: 1})
+    lp = portfolios.configuration_of(subproblem.options).lp
+    return Portfolio(lanes=(trees if is_integer else lp,))
 
 
 tables_of_methods = st.sampled_from([portfolios.portfolio_of, model_alone])
@@ -177,12 +176,13 @@ def outcome_of(factors, problem, table=portfolios.portfolio_of, **options):
     return solve_instance(instance, options, Context(Workers()), table=table)
 
 
-def file_record_by(role, source, problem):
-    """What the last method of one lane that leaves a witness proves alone, without reductions."""
-    kinds = portfolios.PARTS[Problem(problem)].lanes[role].kinds
-    *_, last = (kind for kind in kinds if kind.gives_witness)
-    alone = Portfolio(lanes={role: Lane(1, (last,))})
-    return outcome_of([source], problem, lambda _: alone, certify=True).file_record()
+def alone(*kinds, **fields):
+    """A table in which nothing runs but these, side by side: not even the reductions."""
+    return lambda _: Portfolio(lanes=tuple(Lane({kind: 1}) for kind in kinds), **fields)
+
+
+def file_record_by(kind, source, problem):
+    return outcome_of([source], problem, alone(kind), certify=True).file_record()
 
 
 def step_alone(kind, name, problem, work=10**8):

@@ -61,7 +61,7 @@ def test_small_graphs_end_optimal(graph, problem, terms):
 
 @given(tables, st.sampled_from(["bp", "bc"]), costs)
 def test_the_tree_alone_ends_optimal(cells, problem, costs):
-    lanes = {"model": Lane(1, (TreeWithoutList,))}
+    lanes = (Lane({TreeWithoutList: 1}),)
     alone = Portfolio(lanes=lanes, first=portfolios.first_with_costs)
     assert checked(cells, problem, costs, table=lambda _: alone).status == "optimal"
 

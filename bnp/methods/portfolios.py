@@ -30,14 +30,13 @@ from bnp.methods.bounds.antichain import Sperner
 from bnp.methods.bounds.clique import Clique
 from bnp.methods.bounds.fooling import FoolingSets
 from bnp.methods.bounds.inertia import Inertia
-from bnp.methods.bounds.rank import QuickRank, Rank
+from bnp.methods.bounds.rank import Rank
 from bnp.methods.derivations.adjacency import Adjacency
 from bnp.methods.derivations.bipartite import Bipartite
 from bnp.methods.derivations.components import Components
 from bnp.methods.derivations.exact_cover import ExactCover
 from bnp.methods.derivations.factors import FromFactors, first_of_product
 from bnp.methods.derivations.independent_lines import IndependentLines
-from bnp.methods.derivations.integer_solution import IntegerSolution
 from bnp.methods.derivations.left_to_whole import LeftToWhole
 from bnp.methods.derivations.local_search_first import LocalSearchFirst
 from bnp.methods.derivations.multiplied_out import MultipliedOut
@@ -46,7 +45,6 @@ from bnp.methods.derivations.reductions import Reductions
 from bnp.methods.derivations.relaxations import (
     CoverBound,
     FractionalBound,
-    QuickCoverBound,
     RootBound,
     RootOfTree,
 )
@@ -100,7 +98,7 @@ def first_with_costs(subproblem: Subproblem, run: Run) -> Findings:
 
 
 # fmt: off
-BEFORE_PARTS = (Bipartite, QuickRank, QuickList, LocalSearchFirst, Reductions)
+BEFORE_PARTS = (Bipartite, QuickList, LocalSearchFirst, Reductions)
 PRODUCT = (Rank, FromFactors, InductiveStart, MultipliedOut)
 COVER_OF_PRODUCT = (Lane({MultipliedOut: 2}), Lane({Sat: 10}))
 LP = Lane({RootLp: 1})
@@ -128,15 +126,13 @@ BP_LANES = (
     Lane({Sperner: 2, ByList: 2}),
     Lane({Sat: 2}),
 )
-BC_TREE = Lane({FractionalBound: 2, SmallTreeOverList: 0.5, SmallTreeWithoutList: 0.5})
-BP_TREE = Lane({FractionalBound: 4, SmallTreeOverList: 1, SmallTreeWithoutList: 1})
+BC_TREE = Lane({FractionalBound: 2, SmallTreeOverList: 0.5})
+BP_TREE = Lane({FractionalBound: 4, SmallTreeOverList: 0.5})
 PARTS = {
     Problem.BC: Portfolio(BEFORE_BC, (*BC_LANES, BC_TREE)),
     Problem.BP: Portfolio(BEFORE_BP, (*BP_LANES, BP_TREE)),
-    Problem.BC_F: Portfolio(BEFORE_BC_F, (LP, Lane({IntegerSolution: 0.1}))),
-    Problem.BP_F: Portfolio(BEFORE_BP_F, (
-        LP, Lane({IntegerSolution: 0.1}), Lane({QuickCoverBound: 0.1, CoverBound: 0.1}),
-    )),
+    Problem.BC_F: Portfolio(BEFORE_BC_F, (LP,)),
+    Problem.BP_F: Portfolio(BEFORE_BP_F, (LP,)),
 }
 
 WITHOUT_PROOF = {
@@ -164,7 +160,7 @@ BY_SAT = {
     )),
 }
 # The root begins at once, so that SCIP's model is seen before a quicker method closes the gap.
-ROOT_FIRST = Lane({RootBound: 4, SmallTreeOverList: 1, SmallTreeWithoutList: 1})
+ROOT_FIRST = Lane({RootBound: 4, SmallTreeOverList: 1})
 WITH_THE_MODEL_FIRST = BY_SCIP_LP | {
     Problem.BC: Portfolio((*BEFORE_BC, CoverLocalSearch, FoolingSets), (ROOT_FIRST, *BC_LANES)),
     Problem.BP: Portfolio((*BEFORE_BP, FlipLocalSearch, FoolingSets), (ROOT_FIRST, *BP_LANES)),
@@ -203,14 +199,14 @@ DEFAULT = Configuration(PARTS, LP, BEFORE_PARTS)
 BRANCH_AND_PRICE = Configuration(
     BY_BRANCH_AND_PRICE,
     SCIP_LP,
-    (Bipartite, QuickRank, Reductions),
+    (Bipartite, Reductions),
     has_sat_for_products=False,
     uses_threads=False,
     tree_with_costs=TreeWithoutList,
 )
 SAT = Configuration(BY_SAT, LP, (Bipartite, Reductions))
 MODEL_FIRST = Configuration(
-    WITH_THE_MODEL_FIRST, SCIP_LP, (Bipartite, QuickRank, LocalSearchFirst, Reductions)
+    WITH_THE_MODEL_FIRST, SCIP_LP, (Bipartite, LocalSearchFirst, Reductions)
 )
 _OF_METHOD = {
     MethodName.AUTO: DEFAULT,
@@ -252,15 +248,11 @@ def portfolio_of(subproblem: Subproblem) -> Portfolio:
         return Portfolio(lanes=(configuration.lp,))
     if stage is Stage.WHOLE:
         return _of_whole(configuration, options.problem)
-    if stage is Stage.QUICK:
-        return Portfolio(configuration.before_parts)
     part = configuration.parts[options.problem]
     if stage is Stage.SUMMAND:
         return replace(part, presolvers=(*part.presolvers, LeftToWhole))
     if stage is Stage.SOLUTIONS:
         return FOR_PARTITIONS
-    if stage is Stage.PRESOLVING:
-        return Portfolio(part.presolvers)
     if options.no_proof and options.problem.integer:
         return WITHOUT_PROOF[options.problem]
     return part

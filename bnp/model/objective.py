@@ -32,10 +32,6 @@ class Problem(StrEnum):
     def relaxed(self) -> "Problem":
         return Problem.BC_F if self.cover else Problem.BP_F
 
-    @property
-    def whole(self) -> "Problem":
-        return Problem.BC if self.cover else Problem.BP
-
 
 @dataclass(frozen=True)
 class LeastError:

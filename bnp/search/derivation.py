@@ -26,8 +26,6 @@ class Stage(Enum):
     PART = auto()  # what the reductions leave
     SUMMAND = auto()  # a part of a fractional problem, whose solution has to join others
     SOLUTIONS = auto()  # a part of which only solutions are wanted
-    QUICK = auto()  # a whole whose parts get their presolvers and no more
-    PRESOLVING = auto()  # a part that gets its presolvers and no more
     LP = auto()  # a fractional problem that gets the LP and no more
     AT_HAND = auto()  # gets no work: only what is already known of it counts
 

@@ -10,6 +10,7 @@ from bnp.model.matrix import Matrix
 from bnp.model.objective import Problem
 from bnp.model.options import Options
 from bnp.search.ledger import Ledger
+from bnp.structure.asymmetry import is_surely_asymmetric
 from bnp.structure.symmetry import FactorGroup, Symmetry, automorphisms
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.memory import room_for
@@ -86,6 +87,8 @@ class Run:
         cells = len(matrix.ones) + len(matrix.free)
         if self.options.no_symmetry or cells > _MOST_GROUP_CELLS:
             return FactorGroup.trivial(matrix), 1
+        if matrix.fingerprint not in self._groups and is_surely_asymmetric(matrix):
+            self._groups[matrix.fingerprint] = FactorGroup.trivial(matrix), 1
         if matrix.fingerprint not in self._groups:
             found = self.call(
                 cells > _QUICK_GROUP_CELLS or sum(matrix.shape) > _QUICK_GROUP_LINES,

@@ -41,7 +41,7 @@ def without_lists():
 @settings(max_examples=250)
 def test_the_tree_alone_proves_the_true_value(source, problem, kind, variant):
     """Neither a root LP nor a dive helps it, so a wrongly closed node shows in the value."""
-    alone = Portfolio(lanes={"model": Lane(1, (kind,))})
+    alone = Portfolio(lanes=(Lane({kind: 1}),))
     with pytest.MonkeyPatch.context() as patch:
         if variant == "exact":
             patch.setattr(

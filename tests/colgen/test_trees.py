@@ -14,7 +14,10 @@ from hypothesis import strategies as st
 
 import bnp
 from bnp.colgen.trees import branch_and_price
+from bnp.colgen.trees.branch_and_price import TreeOverList
 from bnp.colgen.trees.piece_branching import PieceBranching
+from bnp.colgen.trees.row_sets import ByRowSets
+from bnp.methods.exact.listed.by_list import ByList
 from bnp.model import limits
 from bnp.model.families import family
 from bnp.model.matrix import Matrix
@@ -59,13 +62,13 @@ def inner_witness(record):
 @given(
     inputs | symmetric_matrices(5),
     st.sampled_from(["bp", "bc"]),
-    st.sampled_from(["list", "model"]),
+    st.sampled_from([ByList, TreeOverList]),
     st.sampled_from([0, 10**4]),
 )
 @settings(max_examples=200)
-def test_each_tree_alone_proves_the_true_value(source, problem, role, few):
+def test_each_tree_alone_proves_the_true_value(source, problem, kind, few):
     with mock.patch.object(branch_and_price, "_FEW_BICLIQUES", few):
-        matrix, record = as_matrix(source), file_record_by(role, source, problem)
+        matrix, record = as_matrix(source), file_record_by(kind, source, problem)
     verdict = Verifier().check(record)
     assert record["status"] == "optimal" and not verdict.faults and not verdict.unchecked
     assert record["value"] == true_value(matrix.dense(), problem, matrix.is_graph)
@@ -73,14 +76,14 @@ def test_each_tree_alone_proves_the_true_value(source, problem, role, few):
 
 @given(st.one_of(matrices(6, least=5), st.sampled_from(GAPS).map(cells_of)))
 def test_the_row_sets_prove_the_true_value_up_to_the_rank_and_two(cells):
-    record = file_record_by("rank", cells, "bp")
+    record = file_record_by(ByRowSets, cells, "bp")
     verdict = Verifier().check(record)
     assert not verdict.faults and not verdict.unchecked
     assert int(record["lower"]) == min(true_value(cells, "bp"), np.linalg.matrix_rank(cells) + 2)
 
 
 def test_two_sides_refute_the_rank_and_one_and_one_side_does_not():
-    factor, witness = inner_witness(file_record_by("rank", TWO_ABOVE, "bp"))
+    factor, witness = inner_witness(file_record_by(ByRowSets, TWO_ABOVE, "bp"))
     value = int(np.linalg.matrix_rank(TWO_ABOVE)) + 2
     assert value == 2 * true_value(cells_of(GAPS[0]), "bp")
     assert proved_bound([factor], "bp", witness, Report()) == value
@@ -156,10 +159,10 @@ def with_steps(witness, steps):
     return witness | {"steps": [base64.b64encode(zlib.compress(numbers.tobytes())).decode()]}
 
 
-@pytest.mark.parametrize("role", ["list", "model"])
+@pytest.mark.parametrize("kind", [ByList, TreeOverList])
 @pytest.mark.parametrize(("name", "problem"), [("polygon:7", "bc"), ("complete:5", "bp")])
-def test_a_tampered_tree_is_false(role, name, problem):
-    factor, witness = inner_witness(file_record_by(role, family(name), problem))
+def test_a_tampered_tree_is_false(kind, name, problem):
+    factor, witness = inner_witness(file_record_by(kind, family(name), problem))
     steps = steps_of(witness, len(factor.demands))
     takes = [place for place, step in enumerate(steps) if step[0] == TAKE]
     assert takes and witness["count"] + 1 == proved_bound([factor], problem, witness, Report())
@@ -183,7 +186,7 @@ def test_a_tampered_tree_is_false(role, name, problem):
 
 
 def test_a_tree_is_false_for_a_matrix_with_a_lower_value():
-    factor, witness = inner_witness(file_record_by("model", family("crown:4"), "bc"))
+    factor, witness = inner_witness(file_record_by(TreeOverList, family("crown:4"), "bc"))
     diagonal = [[line, line] for line in range(4)]
     other = Factor((4, 4), [[row, col] for row in range(3) for col in range(4)], [])
     for easier in (Factor((4, 4), factor.ones, diagonal), other):
@@ -195,14 +198,14 @@ def test_a_tree_is_false_for_a_matrix_with_a_lower_value():
 def test_the_branching_rule_is_exercised(name, problem, value, monkeypatch):
     splits, children = [], PieceBranching.children
     monkeypatch.setattr(PieceBranching, "children", lambda *c: splits.append(c) or children(*c))
-    assert file_record_by("model", family(name), problem)["value"] == value
+    assert file_record_by(TreeOverList, family(name), problem)["value"] == value
     assert splits
 
 
 def test_a_tree_past_the_cap_costs_only_the_witness(monkeypatch):
     monkeypatch.setattr(limits, "MOST_WITNESS_BYTES", 10)
-    for role in ("list", "model"):
-        record = file_record_by(role, family("polygon:7"), "bc")
+    for kind in (ByList, TreeOverList):
+        record = file_record_by(kind, family("polygon:7"), "bc")
         verdict = Verifier().check(record)
         assert (record["status"], record["value"]) == ("optimal", 6)
         assert verdict.unchecked and not verdict.faults

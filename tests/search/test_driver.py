@@ -13,26 +13,32 @@ import bnp
 from benchmarks.sat import sat_value
 from bnp.methods import portfolios
 from bnp.methods.heuristics.covers import CoverLocalSearch
+from bnp.methods.heuristics.flips import FlipLocalSearch
 from bnp.model.families import family
 from bnp.model.objective import Problem
-from bnp.model.options import MethodName, Options
+from bnp.model.options import MethodName
 from bnp.proof.witness import by_fooling_set, unwitnessed
 from bnp.search import steps
 from bnp.search.derivation import Derivation, Stage, Subproblem
 from bnp.search.incumbent import Incumbent
 from bnp.search.method import Findings, Method
-from bnp.search.portfolio import Lane
+from bnp.search.portfolio import Lane, Portfolio
 from tests.conftest import slow
-from tests.oracles import check_solution, explicit_value, matrices, solved
+from tests.oracles import check_solution, explicit_value, matrices, outcome_of, solved
 
 
-def keep_lanes(monkeypatch, problem, *roles, **added):
-    table = portfolios.PARTS[problem]
-    lanes = added | {role: table.lanes[role] for role in roles}
-    monkeypatch.setitem(portfolios.PARTS, problem, replace(table, lanes=lanes))
+def with_only(*kinds):
+    """The default table, but that these are the lanes of what the reductions leave."""
+
+    def table(subproblem):
+        portfolio = portfolios.portfolio_of(subproblem)
+        lanes = tuple(Lane({kind: 1}) for kind in kinds)
+        return replace(portfolio, lanes=lanes) if subproblem.stage is Stage.PART else portfolio
+
+    return table
 
 
-def test_a_derivation_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch):
+def test_a_derivation_of_ones_own_needs_only_a_line_in_the_portfolio():
     class Transposed(Derivation):
         def subproblems(self, known):
             factors = (self.matrix.transposed(),)
@@ -41,21 +47,52 @@ def test_a_derivation_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch
         def lift(self, bounds):
             return Findings(bound=unwitnessed(int(bounds[0].lower.value), "the transpose"))
 
-    keep_lanes(monkeypatch, Problem.BP, "local", own=Lane(1, (Transposed,)))
+    def table(subproblem):
+        is_partition = subproblem.options.problem == Problem.BP
+        own = with_only(FlipLocalSearch, Transposed) if is_partition else portfolios.portfolio_of
+        return own(subproblem)
+
     cells = family("polygon:7").dense().astype(int)
     cells[0, 3] = 2  # a free cell takes the rank away
-    result = solved([cells], "bp")
+    result = solved([cells], "bp", table=table)
     assert (result.lower, result.reason) == (sat_value(cells, True), "the transpose")
 
 
-def test_a_lane_in_front_leaves_sat_its_local_search(monkeypatch):
-    keep_lanes(monkeypatch, Problem.BC, "local", "sat", first=Lane(1, (Method,)))
-    options = Options(Problem.BC, method=MethodName.SAT)
-    chosen = portfolios.portfolio_of(Subproblem("part", (family("crown:4"),), options, Stage.PART))
-    assert list(chosen.lanes) == ["sat"] and chosen.presolvers[-1] is CoverLocalSearch
+def test_a_lane_waits_for_its_condition_while_another_can_finish():
+    turns = []
+
+    class Brief(Method):
+        def step(self, work, known):
+            turns.append("brief")
+            return Findings(finished=len(turns) == 3)
+
+    class Waiting(Method):
+        def step(self, work, known):
+            turns.append("waiting")
+            return Findings(finished=True)
+
+    lanes = Lane({Waiting: 1}, when=lambda matrix, known: False), Lane({Brief: 1})
+    outcome_of([family("crown:4")], "bc", lambda _: Portfolio(lanes=lanes))
+    assert turns == ["brief", "brief", "brief", "waiting"]
 
 
-def test_a_method_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch):
+def test_each_member_of_a_lane_gets_the_share_that_the_table_gives_it():
+    budgets = []
+
+    class First(Method):
+        def step(self, work, known):
+            budgets.append(work)
+            return Findings(finished=True)
+
+    class Second(First):
+        pass
+
+    lanes = (Lane({First: 1, Second: 5}),)
+    outcome_of([family("crown:4")], "bc", lambda _: Portfolio(lanes=lanes))
+    assert budgets[1] == 5 * 2 * budgets[0]  # a round has twice the budget of the one before
+
+
+def test_a_method_of_ones_own_needs_only_a_line_in_the_portfolio():
     budgets = []
 
     class Oracle(Method):
@@ -64,8 +101,7 @@ def test_a_method_of_ones_own_needs_only_a_line_in_the_portfolio(monkeypatch):
             is_due = len(budgets) == 4
             return Findings(bound=unwitnessed(6, "an oracle") if is_due else None, finished=is_due)
 
-    keep_lanes(monkeypatch, Problem.BC, "local", oracle=Lane(1, (Oracle,)))
-    result = bnp.solve("polygon:7", "bc")
+    result = outcome_of([family("polygon:7")], "bc", with_only(CoverLocalSearch, Oracle)).result
     assert (result.status, result.upper, result.reason) == ("optimal", 6, "an oracle")
     assert budgets == [budgets[0] << doubling for doubling in range(4)]
 

@@ -6,8 +6,6 @@ from bnp.proof.witness import by_rank
 from bnp.search.method import Findings, Known, Method
 from bnp.structure.rank import modular_rank
 
-_QUICK_CELLS = 2500  # the rank often settles such a matrix in less time than reducing it takes
-
 
 class Rank(Method):
     gives_witness = True
@@ -20,10 +18,3 @@ class Rank(Method):
         ranks = {name: modular_rank(f, self.run.deadline) for name, f in distinct.items()}
         rank = math.prod(ranks[factor.fingerprint] for factor in self.factors)
         return Findings(bound=by_rank(rank), finished=True)
-
-
-class QuickRank(Rank):
-    """The rank of a small matrix, before its reductions."""
-
-    def applies(self) -> bool:
-        return self.matrix.size <= _QUICK_CELLS and super().applies()

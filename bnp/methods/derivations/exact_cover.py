@@ -21,7 +21,7 @@ class ExactCover(Derivation):
 
     def least_budget(self) -> int:
         """About what the reduction and the presolvers of the cover problem cost."""
-        return 10**7 + 10**4 * len(self._table.matrix.ones)
+        return 10**7 + 10**3 * len(self._table.matrix.ones)
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         options = replace(self.options, objective=Problem.BC, no_proof=True, certify=False)

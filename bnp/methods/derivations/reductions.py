@@ -63,8 +63,6 @@ class Reductions(Derivation):
     @property
     def _stage(self) -> Stage:
         """Of the parts."""
-        if self.parent.stage is Stage.QUICK:
-            return Stage.PRESOLVING
         return Stage.PART if self.options.problem.integer or self._is_trivial else Stage.SUMMAND
 
     def _joined(self, uppers: Sequence[Upper]) -> Solution:

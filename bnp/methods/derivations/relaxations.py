@@ -2,7 +2,6 @@
 fractional values whole ones."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from bnp.colgen.trees.branch_and_price import SmallTreeWithoutList
 from bnp.model.objective import Problem
@@ -12,36 +11,24 @@ from bnp.search.method import Findings, Known
 _MOST_LP_ONES = 100_000  # beyond this the LP would take hours, which the local search uses better
 _TABLE_ONES = 700  # from here on, the LP is what mostly closes the gap of a cover
 _LP_ERROR = 1e-4  # of an objective in floating point
-_LEAST_GAIN = 1e-3  # relative; a fractional cover that can add less is not worth its memory
 
 
 class CoverBound(Derivation):
+    """bc, for bp."""
+
     def least_budget(self) -> int:
-        """About the cost of reducing the cover problem and its first bounds, or of its LP."""
-        work = 10**7 + 10**4 * len(self.matrix.ones)
-        return work if self.options.problem.integer else 10 * work
+        """About the cost of reducing the cover problem and its first bounds."""
+        return 10**7 + 10**4 * len(self.matrix.ones)
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
-        options = self.options.of(Problem.BC if self.options.problem.integer else Problem.BC_F)
+        options = self.options.of(Problem.BC)
         return [Subproblem("relaxed", self.factors, options, start=known.solution)]
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:
         return Findings(bound=bounds[0].lower)
 
     def can_help(self, bounds: Sequence[Bounds], known: Known) -> bool:
-        gain = 0 if self.options.problem.integer else _LEAST_GAIN
-        return bounds[0].upper.value > known.lower * (1 + gain)
-
-
-class QuickCoverBound(CoverBound):
-    """Only the cover's reductions and presolvers, which need not wait as long as its LP."""
-
-    def least_budget(self) -> int:
-        """In a lane with a tenth of the LP's share: until the LP has had as long as this takes."""
-        return 10**8 + 10**3 * len(self.matrix.ones)
-
-    def subproblems(self, known: Known) -> Sequence[Subproblem]:
-        return [replace(own, stage=Stage.QUICK) for own in super().subproblems(known)]
+        return bounds[0].upper.value > known.lower
 
 
 class RootBound(Derivation):
@@ -67,10 +54,11 @@ class FractionalBound(RootBound):
         return self.run.allows(is_small, f"the LP: over {_MOST_LP_ONES:,} ones")
 
     def least_budget(self) -> int:
-        """About what loading SCIP and a first factorisation cost."""
-        if self.options.problem.cover and len(self.matrix.ones) > _TABLE_ONES:
-            return 10**7
-        return min(10**7 + 10 * len(self.matrix.ones) ** 3, 10**8)
+        """On a small matrix the exact methods mostly end before SCIP has loaded."""
+        ones = len(self.matrix.ones)
+        if ones > _TABLE_ONES:
+            return 10**7 if self.options.problem.cover else 10**8
+        return min(10**7 + 100 * ones**3, 10**9)
 
 
 class RootOfTree(RootBound):

@@ -24,8 +24,8 @@ class SeparatedParts(Derivation):
         return _LEAST_DEMANDS <= len(self.matrix.demands) <= _MOST_DEMANDS
 
     def least_budget(self) -> int:
-        """About what the eigenvectors cost."""
-        return 10**7 + len(self.matrix.demands) ** 3 // 5
+        """About what loading SciPy and the eigenvectors cost."""
+        return 10**8 + len(self.matrix.demands) ** 3 // 5
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         parts = [self._part_of(group) for group in separated(self.matrix)]

@@ -16,6 +16,7 @@ import numpy as np
 from bnp.model.matrix import ZERO, Lines, Matrix
 from bnp.proof.solution import Solution
 from bnp.search.method import Findings, Known, Method
+from bnp.structure.asymmetry import is_surely_asymmetric
 from bnp.structure.components import least_in_orbits
 from bnp.structure.line_group import MOST_LINES, LineGroup
 from bnp_runtime.arrays import Array
@@ -164,6 +165,8 @@ class InvariantSearch(Method):
         if known.at_most is not None and known.lower <= known.at_most < count:
             count = int(known.at_most)
         if self._elements is None:
+            if is_surely_asymmetric(matrix):
+                return Findings(work=0, finished=True)
             group, self._random = LineGroup((matrix,)), np.random.default_rng(run.options.seed)
             if group.order <= 1 + matrix.is_graph:  # the sides of a graph can always be swapped
                 return Findings(work=0, finished=True)

@@ -4,7 +4,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bnp.methods.derivations.integer_solution import IntegerSolution
 from bnp.methods.derivations.relaxations import CoverBound, FractionalBound
 from bnp.methods.portfolios import portfolio_of
 from bnp.search.portfolio import Portfolio
@@ -23,15 +22,10 @@ def by(kind, cells, problem):
 tables = matrices(5, free=True, least=4)
 
 
-@given(tables, st.sampled_from(["bp_f", "bc_f"]))
-@settings(max_examples=15)
-def test_an_integer_solution_is_a_fractional_one(cells, problem):
-    assert by(IntegerSolution, cells, problem).upper == explicit_value(cells, problem[:2])
-
-
 @given(tables)
-def test_the_fractional_cover_bounds_the_fractional_partition(cells):
-    assert by(CoverBound, cells, "bp_f").lower == pytest.approx(explicit_value(cells, "bc_f"))
+@settings(max_examples=15)
+def test_the_cover_bounds_the_partition(cells):
+    assert by(CoverBound, cells, "bp").lower == explicit_value(cells, "bc")
 
 
 @given(tables, st.sampled_from(["bp", "bc"]))

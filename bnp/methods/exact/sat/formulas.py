@@ -14,6 +14,7 @@ from bnp.methods.exact.sat.symmetric_formula import (
 )
 from bnp.model.instance import Factors
 from bnp.search.run import Run
+from bnp.structure.asymmetry import is_surely_asymmetric
 from bnp.structure.line_group import MOST_LINES, LineGroup
 from bnp_runtime.jit import random_state
 
@@ -49,6 +50,8 @@ class Formulas:
 
     def _prefers_symmetries(self, count: int) -> bool:
         if self._run.options.no_symmetry or sum(self._factors[0].shape) > MOST_LINES:
+            return False
+        if is_surely_asymmetric(self._factors[0]):
             return False
         pins = len(self.pinned)
         per_pin = _PER_PINNED_EDGE if self._factors[0].is_graph else _PER_PINNED_ONE
