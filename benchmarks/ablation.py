@@ -67,13 +67,15 @@ class _Clock:
             for kind in portfolio.presolvers
             if isinstance(kind, tuple) or self._stays(kind)
         ]
-        lanes = [
-            lane._replace(
-                shares={self._timed(k): share for k, share in lane.shares.items() if self._stays(k)}
+        subsolvers = [
+            subsolver._replace(
+                shares={
+                    self._timed(k): share for k, share in subsolver.shares.items() if self._stays(k)
+                }
             )
-            for lane in portfolio.lanes
+            for subsolver in portfolio.subsolvers
         ]
-        return replace(portfolio, presolvers=tuple(presolvers), lanes=tuple(lanes))
+        return replace(portfolio, presolvers=tuple(presolvers), subsolvers=tuple(subsolvers))
 
     def _stays(self, kind: Kind) -> bool:
         return kind.__name__ != self.left_out
@@ -84,7 +86,7 @@ class _Clock:
         def step(method: Method, time: int, known: Known) -> Findings:
             self.charge(name, 0)
             found = kind.step(method, time, known)
-            spent = found.work
+            spent = found.dtime
             if spent is None:
                 spent = _uncounted(method.factors) if found.finished else time
             self.times[name] += spent

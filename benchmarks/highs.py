@@ -37,9 +37,9 @@ def _by_highs(file: Path) -> list[str]:
     matrix = read_source(str(file), Reading(missing=Missing.FREE)).only().factors[0]
     reduction = reduce_cover(merge_twins(matrix).matrix, Deadline())
     fixed = len(reduction.fixed)
-    if not reduction.parts:
+    if not reduction.components:
         return ["0", f"{fixed}", "0.0", f"{fixed}, optimal", "0.0"]
-    holds = sparse.block_diag([incidence(part.matrix) for part in reduction.parts], "csc")
+    holds = sparse.block_diag([incidence(part.matrix) for part in reduction.components], "csc")
     costs, options = np.ones(holds.shape[1]), {"time_limit": SECONDS}
     start = time.perf_counter()
     relaxed = linprog(costs, -holds, -np.ones(holds.shape[0]), options=options)

@@ -27,13 +27,13 @@ SECONDS = 30
 FILES = """bmf/zoo.csv bmf/heart.txt bmf/flare.csv bmf/lymp.txt bmf/lymphography.csv bmf/soybean.csv
 bmf/dermatology.csv hp/hc.txt hp/fire1.txt hp/americas_large.txt rmplib/PLAIN_small_01.rmp
 rmplib/PLAIN_small_02.rmp rmplib/PLAIN_medium_01.rmp"""
-_MOST_PIECES = 2 * 10**6  # HiGHS needs gigabytes for more
-_MOST_BICLIQUES = 200_000
+_MAX_PIECES = 2 * 10**6  # HiGHS needs gigabytes for more
+_MAX_BICLIQUES = 200_000
 
 
 def _over_col_sets(matrix: Matrix) -> dict | None:
     cells = min(matrix.dense(), matrix.dense().T, key=lambda side: side.sum(axis=1).max())
-    if sum(2 ** int(length) for length in cells.sum(axis=1)) > _MOST_PIECES:
+    if sum(2 ** int(length) for length in cells.sum(axis=1)) > _MAX_PIECES:
         return None
     number = np.cumsum(cells).reshape(cells.shape) - 1
     sets: dict[tuple[int, ...], int] = {}
@@ -57,7 +57,7 @@ def _over_col_sets(matrix: Matrix) -> dict | None:
 
 
 def _over_maximal(matrix: Matrix) -> dict | None:
-    if list_maximal(matrix, _MOST_BICLIQUES, Deadline()) is None:
+    if list_maximal(matrix, _MAX_BICLIQUES, Deadline()) is None:
         return None
     holds = incidence(matrix)
     return {"c": np.ones(holds.shape[1]), "A_ub": -holds, "b_ub": -np.ones(holds.shape[0])}

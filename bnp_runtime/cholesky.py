@@ -62,7 +62,7 @@ class _Panels:
         self._waiting = iter(self._finished)  # shared by the threads
         self.error: BaseException | None = None
 
-    def work(self) -> None:
+    def dtime(self) -> None:
         for start in self._waiting:
             try:
                 if self.error is None:
@@ -113,10 +113,10 @@ def factorise(array: Array, fill: Fill, threads: int) -> None:
         threads = 1  # BLAS spreads each call over the cores itself
     panels = _Panels(array, fill, routines)
     count = min(threads, len(array) // (_PANEL * _PANELS_PER_THREAD))
-    helpers = [threading.Thread(target=panels.work, name="bnp-factor") for _ in range(count - 1)]
+    helpers = [threading.Thread(target=panels.dtime, name="bnp-factor") for _ in range(count - 1)]
     for helper in helpers:
         helper.start()
-    panels.work()
+    panels.dtime()
     for helper in helpers:
         helper.join()
     if panels.error is not None:

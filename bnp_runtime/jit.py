@@ -27,7 +27,7 @@ R = TypeVar("R")
 
 ALLOWANCE = 0.5  # seconds of interpreting per kernel; compiling any takes longer
 _CACHED_ALLOWANCE = 0.06  # for all kernels together, where only numba's import stands in the way
-_MOST_BYTES = 10**5  # of arguments, which are copied so that a call can be undone
+_MAX_BYTES = 10**5  # of arguments, which are copied so that a call can be undone
 _CACHED_SHARE = 10  # a kernel that needs only loading is tried on arguments so many times smaller
 _UNWATCHED_STEPS = 4096  # of one loop, between two looks at the clock
 _INTRINSICS = str(Path(__file__).with_name("intrinsics.py"))
@@ -58,8 +58,8 @@ def _watched_range(*arguments: int) -> Iterable[int]:
     whole = range(*arguments)
     if len(whole) <= _UNWATCHED_STEPS:
         return whole
-    pieces = (whole[n : n + _UNWATCHED_STEPS] for n in range(0, len(whole), _UNWATCHED_STEPS))
-    return (n for piece in pieces for n in _watched_range(piece.start, piece.stop, piece.step))
+    chunks = (whole[n : n + _UNWATCHED_STEPS] for n in range(0, len(whole), _UNWATCHED_STEPS))
+    return (n for chunk in chunks for n in _watched_range(chunk.start, chunk.stop, chunk.step))
 
 
 def _arrays(value: Any) -> Iterator[Array]:
@@ -171,7 +171,7 @@ class Kernel(Helper[P, R]):
     def is_ready(self) -> bool:
         return self.is_cached or not self._is_interpreted
 
-    def expect_work(self) -> None:
+    def expect_dtime(self) -> None:
         """Compile at the next call, however small it is."""
         self._is_interpreted = False
 
@@ -194,8 +194,8 @@ class Kernel(Helper[P, R]):
         seconds_left = self._time_left()
         given = _arrays((*arguments, *keywords.values()))
         arrays = [array for array in given if array.flags.writeable]
-        most_bytes = _MOST_BYTES // _CACHED_SHARE if self.is_cached else _MOST_BYTES
-        if seconds_left <= 0 or sum(array.nbytes for array in arrays) > most_bytes:
+        max_bytes = _MAX_BYTES // _CACHED_SHARE if self.is_cached else _MAX_BYTES
+        if seconds_left <= 0 or sum(array.nbytes for array in arrays) > max_bytes:
             raise _TooSlow
         copies, start = [array.copy() for array in arrays], time.perf_counter()
         _turn.end = start + seconds_left

@@ -3,6 +3,11 @@
 A task is a pure function of shared data, which each worker receives once, and its own arguments.
 Results come back in the order of the tasks, so where a task ran never shows. On this machine, tasks
 that release the GIL run on threads, which need no time to start and no copy of the data.
+
+The local processes are our own `LocalPool`, for a promise that loky and `ProcessPoolExecutor` do
+not keep: a worker that is killed costs only its own task. In those pools it fails every task in
+flight, and the other workers are killed with it. Their count of cores reads only the root of the
+control groups, and so misses the quota of a Slurm job or a systemd unit.
 """
 
 import logging

@@ -40,7 +40,7 @@ def line_group(subproblem: PricingProblem) -> Array:
 
 
 def _generated(generators: list[list[int]], size: int) -> Array:
-    """The products of these permutations, the shortest first, up to `_MOST_ELEMENTS` of them."""
+    """The products of these permutations, the shortest first, up to `_MAX_ELEMENTS` of them."""
     moves = np.array(generators, np.int32).reshape(-1, size)
     elements = [np.arange(size, dtype=np.int32).tobytes()]  # as bytes, which a set can hold
     seen, expanded = set(elements), 0

@@ -20,7 +20,7 @@ from bnp_runtime.jit import helper, kernel, random_below, random_state
 from pricers.node import IN, OPEN, OUT
 
 MINUS_INFINITY = -(2**62)
-WORK_PER_VISIT = 2
+DTIME_PER_VISIT = 2
 _NODE_VISITS = 50  # what a node costs beside its cells
 _ROUNDING = 2.0**-50  # of one operation in doubles, with room to spare
 _LEAF, _FIXED = -1, -2  # in place of a row to branch on
@@ -204,11 +204,11 @@ def _improve(problem: Conditioned, starts: Array, values: Array, random: Array) 
 def local_optima(
     problem: Conditioned, starts: Array, threshold: int, seed: int
 ) -> tuple[Array, int]:
-    """Masks of rows above the threshold, the best first, and the work. None proves nothing."""
+    """Masks of rows above the threshold, the best first, and the dtime. None proves nothing."""
     states, values = starts.astype(np.int8), np.zeros(len(starts), np.int64)
     visits = _improve(problem, states, values, random_state(seed))
     order = np.argsort(-values, kind="stable")[: np.count_nonzero(values > threshold)]
-    return states[order] == IN, WORK_PER_VISIT * visits
+    return states[order] == IN, DTIME_PER_VISIT * visits
 
 
 def disobeying_cells(problem: Conditioned, rows: Array) -> Array:

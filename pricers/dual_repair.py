@@ -25,7 +25,7 @@ _SUBPROBLEM_VISITS = 10**8  # for one limit on one subproblem: some tens of mill
 _FIRST_EXCESS, _EXCESS_GROWTH = 1e-4, 3  # of a limit over 1
 _SEARCH_VISITS, _CELL_VISITS = 4000, 30  # what setting out on a search costs
 _CALL_VISITS = 2 * 10**8  # between two looks at the deadline and the total
-_VISITS_PER_WORK = 3
+_VISITS_PER_DTIME = 3
 
 
 @helper
@@ -115,7 +115,7 @@ def repaired_dual(
     least: float,
     deadline: Deadline,
 ) -> tuple[Array | None, int]:
-    """The lowered weights, and the work in about nanoseconds.
+    """The lowered weights, and the dtime in about nanoseconds.
 
     `suspects` are subproblems by their numbers, ideally the worst first. It gives up, with None,
     once the weights times the `sizes` of their orbits add up to no more than `least`.
@@ -127,5 +127,5 @@ def repaired_dual(
             done, spent = _repair_some(subproblems, numbers, weights, _SUBPROBLEM_VISITS)
             numbers, visits = numbers[done:], visits + spent
         if len(numbers):
-            return None, visits // _VISITS_PER_WORK
-    return (weights if weights @ sizes > least else None), visits // _VISITS_PER_WORK
+            return None, visits // _VISITS_PER_DTIME
+    return (weights if weights @ sizes > least else None), visits // _VISITS_PER_DTIME

@@ -2,7 +2,7 @@
 
 Weights and limit are integers. The floating-point search only discards what is provably too
 light, and every leaf near the limit is weighed again in integers. The search is cut into tasks of
-bounded work, each of which hands back the nodes that it did not reach. So the open tasks are the
+bounded dtime, each of which hands back the nodes that it did not reach. So the open tasks are the
 whole state of a proof: they can be spread over workers, run again, or saved.
 """
 
@@ -32,7 +32,7 @@ from pricers.subproblems import (
 
 SMALL_ROWS = 12  # a subproblem of at most this many rows is solved outright in microseconds
 TASK_VISITS = 4 * 10**8  # about 50 ms: short to wait for, long beside a message
-TASK_WORK = TASK_VISITS // LANES  # the same in nanoseconds
+TASK_DTIME = TASK_VISITS // LANES  # the same in nanoseconds
 _FEW_TASKS = 8  # with fewer open, as at both ends of a proof, workers wait for a task to split
 _SHORT_SHARE = 1 / 8  # of a whole task's visits is then all that a new task gets
 _TRIAL_VISITS = 3 * 10**6  # a search that takes longer repays finding the subproblem's group
@@ -143,8 +143,8 @@ class Proof:
     def decided(self) -> bool:
         return not self._tasks or bool(self.improving)
 
-    def advance(self, workers: Workers, most_tasks: float = math.inf) -> int:
-        """Search until the question is decided or `most_tasks` are done, and count the tasks.
+    def advance(self, workers: Workers, max_tasks: float = math.inf) -> int:
+        """Search until the question is decided or `max_tasks` are done, and count the tasks.
 
         A short task counts as its share of a whole one.
         """
@@ -161,7 +161,7 @@ class Proof:
             halves = [rest[::2], rest[1::2]] if len(self._tasks) < _MAX_TASKS else [rest]
             self._queue(index, halves)
             self._open = tuple(self._tasks)
-            if done >= most_tasks:
+            if done >= max_tasks:
                 break
         return math.ceil(done)
 
@@ -207,14 +207,14 @@ class Proof:
         if name in saved:
             digits = np.frombuffer("".join(saved[name]).encode(), np.int8)
             root = (digits - ord("0")).reshape(-1, sum(matrix.shape))
-        pieces = min(len(root), 1 + len(root) // _NODES_PER_TASK, _MAX_TASKS)
-        self._queue(len(self._searches), [root[at::pieces] for at in range(pieces)])
+        chunks = min(len(root), 1 + len(root) // _NODES_PER_TASK, _MAX_TASKS)
+        self._queue(len(self._searches), [root[at::chunks] for at in range(chunks)])
         self._searches.append(search)
         self._names.append(name)
 
-    def _queue(self, search: int, pieces: list[Array]) -> None:
-        share = _SHORT_SHARE if len(self._tasks) + len(pieces) < _FEW_TASKS else 1
-        self._tasks.extend(_Task(search, nodes.copy(), share) for nodes in pieces if len(nodes))
+    def _queue(self, search: int, chunks: list[Array]) -> None:
+        share = _SHORT_SHARE if len(self._tasks) + len(chunks) < _FEW_TASKS else 1
+        self._tasks.extend(_Task(search, nodes.copy(), share) for nodes in chunks if len(nodes))
 
     def _keep(self, number: int, improving: list[tuple[Array, Array]]) -> None:
         for rows, cols in improving[:_MAX_FOUND]:

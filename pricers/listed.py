@@ -2,7 +2,7 @@
 
 In each one, the lines that cannot earn their cost are dropped first. A minimum cut bounds what is
 left, and solves it if no weight is negative and no condition applies. Otherwise a branch and bound
-does. Tasks have bounded work, and no result depends on the workers.
+does. Tasks have bounded dtime, and no result depends on the workers.
 """
 
 import itertools
@@ -15,7 +15,7 @@ from bnp_runtime.arrays import Array, joined
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import helper, int64, kernel
 from bnp_runtime.workers import Shared, Workers, releases_gil
-from pricers.conditional import MINUS_INFINITY, WORK_PER_VISIT, Conditioned, branch_and_bound
+from pricers.conditional import DTIME_PER_VISIT, MINUS_INFINITY, Conditioned, branch_and_bound
 from pricers.min_cut import min_cut
 from pricers.node import IN, OPEN
 
@@ -224,7 +224,7 @@ class ListedPricer:
 
     def __init__(self, listed: Submatrices, workers: Workers, spend: Callable[[int], None]) -> None:
         self.bundles = Shared(listed.bundles())
-        self.work = WORK_PER_VISIT * len(listed.rows) * _START_VISITS  # of the last brief search
+        self.dtime = DTIME_PER_VISIT * len(listed.rows) * _START_VISITS  # of the last brief search
         self.suspects: list[tuple[Submatrices, Array]] = []  # that it did not clear
         self._workers, self._spend = workers, spend
 
@@ -236,9 +236,9 @@ class ListedPricer:
         bundles = self.bundles.value
         tasks = [(place, problem, threshold, most) for place in range(len(bundles))]
         parts = self._workers.map(listed_task, self.bundles, tasks, deadline)
-        self.work = WORK_PER_VISIT * sum(part[4] for part in parts)
+        self.dtime = DTIME_PER_VISIT * sum(part[4] for part in parts)
         self.suspects = [(bundle, part[3]) for bundle, part in zip(bundles, parts)]
-        self._spend(self.work)
+        self._spend(self.dtime)
         values, rows = joined([part[0] for part in parts]), [r for part in parts for r in part[1]]
         places = np.unique(-values, return_index=True)[1][:most]
         optima = Optima([rows[place] for place in places], values[places], None)
@@ -267,5 +267,5 @@ class ListedPricer:
                 if value > threshold
             ]
             nodes = np.concatenate(rests)
-            self._spend(WORK_PER_VISIT * sum(visits))
+            self._spend(DTIME_PER_VISIT * sum(visits))
         return found

@@ -12,7 +12,7 @@ import numpy as np
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import helper, int64, kernel
-from pricers.conditional import WORK_PER_VISIT, Conditioned
+from pricers.conditional import DTIME_PER_VISIT, Conditioned
 from pricers.listed import Restricted, Submatrices, restricted, solve_briefly
 from pricers.min_cut import min_cut
 
@@ -87,4 +87,4 @@ def repair(
             deadline.check()
             done, visits = _repair_some(problem, listed, numbers, threshold)
             numbers = numbers[done:]
-            spend(WORK_PER_VISIT * visits)
+            spend(DTIME_PER_VISIT * visits)

@@ -168,8 +168,8 @@ def improve_all(
             if rows[i] != base[i]:
                 _flip(rows, i, by_row, col_sums)
         if not is_first or chain > len(starts):
-            most_flips = height >> (1 + random_below(random, int64(_PERTURBATION_SCALES)))
-            for _flips in range(2 + random_below(random, 1 + most_flips)):
+            max_flips = height >> (1 + random_below(random, int64(_PERTURBATION_SCALES)))
+            for _flips in range(2 + random_below(random, 1 + max_flips)):
                 _flip(rows, random_below(random, height), by_row, col_sums)
         value = _improve(searcher, base_value)
         if value > base_value:

@@ -30,12 +30,12 @@ TOLERANCE = 1e-8  # ten times the LP's own, so that the LP always wants a column
 _SEARCHES = 64  # per subproblem and unit of effort
 _KEEP = 10  # columns per subproblem and round
 _TASK_CELLS = 300_000  # small subproblems are bundled into tasks of about ten milliseconds
-_TASK_WORK = 10**9  # searches times cells in one task: a few tenths of a second
-_MIN_TASK_WORK = _TASK_WORK // 40  # subproblems with less share a task
+_TASK_DTIME = 10**9  # searches times cells in one task: a few tenths of a second
+_MIN_TASK_DTIME = _TASK_DTIME // 40  # subproblems with less share a task
 # The fixed cost of a subproblem and of a search, as cells.
 _SUBPROBLEM_CELLS, _SEARCH_CELLS = 20, 4000
 # Per cell and round: of any subproblem, and besides of a large one.
-_ENUMERATION_WORK, _SAMPLE_WORK = 40, 400
+_ENUMERATION_DTIME, _SAMPLE_DTIME = 40, 400
 _SEARCHES_PER_START = 4  # fewer leave most starts untried
 
 
@@ -112,9 +112,9 @@ class RoundPricer:
         self._calls = 0
         if self.large and not search.is_ready:
             workers.meanwhile(_compile_share)
-            improve_all.expect_work()
-        self.work = int(
-            _ENUMERATION_WORK * self._cells.sum() + _SAMPLE_WORK * self._cells[large].sum()
+            improve_all.expect_dtime()
+        self.dtime = int(
+            _ENUMERATION_DTIME * self._cells.sum() + _SAMPLE_DTIME * self._cells[large].sum()
         )
 
     def price(
@@ -171,19 +171,19 @@ class RoundPricer:
         """Per task: a subproblem, its starts and a number of searches, for one or several
         subproblems."""
         tasks: list[list[tuple[int, Array, int]]] = []
-        work = math.inf
+        dtime = math.inf
         random = np.random.default_rng([self._seed, self._calls])
         for number in self.large:
             cells = int(self._cells[number])
             known = np.array(starts.get(number, ()), bool).reshape(-1, self._heights[number])
             searches = effort * max(_SEARCHES, _SEARCHES_PER_START * len(known))
-            pieces = min(1 + searches * cells // _TASK_WORK, 1 + searches // _SEARCHES)
-            for _ in range(pieces):
-                if work > _MIN_TASK_WORK:
+            chunks = min(1 + searches * cells // _TASK_DTIME, 1 + searches // _SEARCHES)
+            for _ in range(chunks):
+                if dtime > _MIN_TASK_DTIME:
                     tasks.append([])
-                    work = 0
-                tasks[-1].append((number, random.permutation(known), searches // pieces))
-                work += searches // pieces * (cells + _SEARCH_CELLS)
+                    dtime = 0
+                tasks[-1].append((number, random.permutation(known), searches // chunks))
+                dtime += searches // chunks * (cells + _SEARCH_CELLS)
         return tasks
 
 

@@ -24,7 +24,7 @@ from bnp.model.options import Options
 from bnp.proof.solution import stars
 from bnp.search.derivation import Stage
 from bnp.search.method import Known
-from bnp.search.portfolio import Lane, Portfolio
+from bnp.search.portfolio import Portfolio, Subsolver
 from bnp.search.run import Run
 from bnp.verify.records import Verifier
 from bnp_runtime.deadline import Deadline
@@ -156,13 +156,13 @@ def check_solution(cells, result):
 def model_alone(subproblem):
     """The root LP and the trees, with no reduction and no other method."""
     is_integer, first = subproblem.options.problem.integer, subproblem.factors[0]
-    if len(subproblem.factors) > 1 or subproblem.stage is Stage.AT_HAND:
+    if len(subproblem.factors) > 1 or subproblem.stage is Stage.KNOWN:
         return replace(portfolios.portfolio_of(subproblem), presolvers=())
     if first.is_graph and not is_integer:
         return portfolios.portfolio_of(subproblem)
-    trees = Lane({RootBound: 4, TreeOverList: 1, TreeWithoutList: 1})
+    trees = Subsolver({RootBound: 4, TreeOverList: 1, TreeWithoutList: 1})
     lp = portfolios.configuration_of(subproblem.options).lp
-    return Portfolio(lanes=(trees if is_integer else lp,))
+    return Portfolio(subsolvers=(trees if is_integer else lp,))
 
 
 tables_of_methods = st.sampled_from([portfolios.portfolio_of, model_alone])
@@ -178,21 +178,21 @@ def outcome_of(factors, problem, table=portfolios.portfolio_of, **options):
 
 def alone(*kinds, **fields):
     """A table in which nothing runs but these, side by side: not even the reductions."""
-    return lambda _: Portfolio(lanes=tuple(Lane({kind: 1}) for kind in kinds), **fields)
+    return lambda _: Portfolio(subsolvers=tuple(Subsolver({kind: 1}) for kind in kinds), **fields)
 
 
 def file_record_by(kind, source, problem):
     return outcome_of([source], problem, alone(kind), certify=True).file_record()
 
 
-def step_alone(kind, name, problem, work=10**8):
+def step_alone(kind, name, problem, dtime=10**8):
     """What one step of a method finds on a built-in matrix, given a star for each line."""
     matrix = family(name)
     solution = stars(matrix)
     with Run.apart(Options(Problem(problem)), Deadline()) as run:
         method = kind(matrix, run)
         assert method.applies()
-        return method.step(work, Known(Fraction(1), solution.value, solution))
+        return method.step(dtime, Known(Fraction(1), solution.value, solution))
 
 
 def solved(factors, problem, **options):

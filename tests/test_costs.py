@@ -16,7 +16,7 @@ from bnp.colgen.trees import search_pricing
 from bnp.colgen.trees.branch_and_price import TreeWithoutList
 from bnp.methods import portfolios
 from bnp.model.costs import Costs
-from bnp.search.portfolio import Lane, Portfolio
+from bnp.search.portfolio import Portfolio, Subsolver
 from bnp.verify.records import Verifier
 from tests.colgen.test_sets import stop_after
 from tests.conftest import slow
@@ -61,8 +61,8 @@ def test_small_graphs_end_optimal(graph, problem, terms):
 
 @given(tables, st.sampled_from(["bp", "bc"]), costs)
 def test_the_tree_alone_ends_optimal(cells, problem, costs):
-    lanes = (Lane({TreeWithoutList: 1}),)
-    alone = Portfolio(lanes=lanes, first=portfolios.first_with_costs)
+    subsolvers = (Subsolver({TreeWithoutList: 1}),)
+    alone = Portfolio(subsolvers=subsolvers, first=portfolios.first_with_costs)
     assert checked(cells, problem, costs, table=lambda _: alone).status == "optimal"
 
 

@@ -15,7 +15,7 @@ import typer
 from bnp.cli.streams import ReaderGone, remark
 from bnp.io.readers.source import Source
 from bnp.io.storage.files import Content, write_or_rescue
-from bnp.io.storage.json_text import json_pieces
+from bnp.io.storage.json_text import json_chunks
 from bnp.io.storage.names import Holds
 from bnp.jobs.context import Context
 from bnp.jobs.job import Job
@@ -78,7 +78,7 @@ class Command(Job):
 
     def show(self, text: Callable[[], str], record: Callable[[], Record]) -> None:
         """Print the text, or with --json the record. Either may be large, so only one is made."""
-        self._print(json_pieces(record()) if self.as_json else [text()])
+        self._print(json_chunks(record()) if self.as_json else [text()])
 
     def show_text(self, text: str) -> None:
         """Print what --json leaves out."""
@@ -88,8 +88,8 @@ class Command(Job):
     def write(self, path: Path, content: bytes | Content) -> None:
         with self.going_on():
             if path == _STANDARD_OUTPUT:
-                pieces = [content] if isinstance(content, bytes) else content()
-                sys.stdout.buffer.writelines(p for p in pieces if p != codecs.BOM_UTF8)
+                chunks = [content] if isinstance(content, bytes) else content()
+                sys.stdout.buffer.writelines(p for p in chunks if p != codecs.BOM_UTF8)
                 sys.stdout.flush()
             else:
                 write_or_rescue(path, content)
@@ -112,15 +112,15 @@ class Command(Job):
         if self._context is not None and self._context.stop.is_set():
             raise typer.Exit(INTERRUPTED)
 
-    def _print(self, pieces: Iterable[str]) -> None:
+    def _print(self, chunks: Iterable[str]) -> None:
         """If printing fails, the run goes on for the sake of its files."""
         self._line.clear()
         if self._has_piped_file:
-            remark("".join(pieces))
+            remark("".join(chunks))
         elif not self._is_unread:
             with self.going_on() if self._has_files else nullcontext():
                 self._is_unread = True
-                sys.stdout.writelines(pieces)
+                sys.stdout.writelines(chunks)
                 print(flush=True)
                 self._is_unread = False
 

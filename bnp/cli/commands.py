@@ -16,7 +16,7 @@ from bnp.io.pictures.style import check_drawable, rendered
 from bnp.io.storage.files import check_writable
 from bnp.jobs import report
 from bnp.model.answer import record_to_write
-from bnp.model.checks import check_whole
+from bnp.model.checks import check_integer
 from bnp.model.exceptions import InputError, printable
 from bnp.model.objective import LeastError
 from bnp_runtime.cores import usable_cores
@@ -122,7 +122,7 @@ def run_plot(command: Command, name: str, image: Path, number: int | None) -> No
     command.claim(image)
     count = len(records or instances)
     number = 1 if number is None else number
-    check_whole(number, "--record", 1, count)
+    check_integer(number, "--record", 1, count)
     if count > 1:
         remark(f"drawing record {number} of {count}; see --record")
     if records:

@@ -28,7 +28,7 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
 INTEGRAL = 1e-6  # an LP value this close to an integer is one
-_ROUND_WORK, _COLUMN_WORK = 10**6, 10  # the fixed cost of a round, and a column's in each pivot
+_ROUND_DTIME, _COLUMN_DTIME = 10**6, 10  # the fixed cost of a round, and a column's in each pivot
 _DENSE_ROWS = 1000  # the factor of a larger basis is no longer dense
 _PROPAGATORS = "dualfix genvbounds nlobbt obbt probing pseudoobj redcost rootredcost vbounds"
 # Presolving, cuts and propagators would reason about columns that are not there yet. Constraints
@@ -196,13 +196,13 @@ class RestrictedMaster:
         self.duals, self.limit_duals, _ = self.lp_duals(farkas)
         self.is_feasible, self.rounds = not farkas, self.rounds + 1
 
-    def recent_work(self) -> int:
+    def recent_dtime(self) -> int:
         """An estimate of the nanoseconds since the last call that does not depend on the clock."""
         pivots = self.model.getNLPIterations() - self._pivots
         self._pivots += pivots
         rows = len(self.constraints)
-        factor_work = rows * min(rows, _DENSE_ROWS) // 4
-        return _ROUND_WORK + pivots * (_COLUMN_WORK * len(self.columns) + factor_work)
+        factor_dtime = rows * min(rows, _DENSE_ROWS) // 4
+        return _ROUND_DTIME + pivots * (_COLUMN_DTIME * len(self.columns) + factor_dtime)
 
     def support(self) -> Support:
         """Of the LP's solution."""

@@ -29,12 +29,12 @@ class Pruning(pyscipopt.Eventhdlr):
         master: RestrictedMaster,
         patience: int,
         pruned_at: float = math.inf,
-        least_columns: int = 0,
+        min_columns: int = 0,
     ) -> None:
         self.survivors: list[Column] | None = None
         self.pruned_at = pruned_at  # the objective at the last pruning
         self._master, self._patience = master, patience
-        self._least_columns, self._round = least_columns, 0
+        self._min_columns, self._round = min_columns, 0
         self._ages = np.zeros(0, np.int64)
         master.model.includeEventhdlr(self, "pruning", "prunes stale columns")
 
@@ -63,7 +63,7 @@ class Pruning(pyscipopt.Eventhdlr):
 
         stale = self._ages > self._patience
         objective = self.model.getLPObjVal()
-        is_worth_it = stale.mean() >= _STALE_SHARE and len(columns) >= self._least_columns
+        is_worth_it = stale.mean() >= _STALE_SHARE and len(columns) >= self._min_columns
         if is_worth_it and objective < self.pruned_at * (1 - _PROGRESS):
             self.survivors = [column for column, old in zip(columns, stale) if not old]
             self.pruned_at = objective

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 _CLAUSES_AT_ONCE = 10**4
 
 
-def dimacs_pieces(
+def dimacs_chunks(
     comments: Iterable[str], variables: int, count: int, clauses: Iterable[Sequence[int]]
 ) -> Iterator[bytes]:
     yield "".join(f"c {line}\n" for line in comments).encode()
     yield f"p cnf {variables} {count}\n".encode()
     lines = (" ".join(map(str, [*clause, 0])) + "\n" for clause in clauses)
-    while piece := "".join(itertools.islice(lines, _CLAUSES_AT_ONCE)):
-        yield piece.encode()
+    while chunk := "".join(itertools.islice(lines, _CLAUSES_AT_ONCE)):
+        yield chunk.encode()

@@ -18,7 +18,7 @@ from bnp.verify.basics import Array, Factor, Witness, integers, multiplied_out, 
 from bnp.verify.costs.dual import Priced
 from bnp.verify.costs.lower import merged_twins
 from bnp.verify.costs.record import priced_of
-from bnp.verify.orbits import Classes
+from bnp.verify.orbits import ProductOrbits
 
 MAX_ONES = 10**6
 Key = tuple[int | None, int | None]  # a one; or, with None across it, a line that has a cap
@@ -104,11 +104,11 @@ def _counting(factors: list[Factor], witness: Witness) -> Values:
 
 
 def _of_orbits(factors: list[Factor], witness: Witness) -> Values:
-    classes = Classes(factors, witness["symmetry"], unlimited())
-    given, values = _listed(witness), np.full(len(classes.sizes), Fraction(0))
-    values[classes.of(*given.cells.T)] = given.values
+    orbits = ProductOrbits(factors, witness["symmetry"], unlimited())
+    given, values = _listed(witness), np.full(len(orbits.sizes), Fraction(0))
+    values[orbits.of(*given.cells.T)] = given.values
     ones = multiplied_out(factors, unlimited()).ones
-    return Values.of(ones, values[classes.of(*ones.T)])
+    return Values.of(ones, values[orbits.of(*ones.T)])
 
 
 def _listed(witness: Witness) -> Values:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bnp.exports.comments import as_comment, name_lines
-from bnp.exports.dimacs import dimacs_pieces
+from bnp.exports.dimacs import dimacs_chunks
 from bnp.exports.subject import Subject
 from bnp.io.storage.files import Content
 from bnp.model.exceptions import InputError
@@ -44,7 +44,7 @@ def formula_file(subject: Subject) -> Content:
         )
     matrix = subject.matrix()
     comments = list(_comments(subject, matrix, count))
-    return lambda: dimacs_pieces(comments, variables, clauses, _clauses(matrix, cover, count))
+    return lambda: dimacs_chunks(comments, variables, clauses, _clauses(matrix, cover, count))
 
 
 def _size(subject: Subject, count: int) -> int:

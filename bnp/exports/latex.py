@@ -56,8 +56,8 @@ def _tabular(columns: str, heading: Sequence[str], lines: Iterable[Sequence[str]
 def _exact(number: Fraction) -> str:
     """In math mode. A long one may break across lines."""
     text = str(number)
-    pieces = (text[at : at + _DIGITS_A_LINE] for at in range(0, len(text), _DIGITS_A_LINE))
-    return "\\allowbreak ".join(pieces)
+    chunks = (text[at : at + _DIGITS_A_LINE] for at in range(0, len(text), _DIGITS_A_LINE))
+    return "\\allowbreak ".join(chunks)
 
 
 def _is_short(number: Fraction) -> bool:

@@ -99,7 +99,7 @@ def _spelled(numbers: Array) -> bytes:
     return out[: _spell(numbers, out)].tobytes()
 
 
-def lrat_pieces(formula: Array, cubes: Iterable[tuple[Sequence[int], Array]]) -> Iterator[bytes]:
+def lrat_chunks(formula: Array, cubes: Iterable[tuple[Sequence[int], Array]]) -> Iterator[bytes]:
     """`formula` is its clauses, each ended by 0. Each cube is its literals and its steps."""
     last = int(np.count_nonzero(formula == 0))
     refuted: dict[tuple[int, ...], int] = {}  # the name of the clause that denies each cube

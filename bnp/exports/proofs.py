@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.exports.comments import as_comment
-from bnp.exports.dimacs import dimacs_pieces
-from bnp.exports.lrat import lrat_pieces
+from bnp.exports.dimacs import dimacs_chunks
+from bnp.exports.lrat import lrat_chunks
 from bnp.exports.reading import reading, unlimited
 from bnp.io.storage.files import Content
 from bnp.model.answer import Record
@@ -209,7 +209,7 @@ def _add_files(files: dict[str, Content], record: Record, claim: _Subclaim) -> s
         with reading(record):
             text = _as_numbers(_clauses(claim))
             size = int(np.abs(text).max()), int(np.count_nonzero(text == 0))
-            yield from dimacs_pieces(_comments(claim), *size, _clauses(claim))
+            yield from dimacs_chunks(_comments(claim), *size, _clauses(claim))
 
     def proof() -> Iterator[bytes]:
         with reading(record):
@@ -217,7 +217,7 @@ def _add_files(files: dict[str, Content], record: Record, claim: _Subclaim) -> s
                 (cube["literals"], unpacked(cube["steps"], "a cube", unlimited()))
                 for cube in witness["cubes"]
             )
-            yield from lrat_pieces(_as_numbers(_clauses(claim)), cubes)
+            yield from lrat_chunks(_as_numbers(_clauses(claim)), cubes)
 
     files |= {f"{name}.cnf": formula, f"{name}.lrat": proof}
     return name

@@ -10,7 +10,7 @@ import numpy as np
 
 from bnp.model import limits
 from bnp.model.answer import Biclique
-from bnp.model.checks import check_whole
+from bnp.model.checks import check_integer
 from bnp.model.instance import Instance, ones_of
 from bnp.model.matrix import Matrix
 from bnp.structure.listing import Listed, Lister
@@ -22,12 +22,12 @@ _CHECK_EVERY = 1000  # bicliques between looks at the clock, which a slow reader
 
 class BicliqueStream:
     def __init__(self, instance: Instance, least_rows: int, least_cols: int) -> None:
-        check_whole(least_rows, "the least number of rows", 0)
-        check_whole(least_cols, "the least number of cols", 0)
+        check_integer(least_rows, "the least number of rows", 0)
+        check_integer(least_cols, "the least number of cols", 0)
         limits.check_ones(ones_of(instance.factors), "the product")
         self._is_graph = instance.is_graph
-        self._least_rows = min(max(int(least_rows), 1), limits.MOST_LINES + 1)
-        self._least_cols = min(max(int(least_cols), 1), limits.MOST_LINES + 1)
+        self._least_rows = min(max(int(least_rows), 1), limits.MAX_LINES + 1)
+        self._least_cols = min(max(int(least_cols), 1), limits.MAX_LINES + 1)
         matrix = reduce(Matrix.kron, instance.factors).plain()
         self._lister = Lister(matrix, self._least_rows, self._least_cols)
 
@@ -67,8 +67,8 @@ class BicliqueStream:
 
         with ThreadPoolExecutor(threads) as pool:
             futures = [pool.submit(count_some) for _ in range(threads)]
-        counts, are_whole = zip(*(future.result() for future in futures))
-        return sum(counts), all(are_whole)
+        counts, are_integers = zip(*(future.result() for future in futures))
+        return sum(counts), all(are_integers)
 
     def _is_wanted(self, batch: Listed) -> Array:
         """Which of a batch to give out: all of a matrix, and each biclique of a graph once.
@@ -86,7 +86,7 @@ class BicliqueStream:
 
 
 def _sorted_lists(flat: Array, starts: Array) -> Iterator[list[int]]:
-    """The pieces of `flat`, each sorted. One sort by (piece, line) does them all."""
+    """The chunks of `flat`, each sorted. One sort by (chunk, line) does them all."""
     keys = owners_of(starts) << 32 | flat
     lines = (np.sort(keys) & 0xFFFFFFFF).tolist()
     return (lines[start:end] for start, end in itertools.pairwise(starts.tolist()))

@@ -17,7 +17,7 @@ from bnp.methods.approximation.heavy import heavier_cols, heavy_cols
 from bnp.methods.approximation.table import WeightedTable
 from bnp.methods.approximation.witnesses import UndercoverDualWitness
 from bnp.methods.bounds.asymptotic.entropy import entropy_bound
-from bnp.methods.portfolios import BY_BRANCH_AND_PRICE, PARTS
+from bnp.methods.portfolios import BY_BRANCH_AND_PRICE, COMPONENTS
 from bnp.model.costs import Costs
 from bnp.model.families import family
 from bnp.model.instance import Instance
@@ -35,7 +35,7 @@ from bnp_runtime.workers import Workers
 from pricers.conditional import Conditioned, local_optima
 from pricers.local_search import local_search
 
-_STEP_WORK = 10**7  # enough to reach a method's kernels
+_STEP_DTIME = 10**7  # enough to reach a method's kernels
 
 
 def _solved(name: str, options: Options) -> dict[str, Any]:
@@ -62,21 +62,21 @@ def _plain_lp() -> None:
 
 def _step_each_method(matrix: Matrix, problem: Problem) -> None:
     """With a gap to close, whether or not a solve would ever give the method its turn."""
-    portfolio = PARTS[problem]
-    lanes = [*portfolio.lanes, *BY_BRANCH_AND_PRICE[problem].lanes]
-    in_lanes = dict.fromkeys(kind for lane in lanes for kind in lane.shares)
+    portfolio = COMPONENTS[problem]
+    subsolvers = [*portfolio.subsolvers, *BY_BRANCH_AND_PRICE[problem].subsolvers]
+    in_subsolvers = dict.fromkeys(kind for subsolver in subsolvers for kind in subsolver.shares)
     solution = stars(matrix)
     known = Known(solution.value - 2, solution.value, solution)
-    for kind in [*portfolio.presolvers, *in_lanes]:
+    for kind in [*portfolio.presolvers, *in_subsolvers]:
         if isinstance(kind, tuple) or not issubclass(kind, Method):
             continue
         with Run.apart(Options(problem), Deadline()) as run:
             method = kind(matrix, run)
             if not method.applies():
                 continue
-            has_preparation = method.least_budget() > 0  # which may take up its first step
-            if not method.step(_STEP_WORK, known).finished and has_preparation:
-                method.step(_STEP_WORK, known)
+            has_preparation = method.min_budget() > 0  # which may take up its first step
+            if not method.step(_STEP_DTIME, known).finished and has_preparation:
+                method.step(_STEP_DTIME, known)
             method.close()
 
 
@@ -125,7 +125,7 @@ def _errors() -> None:
     # So small a solve may end before its local search has crossed two solutions.
     evolution = Evolution(WeightedTable.of(instance.factors[0], LeastError(3)), 0)
     evolution.choose_from(stars(instance.factors[0]).bicliques)
-    evolution.run(0, _STEP_WORK, Deadline())
+    evolution.run(0, _STEP_DTIME, Deadline())
     values = np.eye(3, dtype=np.int64)  # only a matrix too large to list gets these two
     heavy_cols(values, 1, jit.random_state(0))
     list(heavier_cols(values, 0))

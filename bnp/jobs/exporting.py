@@ -20,7 +20,7 @@ from bnp.io.storage.result_files import records_if_any
 from bnp.jobs.answering import check_costs
 from bnp.jobs.job import Job
 from bnp.model.answer import Record, answer_of
-from bnp.model.checks import check_whole
+from bnp.model.checks import check_integer
 from bnp.model.exceptions import InputError
 from bnp.model.messages import option
 
@@ -58,7 +58,7 @@ def export(
     )
     records = records or (records_if_any(used[0]) if used else [])
     if records and number is not None:
-        check_whole(number, option("--record"), 1, len(records))
+        check_integer(number, option("--record"), 1, len(records))
         records = [records[number - 1]]
     if records and (job.request.power != 1 or job.request.times):
         raise InputError(
@@ -111,7 +111,7 @@ def _subject(
             raise InputError(
                 f"there are {len(instances)} matrices; choose one with {option('--record')} N"
             )
-        check_whole(
+        check_integer(
             number := 1 if number is None else number, option("--record"), 1, len(instances)
         )
         check_costs(options.costs, instance := instances[number - 1])

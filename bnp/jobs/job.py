@@ -23,10 +23,10 @@ from bnp.jobs.doubts import warn_of_doubts
 from bnp.jobs.progress import ProgressLine
 from bnp.jobs.request import Request
 from bnp.jobs.single import Outcome, solve_instance
-from bnp.model.checks import check_whole
+from bnp.model.checks import check_integer
 from bnp.model.exceptions import InputError
 from bnp.model.instance import Instance
-from bnp.model.limits import MOST_FACTORS
+from bnp.model.limits import MAX_FACTORS
 from bnp.model.messages import option, switch
 from bnp.model.objective import LeastError
 from bnp.proof.encoding import lines_of
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from bnp.jobs.powers import Row
     from bnp.jobs.starts.start import Start
 
-_MOST_RANKS = 10**4  # of a curve, each of whose records holds the matrix
+_MAX_RANKS = 10**4  # of a curve, each of whose records holds the matrix
 
 
 class Job:
@@ -152,7 +152,7 @@ class Job:
         from bnp.jobs.powers import solve_powers  # it loads flint, which few other jobs need
 
         base = self.read(value).only()
-        check_whole(up_to, option("--up-to"), 1, MOST_FACTORS)
+        check_integer(up_to, option("--up-to"), 1, MAX_FACTORS)
         if base.is_graph:
             raise InputError(f"{base.name} is a graph, and bnp takes no products of graphs")
         base.product(up_to)  # refuses a table that is too large before any of it is computed
@@ -166,7 +166,7 @@ class Job:
     ) -> Generator[Outcome, None, None]:
         """The outcome at the goal's rank; for a curve, at each rank from 1 to it."""
         if is_curve:
-            check_whole(goal.rank, option("--up-to"), 1, _MOST_RANKS)
+            check_integer(goal.rank, option("--up-to"), 1, _MAX_RANKS)
         instance, start = self.read(value).only(), None
         if instance.is_graph:
             raise InputError(

@@ -20,14 +20,14 @@ from bnp.proof.witness import Bound, by_fooling_set
 from bnp.search.ledger import Ledger
 from bnp.search.run import Run
 from bnp.structure.fooling import FoolingSearch
-from bnp.structure.inertia import MOST_VERTICES, QUICK_VERTICES, inertia
+from bnp.structure.inertia import MAX_VERTICES, QUICK_VERTICES, inertia
 from bnp.structure.rank import modular_rank
 from bnp.structure.twins import merge_twins
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
 
-_EXACT_RANK_WORK = 10**9  # rows * cols * rank that flint does within a second or so
-_FOOLING_WORK = 3 * 10**8  # about a third of a second
+_EXACT_RANK_DTIME = 10**9  # rows * cols * rank that flint does within a second or so
+_FOOLING_DTIME = 3 * 10**8  # about a third of a second
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def _rank(cores: Sequence[Matrix], options: Options, context: Context) -> Quanti
         for place, core in enumerate(cores):
             if lowers[place] < uppers[place]:
                 lowers[place] = modular_rank(core, deadline)
-            if lowers[place] < uppers[place] and core.size * uppers[place] <= _EXACT_RANK_WORK:
+            if lowers[place] < uppers[place] and core.size * uppers[place] <= _EXACT_RANK_DTIME:
                 lowers[place] = uppers[place] = flint.fmpz_mat(core.dense().tolist()).rank()
 
     supervise(search, deadline, context.stop)
@@ -120,7 +120,7 @@ def _inertia(graph: Matrix, options: Options, context: Context) -> Quantity:
     def search() -> None:
         nonlocal lower, upper, reason
         degrees = np.bincount(graph.ones[:, 0], minlength=vertices)
-        part = graph.subgraph(np.sort(np.argsort(-degrees, kind="stable")[:MOST_VERTICES]))
+        part = graph.subgraph(np.sort(np.argsort(-degrees, kind="stable")[:MAX_VERTICES]))
         run.deadline.check()
         signs = run.call(part.shape[0] > QUICK_VERTICES, inertia, part)
         lower = max(lower, *signs)
@@ -145,7 +145,7 @@ def _fooling_sets(
     def search() -> None:
         for place, core in enumerate(cores):
             found = FoolingSearch(core, random_state(options.seed))
-            found.run(min(ceiling, *core.shape), _FOOLING_WORK, deadline.flag)
+            found.run(min(ceiling, *core.shape), _FOOLING_DTIME, deadline.flag)
             if len(found) > 1:
                 bounds[place] = by_fooling_set(found.ones())
 

@@ -33,14 +33,14 @@ class ProgressLine:
         if not self._enabled or not (self._is_terminal or time.monotonic() >= self._due):
             return
         self._due = time.monotonic() + _PLAIN_EVERY
-        activity, pieces = progress.activity, []
+        activity, chunks = progress.activity, []
         if progress.upper:
             gap = float(1 - progress.lower / progress.upper)
             bounds = f"[{float(progress.lower):.8g}, {float(progress.upper):.8g}]"
-            pieces = [bounds, f"gap {gap:.1%}"]
-        pieces = [f"round {activity.rounds}", *pieces, f"{activity.columns} columns"]
-        pieces += [f"{progress.seconds:.1f} s", activity.stage, printable(progress.instance)]
-        text = "  ".join(pieces)
+            chunks = [bounds, f"gap {gap:.1%}"]
+        chunks = [f"round {activity.rounds}", *chunks, f"{activity.columns} columns"]
+        chunks += [f"{progress.seconds:.1f} s", activity.stage, printable(progress.instance)]
+        text = "  ".join(chunks)
         if self._is_terminal:
             text = _whole_line(text)
         self._write(text if self._is_terminal else text + "\n")

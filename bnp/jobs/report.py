@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from bnp.jobs.powers import Row
 
 # What fits a screen. --json has everything.
-_MOST_NAMES, _MOST_LETTERS = 8, 60  # of one side
-_MOST_DIGITS = 60
+_MAX_NAMES, _MAX_LETTERS = 8, 60  # of one side
+_MAX_DIGITS = 60
 _AT_MOST = {
     True: "; so {} is at most {}",
     False: "; so {} is above {}",
@@ -41,7 +41,7 @@ STATUS_WORDS = {
 def _exact(number: Fraction) -> str:
     if number.denominator == 1:
         return str(number)
-    if len(str(number)) > _MOST_DIGITS:
+    if len(str(number)) > _MAX_DIGITS:
         return decimal(number)
     return f"{number} ({decimal(number)})"
 
@@ -173,9 +173,9 @@ def _weight(weight: Fraction) -> str:
 
 def _names(lines: Sequence[int], labels: Sequence[str] | None) -> tuple[str, bool]:
     """As many as fit, and whether any is left out or shortened."""
-    names = [printable(labels[line]) if labels else str(line) for line in lines[:_MOST_NAMES]]
+    names = [printable(labels[line]) if labels else str(line) for line in lines[:_MAX_NAMES]]
     short = list(map(shortened, names))
-    while len(short) > 1 and sum(map(len, short)) > _MOST_LETTERS:
+    while len(short) > 1 and sum(map(len, short)) > _MAX_LETTERS:
         short.pop()
     if len(short) < len(lines):
         short.append("...")
@@ -198,7 +198,7 @@ def powers_row(row: Row) -> str:
     result = row.outcome.result
     if result.status == "optimal":
         value = decimal(result.upper)
-        exact = str(result.upper) if len(str(result.upper)) <= 2 * _MOST_DIGITS else "see --json"
+        exact = str(result.upper) if len(str(result.upper)) <= 2 * _MAX_DIGITS else "see --json"
     else:
         value = decimal(result.upper, "up")
         exact = f"at least {decimal(result.lower, 'down')}"

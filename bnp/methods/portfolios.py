@@ -1,7 +1,7 @@
-"""Which derivations and methods work on a subproblem, and with what share of the work.
+"""Which derivations and methods work on a subproblem, and with what share of the dtime.
 
 Each of them says itself whether it applies, so one table serves matrices and graphs. A
-portfolio lists its presolvers, and then its lanes with their shares (docs/glossary.md).
+portfolio lists its presolvers, and then its subsolvers with their shares.
 """
 
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ from bnp.colgen.trees.branch_and_price import (
 from bnp.colgen.trees.row_sets import ByRowSets
 from bnp.methods.approximation.methods import (
     EvolutionarySearch,
-    FirstClimb,
+    FirstLocalSearch,
     FoolingPacking,
     NestedSearch,
     RankOne,
@@ -68,7 +68,7 @@ from bnp.proof.solution import stars
 from bnp.proof.witness import by_lines
 from bnp.search.derivation import Stage, Subproblem
 from bnp.search.method import Findings, Known
-from bnp.search.portfolio import Kind, Lane, Portfolio, first_of_matrix
+from bnp.search.portfolio import Kind, Portfolio, Subsolver, first_of_matrix
 from bnp.search.run import Run
 
 _SMALL_BICLIQUE = 15  # demands on average
@@ -98,86 +98,94 @@ def first_with_costs(subproblem: Subproblem, run: Run) -> Findings:
 
 
 # fmt: off
-BEFORE_PARTS = (Bipartite, QuickList, LocalSearchFirst, Reductions)
+BEFORE_COMPONENTS = (Bipartite, QuickList, LocalSearchFirst, Reductions)
 PRODUCT = (Rank, FromFactors, InductiveStart, MultipliedOut)
-COVER_OF_PRODUCT = (Lane({MultipliedOut: 2}), Lane({Sat: 10}))
-LP = Lane({RootLp: 1})
+COVER_OF_PRODUCT = (Subsolver({MultipliedOut: 2}), Subsolver({Sat: 10}))
+LP = Subsolver({RootLp: 1})
 BEFORE_BC = (Bipartite, Stars, RowPacking, Clique)
 BEFORE_BP = (Bipartite, Stars, RowPacking, Rank, Inertia)
 BEFORE_BC_F = (Stars, RowPacking, (CoverLocalSearch, FoolingSets))
 BEFORE_BP_F = (Stars, RowPacking, (FlipLocalSearch, FoolingSets))
-BC_LANES = (
-    Lane({CoverLocalSearch: 2}),
-    Lane({FoolingSets: 0.5}),
-    Lane({InvariantSearch: 16}, when=has_large_bicliques),
-    Lane({SeparatedParts: 1}),
-    Lane({ByList: 10}, when=has_small_bicliques),
-    Lane({Sperner: 1, Sat: 6}),
+BC_SUBSOLVERS = (
+    Subsolver({CoverLocalSearch: 2}),
+    Subsolver({FoolingSets: 0.5}),
+    Subsolver({InvariantSearch: 16}, when=has_large_bicliques),
+    Subsolver({SeparatedParts: 1}),
+    Subsolver({ByList: 10}, when=has_small_bicliques),
+    Subsolver({Sperner: 1, Sat: 6}),
 )
-BP_LANES = (
-    Lane({FlipLocalSearch: 2}),
-    Lane({FoolingSets: 0.5}),
-    Lane({InvariantSearch: 16}, when=has_large_bicliques),
-    Lane({SeparatedParts: 1}),
-    Lane({ByRank: 4, ByInertia: 4}),
-    Lane({IndependentLines: 6}),
-    Lane({ByRowSets: 3}),
-    Lane({CoverBound: 1}),
-    Lane({Sperner: 2, ByList: 2}),
-    Lane({Sat: 2}),
+BP_SUBSOLVERS = (
+    Subsolver({FlipLocalSearch: 2}),
+    Subsolver({FoolingSets: 0.5}),
+    Subsolver({InvariantSearch: 16}, when=has_large_bicliques),
+    Subsolver({SeparatedParts: 1}),
+    Subsolver({ByRank: 4, ByInertia: 4}),
+    Subsolver({IndependentLines: 6}),
+    Subsolver({ByRowSets: 3}),
+    Subsolver({CoverBound: 1}),
+    Subsolver({Sperner: 2, ByList: 2}),
+    Subsolver({Sat: 2}),
 )
-BC_TREE = Lane({FractionalBound: 2, SmallTreeOverList: 0.5})
-BP_TREE = Lane({FractionalBound: 4, SmallTreeOverList: 0.5})
-PARTS = {
-    Problem.BC: Portfolio(BEFORE_BC, (*BC_LANES, BC_TREE)),
-    Problem.BP: Portfolio(BEFORE_BP, (*BP_LANES, BP_TREE)),
+BC_TREE = Subsolver({FractionalBound: 2, SmallTreeOverList: 0.5})
+BP_TREE = Subsolver({FractionalBound: 4, SmallTreeOverList: 0.5})
+COMPONENTS = {
+    Problem.BC: Portfolio(BEFORE_BC, (*BC_SUBSOLVERS, BC_TREE)),
+    Problem.BP: Portfolio(BEFORE_BP, (*BP_SUBSOLVERS, BP_TREE)),
     Problem.BC_F: Portfolio(BEFORE_BC_F, (LP,)),
     Problem.BP_F: Portfolio(BEFORE_BP_F, (LP,)),
 }
+# fmt: on
 
+# For the other options, and for subproblems of which only solutions are wanted.
+# fmt: off
+FOOLING = Subsolver({FoolingSets: 0.5})
 WITHOUT_PROOF = {
-    Problem.BC: Portfolio(BEFORE_BC, (Lane({CoverLocalSearch: 2}), Lane({FoolingSets: 0.5}))),
-    Problem.BP: Portfolio(BEFORE_BP, (Lane({FlipLocalSearch: 2}), Lane({FoolingSets: 0.5}))),
+    Problem.BC: Portfolio(BEFORE_BC, (Subsolver({CoverLocalSearch: 2}), FOOLING)),
+    Problem.BP: Portfolio(BEFORE_BP, (Subsolver({FlipLocalSearch: 2}), FOOLING)),
 }
-FOR_PARTITIONS = Portfolio(BEFORE_BP, (Lane({FlipLocalSearch: 2}), Lane({ByRowSets: 3})))
+FOR_PARTITIONS = Portfolio(BEFORE_BP, (Subsolver({FlipLocalSearch: 2}), Subsolver({ByRowSets: 3})))
 
-SCIP_LP = Lane({ScipRoot: 1})
+SCIP_LP = Subsolver({ScipRoot: 1})
 BY_SCIP_LP = {
     Problem.BC_F: Portfolio(BEFORE_BC_F, (SCIP_LP,)),
     Problem.BP_F: Portfolio(BEFORE_BP_F, (SCIP_LP,)),
 }
-TREE = Lane({RootBound: 4, TreeOverList: 1, TreeWithoutList: 1, Sat: 1})
+TREE = Subsolver({RootBound: 4, TreeOverList: 1, TreeWithoutList: 1, Sat: 1})
 BY_BRANCH_AND_PRICE = BY_SCIP_LP | {
     Problem.BC: Portfolio((*BEFORE_BC, CoverLocalSearch), (TREE,)),
     Problem.BP: Portfolio((*BEFORE_BP, FlipLocalSearch), (
-        Lane({IndependentLines: 6}), Lane({ByRowSets: 3}), TREE,
+        Subsolver({IndependentLines: 6}), Subsolver({ByRowSets: 3}), TREE,
     )),
 }
 BY_SAT = {
-    Problem.BC: Portfolio((*BEFORE_BC, CoverLocalSearch), (Lane({SatAlone: 6}),)),
+    Problem.BC: Portfolio((*BEFORE_BC, CoverLocalSearch), (Subsolver({SatAlone: 6}),)),
     Problem.BP: Portfolio((Bipartite, Stars, RowPacking, Inertia, FlipLocalSearch), (
-        Lane({SatAlone: 2}),
+        Subsolver({SatAlone: 2}),
     )),
 }
 # The root begins at once, so that SCIP's model is seen before a quicker method closes the gap.
-ROOT_FIRST = Lane({RootBound: 4, SmallTreeOverList: 1})
+ROOT_FIRST = Subsolver({RootBound: 4, SmallTreeOverList: 1})
 WITH_THE_MODEL_FIRST = BY_SCIP_LP | {
-    Problem.BC: Portfolio((*BEFORE_BC, CoverLocalSearch, FoolingSets), (ROOT_FIRST, *BC_LANES)),
-    Problem.BP: Portfolio((*BEFORE_BP, FlipLocalSearch, FoolingSets), (ROOT_FIRST, *BP_LANES)),
+    Problem.BC: Portfolio((*BEFORE_BC, CoverLocalSearch, FoolingSets), (
+        ROOT_FIRST, *BC_SUBSOLVERS,
+    )),
+    Problem.BP: Portfolio((*BEFORE_BP, FlipLocalSearch, FoolingSets), (
+        ROOT_FIRST, *BP_SUBSOLVERS,
+    )),
 }
 
-LEAST_ERROR = Portfolio((FirstClimb,), (
-    Lane({EvolutionarySearch: 8}),
-    Lane({FoolingPacking: 2}),
-    Lane({RankOne: 1}),
-    Lane({NestedSearch: 2}),
-    Lane({ExactCover: 0.5}),
+LEAST_ERROR = Portfolio((FirstLocalSearch,), (
+    Subsolver({EvolutionarySearch: 8}),
+    Subsolver({FoolingPacking: 2}),
+    Subsolver({RankOne: 1}),
+    Subsolver({NestedSearch: 2}),
+    Subsolver({ExactCover: 0.5}),
 ), first_of_error)
-UNDERCOVER = Portfolio((FirstClimb,), (
-    Lane({EvolutionarySearch: 1}),
-    Lane({FoolingPacking: 0.2}),
-    Lane({ListedTree: 3, PricedLp: 3}),
-    Lane({ExactCover: 0.5}),
+UNDERCOVER = Portfolio((FirstLocalSearch,), (
+    Subsolver({EvolutionarySearch: 1}),
+    Subsolver({FoolingPacking: 0.2}),
+    Subsolver({ListedTree: 3, PricedLp: 3}),
+    Subsolver({ExactCover: 0.5}),
 ), first_of_error)
 # fmt: on
 
@@ -186,16 +194,16 @@ UNDERCOVER = Portfolio((FirstClimb,), (
 class Configuration:
     """All that the options choose. The code below it never asks which of them were given."""
 
-    parts: Mapping[Problem, Portfolio]
-    lp: Lane  # for a fractional problem that is not split into parts
-    before_parts: tuple[Kind, ...]
+    components: Mapping[Problem, Portfolio]
+    lp: Subsolver  # for a fractional problem that is not split into components
+    before_components: tuple[Kind, ...]
     reduces_before_lp: bool = True
     has_sat_for_products: bool = True
     uses_threads: bool = True  # otherwise all pricing runs in worker processes
     tree_with_costs: Kind = SmallTreeWithoutList
 
 
-DEFAULT = Configuration(PARTS, LP, BEFORE_PARTS)
+DEFAULT = Configuration(COMPONENTS, LP, BEFORE_COMPONENTS)
 BRANCH_AND_PRICE = Configuration(
     BY_BRANCH_AND_PRICE,
     SCIP_LP,
@@ -227,7 +235,7 @@ def configuration_of(options: Options) -> Configuration:
     if chosen is DEFAULT and (wants_cold_start or options.configure is not None):
         chosen = MODEL_FIRST
     if wants_cold_start:
-        chosen = replace(chosen, lp=Lane({ColdRoot: 1}), reduces_before_lp=False)
+        chosen = replace(chosen, lp=Subsolver({ColdRoot: 1}), reduces_before_lp=False)
     return chosen
 
 
@@ -238,24 +246,24 @@ def portfolio_of(subproblem: Subproblem) -> Portfolio:
     if not options.costs.is_counting:
         return _with_costs(subproblem)
     configuration = configuration_of(options)
-    if stage is Stage.AT_HAND:
+    if stage is Stage.KNOWN:
         return Portfolio(first=first_of_product if len(subproblem.factors) > 1 else first_of_matrix)
     if len(subproblem.factors) > 1:
         return _of_product(configuration, options)
     if subproblem.factors[0].is_graph and not options.problem.integer:
         return Portfolio((Adjacency,))
     if stage is Stage.LP:
-        return Portfolio(lanes=(configuration.lp,))
+        return Portfolio(subsolvers=(configuration.lp,))
     if stage is Stage.WHOLE:
         return _of_whole(configuration, options.problem)
-    part = configuration.parts[options.problem]
+    component = configuration.components[options.problem]
     if stage is Stage.SUMMAND:
-        return replace(part, presolvers=(*part.presolvers, LeftToWhole))
+        return replace(component, presolvers=(*component.presolvers, LeftToWhole))
     if stage is Stage.SOLUTIONS:
         return FOR_PARTITIONS
     if options.no_proof and options.problem.integer:
         return WITHOUT_PROOF[options.problem]
-    return part
+    return component
 
 
 def _with_costs(subproblem: Subproblem) -> Portfolio:
@@ -266,11 +274,11 @@ def _with_costs(subproblem: Subproblem) -> Portfolio:
     if not options.problem.integer and is_graph:
         return Portfolio((Adjacency,), first=first_with_costs)
     if not options.problem.integer:
-        return Portfolio((), (Lane({CostLp: 1}),), first_with_costs)
-    dives = Lane({OrientedEdges if is_graph else SetDives: 1})
-    if subproblem.stage is not Stage.PART or options.no_proof:
+        return Portfolio((), (Subsolver({CostLp: 1}),), first_with_costs)
+    dives = Subsolver({OrientedEdges if is_graph else SetDives: 1})
+    if subproblem.stage is not Stage.COMPONENT or options.no_proof:
         return Portfolio((), (dives,), first_with_costs)
-    tree = Lane({RootOfTree: 4, configuration_of(options).tree_with_costs: 1})
+    tree = Subsolver({RootOfTree: 4, configuration_of(options).tree_with_costs: 1})
     return Portfolio((), (dives, tree), first_with_costs)
 
 
@@ -283,11 +291,11 @@ def _of_product(configuration: Configuration, options: Options) -> Portfolio:
         return Portfolio((FromFactors,), COVER_OF_PRODUCT, first_of_product)
     if options.problem.integer:
         return Portfolio(PRODUCT, first=first_of_product)
-    return Portfolio(PRODUCT, (configuration.lp, Lane({SmallerProduct: 1})), first_of_product)
+    return Portfolio(PRODUCT, (configuration.lp, Subsolver({SmallerProduct: 1})), first_of_product)
 
 
 def _of_whole(configuration: Configuration, problem: Problem) -> Portfolio:
     if problem.integer:
-        return Portfolio(configuration.before_parts)
-    presolvers = configuration.before_parts if configuration.reduces_before_lp else ()
+        return Portfolio(configuration.before_components)
+    presolvers = configuration.before_components if configuration.reduces_before_lp else ()
     return Portfolio(presolvers, (configuration.lp,))

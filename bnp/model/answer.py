@@ -80,7 +80,7 @@ class LongList:
     parts: Iterable[list[Any]]
 
 
-def _whole_or_exact(number: Fraction) -> int | str:
+def _integer_or_exact(number: Fraction) -> int | str:
     return int(number) if number.denominator == 1 else str(number)
 
 
@@ -89,7 +89,7 @@ _CONVERSIONS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     **dict.fromkeys(("shape", "row_labels", "col_labels", "omitted"), (list, tuple)),
     **dict.fromkeys(("lower", "upper", "zero_cost"), (str, Fraction)),
     "seconds": (lambda seconds: round(seconds, 3), float),
-    "at_most": (_whole_or_exact, Fraction),
+    "at_most": (_integer_or_exact, Fraction),
     "cost": (lambda terms: list(map(str, terms)), lambda terms: tuple(map(Fraction, terms))),
     "bicliques": (
         lambda bicliques: [biclique.record() for biclique in bicliques],

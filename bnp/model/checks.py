@@ -18,7 +18,7 @@ def choice(kind: type[_Choice], value: Any, name: str) -> _Choice:
         raise InputError(f"{name} must be one of {', '.join(kind)}, not {quoted(value)}") from None
 
 
-def check_whole(value: Any, name: str, least: int, most: float = math.inf) -> None:
+def check_integer(value: Any, name: str, least: int, most: float = math.inf) -> None:
     if not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
         span = f"from {least} to {most}" if most < math.inf else f"of at least {least}"
         raise InputError(f"{name} must be a whole number {span}, not {quoted(value)}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from bnp.model.checks import check_whole, exact_number
+from bnp.model.checks import check_integer, exact_number
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.messages import option
 
@@ -36,7 +36,7 @@ class Costs:
         cap = None
         for side, (name, most) in enumerate((("row", max_per_row), ("col", max_per_col))):
             if most is not None:
-                check_whole(most, f"--max-per-{name}", 1, MAX_CAP)
+                check_integer(most, f"--max-per-{name}", 1, MAX_CAP)
                 cap = Cap(side, int(most))
         costs = Costs(cap=cap) if cost is None else Costs(_terms_of(cost), cap)
         if max(costs.terms) > MAX_STEPS * costs.unit:

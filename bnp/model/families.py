@@ -13,7 +13,7 @@ from bnp.model.matrix import Matrix
 from bnp_runtime.arrays import Array
 
 _MOST = 2000  # rows, cols or vertices of what is made cell by cell
-_MOST_ELEMENTS = 11  # whose subsets are about as many
+_MAX_ELEMENTS = 11  # whose subsets are about as many
 
 
 class _Arguments:
@@ -72,7 +72,7 @@ def _polygon(given: _Arguments) -> Matrix:
 
 
 def _on_subsets(rule: Rule, given: _Arguments) -> Matrix:
-    return _square(1 << given.whole("N", most=_MOST_ELEMENTS), rule)
+    return _square(1 << given.whole("N", most=_MAX_ELEMENTS), rule)
 
 
 def _circulant(given: _Arguments) -> Matrix:
@@ -87,7 +87,7 @@ def _random(given: _Arguments) -> Matrix:
 
 
 def _cycle(given: _Arguments) -> Matrix:
-    vertices = np.arange(given.whole("N", 3, limits.MOST_LINES))
+    vertices = np.arange(given.whole("N", 3, limits.MAX_LINES))
     return Matrix.of_edges(len(vertices), np.c_[vertices, np.roll(vertices, 1)])
 
 
@@ -146,8 +146,8 @@ def _hypercube(given: _Arguments) -> Matrix:
 
 
 def _gnp(given: _Arguments) -> Matrix:
-    """Draws the number of edges and then their places, so that the work follows the edges."""
-    n, random = given.whole("N", most=limits.MOST_LINES), given.random()
+    """Draws the number of edges and then their places, so that the dtime follows the edges."""
+    n, random = given.whole("N", most=limits.MAX_LINES), given.random()
     starts = np.cumsum(np.arange(n + 1)) - np.arange(n + 1)  # of each vertex's pairs below it
     count = int(random.binomial(starts[-1], given.chance()))
     limits.check_ones(count, "the graph")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bnp.model import limits
-from bnp.model.checks import check_whole
+from bnp.model.checks import check_integer
 from bnp.model.exceptions import InputError
 from bnp.model.matrix import Matrix
 
@@ -48,7 +48,7 @@ class Instance:
         return self.factors[0].is_graph
 
     def product(self, power: int = 1, times: Sequence["Instance"] = ()) -> "Instance":
-        check_whole(power, "the power", 1, limits.MOST_FACTORS)
+        check_integer(power, "the power", 1, limits.MAX_FACTORS)
         factors = self.factors * power + tuple(f for other in times for f in other.factors)
         if len(factors) > 1:
             for instance in (self, *times):
@@ -56,9 +56,9 @@ class Instance:
                     raise InputError(
                         f"{instance.name} is a graph, and bnp takes no products of graphs"
                     )
-        if len(factors) > limits.MOST_FACTORS:
+        if len(factors) > limits.MAX_FACTORS:
             raise InputError(
-                f"the product has {len(factors)} factors; the limit is {limits.MOST_FACTORS}"
+                f"the product has {len(factors)} factors; the limit is {limits.MAX_FACTORS}"
             )
         names = [self.name if power == 1 else f"{self.name}^{power}", *(t.name for t in times)]
         name = " x ".join(names)

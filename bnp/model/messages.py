@@ -5,7 +5,6 @@ them apart. No text of the user's has such a mark, since `quoted` writes it as a
 """
 
 import shlex
-import subprocess
 import sys
 from typing import Self
 
@@ -45,6 +44,8 @@ def one_word(text: str) -> str:
         return shlex.quote(text)
     if text and all(sign.isalnum() or sign in _PLAIN_SIGNS for sign in text):
         return text
+    import subprocess
+
     return '"' + subprocess.list2cmdline([f" {text}"])[2:]  # the space makes it quote
 
 

@@ -5,13 +5,13 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Any
 
-from bnp.model.checks import check_whole, exact_number
+from bnp.model.checks import check_integer, exact_number
 from bnp.model.exceptions import InputError, quoted
-from bnp.model.limits import MOST_LINES
+from bnp.model.limits import MAX_LINES
 from bnp.model.messages import option
 
 APPROXIMATIONS = ("least_error", "undercover")  # the problems of `LeastError`, as records name them
-_MOST_COST_TERM = 10**6  # of a cost's numerator and denominator: errors then fit 64 bits
+_MAX_COST_TERM = 10**6  # of a cost's numerator and denominator: errors then fit 64 bits
 
 
 class Problem(StrEnum):
@@ -48,9 +48,9 @@ class LeastError:
         rank: Any, undercover: bool, zero_cost: Any, min_rows: Any, min_cols: Any
     ) -> "LeastError":
         """From a user's values. A cost of None is the default."""
-        check_whole(rank, "the rank", 0)
-        check_whole(min_rows, option("--min-rows"), 0, MOST_LINES)
-        check_whole(min_cols, option("--min-cols"), 0, MOST_LINES)
+        check_integer(rank, "the rank", 0)
+        check_integer(min_rows, option("--min-rows"), 0, MAX_LINES)
+        check_integer(min_cols, option("--min-cols"), 0, MAX_LINES)
         if undercover and zero_cost is not None:
             raise InputError("an undercover covers no zero, so it takes no zero cost")
         cost = Fraction(1) if zero_cost is None else _checked_cost(zero_cost)
@@ -83,9 +83,9 @@ def _checked_cost(given: Any) -> Fraction:
         raise InputError(
             f"the zero cost must be a positive number such as 2, 0.5 or 1/3, not {quoted(given)}"
         )
-    if max(cost.numerator, cost.denominator) > _MOST_COST_TERM:
+    if max(cost.numerator, cost.denominator) > _MAX_COST_TERM:
         raise InputError(
             f"the zero cost {quoted(given)} must be a fraction of two whole numbers up to "
-            f"{_MOST_COST_TERM:,}; round it, or write it like 1/3"
+            f"{_MAX_COST_TERM:,}; round it, or write it like 1/3"
         )
     return cost

@@ -7,10 +7,10 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Any
 
-from bnp.model.checks import check_whole
+from bnp.model.checks import check_integer
 from bnp.model.costs import COUNTING, Costs
 from bnp.model.exceptions import InputError, quoted
-from bnp.model.limits import MOST_WORKERS
+from bnp.model.limits import MAX_WORKERS
 from bnp.model.objective import LeastError, Objective, Problem
 
 PRUNE_AFTER = 10  # rounds; fewer make the pricer find the same columns again
@@ -65,9 +65,9 @@ class Options:
         if limit is not None and not (isinstance(limit, numbers.Real) and float(limit) >= 0):
             raise InputError(f"the time limit must be 0 or more seconds, not {quoted(limit)}")
         if self.workers is not None:
-            check_whole(self.workers, "workers", 1, MOST_WORKERS)
-        check_whole(self.seed, "seed", 0)
-        check_whole(self.prune_after, "prune-after", 0)
+            check_integer(self.workers, "workers", 1, MAX_WORKERS)
+        check_integer(self.seed, "seed", 0)
+        check_integer(self.prune_after, "prune-after", 0)
         if self.configure is not None and not callable(self.configure):
             raise InputError("configure must be a function that takes a pyscipopt.Model")
         if self.method == MethodName.SAT and not self.objective.integer:

@@ -12,7 +12,7 @@ from bnp.proof.encoding import lines_of
 from bnp.proof.lifted import shapes_of, weights_of
 from bnp_runtime.arrays import Array
 
-MOST_SHOWN = 12  # that fit a screen, and that colours can tell apart
+MAX_SHOWN = 12  # that fit a screen, and that colours can tell apart
 
 
 class Shown(NamedTuple):
@@ -26,7 +26,7 @@ class Shown(NamedTuple):
         return f"{len(self.lines.rows)} x {len(self.lines.cols)}"
 
 
-def largest(answer: Answer, factors: Factors, count: int = MOST_SHOWN) -> list[Shown]:
+def largest(answer: Answer, factors: Factors, count: int = MAX_SHOWN) -> list[Shown]:
     """By their cells times their weight, the largest first."""
     weights = [w.numerator / w.denominator for w in weights_of(answer.bicliques)]  # `float` is slow
     cells = weights * shapes_of(answer.bicliques).prod(axis=1)

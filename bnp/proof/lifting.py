@@ -24,7 +24,7 @@ from bnp.structure.twins import Core, lifted_product
 from bnp.verify.basics import Factor, Report, require
 from bnp.verify.upper import Weighted, check_averaged, check_cap, check_listed, merged_factor
 
-MOST_EXPANDED = 10_000  # up to this many bicliques, orbits are written out
+MAX_EXPANDED = 10_000  # up to this many bicliques, orbits are written out
 _ORBIT_CELLS = 10_000  # what setting out to check an orbit costs, in cells
 _QUICK_CELLS = 10**7  # times factors: a check of under half a second
 _FEW_LINES = 2 * 10**5  # in all bicliques; so few are written out at once
@@ -34,7 +34,7 @@ def lifted_and_checked(
     factors: Factors, cores: Sequence[Core], found: Solution, problem: Problem
 ) -> tuple[Sequence[Biclique], dict[str, Any] | None]:
     """The bicliques, and the group if they are still averaged."""
-    final = expanded(found, MOST_EXPANDED)
+    final = expanded(found, MAX_EXPANDED)
     lifted = LiftedBicliques(cores, final)
     heights, widths = lifted.shapes.T
     cells = int(heights @ widths) + _ORBIT_CELLS * len(lifted) * (final.symmetry is not None)

@@ -16,8 +16,8 @@ from bnp_runtime.arrays import Array, flattened
 from bnp_runtime.deadline import Deadline
 
 _BITS = 36  # kept in each pass; a double's solution is seldom good for more
-_LEAST_GAIN = 4  # bits per pass on average, below which the system is too ill-conditioned
-_LEAST_PIVOT = 1e-11  # a smaller one may be the rounding error of a singular matrix
+_MIN_GAIN = 4  # bits per pass on average, below which the system is too ill-conditioned
+_MIN_PIVOT = 1e-11  # a smaller one may be the rounding error of a singular matrix
 _GROWTH = 1.25  # of the digits, between two attempts to read rationals from them
 _GUARD_BITS = 64  # beyond twice the denominator's, so that a wrong guess is nearly never checked
 
@@ -33,15 +33,15 @@ def solve_by_refinement(
     matrix = sparse.csr_array((entries, places, starts), (len(rows), len(rows)))
     square = matrix.astype(float).toarray(order="F")
     factor, swaps, _ = linalg.lapack.dgetrf(square, overwrite_a=True)
-    if abs(factor.diagonal()).min() < _LEAST_PIVOT:
+    if abs(factor.diagonal()).min() < _MIN_PIVOT:
         return None
 
     # Throughout, matrix @ digits + residual == right * 2**exponent.
     digits, residual, exponent = np.zeros(len(rows), object), np.array(right, object), 0
     hadamard = sum(math.log2(sum(a * a for a in row.values())) / 2 for row in rows)
-    most_bits = 2 * hadamard + max(map(abs, right)).bit_length() + 4 * _GUARD_BITS
+    max_bits = 2 * hadamard + max(map(abs, right)).bit_length() + 4 * _GUARD_BITS
     attempt_at = 4.0 * _GUARD_BITS
-    for _ in range(int(_GROWTH * most_bits) // _LEAST_GAIN):
+    for _ in range(int(_GROWTH * max_bits) // _MIN_GAIN):
         deadline.check()
         size = max(map(abs, residual.tolist())).bit_length()
         if not size:
@@ -60,7 +60,7 @@ def solve_by_refinement(
         digits = (digits << up) + (leading.astype(object) << down)
         residual = (residual << up) - ((matrix @ leading).astype(object) << down)
         exponent += up
-        if error_bits > most_bits:
+        if error_bits > max_bits:
             break  # it diverges
     return None
 

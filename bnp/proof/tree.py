@@ -13,7 +13,7 @@ from bnp.proof.encoding import encode_bytes
 from bnp.proof.witness import Bound, unwitnessed
 from bnp_runtime.arrays import Array, joined
 
-WEIGH = 1  # a value per demand: it closes the node, or bans the pieces that are too light
+WEIGH = 1  # a value per demand: it closes the node, or fixes pieces by reduced cost
 TAKE = 2  # a piece: a subtree follows in which it is taken; after that it is banned
 STUCK = 3  # an unmet demand that no piece can meet any more: it closes the node
 REPLACE = 4  # two pieces of a cover, of which the second can stand in for the first
@@ -66,7 +66,7 @@ class Steps:
             return
         self._chunks.append(encode_bytes(joined(self._waiting, np.dtype("<i4")).tobytes()))
         self._waiting, self._numbers, self._bytes = [], 0, self._bytes + len(self._chunks[-1])
-        if self._bytes > limits.MOST_WITNESS_BYTES:
+        if self._bytes > limits.MAX_WITNESS_BYTES:
             self._chunks = None
 
 

@@ -15,8 +15,8 @@ from bnp.structure.fooling import FoolingSearch
 from bnp_runtime.jit import random_state
 
 _MANY_LINES, _MANY_ONES = 10**4, 10**6  # from either on, a stop may come before any search
-_MOST_GREEDY_WORK = 10**9  # about a second
-_SAMPLED_ONES, _MOST_SAMPLED = 20_000, 100  # a twentieth of a second
+_MAX_GREEDY_DTIME = 10**9  # about a second
+_SAMPLED_ONES, _MAX_SAMPLED = 20_000, 100  # a twentieth of a second
 
 
 def trivial_solution(matrix: Matrix) -> Upper:
@@ -30,17 +30,17 @@ def trivial_bound(matrix: Matrix) -> Bound:
     if sum(matrix.shape) < _MANY_LINES and len(matrix.ones) < _MANY_ONES:
         return by_fooling_set(matrix.demands[:1].tolist())
     lengths = np.diff(matrix.pattern.row_start)
-    if lengths @ lengths > _MOST_GREEDY_WORK:  # each col that is chosen has its rows read
+    if lengths @ lengths > _MAX_GREEDY_DTIME:  # each col that is chosen has its rows read
         return by_fooling_set(_sampled_fooling_set(matrix))
     greedy = FoolingSearch(matrix, random_state(0))
-    greedy.run(target=0, work=0, flag=np.zeros(1, np.uint8))
+    greedy.run(target=0, dtime=0, flag=np.zeros(1, np.uint8))
     return by_fooling_set(greedy.ones())
 
 
 def _sampled_fooling_set(matrix: Matrix) -> Cells:
     pattern, left = matrix.pattern, matrix.demands[:: 1 + len(matrix.demands) // _SAMPLED_ONES]
     chosen: Cells = []
-    while len(left) and len(chosen) < _MOST_SAMPLED:
+    while len(left) and len(chosen) < _MAX_SAMPLED:
         row, col = left[0].tolist()
         chosen.append([row, col])
         cols = pattern.col_of[pattern.row_start[row] : pattern.row_start[row + 1]]

@@ -125,7 +125,7 @@ def by_sum(reduction: Reduction, bounds: Sequence[Bound], lists_ones: bool) -> B
     """`lists_ones` is needed if some ones of a part's submatrix have become free."""
     parts = []
     reasons = ["a fooling set"] if reduction.fixed else []
-    for part, bound in zip(reduction.parts, bounds):
+    for part, bound in zip(reduction.components, bounds):
         rows, cols = part.lines
         summand = kinds.Summand(rows=rows.tolist(), cols=cols.tolist(), witness=bound.witness)
         if lists_ones:

@@ -23,11 +23,11 @@ class Stage(Enum):
     """How far a subproblem has been prepared, and so which portfolio it gets."""
 
     WHOLE = auto()  # a product, a matrix or a graph, without twins and empty lines
-    PART = auto()  # what the reductions leave
-    SUMMAND = auto()  # a part of a fractional problem, whose solution has to join others
-    SOLUTIONS = auto()  # a part of which only solutions are wanted
+    COMPONENT = auto()  # what the reductions leave
+    SUMMAND = auto()  # a component of a fractional problem, whose solution has to join others
+    SOLUTIONS = auto()  # a component of which only solutions are wanted
     LP = auto()  # a fractional problem that gets the LP and no more
-    AT_HAND = auto()  # gets no work: only what is already known of it counts
+    KNOWN = auto()  # gets no dtime: only what is already known of it counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +65,8 @@ class Derivation:
     def applies(self) -> bool:
         return True
 
-    def least_budget(self) -> int:
-        """In a lane: the work that the lane must have before this begins."""
+    def min_budget(self) -> int:
+        """In a subsolver: the dtime that the subsolver must have before this begins."""
         return 0
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
@@ -82,5 +82,6 @@ class Derivation:
         return True
 
     def is_exhaustive(self, bounds: Sequence[Bounds]) -> bool:
-        """Whether, once the subproblems have had their work, the parent has nothing left to try."""
+        """Whether, once the subproblems have had their dtime, the parent has nothing left to
+        try."""
         return False

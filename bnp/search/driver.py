@@ -1,7 +1,7 @@
 """The one driver. A solve is a tree: a derivation gives a node children, and lifts their bounds.
 
 Each node runs its portfolio as a generator that yields after every round. So its parent can lift
-what it has found, share the work with its siblings, or drop it. The driver knows no derivation and
+what it has found, share the dtime with its siblings, or drop it. The driver knows no derivation and
 no method by name: `table` gives each subproblem its portfolio.
 """
 
@@ -17,14 +17,14 @@ from bnp.search.derivation import Bounds, Derivation, Subproblem
 from bnp.search.incumbent import Incumbent
 from bnp.search.method import Findings, Known, Method
 from bnp.search.node import Node, Rounds, advance
-from bnp.search.portfolio import Kind, Lane, PortfolioOf, Presolver
+from bnp.search.portfolio import Kind, PortfolioOf, Presolver, Subsolver
 from bnp.search.run import Run
-from bnp.search.scheduler import Schedule, presolving_work
+from bnp.search.scheduler import Schedule, presolving_dtime
 from bnp.search.turns import take_turns
 from bnp_runtime.deadline import Stopped
 
-_SIDE_BY_SIDE_WORK = 3 * 10**8  # for each of several presolvers; a second or so
-_LIFT_WORK = 10**6  # between two lifts, per hundred subproblems: lifting then stays a small share
+_SIDE_BY_SIDE_DTIME = 3 * 10**8  # for each of several presolvers; a second or so
+_LIFT_DTIME = 10**6  # between two lifts, per hundred subproblems: lifting then stays a small share
 
 
 def solve(
@@ -48,7 +48,7 @@ def solve(
 
 
 def search(table: PortfolioOf, node: Node, outer: Run) -> Rounds:
-    """The node's portfolio: its presolvers in turn, and then its lanes side by side."""
+    """The node's portfolio: its presolvers in turn, and then its subsolvers side by side."""
     run = replace(outer, options=node.subproblem.options, deadline=outer.deadline.child())
     portfolio = table(node.subproblem)
     try:
@@ -61,7 +61,7 @@ def search(table: PortfolioOf, node: Node, outer: Run) -> Rounds:
             except MemoryError:
                 run.out_of_memory(getattr(kind, "__name__", "a presolver"))
         if not node.best.is_done:
-            yield from _schedule(table, portfolio.lanes, node, run).rounds()
+            yield from _schedule(table, portfolio.subsolvers, node, run).rounds()
     finally:
         outer.deadline.release(run.deadline)  # this ends any step that is still running
 
@@ -71,15 +71,15 @@ def _presolve_with(
 ) -> Generator[int, None, bool]:
     """Returns whether the node has nothing left to try."""
     if isinstance(kind, tuple):
-        lanes = [Lane({one: 1}) for one in kind]
-        work = min(presolving_work(node), _SIDE_BY_SIDE_WORK)
-        yield from (0 for _ in _schedule(table, lanes, node, run).rounds(work))
+        subsolvers = [Subsolver({one: 1}) for one in kind]
+        dtime = min(presolving_dtime(node), _SIDE_BY_SIDE_DTIME)
+        yield from (0 for _ in _schedule(table, subsolvers, node, run).rounds(dtime))
         return False
     if issubclass(kind, Derivation):
         derivation = kind(node.subproblem, run)
         return derivation.applies() and (yield from _derive(table, derivation, node, run))
     if not node.best.bounds_meet and (method := kind.of(node.subproblem.factors, run)).applies():
-        node.take(method.step(presolving_work(node), node.known()))
+        node.take(method.step(presolving_dtime(node), node.known()))
         yield 0
     return False
 
@@ -118,13 +118,13 @@ def _derive(
         unlifted = 0
         try:
             with closing(take_turns(list(distinct.values()), run, partial(search, table))) as turns:
-                for work in turns:
-                    unlifted += work
-                    if unlifted >= len(children) // 100 * _LIFT_WORK:
+                for dtime in turns:
+                    unlifted += dtime
+                    if unlifted >= len(children) // 100 * _LIFT_DTIME:
                         unlifted = 0
                         if is_over():
                             break
-                    yield work
+                    yield dtime
         except (Stopped, MemoryError):
             lift()
             raise
@@ -139,8 +139,10 @@ def _started(table: PortfolioOf, subproblem: Subproblem, run: Run, best: Incumbe
     return node
 
 
-def _schedule(table: PortfolioOf, lanes: Sequence[Lane], node: Node, run: Run) -> Schedule:
-    return Schedule(node, run, lanes, lambda kind: _method(table, kind, node, run))
+def _schedule(
+    table: PortfolioOf, subsolvers: Sequence[Subsolver], node: Node, run: Run
+) -> Schedule:
+    return Schedule(node, run, subsolvers, lambda kind: _method(table, kind, node, run))
 
 
 def _method(table: PortfolioOf, kind: Kind, node: Node, run: Run) -> Method:
@@ -150,7 +152,7 @@ def _method(table: PortfolioOf, kind: Kind, node: Node, run: Run) -> Method:
 
 
 class _Derived(Method):
-    """A derivation in a lane. Steps run side by side, so it lifts into a node of its own."""
+    """A derivation in a subsolver. Steps run side by side, so it lifts into a node of its own."""
 
     def __init__(
         self, table: PortfolioOf, kind: type[Derivation], parent: Subproblem, run: Run
@@ -170,22 +172,22 @@ class _Derived(Method):
     def applies(self) -> bool:
         return self._derivation.applies()
 
-    def least_budget(self) -> int:
-        return 0 if self._has_begun else self._derivation.least_budget()
+    def min_budget(self) -> int:
+        return 0 if self._has_begun else self._derivation.min_budget()
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         best = self._node.best
         best.offer_bound(known.bound)
         best.offer_lazily(known.upper, lambda: known.solution)
         self._has_begun = True
         with self._stepping:
-            spent, is_over = advance(self._rounds, work)
+            spent, is_over = advance(self._rounds, dtime)
         return Findings(
             bound=best.lower,
             upper=best.upper,
             hints=self._node.hints,
             estimate=best.estimate,
-            work=spent,
+            dtime=spent,
             finished=is_over,
         )
 

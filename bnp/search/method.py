@@ -1,7 +1,7 @@
-"""What a method is: something that turns counted work into solutions and bounds.
+"""What a method is: something that turns counted dtime into solutions and bounds.
 
-A unit of work is about a nanosecond. Methods count it and never read the clock, so equal seeds give
-equal results with any number of workers. Another processor or BLAS may round otherwise, and so
+A unit of dtime is about a nanosecond. Methods count it and never read the clock, so equal seeds
+give equal results with any number of workers. Another processor or BLAS may round otherwise, and so
 find other bicliques.
 """
 
@@ -18,7 +18,7 @@ from bnp.search.incumbent import Estimate
 from bnp.search.run import Run
 from bnp_runtime.memory import room_for
 
-MOST_DENSE_CELLS = room_for(16)  # for the local searches, which have counters for each cell
+MAX_DENSE_CELLS = room_for(16)  # for the local searches, which have counters for each cell
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Findings:
     solution: Solution | None = None
     bound: Bound | None = None
     hints: Sequence[Lines] = ()
-    work: int | None = None  # that was done; None means all that the step was given
+    dtime: int | None = None  # that was done; None means all that the step was given
     finished: bool = False
     upper: Upper | None = None  # a solution that is built only if it is needed
     estimate: Estimate | None = None
@@ -85,11 +85,12 @@ class Method:
     def applies(self) -> bool:
         return True
 
-    def least_budget(self) -> int:
-        """The least work with which a step gets anywhere. Until its lane has that, it waits."""
+    def min_budget(self) -> int:
+        """The least dtime with which a step gets anywhere. Until its subsolver has that, it
+        waits."""
         return 0
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         raise NotImplementedError
 
     def close(self) -> None:

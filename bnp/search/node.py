@@ -11,7 +11,7 @@ from bnp.search.incumbent import Incumbent
 from bnp.search.method import Findings, Known
 from bnp_runtime.deadline import Deadline, Stopped
 
-# A search that can be put aside: it yields the work done since it last did.
+# A search that can be put aside: it yields the dtime done since it last did.
 Rounds = Generator[int, None, None]
 
 
@@ -56,14 +56,16 @@ class Node:
         self.hints = findings.hints or self.hints
 
 
-def advance(rounds: Iterator[int], work: int, deadline: Deadline | None = None) -> tuple[int, bool]:
-    """Runs a search until it has done so much work or is stopped.
+def advance(
+    rounds: Iterator[int], dtime: int, deadline: Deadline | None = None
+) -> tuple[int, bool]:
+    """Runs a search until it has done so much dtime or is stopped.
 
-    Returns the work that it did, and whether it has come to its end.
+    Returns the dtime that it did, and whether it has come to its end.
     """
     spent = 0
     with suppress(Stopped):
-        while spent < work and not (deadline and deadline.expired()):
+        while spent < dtime and not (deadline and deadline.expired()):
             if (more := next(rounds, None)) is None:
                 return spent, True
             spent += more

@@ -17,11 +17,11 @@ Kind = type[Method] | type[Derivation]
 Presolver = Kind | tuple[type[Method], ...]  # several take their steps side by side
 
 
-class Lane(NamedTuple):
-    """A subsolver. Its members run one after another, each with its share of the work."""
+class Subsolver(NamedTuple):
+    """A subsolver. Its members run one after another, each with its share of the dtime."""
 
     shares: Mapping[Kind, float]
-    # While this is false the lane waits, as long as another lane can still finish.
+    # While this is false the subsolver waits, as long as another subsolver can still finish.
     when: Callable[[Matrix, Known], bool] | None = None
 
 
@@ -33,7 +33,7 @@ def first_of_matrix(subproblem: Subproblem, run: Run) -> Findings:
 @dataclass(frozen=True)
 class Portfolio:
     presolvers: tuple[Presolver, ...] = ()  # in turn; a method takes one short step
-    lanes: tuple[Lane, ...] = ()  # side by side
+    subsolvers: tuple[Subsolver, ...] = ()  # side by side
     first: Callable[[Subproblem, Run], Findings] = first_of_matrix  # bounds that need no search
 
 

@@ -20,7 +20,7 @@ from bnp_runtime.workers import Workers
 _QUICK_GROUP_CELLS = 20_000  # on more, bliss may hold the GIL for longer than a stop can wait
 _QUICK_GROUP_LINES = 600
 _TINY_ONES = 20  # here transposition saves no time, and only doubles the bicliques to read
-_MOST_GROUP_CELLS = room_for(800)  # igraph and bliss take about so many bytes for a cell
+_MAX_GROUP_CELLS = room_for(800)  # igraph and bliss take about so many bytes for a cell
 
 
 @dataclass
@@ -39,7 +39,9 @@ class Run:
     workers: Workers
     ledger: Ledger
     activity: Activity = field(default_factory=Activity)
-    spend: Callable[[int], None] = lambda work: None  # hears of work done, and may pause the caller
+    spend: Callable[[int], None] = lambda dtime: (
+        None
+    )  # hears of dtime done, and may pause the caller
     omitted: set[str] = field(default_factory=set)  # what was left out, and why
     _groups: dict[str, tuple[FactorGroup, int]] = field(default_factory=dict)
 
@@ -85,7 +87,7 @@ class Run:
     def group(self, matrix: Matrix) -> tuple[FactorGroup, int]:
         """The symmetry of a matrix that this run uses, and its order."""
         cells = len(matrix.ones) + len(matrix.free)
-        if self.options.no_symmetry or cells > _MOST_GROUP_CELLS:
+        if self.options.no_symmetry or cells > _MAX_GROUP_CELLS:
             return FactorGroup.trivial(matrix), 1
         if matrix.fingerprint not in self._groups and is_surely_asymmetric(matrix):
             self._groups[matrix.fingerprint] = FactorGroup.trivial(matrix), 1

@@ -11,13 +11,13 @@ from bnp_runtime.deadline import Deadline, Stopped
 from bnp_runtime.forking import works_for
 from bnp_runtime.workers import Shared
 
-_THREAD_WORK = 5 * 10**6  # a round of less is over before threads repay their start
-_REMOTE_WORK = 10**8  # a step of less is over before its method has travelled
+_THREAD_DTIME = 5 * 10**6  # a round of less is over before threads repay their start
+_REMOTE_DTIME = 10**8  # a step of less is over before its method has travelled
 
 
 class MethodStep(NamedTuple):
     method: Method
-    work: int
+    dtime: int
 
 
 Taken = tuple[Method, Findings]
@@ -26,7 +26,7 @@ Taken = tuple[Method, Findings]
 def step_task(shared: tuple[Options, Deadline], step: MethodStep, known: Known) -> Taken:
     with Run.apart(*shared) as run:
         step.method.run = run
-        return step.method, step.method.step(step.work, known)
+        return step.method, step.method.step(step.dtime, known)
 
 
 def take_steps(steps: Sequence[MethodStep], known: Known, run: Run) -> Generator[Taken, None, None]:
@@ -36,8 +36,10 @@ def take_steps(steps: Sequence[MethodStep], known: Known, run: Run) -> Generator
         run.activity.stage = "seeking a witness" if known.is_settled else "searching"
         try:
             run.deadline.check()
-            if not (run.workers.is_remote and step.method.is_portable and step.work > _REMOTE_WORK):
-                return step.method, step.method.step(step.work, known)
+            if not (
+                run.workers.is_remote and step.method.is_portable and step.dtime > _REMOTE_DTIME
+            ):
+                return step.method, step.method.step(step.dtime, known)
             shared = Shared((run.options.portable, run.deadline))
             ((method, findings),) = run.workers.map(
                 step_task, shared, [(step, known)], run.deadline
@@ -51,13 +53,13 @@ def take_steps(steps: Sequence[MethodStep], known: Known, run: Run) -> Generator
             return step.method, Findings(finished=True)
 
     threads = min(run.workers.count, len(steps))
-    if threads < 2 or sum(step.work for step in steps) < _THREAD_WORK:
+    if threads < 2 or sum(step.dtime for step in steps) < _THREAD_DTIME:
         yield from map(take, steps)
         return
     # Threads will do, since kernels and SCIP release the GIL.
     pool = ThreadPoolExecutor(threads, "bnp-step", works_for, (run.deadline,))
     try:
-        longest_first = sorted(range(len(steps)), key=lambda place: -steps[place].work)
+        longest_first = sorted(range(len(steps)), key=lambda place: -steps[place].dtime)
         futures = {place: pool.submit(take, steps[place]) for place in longest_first}
         for place, step in enumerate(steps):
             if step.method.finds_bounds or _can_help(futures[place], futures.values(), known):

@@ -15,7 +15,7 @@ _POLL = 0.05  # seconds between looks at the deadline
 
 
 class Suspended(Method):
-    """`search` offers to `found`, reads `known`, and reports its work to `run.spend`."""
+    """`search` offers to `found`, reads `known`, and reports its dtime to `run.spend`."""
 
     known: Known
 
@@ -31,8 +31,8 @@ class Suspended(Method):
     def search(self) -> None:
         raise NotImplementedError
 
-    def step(self, work: int, known: Known) -> Findings:
-        self.known, self._allowed, self._spent = known, work, 0
+    def step(self, dtime: int, known: Known) -> Findings:
+        self.known, self._allowed, self._spent = known, dtime, 0
         self.found.offer_lazily(known.upper, lambda: known.solution)
         if self._thread is None:
             self._thread = threading.Thread(target=self._live, name="bnp-search")
@@ -47,7 +47,7 @@ class Suspended(Method):
             bound=self.found.lower,
             upper=self.found.upper,
             estimate=self.found.estimate,
-            work=self._spent,
+            dtime=self._spent,
             finished=self._is_over,
         )
 
@@ -55,8 +55,8 @@ class Suspended(Method):
         self._is_over = True
         self._resumed.release()
 
-    def _spend(self, work: int) -> None:
-        self._spent += work
+    def _spend(self, dtime: int) -> None:
+        self._spent += dtime
         if self._spent >= self._allowed:
             stage = self.run.activity.stage
             self._paused.release()

@@ -1,8 +1,8 @@
 """How the children of a node share the workers.
 
-Many parts go to the workers in passes. A pass gives each open part a limited amount of work, and
-the next one starts afresh with far more, so easy parts cost their own time and no hard one holds
-them up. The last few keep their searches here, and take turns with all workers each.
+Many components go to the workers in passes. A pass gives each open component a limited amount of
+dtime, and the next one starts afresh with far more, so easy components cost their own time and no
+hard one holds them up. The last few keep their searches here, and take turns with all workers each.
 """
 
 from collections import deque
@@ -22,11 +22,11 @@ from bnp.search.run import Run
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.workers import Shared
 
-_PASSES = (10**6, 10**9, 2 * 10**10)  # work per part: a millisecond, a second, and a long try
-_PARTS = (Stage.PART, Stage.SUMMAND)
-_FEW = 3  # parts that take turns; never the number of workers, on which no result may depend
-_BUNDLES = 64  # tasks per pass, at least, if there are as many parts
-_MOST_BUNDLED = 50  # parts per task
+_PASSES = (10**6, 10**9, 2 * 10**10)  # dtime per component: a millisecond, a second, and a long try
+_COMPONENTS = (Stage.COMPONENT, Stage.SUMMAND)
+_FEW = 3  # components that take turns; never the number of workers, on which no result may depend
+_BUNDLES = 64  # tasks per pass, at least, if there are as many components
+_MAX_BUNDLED = 50  # components per task
 
 Search = Callable[[Node, Run], Rounds]
 
@@ -39,7 +39,7 @@ class _Sent(NamedTuple):
 
 class _Returned(NamedTuple):
     findings: Findings
-    work: int
+    dtime: int
     wants_more: bool
     omitted: set[str]
 
@@ -49,12 +49,12 @@ def take_turns(nodes: Sequence[Node], run: Run, search: Search) -> Rounds:
     waiting = [node for node in nodes if not node.best.is_done]
     waiting.sort(key=lambda node: ones_of(node.subproblem.factors))
     if run.options.is_portable:
-        parts = [node for node in waiting if node.subproblem.stage in _PARTS]
-        others = [node for node in waiting if node.subproblem.stage not in _PARTS]
-        for work in _PASSES:
-            if len(parts) > _FEW:
-                parts = yield from _pass(parts, work, run, search)
-        waiting = parts + others
+        components = [node for node in waiting if node.subproblem.stage in _COMPONENTS]
+        others = [node for node in waiting if node.subproblem.stage not in _COMPONENTS]
+        for dtime in _PASSES:
+            if len(components) > _FEW:
+                components = yield from _pass(components, dtime, run, search)
+        waiting = components + others
     with ExitStack() as stack:
         turns = deque(stack.enter_context(closing(search(node, run))) for node in waiting)
         while turns:
@@ -66,44 +66,44 @@ def take_turns(nodes: Sequence[Node], run: Run, search: Search) -> Rounds:
 
 
 def _pass(
-    parts: Sequence[Node], work: int, run: Run, search: Search
+    components: Sequence[Node], dtime: int, run: Run, search: Search
 ) -> Generator[int, None, list[Node]]:
-    """Returns the parts that could use more work."""
-    size = min(1 + len(parts) // _BUNDLES, _MOST_BUNDLED)
-    bundles = [parts[at : at + size] for at in range(0, len(parts), size)]
+    """Returns the components that could use more dtime."""
+    size = min(1 + len(components) // _BUNDLES, _MAX_BUNDLED)
+    bundles = [components[at : at + size] for at in range(0, len(components), size)]
     tasks = deque(
-        ([_Sent(p.subproblem, p.best.lower, p.best.upper.solution()) for p in bundle], work)
+        ([_Sent(p.subproblem, p.best.lower, p.best.upper.solution()) for p in bundle], dtime)
         for bundle in bundles
     )
-    run.activity.stage = f"{len(parts)} parts"
+    run.activity.stage = f"{len(components)} components"
     shared, left = Shared((run.options, run.deadline, search)), []
-    with closing(run.workers.stream(parts_task, shared, tasks, run.deadline)) as stream:
+    with closing(run.workers.stream(components_task, shared, tasks, run.deadline)) as stream:
         for bundle, (_, answers) in zip(bundles, stream):
-            for part, answer in zip(bundle, answers):
-                part.take(answer.findings)
+            for component, answer in zip(bundle, answers):
+                component.take(answer.findings)
                 run.omitted.update(answer.omitted)
                 if answer.wants_more:
-                    left.append(part)
-            yield sum(answer.work for answer in answers)
+                    left.append(component)
+            yield sum(answer.dtime for answer in answers)
     run.deadline.check()
     return left
 
 
-def parts_task(
-    shared: tuple[Options, Deadline, Search], parts: Sequence[_Sent], work: int
+def components_task(
+    shared: tuple[Options, Deadline, Search], components: Sequence[_Sent], dtime: int
 ) -> list[_Returned]:
-    """What each part's search finds with so much work."""
+    """What each component's search finds with so much dtime."""
     options, deadline, search = shared
     answers = []
     with Run.apart(options, deadline) as run:
-        for subproblem, lower, solution in parts:
+        for subproblem, lower, solution in components:
             own = subproblem.options
             node = Node(subproblem, Incumbent(own.objective.integer, own.certify))
             node.take(Findings(solution, lower))
             with closing(search(node, run)) as rounds:
-                spent, _ = advance(rounds, work)
+                spent, _ = advance(rounds, dtime)
             findings = Findings(node.best.upper.solution(), node.best.lower)
-            wants_more = spent >= work and not node.best.is_done
+            wants_more = spent >= dtime and not node.best.is_done
             omitted = set() if wants_more or node.best.is_done else run.omitted.copy()
             answers.append(_Returned(findings, spent, wants_more, omitted))
             run.omitted.clear()

@@ -1,1 +1,1 @@
-"""What a matrix is made of: reductions, maximal bicliques, symmetry, classes and blocks."""
+"""What a matrix is made of: reductions, maximal bicliques, symmetry, orbits and subproblems."""

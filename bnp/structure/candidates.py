@@ -20,7 +20,7 @@ from bnp_runtime.jit import kernel
 from bnp_runtime.memory import fits, room_for
 
 MAX_CANDIDATES = 300_000  # each round of pricing weighs them all
-LISTING_WORK = 5000  # for each candidate
+LISTING_DTIME = 5000  # for each candidate
 _ENTRY_BYTES = 40  # for a demand of a piece, with what pricing derives from it
 _CELL_BYTES = 16  # for a cell of the dense tables from which a list is made
 
@@ -53,7 +53,7 @@ def that_fit(most: int, line_count: int) -> int:
 def growing_limits(spend: Callable[[int], None]) -> Iterator[int]:
     """Limits to try a listing with, each paid for beforehand: a long list must wait its turn."""
     for most in (MAX_CANDIDATES // 64, MAX_CANDIDATES // 8, MAX_CANDIDATES):
-        spend(most * LISTING_WORK)
+        spend(most * LISTING_DTIME)
         yield most
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from bnp.model.matrix import Lines, Matrix, Pattern, grouped, spanned
 from bnp.structure.components import components, find, unite
-from bnp.structure.reductions import Part, Reduction, spanned_by
+from bnp.structure.reductions import Component, Reduction, spanned_by
 from bnp_runtime.arrays import Array, flattened, offsets, owners_of, spans
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
@@ -24,8 +24,8 @@ from bnp_runtime.memory import room_for
 COVER_TIME = 2 * 10**9  # cell visits, a few seconds: dense data must get on to the heuristics
 _MANY_EDGES = 10**5  # a pass over more misses the cache so often that it takes a second
 _USUAL_VISITS = 20  # of each word in the neighbourhood of a row, in all passes together
-_MOST_WORDS = room_for(32)  # of the neighbourhood of a row; one that needs more is left alone
-_ROW_WORK, _CELL_WORK = 200, 4  # of gathering a neighbourhood
+_MAX_WORDS = room_for(32)  # of the neighbourhood of a row; one that needs more is left alone
+_ROW_DTIME, _CELL_DTIME = 200, 4  # of gathering a neighbourhood
 
 
 class _Around(NamedTuple):
@@ -141,20 +141,20 @@ def _dominate(
         for row in range(len(parent)):
             parent[row] = row
         for row in order:
-            first, end, work = pattern.row_start[row], pattern.row_start[row + 1], 0
+            first, end, dtime = pattern.row_start[row], pattern.row_start[row + 1], 0
             words, is_needed = (end - first + 63) // 64, False
             for one in range(first, end):
                 col, is_needed = pattern.col_of[one], is_needed or needed[one]
-                work += pattern.col_start[col + 1] - pattern.col_start[col]
+                dtime += pattern.col_start[col + 1] - pattern.col_start[col]
             if not is_needed:
                 continue
-            budget -= _ROW_WORK + _CELL_WORK * work
-            if budget < 0 or flag[0] or min(work, len(parent)) * words > len(around.allowed):
+            budget -= _ROW_DTIME + _CELL_DTIME * dtime
+            if budget < 0 or flag[0] or min(dtime, len(parent)) * words > len(around.allowed):
                 return False
             count = _gather(pattern, row, needed, around, words)
             for one in range(first, end):
                 if needed[one]:
-                    budget -= work * (words + 2) // (end - first)
+                    budget -= dtime * (words + 2) // (end - first)
                     has_gained |= _absorb(pattern, one, needed, host, around, sets, words)
             _join_and_clear(row, around, count, words, parent)
     for row in range(len(parent)):
@@ -168,7 +168,7 @@ def _reaches(pattern: Pattern) -> Array:
 
 
 def is_slow_to_reduce(matrix: Matrix) -> bool:
-    """Whether `reduce_cover` could use up its work."""
+    """Whether `reduce_cover` could use up its dtime."""
     if matrix.is_graph and len(matrix.demands) > _MANY_EDGES:
         return True
     words = -(-np.diff(matrix.pattern.row_start) // 64)
@@ -179,7 +179,7 @@ def reduce_cover(matrix: Matrix, deadline: Deadline) -> Reduction:
     pattern, height = matrix.pattern, matrix.shape[0]
     cells, numbers = np.c_[pattern.row_of, pattern.col_of], np.arange(len(pattern.row_of))
     lengths, reaches = np.diff(pattern.row_start), _reaches(pattern)
-    room = min((np.minimum(reaches, height) * -(-lengths // 64)).max(), _MOST_WORDS)
+    room = min((np.minimum(reaches, height) * -(-lengths // 64)).max(), _MAX_WORDS)
     allowed, needed = np.empty((2, room), np.int64)
     around = _Around(
         np.empty(height, np.int64), np.full(height, -1), allowed, needed, matrix.is_graph
@@ -207,16 +207,16 @@ def reduce_cover(matrix: Matrix, deadline: Deadline) -> Reduction:
     is_fixed = demands_in[component[host[ones]]] == 1
     guests = ones[np.isin(host[ones], alone)]
     fixed = spanned_by(cells[guests], np.searchsorted(alone, host[guests]), len(alone))
-    parts = []
+    left = []
     for members in grouped(ones[~is_fixed], component[host[ones[~is_fixed]]]):
         deadline.check()
         own = members[host[members] == members]
         hosts = np.searchsorted(own, host[members])
-        parts.append(_cover_part(matrix, cells[own], cells[members], hosts))
-    return Reduction(fixed, cells[alone].tolist(), parts)
+        left.append(_cover_component(matrix, cells[own], cells[members], hosts))
+    return Reduction(fixed, cells[alone].tolist(), left)
 
 
-def _cover_part(matrix: Matrix, needed: Array, guests: Array, hosts: Array) -> Part:
+def _cover_component(matrix: Matrix, needed: Array, guests: Array, hosts: Array) -> Component:
     """The one `guests[i]` is covered along with `needed[hosts[i]]`."""
     lines = spanned(needed)
     inner = matrix.submatrix(*lines).pattern
@@ -236,5 +236,5 @@ def _cover_part(matrix: Matrix, needed: Array, guests: Array, hosts: Array) -> P
         held, host_at = spans(guest_starts, found[is_held])
         return spanned_by(guests[held], owners[row_at[is_held]][host_at], len(bicliques))
 
-    part = Matrix((len(lines.rows), width), ones, cells[~is_needed], is_graph=matrix.is_graph)
-    return Part(part, lines, lifted)
+    component = Matrix((len(lines.rows), width), ones, cells[~is_needed], is_graph=matrix.is_graph)
+    return Component(component, lines, lifted)

@@ -13,8 +13,8 @@ from bnp.structure.symmetry import FactorGroup
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
-_MOST_REPEATS = 5  # how often, on average, a set may be made before repeats are dropped
-_MOST_GENERATORS = 30  # a few already give the whole group; each costs a sort of the list
+_MAX_REPEATS = 5  # how often, on average, a set may be made before repeats are dropped
+_MAX_GENERATORS = 30  # a few already give the whole group; each costs a sort of the list
 
 
 def demand_sets(matrix: Matrix, cover: bool, most: int, deadline: Deadline) -> Array | None:
@@ -28,14 +28,14 @@ def demand_sets(matrix: Matrix, cover: bool, most: int, deadline: Deadline) -> A
         return None
     if cover:
         return _distinct(_of_whole(matrix, maximal))
-    if sum(2 ** (len(rows) + len(cols)) for rows, cols in maximal) > _MOST_REPEATS * most:
+    if sum(2 ** (len(rows) + len(cols)) for rows, cols in maximal) > _MAX_REPEATS * most:
         return None
-    pieces = []
+    chunks = []
     for rows, cols in maximal:
         deadline.check()
         row_sets, col_sets = _subsets(rows, matrix.shape[0]), _subsets(cols, matrix.shape[1])
-        pieces.append(_of_all_pairs(matrix, row_sets, col_sets))
-    sets = _distinct(np.concatenate(pieces))
+        chunks.append(_of_all_pairs(matrix, row_sets, col_sets))
+    sets = _distinct(np.concatenate(chunks))
     return sets if len(sets) <= most else None
 
 
@@ -45,7 +45,7 @@ def demand_maps(matrix: Matrix, group: FactorGroup) -> Array:
     if matrix.is_graph:
         row_maps = col_maps = row_maps[(row_maps == col_maps).all(axis=1)]
     numbers, (rows, cols) = matrix.demand_numbers(), matrix.demands.T
-    maps = numbers[row_maps[:, rows], col_maps[:, cols]][:_MOST_GENERATORS]
+    maps = numbers[row_maps[:, rows], col_maps[:, cols]][:_MAX_GENERATORS]
     if group.transposition is None or matrix.is_graph:
         return maps
     to_col, to_row = group.transposition

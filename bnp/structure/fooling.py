@@ -13,7 +13,7 @@ from bnp.model.matrix import Matrix, Pattern
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import inlined, int64, kernel, random_below
 
-_SIZE, _WEIGHT, _BEST_SIZE, _BEST_WEIGHT, _WAITING, _STEP, _WORK = range(7)  # places in `numbers`
+_SIZE, _WEIGHT, _BEST_SIZE, _BEST_WEIGHT, _WAITING, _STEP, _DTIME = range(7)  # places in `numbers`
 _FORCE_EVERY = 200  # steps between two demands that enter at a loss, to leave a plateau
 
 
@@ -53,21 +53,21 @@ def _list_conflicts(state: _FoolingState, demand: int, found: Array, marks: Arra
     """Lists the demands that conflict with this one, itself too. `marks` is and stays all zero."""
     pattern = state.pattern
     row_start, col_of, is_one = pattern.row_start, pattern.col_of, pattern.is_one
-    row, col, count, work = pattern.row_of[demand], col_of[demand], 0, 20
+    row, col, count, dtime = pattern.row_of[demand], col_of[demand], 0, 20
     for cell in range(row_start[row], row_start[row + 1]):
         marks[col_of[cell]] = 1
     for place in range(pattern.col_start[col], pattern.col_start[col + 1]):
         other = pattern.row_of[pattern.by_col[place]]
-        work += 4 + 2 * (row_start[other + 1] - row_start[other])
+        dtime += 4 + 2 * (row_start[other + 1] - row_start[other])
         for cell in range(row_start[other], row_start[other + 1]):
             found[count] = cell
             count += marks[col_of[cell]] & is_one[cell]
     for cell in range(row_start[row], row_start[row + 1]):
         marks[col_of[cell]] = 0
     if state.is_graph:  # the pattern is symmetric, so `by_col` sends each cell to its mirror image
-        work += 4 * count
+        dtime += 4 * count
         count = _name_edges(pattern.by_col, found, count, marks)
-    state.numbers[_WORK] -= work
+    state.numbers[_DTIME] -= dtime
     return count
 
 
@@ -87,7 +87,7 @@ def _choose(state: _FoolingState) -> int:
                     break
         cell = cell + 1 if cell + 1 < len(weights) else 0
         scanned += 1
-    state.numbers[_WORK] -= scanned
+    state.numbers[_DTIME] -= scanned
     return chosen
 
 
@@ -140,7 +140,7 @@ def _search(state: _FoolingState, target: int, flag: Array) -> None:
                 numbers[_BEST_SIZE], numbers[_BEST_WEIGHT] = size, weight
                 for place in range(size):
                     state.best[place] = state.members[place]
-            if numbers[_WORK] <= 0 or numbers[_BEST_SIZE] >= target:
+            if numbers[_DTIME] <= 0 or numbers[_BEST_SIZE] >= target:
                 return
             numbers[_STEP] += 1
             demand = _choose(state)
@@ -168,7 +168,7 @@ class FoolingSearch:
         )
         order = np.argsort(-reach, kind="stable")  # the stack gives the loneliest ones first
         waiting = order[is_demand[order]].astype(np.int32)
-        numbers = np.zeros(_WORK + 1, np.int64)
+        numbers = np.zeros(_DTIME + 1, np.int64)
         numbers[_WAITING] = len(waiting)
         self._state = _FoolingState(
             pattern=pattern,
@@ -188,9 +188,9 @@ class FoolingSearch:
     def __len__(self) -> int:
         return int(self._state.numbers[_BEST_SIZE])
 
-    def run(self, target: int, work: int, flag: Array) -> None:
-        """Goes on until the set has `target` members or the work is spent."""
-        self._state.numbers[_WORK] = work
+    def run(self, target: int, dtime: int, flag: Array) -> None:
+        """Goes on until the set has `target` members or the dtime is spent."""
+        self._state.numbers[_DTIME] = dtime
         _search(self._state, target, flag)
 
     def ones(self) -> list[list[int]]:

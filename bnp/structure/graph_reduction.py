@@ -10,7 +10,7 @@ import numpy as np
 
 from bnp.model.matrix import Lines, Matrix, grouped, spanned
 from bnp.structure.components import components
-from bnp.structure.reductions import Part, Reduction, spanned_by
+from bnp.structure.reductions import Component, Reduction, spanned_by
 from bnp.structure.twins import Core
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
@@ -71,8 +71,8 @@ def reduce_graph_partition(graph: Matrix, deadline: Deadline) -> Reduction:
 
     pattern, count = core.matrix.pattern, core.matrix.shape[0]
     least = components(count, pattern.row_of, pattern.col_of)
-    pieces = [core.restricted(Lines(inside, inside)) for inside in grouped(np.arange(count), least)]
-    return Reduction(fixed, witnesses, [Part(p.matrix, p.firsts, p.lifted) for p in pieces])
+    cores = [core.restricted(Lines(inside, inside)) for inside in grouped(np.arange(count), least)]
+    return Reduction(fixed, witnesses, [Component(p.matrix, p.firsts, p.lifted) for p in cores])
 
 
 def two_sides(graph: Matrix) -> Lines | None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from bnp.model.matrix import Matrix
 
 QUICK_VERTICES = 150  # FLINT cannot be stopped, and takes a twentieth of a second for these
-MOST_VERTICES = 500  # the work grows as the fourth power, and is several seconds here
+MAX_VERTICES = 500  # the dtime grows as the fourth power, and is several seconds here
 
 
 class Signs(NamedTuple):
@@ -31,7 +31,7 @@ def inertia(graph: Matrix) -> Signs:
     return Signs(positive, rank - positive)
 
 
-def inertia_work(graph: Matrix) -> int:
+def inertia_dtime(graph: Matrix) -> int:
     """About the nanoseconds that `inertia` takes."""
     vertices = graph.shape[0]
     return vertices**4 // 10 + 300 * vertices**2

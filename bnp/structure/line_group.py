@@ -15,8 +15,8 @@ from bnp.verify.symmetric_refutation import IS_FREE, IS_ONE, IS_ZERO, SAME_VERTE
 from bnp_runtime.arrays import Array, offsets
 from pricers.automorphisms import graph_of
 
-MOST_LINES = 600  # on more, bliss may hold the GIL for longer than a stop can wait
-_MIXING_STEPS, _LEAST_POOL = 50, 10  # after which products of generators look random
+MAX_GROUP_LINES = 600  # on more, bliss may hold the GIL for longer than a stop can wait
+_MIXING_STEPS, _MIN_POOL = 50, 10  # after which products of generators look random
 
 Transversal = dict[int, Array]  # for each line of an orbit, an element that sends the base there
 
@@ -64,7 +64,7 @@ class LineGroup:
     def random_elements(self, random: np.random.Generator) -> Iterator[Array]:
         """By product replacement. The group is not trivial."""
         generators = self.generators()
-        pool = generators[np.arange(max(len(generators) + 1, _LEAST_POOL)) % len(generators)]
+        pool = generators[np.arange(max(len(generators) + 1, _MIN_POOL)) % len(generators)]
         steps = _MIXING_STEPS * len(pool)
         while True:
             for first, step in random.integers([len(pool), len(pool) - 1], size=(steps, 2)):

@@ -25,8 +25,8 @@ from bnp_runtime.jit import helper, inlined, kernel, lowest_bit
 from bnp_runtime.memory import room_for
 
 _ENTRY_BYTES = 8  # a row or a col of a biclique, in its batch and in the joined list
-_FIRST_BATCH, _MOST_BATCH = 2**8, 2**20  # entries; the first is small enough to be interpreted
-_BATCH_WORK = 10**8  # a batch ends after this many steps, even if it is empty
+_FIRST_BATCH, _MAX_BATCH = 2**8, 2**20  # entries; the first is small enough to be interpreted
+_BATCH_DTIME = 10**8  # a batch ends after this many steps, even if it is empty
 # A round takes some batches from each of some first lines: more as the list grows, so that it never
 # passes a limit by much.
 _MAX_LINES, _SIZE_PER_LINE, _MAX_BATCHES = 16, 2000, 3
@@ -96,7 +96,7 @@ class _ListingState(NamedTuple):
     cols: Array
     untried: Array
     depth: Array  # one number
-    work: Array  # one number
+    dtime: Array  # one number
 
 
 @kernel
@@ -166,9 +166,9 @@ def _take_first(sets: Array, line: int) -> int:
 def _advance(search: _ListingState, out: Listed, least_rows: int, least_cols: int) -> int:
     """Goes on until `out` is full, and returns the number of bicliques in it."""
     rows, cols, untried = search.rows, search.cols, search.untried
-    depth, count, work = search.depth[0], 0, 0
+    depth, count, dtime = search.depth[0], 0, 0
     room = min(len(out.rows) - len(search.row_names), len(out.cols) - len(search.col_names))
-    while depth >= 0 and work < _BATCH_WORK:
+    while depth >= 0 and dtime < _BATCH_DTIME:
         rows_end, cols_end = out.row_start[count], out.col_start[count]
         if max(rows_end, cols_end) > room:
             break
@@ -176,13 +176,13 @@ def _advance(search: _ListingState, out: Listed, least_rows: int, least_cols: in
         if row < 0:
             depth -= 1
             continue
-        work += 10 + rows.shape[1] + cols.shape[1]
+        dtime += 10 + rows.shape[1] + cols.shape[1]
         for word in range(cols.shape[1]):
             cols[depth + 1, word] = cols[depth, word] & search.cols_of[row, word]
         if set_size(cols, depth + 1) < least_cols:
             continue
         is_new, steps = _close(search, depth, row)
-        work += steps
+        dtime += steps
         if not is_new:
             continue
         height = set_size(rows, depth + 1)
@@ -193,7 +193,7 @@ def _advance(search: _ListingState, out: Listed, least_rows: int, least_cols: in
             out.row_start[count] = _write(rows, depth, search.row_names, out.rows, rows_end)
             out.col_start[count] = _write(cols, depth, search.col_names, out.cols, cols_end)
     search.depth[0] = depth
-    search.work[0] += work
+    search.dtime[0] += dtime
     return count
 
 
@@ -209,7 +209,7 @@ class Lister:
         order = np.argsort(lengths, kind="stable")
         self._rank, self._rows_by_col = np.argsort(order), pattern.row_of[pattern.by_col]
         self._order = order
-        self.work = np.zeros(len(order), np.int64)  # the steps taken from each first line
+        self.dtime = np.zeros(len(order), np.int64)  # the steps taken from each first line
         self.firsts: list[int] = order[lengths[order] >= self._least[1]].tolist()
 
     def batches(self, first: int, deadline: Deadline) -> Iterator[Listed]:
@@ -230,7 +230,7 @@ class Lister:
             if self._is_graph and count:
                 batch = self._without_mirror_images(batch)
             yield batch.transposed() if self._flipped else batch
-            size = min(8 * size, _MOST_BATCH)
+            size = min(8 * size, _MAX_BATCH)
 
     def _without_mirror_images(self, batch: Listed) -> Listed:
         """Of two that are both large enough, keeps the one with the least vertex among its rows."""
@@ -259,7 +259,7 @@ class Lister:
             np.full((depth, col_words), -1),
             np.zeros((depth, row_words), np.int64),
             np.zeros(1, np.int64),
-            self.work[first : first + 1],
+            self.dtime[first : first + 1],
         )
         _fill(pattern, search, np.empty(len(self._order), np.int64))
         place = np.searchsorted(ranks, self._rank[first])
@@ -268,11 +268,11 @@ class Lister:
 
 
 def list_maximal(
-    matrix: Matrix, most: int, deadline: Deadline, threads: int = 1, most_work: float = math.inf
+    matrix: Matrix, most: int, deadline: Deadline, threads: int = 1, max_dtime: float = math.inf
 ) -> Listed | None:
     """All maximal bicliques, or None if they pass a limit or are more than memory allows."""
     growing = GrowingList(matrix, most)
-    growing.extend(most_work, deadline, threads)
+    growing.extend(max_dtime, deadline, threads)
     return Listed.joined(growing.batches) if growing.is_whole else None
 
 
@@ -293,15 +293,15 @@ class GrowingList:
         return [batch for batches in self._found.values() for batch in batches]
 
     def extend(
-        self, most_work: float, deadline: Deadline, threads: int = 1, size: float = math.inf
+        self, max_dtime: float, deadline: Deadline, threads: int = 1, size: float = math.inf
     ) -> None:
-        """Until it ends, or has passed this work or this size in all."""
+        """Until it ends, or has passed this dtime or this size in all."""
         with ExitStack() as stack:
             each: Callable[..., Iterator[Any]] = map
             if threads > 1 and self._is_large:
                 each = stack.enter_context(ThreadPoolExecutor(threads, "bnp-listing")).map
             while not (self.is_whole or self.is_hopeless):
-                if self.size > size or self._lister.work.sum() > most_work:
+                if self.size > size or self._lister.dtime.sum() > max_dtime:
                     return
                 width = min(1 + self.size // _SIZE_PER_LINE, _MAX_LINES)
                 for first in itertools.islice(self._waiting, width - len(self._under_way)):

@@ -15,8 +15,8 @@ _LISTED_WITH_GROUP = 20_000  # beyond this many, try first to walk from orbit to
 _SMALL_ORDER = 2000  # unless the group is so small: a step of that walk costs as much as an orbit
 _LISTED_PER_ORBIT = 8  # then so many times more are listed than are wanted
 _QUICK_LINES = 200  # of a matrix whose group is counted at once
-_MOST_GRAPH_WORK = 5 * 10**7  # cells times canonical forms on that walk: some tens of seconds
-_NANOSECONDS, _LISTED_WORK = 200, 1500  # for a unit of that work, and for a listed biclique
+_MAX_GRAPH_DTIME = 5 * 10**7  # cells times canonical forms on that walk: some tens of seconds
+_NANOSECONDS, _LISTED_DTIME = 200, 1500  # for a unit of that dtime, and for a listed biclique
 
 
 def maximal_bicliques(matrix: Matrix, most: int, deadline: Deadline) -> list[Lines] | None:
@@ -30,7 +30,7 @@ def maximal_orbits(
     group: FactorGroup,
     most: int,
     deadline: Deadline,
-    spend: Callable[[int], None] = lambda work: None,
+    spend: Callable[[int], None] = lambda dtime: None,
 ) -> list[Lines] | None:
     """At least one maximal biclique from each orbit, or None if that takes more than `most`."""
     if not len(group.row_maps):
@@ -45,7 +45,7 @@ def maximal_orbits(
     listed = listed or list_maximal(matrix, most, deadline)
     if listed is None:
         return None
-    spend(_LISTED_WORK * listed.size)
+    spend(_LISTED_DTIME * listed.size)
     rows, starts = listed.rows, listed.row_start[:-1]
     codes = np.random.default_rng(0).integers(2**63, size=matrix.shape[0], dtype=np.uint64)
     names = np.add.reduceat(codes[rows], starts)
@@ -73,7 +73,7 @@ def _walk_orbits(
     """Add a row at a time, one per orbit of the stabiliser, and tell orbits by canonical form."""
     allowed, graph = matrix.dense() != ZERO, MatrixGraph(matrix)
     edges = np.array(graph.graph.get_edgelist(), np.int64).reshape(-1, 2)
-    work = 0
+    dtime = 0
 
     def marked(rows: Array) -> Array:
         colours = graph.colours.copy()
@@ -94,9 +94,9 @@ def _walk_orbits(
         for row in np.setdiff1d(least_in_orbits(stabiliser), parent.rows):
             deadline.check()
             step = len(edges) + 1000 + len(graph.colours) ** 2 // 100
-            work += step
+            dtime += step
             spend(_NANOSECONDS * step)
-            if work > _MOST_GRAPH_WORK:
+            if dtime > _MAX_GRAPH_DTIME:
                 return None
             cols = parent.cols[allowed[row, parent.cols]]
             rows = np.flatnonzero(allowed[:, cols].all(axis=1))

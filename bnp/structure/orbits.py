@@ -22,7 +22,7 @@ from pricers.subproblems import FORBIDDEN, FREE
 
 MAX_ORBITS = 200_000  # the LP solver is hopeless well before this many rows
 _FEW_CELLS = 5000  # below this, sharing work between lines costs more than it saves
-_MOST_CELLS = room_for(32)  # of a factor, whose types are held as a dense matrix, in copies
+_MAX_CELLS = room_for(32)  # of a factor, whose types are held as a dense matrix, in copies
 
 
 class Step(NamedTuple):
@@ -34,9 +34,9 @@ class Step(NamedTuple):
 
 
 def _types(matrix: Matrix, group: FactorGroup) -> Array:
-    if matrix.size > _MOST_CELLS:
+    if matrix.size > _MAX_CELLS:
         raise TooLarge("the LP: its rows, or the table of its classes, do not fit into memory")
-    if len(group.row_maps) * len(matrix.ones) > _MOST_CELLS:
+    if len(group.row_maps) * len(matrix.ones) > _MAX_CELLS:
         raise TooLarge("the LP: its rows, or the table of its classes, do not fit into memory")
     rows, cols = matrix.ones.T
     cells = np.full(matrix.shape, FORBIDDEN, np.int32)

@@ -1,4 +1,4 @@
-"""Reductions that keep the value, fractional or integer, and split a matrix into parts.
+"""Reductions that keep the value, fractional or integer, and split a matrix into components.
 
 Two ones are *compatible* if some biclique holds both.
 
@@ -8,7 +8,7 @@ col. So take the whole col as a biclique and remove it; likewise transposed. Mer
 Covers have a reduction of their own, in `cover_reduction`.
 
 Either way each fixed biclique has a one that is compatible with nothing that remains, and no
-biclique meets two parts. So values and lower bounds add up.
+biclique meets two components. So values and lower bounds add up.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,7 +25,7 @@ from bnp_runtime.jit import kernel
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class Component:
     """A submatrix, some of whose ones may have become free, and how its bicliques grow back."""
 
     matrix: Matrix
@@ -37,7 +37,7 @@ class Part:
 class Reduction:
     fixed: list[Lines]
     witnesses: list[list[int]]  # a one of each fixed biclique
-    parts: list[Part]
+    components: list[Component]
 
 
 def spanned_by(cells: Array, owners: Array, count: int) -> list[Lines]:
@@ -110,8 +110,8 @@ def reduce_partition(matrix: Matrix, deadline: Deadline) -> Reduction:
 
     height, pattern = core.matrix.shape[0], core.matrix.pattern
     least = components(sum(core.matrix.shape), pattern.row_of, height + pattern.col_of)
-    pieces = [
+    cores = [
         core.restricted(Lines(lines[lines < height], lines[lines >= height] - height))
         for lines in grouped(np.arange(len(least)), least)
     ]
-    return Reduction(fixed, witnesses, [Part(p.matrix, p.firsts, p.lifted) for p in pieces])
+    return Reduction(fixed, witnesses, [Component(p.matrix, p.firsts, p.lifted) for p in cores])

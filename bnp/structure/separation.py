@@ -10,7 +10,7 @@ import numpy as np
 from bnp.model.matrix import ZERO, Matrix
 from bnp_runtime.arrays import Array
 
-_MOST_GIVEN_UP = 0.25  # of the smaller group; with more, the groups are no parts in their own right
+_MAX_GIVEN_UP = 0.25  # of the smaller group; with more, the groups are no parts in their own right
 
 
 def _compatible(matrix: Matrix) -> Array:
@@ -47,4 +47,4 @@ def separated(matrix: Matrix) -> list[Array]:
         links -= is_across[demand]
     groups = [np.flatnonzero(is_kept & side) for side in (is_first, ~is_first)]
     smaller = min(map(len, groups))
-    return groups if smaller and np.count_nonzero(~is_kept) <= _MOST_GIVEN_UP * smaller else []
+    return groups if smaller and np.count_nonzero(~is_kept) <= _MAX_GIVEN_UP * smaller else []

@@ -23,43 +23,43 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.memory import room_for
 from pricers.subproblems import Choice, PricingProblem, pack
 
-MAX_SUBPROBLEMS = 200_000  # beyond this, searching the matrix itself is faster than sweeping a list
+MAX_SUBPROBLEMS = 200_000  # beyond this, searching the matrix itself is faster than pricing a list
 MAX_PLAIN_SUBPROBLEMS = 4 * 10**6  # the same where they are built by a kernel
-_MOST_MULTISETS = 10**6  # the subproblems of a product
-_DRAFT_WORK, _CELL_WORK = 10**5, 20
-_MOST_CELLS = room_for(8)  # of all subproblems together; each is held twice while they are packed
+_MAX_MULTISETS = 10**6  # the subproblems of a product
+_DRAFT_DTIME, _CELL_DTIME = 10**5, 20
+_MAX_CELLS = room_for(8)  # of all subproblems together; each is held twice while they are packed
 
 
-class _BlockSide(NamedTuple):
+class _SubproblemSide(NamedTuple):
     members: Array  # positions in the product
     line_of: Array  # for each member, the line of the subproblem that it was merged into
 
 
 class _Draft(NamedTuple):
     cells: Array
-    rows: _BlockSide
-    cols: _BlockSide
+    rows: _SubproblemSide
+    cols: _SubproblemSide
 
 
-def _merged(cells: Array, side: _BlockSide) -> tuple[Array, _BlockSide]:
+def _merged(cells: Array, side: _SubproblemSide) -> tuple[Array, _SubproblemSide]:
     seen: dict[bytes, int] = {}
     numbers = np.array([seen.setdefault(line.tobytes(), len(seen)) for line in cells])
     if len(seen) < len(cells):
         cells = cells[np.unique(numbers, return_index=True)[1]]
-    return cells, _BlockSide(side.members, numbers[side.line_of])
+    return cells, _SubproblemSide(side.members, numbers[side.line_of])
 
 
 def _extended(draft: _Draft | None, step: Step, lines: Lines, merge: bool) -> _Draft:
-    def side(old: _BlockSide | None, new: Array, stride: int) -> _BlockSide:
+    def side(old: _SubproblemSide | None, new: Array, stride: int) -> _SubproblemSide:
         if old is None:
-            return _BlockSide(new * stride, np.arange(len(new)))
+            return _SubproblemSide(new * stride, np.arange(len(new)))
         line_of = np.add.outer(old.line_of * len(new), np.arange(len(new)))
-        return _BlockSide(np.add.outer(old.members, new * stride).ravel(), line_of.ravel())
+        return _SubproblemSide(np.add.outer(old.members, new * stride).ravel(), line_of.ravel())
 
     types = step.types[lines.rows[:, None], lines.cols]
     if draft is None:
         cells = step.table[0][types]
-    elif draft.cells.size * types.size > _MOST_CELLS:
+    elif draft.cells.size * types.size > _MAX_CELLS:
         raise TooLarge(TOO_MANY_SUBPROBLEMS)
     else:
         cells = step.table[draft.cells[:, None, :, None], types[:, None, :]]
@@ -92,17 +92,17 @@ class SubproblemSet:
                 source, all_maximal = row_neighbourhoods(factor, group), False
             self._sources.update(dict.fromkeys(positions, source))
             count *= math.comb(len(source) + len(positions) - 1, len(positions))
-        if count > _MOST_MULTISETS:
+        if count > _MAX_MULTISETS:
             raise TooLarge(TOO_MANY_SUBPROBLEMS)
         # The transpose of a tall maximal biclique is a wide one, whose orbit is there as well.
         self._wide_only = orbits.symmetry.transposes and all_maximal
 
-        self._sides: list[tuple[_BlockSide, _BlockSide, bool]] = []
+        self._sides: list[tuple[_SubproblemSide, _SubproblemSide, bool]] = []
         subproblems, cells = [], 0
         for draft in self._drafts(None, 0, 0):
             cells += draft.cells.size
-            spend(_DRAFT_WORK + _CELL_WORK * draft.cells.size)
-            if cells > _MOST_CELLS:
+            spend(_DRAFT_DTIME + _CELL_DTIME * draft.cells.size)
+            if cells > _MAX_CELLS:
                 raise TooLarge(TOO_MANY_SUBPROBLEMS)
             flipped = draft.cells.shape[0] > draft.cells.shape[1]
             rows, cols = (draft.cols, draft.rows) if flipped else (draft.rows, draft.cols)
@@ -150,7 +150,7 @@ def subproblems_of(
     orbits: Orbits,
     deadline: Deadline,
     threads: int = 1,
-    spend: Callable[[int], None] = lambda work: None,
+    spend: Callable[[int], None] = lambda dtime: None,
 ) -> SubproblemSet | PlainSubproblems:
     """If the maximal bicliques are too many, the subproblems are submatrices with zeros."""
     if len(orbits.factors) > 1 or not orbits.symmetry.is_trivial:

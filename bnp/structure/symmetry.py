@@ -15,7 +15,7 @@ from pricers.automorphisms import graph_of
 _FEW_GENERATORS = 12  # with more, the group's order is slow to count
 _RANDOM_ELEMENTS = 4  # nearly always generate the group
 _MIXING_STEPS = 30  # per generator, after which products of generators look random
-_MOST_IMAGES = 10**6  # generators times ones; every user of the group pays for that product
+_MAX_IMAGES = 10**6  # generators times ones; every user of the group pays for that product
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,9 +130,9 @@ def automorphisms(matrix: Matrix) -> tuple[FactorGroup, int]:
     if 0 < len(generators) <= _FEW_GENERATORS:
         order = graph.graph.count_automorphisms(color=colours)
     maps = graph.on_lines(generators, graph.height)
-    if len(generators) * len(matrix.ones) > _MOST_IMAGES and len(generators) > _FEW_GENERATORS:
+    if len(generators) * len(matrix.ones) > _MAX_IMAGES and len(generators) > _FEW_GENERATORS:
         fewer = graph.on_lines(_random_elements(generators), graph.height)
-        maps = fewer if _has_same_classes(matrix, fewer, maps) else maps
+        maps = fewer if _has_same_orbits(matrix, fewer, maps) else maps
     return FactorGroup(maps.rows, maps.cols, transposition), order
 
 
@@ -144,7 +144,7 @@ def _random_elements(generators: Array) -> Array:
     return pool[:_RANDOM_ELEMENTS]
 
 
-def _has_same_classes(matrix: Matrix, fewer: Lines, every: Lines) -> bool:
+def _has_same_orbits(matrix: Matrix, fewer: Lines, every: Lines) -> bool:
     keys, (rows, cols) = matrix.ones @ [matrix.shape[1], 1], matrix.ones.T
 
     def image(row_map: Array, col_map: Array) -> Array:

@@ -18,7 +18,7 @@ from bnp.verify import limits
 from bnp.verify.basics import Array, Factor, Report, common_denominator, rational, require
 from bnp.verify.bicliques import maximal_bicliques
 
-MOST_TERMS = 2 * 10**7  # about half a minute
+MAX_TERMS = 2 * 10**7  # about half a minute
 _TERM_STEPS = 1500  # for a term of short numbers
 Point = tuple[fmpq, ...]
 
@@ -56,12 +56,12 @@ def check_entropy(
     witness: dict[str, Any],
     claim: Fraction,
     report: Report,
-    most_terms: int = MOST_TERMS,
+    max_terms: int = MAX_TERMS,
 ) -> None:
     require(problem in ("bp_f", "bp"), f"the entropy bound does not hold for {problem}")
     require(not len(factor.free), "the entropy bound does not hold with free cells")
     numbers = witness["row_weights"] + witness["col_weights"] + witness["costs"]
-    terms = Terms(numbers, most_terms, "the entropy bound", report)
+    terms = Terms(numbers, max_terms, "the entropy bound", report)
     u, v = (list(map(exact, witness[side])) for side in ("row_weights", "col_weights"))
     ones = list(map(tuple, factor.ones.tolist()))
     fits = (len(u), len(v)) == factor.shape and len(witness["costs"]) == len(ones)
@@ -82,11 +82,11 @@ def check_entropy(
         blocks.add(tuple(sorted(zip(*sorted(block, key=sorted)))))
     for lines in sorted(blocks):  # each holds the costs along the shorter side
         size = len(lines[0])
-        pieces = [[tuple(fmpq(int(i == j)) for j in range(size)) for i in range(size)]]
+        simplices = [[tuple(fmpq(int(i == j)) for j in range(size)) for i in range(size)]]
         spread: dict[Point, arb] = {}  # the second, convex, term
-        while pieces:
-            corners = pieces.pop()
-            terms.add(size * (size + len(lines) + 20), len(pieces))
+        while simplices:
+            corners = simplices.pop()
+            terms.add(size * (size + len(lines) + 20), len(simplices))
             report.spend(size**2 * (size + len(lines)) * limits.PYTHON_STEP, "the entropy bound")
             for p in corners:
                 if p not in spread:
@@ -94,7 +94,7 @@ def check_entropy(
                     spread[p] = sum(((-mean).exp() for mean in means), arb(0)).log()
                     entropy = -sum(arb(a) * arb(a).log() for a in p if a)
                     require(entropy + spread[p] < 0, "the entropy witness's costs are too low")
-            pieces += _undecided_halves(corners, spread)
+            simplices += _undecided_halves(corners, spread)
     report.verified.append("the entropy bound, in ball arithmetic")
 
 

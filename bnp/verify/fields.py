@@ -69,7 +69,7 @@ def one_of(kinds: dict[str, Any]) -> Any:
     return check
 
 
-def whole_or_exact(value: Any, place: str) -> None:
+def integer_or_exact(value: Any, place: str) -> None:
     conform(value, int if type(value) is int else exact, place)
 
 
@@ -110,7 +110,7 @@ RECORD = COMMON | {  # of a partition or a cover
     "value": number,
     "averaged": bool,
     "bicliques": [LINES | {"weight": exact, "name?": str}],
-    "at_most?": whole_or_exact,  # what was asked; the bounds are the answer
+    "at_most?": integer_or_exact,  # what was asked; the bounds are the answer
     "power?": int,
     "asymptotic?": {"lower": exact, "upper": exact},
     "certificate": {

@@ -17,7 +17,7 @@ from flint import arb, arb_mat, fmpq
 
 from bnp.verify.basics import Factor, Report, require
 from bnp.verify.bicliques import maximal_bicliques
-from bnp.verify.entropy import MOST_TERMS, Point, Terms, exact
+from bnp.verify.entropy import MAX_TERMS, Point, Terms, exact
 from bnp.verify.limits import MEMORY, PYTHON_STEP
 
 Table = tuple[tuple[fmpq, ...], ...]
@@ -29,13 +29,13 @@ def check_information(
     witness: dict[str, Any],
     claim: Fraction,
     report: Report,
-    most_terms: int = MOST_TERMS,
+    max_terms: int = MAX_TERMS,
 ) -> None:
     require(problem in ("bp_f", "bp"), f"the information bound does not hold for {problem}")
     require(not len(factor.free), "the information bound does not hold with free cells")
     names = "row_weights", "col_weights", "tau", "lambda"
     given = [number for name in names for number in witness[name]]
-    terms = Terms(given, most_terms, "the information bound", report)
+    terms = Terms(given, max_terms, "the information bound", report)
     u, v, masses, numbers = (list(map(exact, witness[name])) for name in names)
     ones = list(map(tuple, factor.ones.tolist()))
     fits = (len(u), len(v)) == factor.shape and len(masses) == len(numbers) == len(ones)
@@ -63,10 +63,10 @@ def check_information(
         blocks.add((*tables, *sums))
     for block, numbers_of, row_sums, col_sums in sorted(blocks):
         sides = _Side(block, col_sums, report), _Side(tuple(zip(*block)), row_sums, report)
-        pieces, wanted = [(sides[0].whole, sides[1].whole)], arb_mat(numbers_of)
-        while pieces:
-            first, second = pieces.pop()
-            terms.add(30 + 4 * len(first) * len(second), len(pieces))
+        simplices, wanted = [(sides[0].whole, sides[1].whole)], arb_mat(numbers_of)
+        while simplices:
+            first, second = simplices.pop()
+            terms.add(30 + 4 * len(first) * len(second), len(simplices))
             (f, by_f, f_loss, f_halves), (g, by_g, g_loss, g_halves) = (
                 sides[0][first],
                 sides[1][second],
@@ -76,30 +76,30 @@ def check_information(
                 at_centres = sum(at_corners)  # where the bilinear form is the left side itself
                 require(at_centres > 0, "the numbers of the information witness are too high")
                 by_rows = f_loss >= g_loss
-                pieces += (
+                simplices += (
                     [(h, second) for h in f_halves] if by_rows else [(first, h) for h in g_halves]
                 )
     report.verified.append("the information bound, in ball arithmetic")
 
 
 class _Side(dict[tuple[Point, ...], Any]):
-    """Pieces of the simplex of f, each by its corners.
+    """Simplices of the simplex of f, each by its corners.
 
     By the log-sum inequality, sum_i tau[i, j] f[i] log(f[i] / F[j]) only falls if the logarithms
-    are taken at the piece's centre. That leaves a bilinear form, which is least at some corners.
+    are taken at the simplex's centre. That leaves a bilinear form, which is least at some corners.
     """
 
     def __init__(self, tau: Table, col_mass: tuple[fmpq, ...], report: Report) -> None:
         self._tau, self._col_mass, self._report, size = tau, col_mass, report, len(tau)
-        self._piece_steps = 5 * PYTHON_STEP * size * (size**2 + 3 * len(col_mass))
-        self._piece_bytes = 1000 + 200 * size * (size + len(col_mass))
-        report.spend(self._piece_steps, "the information bound")
+        self._simplex_steps = 5 * PYTHON_STEP * size * (size**2 + 3 * len(col_mass))
+        self._simplex_bytes = 1000 + 200 * size * (size + len(col_mass))
+        report.spend(self._simplex_steps, "the information bound")
         self.whole = tuple(tuple(fmpq(int(i == j)) for j in range(size)) for i in range(size))
 
     def __missing__(self, corners: tuple[Point, ...]) -> Any:
         """The corners, the terms at the centre, a measure of what that loses, and two halves."""
-        self._report.spend(self._piece_steps, "the information bound")
-        self._report.afford(self._piece_bytes * len(self), MEMORY // 4, "the information bound")
+        self._report.spend(self._simplex_steps, "the information bound")
+        self._report.afford(self._simplex_bytes * len(self), MEMORY // 4, "the information bound")
         centre = [sum(axis) / len(corners) for axis in zip(*corners)]
         sums = [sum(t * c for t, c in zip(col, centre)) for col in zip(*self._tau)]
         terms = [

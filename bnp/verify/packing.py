@@ -20,6 +20,6 @@ def unpacked(text: str, what: str, report: Report, dtype: str = "<i4") -> Array:
     report.budget.spent(SMALL_CHECK // 3 + 2 * len(data), f"{what} of this length")
     report.afford(len(data), most - 1, f"{what} of this length")
     is_whole = unpacker.eof and not unpacker.unused_data
-    has_whole_numbers = len(data) % np.dtype(dtype).itemsize == 0
-    require(is_whole and has_whole_numbers, f"the steps of {what} are cut or padded")
+    has_integers = len(data) % np.dtype(dtype).itemsize == 0
+    require(is_whole and has_integers, f"the steps of {what} are cut or padded")
     return np.frombuffer(data, dtype)

@@ -173,17 +173,17 @@ class Checker:
         self._text = np.fromiter(ended, np.int32)
         self.variables = int(max(self._text.max(initial=0), -self._text.min(initial=0)))
 
-    def follow(self, cube: Sequence[int], steps: Array, most_work: int = _UNLIMITED) -> Followed:
+    def follow(self, cube: Sequence[int], steps: Array, max_work: int = _UNLIMITED) -> Followed:
         require(all(0 < abs(v) <= self.variables for v in cube), "a cube has an unknown literal")
         units = np.array([[literal, 0] for literal in cube], np.int32).ravel()
         text = np.concatenate([self._text, units, steps])
         ends = np.flatnonzero(text[: len(text) - len(steps)] == 0)
-        most_steps = (len(steps) - np.count_nonzero(steps)) // 2 + 1
-        starts = np.zeros(2 + len(ends) + most_steps, np.int64)
+        max_steps = (len(steps) - np.count_nonzero(steps)) // 2 + 1
+        starts = np.zeros(2 + len(ends) + max_steps, np.int64)
         starts[2 : 2 + len(ends)] = ends + 1
-        work = np.array([most_work - len(text)], np.int64)
+        work = np.array([max_work - len(text)], np.int64)
         wrong = _follow(text, starts, len(ends), self.variables, work)
-        return Followed(None if wrong == _OUT_OF_WORK else wrong, most_work - int(work[0]))
+        return Followed(None if wrong == _OUT_OF_WORK else wrong, max_work - int(work[0]))
 
 
 def _require_complete(cubes: list[list[int]]) -> None:

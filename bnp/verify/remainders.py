@@ -6,7 +6,7 @@ from bnp.verify.algebra import PRIME
 from bnp.verify.basics import Array
 from bnp_runtime.jit import helper
 
-_MOST_ENTRY = 2**30  # below it, no step of `inertia` overflows
+_MAX_ENTRY = 2**30  # below it, no step of `inertia` overflows
 
 
 @helper
@@ -99,7 +99,7 @@ def inertia(neighbours: Array) -> int:
             for j in range(i, size):
                 table[i, j] = (pivot * table[i, j] - table[k, i] * table[k, j]) // previous
                 largest = max(largest, abs(table[i, j]))
-        if largest >= _MOST_ENTRY:
+        if largest >= _MAX_ENTRY:
             break
         previous = pivot
     return max(positive, negative)

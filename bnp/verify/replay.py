@@ -29,7 +29,7 @@ from bnp.verify.remainders import (
 from bnp_runtime.jit import bit_count, helper, int64, kernel
 
 FORM = {"count": int, "picks": str}
-_MOST_SIDE = 62  # a line is one machine word
+_MAX_SIDE = 62  # a line is one machine word
 _LEFT, _BANNED_ROWS, _BANNED_COLS, _LINES = range(4)  # a node: three numbers, and then its rows
 _REPLAY = "so long a search"
 
@@ -170,7 +170,7 @@ class _OpenNodes:
 def check_replay(factors: list[Factor], problem: str, witness: Witness, report: Report) -> int:
     (factor,), count = factors, witness["count"]
     require(not len(factor.free), "the rank and the inertia bound nothing with free cells")
-    require(max(factor.shape) <= _MOST_SIDE, f"a replayed search has at most {_MOST_SIDE} lines")
+    require(max(factor.shape) <= _MAX_SIDE, f"a replayed search has at most {_MAX_SIDE} lines")
     require(0 <= count < min(factor.shape), "the refuted count is out of range")
     picks = unpacked(witness["picks"], "a search", report, "<u2").tobytes()
     nodes = _OpenNodes(factor, count, report)

@@ -22,9 +22,9 @@ CELLS_PER_STEP = 4  # the search counts its work in cells visited, several in on
 _LINE_CELLS = 32  # what it costs to set out on a line, in cells
 _QUICK_WORK = 10**7  # a longer search is worth finding the symmetries for
 _SLICE = 10**9  # between looks at the budget and at Ctrl-C
-_MOST_ROWS = 80  # a larger block would only use up the budget
+_MAX_ROWS = 80  # a larger subproblem would only use up the budget
 _SEARCH = "its search"
-_MOST_SYMMETRIES = 10**4  # any subset of the group will do
+_MAX_SYMMETRIES = 10**4  # any subset of the group will do
 
 
 def rounded_up(weights: Array, limit: int) -> tuple[Array, float]:
@@ -175,7 +175,7 @@ def _symmetries(weights: Array, report: Report) -> Array:
     import igraph
 
     height, lines = len(weights), sum(weights.shape)
-    report.reserve(32 * lines**2 + 16 * _MOST_SYMMETRIES * lines + 2000 * weights.size, _SEARCH)
+    report.reserve(32 * lines**2 + 16 * _MAX_SYMMETRIES * lines + 2000 * weights.size, _SEARCH)
     report.spend(10 * lines**2 + 100 * PYTHON_STEP * weights.size, _SEARCH)
     kinds = np.unique(weights.ravel(), return_inverse=True)[1].reshape(weights.shape) + 1
     between = np.pad(kinds, ((0, lines - height), (height, 0)))
@@ -196,7 +196,7 @@ def _symmetries(weights: Array, report: Report) -> Array:
     for element in group:
         report.spend(len(generators) * (5 * PYTHON_STEP + 5 * lines), _SEARCH)
         for image in (generator[element] for generator in generators):
-            if image.tobytes() not in seen and len(group) < _MOST_SYMMETRIES:
+            if image.tobytes() not in seen and len(group) < _MAX_SYMMETRIES:
                 seen.add(image.tobytes())
                 group.append(image)
     return np.array(group)
@@ -208,7 +208,7 @@ def exceeds(weights: Array, limit: int, report: Report) -> bool:
     weights = _condensed(_condensed(weights))
     weights = weights.T if weights.shape[0] > weights.shape[1] else weights
     weights = weights[np.argsort(-abs(weights).sum(axis=1), kind="stable")]
-    report.afford(len(weights), _MOST_ROWS, f"a block of {len(weights)} rows")
+    report.afford(len(weights), _MAX_ROWS, f"a subproblem of {len(weights)} rows")
     bits = int(abs(weights).max()).bit_length()
     rounded, least = rounded_up(weights, limit)
     rounded, group = np.ascontiguousarray(rounded), np.zeros((1, 0), np.int64)

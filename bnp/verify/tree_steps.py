@@ -1,7 +1,7 @@
 """Follows a tree of duals, which shows that no `count` candidates make a solution.
 
-A node has some pieces taken and some alive. It is closed if no solution has all the taken pieces
-and otherwise only living ones. docs/result-files.md defines the four steps.
+A node has some pieces taken and some unfixed. It is closed if no solution has all the taken pieces
+and otherwise only unfixed ones. docs/result-files.md defines the four steps.
 """
 
 from collections.abc import Iterable
@@ -21,9 +21,9 @@ _TREE = "so large a tree"
 class _State(NamedTuple):
     pieces: Pieces
     orbit: Array  # per piece; a symmetry maps the pieces of one orbit to each other
-    order: Array  # the pieces, the living ones first
+    order: Array  # the pieces, the unfixed ones first
     place: Array  # of each piece in `order`
-    alive: Array  # per depth: how many pieces are alive
+    unfixed_counts: Array  # per depth: how many pieces are unfixed
     taken: Array  # per depth: the piece that was taken to get there
     met_at: Array  # per demand: the depth at which a taken piece met it, or 0
     used_at: Array  # per candidate: likewise
@@ -44,11 +44,11 @@ def _own(state: _State, piece: int) -> slice:
 
 @inlined
 def _ban(state: _State, piece: int) -> None:
-    """Moves it behind the living. They only change places, so a parent's count still holds."""
+    """Moves it behind the unfixed. They only change places, so a parent's count still holds."""
     depth, at = state.numbers[_DEPTH], state.place[piece]
-    if at < state.alive[depth]:
-        state.alive[depth] -= 1
-        end, last = state.alive[depth], state.order[state.alive[depth]]
+    if at < state.unfixed_counts[depth]:
+        state.unfixed_counts[depth] -= 1
+        end, last = state.unfixed_counts[depth], state.order[state.unfixed_counts[depth]]
         state.order[at], state.order[end] = last, piece
         state.place[last], state.place[piece] = at, end
 
@@ -56,7 +56,7 @@ def _ban(state: _State, piece: int) -> None:
 @inlined
 def _take(state: _State, piece: int) -> None:
     depth = state.numbers[_DEPTH] = state.numbers[_DEPTH] + 1
-    state.alive[depth], state.taken[depth] = state.alive[depth - 1], piece
+    state.unfixed_counts[depth], state.taken[depth] = state.unfixed_counts[depth - 1], piece
     _ban(state, piece)
     for demand in state.pieces.demands[_own(state, piece)]:
         if not state.met_at[demand]:
@@ -66,7 +66,7 @@ def _take(state: _State, piece: int) -> None:
         state.numbers[_USED] += 1
     if state.cover:
         return
-    for at in range(state.alive[depth] - 1, -1, -1):
+    for at in range(state.unfixed_counts[depth] - 1, -1, -1):
         for demand in state.pieces.demands[_own(state, state.order[at])]:
             if state.met_at[demand]:
                 _ban(state, state.order[at])
@@ -96,10 +96,10 @@ def _close(state: _State) -> None:
 
 
 @helper
-def _reach(state: _State, living: Array, left: int) -> tuple[int, int]:
+def _reach(state: _State, unfixed: Array, left: int) -> tuple[int, int]:
     """What the used candidates and the `left` heaviest others weigh, and the last of those."""
     top, reach = np.zeros(left + 1, np.int64), 0
-    for piece in living:
+    for piece in unfixed:
         owner = state.pieces.owners[piece]
         weight, state.weights[owner] = state.weights[owner], -abs(state.weights[owner])
         if weight > 0 and state.used_at[owner]:  # the sign marks a candidate as counted
@@ -116,7 +116,7 @@ def _reach(state: _State, living: Array, left: int) -> tuple[int, int]:
 
 @helper
 def _weigh(state: _State, values: Array) -> bool:
-    """Closes the node, or bans the pieces that are too light. Returns whether the step is valid."""
+    """Closes the node, or fixes pieces by reduced cost. Returns whether the step is valid."""
     total, left = 0, state.most - state.numbers[_USED]
     for demand in range(len(values)):
         if state.cover and values[demand] < 0:
@@ -127,20 +127,20 @@ def _weigh(state: _State, values: Array) -> bool:
     if left < 0:
         _close(state)
         return True
-    living = state.order[: state.alive[state.numbers[_DEPTH]]].copy()
-    for piece in living:
+    unfixed = state.order[: state.unfixed_counts[state.numbers[_DEPTH]]].copy()
+    for piece in unfixed:
         weight = 0
         for demand in state.pieces.demands[_own(state, piece)]:
             weight += int(values[demand])
         state.piece_weights[piece] = weight
         state.weights[state.pieces.owners[piece]] += max(weight, 0)
-    reach, lightest = _reach(state, living, left)
-    for piece in living:
+    reach, lightest = _reach(state, unfixed, left)
+    for piece in unfixed:
         owner = state.pieces.owners[piece]
         loss = 0 if state.used_at[owner] else max(lightest - abs(state.weights[owner]), 0)
         if reach - loss + min(state.piece_weights[piece], 0) < total:
             _ban(state, piece)
-    for piece in living:
+    for piece in unfixed:
         state.weights[state.pieces.owners[piece]] = 0
     if reach < total:
         _close(state)
@@ -151,7 +151,7 @@ def _weigh(state: _State, values: Array) -> bool:
 def _is_stuck(state: _State, demand: int) -> bool:
     if state.met_at[demand]:
         return False
-    for piece in state.order[: state.alive[state.numbers[_DEPTH]]]:
+    for piece in state.order[: state.unfixed_counts[state.numbers[_DEPTH]]]:
         if state.numbers[_USED] < state.most or state.used_at[state.pieces.owners[piece]]:
             for own in state.pieces.demands[_own(state, piece)]:
                 if own == demand:
@@ -164,7 +164,12 @@ def _is_stuck(state: _State, demand: int) -> bool:
 def _can_replace(state: _State, piece: int, other: int) -> bool:
     """Only below the root, where a ban need not hold for the images of the piece."""
     depth = state.numbers[_DEPTH]
-    if not state.cover or depth == 0 or piece == other or state.place[other] >= state.alive[depth]:
+    if (
+        not state.cover
+        or depth == 0
+        or piece == other
+        or state.place[other] >= state.unfixed_counts[depth]
+    ):
         return False
     theirs, at = state.pieces.demands[_own(state, other)], 0
     for demand in state.pieces.demands[_own(state, piece)]:  # both in rising order
@@ -223,7 +228,7 @@ def follow(
         orbit=orbit,
         order=np.arange(size),
         place=np.arange(size),
-        alive=np.full(size + 1, size),
+        unfixed_counts=np.full(size + 1, size),
         taken=np.zeros(size + 1, np.int64),
         met_at=np.zeros(claim.demands, np.int64),
         used_at=np.zeros(candidates, np.int64),

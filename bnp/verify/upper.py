@@ -23,7 +23,7 @@ from bnp.verify.basics import (
     shape_of,
 )
 from bnp.verify.limits import ARRAY_CELL, PYTHON_STEP, SMALL_CHECK, SORTED_CELL
-from bnp.verify.orbits import Classes
+from bnp.verify.orbits import ProductOrbits
 
 Weighted = tuple[Any, Any, Fraction]  # rows, cols, weight
 Merge = tuple[Factor, list[Array], list[Array]]  # see `merged_factor`
@@ -56,7 +56,7 @@ def _flat(bicliques: Sequence[Any], side: int, size: int) -> tuple[Array, Array]
     return lines, counts
 
 
-def whole_weights(bicliques: Sequence[Weighted], report: Report) -> tuple[list[int], int]:
+def integer_weights(bicliques: Sequence[Weighted], report: Report) -> tuple[list[int], int]:
     """The weights' numerators over their common denominator, and that denominator."""
     unit = common_denominator((weight for *_, weight in bicliques), report)
     longest = max((max(abs(w.numerator), w.denominator) for *_, w in bicliques), default=0)
@@ -103,7 +103,7 @@ def check_listed(
 ) -> None:
     """For a solution with every biclique written out."""
     counts = [len(factor.ones) for factor in factors]
-    weights, unit = whole_weights(bicliques, report)
+    weights, unit = integer_weights(bicliques, report)
     most = unit + sum(weights)
     number_type = np.min_scalar_type(most)
     is_long = number_type.hasobject
@@ -131,7 +131,7 @@ class OverCap(Fault):
 
 def check_cap(bicliques: Sequence[Weighted], side: int, cap: int, report: Report) -> None:
     """No row (side 0) or col has a greater weight. `check_listed` must have passed."""
-    weights, unit = whole_weights(bicliques, report)
+    weights, unit = integer_weights(bicliques, report)
     sets = [cols if side else rows for rows, cols, _ in bicliques]
     report.spend(sum(map(len, sets)) * (PYTHON_STEP + unit.bit_length() // 8), _SOLUTION)
     loads: Counter[int] = Counter()
@@ -195,10 +195,10 @@ def check_averaged(
     averaging: dict[str, Any],
     report: Report | None = None,
 ) -> int:
-    """For a solution that stands for its average over a group. Returns the number of classes.
+    """For a solution that stands for its average over a group. Returns the number of orbits.
 
-    Spread over its orbit, a biclique covers all ones of a class alike. So it is enough that the
-    weights times the class counts add up to each class's size. A graph's solution, with its
+    Spread over its images, a biclique covers all ones of an orbit alike. So it is enough that the
+    weights times the orbit counts add up to each orbit's size. A graph's solution, with its
     weights doubled, must be one of the adjacency matrix: then each cell of an edge gets a half.
     """
     report = report or Report(thorough=True)
@@ -206,27 +206,27 @@ def check_averaged(
     merges = [
         merged_factor(factor, twins, report) for factor, twins in zip(factors, averaging["twins"])
     ]
-    classes = Classes([core for core, *_ in merges], averaging["symmetry"], report)
+    orbits = ProductOrbits([core for core, *_ in merges], averaging["symmetry"], report)
     sides = (_flat(bicliques, *side) for side in enumerate(shape_of(factors)))
     listed = [np.split(lines, lengths.cumsum()) for lines, lengths in sides]
-    weights, unit = whole_weights(bicliques, report)
+    weights, unit = integer_weights(bicliques, report)
     if factors[0].is_graph:
         weights = [2 * weight for weight in weights]
     number_bytes = 50 + (unit + sum(weights)).bit_length() // 7
-    report.reserve(3 * number_bytes * len(classes.sizes), _SOLUTION)
-    coverage = np.zeros(len(classes.sizes), object)
+    report.reserve(3 * number_bytes * len(orbits.sizes), _SOLUTION)
+    coverage = np.zeros(len(orbits.sizes), object)
     for number, (rows, cols, weight) in enumerate(zip(*listed, weights)):
         report.spend(SMALL_CHECK + SORTED_CELL * (len(rows) + len(cols)) * len(factors), _SOLUTION)
         row_digits, col_digits = map(list, zip(*coordinates(factors, rows, cols)))
         rows = _merged_lines(merges, row_digits, 0, number)
         cols = _merged_lines(merges, col_digits, 1, number)
         for some_rows in np.array_split(rows, min(len(rows), 1 + len(rows) * len(cols) // 10**6)):
-            cells = classes.of_submatrix(some_rows, cols)
+            cells = orbits.of_submatrix(some_rows, cols)
             require((cells != ZERO).all(), f"biclique {number} is no biclique: it holds a zero")
             held = np.bincount(cells[cells >= 0])
             met = held.nonzero()[0]
             report.spend(ARRAY_CELL * len(held) + 2 * number_bytes * len(met), _SOLUTION)
             coverage[met] += held[met].astype(object) * weight
-    if wrong := _compare(coverage, classes.sizes * unit, cover):
+    if wrong := _compare(coverage, orbits.sizes * unit, cover):
         raise Fault(f"the weights and class counts cover class {wrong[0]} {wrong[1]}")
-    return len(classes.sizes)
+    return len(orbits.sizes)

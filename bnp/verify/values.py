@@ -7,7 +7,7 @@ from bnp.verify.basics import Factor, Malformed, Report, TooCostly, product_step
 from bnp.verify.entropy import check_entropy
 from bnp.verify.information import check_information
 from bnp.verify.lower import proved_bound
-from bnp.verify.upper import check_averaged, check_listed, whole_weights
+from bnp.verify.upper import check_averaged, check_listed, integer_weights
 from bnp.verify.verdict import Audit, Record, bounds_claim, decimal, require_status, shown
 
 _LIMIT_CHECKS = {"entropy": check_entropy, "information": check_information}
@@ -59,7 +59,7 @@ def _key(base: Factor, problem: str, power: int) -> tuple[object, ...]:
 
 def _check_upper(record: Record, factors: list[Factor], upper: Fraction, report: Report) -> None:
     bicliques = [(b["rows"], b["cols"], rational(b["weight"])) for b in record["bicliques"]]
-    weights, unit = whole_weights(bicliques, report)
+    weights, unit = integer_weights(bicliques, report)
     require(sum(weights) == upper * unit, "the weights of the bicliques do not add up to it")
     if not record["problem"].endswith("_f"):
         require(set(weights) <= {unit}, "a weight is not 1")

@@ -13,7 +13,7 @@ from bnp.colgen.pruning import Pruning
 from bnp.colgen.trees import branch_and_price, search_pricing, tree
 from bnp.colgen.trees.search_pricing import BicliqueSearch
 from bnp.model.options import MethodName
-from bnp.search.portfolio import Lane, Portfolio
+from bnp.search.portfolio import Portfolio, Subsolver
 from bnp.verify.records import Verifier
 from bnp_runtime import workers
 from tests.oracles import GAPS, as_matrix, cells_of, graphs, matrices, model_alone, outcome_of
@@ -41,7 +41,7 @@ def without_lists():
 @settings(max_examples=250)
 def test_the_tree_alone_proves_the_true_value(source, problem, kind, variant):
     """Neither a root LP nor a dive helps it, so a wrongly closed node shows in the value."""
-    alone = Portfolio(lanes=(Lane({kind: 1}),))
+    alone = Portfolio(subsolvers=(Subsolver({kind: 1}),))
     with pytest.MonkeyPatch.context() as patch:
         if variant == "exact":
             patch.setattr(

@@ -26,7 +26,7 @@ def test_the_best_choice_of_columns_is_offered_last(problem, below, sizes):
     assert list(map(len, offered[-1:])) == sizes
 
 
-def test_it_ends_when_its_work_is_spent():
+def test_it_ends_when_its_dtime_is_spent():
     random, spent = np.random.default_rng(0), []
     rows = [np.sort(random.choice(150, 8, replace=False)) for _ in range(1500)]
     columns = [Column(own, np.ones(8), None) for own in rows]

@@ -203,7 +203,7 @@ def test_the_branching_rule_is_exercised(name, problem, value, monkeypatch):
 
 
 def test_a_tree_past_the_cap_costs_only_the_witness(monkeypatch):
-    monkeypatch.setattr(limits, "MOST_WITNESS_BYTES", 10)
+    monkeypatch.setattr(limits, "MAX_WITNESS_BYTES", 10)
     for kind in (ByList, TreeOverList):
         record = file_record_by(kind, family("polygon:7"), "bc")
         verdict = Verifier().check(record)

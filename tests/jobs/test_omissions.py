@@ -26,7 +26,7 @@ def test_a_run_that_is_optimal_or_stopped_has_no_such_field():
 def test_each_limit_is_named_also_from_the_parts(parts, monkeypatch):
     monkeypatch.setattr("bnp.colgen.trees.branch_and_price.growing_limits", lambda spend: [])
     monkeypatch.setattr("bnp.colgen.trees.branch_and_price._CELL_BYTES", 10**10)
-    monkeypatch.setattr("bnp.methods.exact.sat.cubes._MOST_CLAUSES_AMONG_OTHERS", 10)
+    monkeypatch.setattr("bnp.methods.exact.sat.cubes._MAX_CLAUSES_AMONG_OTHERS", 10)
     cells = sparse.block_diag([family(f"polygon:{n}").dense() for n in range(10, 10 + parts)])
     result = bnp.solve(cells, "bc", method="branch-and-price", workers=1)
     assert result.status == "unproved"
@@ -35,11 +35,11 @@ def test_each_limit_is_named_also_from_the_parts(parts, monkeypatch):
 
 
 def test_an_lp_that_does_not_fit_is_named(monkeypatch):
-    monkeypatch.setattr("bnp.structure.subproblems._MOST_MULTISETS", 1)
+    monkeypatch.setattr("bnp.structure.subproblems._MAX_MULTISETS", 1)
     assert "do not fit into memory" in bnp.solve("domino", power=2, workers=1).omitted[0]
 
 
 def test_an_approximation_that_gives_up_says_so(monkeypatch):
-    monkeypatch.setattr("bnp.methods.approximation.dolls.MOST_ERROR", 0)
+    monkeypatch.setattr("bnp.methods.approximation.dolls.MAX_ERROR", 0)
     result = bnp.approximate("random:12:12:0.5", 3, workers=1)
     assert result.status == "unproved" and result.omitted

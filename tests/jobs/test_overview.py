@@ -20,7 +20,7 @@ def test_without_ones_everything_is_0(matrix):
 
 
 def test_a_large_graph_gets_the_inertia_of_a_subgraph(monkeypatch):
-    monkeypatch.setattr(overview, "MOST_VERTICES", 4)
+    monkeypatch.setattr(overview, "MAX_VERTICES", 4)
     assert bounds(family("complete:6"))["inertia"] == (3, 5)
 
 

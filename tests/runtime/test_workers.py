@@ -95,7 +95,7 @@ def count_to(counter, times):
 
 def test_threads_that_count_together_lose_nothing():
     counter = np.zeros(1, np.int64)
-    count_to.expect_work()  # undoing an interpreted call would undo what the others have counted
+    count_to.expect_dtime()  # undoing an interpreted call would undo what the others have counted
     with ThreadPoolExecutor(2) as threads:
         list(threads.map(count_to, [counter] * 4, [10**6] * 4))
     assert counter[0] == 4 * 10**6

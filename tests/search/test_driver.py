@@ -12,6 +12,7 @@ from scipy import linalg
 import bnp
 from benchmarks.sat import sat_value
 from bnp.methods import portfolios
+from bnp.methods.derivations.relaxations import CoverBound
 from bnp.methods.heuristics.covers import CoverLocalSearch
 from bnp.methods.heuristics.flips import FlipLocalSearch
 from bnp.model.families import family
@@ -22,18 +23,19 @@ from bnp.search import steps
 from bnp.search.derivation import Derivation, Stage, Subproblem
 from bnp.search.incumbent import Incumbent
 from bnp.search.method import Findings, Method
-from bnp.search.portfolio import Lane, Portfolio
+from bnp.search.portfolio import Portfolio, Subsolver
 from tests.conftest import slow
 from tests.oracles import check_solution, explicit_value, matrices, outcome_of, solved
 
 
-def with_only(*kinds):
-    """The default table, but that these are the lanes of what the reductions leave."""
+def with_only(problem, *kinds):
+    """The default table, but that these are the subsolvers of this problem's components."""
 
     def table(subproblem):
         portfolio = portfolios.portfolio_of(subproblem)
-        lanes = tuple(Lane({kind: 1}) for kind in kinds)
-        return replace(portfolio, lanes=lanes) if subproblem.stage is Stage.PART else portfolio
+        if (subproblem.stage, subproblem.options.problem) != (Stage.COMPONENT, problem):
+            return portfolio
+        return replace(portfolio, subsolvers=tuple(Subsolver({kind: 1}) for kind in kinds))
 
     return table
 
@@ -47,48 +49,44 @@ def test_a_derivation_of_ones_own_needs_only_a_line_in_the_portfolio():
         def lift(self, bounds):
             return Findings(bound=unwitnessed(int(bounds[0].lower.value), "the transpose"))
 
-    def table(subproblem):
-        is_partition = subproblem.options.problem == Problem.BP
-        own = with_only(FlipLocalSearch, Transposed) if is_partition else portfolios.portfolio_of
-        return own(subproblem)
-
+    table = with_only(Problem.BP, FlipLocalSearch, Transposed)
     cells = family("polygon:7").dense().astype(int)
     cells[0, 3] = 2  # a free cell takes the rank away
     result = solved([cells], "bp", table=table)
     assert (result.lower, result.reason) == (sat_value(cells, True), "the transpose")
 
 
-def test_a_lane_waits_for_its_condition_while_another_can_finish():
+def test_a_subsolver_waits_for_its_condition_while_another_can_finish():
     turns = []
 
     class Brief(Method):
-        def step(self, work, known):
+        def step(self, dtime, known):
             turns.append("brief")
             return Findings(finished=len(turns) == 3)
 
     class Waiting(Method):
-        def step(self, work, known):
+        def step(self, dtime, known):
             turns.append("waiting")
             return Findings(finished=True)
 
-    lanes = Lane({Waiting: 1}, when=lambda matrix, known: False), Lane({Brief: 1})
-    outcome_of([family("crown:4")], "bc", lambda _: Portfolio(lanes=lanes))
+    subsolvers = Subsolver({Waiting: 1}, when=lambda matrix, known: False), Subsolver({Brief: 1})
+    outcome_of([family("crown:4")], "bc", lambda _: Portfolio(subsolvers=subsolvers))
     assert turns == ["brief", "brief", "brief", "waiting"]
 
 
-def test_each_member_of_a_lane_gets_the_share_that_the_table_gives_it():
+def test_each_member_of_a_subsolver_gets_the_share_that_the_table_gives_it():
     budgets = []
 
     class First(Method):
-        def step(self, work, known):
-            budgets.append(work)
+        def step(self, dtime, known):
+            budgets.append(dtime)
             return Findings(finished=True)
 
     class Second(First):
         pass
 
-    lanes = (Lane({First: 1, Second: 5}),)
-    outcome_of([family("crown:4")], "bc", lambda _: Portfolio(lanes=lanes))
+    subsolvers = (Subsolver({First: 1, Second: 5}),)
+    outcome_of([family("crown:4")], "bc", lambda _: Portfolio(subsolvers=subsolvers))
     assert budgets[1] == 5 * 2 * budgets[0]  # a round has twice the budget of the one before
 
 
@@ -96,12 +94,14 @@ def test_a_method_of_ones_own_needs_only_a_line_in_the_portfolio():
     budgets = []
 
     class Oracle(Method):
-        def step(self, work, known):
-            budgets.append(work)
+        def step(self, dtime, known):
+            budgets.append(dtime)
             is_due = len(budgets) == 4
             return Findings(bound=unwitnessed(6, "an oracle") if is_due else None, finished=is_due)
 
-    result = outcome_of([family("polygon:7")], "bc", with_only(CoverLocalSearch, Oracle)).result
+    result = outcome_of(
+        [family("polygon:7")], "bc", with_only(Problem.BC, CoverLocalSearch, Oracle)
+    ).result
     assert (result.status, result.upper, result.reason) == ("optimal", 6, "an oracle")
     assert budgets == [budgets[0] << doubling for doubling in range(4)]
 
@@ -136,7 +136,7 @@ def test_steps_that_travel_find_the_same(monkeypatch):
             return super().submit(function, *pickle.loads(pickle.dumps(arguments)))
 
     sent = []
-    monkeypatch.setattr(steps, "_REMOTE_WORK", 0)
+    monkeypatch.setattr(steps, "_REMOTE_DTIME", 0)
     monkeypatch.setattr("bnp_runtime.workers._REMOTE_MESSAGE", 0)
     with Pickling(2) as executor:
         assert bnp.solve("polygon:13", "bc", executor=executor) == bnp.solve("polygon:13", "bc")
@@ -164,12 +164,11 @@ def test_a_method_runs_alone(cli):
     assert "sat solves bp and bc" in cli("solve", "domino", "--method", "sat", status=2).stderr
 
 
-def test_a_bound_on_covers_reaches_partitions(monkeypatch):
+def test_a_bound_on_covers_reaches_partitions():
     """A free cell takes the rank away, and nothing else here can refute 5."""
-    keep_lanes(monkeypatch, Problem.BP, "local", "cover")
     cells = family("polygon:7").dense().astype(int)
     cells[0, 3] = 2
-    result = solved([cells], "bp")
+    result = solved([cells], "bp", table=with_only(Problem.BP, FlipLocalSearch, CoverBound))
     assert result.lower == sat_value(cells, True) > 4
     check_solution(cells, result)
 

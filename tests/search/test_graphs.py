@@ -51,7 +51,9 @@ def test_reductions_keep_the_value(graph, problem):
         return
     reduce = reduce_cover if problem.startswith("bc") else reduce_graph_partition
     reduction = reduce(core, Deadline())
-    total = len(reduction.fixed) + sum(value_of(part.matrix, problem) for part in reduction.parts)
+    total = len(reduction.fixed) + sum(
+        value_of(part.matrix, problem) for part in reduction.components
+    )
     assert total == pytest.approx(value_of(graph, problem))
 
 

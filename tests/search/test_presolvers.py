@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 
 from bnp.methods.bounds.fooling import FoolingSets
-from bnp.methods.portfolios import PARTS
+from bnp.methods.portfolios import COMPONENTS
 from bnp.model.instance import ones_of
 from bnp.model.objective import Problem
 from bnp.model.options import Options
@@ -19,13 +19,13 @@ def test_a_cheap_bound_does_not_wait_for_a_dear_presolver_beside_it():
     given = []
 
     class Dear(Method):
-        def step(self, work, known):
-            given.append(work)
+        def step(self, dtime, known):
+            given.append(dtime)
             return Findings()
 
     for problem in (Problem.BP_F, Problem.BC_F):
-        assert FoolingSets in PARTS[problem].presolvers[-1]
-    portfolio = replace(PARTS[Problem.BP_F], presolvers=((Dear, FoolingSets),), lanes={})
+        assert FoolingSets in COMPONENTS[problem].presolvers[-1]
+    portfolio = replace(COMPONENTS[Problem.BP_F], presolvers=((Dear, FoolingSets),), subsolvers={})
     random = np.random.default_rng(0)
     factors = (as_matrix(np.r_[np.tri(12, dtype=int), random.integers(2, size=(40, 12))][::-1]),)
     with Run.apart(Options(), Deadline()) as run:

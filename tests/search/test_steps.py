@@ -26,12 +26,12 @@ def test_a_walk_is_awaited_unless_its_solution_is_proved_optimal(proved, is_awai
     class Seeking(Method):
         finds_bounds = False
 
-        def step(self, work, known):
+        def step(self, dtime, known):
             may_end.wait(60)
             return Findings(finished=True)
 
     class Proving(Method):
-        def step(self, work, known):
+        def step(self, dtime, known):
             if is_awaited:
                 threading.Timer(0.05, may_end.set).start()
             return Findings(bound=unwitnessed(proved, "a test"))

@@ -47,7 +47,7 @@ def test_maximal_bicliques_are_the_closed_pairs(cells):
 def test_the_walk_finds_the_same_orbits_as_the_list(name, monkeypatch):
     matrix = family(name)
     listed = maximal.maximal_orbits(matrix, automorphisms(matrix)[0], 10**4, Deadline())
-    walked = maximal._walk_orbits(matrix, Deadline(), lambda work: None)
+    walked = maximal._walk_orbits(matrix, Deadline(), lambda dtime: None)
     assert sorted(map(len, (r for r, _ in walked))) == sorted(map(len, (r for r, _ in listed)))
 
 
@@ -141,7 +141,7 @@ def test_the_cover_reduction_leaves_no_dominated_one(cells, copies):
     if not len(matrix.ones):
         return
     matrix = matrix.submatrix(*spanned(matrix.ones))
-    for part in reduce_cover(matrix, Deadline()).parts:
+    for part in reduce_cover(matrix, Deadline()).components:
         allowed, (rows, cols) = part.matrix.dense() > 0, part.matrix.ones.T
         shares = allowed[rows[:, None], cols] & allowed[rows[:, None], cols].T
         assert (~shares * 1 @ shares.T + np.eye(len(rows))).all()

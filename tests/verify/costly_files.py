@@ -25,7 +25,7 @@ from bnp.verify import limits
 from bnp_runtime.startup import claim_process
 from tests.verify.building import bare_record, factor_of
 
-CAP, MOST_BYTES = 4 * 10**9, 10**6
+CAP, MAX_BYTES = 4 * 10**9, 10**6
 NO_GROUP = {"generators": [], "transposition": None}
 NONE, RANK = {"kind": "none"}, {"kind": "rank"}
 FILES = {}
@@ -350,16 +350,16 @@ def _compressed(records):
     runs = (list(run) for _, run in itertools.groupby(records, id))
     text = "".join((json.dumps(run[0]) + "\n") * len(run) for run in runs)
     content = gzip.compress(text.encode(), 6)
-    if len(content) < MOST_BYTES:
+    if len(content) < MAX_BYTES:
         return content
-    return _compressed(records[-(len(records) * MOST_BYTES // len(content) - 1) :])
+    return _compressed(records[-(len(records) * MAX_BYTES // len(content) - 1) :])
 
 
 def write(name, folder):
     content = FILES[name]()
     if not isinstance(content, bytes):
         content = _compressed(content if isinstance(content, list) else [content])
-    assert len(content) < MOST_BYTES
+    assert len(content) < MAX_BYTES
     path = Path(folder) / f"{name}.jsonl.gz"
     path.write_bytes(content)
     return path
@@ -368,9 +368,9 @@ def write(name, folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*", default=list(FILES))
-    parser.add_argument("--work", type=float, default=limits.WORK, help="in place of limits.WORK")
+    parser.add_argument("--work", type=float, default=limits.DTIME, help="in place of limits.WORK")
     arguments = parser.parse_args()
-    limits.WORK = arguments.work
+    limits.DTIME = arguments.dtime
     claim_process()
     if sys.platform == "linux":
         import resource

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from bnp.verify.approximation import record
-from bnp.verify.approximation.table import MOST_TOTAL
+from bnp.verify.approximation.table import MAX_TOTAL
 from bnp.verify.basics import Malformed
 from bnp.verify.records import Verifier
 from tests.verify.building import factor_of, with_bounds
@@ -127,7 +127,7 @@ def test_a_search_beyond_the_budget_is_not_checked():
 def test_the_weights_of_very_many_bicliques_do_not_overflow():
     """The crown has 4,094 maximal bicliques, and 12 of them leave no error."""
     lines, ones = list(range(12)), 12 * 11
-    unit = MOST_TOTAL // (ones * (ones + 1) + 1) - 1
+    unit = MAX_TOTAL // (ones * (ones + 1) + 1) - 1
     record, tree = sample("undercover_tree")
     leaf = {"values": [unit] * ones, "branch": None}
     tree |= {"rows": lines, "cols": lines, "value": ones, "denominator": unit, "nodes": [leaf]}

@@ -14,16 +14,16 @@ DENSE_ROWS = 8000  # a dense factor of more takes over 500 MB
 _FEW_UNKNOWNS = 220  # flint solves a sparse system of this size before SciPy is imported
 _QUICK_UNKNOWNS = 500  # flint solves a sparse system of this size within a second
 _MAX_CROSSOVERS = 5  # if exact pricing still finds columns then, the point was not near enough
-_CUBES_PER_WORK = 100  # in the rows cubed, for one dense factor
+_CUBES_PER_DTIME = 100  # in the rows cubed, for one dense factor
 _CROSSOVER_FACTORS = 15  # what a crossover and its exact solve cost
 
 
-def factor_work(rows: int) -> int:
-    return rows**3 // _CUBES_PER_WORK
+def factor_dtime(rows: int) -> int:
+    return rows**3 // _CUBES_PER_DTIME
 
 
-def crossover_work(rows: int, columns: int) -> int:
-    return factor_work(rows) + _CROSSOVER_FACTORS * factor_work(min(rows, columns))
+def crossover_dtime(rows: int, columns: int) -> int:
+    return factor_dtime(rows) + _CROSSOVER_FACTORS * factor_dtime(min(rows, columns))
 
 
 def dense_solver(run: Run) -> DenseSolver:

@@ -23,13 +23,13 @@ from bnp.search.incumbent import Incumbent
 from bnp.search.run import Run
 from bnp.structure.orbits import Orbits
 from bnp_runtime.arrays import Array
-from pricers.exact import TASK_WORK, Proof
+from pricers.exact import TASK_DTIME, Proof
 
 _VISIBLE = 1e-7  # a column that violates the dual by less is left to exact pivots
 _TURN = 256  # tasks; a proof that needs many turns may never end, and gives way to weaker bounds
 _FIRST_TURN = 4 * _TURN  # most proofs that end at all end within it
 # Ends the step, so that the solution is known during a long proof.
-_PROOF_START_WORK = 10 * TASK_WORK
+_PROOF_START_DTIME = 10 * TASK_DTIME
 
 
 def _key_of(orbits: Orbits, run: Run) -> str:
@@ -110,14 +110,14 @@ class ExactLp:
         self._proving = dual, proof
         run.ledger.keep(self._key, self._state)
         if not proof.decided:
-            run.spend(_PROOF_START_WORK)
+            run.spend(_PROOF_START_DTIME)
         proof.advance(run.workers, _FIRST_TURN)
         weaker, improving = (
             WeakerBounds(self._orbits, subproblems, dual, run, self._best),
             proof.improving,
         )
         while not proof.decided and not (improving := weaker.advance(_TURN)):
-            run.spend(2 * _TURN * TASK_WORK)
+            run.spend(2 * _TURN * TASK_DTIME)
             proof.advance(run.workers, _TURN)
             improving = proof.improving
         if proof.holds:

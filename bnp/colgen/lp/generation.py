@@ -36,13 +36,13 @@ _MAX_EFFORT_CELLS = 2 * 10**8  # keeps a round that finds nothing to about half 
 # Exact solutions and repaired duals on the way are all that a stopped run can keep.
 _FIRST_REPAIR, _REPAIR_RATIO = 3 * 10**8, 20
 _FIRST_DUAL_REPAIR, _DUAL_REPAIR_RATIO = 2 * 10**9, 10
-_REPAIR_COLUMN_WORK, _REPAIR_ENTRY_WORK = 10_000, 100
+_REPAIR_COLUMN_DTIME, _REPAIR_ENTRY_DTIME = 10_000, 100
 _SMOOTHING = 0.6  # the weight of the past; 0.8 needs a fifth more rounds, and 0.5 no fewer
 _CENTRE_WEIGHT = 0.9
 _NEAR_CENTRE = 1e-4  # relative; the first-order method ends with a smaller error
 _ROUNDS_AT_CENTRE, _NO_GAIN = 2, 1e-10  # after so many without gain only the duals still move
 _FEW_COLUMNS = 40  # per round; more slow the LP down by more than they save in rounds
-_MORE_COLUMNS, _SLOW_ROUND = 160, 10**9  # what the LP can afford beside so much work of pricing
+_MORE_COLUMNS, _SLOW_ROUND = 160, 10**9  # what the LP can afford beside so much dtime of pricing
 # New columns per row, from large and from small subproblems.
 _DENSE_SHARE, _SPARSE_SHARE = 0.25, 0.5
 _SPARE = 1e-12  # relative; see `_offer_repaired`
@@ -91,10 +91,10 @@ class Generation:
         known = {column.key: column for column in (*columns, *self.columns) if len(column.orbits)}
         self.columns = list(known.values())
 
-    def _spend(self, work: int) -> None:
-        self._repairs.count(work)
-        self._dual_repairs.count(work)
-        self._run.spend(work)
+    def _spend(self, dtime: int) -> None:
+        self._repairs.count(dtime)
+        self._dual_repairs.count(dtime)
+        self._run.spend(dtime)
 
     def column_of(self, lines: Lines) -> Column:
         self._run.deadline.check()
@@ -143,7 +143,7 @@ class Generation:
         if self._repairs.is_due:
             self._offer_repaired()
         self._publish(master.model.getLPObjVal())
-        self._spend(master.recent_work() + self._pricer.work)
+        self._spend(master.recent_dtime() + self._pricer.dtime)
         self._repair_dual_if_due(master.duals if self._smoothed is None else self._smoothed)
         self._objectives.append(self._best.estimate.objective)
         is_over = self._is_good_enough() or self._has_met_the_centre()
@@ -161,21 +161,23 @@ class Generation:
         shrunk = [(column, weight * (1 - _SPARE)) for column, weight in self.support]
         self.offer(repaired(shrunk, self.orbits.sizes, self._run.problem.cover, self.singles))
         entries = sum(len(column.orbits) for column, _ in shrunk)
-        self._repairs.done(_REPAIR_COLUMN_WORK * len(shrunk) + _REPAIR_ENTRY_WORK * entries)
+        self._repairs.done(_REPAIR_COLUMN_DTIME * len(shrunk) + _REPAIR_ENTRY_DTIME * entries)
 
     def _repair_dual_if_due(self, duals: Array) -> None:
         if not self._dual_repairs.is_due or self._run.options.no_proof:
             return
         suspects = [(self.subproblems.subproblems, self._pricer.suspects(duals))]
         least = float(self._best.lower.value)
-        lowered, work = repaired_dual(duals, self.orbits.sizes, suspects, least, self._run.deadline)
-        work += self._pricer.work
+        lowered, dtime = repaired_dual(
+            duals, self.orbits.sizes, suspects, least, self._run.deadline
+        )
+        dtime += self._pricer.dtime
         if lowered is None:
-            self._dual_repairs.done_in_vain(work)
+            self._dual_repairs.done_in_vain(dtime)
         else:
             self._offer_farley_bound(lowered, 1.0)
-            self._dual_repairs.done(work)
-        self._run.spend(work)
+            self._dual_repairs.done(dtime)
+        self._run.spend(dtime)
 
     def _search(self, duals: Array, floor: float) -> list[Column]:
         if self._run.options.pricer == PricerName.MILP:
@@ -183,7 +185,7 @@ class Generation:
                 map(Column.of_choice, self._pricer.price_by_milp(duals, floor).choices)
             )
         starts = self._tight_rows()
-        few = _MORE_COLUMNS if self._pricer.work > _SLOW_ROUND else _FEW_COLUMNS
+        few = _MORE_COLUMNS if self._pricer.dtime > _SLOW_ROUND else _FEW_COLUMNS
         most = max(few, int(len(duals) * (_DENSE_SHARE if self._pricer.large else _SPARSE_SHARE)))
         is_smoothed = self._pricer.large or self._centre is not None
         if floor and is_smoothed and (columns := self._search_smoothed(duals, most, starts)):

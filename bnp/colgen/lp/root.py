@@ -24,9 +24,9 @@ class ScipRoot(Suspended):
 
     gives_witness = True
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         self.found.offer_bound(known.bound)  # no weaker claim is then worth proving
-        return super().step(work, known)
+        return super().step(dtime, known)
 
     def search(self) -> None:
         self.run.activity.stage = "listing bicliques"

@@ -1,8 +1,8 @@
-"""When an LP turns aside for a solution or a bound. By counted work, so that runs repeat."""
+"""When an LP turns aside for a solution or a bound. By counted dtime, so that runs repeat."""
 
 
 class SideJob:
-    """It is due after `first` work, and then whenever the LP has done `ratio` times its cost."""
+    """It is due after `first` dtime, and then whenever the LP has done `ratio` times its cost."""
 
     def __init__(self, first: int, ratio: float) -> None:
         self._least, self._ratio, self._left = first, ratio, float(first)
@@ -11,8 +11,8 @@ class SideJob:
     def is_due(self) -> bool:
         return self._left <= 0
 
-    def count(self, work: int) -> None:
-        self._left -= work
+    def count(self, dtime: int) -> None:
+        self._left -= dtime
 
     def done(self, cost: int) -> None:
         self._left = max(self._least, self._ratio * cost)

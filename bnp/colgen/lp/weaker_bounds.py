@@ -14,7 +14,7 @@ from pricers.exact import Proof
 from pricers.subproblems import Choice, PricingProblems
 
 _CHEAP_TASKS = 8  # a proof that took no more allows a long step
-_LONG_STEP, _SHORT_STEP = Fraction(104, 100), Fraction(101, 100)  # each 1% about doubles the work
+_LONG_STEP, _SHORT_STEP = Fraction(104, 100), Fraction(101, 100)  # each 1% about doubles the dtime
 
 
 class WeakerBounds:
@@ -33,7 +33,7 @@ class WeakerBounds:
         self._tasks = 0
 
     def advance(self, tasks: int) -> list[Choice]:
-        """Work for about so many tasks. Returns any bicliques that turn out to violate the dual."""
+        """Run for about so many tasks. Returns any bicliques that turn out to violate the dual."""
         while tasks > 0:
             if self._attempt is None:
                 step = _LONG_STEP if self._tasks <= _CHEAP_TASKS else _SHORT_STEP

@@ -49,9 +49,9 @@ class CostLp(Suspended):
         has_room = has_room_for_sets(self.factors)
         return self.run.allows(has_room, "the LP: the matrix, or a capped line, is too large")
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         self.found.offer_bound(known.bound)  # no weaker claim is then worth proving
-        return super().step(work, known)
+        return super().step(dtime, known)
 
     def search(self) -> None:
         from bnp.colgen.trees.search_pricing import BicliqueSearch  # SciPy is slow to import
@@ -100,7 +100,7 @@ class CostLp(Suspended):
         activity, costs = self.run.activity, self.matrix.line_costs
         activity.stage, activity.columns = "pricing", len(master.columns)
         activity.rounds += 1
-        self.run.spend(master.recent_work())
+        self.run.spend(master.recent_dtime())
         self._search.set_node(master.duals, costs.plus(master.cap_duals), ())
         tolerance = _TOLERANCE * max(np.abs(master.duals).max(), 1)
         found = self._search.negative(master, tolerance, insists=True).columns

@@ -28,8 +28,8 @@ _CHUNK_ENTRIES = 12_000  # some twenty microseconds; a smaller chunk is not wort
 _MAX_CHUNKS = 16
 _CHUNK_ONES = 4  # entries of a chunk for each one, since its coverage must be added up
 _MAX_LEVEL_STEPS = 30  # Newton's method needs two or three
-_ENTRY_WORK, _MEMBER_WORK, _SET_WORK, _ONE_WORK = 1, 3, 20, 6  # of a step
-_BLOCK_CELLS_PER_WORK = 4
+_ENTRY_DTIME, _MEMBER_DTIME, _SET_DTIME, _ONE_DTIME = 1, 3, 20, 6  # of a step
+_SUBPROBLEM_CELLS_PER_DTIME = 4
 
 
 class Iterate(NamedTuple):
@@ -238,7 +238,7 @@ def advance(
     count: int,
     run: Run,
 ) -> tuple[Iterate, Array, int]:
-    """The point after so many steps, the levels of its sets, and the work."""
+    """The point after so many steps, the levels of its sets, and the dtime."""
     one_start = equations.row_start
     lengths, ones, sets = np.diff(one_start), len(first.surplus), len(program.set_start) - 1
     cell_start = offsets(lengths**2)
@@ -261,20 +261,22 @@ def advance(
     worthwhile = len(program.entries) // max(_CHUNK_ENTRIES, _CHUNK_ONES * ones)
     parts = min(1 << max(worthwhile.bit_length() - 1, 0), _MAX_CHUNKS)
     chunks = _Chunks(
-        _even_cuts(program.entry_start + _MEMBER_WORK * program.member_start, parts),
+        _even_cuts(program.entry_start + _MEMBER_DTIME * program.member_start, parts),
         _even_cuts(cell_start, parts),
         np.zeros((parts, ones + 1)),
         *np.zeros((2, 2 * count), np.int64),
     )
-    if parts > 1:  # an interpreted call may be undone, and with it the work of the other threads
-        _take_steps.expect_work()
+    if parts > 1:  # an interpreted call may be undone, and with it the dtime of the other threads
+        _take_steps.expect_dtime()
     run.workers.together(
         partial(_take_steps, steps, chunks, run.deadline.flag), parts, run.deadline
     )
     run.deadline.check()
 
-    step_work = _ENTRY_WORK * len(program.entries) + _MEMBER_WORK * len(program.rows)
-    step_work += _SET_WORK * sets + _ONE_WORK * ones + len(blocks.cells) // _BLOCK_CELLS_PER_WORK
+    step_dtime = _ENTRY_DTIME * len(program.entries) + _MEMBER_DTIME * len(program.rows)
+    step_dtime += (
+        _SET_DTIME * sets + _ONE_DTIME * ones + len(blocks.cells) // _SUBPROBLEM_CELLS_PER_DTIME
+    )
     inversion = int(np.diff(program.entry_start) @ np.diff(program.set_start))
-    inversion += int((lengths**3).sum()) // _BLOCK_CELLS_PER_WORK
-    return last, steps.levels, count * step_work + inversion
+    inversion += int((lengths**3).sum()) // _SUBPROBLEM_CELLS_PER_DTIME
+    return last, steps.levels, count * step_dtime + inversion

@@ -120,18 +120,18 @@ def fewest_sets(
     sets: Array, is_usable: Array, wanted: Array, allowed: Array, cover: bool, most: int
 ) -> tuple[Array, int]:
     """At most `most` sets within `allowed` that meet each wanted element once, or at least once; or
-    none. Sets are bits, and so is the one line of `wanted`. Also returns the work."""
+    none. Sets are bits, and so is the one line of `wanted`. Also returns the dtime."""
     held, elements = (
         _held_sets(sets, is_usable, wanted[0], allowed),
         np.empty(64 * len(allowed), np.int64),
     )
     elements = _rarest_first(sets, held, elements[: list_members(wanted, int64(0), elements)])
-    most, work = (
+    most, dtime = (
         min(most, len(held), len(elements)),
         sets.size + len(held) * set_size(wanted, int64(0)),
     )
     if most <= 0:
-        return held[:0], work
+        return held[:0], dtime
     words = (len(elements) + 63) >> 6
     own = np.zeros((len(held), words), np.int64)
     neighbours = np.zeros((len(elements), words), np.int64)
@@ -147,4 +147,4 @@ def fewest_sets(
     count, nodes = _search(own, neighbours, cover, int64(most), best)
     for step in range(count):
         best[step] = held[best[step]]
-    return best[: max(count, 0)], 4 * work + nodes * (3 * len(held) + most * words)
+    return best[: max(count, 0)], 4 * dtime + nodes * (3 * len(held) + most * words)

@@ -27,8 +27,8 @@ _NEARLY_ONE, _ROUNDED_UP, _UNUSED = 0.95, 0.3, 0.1  # levels
 _OPENED_SHARE = 0.1  # of the fractional levels, at a time
 _ROUNDS_PER_OPENING = 3
 _FIRST_ERROR, _ERROR_FALL, _LAST_ERROR = 3e-3, 5, 1e-6  # of the root before each dive
-_ROOT_WORK = 1.5e10  # of the root, after which a dive starts anyway
-_POLISH_RATIO = 8  # other work between two roundings of the root, in units of one
+_ROOT_DTIME = 1.5e10  # of the root, after which a dive starts anyway
+_POLISH_RATIO = 8  # other dtime between two roundings of the root, in units of one
 _KEPT_SHARES = 0.3, 0.9  # of the best solution's sets, in a later dive
 _PATIENCE = 10  # dives without gain that end a run without a time limit
 
@@ -45,7 +45,7 @@ class SetDives(Suspended):
         while not found.is_done and (in_vain < _PATIENCE or run.options.time_limit is not None):
             before = found.upper.value
             if error >= _LAST_ERROR:
-                sets.converge(near=error, more_work=_ROOT_WORK)
+                sets.converge(near=error, more_dtime=_ROOT_DTIME)
             sets.dive(found.upper.solution() if error < _FIRST_ERROR else None)
             error, in_vain = error / _ERROR_FALL, (in_vain + 1) * (found.upper.value == before)
         run.allows(found.is_done, "more dives: they have long gained nothing; see --time-limit")
@@ -121,9 +121,9 @@ class _DivingSets(SetGeneration):
     def _offer_solution(self) -> None:
         """So that a run which is stopped at the root has a fair solution."""
         if self._polishes.is_due and (is_high := self._master.levels > _ROUNDED_UP).any():
-            before = self._work
+            before = self._dtime
             self._offer_polished(self._rounded(is_high))
-            self._polishes.done(self._work - before)
+            self._polishes.done(self._dtime - before)
 
     def _offer_polished(self, bicliques: list[Lines]) -> None:
         polished = self._polisher.solution_from(bicliques, int(self._random.integers(2**32)))
@@ -131,6 +131,6 @@ class _DivingSets(SetGeneration):
         cost = solution.cost_under(self._oriented.matrix.costs)
         self._best.offer_lazily(cost, lambda: self._oriented.turned_solution(solution))
 
-    def _spend(self, work: int) -> None:
-        self._polishes.count(work)
-        super()._spend(work)
+    def _spend(self, dtime: int) -> None:
+        self._polishes.count(dtime)
+        super()._spend(dtime)

@@ -26,18 +26,18 @@ from pricers.enumeration import CLEAR, SUSPECT, best_rows
 from pricers.subproblems import PricingProblems
 
 _UNIT = 2**50  # of a repaired dual
-_LISTING_WORK = 600  # per biclique
+_LISTING_DTIME = 600  # per biclique
 _BICLIQUE_VISITS = 3 * 10**6  # a search that needs more is left to the dual repair or the proof
 _TASK_ENTRIES = 10**5  # smaller batches are joined
 _REPAIRED_TOGETHER = 5000  # suspects, whose subproblems are built at once
-_BICLIQUE_WORK, _CELL_WORK, _SEARCH_WORK, _VISITS_PER_WORK = 30, 1, 1500, 3
+_BICLIQUE_DTIME, _CELL_DTIME, _SEARCH_DTIME, _VISITS_PER_DTIME = 30, 1, 1500, 3
 
 
 class ExactRound(NamedTuple):
     found: Found
     suspects: Listed
     bounds: Array  # on the weights within each suspect
-    work: int
+    dtime: int
 
     def suspect_subproblems(self, orbits: Array) -> Iterator[tuple[PricingProblems, Array]]:
         """Some at a time, the best first. `orbits` has the orbit of each cell."""
@@ -71,7 +71,7 @@ def _search(
 def _price_exactly(
     listed: Listed, numbers: Array, y: Array, weights: Array, bounds: Array, is_chosen: Array
 ) -> int:
-    gains, work = np.maximum(y, 0.0), 0
+    gains, dtime = np.maximum(y, 0.0), 0
     for number in range(len(weights)):
         first, end = listed.col_start[number], listed.col_start[number + 1]
         top, bottom = listed.row_start[number], listed.row_start[number + 1]
@@ -80,14 +80,14 @@ def _price_exactly(
             row = np.uint32(listed.rows[row_at])
             for col_at in range(np.uint64(first), np.uint64(end)):
                 gain += gains[numbers[row, np.uint32(listed.cols[col_at])]]
-        work += _BICLIQUE_WORK + _CELL_WORK * (bottom - top) * (end - first)
+        dtime += _BICLIQUE_DTIME + _CELL_DTIME * (bottom - top) * (end - first)
         if gain > CLEAR:
             rows, cols = listed.rows[top:bottom], listed.cols[first:end]
             weights[number], bounds[number], visits = _search(
                 numbers, y, rows, cols, is_chosen[first:end]
             )
-            work += _SEARCH_WORK + 3 * len(rows) * len(cols) + visits // _VISITS_PER_WORK
-    return work
+            dtime += _SEARCH_DTIME + 3 * len(rows) * len(cols) + visits // _VISITS_PER_DTIME
+    return dtime
 
 
 @releases_gil
@@ -96,14 +96,14 @@ def exact_sets_task(
 ) -> ExactRound:
     listed, numbers = shared[0][place], shared[1]
     (weights, bounds), is_chosen = np.zeros((2, listed.size)), np.zeros(len(listed.cols), bool)
-    work = _price_exactly(listed, numbers, y, weights, bounds, is_chosen)
+    dtime = _price_exactly(listed, numbers, y, weights, bounds, is_chosen)
     improving, suspects = np.flatnonzero(weights > floor), np.flatnonzero(bounds >= SUSPECT)
     places = ColSets(np.arange(len(is_chosen)), listed.col_start).selected(improving)
     is_kept = is_chosen[places.lines]
     start = np.append(0, is_kept.cumsum())[places.start]
     sets = ColSets(listed.cols[places.lines[is_kept]].astype(np.int64), start)
     return ExactRound(
-        Found(sets, weights[improving]), listed.selected(suspects), bounds[suspects], work
+        Found(sets, weights[improving]), listed.selected(suspects), bounds[suspects], dtime
     )
 
 
@@ -115,19 +115,19 @@ class ExactSetPricing:
         self._growing: GrowingList | None = GrowingList(oriented.matrix, self.max_bicliques)
         self.has_list = False
 
-    def try_listing(self, most_work: float) -> None:
-        """Goes on with the list, up to so much work in all."""
+    def try_listing(self, max_dtime: float) -> None:
+        """Goes on with the list, up to so much dtime in all."""
         if (growing := self._growing) is None:
             return
         run, before = self._run, growing.size
         run.activity.stage = "listing bicliques"
-        growing.extend(most_work, run.deadline, run.workers.count, most_work / _LISTING_WORK)
+        growing.extend(max_dtime, run.deadline, run.workers.count, max_dtime / _LISTING_DTIME)
         if growing.is_whole:
             self._keep(growing.batches)
             self.has_list = True
         if growing.is_whole or growing.is_hopeless:
             self._growing = None
-        run.spend((growing.size - before) * _LISTING_WORK)
+        run.spend((growing.size - before) * _LISTING_DTIME)
 
     def _keep(self, batches: list[Listed]) -> None:
         self._listed = Shared((_regrouped(batches), self._oriented.grid.numbers))
@@ -138,8 +138,8 @@ class ExactSetPricing:
         duals, run = master.duals[:-1], self._run
         priced = self.price_exactly(master.duals, floor)
         suspects = priced.suspect_subproblems(self._numbers) if least < math.inf else ()
-        y, work = repaired_dual(duals, np.ones(len(duals)), suspects, least, run.deadline)
-        run.spend(work)
+        y, dtime = repaired_dual(duals, np.ones(len(duals)), suspects, least, run.deadline)
+        run.spend(dtime)
         if y is None:
             return priced.found, None
         numerators = np.floor(y * _UNIT).astype(np.int64).tolist()

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from bnp.colgen.lp.crossover import Point
-from bnp.colgen.lp.exact import cross_over, crossover_work, factor_work
+from bnp.colgen.lp.exact import cross_over, crossover_dtime, factor_dtime
 from bnp.colgen.lp.normal import NormalEquations
 from bnp.colgen.lp.restricted import FaceSearch, matrix_and_costs
 from bnp.colgen.sets.exact_pricing import ExactSetPricing
@@ -30,7 +30,7 @@ from bnp.structure.orbits import Orbits
 from bnp.structure.plain_subproblems import PlainSubproblems
 from bnp_runtime.arrays import Array
 from bnp_runtime.memory import fits
-from pricers.exact import TASK_WORK, Proof
+from pricers.exact import TASK_DTIME, Proof
 
 _TIGHT = 3  # dual errors; a column with less slack counts as tight
 _MIN_TIGHT = 1e-10
@@ -50,7 +50,7 @@ def _feasible(matrix: sparse.csc_array, x: Array, run: Run) -> Array | None:
         if not error * _MIN_PROGRESS < last:
             return None
         run.deadline.check()
-        run.spend(factor_work(matrix.shape[0]))
+        run.spend(factor_dtime(matrix.shape[0]))
         try:
             normal.factorise(x)
         except FloatingPointError:
@@ -77,7 +77,7 @@ class Finish:
         columns, x = self._columns_of(master)
         if (point := self._point_of(columns, x, master)) is None:
             return False
-        run.spend(crossover_work(len(sizes), int(np.count_nonzero(point.x))))
+        run.spend(crossover_dtime(len(sizes), int(np.count_nonzero(point.x))))
         self._search = FaceSearch(columns, sizes, point, run)
         return cross_over(self._priced_face, sizes, self._settle, run)
 
@@ -146,7 +146,7 @@ class Finish:
         suspects = PlainSubproblems(priced.suspects, self._orbit_of_cells)
         proof = Proof(suspects.subproblems, *dual, run.deadline)
         while not proof.decided:
-            run.spend(proof.advance(run.workers, _TURN) * TASK_WORK)
+            run.spend(proof.advance(run.workers, _TURN) * TASK_DTIME)
         return [
             Column(choice.orbits, choice.counts, self._oriented.turned(suspects.lines(choice)))
             for choice in proof.improving

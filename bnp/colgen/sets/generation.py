@@ -47,11 +47,11 @@ _ONES_PER_SET = 10  # at the start, when few are in use
 _START_SHARE, _MANY_STARTS = 0.3, 1000  # a round searches from a share of the sets; less if many
 _NOISE, _MIN_GAIN = 3, 1e-10  # a reduced cost within so many dual errors only swells the LP
 _ROUNDS_PER_SOLUTION = 3  # rounding costs about as much as the steps of a short round
-_EXACT_RATIO = 3  # other work between two exact rounds, in units of one with its dual repair
-_LISTING_REACH = 4  # a listing may take so many times the other work so far
-_LISTING_PAUSE = 1.25  # the work grows by this before a listing goes on
+_EXACT_RATIO = 3  # other dtime between two exact rounds, in units of one with its dual repair
+_LISTING_REACH = 4  # a listing may take so many times the other dtime so far
+_LISTING_PAUSE = 1.25  # the dtime grows by this before a listing goes on
 _MAX_FIRST_WAIT = 5 * 10**8  # what the first exact round is at most taken to cost
-_FIRST_LISTING = 3 * 10**7  # work before the first attempt, so that there is a solution by then
+_FIRST_LISTING = 3 * 10**7  # dtime before the first attempt, so that there is a solution by then
 _NEAR = 1e-6  # an error from which a crossover needs few pivots,
 _EXCESS_PER_ERROR = 100  # if no reduced cost is below so many times that
 _SETTLED = 1e-10  # an error from which more steps would tell SCIP nothing new
@@ -81,27 +81,27 @@ class SetGeneration:
         self._exact = pricing(oriented, run)
         self._random = np.random.default_rng(run.options.seed)
         self._exact_rounds = SideJob(0, _EXACT_RATIO)
-        self._work, self._list_at = 0, float(_FIRST_LISTING)
+        self._dtime, self._list_at = 0, float(_FIRST_LISTING)
         self._steps = float(_MIN_STEPS)
         self._start_from(start)
 
     def converge(
-        self, least_work: float = 0, more_work: float = math.inf, near: float = _NEAR
+        self, min_dtime: float = 0, more_dtime: float = math.inf, near: float = _NEAR
     ) -> None:
-        """Until the point is near the optimum after so much work, or has settled there; but not
-        for much longer than `more_work`."""
-        master, is_over, most_work = self._master, False, self._work + more_work
+        """Until the point is near the optimum after so much dtime, or has settled there; but not
+        for much longer than `more_dtime`."""
+        master, is_over, max_dtime = self._master, False, self._dtime + more_dtime
         near_floor = master.costs.fixed + _EXCESS_PER_ERROR * near
         while not is_over:
             self._advance()
-            is_near = master.error < (near if self._work >= least_work else _SETTLED)
+            is_near = master.error < (near if self._dtime >= min_dtime else _SETTLED)
             floor = self._floor
             found = self._search_locally(floor)
             is_near = is_near and found.weights.max(initial=0) < near_floor
-            is_late = self._work >= most_work
-            if is_near or is_late or self._work >= self._list_at:
-                is_final = is_near and most_work == math.inf
-                self._try_listing(math.inf if is_final else _LISTING_REACH * self._work)
+            is_late = self._dtime >= max_dtime
+            if is_near or is_late or self._dtime >= self._list_at:
+                is_final = is_near and max_dtime == math.inf
+                self._try_listing(math.inf if is_final else _LISTING_REACH * self._dtime)
             if self._exact.has_list and (is_near or is_late or self._exact_rounds.is_due):
                 found = Found.joined([found, self._price_exactly(floor)])
                 is_near = is_near and found.weights.max(initial=0) < near_floor
@@ -161,20 +161,20 @@ class SetGeneration:
             self._oriented.grids, master.prices, master.sets, chosen, floor, self._run
         )
 
-    def _try_listing(self, most_work: float) -> None:
+    def _try_listing(self, max_dtime: float) -> None:
         """The first exact round waits a little: under wild duals it costs several times as much."""
-        before = self._work
-        self._exact.try_listing(most_work)
-        self._list_at = math.inf if self._exact.has_list else _LISTING_PAUSE * self._work
-        self._exact_rounds.done(min((self._work - before) // 2, _MAX_FIRST_WAIT))
+        before = self._dtime
+        self._exact.try_listing(max_dtime)
+        self._list_at = math.inf if self._exact.has_list else _LISTING_PAUSE * self._dtime
+        self._exact_rounds.done(min((self._dtime - before) // 2, _MAX_FIRST_WAIT))
 
     def _price_exactly(self, floor: float) -> Found:
-        before = self._work
+        before = self._dtime
         least = math.inf if self._run.options.no_proof else float(self._best.lower.value)
         found, bound = self._exact.round(self._master, floor, least)
         if bound is not None:
             self._best.offer_bound(bound)
-        self._exact_rounds.done(self._work - before)
+        self._exact_rounds.done(self._dtime - before)
         return found
 
     def _exchange(self, found: Found) -> None:
@@ -192,7 +192,7 @@ class SetGeneration:
         oriented = self._oriented
         self._best.offer_lazily(value, lambda: oriented.turned_solution(solution()))
 
-    def _spend(self, work: int) -> None:
-        self._work += work
-        self._exact_rounds.count(work)
-        self._outer.spend(work)
+    def _spend(self, dtime: int) -> None:
+        self._dtime += dtime
+        self._exact_rounds.count(dtime)
+        self._outer.spend(dtime)

@@ -18,7 +18,7 @@ _PATIENCE = 3  # moves without a new record, after which a search ends; 1 misses
 _MAX_MOVES = 12  # per search, on average
 _TASK_STARTS = 200  # a few milliseconds
 _ROOM = 4  # the local optima may have so many times the lines of the starts
-_CELL_WORK, _MOVE_WORK = 2, 300
+_CELL_DTIME, _MOVE_DTIME = 2, 300
 
 
 @inlined
@@ -91,17 +91,17 @@ def _table_of(names: Array, room: int) -> Array:
 def _improve(
     grid: Grid, prices: Prices, starts: ColSets, known: Array, floor: float, optima: Found
 ) -> tuple[int, int]:
-    """The best set above `floor` of each search. Returns their number, and the work."""
+    """The best set above `floor` of each search. Returns their number, and the dtime."""
     width, moves_left = len(grid.codes), _MAX_MOVES * (len(starts.start) - 1)
     seen, cols = _table_of(known, moves_left), np.empty(width, np.int64)
     weights, without = np.empty(width), np.empty(width)
-    count, work = 0, len(known)
+    count, dtime = 0, len(known)
     for number in range(len(starts.start) - 1):
         size, name, record, failures = 0, np.int64(0), floor, 0
         for col in starts.lines[starts.start[number] : starts.start[number + 1]]:
             cols[size], size, name = col, size + 1, name ^ grid.codes[col]
         while failures < _PATIENCE and moves_left > 0:
-            work += _MOVE_WORK + _CELL_WORK * _weigh_moves(
+            dtime += _MOVE_DTIME + _CELL_DTIME * _weigh_moves(
                 grid, prices, cols[:size], weights, without
             )
             cost = 0.0
@@ -135,7 +135,7 @@ def _improve(
             for place in range(size):
                 optima.sets.lines[first + place] = cols[place]
         count += int(record > floor)
-    return count, work
+    return count, dtime
 
 
 @kernel
@@ -177,11 +177,11 @@ def local_sets_task(
     grid, prices = grids[side], prices.transposed() if side else prices
     lines = np.empty(_ROOM * len(starts.lines) + len(grid.codes), np.int64)
     start, weights = np.zeros(starts.size + 1, np.int64), np.zeros(starts.size)
-    count, work = _improve(
+    count, dtime = _improve(
         grid, prices, starts, known, floor, Found(ColSets(lines, start), weights)
     )
     optima = ColSets(lines[: start[count]], start[: count + 1])
-    return Found(best_rows(grid, prices, optima) if side else optima, weights[:count]), work
+    return Found(best_rows(grid, prices, optima) if side else optima, weights[:count]), dtime
 
 
 def searched_locally(

@@ -20,7 +20,7 @@ _MIN_SCALE, _FIRST_SCALE, _MAX_SCALE = 0.3, 3.0, 30.0
 _PATIENCE = 3  # rounds that an unused set stays
 _ROUNDS_PER_PATIENCE = 25  # it grows, so that no sets can come and go for ever
 _MAX_ENTRIES = room_for(80)  # a step on more would take a twentieth of a second
-_ROUND_WORK, _ENTRY_WORK, _MEMBER_WORK = 10**6, 10, 50  # of a round, beside its steps
+_ROUND_DTIME, _ENTRY_DTIME, _MEMBER_DTIME = 10**6, 10, 50  # of a round, beside its steps
 _ERROR_MARGIN = 3
 _TINY = 1e-15  # an error that doubles cannot show
 
@@ -88,10 +88,10 @@ class SetMaster:
         return float(self.unit * total * (1 + _ERROR_MARGIN * self.primal_error))
 
     def advance(self, steps: int) -> int:
-        """Returns the work."""
+        """Returns the dtime."""
         program, equations = self.program, self.equations
         costs = SetCosts(np.where(self.is_open, 0, self.set_costs), self.costs.rows[program.rows])
-        self.point, self.levels, work = advance(
+        self.point, self.levels, dtime = advance(
             program, equations, costs, self._step_sizes(), self.point, steps, self._run
         )
         coverage, member_weights = products(program, self.point.u, self.point.y)
@@ -107,8 +107,8 @@ class SetMaster:
         self._ages = np.where(is_used | self.is_open | (excesses > 0), 0, self._ages + 1)
         self._ages[: self.lasting] = 0
         self.rounds += 1
-        upkeep = _ENTRY_WORK * len(program.entries) + _MEMBER_WORK * len(program.rows)
-        return work + _ROUND_WORK + upkeep
+        upkeep = _ENTRY_DTIME * len(program.entries) + _MEMBER_DTIME * len(program.rows)
+        return dtime + _ROUND_DTIME + upkeep
 
     def exchange(self, found: Found, most: int) -> int:
         """Drops the stale sets, and adds the best new ones. Returns how many those are."""

@@ -16,7 +16,7 @@ from bnp.search.run import Run
 from bnp.structure.bits import packed, packed_cells, unpacked
 from bnp_runtime.arrays import Array
 
-_CALL_WORK = 20_000
+_CALL_DTIME = 20_000
 
 
 class _Side(NamedTuple):
@@ -61,11 +61,11 @@ class Polisher:
 
     def _fewest(self, side: int, line: int, sets: Array, is_usable: Array, most: int) -> Array:
         own, run = self._sides[side], self._run
-        chosen, work = fewest_sets(
+        chosen, dtime = fewest_sets(
             sets, is_usable, own.ones[line : line + 1], own.allowed[line], run.problem.cover, most
         )
         run.deadline.check()
-        run.spend(_CALL_WORK + work)
+        run.spend(_CALL_DTIME + dtime)
         return chosen
 
     def _complete_rows(self) -> None:

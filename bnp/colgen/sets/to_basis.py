@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bnp.colgen.lp.exact import DENSE_ROWS, crossover_work
+from bnp.colgen.lp.exact import DENSE_ROWS, crossover_dtime
 from bnp.colgen.lp.initial import WarmStart
 from bnp.colgen.sets.generation import SetGeneration
 from bnp.model.matrix import Lines
@@ -14,9 +14,9 @@ from bnp.search.incumbent import Incumbent
 from bnp.search.run import Run
 from bnp.structure.orbits import Orbits
 
-_BEFORE_CROSSOVER = 0.25  # of its work goes into steps first, which a stopped run can keep
-_MAX_ATTEMPTS, _PATIENCE = 8, 1.5  # at a crossover; the work grows by this between two
-_FINISH_WORK = 2 * 10**8  # counted ahead, to end the step: the bound so far may settle bp or bc
+_BEFORE_CROSSOVER = 0.25  # of its dtime goes into steps first, which a stopped run can keep
+_MAX_ATTEMPTS, _PATIENCE = 8, 1.5  # at a crossover; the dtime grows by this between two
+_FINISH_DTIME = 2 * 10**8  # counted ahead, to end the step: the bound so far may settle bp or bc
 
 
 class SetsToBasis(SetGeneration):
@@ -27,21 +27,21 @@ class SetsToBasis(SetGeneration):
     def solve(self) -> bool:
         """Whether it reaches the exact optimum, by crossovers from ever nearer points."""
         rows = len(self._orbits)
-        least_work = _BEFORE_CROSSOVER * crossover_work(rows, rows)
+        min_dtime = _BEFORE_CROSSOVER * crossover_dtime(rows, rows)
         for _ in range(_MAX_ATTEMPTS):
-            self.converge(least_work if rows < DENSE_ROWS else math.inf)
+            self.converge(min_dtime if rows < DENSE_ROWS else math.inf)
             if self._best.is_done or self.cross_over():
                 return True
             if not self._can_cross_over:
                 break
-            least_work = _PATIENCE * self._work
+            min_dtime = _PATIENCE * self._dtime
         return False
 
     def cross_over(self) -> bool:
         """Whether the point leads to the exact optimum."""
         if not self._can_cross_over:
             return False
-        self._outer.spend(_FINISH_WORK)
+        self._outer.spend(_FINISH_DTIME)
         from bnp.colgen.sets.finish import Finish  # SciPy is slow to import
 
         self._add_tight_sets()

@@ -72,8 +72,8 @@ class TreeOverList(Suspended):
 
     def _list_of_at_most(self, most: int) -> _ChosenList | None:
         matrix, run, cover = self.matrix, self.run, self.run.problem.cover
-        most_sets = that_fit(most if cover else min(most, _FEW_BICLIQUES), len(matrix.demands))
-        if (sets := demand_sets(matrix, cover, most_sets, run.deadline)) is not None:
+        max_sets = that_fit(most if cover else min(most, _FEW_BICLIQUES), len(matrix.demands))
+        if (sets := demand_sets(matrix, cover, max_sets, run.deadline)) is not None:
             maps = demand_maps(matrix, run.group(matrix)[0])
             name: ListName = "maximal" if cover else "all"
             return _ChosenList(name, single_candidates(sets), maps, orbits_of_sets(sets, maps))
@@ -110,7 +110,7 @@ class TreeWithoutList(Suspended):
         fooling_set = []
         if matrix.is_graph:  # these edges lie in different bicliques, so each can be oriented
             greedy = FoolingSearch(matrix, random_state(run.options.seed))
-            greedy.run(target=0, work=0, flag=run.deadline.flag)
+            greedy.run(target=0, dtime=0, flag=run.deadline.flag)
             fooling_set = greedy.ones()
             start += [Lines(cols, rows) for rows, cols in start]
         columns = [column for column in map(CellColumns(matrix).of, start) if len(column.cells)]

@@ -23,7 +23,7 @@ from bnp_runtime.arrays import Array, owners_of, spans
 
 _LARGEST_VALUE = 2**28  # duals are scaled to this, and rounded
 _MIN_COLUMNS = 100  # per round; a larger LP takes one for every other row
-_ROUND_WORK, _PIECE_WORK = 10**6, 50  # measured, beside the LP's own
+_ROUND_DTIME, _PIECE_DTIME = 10**6, 50  # measured, beside the LP's own
 _FIRST_PIECES = 2  # for each row of the LP; more slow its first solve down
 _START_ENTRIES = 3 * 10**8  # each biclique of the start is looked for in the whole list
 
@@ -45,7 +45,7 @@ class ListPricing:
         self, master: RestrictedMaster, node: PieceNode, taken: Sequence[Column], target: int
     ) -> Sequence[Column] | None:
         listed, pieces = self._listed, np.array(node.taken, np.int64)
-        self._run.spend(_ROUND_WORK + _PIECE_WORK * len(self._owners) + 3 * len(listed.demands))
+        self._run.spend(_ROUND_DTIME + _PIECE_DTIME * len(self._owners) + 3 * len(listed.demands))
         unit = _LARGEST_VALUE / max(np.abs(master.duals).max(), 1)
         values, earned = self._split_values(np.round(master.duals * unit), pieces)
         weighed = weigh(listed, node.is_unfixed, values)

@@ -11,7 +11,7 @@ from bnp.model.matrix import ZERO, Lines, Matrix
 from bnp.search.run import Run
 from bnp.structure.listing import Listed
 from bnp.structure.plain_subproblems import PlainSubproblems
-from pricers.exact import TASK_WORK, Proof
+from pricers.exact import TASK_DTIME, Proof
 from pricers.subproblems import FORBIDDEN
 
 _TURN = 64  # tasks of a proof, between which the search may be paused
@@ -37,5 +37,5 @@ def by_long_numbers(
     plain = PlainSubproblems(bordered, numbers)
     proof = Proof(plain.subproblems, weights, corner + int(costs.fixed), run.deadline)
     while not proof.decided:
-        run.spend(proof.advance(run.workers, _TURN) * TASK_WORK)
+        run.spend(proof.advance(run.workers, _TURN) * TASK_DTIME)
     return [Lines(rows[:-1], cols[:-1]) for rows, cols in map(plain.lines, proof.improving)]

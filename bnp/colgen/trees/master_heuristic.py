@@ -15,29 +15,29 @@ from bnp_runtime.arrays import flattened, owners_of
 from bnp_runtime.deadline import Stopped
 
 _EVENTS = SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.BESTSOLFOUND
-_EVENT_WORK = 2 * 10**6  # of SCIP's heuristics and its branching, between two LPs
-_PIVOT_WORK, _ENTRY_WORK = 2 * 10**4, 4
+_EVENT_DTIME = 2 * 10**6  # of SCIP's heuristics and its branching, between two LPs
+_PIVOT_DTIME, _ENTRY_DTIME = 2 * 10**4, 4
 
 
 def solve_restricted_master(
     columns: Sequence[Column],
     costs: LineCosts | None,
     below: int,
-    work: int,
+    dtime: int,
     run: Run,
     offer: Callable[[Support], None],
 ) -> None:
     """`offer` gets each solution of less than `below`, and must check it: SCIP works in floating
     point, and a row that no column has is left out."""
     rows, starts = flattened([column.orbits for column in columns])
-    pivot_work = _PIVOT_WORK + _ENTRY_WORK * len(rows)
+    pivot_dtime = _PIVOT_DTIME + _ENTRY_DTIME * len(rows)
     model = pyscipopt.Model("restricted master")
     model.hideOutput()
     model.setSeparating(SCIP_PARAMSETTING.OFF)
     model.setPresolve(SCIP_PARAMSETTING.FAST)
     # No event ends an LP that is under way, nor the LPs of strong branching or of a sub-MIP.
     model.setHeuristics(SCIP_PARAMSETTING.FAST)
-    model.setParams({"branching/pscost/priority": 10**6, "lp/iterlim": work // pivot_work + 1})
+    model.setParams({"branching/pscost/priority": 10**6, "lp/iterlim": dtime // pivot_dtime + 1})
     model.setParams({"misc/catchctrlc": False, "limits/time": min(run.deadline.remaining(), 1e20)})
     used = [model.addVar(vtype="B", obj=c.cost(costs)) for c in columns]
     if costs and costs.cap:
@@ -57,7 +57,7 @@ def solve_restricted_master(
             below = round(model.getSolObjVal(found))
             offer([(column, 1.0) for column, x in zip(columns, used) if found[x] > 0.5])
 
-    handler = _WorkLimit(work, pivot_work, run, offer_best)
+    handler = _WorkLimit(dtime, pivot_dtime, run, offer_best)
     model.includeEventhdlr(handler, "work", "reports work and solutions")
     model.optimizeNogil()
     offer_best()
@@ -65,8 +65,8 @@ def solve_restricted_master(
 
 
 class _WorkLimit(pyscipopt.Eventhdlr):
-    def __init__(self, work: int, pivot_work: int, run: Run, report: Callable[[], None]) -> None:
-        self._left, self._pivot_work, self._run, self._report = work, pivot_work, run, report
+    def __init__(self, dtime: int, pivot_dtime: int, run: Run, report: Callable[[], None]) -> None:
+        self._left, self._pivot_dtime, self._run, self._report = dtime, pivot_dtime, run, report
         self._pivots = 0
 
     def eventinit(self) -> None:
@@ -75,10 +75,10 @@ class _WorkLimit(pyscipopt.Eventhdlr):
     def eventexec(self, event: Any) -> None:
         self._report()
         pivots = self.model.getNLPIterations() if self.model.getStageName() == "SOLVING" else 0
-        work = _EVENT_WORK + max(pivots - self._pivots, 0) * self._pivot_work
-        self._left, self._pivots = self._left - work, pivots
+        dtime = _EVENT_DTIME + max(pivots - self._pivots, 0) * self._pivot_dtime
+        self._left, self._pivots = self._left - dtime, pivots
         try:
-            self._run.spend(work)
+            self._run.spend(dtime)
         except Stopped:
             self._left = 0
         if self._left <= 0:

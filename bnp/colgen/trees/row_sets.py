@@ -24,7 +24,7 @@ class ByRowSets(Suspended):
         has_room = has_room_for_lists(self.matrix) and has_room_for_dependencies(self.matrix)
         return self.run.rank_is_a_bound(self.factors) and has_room
 
-    def least_budget(self) -> int:
+    def min_budget(self) -> int:
         """About what the eliminations cost."""
         return 0 if self._thread else 10**4 * len(self.matrix.ones)
 

@@ -31,9 +31,9 @@ from pricers.listed import ListedPricer, Submatrices
 _LARGEST_SUM = 2**56  # of all duals and costs, once they are scaled to integers
 _LONG_NUMBER = 2**50  # an exact dual of a greater sum needs more than 64 bits to be searched
 _MAX_LISTED = 50_000  # maximal bicliques; with more, the search takes the matrix as one
-_QUICK_ROUND = 2 * 10**6  # the work of an exact round that no local search need go before
+_QUICK_ROUND = 2 * 10**6  # the dtime of an exact round that no local search need go before
 _MIN_COLUMNS, _COLUMNS_PER_ROW = 20, 0.1  # per round
-_COLUMN_WORK = 10**5
+_COLUMN_DTIME = 10**5
 
 
 class SearchRound(NamedTuple):
@@ -49,7 +49,7 @@ class BicliqueSearch:
         listed = list_maximal(matrix.plain(), _MAX_LISTED, run.deadline)
         self._listed = listed or Listed.of([Lines(*map(np.arange, matrix.shape))])
         self._exact = ListedPricer(Submatrices(*self._listed), run.workers, run.spend)
-        self._local_work = _QUICK_ROUND
+        self._local_dtime = _QUICK_ROUND
         self._most = max(_MIN_COLUMNS, int(_COLUMNS_PER_ROW * len(matrix.demands)))
 
     def set_node(
@@ -80,7 +80,7 @@ class BicliqueSearch:
         """Columns of a reduced cost below -tolerance. If it `insists` and finds none, there are
         none. The quicker of the local and the exact search goes first."""
         threshold = int((self._fixed + tolerance) * self.unit)
-        if self._exact.work > self._local_work:
+        if self._exact.dtime > self._local_dtime:
             columns = self._by_local_search(master, threshold)
             if not (insists and all(map(master.has_unbounded, columns))):
                 return SearchRound(columns, math.inf)
@@ -130,14 +130,14 @@ class BicliqueSearch:
         for mask, place in zip(masks[: 3 * self._most // 2], self._random.permutation(len(starts))):
             mask[starts[place][0].source.rows] = True
         seed = int(self._random.integers(2**32))
-        found, work = local_optima(self._problem, masks, threshold, seed)
-        self._local_work = max(work, _QUICK_ROUND)
-        self._run.spend(work)
+        found, dtime = local_optima(self._problem, masks, threshold, seed)
+        self._local_dtime = max(dtime, _QUICK_ROUND)
+        self._run.spend(dtime)
         distinct = list({mask.tobytes(): mask for mask in found}.values())
         return self._columns_of(list(map(np.flatnonzero, distinct[: self._most])))
 
     def _columns_of(self, row_sets: Sequence[Array]) -> list[CellColumn]:
-        self._run.spend(_COLUMN_WORK * len(row_sets))
+        self._run.spend(_COLUMN_DTIME * len(row_sets))
         return list({column.key: column for column in map(self._completed, row_sets)}.values())
 
     def _completed(self, rows: Array) -> CellColumn:

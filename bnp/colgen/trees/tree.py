@@ -71,7 +71,7 @@ class Tree(Generic[State]):
         self._open: dict[OpenNode[State], None] = {}  # the newest last
         self._done = self._dived = 0  # nodes
         self._pruned_at = math.inf
-        self._next_heuristic, self._lp_work = _FIRST_HEURISTIC, 0
+        self._next_heuristic, self._lp_dtime = _FIRST_HEURISTIC, 0
 
     def exhaust(self, root: State, target: int | None = None) -> bool:
         """Whether it has proved that no solution is within the target, or without one that none is
@@ -152,16 +152,16 @@ class Tree(Generic[State]):
         return PricingResult(columns, 0.0)
 
     def _report(self, master: RestrictedMaster) -> None:
-        """Passes on the round's solutions and its work, and may be paused there."""
+        """Passes on the round's solutions and its dtime, and may be paused there."""
         activity = self._run.activity
         activity.stage, activity.columns = f"branching, {self._done} nodes", len(master.columns)
         activity.rounds += 1
         self._take_scips_solution()
         if master.is_feasible and master.model.getLPObjVal() < self._target + INTEGRAL:
             self._offer(master.support())
-        work = 2 * master.recent_work()
-        self._lp_work += work
-        self._run.spend(work)
+        dtime = 2 * master.recent_dtime()
+        self._lp_dtime += dtime
+        self._run.spend(dtime)
 
     def _branch(self, has_lp: bool) -> Any:
         if not has_lp or self._is_over or (node := self._current()) is None:
@@ -184,12 +184,13 @@ class Tree(Generic[State]):
         return SCIP_RESULT.BRANCHED if children else SCIP_RESULT.CUTOFF
 
     def _solve_restricted_master_if_due(self) -> None:
-        """Whenever the nodes have doubled, with a share of the work that the LPs have had since."""
+        """Whenever the nodes have doubled, with a share of the dtime that the LPs have had
+        since."""
         if self._done >= self._next_heuristic:
-            below, work = int(self._best.upper.value), int(_HEURISTIC_SHARE * self._lp_work)
-            self._next_heuristic, self._lp_work = 2 * self._done, 0
+            below, dtime = int(self._best.upper.value), int(_HEURISTIC_SHARE * self._lp_dtime)
+            self._next_heuristic, self._lp_dtime = 2 * self._done, 0
             solve_restricted_master(
-                self._master.columns, self._oracle.costs, below, work, self._run, self._offer
+                self._master.columns, self._oracle.costs, below, dtime, self._run, self._offer
             )
 
     def _take_scips_solution(self) -> None:

@@ -9,7 +9,7 @@ from bnp.model.exceptions import printable, shortened
 from bnp.proof.encoding import decode_matrix
 from bnp.proof.largest import Shown, largest, share
 
-MOST_PANELS = 30
+MAX_PANELS = 30
 _SHORT_DENOMINATOR = 10**4  # with a longer one, a number reads better as a decimal
 
 
@@ -41,7 +41,7 @@ class Drawn:
 
     def panels(self, height: float, width: float) -> tuple[Any, list[tuple[Any, Shown]]]:
         """A figure with axes of so many inches for each of the largest bicliques."""
-        shown, title = self.largest(MOST_PANELS), self.title
+        shown, title = self.largest(MAX_PANELS), self.title
         if len(shown) < len(self.answer.bicliques):
             title += f"\nthe {len(shown)} largest of {len(self.answer.bicliques):,} bicliques"
         count = len(shown)

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from bnp.io.pictures.drawn import MOST_PANELS, Drawn
+from bnp.io.pictures.drawn import MAX_PANELS, Drawn
 from bnp.io.pictures.style import GREY, colour, new_figure
 from bnp.model.exceptions import InputError, printable, shortened
 from bnp.model.matrix import Lines, Matrix
-from bnp.proof.largest import MOST_SHOWN
+from bnp.proof.largest import MAX_SHOWN
 from bnp_runtime.arrays import Array
 
-_MOST_EDGES = 500_000  # more take minutes to draw, and show nothing
-_MOST_NAMED = 100  # vertices; more names hide the edges
-_MOST_BY_SPRINGS = 500  # vertices; the layout by springs takes cubic time
+_MAX_EDGES = 500_000  # more take minutes to draw, and show nothing
+_MAX_NAMED = 100  # vertices; more names hide the edges
+_MAX_BY_SPRINGS = 500  # vertices; the layout by springs takes cubic time
 _DENSE = 0.4  # with this share of all edges, springs only push the vertices into a heap
 _INCHES, _PANEL_INCHES = 7.0, 2.6
 
@@ -24,8 +24,8 @@ class _Drawing:
     def __init__(self, drawn: Drawn) -> None:
         (adjacency,) = drawn.factors
         self._graph = Matrix.of_edges(adjacency.shape[0], adjacency.ones)
-        if len(self._graph.demands) > _MOST_EDGES:
-            raise InputError(f"the graph has over {_MOST_EDGES:,} edges, too many to draw")
+        if len(self._graph.demands) > _MAX_EDGES:
+            raise InputError(f"the graph has over {_MAX_EDGES:,} edges, too many to draw")
         self._labels = drawn.answer.row_labels
         self._places = _layout(self._graph)
 
@@ -54,7 +54,7 @@ class _Drawing:
         count = len(self._places)
         area = min(20.0, 300 * inches / count)
         axes.scatter(*self._places.T, s=area, color="black", linewidths=0, zorder=3)
-        if count > _MOST_NAMED * (inches / _INCHES) ** 2:
+        if count > _MAX_NAMED * (inches / _INCHES) ** 2:
             return
         box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "linewidth": 0.5}
         for vertex, (x, y) in enumerate(self._places):
@@ -66,7 +66,7 @@ def graph_figure(drawn: Drawn, axes: Any) -> Any:
     from matplotlib.lines import Line2D
 
     drawing, count = _Drawing(drawn), len(drawn.answer.bicliques)
-    if not drawn.is_disjoint and axes is None and count <= MOST_PANELS:
+    if not drawn.is_disjoint and axes is None and count <= MAX_PANELS:
         figure, panels = drawn.panels(_PANEL_INCHES, _PANEL_INCHES)
         for number, (panel, biclique) in enumerate(panels):
             drawing.show(panel, [biclique.lines], number, _PANEL_INCHES)
@@ -75,7 +75,7 @@ def graph_figure(drawn: Drawn, axes: Any) -> Any:
         axes, inches = new_figure(_INCHES + 2.5, _INCHES + 0.5).subplots(), _INCHES
     else:
         inches = min(axes.bbox.size) / axes.figure.dpi
-    shown, title = drawn.largest(count if count <= MOST_PANELS else MOST_SHOWN), drawn.title
+    shown, title = drawn.largest(count if count <= MAX_PANELS else MAX_SHOWN), drawn.title
     drawing.show(axes, [biclique.lines for biclique in shown], 0, inches)
     if len(shown) < count:
         title += f"\nthe {len(shown)} largest of {count:,} bicliques"
@@ -97,7 +97,7 @@ def _layout(graph: Matrix) -> Array:
         angles = 2 * np.pi * np.arange(count) / count
         return np.stack([np.sin(angles), np.cos(angles)], axis=1)
     network = igraph.Graph(count, edges.tolist())
-    if count <= _MOST_BY_SPRINGS and network.is_connected():
+    if count <= _MAX_BY_SPRINGS and network.is_connected():
         return np.array(network.layout_kamada_kawai().coords)
     start = np.random.default_rng(0).normal(size=(count, 2)) * np.sqrt(count)
     callers_state = random.getstate()  # igraph draws from Python's generator

@@ -8,31 +8,31 @@ import numpy as np
 
 from bnp.io.pictures.axis import Axis
 from bnp.io.pictures.canvas import Canvas
-from bnp.io.pictures.drawn import MOST_PANELS, Drawn
+from bnp.io.pictures.drawn import MAX_PANELS, Drawn
 from bnp.io.pictures.style import CREAM, GREY, colour, new_figure
 from bnp.model.answer import ApproximateAnswer
 from bnp.model.exceptions import InputError
 from bnp.model.matrix import Matrix
 from bnp.proof.encoding import lines_of
-from bnp.proof.largest import MOST_SHOWN, Shown, holds, share
+from bnp.proof.largest import MAX_SHOWN, Shown, holds, share
 from bnp.proof.mistakes import mistakes_of
 from bnp.structure.twins import merge_twins
 from bnp_runtime.arrays import Array
 
-_MOST_CELLS = 2 * 10**7  # of a product that is multiplied out to be drawn
-_MOST_UNSORTED = 30  # lines; so few are easier to find in the user's order
-_MOST_OF_PRODUCT = 250  # lines, likewise: their order shows the factors
+_MAX_CELLS = 2 * 10**7  # of a product that is multiplied out to be drawn
+_MAX_UNSORTED = 30  # lines; so few are easier to find in the user's order
+_MAX_OF_PRODUCT = 250  # lines, likewise: their order shows the factors
 _TITLE_INCHES, _LEGEND_INCHES = 1.6, 2.8
 _MISSED, _EXTRA = (0.0, 0.0, 0.0), (0.9, 0.0, 0.0)
 
 
 def matrix_figure(drawn: Drawn, axes: Any) -> Any:
     answer, factors = drawn.answer, drawn.factors
-    if math.prod(len(f.ones) + len(f.free) for f in factors) > _MOST_CELLS:
-        raise InputError(f"the matrix has over {_MOST_CELLS:,} ones, too many to draw")
+    if math.prod(len(f.ones) + len(f.free) for f in factors) > _MAX_CELLS:
+        raise InputError(f"the matrix has over {_MAX_CELLS:,} ones, too many to draw")
     matrix, labels = reduce(Matrix.kron, factors), (answer.row_labels, answer.col_labels)
-    if max(matrix.shape) > (_MOST_UNSORTED if len(factors) == 1 else _MOST_OF_PRODUCT):
-        shown, core = drawn.largest(MOST_SHOWN), merge_twins(matrix)
+    if max(matrix.shape) > (_MAX_UNSORTED if len(factors) == 1 else _MAX_OF_PRODUCT):
+        shown, core = drawn.largest(MAX_SHOWN), merge_twins(matrix)
         rows, cols = (
             Axis.by_biclique(
                 matrix.shape[side], labels[side], twins, [b.lines[side] for b in shown]
@@ -43,7 +43,7 @@ def matrix_figure(drawn: Drawn, axes: Any) -> Any:
         return _in_one(drawn, matrix, Canvas(matrix, rows, cols), shown, axes, remark)
     canvas = Canvas(matrix, *map(Axis.in_order, matrix.shape, labels))
     if drawn.is_disjoint or axes is not None or isinstance(answer, ApproximateAnswer):
-        return _in_one(drawn, matrix, canvas, drawn.largest(MOST_PANELS), axes)
+        return _in_one(drawn, matrix, canvas, drawn.largest(MAX_PANELS), axes)
     height, width = canvas.inches(2.2, 4)
     width = max(width, _TITLE_INCHES)
     figure, panels = drawn.panels(height, width)

@@ -29,7 +29,7 @@ _PALETTE = (
     "147a6e",
 )
 _GOLDEN_ANGLE = 0.381966  # of a full turn; its multiples stay far from each other
-_LEAST_INCHES = 4.5  # of width, for a title
+_MIN_INCHES = 4.5  # of width, for a title
 # Users' names must stay text, also where they look like TeX.
 _STYLE = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
 
@@ -59,7 +59,7 @@ def new_figure(width: float, height: float) -> Any:
     """In inches."""
     from matplotlib.figure import Figure
 
-    return Figure((max(width, _LEAST_INCHES), height), layout="constrained")
+    return Figure((max(width, _MIN_INCHES), height), layout="constrained")
 
 
 def rendered(figure: Any, image: Path) -> bytes:

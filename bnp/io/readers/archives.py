@@ -35,8 +35,8 @@ def read_limited(stream: Any, used: int = 0) -> bytes:
 
 
 def check_size(size: int) -> None:
-    if size > limits.MOST_BYTES:
-        raise InputError(f"it holds more than the limit of {limits.MOST_BYTES:,} bytes, unpacked")
+    if size > limits.MAX_BYTES:
+        raise InputError(f"it holds more than the limit of {limits.MAX_BYTES:,} bytes, unpacked")
 
 
 def decompressed(data: bytes, used: int = 0) -> bytes:

@@ -89,8 +89,8 @@ def _load_mat(data: bytes, reading: Reading) -> Named:
         names = [name for name, shape, _ in listed if math.prod(shape) > 1 or len(listed) == 1]
         for name, shape, kind in listed:
             limits.check_shape(shape[0], shape[1], what=quoted(name))
-            if kind not in ("sparse", "logical") and math.prod(shape) > limits.MOST_DENSE_CELLS:
-                most = f"{limits.MOST_DENSE_CELLS:,}"
+            if kind not in ("sparse", "logical") and math.prod(shape) > limits.MAX_DENSE_CELLS:
+                most = f"{limits.MAX_DENSE_CELLS:,}"
                 raise InputError(f"{quoted(name)} has over {most} cells; save it as sparse")
         if not names and ("Problem", (1, 1), "struct") in variables:  # SuiteSparse
             _check_unpacked_size(data)  # the sizes within a struct are not listed
@@ -105,7 +105,7 @@ def _check_unpacked_size(data: bytes) -> None:
         kind, length = struct.unpack_from(order, data, at)
         if kind == _COMPRESSED:
             packed = data[at + 8 : at + 8 + length]
-            size += len(zlib.decompressobj().decompress(packed, limits.MOST_BYTES + 1))
+            size += len(zlib.decompressobj().decompress(packed, limits.MAX_BYTES + 1))
         check_size(size)
         at += 8 + length
 

@@ -85,15 +85,15 @@ def no_cell(place: str, text: str, rows: Sequence[Sequence[str]] = ()) -> InputE
 
 def _hints_for_numbers(rows: Sequence[Sequence[str]]) -> list[str]:
     hints, width = [], len(rows[0]) if rows else 0
-    are_whole = len(rows) > 1 and all(cell.isdecimal() for row in rows for cell in row)
-    if are_whole and width == 2 < len(rows):
+    are_integers = len(rows) > 1 and all(cell.isdecimal() for row in rows for cell in row)
+    if are_integers and width == 2 < len(rows):
         return [f"if each row is a pair, say {option('--format', 'pairs')}"]
     others = sum(kind_of(cell) == OTHER for row in rows for cell in row[:2])
     are_triples = width == 3 and others > 1 and len({tuple(row[:2]) for row in rows}) == len(rows)
-    is_rising = are_whole and all(list(row) == sorted(set(row), key=float) for row in rows)
-    if are_whole and are_triples and not is_rising:
+    is_rising = are_integers and all(list(row) == sorted(set(row), key=float) for row in rows)
+    if are_integers and are_triples and not is_rising:
         hints.append(f"if each row is a pair and its value, say {option('--format', 'pairs')}")
-    are_lists = are_whole and width > 1 and all(len(set(row)) == width for row in rows)
+    are_lists = are_integers and width > 1 and all(len(set(row)) == width for row in rows)
     if are_lists:
         hints.append(f"if each row is a list of items, say {option('--format', 'fimi')}")
     # Without a zero the support is all ones. In a triple, a zero may be a position.

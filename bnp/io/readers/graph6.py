@@ -80,8 +80,8 @@ def _fault(line: str) -> str:
     if stray := _STRAY.search(body):
         return f"character {stray.end() + len(line) - len(body)} is {quoted(stray[0])}"
     size, rest = _size_and_rest(body or "?")
-    if not 0 < size <= limits.MOST_LINES:
-        return f"it has {size:,} vertices, and bnp reads 1 to {limits.MOST_LINES:,}"
+    if not 0 < size <= limits.MAX_LINES:
+        return f"it has {size:,} vertices, and bnp reads 1 to {limits.MAX_LINES:,}"
     if line[0] == ":":
         return ""
     bits = size * (size - 1) // 2

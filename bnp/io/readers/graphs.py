@@ -21,8 +21,8 @@ _UNDIRECTED = "the directions of the edges are not read"
 def check_vertices(count: int) -> None:
     if count == 0:
         raise InputError("the graph has no vertices")
-    if count > limits.MOST_LINES:
-        raise InputError(f"the graph has {count:,} vertices; the limit is {limits.MOST_LINES:,}")
+    if count > limits.MAX_LINES:
+        raise InputError(f"the graph has {count:,} vertices; the limit is {limits.MAX_LINES:,}")
 
 
 def of_edges(
@@ -44,7 +44,7 @@ def of_edges(
 
 def _doubt_parallel(edges: Array, reading: Reading) -> None:
     """An edge that is listed from each of its ends is one edge."""
-    repeated = np.count_nonzero(np.diff(np.sort(edges @ [limits.MOST_LINES, 1])) == 0)
+    repeated = np.count_nonzero(np.diff(np.sort(edges @ [limits.MAX_LINES, 1])) == 0)
     if repeated and not reading.support:
         reading.notes.doubt(f"parallel edges count once ({repeated:,} repeat); {_AS_MEANT}")
 

@@ -14,7 +14,7 @@ from bnp.model.exceptions import quoted
 from bnp.model.messages import option
 from bnp_runtime.arrays import Array, joined, offsets
 
-WHOLE = re.compile(r"[0-9]{1,18}([.,]0*)?")
+INTEGER = re.compile(r"[0-9]{1,18}([.,]0*)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\N{ZERO WIDTH SPACE}\N{WORD JOINER}\N{SOFT HYPHEN}"))
 
 
@@ -123,7 +123,7 @@ class Field:
     def as_side(self, notes: Notes) -> "Field":
         """Numbered as rows or cols are: by value if all are whole numbers, else as they appear."""
         field = self.unified(notes)
-        if not all(map(WHOLE.fullmatch, field.names)):
+        if not all(map(INTEGER.fullmatch, field.names)):
             return field
         digits = [name.replace(",", ".").partition(".")[0] for name in field.names]
         values = np.array(list(map(int, digits)), np.int64)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypedDict, Unpack
 
 from bnp.io.readers.notes import Notes, counted
-from bnp.model.checks import check_whole, choice
+from bnp.model.checks import check_integer, choice
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.messages import option, switch
 from bnp.model.options import Missing
@@ -138,7 +138,7 @@ class Reading:
             wrong = quoted(keywords["fields"])
             raise InputError(f"{option('--fields')} takes ROW,COL or ROW,COL,VALUE, not {wrong}")
         if given.get("table") is not None:
-            check_whole(given["table"], option("--table"), 1)
+            check_integer(given["table"], option("--table"), 1)
         if given["flags"] and (len(given["fields"]) != 2 or given.get("graph")):
             raise InputError(
                 f"{option('--flags')} goes with {option('--fields', 'ROW,COL')}, for a matrix; "

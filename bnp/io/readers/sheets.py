@@ -16,7 +16,7 @@ from bnp.io.readers.tables.pipeline import read_table
 from bnp.model.exceptions import InputError, quoted
 
 Cells = dict[int, dict[int, str]]  # by row and by column, both from 1
-_MOST_CELLS = 5 * 10**7
+_MAX_CELLS = 5 * 10**7
 _MERGED = re.compile(r'mergeCell ref="(\w+:\w+)"')
 _HIDDEN = re.compile(r'<(?:\w+:)?(row|col) [^>]*hidden="(?:1|true)"')
 _FORMULA = re.compile(
@@ -99,8 +99,8 @@ def _as_csv(rows: Cells) -> str:
     """A sheet has no end of row, so the table is the rectangle of the cells in use."""
     used = [cells for cells in rows.values() if len(cells) > 1] or list(rows.values())
     first, last = min(map(min, used)), max(map(max, rows.values()))
-    if len(rows) * (last - first) > _MOST_CELLS:
-        raise InputError(f"the table has over {_MOST_CELLS:,} cells")
+    if len(rows) * (last - first) > _MAX_CELLS:
+        raise InputError(f"the table has over {_MAX_CELLS:,} cells")
     lines = (
         [rows[number].get(j) for j in range(first, last + 1)] if number in rows else []
         for number in range(1, max(rows) + 1)

@@ -18,8 +18,8 @@ from bnp.search.ledger import State
 
 FORMATS = (1, 2)  # the second is written only where a solution is packed
 _KIND = "bnp checkpoint"
-_LEAST_PAUSE = 2.0  # seconds between saves
-_MOST_PAUSE = 20.0
+_MIN_PAUSE = 2.0  # seconds between saves
+_MAX_PAUSE = 20.0
 _PAUSE_PER_SAVE = 30  # pauses are this many times as long as a save, within those limits
 
 
@@ -45,7 +45,7 @@ class Checkpoint:
         self._states: dict[str, State] = self._load() if path.is_file() else {}
         check_writable(path)
         self._live: tuple[str, Callable[[], State]] | None = None
-        self._due = time.monotonic() + _LEAST_PAUSE
+        self._due = time.monotonic() + _MIN_PAUSE
         self._has_failed = False
 
     def saved(self, key: str) -> State | None:
@@ -78,7 +78,7 @@ class Checkpoint:
                 logging.getLogger("bnp").warning(message, self._path, cause)
             self._has_failed = True
         seconds = time.monotonic() - start
-        self._due = start + min(max(_PAUSE_PER_SAVE * seconds, _LEAST_PAUSE), _MOST_PAUSE)
+        self._due = start + min(max(_PAUSE_PER_SAVE * seconds, _MIN_PAUSE), _MAX_PAUSE)
         self._due = max(self._due, start + 2 * seconds)  # the search gets half the time at least
 
     def _write(self) -> None:

@@ -155,12 +155,12 @@ class CsvWriter:
         """Excel needs a mark at the start to read UTF-8."""
         names = [*self._rows, *self._cols, *_given_names(self._result.bicliques)]
 
-        def pieces() -> Iterator[bytes]:
+        def chunks() -> Iterator[bytes]:
             yield b"" if all(map(str.isascii, names)) else codecs.BOM_UTF8
             for line in lines():
                 yield line.encode(errors="backslashreplace")
 
-        return pieces
+        return chunks
 
 
 def _with_names(bicliques: Sequence[Biclique]) -> Named:

@@ -12,7 +12,7 @@ from typing import IO
 
 from bnp.model.exceptions import InputError
 
-Content = Callable[[], Iterable[bytes]]  # makes a file in pieces; again, if a first try fails
+Content = Callable[[], Iterable[bytes]]  # makes a file in chunks; again, if a first try fails
 
 
 def _is_device(path: Path) -> bool:
@@ -78,12 +78,12 @@ def write_atomically(path: Path, content: bytes | Content) -> None:
 
 
 def _write(content: bytes | Content, file: IO[bytes], suffix: str) -> None:
-    pieces = [content] if isinstance(content, bytes) else content()
+    chunks = [content] if isinstance(content, bytes) else content()
     if suffix == ".gz":
         with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
-            packed.writelines(pieces)
+            packed.writelines(chunks)
     else:
-        file.writelines(pieces)
+        file.writelines(chunks)
 
 
 def write_or_rescue(path: Path, content: bytes | Content) -> None:

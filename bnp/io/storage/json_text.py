@@ -1,4 +1,4 @@
-"""Records as JSON text, in pieces, so that a long list is never in memory as a whole."""
+"""Records as JSON text, in chunks, so that a long list is never in memory as a whole."""
 
 import json
 import uuid
@@ -10,7 +10,7 @@ from bnp.model.answer import Record
 _TIGHT = (",", ":")
 
 
-def json_pieces(record: Record, separators: tuple[str, str] = (", ", ": ")) -> Iterator[str]:
+def json_chunks(record: Record, separators: tuple[str, str] = (", ", ": ")) -> Iterator[str]:
     """What `json.dumps` would give if each `LongList` were a list.
 
     >>> from bnp.model.answer import LongList
@@ -34,5 +34,5 @@ def json_pieces(record: Record, separators: tuple[str, str] = (", ", ": ")) -> I
 
 def json_lines(records: Iterable[Record]) -> Iterator[bytes]:
     for record in records:
-        yield from map(str.encode, json_pieces(record, _TIGHT))
+        yield from map(str.encode, json_chunks(record, _TIGHT))
         yield b"\n"

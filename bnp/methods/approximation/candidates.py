@@ -31,12 +31,12 @@ class MaximalList:
         self._sizes = np.diff(listed.row_start) * np.diff(listed.col_start)
         self._cells = np.zeros(matrix.shape, np.int64)
         self.numbers = np.arange(listed.size)
-        self._work = 0
+        self._dtime = 0
 
-    def recent_work(self) -> int:
+    def recent_dtime(self) -> int:
         """Since the last call."""
-        work, self._work = self._work, 0
-        return work
+        dtime, self._dtime = self._dtime, 0
+        return dtime
 
     def lines(self, number: int) -> Lines:
         return Lines(*map(np.sort, self._listed.lines(number)))
@@ -70,5 +70,5 @@ class MaximalList:
     def _weighed(self, numbers: Array) -> Array:
         weights = np.empty(len(numbers), np.int64)
         _weigh(self._listed, numbers, self._cells, weights)
-        self._work += 50_000 + 30 * len(numbers) + int(self._sizes[numbers].sum())
+        self._dtime += 50_000 + 30 * len(numbers) + int(self._sizes[numbers].sum())
         return weights

@@ -19,7 +19,7 @@ from bnp.model.matrix import ONE, ZERO, Lines
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import inlined, int64, kernel
 
-MOST_ERROR = 2**30  # in units, so that sums fit 32 bits
+MAX_ERROR = 2**30  # in units, so that sums fit 32 bits
 _PADDING = 64  # partners without costs fill the last vector instructions
 _SLICE = 10**7
 
@@ -96,7 +96,7 @@ def _expand(doll: _Doll, stack: _CodeStack, depth: int) -> None:
             _copy(joined[code], joined[low])
             _lower(joined[code], joined[code ^ low])
     for code in range(codes):
-        stack.bounds[depth, code] = MOST_ERROR
+        stack.bounds[depth, code] = MAX_ERROR
         if not stack.ties[depth] & ~code & code >> 1:  # of equal bicliques, the first go first
             without = apart[codes - 1 - code]
             error = _sum_of_least(without, joined[code] if code else without)
@@ -130,7 +130,7 @@ def _search(
                 error = bounds[depth, code]
                 for line in range(last + 1):
                     doll.best[line] = stack.codes[line]
-        bounds[depth, code] = MOST_ERROR
+        bounds[depth, code] = MAX_ERROR
         stack.ties[depth + 1] = stack.ties[depth] & ~(code ^ code >> 1)
         for own in range(errors.shape[1]):
             costs = doll.covered if own & code else doll.missed
@@ -183,7 +183,7 @@ class Dolls:
         return np.argsort(self._missed.sum(axis=1) + 2 * errors, kind="stable").tolist()
 
     def extend(self, group: SolvedGroup, line: int) -> Generator[int, None, None]:
-        """Adds a line to the group, once the new optimum is proved. Yields its work."""
+        """Adds a line to the group, once the new optimum is proved. Yields its dtime."""
         lines, codes, partners = [line, *group.lines[::-1]], 1 << self._rank, self._missed.shape[1]
         best = np.array([0, *group.codes[::-1]])
         error, best[0] = self._with_best_code(group, line)
@@ -196,12 +196,12 @@ class Dolls:
             np.zeros(len(lines), np.int64),
             np.zeros((2, codes, partners), self._missed.dtype),
         )
-        node_work = codes * (self._rank + 4) * (partners * self._missed.itemsize + 256) // 64
+        node_dtime = codes * (self._rank + 4) * (partners * self._missed.itemsize + 256) // 64
         yield 10**5 + 2 * stack.errors.size
         depth = 0
         while depth >= 0 and error > group.optimum:
-            depth, error, nodes = _search(doll, stack, depth, error, _SLICE // node_work + 1)
-            yield nodes * node_work
+            depth, error, nodes = _search(doll, stack, depth, error, _SLICE // node_dtime + 1)
+            yield nodes * node_dtime
         group.lines.append(line)
         group.optima.append(int(error))
         group.codes = best[::-1].tolist()
@@ -237,13 +237,13 @@ class GrowingGroup:
     def __init__(self, dolls: Dolls, lines: list[int]) -> None:
         self.lines = lines
         group = self._group = SolvedGroup()
-        self._steps = (work for line in lines for work in dolls.extend(group, line))
+        self._steps = (dtime for line in lines for dtime in dolls.extend(group, line))
 
     def advance(self, limit: int) -> Generator[int, None, SolvedGroup]:
-        """Goes on for so much work, and returns the group as it then is."""
-        for work in self._steps:
-            yield work
-            limit -= work
+        """Goes on for so much dtime, and returns the group as it then is."""
+        for dtime in self._steps:
+            yield dtime
+            limit -= dtime
             if limit < 0:
                 break
         return copy.deepcopy(self._group)

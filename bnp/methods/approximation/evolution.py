@@ -1,7 +1,7 @@
-"""The search for solutions: a small population, each of whose members has climbed to a standstill.
+"""The search for solutions: a small population of local optima.
 
-A child takes the bicliques of both parents, drops the least useful, and climbs. Several climb side
-by side on threads. Their number and their seeds are fixed, so the workers change no result.
+A child takes the bicliques of both parents, drops the least useful, and descends. Several do so
+side by side on threads. Their number and their seeds are fixed, so the workers change no result.
 """
 
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bnp.methods.approximation.board import BitSolution, Board
-from bnp.methods.approximation.moves import ClimbState, clear_all, climb
+from bnp.methods.approximation.moves import LocalSearchState, clear_all, descend
 from bnp.methods.approximation.table import WeightedTable
 from bnp.model.matrix import Lines
 from bnp_runtime.arrays import Array
@@ -19,12 +19,12 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import random_state
 
 _POPULATION = 12
-_PATIENCE = 20  # moves per biclique without gain, after which a climb is over
+_PATIENCE = 20  # moves per biclique without gain, after which a local search is over
 _STALE_CHILDREN = 100  # without a new best, after which the population starts afresh
 _CHILDREN_WITHOUT_GAIN = 4 * _STALE_CHILDREN
-_SLICE = 2 * 10**7  # the most work of one climb before the finished ones are replaced
-_CALL_WORK = 30_000  # of the Python around the kernels
-_THREAD_WORK = 10**6  # a slice of less is over before a thread has started
+_SLICE = 2 * 10**7  # the most dtime of one local search before the finished ones are replaced
+_CALL_DTIME = 30_000  # of the Python around the kernels
+_THREAD_DTIME = 10**6  # a slice of less is over before a thread has started
 
 
 @dataclass
@@ -32,7 +32,7 @@ class _Individual:
     sets: BitSolution
     random: Array
     error: int  # that of no bicliques, while `sets` holds too many
-    scratch: ClimbState | None = None
+    scratch: LocalSearchState | None = None
     failures: int = 0
 
 
@@ -43,7 +43,7 @@ class Evolution:
         self._costs, self._min_shape = table.costs, table.goal.min_shape
         self._random = np.random.default_rng(seed)
         self._members: list[_Individual] = []
-        self._climbers: list[_Individual] = []
+        self._searchers: list[_Individual] = []
         self._born = self._finished = self._stale = self._last_gain = 0
         self._best = self._board.sets_of([], self._rank)
         self.error = table.empty_error
@@ -59,33 +59,35 @@ class Evolution:
         return self._board.bicliques_of(self._best)
 
     def adopt(self, bicliques: Sequence[Lines], error: int) -> None:
-        """Let a solution from elsewhere climb."""
+        """Search on from a solution that was found elsewhere."""
         self.known_error = min(self.known_error, error)
-        self._add_climber(self._board.sets_of(bicliques, self._rank), error)
+        self._add_searcher(self._board.sets_of(bicliques, self._rank), error)
 
     def choose_from(self, bicliques: Sequence[Lines]) -> None:
-        """Let the most useful of these bicliques climb."""
+        """Search on from the most useful of these bicliques."""
         count = max(len(bicliques), self._rank + 1)
-        self._add_climber(self._board.sets_of(bicliques, count), self._empty_error)
+        self._add_searcher(self._board.sets_of(bicliques, count), self._empty_error)
 
-    def run(self, target: int, work: int, deadline: Deadline, threads: int = 1) -> int:
-        """Search until the error is down to `target` or the work is done, and return the work."""
+    def run(self, target: int, dtime: int, deadline: Deadline, threads: int = 1) -> int:
+        """Search until the error is down to `target` or the dtime is done, and return the dtime."""
         done = 0
-        with ThreadPoolExecutor(threads, "bnp-climb") as pool:
-            while done < work and self.error > target and not deadline.expired():
-                # On a large table the first climb is long, and should not share its time.
-                while len(self._climbers) < min(1 + self._finished, _POPULATION):
-                    self._add_climber(self._child(), self._empty_error)
-                share = min(max(work // len(self._climbers), 1), _SLICE)
-                each = pool.map if threads > 1 and share >= _THREAD_WORK else map
-                count = len(self._climbers)
-                done += sum(each(self._climb, self._climbers, [share] * count, [deadline] * count))
+        with ThreadPoolExecutor(threads, "bnp-local-search") as pool:
+            while done < dtime and self.error > target and not deadline.expired():
+                # On a large table the first local search is long, and should not share its time.
+                while len(self._searchers) < min(1 + self._finished, _POPULATION):
+                    self._add_searcher(self._child(), self._empty_error)
+                share = min(max(dtime // len(self._searchers), 1), _SLICE)
+                each = pool.map if threads > 1 and share >= _THREAD_DTIME else map
+                count = len(self._searchers)
+                done += sum(
+                    each(self._descend, self._searchers, [share] * count, [deadline] * count)
+                )
                 self._take_stock()
         return done
 
-    def _add_climber(self, sets: BitSolution, error: int) -> None:
+    def _add_searcher(self, sets: BitSolution, error: int) -> None:
         self._born += 1
-        self._climbers.append(_Individual(sets, random_state(self._seed, self._born), error))
+        self._searchers.append(_Individual(sets, random_state(self._seed, self._born), error))
 
     def _child(self) -> BitSolution:
         if len(self._members) < _POPULATION:
@@ -94,17 +96,17 @@ class Evolution:
         order = self._random.permutation(2 * self._rank)
         return BitSolution(*(np.concatenate(pair)[order] for pair in zip(first, second)))
 
-    def _climb(self, climber: _Individual, work: int, deadline: Deadline) -> int:
-        done = _CALL_WORK
-        if len(climber.sets.rows) > self._rank:
-            done += self._thin_out(climber)
-        sets = climber.sets
-        scratch = climber.scratch = climber.scratch or ClimbState.of(sets)
+    def _descend(self, searcher: _Individual, dtime: int, deadline: Deadline) -> int:
+        done = _CALL_DTIME
+        if len(searcher.sets.rows) > self._rank:
+            done += self._thin_out(searcher)
+        sets = searcher.sets
+        scratch = searcher.scratch = searcher.scratch or LocalSearchState.of(sets)
         sides, limits = (
             (self._board.rows, self._board.cols),
-            (self._patience - climber.failures, work),
+            (self._patience - searcher.failures, dtime),
         )
-        gain, failures, climbing = climb(
+        gain, failures, searching = descend(
             sides,
             self._costs,
             sets,
@@ -112,32 +114,34 @@ class Evolution:
             scratch,
             limits,
             self._min_shape,
-            climber.random,
+            searcher.random,
             deadline.flag,
         )
-        climber.error -= int(gain)
-        climber.failures = failures if gain else climber.failures + failures
-        return done + int(climbing)
+        searcher.error -= int(gain)
+        searcher.failures = failures if gain else searcher.failures + failures
+        return done + int(searching)
 
-    def _thin_out(self, climber: _Individual) -> int:
-        """Keeps the most useful bicliques, and counts their error. Returns the work."""
-        sets, rows = climber.sets, self._board.rows
+    def _thin_out(self, searcher: _Individual) -> int:
+        """Keeps the most useful bicliques, and counts their error. Returns the dtime."""
+        sets, rows = searcher.sets, self._board.rows
         losses, order = np.zeros((2, len(sets.rows)), np.int64)
-        weighed = clear_all(rows, self._costs, sets.copy(), ClimbState.of(sets), losses, order)
+        weighed = clear_all(
+            rows, self._costs, sets.copy(), LocalSearchState.of(sets), losses, order
+        )
         kept = order[-self._rank :]
-        climber.sets = BitSolution(sets.rows[kept], sets.cols[kept])
-        climber.error -= int(losses[kept].sum())
+        searcher.sets = BitSolution(sets.rows[kept], sets.cols[kept])
+        searcher.error -= int(losses[kept].sum())
         return int(weighed) * (rows.ones.size + 10 * len(rows.lines))
 
     def _take_stock(self) -> None:
-        for climber in self._climbers:
-            if climber.error < self.error:
-                self.error, self._last_gain = climber.error, self._finished
+        for searcher in self._searchers:
+            if searcher.error < self.error:
+                self.error, self._last_gain = searcher.error, self._finished
                 self.known_error = min(self.known_error, self.error)
-                self._best = climber.sets.copy()
-            if climber.failures >= self._patience:
-                self._admit(climber)
-        self._climbers = [c for c in self._climbers if c.failures < self._patience]
+                self._best = searcher.sets.copy()
+            if searcher.failures >= self._patience:
+                self._admit(searcher)
+        self._searchers = [c for c in self._searchers if c.failures < self._patience]
 
     def _admit(self, child: _Individual) -> None:
         """The child replaces a member of equal error, which is likely its like, or the worst."""

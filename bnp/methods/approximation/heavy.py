@@ -95,7 +95,7 @@ def _best_row(values: Array, stack: _RowStack, depth: int) -> int:
 @kernel
 def _dive(values: Array, stack: _RowStack, found: Array, random: Array) -> int:
     """For each line of `found`, starts from one or two random rows and adds the best ones."""
-    work = 0
+    dtime = 0
     for number in range(len(found)):
         depth = heaviest = 0
         while stack.counts[depth]:
@@ -106,24 +106,24 @@ def _dive(values: Array, stack: _RowStack, found: Array, random: Array) -> int:
                 place = _best_row(values, stack, depth)
             weight = _descend(values, stack, depth, place, count)
             depth += 1
-            work += count * (10 + 3 * stack.widths[depth])
+            dtime += count * (10 + 3 * stack.widths[depth])
             if weight > heaviest:
                 heaviest = weight
                 _keep(stack, depth, found[number])
-    return work
+    return dtime
 
 
 @kernel
 def _search(
-    values: Array, stack: _RowStack, depth: int, heaviest: int, is_in: Array, work: int
+    values: Array, stack: _RowStack, depth: int, heaviest: int, is_in: Array, dtime: int
 ) -> tuple[int, int, int]:
-    """Until the depth is -1, a heavier biclique is found, or the work is done.
+    """Until the depth is -1, a heavier biclique is found, or the dtime is done.
 
-    Returns the depth, the greatest weight, and the work.
+    Returns the depth, the greatest weight, and the dtime.
     """
     done = 0
-    for _ in range(work):
-        if depth < 0 or done >= work:
+    for _ in range(dtime):
+        if depth < 0 or done >= dtime:
             break
         if stack.counts[depth] == 0 or stack.reach[depth] <= heaviest:
             depth -= 1
@@ -141,19 +141,19 @@ def _search(
 
 
 def heavy_cols(values: Array, count: int, random: Array) -> tuple[Array, int]:
-    """The cols of so many heavy bicliques, as masks; and the work."""
+    """The cols of so many heavy bicliques, as masks; and the dtime."""
     found = np.zeros((count, values.shape[1]), bool)
     return found, int(_dive(values, _RowStack.of(values), found, random)) + 20 * values.size
 
 
 def heavier_cols(values: Array, weight: int) -> Iterator[tuple[int, Array | None]]:
-    """Yields its work in slices, each with the cols of a biclique if it has found a heavier one.
+    """Yields its dtime in slices, each with the cols of a biclique if it has found a heavier one.
 
     The last of those is the heaviest of all. If there is none, no biclique is above `weight`.
     """
     stack, depth = _RowStack.of(values), 0
     while depth >= 0:
         is_in = np.zeros(values.shape[1], bool)
-        depth, heaviest, work = _search(values, stack, depth, weight, is_in, _SLICE)
-        yield int(work), is_in if heaviest > weight else None
+        depth, heaviest, dtime = _search(values, stack, depth, weight, is_in, _SLICE)
+        yield int(dtime), is_in if heaviest > weight else None
         weight = heaviest

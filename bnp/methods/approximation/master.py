@@ -19,9 +19,9 @@ from bnp.methods.approximation.witnesses import DENOMINATOR
 from bnp_runtime.arrays import Array
 
 TOLERANCE = 1e-6
-LEAST_EXCESS = 100 / DENOMINATOR  # of a biclique that the LP wants; less may come from rounding
+MIN_EXCESS = 100 / DENOMINATOR  # of a biclique that the LP wants; less may come from rounding
 SMOOTHING = 0.7  # the share of the best dual so far in the one that is priced, to damp its swings
-_SOLVE_WORK = 3 * 10**7  # the solver holds the GIL and knows no deadline, so it runs in slices
+_SOLVE_DTIME = 3 * 10**7  # the solver holds the GIL and knows no deadline, so it runs in slices
 _IDLE_SOLVES = 15  # a biclique that was slack for so many leaves the LP, and may come again
 
 
@@ -70,19 +70,19 @@ class UndercoverLp:
         self._limits = limits
 
     def solve(self) -> Generator[int, None, bool]:
-        """Yields its work as it goes. Returns whether the solver reached the optimum."""
+        """Yields its dtime as it goes. Returns whether the solver reached the optimum."""
         self.keep(self._idle < _IDLE_SOLVES)
         lp, entries = self._lp, int(self._sizes.sum())
-        pivot_work = 2000 + 10 * len(self._limits) + entries
-        most_pivots = max(_SOLVE_WORK // pivot_work, 100)
-        lp.setIntParam(SCIP_LPPARAM.LPITLIM, most_pivots)
+        pivot_dtime = 2000 + 10 * len(self._limits) + entries
+        max_pivots = max(_SOLVE_DTIME // pivot_dtime, 100)
+        lp.setIntParam(SCIP_LPPARAM.LPITLIM, max_pivots)
         while True:
             lp.solve()
             pivots = lp.getNIterations()
-            yield (pivots + 50) * pivot_work
+            yield (pivots + 50) * pivot_dtime
             if lp.isOptimal():
                 break
-            if pivots < most_pivots:
+            if pivots < max_pivots:
                 return False
         *duals, self.height = lp.getPrimal()
         self.duals, self.usage, self.value = np.array(duals), np.abs(lp.getDual()), lp.getObjVal()

@@ -23,7 +23,7 @@ from bnp_runtime.memory import fits
 from pricers.exact import TASK_VISITS, Proof
 from pricers.subproblems import FREE, PricingProblem, pack
 
-_FIRST_CLIMB = 10**7
+_FIRST_SEARCH_DTIME = 10**7
 _PROOF_TASKS = 8  # between two yields: enough for as many workers
 
 
@@ -53,7 +53,7 @@ class EvolutionarySearch(OnTable):
     _evolution: Evolution | None = None
     _hints: Sequence[Lines] = ()
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         table, run = self.table, self.run
         evolution = self._evolution = self._evolution or Evolution(table, run.options.seed)
         if table.in_units(known.upper) < evolution.known_error:
@@ -61,25 +61,25 @@ class EvolutionarySearch(OnTable):
         if known.hints and known.hints is not self._hints:
             self._hints = known.hints
             evolution.choose_from(list(filter(table.is_large_enough, known.hints)))
-        done = evolution.run(table.in_units(known.lower), work, run.deadline, run.workers.count)
+        done = evolution.run(table.in_units(known.lower), dtime, run.deadline, run.workers.count)
         upper = None
         if evolution.error < table.in_units(known.upper):
             upper = table.upper(evolution.error, evolution.bicliques())
         is_over = run.options.time_limit is None and evolution.is_exhausted
-        return Findings(upper=upper, work=done, finished=is_over)
+        return Findings(upper=upper, dtime=done, finished=is_over)
 
 
-class FirstClimb(EvolutionarySearch):
+class FirstLocalSearch(EvolutionarySearch):
     """A short start. On a first run its kernel is thus compiled before those of the bounds."""
 
-    def step(self, work: int, known: Known) -> Findings:
-        return super().step(min(work, _FIRST_CLIMB), known)
+    def step(self, dtime: int, known: Known) -> Findings:
+        return super().step(min(dtime, _FIRST_SEARCH_DTIME), known)
 
 
 class Bounding(OnTable):
-    """A search for a lower bound that yields its work, and so can be put aside at any time.
+    """A search for a lower bound that yields its dtime, and so can be put aside at any time.
 
-    Without a time limit, it gives up after `patience` work that has not lifted the bound.
+    Without a time limit, it gives up after `patience` dtime that has not lifted the bound.
     """
 
     patience = 10**10
@@ -88,7 +88,7 @@ class Bounding(OnTable):
     def __init__(self, matrix: Matrix, run: Run) -> None:
         super().__init__(matrix, run)
         self._search = self.search()
-        self._work_since_gain = 0
+        self._dtime_since_gain = 0
         self.upper: Upper | None = None
         self.hints: Sequence[Lines] = ()
 
@@ -103,20 +103,20 @@ class Bounding(OnTable):
         """The reason for that bound in words, and its witness."""
         raise NotImplementedError
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         self.known = known
-        done, is_over = advance(self._search, work, self.run.deadline)
+        done, is_over = advance(self._search, dtime, self.run.deadline)
         if not (done or is_over):
-            return Findings(work=0)
+            return Findings(dtime=0)
         bound, lower = None, self.table.as_error(self.lower())
-        self._work_since_gain += done
+        self._dtime_since_gain += done
         if lower > known.lower:
             bound = Bound(lower, *self.witness(encode_lines(self.table.core.firsts)))
-            self._work_since_gain = 0
-        if self.run.options.time_limit is None and self._work_since_gain > self.patience:
+            self._dtime_since_gain = 0
+        if self.run.options.time_limit is None and self._dtime_since_gain > self.patience:
             is_over = True
         hints, self.hints = self.hints, ()
-        return Findings(bound=bound, upper=self.upper, hints=hints, work=done, finished=is_over)
+        return Findings(bound=bound, upper=self.upper, hints=hints, dtime=done, finished=is_over)
 
 
 class FoolingPacking(Bounding):
@@ -187,16 +187,16 @@ class NestedSearch(Bounding):
     """Each pass grows groups of lines until one more line takes too long; then that limit grows."""
 
     _FIRST_LIMIT, _GROWTH = 10**7, 2
-    _SHARE = 4  # the first group, which may become the whole, gets so many times the work
+    _SHARE = 4  # the first group, which may become the whole, gets so many times the dtime
     _HOPELESS_LIMIT = 2 * 10**8  # a pass with this limit that stays far below the bound is the last
     _groups: Sequence[dolls.SolvedGroup] = ()
 
     def applies(self) -> bool:
         table = self.table
         cells = int(table.weights.rows.sum()) * int(table.weights.cols.sum())
-        return fits(16 * dolls.memory_of(table)) and cells * max(table.costs) < dolls.MOST_ERROR
+        return fits(16 * dolls.memory_of(table)) and cells * max(table.costs) < dolls.MAX_ERROR
 
-    def least_budget(self) -> int:
+    def min_budget(self) -> int:
         return dolls.memory_of(self.table)
 
     def search(self) -> Iterator[int]:

@@ -21,19 +21,19 @@ _RIVAL_EVERY = 4  # per so many bicliques, one more may compete to be the least 
 _ONCE, _TWICE = 0, 1  # of `cover`: the cells of a line that some biclique covers, and several do
 
 
-class ClimbState(NamedTuple):
-    """What a climb keeps between two calls."""
+class LocalSearchState(NamedTuple):
+    """What a local search keeps between two calls."""
 
     cover: Array  # of the line at hand
     stale: Array  # [0]: bicliques whose cols changed since the rows last looked; [1]: the reverse
     last_losses: Array  # per biclique, the loss when it was last cleared
 
     @staticmethod
-    def of(sets: BitSolution) -> "ClimbState":
+    def of(sets: BitSolution) -> "LocalSearchState":
         """All bicliques are stale at first."""
         rank, words = len(sets.rows), max(sets.rows.shape[1], sets.cols.shape[1])
         cover, last_losses = np.zeros((2, words), np.int64), np.zeros(rank, np.int64)
-        return ClimbState(cover, np.ones((2, rank), bool), last_losses)
+        return LocalSearchState(cover, np.ones((2, rank), bool), last_losses)
 
 
 @inlined
@@ -76,14 +76,15 @@ def _respond(
     turn: int,
     ties: int,
     costs: CellCosts,
-    scratch: ClimbState,
+    scratch: LocalSearchState,
 ) -> tuple[int, int]:
-    """Each line of one side makes its best change until it has none. Returns the gain and the work.
+    """Each line of one side makes its best change until it has none. Returns the gain and the
+    dtime.
 
     A line in no stale biclique was content before, so it need only look at the stale ones.
     """
     cover, stale, (rank, words) = scratch.cover, scratch.stale, other.shape
-    total = work = 0
+    total = dtime = 0
     for line in range(len(side.lines)):
         bit, is_unsettled = side.lines[line, BIT], False
         for biclique in range(rank):
@@ -100,8 +101,8 @@ def _respond(
                     score = (-2 if is_member else 2) * saving + (1 if breaks_tie else 0)
                     if score > best_score:
                         best, best_score = biclique, score
-                    work += 5 + words
-            work += 15 + 2 * rank + words
+                    dtime += 5 + words
+            dtime += 15 + 2 * rank + words
             if best < 0:
                 break
             _toggle(side, line, own, best)
@@ -109,7 +110,7 @@ def _respond(
             stale[1 - turn, best] = is_unsettled = True
     for biclique in range(rank):
         stale[turn, biclique] = False
-    return total, work
+    return total, dtime
 
 
 @inlined
@@ -246,15 +247,15 @@ def _enforce_sizes(
     cover: Array,
 ) -> tuple[int, int]:
     """A biclique that is too small takes the cheapest further lines, or is cleared if they cost
-    more than it saves. Returns the gain, which is mostly negative, and the work."""
-    gain = work = 0
+    more than it saves. Returns the gain, which is mostly negative, and the dtime."""
+    gain = dtime = 0
     for biclique in range(len(sets.rows)):
         for turn in range(2):
             side, own, other = sides[turn], sets[turn], sets[1 - turn]
             while 0 < _size(own, biclique, sides[1 - turn].word_weights) < min_shape[turn]:
                 saving = _loss(side, own, other, biclique, costs, cover)
                 line, line_gain = _cheapest_line(side, own, other, biclique, costs, cover)
-                work += len(side.lines) * (20 + 2 * len(own) + other.shape[1])
+                dtime += len(side.lines) * (20 + 2 * len(own) + other.shape[1])
                 if line >= 0 and saving + line_gain > 0:
                     _toggle(side, line, own, biclique)
                     gain += line_gain
@@ -262,16 +263,16 @@ def _enforce_sizes(
                     _clear(own, biclique)
                     _clear(other, biclique)
                     gain -= saving
-    return gain, work
+    return gain, dtime
 
 
 @kernel
-def climb(
+def descend(
     sides: tuple[BitSide, BitSide],
     costs: CellCosts,
     sets: BitSolution,
     trial: BitSolution,
-    scratch: ClimbState,
+    scratch: LocalSearchState,
     limits: tuple[int, int],
     min_shape: tuple[int, int],
     random: Array,
@@ -279,13 +280,13 @@ def climb(
 ) -> tuple[int, int, int]:
     """Keeps each move that loses nothing. `trial` is a copy of `sets`, on which moves are tried.
 
-    The limits are on the moves in a row that gain nothing, and on the work. Returns the gain, the
-    moves since the last gain, and the work.
+    The limits are on the moves in a row that gain nothing, and on the dtime. Returns the gain, the
+    moves since the last gain, and the dtime.
     """
-    (cover, stale, last_losses), (patience, most_work) = scratch, limits
-    total = failures = work = 0
-    for _ in range(most_work):
-        if failures >= patience or work >= most_work or flag[0]:
+    (cover, stale, last_losses), (patience, max_dtime) = scratch, limits
+    total = failures = dtime = 0
+    for _ in range(max_dtime):
+        if failures >= patience or dtime >= max_dtime or flag[0]:
             break
         turn, ties, gain = random_below(random, int64(2)), random_below(random, int64(3)), 0
         side, own, other = sides[turn], trial[turn], trial[1 - turn]
@@ -304,16 +305,16 @@ def climb(
                 stale[0, biclique] = stale[1, biclique] = True
         while not _is_settled(stale) and not flag[0]:
             more = _respond(sides[turn], trial[turn], trial[1 - turn], turn, ties, costs, scratch)
-            gain, work, turn = gain + more[0], work + more[1], 1 - turn
+            gain, dtime, turn = gain + more[0], dtime + more[1], 1 - turn
         if min_shape[0] > 1 or min_shape[1] > 1:
             more = _enforce_sizes(sides, costs, trial, min_shape, cover)
-            gain, work = gain + more[0], work + more[1]
+            gain, dtime = gain + more[0], dtime + more[1]
         source, target = (trial, sets) if gain >= 0 else (sets, trial)
         for part in range(2):
             _copy(source[part], target[part])
         total += max(gain, 0)
         failures = 0 if gain > 0 else failures + 1
-    return total, failures, work
+    return total, failures, dtime
 
 
 @kernel
@@ -321,7 +322,7 @@ def clear_all(
     rows: BitSide,
     costs: CellCosts,
     sets: BitSolution,
-    scratch: ClimbState,
+    scratch: LocalSearchState,
     losses: Array,
     order: Array,
 ) -> int:

@@ -23,15 +23,15 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.jit import inlined, int64, kernel, random_below, random_state
 
 LOAD = 24  # of a one: a whole number also when halved and divided by any divisor
-_MOST_DIVISOR = 4
-_MOST_MEMBERS = 200_000  # of all sets together, which the witness lists
+_MAX_DIVISOR = 4
+_MAX_MEMBERS = 200_000  # of all sets together, which the witness lists
 _MEMBERS_PER_ONE = 64  # more sets than this makes spread the load no better
 _SAMPLE, _SAMPLE_PER_RANK = 250, 25  # ones that a set grows from; more cost more than they gain
-_PAIR_WORK, _CACHED_CELLS = 8, 10**5  # a pair costs three times as much in a larger table
+_PAIR_DTIME, _CACHED_CELLS = 8, 10**5  # a pair costs three times as much in a larger table
 _SQUARINGS = 4  # a price is the 16th power of the relative load
 _STEEPEST = 4.0  # relative load; a higher one would overflow as a price
 _LOOK_AHEAD = LOAD // 4  # a price is that of a cell with so much more load
-_SWEEPS = 12  # over all sets, before their number is doubled
+_PASSES = 12  # over all sets, before their number is doubled
 
 
 class _LoadedCells(NamedTuple):
@@ -57,7 +57,7 @@ class _GrowingSet(NamedTuple):
 
 
 class _Pricing(NamedTuple):
-    """The multiplicative weights of one sweep over the sets."""
+    """The multiplicative weights of one pass over the sets."""
 
     rank: int
     level: float  # the relative load that has the price 1
@@ -155,7 +155,7 @@ def _sample(sets: _PackedSets, model: int, members: Array, random: Array) -> tup
             members[given] = sets.members[model, at]
             given += 1
     change = (random_below(random, int64(6)) - 1) // 4  # seldom -1 or 1
-    return given, min(max(sets.divisors[model] + change, 1), _MOST_DIVISOR)
+    return given, min(max(sets.divisors[model] + change, 1), _MAX_DIVISOR)
 
 
 @kernel
@@ -194,30 +194,30 @@ class SetPacking:
     def __init__(self, table: WeightedTable, seed: int) -> None:
         self._table, self._random = table, random_state(seed)
         self._cells, self._sets = _unloaded_cells(table), _empty_sets(table)
-        ones, (most_sets, largest) = len(table.matrix.ones), self._sets.members.shape
+        ones, (max_sets, largest) = len(table.matrix.ones), self._sets.members.shape
         count = min(ones, _SAMPLE + _SAMPLE_PER_RANK * table.rank)
         members, candidates = np.zeros(largest, np.int64), np.zeros(count, np.int64)
         self._growth = _GrowingSet(members, candidates, np.zeros(count))
-        self._used = min(most_sets, max(ones // (8 * table.rank), 1))
-        self._next = self._sweeps = 0
+        self._used = min(max_sets, max(ones // (8 * table.rank), 1))
+        self._next = self._passes = 0
         self._pricing = _Pricing(table.rank, float(LOAD), 1.0, False)
         self._reprice()
 
-    def advance(self, work: int) -> int:
-        """Rebuilds some sets, for about this work, and returns the work done."""
+    def advance(self, dtime: int) -> int:
+        """Rebuilds some sets, for about this dtime, and returns the dtime done."""
         cells, pricing = self._cells, self._pricing
-        pair_work = _PAIR_WORK * (1 if cells.loads.size < _CACHED_CELLS else 3)
-        each = pair_work * len(self._growth.candidates) * (pricing.rank + 2)
-        end = min(self._next + work // each + 1, self._used)
+        pair_dtime = _PAIR_DTIME * (1 if cells.loads.size < _CACHED_CELLS else 3)
+        each = pair_dtime * len(self._growth.candidates) * (pricing.rank + 2)
+        end = min(self._next + dtime // each + 1, self._used)
         pairs = _rebuild(cells, self._sets, self._growth, self._next, end, pricing, self._random)
         self._next = end % self._used
         if self._next:
-            return int(pairs) * pair_work
-        self._sweeps += 1
-        if self._sweeps % _SWEEPS == 0 and 2 * self._used <= len(self._sets.sizes):
+            return int(pairs) * pair_dtime
+        self._passes += 1
+        if self._passes % _PASSES == 0 and 2 * self._used <= len(self._sets.sizes):
             self._double()
         self._reprice()
-        return int(pairs) * pair_work + 10 * cells.loads.size + 10**5
+        return int(pairs) * pair_dtime + 10 * cells.loads.size + 10**5
 
     def sets(self) -> list[list[int]]:
         """Each as its divisor, and then its ones."""
@@ -271,7 +271,7 @@ class SetPacking:
         cells.zero_prices[:] = np.where(self._table.cells == ZERO, prices, np.inf)
         if need:
             error_value = float((prices * cells.loads).sum(dtype=float)) / need
-        self._pricing = _Pricing(rank, level, error_value, self._sweeps > 0)
+        self._pricing = _Pricing(rank, level, error_value, self._passes > 0)
 
 
 def _unloaded_cells(table: WeightedTable) -> _LoadedCells:
@@ -285,8 +285,8 @@ def _unloaded_cells(table: WeightedTable) -> _LoadedCells:
 
 
 def _empty_sets(table: WeightedTable) -> _PackedSets:
-    largest = min(*table.matrix.shape, 2 * _MOST_DIVISOR * (table.rank + 1))
-    members = min(_MOST_MEMBERS, _MEMBERS_PER_ONE * table.all_ones)
+    largest = min(*table.matrix.shape, 2 * _MAX_DIVISOR * (table.rank + 1))
+    members = min(_MAX_MEMBERS, _MEMBERS_PER_ONE * table.all_ones)
     count = max(members // min(largest, 2 * (table.rank + 1)), 1)
     return _PackedSets(
         np.zeros((count, largest), np.int64), np.zeros(count, np.int64), np.ones(count, np.int64)

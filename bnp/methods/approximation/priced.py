@@ -12,7 +12,7 @@ import numpy as np
 
 from bnp.methods.approximation.heavy import heavier_cols, heavy_cols
 from bnp.methods.approximation.master import (
-    LEAST_EXCESS,
+    MIN_EXCESS,
     SMOOTHING,
     TOLERANCE,
     UndercoverLp,
@@ -26,7 +26,7 @@ from bnp_runtime.jit import random_state
 
 _DIVES = 200  # per round, from each side
 _NEW_COLUMNS = 40  # per round
-_FIRST_PROOF = 3 * 10**8  # work before a dual is first proved; the waits then double
+_FIRST_PROOF = 3 * 10**8  # dtime before a dual is first proved; the waits then double
 _MARGINS = (3, 2, 1.5, 1.2, 1.1, 1.03, 1)  # times the heaviest known; a looser limit is quicker
 
 
@@ -53,11 +53,11 @@ class UndercoverGeneration:
         self._master = UndercoverLp(table.one_weights, table.rank)
         self._columns: dict[bytes, _LpBiclique] = {}  # of the LP, by their ones
         self._centre = self.proved = Dual(np.zeros(len(table.one_weights), np.int64), 0)
-        self._work = 0
+        self._dtime = 0
         self.hints: list[Lines] = []
 
     def search(self) -> Iterator[int]:
-        """Until the LP is solved. Yields its work."""
+        """Until the LP is solved. Yields its dtime."""
         master, next_proof = self._master, _FIRST_PROOF
         while (yield from master.solve()):
             names = cast(list[bytes], master.names)
@@ -67,9 +67,9 @@ class UndercoverGeneration:
             new = yield from self._price()
             if not new:
                 self._centre = self._dual(rounded(master.duals, self._table.one_weights), [])
-            if not new or self._work >= next_proof:
-                next_proof = 2 * self._work
-                new |= self._wanted((yield from self._prove(self._work if new else math.inf)))
+            if not new or self._dtime >= next_proof:
+                next_proof = 2 * self._dtime
+                new |= self._wanted((yield from self._prove(self._dtime if new else math.inf)))
             if not new:
                 return
             self._columns |= new
@@ -82,11 +82,11 @@ class UndercoverGeneration:
             duals = share * self._centre.values / DENOMINATOR + (1 - share) * self._master.duals
             values, found = rounded(duals, table.one_weights), []
             for side in (0, 1):
-                masks, work = heavy_cols(self._cells(values, side), _DIVES, self._random)
+                masks, dtime = heavy_cols(self._cells(values, side), _DIVES, self._random)
                 found += [self._column(mask, side) for mask in np.unique(masks, axis=0)]
-                work += _DIVES * (40_000 + self._numbers.size // 10)
-                self._work += work
-                yield work
+                dtime += _DIVES * (40_000 + self._numbers.size // 10)
+                self._dtime += dtime
+                yield dtime
             dual = self._dual(values, found)
             if dual.bound(rank) > self._centre.bound(rank):
                 self._centre = dual
@@ -95,9 +95,9 @@ class UndercoverGeneration:
                 return new
         return {}
 
-    def _prove(self, most_work: float) -> Generator[int, None, list[_LpBiclique]]:
-        """Proves ever lower limits on the heaviest biclique under the best dual, as far as the work
-        goes. Returns the bicliques that it met."""
+    def _prove(self, max_dtime: float) -> Generator[int, None, list[_LpBiclique]]:
+        """Proves ever lower limits on the heaviest biclique under the best dual, as far as the
+        dtime goes. Returns the bicliques that it met."""
         rank, (height, width) = self._table.rank, self._numbers.shape
         side = int(height > width)
         cells = self._cells(self._centre.values, side)
@@ -107,13 +107,13 @@ class UndercoverGeneration:
             limit = int(heaviest * margin)
             if Dual(values, limit).bound(rank) <= self.proved.bound(rank) and margin > 1:
                 continue
-            for work, mask in heavier_cols(cells, limit):
+            for dtime, mask in heavier_cols(cells, limit):
                 if mask is not None:
                     met.insert(0, self._column(mask, side))
                     self._centre = Dual(values, int(values[met[0].ones].sum()))
-                yield work
-                most_work -= work
-                if most_work < 0:
+                yield dtime
+                max_dtime -= dtime
+                if max_dtime < 0:
                     return met
             proved = Dual(values, max(limit, self._centre.heaviest))
             self.proved = max(self.proved, proved, key=lambda dual: dual.bound(rank))
@@ -134,12 +134,12 @@ class UndercoverGeneration:
         return _LpBiclique(lines, numbers[numbers >= 0])
 
     def _dual(self, values: Array, found: list[_LpBiclique]) -> Dual:
-        """With the heaviest of the bicliques at hand, which a proof may yet exceed."""
+        """With the heaviest of the bicliques so far, which a proof may yet exceed."""
         weights = [int(values[column.ones].sum()) for column in (*found, *self._columns.values())]
         return Dual(values, max(weights, default=0))
 
     def _wanted(self, found: list[_LpBiclique]) -> dict[bytes, _LpBiclique]:
-        duals, least = self._master.duals, self._master.height + LEAST_EXCESS
+        duals, least = self._master.duals, self._master.height + MIN_EXCESS
         heavy = {
             column.ones.tobytes(): column for column in found if duals[column.ones].sum() > least
         }

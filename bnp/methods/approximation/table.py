@@ -141,16 +141,16 @@ def _core_of(matrix: Matrix, keeps_free_lines: bool) -> Core:
         return cores[keeps_free_lines]
 
 
-def heaviest_lines(core: Core, most_cells: int) -> Core:
+def heaviest_lines(core: Core, max_cells: int) -> Core:
     """The core, or if it has too many cells, its lines with the most ones.
 
     The ones outside then count as missed, and a lower bound on the part holds for the whole.
     """
     height, width = core.matrix.shape
-    if height * width <= most_cells:
+    if height * width <= max_cells:
         return core
-    short = min(height, width, math.isqrt(most_cells))
-    long = most_cells // short
+    short = min(height, width, math.isqrt(max_cells))
+    long = max_cells // short
     rows, cols = core.matrix.ones.T
     sizes = core.row_twins.sizes[rows] * core.col_twins.sizes[cols]
     counts = (short, long) if height <= width else (long, short)

@@ -20,7 +20,7 @@ import numpy as np
 
 from bnp.methods.approximation.candidates import MaximalList
 from bnp.methods.approximation.master import (
-    LEAST_EXCESS,
+    MIN_EXCESS,
     SMOOTHING,
     TOLERANCE,
     UndercoverLp,
@@ -74,7 +74,7 @@ class UndercoverTree:
         return min(proved, self.error)
 
     def search(self) -> Iterator[int]:
-        """Best bound first, until the gap is closed or memory is full. Yields its work."""
+        """Best bound first, until the gap is closed or memory is full. Yields its dtime."""
         yield from self._offer_greedy()
         while self._open and self._open[0][0] < self.error and fits(4 * self._bytes):
             least, _, node = self._open[0]
@@ -86,7 +86,7 @@ class UndercoverTree:
             for child in node.children:
                 heapq.heappush(self._open, (max(least, node.least), -next(self._ages), child))
             self._bytes += node.values.nbytes + node.candidates.nbytes
-            yield self._list.recent_work()
+            yield self._list.recent_dtime()
 
     def witness(self, claim: int) -> list[DualNode]:
         """The nodes that prove an error of `claim` <= `lower`, each before its children."""
@@ -118,7 +118,7 @@ class UndercoverTree:
             if not (yield from master.solve()):
                 return False
             new = self._price(node, limits)
-            yield self._list.recent_work()
+            yield self._list.recent_dtime()
             if not new or self._is_spent(node):
                 self._round(node, rank)
                 break
@@ -145,7 +145,7 @@ class UndercoverTree:
             heavy = np.argsort(-weights, kind="stable")[: 40 * _NEW_COLUMNS]
             heavy = heavy[~np.isin(numbers[heavy], np.array(master.names, np.int64))]
             excess = self._list.weights(numbers[heavy], own) / DENOMINATOR - master.height
-            heavy = heavy[excess > LEAST_EXCESS]
+            heavy = heavy[excess > MIN_EXCESS]
             if len(heavy) or node.least >= self.error:
                 return self._list.varied(numbers[heavy], weights[heavy], values, _NEW_COLUMNS)
         return []
@@ -181,7 +181,7 @@ class UndercoverTree:
             if best in likely:
                 taken.append(best)
                 missed[self._list.ones(best)] = 0
-            yield self._list.recent_work()
+            yield self._list.recent_dtime()
         self._offer(tuple(taken))
 
     def _offer(self, numbers: tuple[int, ...]) -> None:

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from bnp.methods.approximation.priced import UndercoverGeneration
     from bnp.methods.approximation.tree import UndercoverTree
 
-_MOST_LISTED = 10**6  # a round over more takes longer than a search does
-_LISTING_WORK = 10**9  # a listing cannot be put aside, and the other lanes wait for it
+_MAX_LISTED = 10**6  # a round over more takes longer than a search does
+_LISTING_DTIME = 10**9  # a listing cannot be put aside, and the other subsolvers wait for it
 _LP_BYTES = 5000  # per one: its column in SCIP's LP, with some hundred entries
 _SEARCH_BYTES = 50  # per cell, for the values and the stack of a search
 
@@ -32,7 +32,7 @@ class ListedTree(Bounding):
         from bnp.methods.approximation.tree import UndercoverTree
 
         table = self.table
-        listed = list_maximal(table.matrix, _MOST_LISTED, self.run.deadline, 1, _LISTING_WORK)
+        listed = list_maximal(table.matrix, _MAX_LISTED, self.run.deadline, 1, _LISTING_DTIME)
         if listed is None:
             return
         if table.goal.has_min_shape:
@@ -42,9 +42,9 @@ class ListedTree(Bounding):
             listed = listed.selected(np.flatnonzero(is_large))
         error = table.in_units(self.known.upper)
         self._tree = tree = UndercoverTree(table, MaximalList(table.matrix, listed), error)
-        for work in tree.search():
+        for dtime in tree.search():
             self._publish(tree)
-            yield work
+            yield dtime
             tree.error = min(tree.error, table.in_units(self.known.upper))
         self._publish(tree)
 
@@ -71,7 +71,7 @@ class ListedTree(Bounding):
 
 
 class PricedLp(Bounding):
-    """It follows `ListedTree` in its lane, and has nothing to add if that one had its list."""
+    """It follows `ListedTree` in its subsolver, and has nothing to add if that one had its list."""
 
     _generation: "UndercoverGeneration | None" = None
 
@@ -86,9 +86,9 @@ class PricedLp(Bounding):
         if self.known.bound.witness["kind"] == "undercover_tree":
             return
         self._generation = generation = UndercoverGeneration(self.table, self.run.options.seed)
-        for work in generation.search():
+        for dtime in generation.search():
             self.hints = generation.hints
-            yield work
+            yield dtime
 
     def lower(self) -> int:
         if self._generation is None:

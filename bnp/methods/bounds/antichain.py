@@ -11,14 +11,14 @@ from bnp.model.matrix import ONE, ZERO, Matrix
 from bnp.proof.witness import by_antichain
 from bnp.search.method import Findings, Known, Method
 
-_MOST_WORK = 2 * 10**10  # lines * lines * length
+_MAX_DTIME = 2 * 10**10  # lines * lines * length
 
 
 def antichain(matrix: Matrix) -> tuple[str, list[int]]:
     """The side, "rows" or "cols", and pairwise incomparable lines of it, chosen greedily."""
     best: tuple[str, list[int]] = "rows", []
     for side, name in enumerate(("rows", "cols")):
-        if matrix.size * matrix.shape[side] <= _MOST_WORK:
+        if matrix.size * matrix.shape[side] <= _MAX_DTIME:
             cells = matrix.dense().T if side else matrix.dense()
             beyond = (cells == ONE).astype(np.float32) @ (cells == ZERO).astype(np.float32).T > 0
             apart, possible, lines = beyond & beyond.T, np.ones(len(cells), bool), []
@@ -36,10 +36,10 @@ class Sperner(Method):
     def applies(self) -> bool:
         return not self.matrix.is_graph
 
-    def least_budget(self) -> int:
-        return min(self.matrix.size * max(self.matrix.shape), _MOST_WORK) // 50
+    def min_budget(self) -> int:
+        return min(self.matrix.size * max(self.matrix.shape), _MAX_DTIME) // 50
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         could_gain = 2 ** min(int(known.lower), 64) < 8 * max(self.matrix.shape)
         bound = by_antichain(*antichain(self.matrix)) if could_gain else None
-        return Findings(bound=bound, work=self.least_budget(), finished=True)
+        return Findings(bound=bound, dtime=self.min_budget(), finished=True)

@@ -34,7 +34,7 @@ class Clique(Method):
     def applies(self) -> bool:
         return self.matrix.is_graph
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         if known.lower >= (self.matrix.shape[0] - 1).bit_length():
             return Findings(finished=True)
         return Findings(bound=by_clique(greedy_clique(self.matrix)), finished=True)

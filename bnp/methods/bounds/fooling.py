@@ -12,9 +12,9 @@ class FoolingSets(Method):
     is_portable = is_endless = gives_witness = True
     _search: FoolingSearch | None = None
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         if self._search is None:
             self._search = FoolingSearch(self.matrix, random_state(self.run.options.seed))
-        self._search.run(math.floor(known.upper), work, self.run.deadline.flag)
+        self._search.run(math.floor(known.upper), dtime, self.run.deadline.flag)
         is_better = len(self._search) > known.lower
         return Findings(bound=by_fooling_set(self._search.ones()) if is_better else None)

@@ -6,7 +6,7 @@ from typing import Literal, TypedDict
 from bnp.model.objective import Problem
 from bnp.proof.witness import Bound
 from bnp.search.method import Findings, Known, Method
-from bnp.structure.inertia import MOST_VERTICES, QUICK_VERTICES, inertia, inertia_work
+from bnp.structure.inertia import MAX_VERTICES, QUICK_VERTICES, inertia, inertia_dtime
 
 
 class InertiaWitness(TypedDict):
@@ -19,12 +19,12 @@ class Inertia(Method):
     def applies(self) -> bool:
         graph = self.matrix
         is_partition = self.run.problem == Problem.BP and not len(graph.free)
-        return graph.is_graph and is_partition and graph.shape[0] <= MOST_VERTICES
+        return graph.is_graph and is_partition and graph.shape[0] <= MAX_VERTICES
 
-    def least_budget(self) -> int:
-        return inertia_work(self.matrix)
+    def min_budget(self) -> int:
+        return inertia_dtime(self.matrix)
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         signs = self.run.call(self.matrix.shape[0] > QUICK_VERTICES, inertia, self.matrix)
         bound = Bound(Fraction(max(signs)), "the inertia", InertiaWitness(kind="inertia"))
-        return Findings(bound=bound, work=self.least_budget(), finished=True)
+        return Findings(bound=bound, dtime=self.min_budget(), finished=True)

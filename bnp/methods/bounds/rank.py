@@ -13,7 +13,7 @@ class Rank(Method):
     def applies(self) -> bool:
         return self.run.rank_is_a_bound(self.factors)
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         distinct = {factor.fingerprint: factor for factor in self.factors}
         ranks = {name: modular_rank(f, self.run.deadline) for name, f in distinct.items()}
         rank = math.prod(ranks[factor.fingerprint] for factor in self.factors)

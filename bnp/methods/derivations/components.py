@@ -31,7 +31,7 @@ class Components(Derivation):
         )
         self._lines = list(map(Lines, *sides))
         if len(self._lines) == 1:
-            return [replace(parent, name="part", stage=Stage.PART)]
+            return [replace(parent, name="part", stage=Stage.COMPONENT)]
         start = known.solution if len(self._lines) <= _MAX_STARTED else None
         parent = replace(parent, start=start, at_most=None)
         parts = (
@@ -39,7 +39,7 @@ class Components(Derivation):
             for lines in self._lines
         )
         return [
-            replace(parent.on_submatrix("part", part, lines), stage=Stage.PART)
+            replace(parent.on_submatrix("part", part, lines), stage=Stage.COMPONENT)
             for part, lines in zip(parts, self._lines)
         ]
 

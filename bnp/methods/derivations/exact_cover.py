@@ -19,7 +19,7 @@ class ExactCover(Derivation):
     def applies(self) -> bool:
         return self._table.is_whole and not self._table.goal.has_min_shape
 
-    def least_budget(self) -> int:
+    def min_budget(self) -> int:
         """About what the reduction and the presolvers of the cover problem cost."""
         return 10**7 + 10**3 * len(self._table.matrix.ones)
 

@@ -87,7 +87,7 @@ class FromFactors(Derivation):
             by_place |= dict.fromkeys(positions, compact)
         solutions = [by_place[place] for place in range(len(self.factors))]
         count, lines = product_size(solutions, self._symmetry.equal)
-        if count > limits.MOST_BICLIQUES or lines > limits.MOST_ONES:
+        if count > limits.MAX_BICLIQUES or lines > limits.MAX_ONES:
             return None
         if self.options.problem.integer:
             limits.check_ones(ones_of(self.factors), "the product")
@@ -122,8 +122,8 @@ def first_of_product(subproblem: Subproblem, run: Run) -> Findings:
     findings = FromFactors(subproblem, run).lift(bounds + bounds)
     if findings.upper is None:
         message = (
-            f"the product is too large: a solution would list over {limits.MOST_BICLIQUES:,} "
-            f"bicliques or {limits.MOST_ONES:,} rows and cols"
+            f"the product is too large: a solution would list over {limits.MAX_BICLIQUES:,} "
+            f"bicliques or {limits.MAX_ONES:,} rows and cols"
         )
         if run.deadline.expired():
             message += ", and the run ended before its symmetry was known"

@@ -21,7 +21,7 @@ class IndependentLines(Derivation):
     def applies(self) -> bool:
         return self.run.rank_is_a_bound(self.factors)
 
-    def least_budget(self) -> int:
+    def min_budget(self) -> int:
         """About what the eliminations cost."""
         return 10**7 + 100 * self.matrix.size
 

@@ -16,7 +16,7 @@ class LocalSearchFirst(Derivation):
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         options = replace(self.options, no_proof=True, objective=Problem.BC)
-        return [Subproblem("walked", self.factors, options, Stage.PART)]
+        return [Subproblem("walked", self.factors, options, Stage.COMPONENT)]
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:
         lower, upper, _ = bounds[0]

@@ -11,7 +11,7 @@ from bnp.search.derivation import Bounds, Derivation, Subproblem
 from bnp.search.method import Findings, Known
 from bnp.structure.twins import Core, merge_twins
 
-_MOST_CELLS = 2 * 10**6  # no integer search makes headway on a larger product
+_MAX_CELLS = 2 * 10**6  # no integer search makes headway on a larger product
 
 
 class MultipliedOut(Derivation):
@@ -19,8 +19,8 @@ class MultipliedOut(Derivation):
 
     def applies(self) -> bool:
         cells = math.prod(len(factor.ones) + len(factor.free) for factor in self.factors)
-        reason = f"the searches on the product itself: it has over {_MOST_CELLS:,} ones"
-        return self.options.problem.integer and self.run.allows(cells <= _MOST_CELLS, reason)
+        reason = f"the searches on the product itself: it has over {_MAX_CELLS:,} ones"
+        return self.options.problem.integer and self.run.allows(cells <= _MAX_CELLS, reason)
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         self._core = merge_twins(reduce(Matrix.kron, self.factors))

@@ -14,7 +14,7 @@ from bnp.structure.cover_reduction import reduce_cover
 from bnp.structure.graph_reduction import reduce_graph_partition
 from bnp.structure.reductions import Reduction, reduce_partition
 
-_MOST_STARTED = 20  # parts that get their share of a start; each costs a pass over all of it
+_MAX_STARTED = 20  # components that get their share of a start; each costs a pass over all of it
 
 
 class Reductions(Derivation):
@@ -24,21 +24,29 @@ class Reductions(Derivation):
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
         self.run.activity.stage = "reductions"
         self._reduction = self._reduce()
-        parts = [part.matrix for part in self._reduction.parts]
-        self._is_trivial = [part.fingerprint for part in parts] == [self.matrix.fingerprint]
+        components = [component.matrix for component in self._reduction.components]
+        self._is_trivial = [component.fingerprint for component in components] == [
+            self.matrix.fingerprint
+        ]
         parent, fixed = self.parent, len(self._reduction.fixed)
-        if len(parts) > 1:
-            start = parent.start if len(parts) <= _MOST_STARTED else None
+        if len(components) > 1:
+            start = parent.start if len(components) <= _MAX_STARTED else None
             parent = replace(parent, start=start, at_most=None)
         return [
-            replace(parent.on_submatrix("part", part.matrix, part.lines, fixed), stage=self._stage)
-            for part in self._reduction.parts
+            replace(
+                parent.on_submatrix("part", component.matrix, component.lines, fixed),
+                stage=self._stage,
+            )
+            for component in self._reduction.components
         ]
 
     def lift(self, bounds: Sequence[Bounds]) -> Findings:
         if self._is_trivial:
             return Findings(bound=bounds[0].lower, upper=bounds[0].upper)
-        lowers, uppers = [part.lower for part in bounds], [part.upper for part in bounds]
+        lowers, uppers = (
+            [component.lower for component in bounds],
+            [component.upper for component in bounds],
+        )
         total = sum((upper.value for upper in uppers), Fraction(len(self._reduction.fixed)))
         return Findings(
             bound=by_sum(self._reduction, lowers, self.options.problem.cover),
@@ -49,8 +57,8 @@ class Reductions(Derivation):
         if self._stage is not Stage.SUMMAND:
             return True
         return all(
-            own.lower.value == own.upper.value or not is_left_to_whole(part.matrix, self.run)
-            for part, own in zip(self._reduction.parts, bounds)
+            own.lower.value == own.upper.value or not is_left_to_whole(component.matrix, self.run)
+            for component, own in zip(self._reduction.components, bounds)
         )
 
     def _reduce(self) -> Reduction:
@@ -62,14 +70,16 @@ class Reductions(Derivation):
 
     @property
     def _stage(self) -> Stage:
-        """Of the parts."""
-        return Stage.PART if self.options.problem.integer or self._is_trivial else Stage.SUMMAND
+        """Of the components."""
+        return (
+            Stage.COMPONENT if self.options.problem.integer or self._is_trivial else Stage.SUMMAND
+        )
 
     def _joined(self, uppers: Sequence[Upper]) -> Solution:
         solutions = [Solution.integral(self._reduction.fixed)]
-        for part, upper in zip(self._reduction.parts, uppers):
+        for component, upper in zip(self._reduction.components, uppers):
             own = expanded(upper.solution())
             # The bicliques of a cover grow by more than twins, so they cannot grow layer by layer.
             bicliques = list(own.bicliques) if self.options.problem.cover else own.bicliques
-            solutions.append(Solution(mapped(bicliques, part.lifted), own.weights))
+            solutions.append(Solution(mapped(bicliques, component.lifted), own.weights))
         return sum_of(solutions)

@@ -8,7 +8,7 @@ from bnp.model.objective import Problem
 from bnp.search.derivation import Bounds, Derivation, Stage, Subproblem
 from bnp.search.method import Findings, Known
 
-_MOST_LP_ONES = 100_000  # beyond this the LP would take hours, which the local search uses better
+_MAX_LP_ONES = 100_000  # beyond this the LP would take hours, which the local search uses better
 _TABLE_ONES = 700  # from here on, the LP is what mostly closes the gap of a cover
 _LP_ERROR = 1e-4  # of an objective in floating point
 
@@ -16,7 +16,7 @@ _LP_ERROR = 1e-4  # of an objective in floating point
 class CoverBound(Derivation):
     """bc, for bp."""
 
-    def least_budget(self) -> int:
+    def min_budget(self) -> int:
         """About the cost of reducing the cover problem and its first bounds."""
         return 10**7 + 10**4 * len(self.matrix.ones)
 
@@ -50,10 +50,10 @@ class FractionalBound(RootBound):
     """The same beside other methods: it waits until it is affordable."""
 
     def applies(self) -> bool:
-        is_small = len(self.matrix.ones) <= _MOST_LP_ONES
-        return self.run.allows(is_small, f"the LP: over {_MOST_LP_ONES:,} ones")
+        is_small = len(self.matrix.ones) <= _MAX_LP_ONES
+        return self.run.allows(is_small, f"the LP: over {_MAX_LP_ONES:,} ones")
 
-    def least_budget(self) -> int:
+    def min_budget(self) -> int:
         """On a small matrix the exact methods mostly end before SCIP has loaded."""
         ones = len(self.matrix.ones)
         if ones > _TABLE_ONES:

@@ -9,21 +9,21 @@ from bnp.model.matrix import FREE, ONE, ZERO, Matrix, spanned
 from bnp.proof.witness import by_sum
 from bnp.search.derivation import Bounds, Derivation, Subproblem
 from bnp.search.method import Findings, Known
-from bnp.structure.reductions import Part, Reduction
+from bnp.structure.reductions import Component, Reduction
 from bnp.structure.separation import separated
 from bnp_runtime.arrays import Array
 
-_LEAST_DEMANDS = 20  # the exact methods settle a smaller part sooner
-_MOST_DEMANDS = 2500  # the eigenvectors then take seconds
+_MIN_DEMANDS = 20  # the exact methods settle a smaller part sooner
+_MAX_DEMANDS = 2500  # the eigenvectors then take seconds
 
 
 class SeparatedParts(Derivation):
     _reduction: Reduction
 
     def applies(self) -> bool:
-        return _LEAST_DEMANDS <= len(self.matrix.demands) <= _MOST_DEMANDS
+        return _MIN_DEMANDS <= len(self.matrix.demands) <= _MAX_DEMANDS
 
-    def least_budget(self) -> int:
+    def min_budget(self) -> int:
         """About what loading SciPy and the eigenvectors cost."""
         return 10**8 + len(self.matrix.demands) ** 3 // 5
 
@@ -39,7 +39,7 @@ class SeparatedParts(Derivation):
     def can_help(self, bounds: Sequence[Bounds], known: Known) -> bool:
         return sum(part.upper.value for part in bounds) > known.lower
 
-    def _part_of(self, demands: Array) -> Part:
+    def _part_of(self, demands: Array) -> Component:
         """The least submatrix that holds them, in which every other one is free."""
         matrix, cells = self.matrix, self.matrix.demands[demands]
         if matrix.is_graph:
@@ -48,4 +48,4 @@ class SeparatedParts(Derivation):
         own = np.stack([np.searchsorted(*pair) for pair in zip(lines, cells.T)], axis=1)
         dense = np.where(matrix.submatrix(*lines).dense() == ZERO, ZERO, FREE)
         dense[tuple(own.T)] = ONE
-        return Part(replace(Matrix.of_dense(dense), is_graph=matrix.is_graph), lines, list)
+        return Component(replace(Matrix.of_dense(dense), is_graph=matrix.is_graph), lines, list)

@@ -15,9 +15,9 @@ from bnp.proof.witness import by_product
 from bnp.search.derivation import Bounds, Derivation, Stage, Subproblem
 from bnp.search.method import Findings, Known
 
-_LONG_LP = 8 * 10**9  # work; an LP that has taken this much may never finish its proof
+_LONG_LP = 8 * 10**9  # dtime; an LP that has taken this much may never finish its proof
 _INDUCTIVE_ONES = 10**6  # from here on, solving the smaller product first repays its time
-_MOST_INDUCTIVE = 20_000  # initial columns; more slow the first LP down by more than they save
+_MAX_INDUCTIVE = 20_000  # initial columns; more slow the first LP down by more than they save
 
 
 class SmallerProduct(Derivation):
@@ -26,7 +26,7 @@ class SmallerProduct(Derivation):
     def applies(self) -> bool:
         return len(self.factors) > 2 and not self.options.no_proof
 
-    def least_budget(self) -> int:
+    def min_budget(self) -> int:
         return _LONG_LP
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
@@ -39,17 +39,17 @@ class SmallerProduct(Derivation):
         return Findings(bound=by_product([*others, last_cover.lower], smaller.lower))
 
     def _last_factor(self, problem: Problem) -> Subproblem:
-        return Subproblem("product", self.factors[-1:], self.options.of(problem), Stage.AT_HAND)
+        return Subproblem("product", self.factors[-1:], self.options.of(problem), Stage.KNOWN)
 
 
 class InductiveStart(SmallerProduct):
-    """Uses the smaller product if it is at hand, and solves it without proof if that is wanted."""
+    """Uses the smaller product if it is known, and solves it without proof if that is wanted."""
 
     def applies(self) -> bool:
-        return self._is_at_hand() or self._is_wanted()
+        return self._is_known() or self._is_wanted()
 
     def subproblems(self, known: Known) -> Sequence[Subproblem]:
-        stage = Stage.WHOLE if self._is_wanted() else Stage.AT_HAND
+        stage = Stage.WHOLE if self._is_wanted() else Stage.KNOWN
         is_rough = self.options.initial == Initial.AUTO and len(self.factors) > 2
         unproved = replace(self.options, no_proof=True, is_rough=is_rough)
         smaller = Subproblem("product", self.factors[:-1], unproved, stage)
@@ -63,14 +63,14 @@ class InductiveStart(SmallerProduct):
             super().lift(bounds), hints=_Products(self.factors, smaller.upper, last.upper)
         )
 
-    def _is_at_hand(self) -> bool:
+    def _is_known(self) -> bool:
         return self.run.ledger.known(self.run.key("product", self.factors[:-1])) is not None
 
     def _is_wanted(self) -> bool:
         if self.options.problem.integer:
             return False
         if self.options.initial == Initial.AUTO:
-            return ones_of(self.factors) > _INDUCTIVE_ONES and not self._is_at_hand()
+            return ones_of(self.factors) > _INDUCTIVE_ONES and not self._is_known()
         return self.options.initial == Initial.INDUCTIVE
 
 
@@ -83,7 +83,7 @@ class _Products(Sequence[Lines]):
     def __len__(self) -> int:
         left, right = self._sides
         count = len(left) * len(right)
-        return count if count <= _MOST_INDUCTIVE else 0
+        return count if count <= _MAX_INDUCTIVE else 0
 
     def __getitem__(self, place: Any) -> Any:
         return self._all[place]

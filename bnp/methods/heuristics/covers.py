@@ -21,8 +21,8 @@ from bnp_runtime.arrays import Array, offsets
 from bnp_runtime.jit import bit_count, inlined, int64, kernel, lowest_bit, random_below
 
 _TRIED_ROWS = 24  # per step of growing; each trial costs a pass over the rows that can gain
-_MOST_GROWING_WORK = 10**7  # for one biclique, so that a stop never waits for it
-_COUNT, _BEST, _UNCOVERED, _LAST, _WORK = range(5)  # the places in `numbers`
+_MAX_GROWING_DTIME = 10**7  # for one biclique, so that a stop never waits for it
+_COUNT, _BEST, _UNCOVERED, _LAST, _DTIME = range(5)  # the places in `numbers`
 _KEPT, _SPAN, _TRIAL, _CHOSEN = range(4)  # the places in `col_sets`
 
 
@@ -103,7 +103,7 @@ def _count_cells(state: _CoverState, rows: Array, cols: Array, biclique: int, ch
             bits = cols[biclique, word] & state.ones[row, word]
             if not bits:
                 continue
-            state.numbers[_WORK] -= 3 * bit_count(bits)
+            state.numbers[_DTIME] -= 3 * bit_count(bits)
             once_changes = never_changes = 0  # gathered first, which spares a branch for each cell
             while bits:
                 one, bit = _lowest_one(state, row, word, bits), bits & -bits
@@ -148,7 +148,7 @@ def _gain_of_joining(state: _CoverState, biclique: int, row: int, col: int) -> i
 def _cheapest(state: _CoverState, row: int, col: int) -> int:
     """The biclique to bend towards (row, col); with row < 0, the one to drop."""
     rows, cols, once, allowed = state.rows, state.cols, state.once, state.allowed
-    count, words, work = state.numbers[_COUNT], cols.shape[1], 0
+    count, words, dtime = state.numbers[_COUNT], cols.shape[1], 0
     best, least = 0, 2**62
     biclique = random_below(state.random, count)
     for _ in range(count):
@@ -167,17 +167,17 @@ def _cheapest(state: _CoverState, row: int, col: int) -> int:
                 other = 64 * row_word + lowest_bit(members)
                 members &= members - 1
                 stays = row >= 0 and has_member(allowed, other, col)
-                work += words + 4
+                dtime += words + 4
                 for place in range(state.col_words[biclique, 0]):
                     word = int64(state.col_words[biclique, place + 1])
                     bits = cols[biclique, word] & once[other, word]
                     bits &= ~allowed[row, word] if stays else -1
                     loss += _weight_of(state, other, word, bits)
-                    work += bit_count(bits)
-        work += 2 * (words + rows.shape[1]) + 8
+                    dtime += bit_count(bits)
+        dtime += 2 * (words + rows.shape[1]) + 8
         if loss < least:
             best, least = biclique, loss
-    state.numbers[_WORK] -= work
+    state.numbers[_DTIME] -= dtime
     return best
 
 
@@ -221,7 +221,7 @@ def _list_gaining_rows(state: _CoverState, col: int) -> int:
         gains = 0
         for word in range(words):
             gains |= state.never[row, word] & state.col_sets[_SPAN, word]
-        state.numbers[_WORK] -= 2 * words
+        state.numbers[_DTIME] -= 2 * words
         if gains and _holds(state, row, _KEPT):
             scratch[count] = row
             count += 1
@@ -232,26 +232,26 @@ def _list_gaining_rows(state: _CoverState, col: int) -> int:
 def _gain_of_trial(state: _CoverState, rows: Array) -> int:
     """The uncovered weight in the cols _TRIAL and those of the rows that have them all."""
     words = state.allowed.shape[1]
-    gain, work = 0, len(rows) * (words + 2)
+    gain, dtime = 0, len(rows) * (words + 2)
     for row in rows:
         if not _holds(state, row, _TRIAL):
             continue
         for word in range(words):
             bits = state.never[row, word] & state.col_sets[_TRIAL, word]
             gain += _weight_of(state, row, word, bits)
-            work += bit_count(bits)
-    state.numbers[_WORK] -= work
+            dtime += bit_count(bits)
+    state.numbers[_DTIME] -= dtime
     return gain
 
 
 @inlined
 def _narrow(state: _CoverState, rows: Array) -> None:
     """Cuts the span down by the best row again and again. _CHOSEN is the best set on the way."""
-    sets, work_limit = state.col_sets, state.numbers[_WORK] - _MOST_GROWING_WORK
+    sets, dtime_limit = state.col_sets, state.numbers[_DTIME] - _MAX_GROWING_DTIME
     copy_set(sets, _SPAN, sets, _TRIAL)
     copy_set(sets, _SPAN, sets, _CHOSEN)
     best_gain = _gain_of_trial(state, rows)
-    while state.numbers[_WORK] >= work_limit:
+    while state.numbers[_DTIME] >= dtime_limit:
         next_gain, next_row, tried = -1, 0, 0
         place = random_below(state.random, len(rows))
         for _ in range(len(rows)):
@@ -305,7 +305,7 @@ def _grow(state: _CoverState, biclique: int, row: int, col: int) -> None:
                 state.cols[biclique, word] &= state.allowed[other, word]
     _note_words(state.rows, biclique, state.row_words)
     _note_words(state.cols, biclique, state.col_words)
-    state.numbers[_WORK] -= 200
+    state.numbers[_DTIME] -= 200
 
 
 @inlined
@@ -330,7 +330,7 @@ def _search(state: _CoverState, target: int, flag: Array) -> None:
     numbers = state.numbers
     while numbers[_BEST] > target and not flag[0]:
         is_greedy_start = numbers[_COUNT] + 1 != numbers[_BEST]
-        if numbers[_WORK] <= 0 and not is_greedy_start:
+        if numbers[_DTIME] <= 0 and not is_greedy_start:
             return
         if numbers[_UNCOVERED] == 0:
             _record_and_drop(state)
@@ -347,7 +347,7 @@ def _search(state: _CoverState, target: int, flag: Array) -> None:
         _grow(state, biclique, row, col)
         _apply(state, biclique, int64(1))
         if not is_greedy_start:
-            numbers[_WORK] -= 2 * numbers[_UNCOVERED]
+            numbers[_DTIME] -= 2 * numbers[_UNCOVERED]
             for one in state.uncovered[: numbers[_UNCOVERED]]:
                 state.weights[one] += 1
 
@@ -396,8 +396,8 @@ class CoverSearch:
     def __len__(self) -> int:
         return int(self._state.numbers[_BEST])
 
-    def run(self, target: int, work: int, flag: Array) -> None:
-        self._state.numbers[_WORK] = work
+    def run(self, target: int, dtime: int, flag: Array) -> None:
+        self._state.numbers[_DTIME] = dtime
         _search(self._state, max(target, 1), flag)
 
     def bicliques(self) -> list[Lines]:

@@ -110,13 +110,13 @@ def _move(state: _FlipState, side: int, part: int, count: int) -> int:
 
 
 @kernel
-def _walk(state: _FlipState, target: int, work: int, flag: Array) -> None:
+def _walk(state: _FlipState, target: int, dtime: int, flag: Array) -> None:
     parts, best, random = state.parts, state.best, state.random
     count, best_count = state.counts[0], state.counts[1]
     until_split = idle_splits = 0
-    while work > 0 and best_count > target and not flag[0]:
+    while dtime > 0 and best_count > target and not flag[0]:
         side, part = random_below(random, 2), random_below(random, count)
-        work -= 7 + count // 2 + parts.shape[2]
+        dtime -= 7 + count // 2 + parts.shape[2]
         until_split -= 1
         if until_split >= 0:
             emptied = _move(state, side, part, count)
@@ -165,8 +165,8 @@ class FlipSearch:
     def __len__(self) -> int:
         return int(self._state.counts[1])
 
-    def run(self, target: int, work: int, flag: Array) -> None:
-        _walk(self._state, target, work, flag)
+    def run(self, target: int, dtime: int, flag: Array) -> None:
+        _walk(self._state, target, dtime, flag)
 
     def bicliques(self) -> list[Lines]:
         rows, cols = self._state.best[:, : len(self)]

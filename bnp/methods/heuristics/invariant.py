@@ -18,17 +18,17 @@ from bnp.proof.solution import Solution
 from bnp.search.method import Findings, Known, Method
 from bnp.structure.asymmetry import is_surely_asymmetric
 from bnp.structure.components import least_in_orbits
-from bnp.structure.line_group import MOST_LINES, LineGroup
+from bnp.structure.line_group import MAX_GROUP_LINES, LineGroup
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
-_MOST_SIZE = 10**6  # bicliques times cells; on more, some thousand conflicts find nothing
+_MAX_SIZE = 10**6  # bicliques times cells; on more, some thousand conflicts find nothing
 _SAMPLES = 10  # of which the one whose kind is most due is taken
 _CONFLICTS = 1500  # between two looks at the clock; a draw gets more of these with each try
 _REFUTED = 4  # a refuted draw counts as so many, since its kind is likely to be hopeless
 _SHORT_CYCLE = 0.25  # the chance for each further cycle of full length to be given up
-_CONFLICT_WORK, _CLAUSE_WORK, _SAMPLE_WORK = 30_000, 2000, 200_000
-_START_WORK = 10**8  # the local searches come first, and mostly suffice
+_CONFLICT_DTIME, _CLAUSE_DTIME, _SAMPLE_DTIME = 30_000, 2000, 200_000
+_START_DTIME = 10**8  # the local searches come first, and mostly suffice
 
 
 class Draw(NamedTuple):
@@ -53,7 +53,7 @@ class Draw(NamedTuple):
 class Attempt(NamedTuple):
     bicliques: list[Lines] | None
     is_refuted: bool
-    work: int
+    dtime: int
 
 
 def _powers_of(element: Array, order: int) -> Array:
@@ -141,12 +141,12 @@ def _attempt(matrix: Matrix, cover: bool, draw: Draw, deadline: Deadline) -> Att
             solver.conf_budget(_CONFLICTS)  # CaDiCaL holds the GIL meanwhile
             answer, conflicts = solver.solve_limited(), solver.accum_stats()["conflicts"]
         model = solver.get_model() if answer else None
-    work = (conflicts + _CLAUSE_WORK) * len(formula.clauses) + conflicts * _CONFLICT_WORK
+    dtime = (conflicts + _CLAUSE_DTIME) * len(formula.clauses) + conflicts * _CONFLICT_DTIME
     if model is None:
-        return Attempt(None, answer is False, work)
+        return Attempt(None, answer is False, dtime)
     masks = np.isin(formula.has, model)
     found = (Lines(np.flatnonzero(mask[:height]), np.flatnonzero(mask[height:])) for mask in masks)
-    return Attempt([lines for lines in found if len(lines.rows) and len(lines.cols)], False, work)
+    return Attempt([lines for lines in found if len(lines.rows) and len(lines.cols)], False, dtime)
 
 
 class InvariantSearch(Method):
@@ -155,36 +155,36 @@ class InvariantSearch(Method):
     _elements: Iterator[Array] | None = None
 
     def applies(self) -> bool:
-        return sum(self.matrix.shape) <= MOST_LINES and not self.run.options.no_symmetry
+        return sum(self.matrix.shape) <= MAX_GROUP_LINES and not self.run.options.no_symmetry
 
-    def least_budget(self) -> int:
-        return _START_WORK if self._elements is None else 0
+    def min_budget(self) -> int:
+        return _START_DTIME if self._elements is None else 0
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         matrix, run, count = self.matrix, self.run, int(known.upper) - 1
         if known.at_most is not None and known.lower <= known.at_most < count:
             count = int(known.at_most)
         if self._elements is None:
             if is_surely_asymmetric(matrix):
-                return Findings(work=0, finished=True)
+                return Findings(dtime=0, finished=True)
             group, self._random = LineGroup((matrix,)), np.random.default_rng(run.options.seed)
             if group.order <= 1 + matrix.is_graph:  # the sides of a graph can always be swapped
-                return Findings(work=0, finished=True)
+                return Findings(dtime=0, finished=True)
             self._elements = group.random_elements(self._random)
             self._drawn: Counter[tuple[int, ...]] = Counter()  # per kind
-        if count * matrix.size > _MOST_SIZE or count < 2:
-            return Findings(work=0, finished=True)
+        if count * matrix.size > _MAX_SIZE or count < 2:
+            return Findings(dtime=0, finished=True)
         spent = 0
-        while spent < work:  # here, since on the workers a draw would wait behind long cubes
+        while spent < dtime:  # here, since on the workers a draw would wait behind long cubes
             run.deadline.check()
-            spent += _SAMPLES * _SAMPLE_WORK
+            spent += _SAMPLES * _SAMPLE_DTIME
             if (draw := self._next_draw(count)) is not None:
                 attempt = _attempt(matrix, run.problem.cover, draw, run.deadline)
-                spent += attempt.work
+                spent += attempt.dtime
                 if attempt.bicliques is not None:
-                    return Findings(Solution.integral(attempt.bicliques), work=spent)
+                    return Findings(Solution.integral(attempt.bicliques), dtime=spent)
                 self._drawn[draw.kind] += (_REFUTED - 1) * attempt.is_refuted
-        return Findings(work=spent)
+        return Findings(dtime=spent)
 
     def _next_draw(self, count: int) -> Draw | None:
         """Long cycles go first: their formulas are small, and soon decided."""

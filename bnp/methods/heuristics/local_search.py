@@ -6,7 +6,7 @@ from typing import Protocol
 
 from bnp.model.matrix import Lines
 from bnp.proof.solution import Solution
-from bnp.search.method import MOST_DENSE_CELLS, Findings, Known, Method
+from bnp.search.method import MAX_DENSE_CELLS, Findings, Known, Method
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import random_state
 
@@ -14,7 +14,7 @@ from bnp_runtime.jit import random_state
 class SolutionSearch(Protocol):
     def __len__(self) -> int: ...
 
-    def run(self, target: int, work: int, flag: Array) -> None: ...
+    def run(self, target: int, dtime: int, flag: Array) -> None: ...
 
     def bicliques(self) -> list[Lines]: ...
 
@@ -29,15 +29,15 @@ class LocalSearch(Method):
         raise NotImplementedError
 
     def applies(self) -> bool:
-        return self.matrix.size <= MOST_DENSE_CELLS
+        return self.matrix.size <= MAX_DENSE_CELLS
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         if self._search is None or len(self._search) > math.ceil(known.upper):
             if known.solution.symmetry is not None or set(known.solution.weights) != {1}:
                 return Findings()  # a checkpoint brought a fractional solution
             self._starts += 1
             random = random_state(self.run.options.seed, self._starts)
             self._search = self.start(known.solution.bicliques, random)
-        self._search.run(math.floor(known.lower), work, self.run.deadline.flag)
+        self._search.run(math.floor(known.lower), dtime, self.run.deadline.flag)
         is_better = len(self._search) < known.upper
         return Findings(Solution.integral(self._search.bicliques()) if is_better else None)

@@ -5,7 +5,7 @@ import numpy as np
 
 from bnp.model.matrix import FREE, ONE, Lines, Matrix
 from bnp.proof.solution import Solution
-from bnp.search.method import MOST_DENSE_CELLS, Findings, Known, Method
+from bnp.search.method import MAX_DENSE_CELLS, Findings, Known, Method
 from bnp.structure.bits import packed, unpacked
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import kernel
@@ -69,9 +69,9 @@ def pack_rows(matrix: Matrix, trials: int, random: np.random.Generator, flag: Ar
 
 class RowPacking(Method):
     def applies(self) -> bool:
-        return not self.matrix.is_graph and self.matrix.size <= MOST_DENSE_CELLS
+        return not self.matrix.is_graph and self.matrix.size <= MAX_DENSE_CELLS
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         random = np.random.default_rng(self.run.options.seed)
         packing = pack_rows(self.matrix, 2, random, self.run.deadline.flag)
         return Findings(Solution.integral(packing) if packing else None, finished=True)

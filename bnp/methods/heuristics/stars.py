@@ -11,7 +11,7 @@ from bnp.search.method import Findings, Known, Method
 from bnp.structure.graph_reduction import stars_of
 from bnp_runtime.arrays import Array
 
-_LEAST_CELLS = 10**4  # below this the local searches beat these stars at once
+_MIN_CELLS = 10**4  # below this the local searches beat these stars at once
 
 
 def fewest_stars(matrix: Matrix) -> Solution:
@@ -62,9 +62,9 @@ def vertex_cover(graph: Matrix) -> Array:
 
 class Stars(Method):
     def applies(self) -> bool:
-        return self.matrix.is_graph or self.matrix.size > _LEAST_CELLS
+        return self.matrix.is_graph or self.matrix.size > _MIN_CELLS
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         if not self.matrix.is_graph:
             return Findings(fewest_stars(self.matrix), finished=True)
         bicliques, _ = stars_of(self.matrix, vertex_cover(self.matrix))

@@ -16,8 +16,8 @@ from bnp.verify.limits import SMALL_CHECK
 from bnp_runtime.jit import inlined, int64, kernel
 
 FORM = LINES | {"side": ("rows", "cols"), "groups": [tuples(int, int)]}
-_MOST_ERROR = 2**30  # so that sums fit 32 bits
-_MOST_RANK = 60
+_MAX_ERROR = 2**30  # so that sums fit 32 bits
+_MAX_RANK = 60
 _PADDING = 64  # partners without costs fill the last vector instructions
 _WHAT = "so long a search of the codes"
 
@@ -72,17 +72,17 @@ def _least_errors(errors: Array, missed: Array, covered: Array, least: Array) ->
 
 @kernel
 def _search(
-    missed: Array, covered: Array, limits: Array, room: tuple[Array, ...], most_nodes: int
+    missed: Array, covered: Array, limits: Array, room: tuple[Array, ...], max_nodes: int
 ) -> tuple[bool, int]:
     """Whether some codes keep the error of lines 0..d below limits[d] for every d, and the nodes.
 
     Of bicliques that are equal so far, a line joins the first ones: bit b of `ties` says that b and
-    b + 1 are. It gives up, with no meaningful answer, after `most_nodes`.
+    b + 1 are. It gives up, with no meaningful answer, after `max_nodes`.
     """
     errors, least, is_open, ties = room
     (lines, codes), depth = is_open.shape, 0
     ties[0] = (codes - 1) // 2
-    for node in range(most_nodes):
+    for node in range(max_nodes):
         _least_errors(errors[depth], missed[depth], covered[depth], least)
         for code in range(codes):
             is_open[depth, code] = False
@@ -103,18 +103,18 @@ def _search(
             costs = covered if own & code else missed
             _add(errors[depth + 1, own], errors[depth, own], costs[depth])
         depth += 1
-    return False, most_nodes + 1
+    return False, max_nodes + 1
 
 
 def _is_beaten(missed: Array, covered: Array, limits: Array, rank: int, report: Report) -> bool:
-    (lines, partners), codes = missed.shape, 1 << min(rank, _MOST_RANK)
+    (lines, partners), codes = missed.shape, 1 << min(rank, _MAX_RANK)
     report.reserve(5 * (lines + 3) * codes * (partners + 1), _WHAT)
     report.spend(SMALL_CHECK + 2 * lines * codes * partners, _WHAT)
     errors, least = (np.zeros((count, codes, partners), missed.dtype) for count in (lines, 3))
     room = errors, least, np.zeros((lines, codes), bool), np.zeros(lines, np.int64)
     steps = codes * (rank + 4) * (partners * missed.itemsize + 256) // 64
-    most_nodes = report.budget.left() // steps
-    is_beaten, nodes = _search(missed, covered, limits, room, most_nodes)
+    max_nodes = report.budget.left() // steps
+    is_beaten, nodes = _search(missed, covered, limits, room, max_nodes)
     report.budget.spent(nodes * steps, _WHAT)
     return is_beaten
 
@@ -123,7 +123,7 @@ def _costs(table: Table, side: str, report: Report) -> Array:
     """Of each cell if it is missed and if it is covered, in the shortest integers that will do."""
     report.reserve(60 * (max(table.sizes.shape) * _PADDING + table.sizes.size), _WHAT)
     costs = np.array([part if side == "rows" else part.T for part in table.costs()])
-    require(costs.sum() < _MOST_ERROR, "the costs are out of range for this witness")
+    require(costs.sum() < _MAX_ERROR, "the costs are out of range for this witness")
     kind = np.int16 if costs.sum(axis=(0, 1)).max(initial=0) < 2**15 else np.int32
     return np.pad(costs.astype(kind), ((0, 0), (0, 0), (0, -costs.shape[2] % _PADDING)))
 
@@ -137,7 +137,7 @@ def check_dolls(table: Table, witness: Witness, report: Report) -> Fraction:
         lines: list[int] = []
         optima = [0]
         for line, optimum in group:
-            require(optima[0] <= optimum < _MOST_ERROR, "the errors of a group are out of order")
+            require(optima[0] <= optimum < _MAX_ERROR, "the errors of a group are out of order")
             lines.insert(0, line)
             if optimum > optima[0]:
                 limits = optimum - np.array(optima)

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bnp.verify.approximation.table import MOST_TOTAL, Table
+from bnp.verify.approximation.table import MAX_TOTAL, Table
 from bnp.verify.basics import Array, Report, Witness, integers, positions, require
 from bnp.verify.bicliques import maximal_sets, members
 from bnp.verify.fields import LINES, or_null
@@ -30,7 +30,7 @@ def _values(table: Table, given: list[int], denominator: int) -> Array:
     """The dual, on the cells of the table."""
     require(table.is_undercover, "a dual bounds only an undercover")
     total = int(table.one_sizes.sum()) * (len(table.ones) + 1)
-    require(0 < denominator < MOST_TOTAL // (total + 1), "the denominator is out of range")
+    require(0 < denominator < MAX_TOTAL // (total + 1), "the denominator is out of range")
     values = integers(given)
     require(len(values) == len(table.ones), "a dual has not one value for each one")
     is_within = (values >= 0) & (values <= table.one_sizes * denominator)
@@ -136,9 +136,9 @@ def check_tree(table: Table, witness: Witness, report: Report) -> Fraction:
 
 @kernel
 def _is_heavier(
-    values: Array, limit: int, sums: Array, rows: Array, gains: Array, most_steps: int
+    values: Array, limit: int, sums: Array, rows: Array, gains: Array, max_steps: int
 ) -> tuple[bool, int]:
-    """Whether a biclique weighs more than `limit`, and the steps; it gives up after `most_steps`.
+    """Whether a biclique weighs more than `limit`, and the steps; it gives up after `max_steps`.
 
     A zero has the value -1. At each depth, `sums` has the biclique's weight in each col, or -1 for
     a col that is lost. `rows` may still join it, each with its gain; the last is tried first. A row
@@ -148,10 +148,10 @@ def _is_heavier(
     cols, depth, steps = np.zeros(values.shape[1], np.int64), 0, 0
     for place in range(rows.shape[1]):
         counts[0], reach[0] = place + 1, reach[0] + gains[0, place]
-    for _ in range(most_steps):
+    for _ in range(max_steps):
         while depth >= 0 and (counts[depth] == 0 or reach[depth] <= limit):
             depth -= 1
-        if depth < 0 or steps > most_steps:
+        if depth < 0 or steps > max_steps:
             return False, steps
         counts[depth] -= 1
         reach[depth] -= gains[depth, counts[depth]]
@@ -179,7 +179,7 @@ def _is_heavier(
         steps += 30 + values.shape[1] + counts[depth] * (5 + width)
         depth += 1
         counts[depth], reach[depth] = count, weight + possible
-    return False, most_steps + 1
+    return False, max_steps + 1
 
 
 def check_dual(table: Table, witness: Witness, report: Report) -> Fraction:

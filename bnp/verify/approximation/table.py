@@ -14,7 +14,7 @@ import numpy as np
 from bnp.verify.basics import ZERO, Array, Factor, Report, Witness, require
 from bnp.verify.limits import ARRAY_CELL, PYTHON_STEP, SORTED_CELL
 
-MOST_TOTAL = 2**62  # of the integers in a search, so that none overflows
+MAX_TOTAL = 2**62  # of the integers in a search, so that none overflows
 _CELL_BYTES = 80  # in a table, and in the arrays of its shape that a check derives from it
 
 
@@ -31,7 +31,7 @@ class Table:
     def __init__(self, factor: Factor, goal: Goal, view: Witness, report: Report) -> None:
         self.rank, self.is_undercover = goal.rank, goal.is_undercover
         self.unit, self.zero_cost = goal.zero_cost.denominator, goal.zero_cost.numerator
-        fits = factor.height * factor.width * max(self.unit, self.zero_cost) < MOST_TOTAL
+        fits = factor.height * factor.width * max(self.unit, self.zero_cost) < MAX_TOTAL
         require(fits, "the costs are out of range")
         self.factor = factor.between(view["rows"], view["cols"], report)
         cells = self.factor.height * self.factor.width

@@ -10,7 +10,7 @@ from bnp.verify import fields
 from bnp.verify.basics import Factor, Malformed, Report, multiplied_out, rational, require
 from bnp.verify.costs.dual import Priced
 from bnp.verify.costs.lower import proved_cost
-from bnp.verify.upper import check_cap, check_listed, whole_weights
+from bnp.verify.upper import check_cap, check_listed, integer_weights
 from bnp.verify.verdict import Audit, Record, bounds_claim, require_status, shown
 
 _MAX_STEPS = 10**6  # of one cost, in the unit of the three
@@ -24,7 +24,7 @@ FORM = fields.COMMON | {
     "value": fields.number,
     "averaged": (False,),
     "bicliques": fields.RECORD["bicliques"],
-    "at_most?": fields.whole_or_exact,
+    "at_most?": fields.integer_or_exact,
     "certificate": {"factors": fields.FACTORS, "lower": fields.WITNESS, "reason?": str},
 }
 
@@ -92,7 +92,7 @@ def _checked_cost(
     record: Record, factors: list[Factor], terms: list[Fraction], cap: Any, report: Report
 ) -> Fraction:
     bicliques = [(b["rows"], b["cols"], rational(b["weight"])) for b in record["bicliques"]]
-    weights, unit = whole_weights(bicliques, report)
+    weights, unit = integer_weights(bicliques, report)
     require(record["problem"].endswith("_f") or set(weights) <= {unit}, "a weight is not 1")
     cover = record["problem"].startswith("bc")
     check_listed(factors, bicliques, cover, report)

@@ -225,7 +225,7 @@ def test_containers(name):
 
 @pytest.mark.parametrize("pack", [bz2.compress, lzma.compress, lambda d: zipped({"a": d, "b": d})])
 def test_archives_keep_the_cap(pack, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_BYTES", 3000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 3000)
     with pytest.raises(InputError, match="limit of 3,000 bytes"):
         read(pack(b"1 0\n" * 1000))
 

@@ -405,7 +405,7 @@ def test_baskets_in_python_are_doubted():
 
 @pytest.mark.parametrize("separator", [",", " ", "\t"])
 def test_long_tables_read_alike_in_pieces(separator, monkeypatch):
-    monkeypatch.setattr(columns, "_PIECE", 300)
+    monkeypatch.setattr(columns, "_CHUNK", 300)
     rows = [[f"u{n % 37}", f"p{n % 41}", "Allow"] for n in range(1200)]
     lines = [separator.join(row) for row in [["user", "role", "effect"], *rows]]
     lines[1100:1100] = ["", "# a comment", separator.join(["u1", "p1100", "Deny"])]

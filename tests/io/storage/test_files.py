@@ -21,7 +21,7 @@ def test_a_full_disk_loses_neither_the_result_nor_the_old_file(tmp_path, monkeyp
 
     monkeypatch.setattr(files.os, "fsync", failing)
     monkeypatch.setattr(files.tempfile, "gettempdir", lambda: tmp_path / "rescue")
-    monkeypatch.setattr("bnp.io.storage.checkpoint._LEAST_PAUSE", 999)
+    monkeypatch.setattr("bnp.io.storage.checkpoint._MIN_PAUSE", 999)
     assert bnp.solve("domino", output=path, checkpoint=tmp_path / "saved").status == "optimal"
     assert path.read_text() == "old"
     assert sorted(os.listdir(tmp_path)) == ["rescue", "result"]

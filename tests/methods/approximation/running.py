@@ -15,14 +15,14 @@ from bnp.search.run import Run
 from bnp_runtime.deadline import Deadline
 
 
-def alone(kind, cells, goal, work=10**9, steps=3):
+def alone(kind, cells, goal, dtime=10**9, steps=3):
     """The outcome of a few steps from the first solution."""
     matrix, best = Matrix.of_dense(cells), Incumbent(integer=False)
     best.offer_lazily(*heaviest_stars(matrix, goal))
     with Run.apart(Options(goal), Deadline()) as run:
         method = kind(matrix, run)
         for _ in range(steps if method.applies() and best.upper.value > Fraction(0) else 0):
-            findings = method.step(work, Known(best.lower.value, *best.upper))
+            findings = method.step(dtime, Known(best.lower.value, *best.upper))
             if findings.bound is not None:
                 best.offer_bound(findings.bound)
             if findings.upper is not None:

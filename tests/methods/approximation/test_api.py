@@ -137,8 +137,8 @@ def test_known_optima(data, name, rank, undercover, error):
 def test_a_gap_that_stays_ends_as_unproved_with_any_workers(monkeypatch):
     monkeypatch.setattr("bnp.methods.approximation.methods.Bounding.patience", 10**7)
     monkeypatch.setattr("bnp.methods.approximation.methods.FoolingPacking.patience", 10**7)
-    monkeypatch.setattr("bnp.search.scheduler._LEAST_PATIENCE", 10**7)
-    monkeypatch.setattr("bnp.search.scheduler._MOST_PATIENCE", 10**7)
+    monkeypatch.setattr("bnp.search.scheduler._MIN_PATIENCE", 10**7)
+    monkeypatch.setattr("bnp.search.scheduler._MAX_PATIENCE", 10**7)
     alone, together = (bnp.approximate("random:18:18:0.5", 6, workers=count) for count in (1, 2))
     assert alone == together and alone.status == "unproved" and alone.lower > 0 and alone.verify()
 

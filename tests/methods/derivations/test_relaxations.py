@@ -1,6 +1,5 @@
 """Each of the four values helps the others."""
 
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

@@ -28,8 +28,8 @@ def test_the_sum_is_a_verified_bound(first, second, problem):
     cells = block_diag(first, second)
     cells[0, -1] = 1
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(separation, "_MOST_GIVEN_UP", 5)
-        patch.setattr(separated_parts, "_LEAST_DEMANDS", 2)
+        patch.setattr(separation, "_MAX_GIVEN_UP", 5)
+        patch.setattr(separated_parts, "_MIN_DEMANDS", 2)
         result = by(separated_parts.SeparatedParts, cells, problem)
     assert result.lower <= true_value(cells, problem)
 
@@ -37,7 +37,7 @@ def test_the_sum_is_a_verified_bound(first, second, problem):
 @given(graphs(7, least=5) | matrices(6, free=True, least=4).map(Matrix.of_dense))
 def test_no_biclique_meets_both_groups(matrix):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(separation, "_MOST_GIVEN_UP", np.inf)
+        patch.setattr(separation, "_MAX_GIVEN_UP", np.inf)
         groups = separation.separated(matrix) if len(matrix.demands) > 1 else []
     cells = matrix.dense()
     for (i, j), (k, l) in itertools.product(*(matrix.demands[g] for g in groups or [[], []])):  # noqa: E741

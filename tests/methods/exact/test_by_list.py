@@ -29,14 +29,14 @@ def test_it_proves_the_true_value(source, problem):
 
 
 @pytest.mark.parametrize("work", [10**6, 10**9])
-def test_steps_of_any_size_climb_to_the_published_value(work):
+def test_steps_of_any_size_rise_to_the_published_value(dtime):
     matrix, lower = family("crown:6"), Fraction(1)
     solution = stars(matrix)
     with Run.apart(Options(Problem.BC), Deadline()) as run:
         method = ByList(matrix, run)
         for _ in range(1000):
             known = Known(lower, solution.value, solution)
-            found = method.step(max(work, method.least_budget()), known)
+            found = method.step(max(dtime, method.min_budget()), known)
             lower = found.bound.value if found.bound else lower
             if found.finished:
                 break

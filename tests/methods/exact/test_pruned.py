@@ -156,7 +156,7 @@ def test_tampering_is_false(matrix, count):
 def test_a_replay_keeps_to_the_budget():
     witness = replay_witness(searched(CIRCULANT, 11))
     with pytest.raises(TooCostly):
-        replayed(CIRCULANT, witness, report=Report(budget=Budget(work=10**6)))
+        replayed(CIRCULANT, witness, report=Report(budget=Budget(dtime=10**6)))
 
 
 @pytest.mark.parametrize(("name", "value"), [("polygon:12", 12), ("paley:17", 11)])
@@ -168,7 +168,7 @@ def test_a_solve_leaves_the_replay(name, value):
 
 
 def test_past_the_cap_the_bound_has_no_witness(monkeypatch):
-    monkeypatch.setattr(limits, "MOST_WITNESS_BYTES", 0)
+    monkeypatch.setattr(limits, "MAX_WITNESS_BYTES", 0)
     with Run.apart(Options(Problem.BP), Deadline()) as run:
         known = Known(Fraction(10), Fraction(12), stars(CIRCULANT))
         findings = by_rank.ByRank(CIRCULANT, run).step(10**9, known)

@@ -4,13 +4,13 @@ import pytest
 
 import bnp
 from benchmarks.sat import graph_value
-from bnp.methods.exact.listed.tiny_graphs import MOST_VERTICES, TinyBicliques
+from bnp.methods.exact.listed.tiny_graphs import MAX_VERTICES, TinyBicliques
 from bnp.model.matrix import Matrix
 from bnp.structure.demand_sets import demand_sets
 from bnp_runtime.deadline import Deadline
 
 GRAPHS = [
-    nx.complete_graph(MOST_VERTICES),
+    nx.complete_graph(MAX_VERTICES),
     *(nx.gnp_random_graph(5 + seed % 7, 0.4 + seed % 3 / 5, seed) for seed in range(21)),
 ]
 

@@ -13,9 +13,9 @@ from bnp_runtime.jit import random_state
 from tests.oracles import as_matrix, graphs, matrices
 
 
-def searched(matrix, seed, target=0, work=10**5, deadline=None):
+def searched(matrix, seed, target=0, dtime=10**5, deadline=None):
     search = FlipSearch(matrix, stars(matrix).bicliques, random_state(seed))
-    search.run(target, work, (deadline or Deadline()).flag)
+    search.run(target, dtime, (deadline or Deadline()).flag)
     return search
 
 
@@ -42,7 +42,7 @@ def test_it_finds_a_planted_partition():
     for cols in np.array_split(np.arange(12), 4):
         cells[np.ix_(random.random(14) < 0.5, cols)] = 1
     matrix = as_matrix(cells[cells.any(axis=1)][:, :12])
-    assert len(searched(matrix, 0, target=4, work=10**7)) == 4 < stars(matrix).value
+    assert len(searched(matrix, 0, target=4, dtime=10**7)) == 4 < stars(matrix).value
 
 
 def test_equal_seeds_give_equal_partitions_and_a_stop_ends_it():
@@ -53,4 +53,4 @@ def test_equal_seeds_give_equal_partitions_and_a_stop_ends_it():
     )
     assert first == second
     (passed := Deadline(0)).expired()
-    assert len(searched(matrix, 3, work=10**15, deadline=passed)) <= 12
+    assert len(searched(matrix, 3, dtime=10**15, deadline=passed)) <= 12

@@ -22,10 +22,10 @@ from tests.oracles import as_matrix, symmetric_graphs, symmetric_matrices
 from tests.verify.brute_force import true_value
 
 
-def found_by_search(matrix, problem, count, work):
+def found_by_search(matrix, problem, count, dtime):
     with Run.apart(Options(Problem(problem)), Deadline()) as run:
         known = Known(Fraction(0), Fraction(count + 1), stars(matrix))
-        solution = InvariantSearch(matrix, run).step(work, known).solution
+        solution = InvariantSearch(matrix, run).step(dtime, known).solution
     if solution is not None:
         weighted = [(*lines, Fraction(1)) for lines in solution.bicliques]
         check_listed(plain_factors((matrix,)), weighted, problem == "bc", Report())

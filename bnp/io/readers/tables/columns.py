@@ -12,9 +12,9 @@ from bnp.io.readers.names import Field, by_first_use
 from bnp.io.readers.tables.table import Table, unhidden
 from bnp_runtime.arrays import Array, joined
 
-_PIECE = 2**21  # characters split at once
+_CHUNK = 2**21  # characters split at once
 _WORD = 8  # bytes that are compared as one number
-_MOST_WORDS = 8  # of a cell; longer ones are faster as strings
+_MAX_WORDS = 8  # of a cell; longer ones are faster as strings
 _LOW_BYTES = np.array([2 ** (8 * count) - 1 for count in range(_WORD)] + [-1], np.int64)
 _MIXER = 0x2545F4914F6CDD1D  # odd, so that multiplying by it loses nothing
 _WIDE_SPACE = re.compile(r"[^\S\x00-\x7f]")
@@ -25,12 +25,12 @@ def read_columns(table: Table, places: list[int], start: int) -> tuple[Array, Ar
     """Of the lines from `start` on: their numbers, their lengths in the input, and these fields."""
     numbers, lengths, parts = [], [], []
     skipped = np.r_[np.arange(start), np.fromiter(table.skipped, np.int64)]
-    for first, data in _pieces(table):
+    for first, data in _chunks(table):
         starts, ends, bounds = _cells_in(data, table.sign)
         counts = np.diff(bounds)
         is_filled = counts > 0 if table.sign is None else starts[bounds[:-1]] < ends[bounds[1:] - 1]
         lines = np.flatnonzero(is_filled & ~np.isin(first + np.arange(len(counts)), skipped))
-        counts, fields, padded = counts[lines], [], data + bytes(_WORD * (_MOST_WORDS + 1))
+        counts, fields, padded = counts[lines], [], data + bytes(_WORD * (_MAX_WORDS + 1))
         for place in map(table.source_place, places):
             cells = np.minimum(bounds[lines] + place, len(starts) - 1)
             sizes = (ends[cells] - starts[cells]) * (place < counts)
@@ -42,16 +42,16 @@ def read_columns(table: Table, places: list[int], start: int) -> tuple[Array, Ar
     return joined(numbers), joined(lengths), fields
 
 
-def _pieces(table: Table) -> Iterator[tuple[int, bytes]]:
+def _chunks(table: Table) -> Iterator[tuple[int, bytes]]:
     """Whole lines, and the number of the first."""
     text, at, number = table.plain, 0, 1
     while at < len(text):
-        end = text.find("\n", at + _PIECE) + 1 or len(text)
-        piece = text[at:end].removesuffix("\n") + "\n"
-        if table.sign is None and not piece.isascii():
-            piece = _WIDE_SPACE.sub(" ", piece)
-        yield number, piece.encode("utf-8", "surrogatepass")
-        at, number = end, number + piece.count("\n")
+        end = text.find("\n", at + _CHUNK) + 1 or len(text)
+        chunk = text[at:end].removesuffix("\n") + "\n"
+        if table.sign is None and not chunk.isascii():
+            chunk = _WIDE_SPACE.sub(" ", chunk)
+        yield number, chunk.encode("utf-8", "surrogatepass")
+        at, number = end, number + chunk.count("\n")
 
 
 def _cells_in(data: bytes, sign: str | None) -> tuple[Array, Array, Array]:
@@ -69,7 +69,7 @@ def _cells_in(data: bytes, sign: str | None) -> tuple[Array, Array, Array]:
 def _field(data: bytes, starts: Array, lengths: Array) -> Field:
     """Cells are grouped by a hash. If that joins two that differ, each is a group of its own."""
     examples = codes = np.arange(len(starts))
-    if len(starts) and lengths.max() <= _WORD * _MOST_WORDS:
+    if len(starts) and lengths.max() <= _WORD * _MAX_WORDS:
         at_each_byte = np.ndarray(len(data) - _WORD, "<i8", data, strides=(1,))
         parts, hashes = [lengths], lengths * _MIXER
         for offset in range(0, lengths.max(), _WORD):

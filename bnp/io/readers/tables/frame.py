@@ -23,7 +23,7 @@ _COUNT = re.compile(
 _AFTER_COUNT = re.compile(r"(time|elapsed|completion time|run time): .*", re.IGNORECASE)
 _SIGNS = re.compile(r":( |$)| = |^[*©(]")  # of a note, and of no name
 _DOTS = {"..", "...", "…", "⋮"}
-_MOST_NOTES = 6  # lines
+_MAX_NOTES = 6  # lines
 
 
 def without_frame(table: Table, reading: Reading) -> Table:
@@ -78,7 +78,7 @@ def _after_blank_lines(table: Table) -> list[int]:
         for (above, _), (below, _) in pairwise(table.tail)
     ]
     usual = median_low(gaps) if gaps else 0
-    first = max(len(table.tail) - _MOST_NOTES, 2)  # not the line below a header
+    first = max(len(table.tail) - _MAX_NOTES, 2)  # not the line below a header
     return [at for at in range(first, len(table.tail)) if gaps[at - 1] > usual]
 
 

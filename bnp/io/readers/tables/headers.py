@@ -15,7 +15,7 @@ from bnp.io.readers.tables.words import heads_items, is_heading
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.messages import switch
 
-MOST_ABOVE = 6  # titles and a header
+MAX_TOP_LINES = 6  # titles and a header
 _DIGITS = re.compile(r"\d+")
 
 
@@ -44,7 +44,7 @@ def below_titles(table: Table, reading: Reading) -> Line:
     """The header of a list of pairs, or its first pair. --fields has taken the titles off."""
     if not (rows := table.rows()):
         raise InputError("there is no matrix in it")
-    tops = range(0 if reading.fields else MOST_ABOVE - 1)
+    tops = range(0 if reading.fields else MAX_TOP_LINES - 1)
     return table.head[next((n for n in tops if not _is_title(rows[n:], table, reading)), len(tops))]
 
 
@@ -99,7 +99,7 @@ def start_of_lists(table: Table, reading: Reading, named: bool) -> tuple[int, in
     numbers, lines = [number for number, _ in table.head], table.rows()
     if reading.header is False or len(lines) < 2:
         return 1, None
-    tops = lines[:-1][:MOST_ABOVE]
+    tops = lines[:-1][:MAX_TOP_LINES]
     for at, cells in enumerate(tops):
         is_named = is_heading(cells[:1] if reading.header else cells) or heads_items(cells)
         places = [cell.lower().removeprefix("item") for cell in cells]  # as pandas numbers them

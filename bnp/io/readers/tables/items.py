@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 
 from bnp.io.readers.cells import TEXT, kinds_of
-from bnp.io.readers.names import WHOLE, Field, ignoring
+from bnp.io.readers.names import INTEGER, Field, ignoring
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.entries import Entries, split_lists
 from bnp.io.readers.tables.headers import start_of_lists
@@ -53,7 +53,9 @@ def read_items(seen: Survey, proposed: Plan) -> Matrix:
             _doubt_first_list(entries, reading)
     elif table.holds_lists and reading.format is None and table.separator:
         refuse_further_signs(entries.cols.names[:_SAMPLE], table.separator)
-    _refuse_odd_items(entries, not named and all(map(WHOLE.fullmatch, table.head[-1][1])), reading)
+    _refuse_odd_items(
+        entries, not named and all(map(INTEGER.fullmatch, table.head[-1][1])), reading
+    )
     if named and reading.graph:
         if table.holds_lists:
             _doubt_neighbours(sample, reading)
@@ -145,7 +147,7 @@ def _refuse_odd_items(entries: Entries, are_numbers: bool, reading: Reading) -> 
                 "unknown syntax; save the table as CSV, "
                 f"or say {option('--format', 'rmp')} if it is a name"
             )
-    words = entries.cols.where(lambda item: are_numbers and item and not WHOLE.fullmatch(item))
+    words = entries.cols.where(lambda item: are_numbers and item and not INTEGER.fullmatch(item))
     if len(odd := np.flatnonzero(words)):
         raise InputError(
             f"line {entries.lines[odd[0]]}: {quoted(entries.cols[odd[0]])} is no item number; say "

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from bnp.io.readers.cells import BITS, MISSING, kind_of
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables.headers import MOST_ABOVE
+from bnp.io.readers.tables.headers import MAX_TOP_LINES
 from bnp.io.readers.tables.table import Line, Table
 from bnp.model.exceptions import InputError
 from bnp.model.options import Missing
@@ -71,7 +71,7 @@ class Marks:
             used = {cell for _, cells in body for cell in cells[has_names:]} & meanings.keys()
             is_headed = not above or all(len(c) <= len(above[-1][1]) + 1 for _, c in body)
             is_alone = all(len(cells) < 2 for _, cells in above[:-1])
-            if used and len(above) <= MOST_ABOVE and is_headed and (is_alone or is_spaced):
+            if used and len(above) <= MAX_TOP_LINES and is_headed and (is_alone or is_spaced):
                 if is_spaced and len({len(cells) for _, cells in body}) > 1:
                     return None  # spaces do not say which cells are empty
                 width = max(len(cells) for _, cells in (body if is_spaced else body + above[-1:]))

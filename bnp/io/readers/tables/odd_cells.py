@@ -16,7 +16,7 @@ from bnp.io.readers.tables.word_cells import which_words
 from bnp.model.exceptions import InputError, quoted
 from bnp.model.messages import option, switch
 
-_LEAST_SUMMANDS = 3  # fewer lines add up to another by chance
+_MIN_SUMMANDS = 3  # fewer lines add up to another by chance
 
 
 def named_as_totals(table: Table, plan: Plan, cols: Sequence[int]) -> list[str]:
@@ -37,7 +37,7 @@ def refuse_sums(table: Table, plan: Plan) -> None:
     if plan.is_digits or OTHER not in kinds_of(last[len(plan.rows) :]) or len(plan.cols) < 2:
         return
     rows = [cells[len(plan.rows) :] for n, cells in table if n >= plan.start and any(cells)]
-    if len(rows) > _LEAST_SUMMANDS and is_last_a_sum(rows):
+    if len(rows) > _MIN_SUMMANDS and is_last_a_sum(rows):
         advice = f"say {ignoring(last[:1])}" if plan.rows and last[0] else "remove it"
         fault = f"line {number} is the sum of the others"
         raise InputError(f"{fault}; {advice}, or say {option('--format', 'dense')} if it is a row")

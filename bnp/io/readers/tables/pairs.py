@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from bnp.io.readers.cells import MISSING, OTHER, TEXT, is_text, kind_of, kinds_of, number_of
-from bnp.io.readers.names import WHOLE, Field, ignoring
+from bnp.io.readers.names import INTEGER, Field, ignoring
 from bnp.io.readers.notes import counted
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import questions, words
@@ -232,7 +232,7 @@ def _doubt_first_lines(matrix: Matrix, seen: Survey) -> None:
     if seen.header_answer or seen.reading.header is not None:
         return
     sizes = [rows[-1], cols[-1]], [rows[-1], str(len(matrix.ones) - 1)]
-    if first == ["0", "1"] or first in sizes and all(map(WHOLE.fullmatch, first)):
+    if first == ["0", "1"] or first in sizes and all(map(INTEGER.fullmatch, first)):
         what = "pandas' header" if first[0] == "0" else "a size line"
         seen.reading.doubt_first(f"the first pair, {quoted(' '.join(first))}, may be {what}")
     for cells in seen.titles:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from bnp.io.readers.cells import BITS, MISSING, TEXT, is_text, kinds_of
-from bnp.io.readers.names import WHOLE, Field
+from bnp.io.readers.names import INTEGER, Field
 from bnp.io.readers.tables import words
 from bnp.io.readers.tables.marks import as_value, is_flag
 from bnp.io.readers.tables.table import Rows, Table
@@ -16,7 +16,7 @@ from bnp.model.exceptions import quoted
 from bnp.model.matrix import ZERO
 
 _SAMPLE = 300  # different texts that tell what a field holds
-_MOST_STATUSES = 30  # different texts; a field with more names things
+_MAX_STATUSES = 30  # different texts; a field with more names things
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +59,14 @@ class Profile:
         names = self.field.names
         if not len(names) == len(self.field.codes) > 2 or not all(map(str.isdecimal, names)):
             return False
-        return all(map(WHOLE.fullmatch, names)) and bool(np.ptp(list(map(int, names))) < len(names))
+        return all(map(INTEGER.fullmatch, names)) and bool(
+            np.ptp(list(map(int, names))) < len(names)
+        )
 
     @property
     def holds_ids(self) -> bool:
         """Whole numbers without a zero, of which --support would make nothing but ones."""
-        return self.could_name and all(map(WHOLE.fullmatch, self.texts)) and not self.has_zeros
+        return self.could_name and all(map(INTEGER.fullmatch, self.texts)) and not self.has_zeros
 
     @property
     def is_verdict(self) -> bool:
@@ -77,7 +79,7 @@ class Profile:
     @property
     def could_deny(self) -> bool:
         """Whether a later line might, if these are the first."""
-        is_status = len(self.texts) < _MOST_STATUSES and not self.is_date
+        is_status = len(self.texts) < _MAX_STATUSES and not self.is_date
         is_end = bool(words.END.fullmatch(self.header))
         return is_status or is_end or self.is_verdict or self.is_negative
 
@@ -104,7 +106,7 @@ class Profile:
         is_flag_or_verdict = is_flag(self.texts) or len(self.texts) < 5 and self.is_verdict
         if not self.texts or self.is_date or self.is_running or is_flag_or_verdict:
             return False
-        return all(is_text(text) or WHOLE.fullmatch(text) for text in self.texts)
+        return all(is_text(text) or INTEGER.fullmatch(text) for text in self.texts)
 
 
 def profiles_of(table: Table, names: Sequence[str], rows: Rows, width: int = 0) -> list[Profile]:

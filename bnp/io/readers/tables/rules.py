@@ -12,7 +12,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from bnp.io.readers.cells import MISSING, OTHER, TEXT, is_text, kind_of, kinds_of
-from bnp.io.readers.names import WHOLE
+from bnp.io.readers.names import INTEGER
 from bnp.io.readers.tables.headers import announced, is_prose, shares_items
 from bnp.io.readers.tables.lists import Listing, listing_of
 from bnp.io.readers.tables.marks import Marks, is_flag
@@ -29,7 +29,7 @@ from bnp.model.messages import option
 
 CELLS, PAIRS, NAMED_LISTS, LISTS = map(Plan, MEANINGS)
 Plans = Sequence[Plan]
-_MOST_SLIPS = 2  # different numbers above 1 that may be mistakes in two fields of cells
+_MAX_SLIPS = 2  # different numbers above 1 that may be mistakes in two fields of cells
 
 
 class Rule(NamedTuple):
@@ -112,7 +112,7 @@ def _two_fields_of_cells(seen: Survey) -> Plans:
 
 def _are_mostly_cells(texts: list[str]) -> bool:
     others = [text for text in texts if kind_of(text) in (OTHER, TEXT)]
-    return 2 * len(others) <= len(texts) and len(set(others)) <= _MOST_SLIPS
+    return 2 * len(others) <= len(texts) and len(set(others)) <= _MAX_SLIPS
 
 
 def _two_numbers(seen: Survey) -> Plans:
@@ -120,7 +120,7 @@ def _two_numbers(seen: Survey) -> Plans:
     if left and not repeats(left) and all(re.fullmatch("[01]{2,}", cell) for cell in right):
         advice = f"say {option('--format', 'pairs')}, or put spaces between the cells"
         raise InputError(f"{quoted(right[0])} could be a name or a row of cells; {advice}")
-    if not left or not all(map(WHOLE.fullmatch, left + right)):
+    if not left or not all(map(INTEGER.fullmatch, left + right)):
         return ()
     has_zeros = ZERO in kinds_of(left + right)
     if seen.reading.support and not seen.is_headed and (has_zeros or not repeats(left)):
@@ -201,7 +201,7 @@ def _pairs_and_more(seen: Survey) -> Plans:
 
 
 def _has_ids(seen: Survey) -> bool:
-    is_numbered = all(map(WHOLE.fullmatch, seen.field(1))) and not seen.is_ragged
+    is_numbered = all(map(INTEGER.fullmatch, seen.field(1))) and not seen.is_ragged
     return is_numbered and bool(seen.sizes or OTHER in seen.kinds(0) | seen.kinds(1))
 
 
@@ -253,7 +253,7 @@ def _ids_or_counts(seen: Survey) -> Plans:
     left, right = seen.field(0), seen.field(1)
     if not 0 < len(_later_kinds(seen)) <= 2 or not _has_ids(seen):
         return ()
-    if seen.is_headed or not all(map(WHOLE.fullmatch, left)):
+    if seen.is_headed or not all(map(INTEGER.fullmatch, left)):
         are_ids = OTHER in seen.kinds(1) and (seen.is_headed or repeats(left))
     else:
         is_sorted = left == sorted(left, key=lambda name: (len(name), name)) and repeats(left)

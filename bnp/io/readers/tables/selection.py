@@ -9,7 +9,7 @@ from bnp.io.readers.reading import Reading, parts_of
 from bnp.io.readers.tables.columns import read_columns
 from bnp.io.readers.tables.conditions import with_chosen_lines
 from bnp.io.readers.tables.field_names import FieldNames, places_in
-from bnp.io.readers.tables.headers import MOST_ABOVE, below_titles
+from bnp.io.readers.tables.headers import MAX_TOP_LINES, below_titles
 from bnp.io.readers.tables.marks import as_value, is_flag
 from bnp.io.readers.tables.plan import Plan
 from bnp.io.readers.tables.survey import Survey
@@ -128,7 +128,7 @@ def _from_header(table: Table, reading: Reading) -> tuple[Table, Reading]:
             lines or [header], key=lambda ln: sum(bool(places_in(ln[1], n)) for n in names)
         )
         reading = replace(reading, header=True)
-    elif heads := [at for n in ignored for at in range(MOST_ABOVE) if _heads(n, at, table)]:
+    elif heads := [at for n in ignored for at in range(MAX_TOP_LINES) if _heads(n, at, table)]:
         if not given and _are_lists(table, reading):
             return table, reading
         header, reading = table.head[heads[0]], replace(reading, header=reading.header is not False)

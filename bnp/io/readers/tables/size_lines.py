@@ -7,7 +7,7 @@ from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables.headers import announced, header_question, is_digit_row
 from bnp.io.readers.tables.table import Rows, Table, column, repeats, trimmed, widths
 
-_MOST_LINES = 3  # of sizes and other parameters
+_MAX_LINES = 3  # of sizes and other parameters
 
 
 def without_sizes(table: Table, reading: Reading) -> tuple[Table, Reading]:
@@ -24,7 +24,7 @@ def without_sizes(table: Table, reading: Reading) -> tuple[Table, Reading]:
 def _count_above_cells(table: Table) -> int:
     """The lines of numbers above a matrix of 0 and 1, if they hold its height and its width."""
     rows = table.rows()
-    count = next((at for at, cells in enumerate(rows[: _MOST_LINES + 1]) if _is_row(cells)), 0)
+    count = next((at for at, cells in enumerate(rows[: _MAX_LINES + 1]) if _is_row(cells)), 0)
     above = [cell for cells in rows[:count] for cell in cells]
     if not count or TEXT in kinds_of(above) or announced(table):
         return 0

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bnp.io.readers.cells import OTHER, TEXT, counts_up, kinds_of
-from bnp.io.readers.names import WHOLE, Field
+from bnp.io.readers.names import INTEGER, Field
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import headers
 from bnp.io.readers.tables.columns import read_columns
@@ -51,7 +51,7 @@ class Survey:
         if self.reading.header is not None:
             return self.reading.header
         is_joined = is_heading(self.names) and self.first in self._rest  # from several files
-        is_above_index = self.has_index and not WHOLE.fullmatch(self.first[0])
+        is_above_index = self.has_index and not INTEGER.fullmatch(self.first[0])
         if is_joined or is_above_index or self.sizes or self.vertices:
             return True
         rest = [cells[self.has_index :] for cells in self._rest if len(cells) > 1]
@@ -60,7 +60,7 @@ class Survey:
     def _has_index(self) -> bool:
         """Whether the first column only numbers the lines, as pandas and R write it."""
         rows, corner = self._rest or [self.first], self.first[0].lower()
-        are_numbers = not repeats(firsts := column(rows, 0)) and all(map(WHOLE.fullmatch, firsts))
+        are_numbers = not repeats(firsts := column(rows, 0)) and all(map(INTEGER.fullmatch, firsts))
         if self.reading.fields or min(widths(rows)) < 3 or not are_numbers:
             return False
         if not corner or widths(rows) == {len(self.first) + 1}:
@@ -73,7 +73,7 @@ class Survey:
 
     def _sizes(self) -> list[int] | None:
         """The rows, cols and entries that a first line announces."""
-        if len(self.first) != 3 or not all(map(WHOLE.fullmatch, self.first)):
+        if len(self.first) != 3 or not all(map(INTEGER.fullmatch, self.first)):
             return None
         sizes = [int(re.split("[.,]", cell)[0]) for cell in self.first]
         if widths(self._rest) == {2} and OTHER in kinds_of(self.first):
@@ -86,7 +86,7 @@ class Survey:
 
     def _vertices(self) -> int | None:
         """The n of a graph's first line `n m`, above m edges on at most n vertices."""
-        numbers = [int(cell) for cell in self.first if cell.isdecimal() and WHOLE.fullmatch(cell)]
+        numbers = [int(cell) for cell in self.first if cell.isdecimal() and INTEGER.fullmatch(cell)]
         are_edges = self.reading.graph and self.reading.format in (None, "pairs")
         if not are_edges or not len(numbers) == len(self.first) == 2 or not self._rest:
             return None

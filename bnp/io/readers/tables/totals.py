@@ -7,7 +7,7 @@ from dataclasses import replace
 from bnp.io.readers.cells import MISSING, OTHER, TEXT, is_text, kind_of, kinds_of, number_of
 from bnp.io.readers.names import ignoring
 from bnp.io.readers.reading import Reading
-from bnp.io.readers.tables.headers import MOST_ABOVE, below_titles
+from bnp.io.readers.tables.headers import MAX_TOP_LINES, below_titles
 from bnp.io.readers.tables.marks import as_value
 from bnp.io.readers.tables.table import Line, Table, column, trimmed, widths
 from bnp.io.readers.tables.words import MARGIN, TOTAL, is_total
@@ -52,7 +52,9 @@ def _may_be_total(name: str, cells: list[str], reading: Reading) -> bool:
 def _total_field(table: Table, reading: Reading) -> tuple[Line, int] | None:
     """The header, and the place of a last or second field that is the sum of the others."""
     least = len(table.head[-1][1]) - 1
-    for top, names in [line for line in table.head[:MOST_ABOVE] if len(line[1]) >= least > 1][:2]:
+    for top, names in [line for line in table.head[:MAX_TOP_LINES] if len(line[1]) >= least > 1][
+        :2
+    ]:
         width = max(widths(rows := table.rows(top + 1)), default=0)
         for place in (width - 1, 1) if width > 2 and len(names) in (width, width - 1) else ():
             name = names[place - width]

@@ -16,7 +16,7 @@ from bnp.model.matrix import ZERO
 from bnp.model.messages import option
 from bnp_runtime.arrays import Array, first_of
 
-_MOST_KEPT = 12  # values in a proposed command
+_MAX_KEPT = 12  # values in a proposed command
 
 
 def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
@@ -28,7 +28,7 @@ def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
     unknown = [value for value in values if value not in allowing and not denies(value)]
     keeping = option("--where", *(f"{profile.title}={value}" for value in allowing))
     if (at := first_of(np.flatnonzero(profile.field.where(denies)))) is not None:
-        is_known = 0 < len(allowing) <= _MOST_KEPT and not unknown
+        is_known = 0 < len(allowing) <= _MAX_KEPT and not unknown
         advice = f"{keeping} keeps the other lines" if is_known else _choosing_lines(profile)
         raise InputError(
             f"line {lines[at]}: {profile} says {quoted(profile.field[at])}; {advice}, and "

@@ -14,8 +14,8 @@ from bnp_runtime.deadline import Deadline
 
 TINY = 1e-300  # stands for 0 under a logarithm or a fraction bar
 NEGLIGIBLE = 1e-12  # an entry that is left out of an LP
-_MOST_ONES, _MOST_BLOCKS = 200, 100  # on more, no certificate is within the verifier's reach
-_MOST_LISTED = 10_000  # maximal bicliques, of which the blocks are one per orbit
+_MAX_ONES, _MAX_SUBPROBLEMS = 200, 100  # on more, no certificate is within the verifier's reach
+_MAX_LISTED = 10_000  # maximal bicliques, of which the blocks are one per orbit
 _DIGITS = 10**6  # the denominator of a witness's numbers
 _ROUNDING_LOSS = 1e-5  # of the logarithm, to those numbers
 
@@ -32,9 +32,9 @@ class NoBound(Exception):
 
 def small_subproblems(matrix: Matrix, group: FactorGroup, deadline: Deadline) -> list[Lines]:
     """A maximal biclique of each orbit."""
-    is_small = len(matrix.ones) <= _MOST_ONES
-    listed = maximal_orbits(matrix, group, _MOST_LISTED, deadline) if is_small else None
-    if listed is None or len(listed) > _MOST_BLOCKS:
+    is_small = len(matrix.ones) <= _MAX_ONES
+    listed = maximal_orbits(matrix, group, _MAX_LISTED, deadline) if is_small else None
+    if listed is None or len(listed) > _MAX_SUBPROBLEMS:
         raise NoBound("the matrix is too large for it")
     return listed
 
@@ -48,7 +48,7 @@ def certified(
     check: Callable[..., None],
     trials: list[tuple[float, dict[str, Any]]],
     to_beat: Fraction,
-    most_terms: int,
+    max_terms: int,
     deadline: Deadline,
 ) -> LimitBound:
     """The first of these logarithms, each with its witness, that the verifier accepts."""
@@ -59,7 +59,7 @@ def certified(
         if claim <= to_beat:
             break
         try:
-            check(factor, "bp_f", witness, claim, Report(), most_terms)
+            check(factor, "bp_f", witness, claim, Report(), max_terms)
             return LimitBound(claim, witness, trials[0][0] - value)
         except (Fault, TooCostly):
             reason = "it is too costly to certify"

@@ -30,18 +30,18 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import kernel, random_below, random_state
 
-_MOST_CLASSES = 60  # on more, the search takes seconds
-_MOST_SHORT_SIDE = 5  # the certificate's pieces grow exponentially with it
+_MAX_ORBITS = 60  # on more, the search takes seconds
+_MAX_SHORT_SIDE = 5  # the certificate's simplices grow exponentially with it
 _STEPS = 40  # of the alternation, per start
-_MARGINS = (2e-5, 5e-4, 5e-3, 3e-2)  # added to the costs; a wider one needs fewer pieces
+_MARGINS = (2e-5, 5e-4, 5e-3, 3e-2)  # added to the costs; a wider one needs fewer simplices
 _TERMS = 400_000  # per attempt at certifying: under a second
 _COARSE, _FINE = (1e-4, 3), (1e-6, 30)  # a tolerance and starts: while searching, and at the end
-_MOST_ROUNDS = 40  # of new columns for one LP; what is still violated then is taken off the bound
-_MOST_ASCENTS, _LEAST_GAIN = 200, 1e-9  # end the climb to one column
+_MAX_ROUNDS = 40  # of new columns for one LP; what is still violated then is taken off the bound
+_MAX_ASCENTS, _MIN_GAIN = 200, 1e-9  # end the ascent to one column
 _LEVELS = 100  # of a random start's entries, which are cubed so that some are nearly 0
-_LEAST_MASS = 1e-100  # keeps the logarithm of a distribution finite
-_SPARE_MASS, _MOST_COST = 1e-7, 50  # keep the dual of an orbit without mass finite
-_LEAST_WEIGHT = 1e-4  # of a line, relative to the greatest: it must survive rounding
+_MIN_MASS = 1e-100  # keeps the logarithm of a distribution finite
+_SPARE_MASS, _MAX_COST = 1e-7, 50  # keep the dual of an orbit without mass finite
+_MIN_WEIGHT = 1e-4  # of a line, relative to the greatest: it must survive rounding
 
 
 @kernel
@@ -54,7 +54,7 @@ def _most_violated(costs: Array, starts: int, random: Array) -> tuple[float, Arr
         for i in range(height):
             p[i] = (1 + random_below(random, _LEVELS)) ** 3.0
         value = -np.inf
-        for _ in range(_MOST_ASCENTS):
+        for _ in range(_MAX_ASCENTS):
             mass, entropy, spread = 0.0, 0.0, TINY
             for i in range(height):
                 mass += p[i]
@@ -73,13 +73,13 @@ def _most_violated(costs: Array, starts: int, random: Array) -> tuple[float, Arr
                 for i in range(height):
                     for j in range(width):
                         joint[i, j] = p[i] * q[j] / spread
-            if gain < _LEAST_GAIN:
+            if gain < _MIN_GAIN:
                 break
             for i in range(height):
                 mean = 0.0
                 for j in range(width):
                     mean += q[j] / spread * costs[i, j]
-                p[i] = math.exp(-mean) + _LEAST_MASS
+                p[i] = math.exp(-mean) + _MIN_MASS
     return best, joint
 
 
@@ -103,9 +103,9 @@ class _EntropyMixture:
         masses = np.bincount(self._types[self._types >= 0], mu)
         for kind, mass in enumerate(masses.tolist()):
             self._lp.chgSide(kind, mass + _SPARE_MASS, mass + _SPARE_MASS)
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(_MAX_ROUNDS):
             self._lp.solve()
-            costs, worst = np.clip(self._lp.getDual(), 0, _MOST_COST), 0.0
+            costs, worst = np.clip(self._lp.getDual(), 0, _MAX_COST), 0.0
             for subproblem in self._subproblems:
                 violation, joint = _most_violated(costs[subproblem], starts, self._random)
                 worst = max(worst, violation)
@@ -124,7 +124,7 @@ def _best_weights(is_one: Array, costs: Array, other: Array) -> Array:
     reach = is_one @ other
     shares = is_one * other / reach[:, None]
     weights = np.exp(_entropies(shares) - (shares * costs).sum(axis=1)) / reach
-    return np.maximum(weights / weights.max(), _LEAST_WEIGHT)
+    return np.maximum(weights / weights.max(), _MIN_WEIGHT)
 
 
 def entropy_bound(
@@ -135,7 +135,7 @@ def entropy_bound(
     listed = small_subproblems(matrix, group, deadline)
     types = Orbits((matrix,), Symmetry((group,), ((0,),))).steps[0].types
     subproblems = [types[np.ix_(*lines)] for lines in listed]
-    if types.max() >= _MOST_CLASSES or max(min(b.shape) for b in subproblems) > _MOST_SHORT_SIDE:
+    if types.max() >= _MAX_ORBITS or max(min(b.shape) for b in subproblems) > _MAX_SHORT_SIDE:
         raise NoBound("the matrix is too large for it")
 
     mixture, is_one = _EntropyMixture(types, subproblems, seed), types >= 0

@@ -2,8 +2,8 @@
 
 For a distribution tau, the best numbers Lambda are the dual of an LP: cover every one exactly once
 by products f x g on bicliques, at the least information. Its columns come from random points, and
-from shaking those in use. The LP's solution also gives the gradient in tau, which the search
-climbs. All is constant on orbits. Nothing here is proved: the verifier certifies the outcome.
+from perturbing those in use. The LP's solution also gives the gradient in tau, which the search
+ascends. All is constant on orbits. Nothing here is proved: the verifier certifies the outcome.
 """
 
 import math
@@ -28,27 +28,27 @@ from bnp.verify.information import check_information
 from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
-_MOST_LINES = 8  # of a maximal biclique; the certificate's pieces grow exponentially with them
-_CLIMBS = 20  # steps in tau, once coarse and once fine
+_MAX_LINES = 8  # of a maximal biclique; the certificate's simplices grow exponentially with them
+_LOCAL_SEARCHES = 20  # steps in tau, once coarse and once fine
 _ROUNDS = 12  # of columns for the last tau
-_LEAST_GAIN = 3e-5  # of a step, below which a climb ends
+_MIN_GAIN = 3e-5  # of a step, below which an ascent ends
 _MARGINS = (1, 8, 50, 300)  # taken off Lambda, in units that grow with the bicliques' lines
 _TERMS = 10**6  # per attempt at certifying: under a second
-_LEAST_MASS = 1e-5  # while climbing, since the gradient is infinite at 0
-_GRID, _LEAST_SHARE = 10**6, 1e-3  # tau's denominator, and what it drops beside its greatest mass
-_MOST_CLASSES = 40  # on more, the search takes seconds
-_SCALINGS, _LEAST_WEIGHT = 30, 1e-9  # Sinkhorn's rounds, and what keeps a weight positive
+_MIN_MASS = 1e-5  # while ascending, since the gradient is infinite at 0
+_GRID, _MIN_SHARE = 10**6, 1e-3  # tau's denominator, and what it drops beside its greatest mass
+_MAX_ORBITS = 40  # on more, the search takes seconds
+_SCALINGS, _MIN_WEIGHT = 30, 1e-9  # Sinkhorn's rounds, and what keeps a weight positive
 _VIOLATED = 1e-7  # the LP's tolerance
 
 # In each round of the LP, so many points and so many more per orbit are:
 _SAMPLED, _ADDED, _KEPT = (150, 20), (10, 2), (30, 4)
-# A sample is a shaken old point, or else a fresh one. Shaking spans so many decades of strength,
+# A sample is a perturbed old point, or else a fresh one. That spans so many decades of strength,
 # and lets some lines join. Up to a share of any sample's lines is dropped.
-_SHAKEN, _DECADES, _JOINING, _DROPPED = 0.7, 1.5, 0.15, 0.2
-_LEAST_SHAKE = 0.2  # the strength once tau has come to rest
+_PERTURBED, _DECADES, _JOINING, _DROPPED = 0.7, 1.5, 0.15, 0.2
+_MIN_PERTURBATION = 0.2  # the strength once tau has come to rest
 
-_COARSE, _FINE = (3.0, 2), (0.3, 3)  # a climb's first rate, and its rounds of the LP per step
-_WARM_UP = 4  # further rounds at a climb's first step
+_COARSE, _FINE = (3.0, 2), (0.3, 3)  # an ascent's first rate, and its rounds of the LP per step
+_WARM_UP = 4  # further rounds at an ascent's first step
 _SLOWER, _FASTER = 0.6, 1.1  # the rate, when the gradient turns back and when it does not
 _FADING = 1e-5  # of the best value per step, since earlier values had fewer points against them
 
@@ -66,8 +66,8 @@ def _scaled(tau: Array, is_one: Array) -> tuple[Array, Array]:
     row_mass, col_mass = tau.sum(axis=1), tau.sum(axis=0)
     is_one, v = is_one.astype(float), np.ones(tau.shape[1])
     for _ in range(_SCALINGS):
-        u = np.maximum(row_mass / (is_one @ v), _LEAST_WEIGHT)
-        v = np.maximum(col_mass / (u @ is_one), _LEAST_WEIGHT)
+        u = np.maximum(row_mass / (is_one @ v), _MIN_WEIGHT)
+        v = np.maximum(col_mass / (u @ is_one), _MIN_WEIGHT)
     return u, v
 
 
@@ -87,11 +87,11 @@ class _Mixture:
         self._singles = self._points = self._used = eye[rows] + eye[self._height + cols]
         self._weights = np.zeros(0)
 
-    def value(self, tau: Array, rounds: int, shake: float) -> tuple[float, Array]:
+    def value(self, tau: Array, rounds: int, perturbation: float) -> tuple[float, Array]:
         """About the bound's logarithm, and Lambda per orbit less its worst violation seen."""
         for _ in range(rounds):
             numbers = self._solve(tau)
-            points = self._sampled(shake)
+            points = self._sampled(perturbation)
             excess = self._columns(points) @ numbers - self._costs(points, tau)
             best = np.argsort(-excess)[: _number_of(_ADDED, len(numbers))]
             self._points = np.r_[self._points, points[best[excess[best] > _VIOLATED]]]
@@ -145,17 +145,17 @@ class _Mixture:
         self._points = np.r_[self._singles, points[len(sizes) + near]]
         return numbers
 
-    def _sampled(self, shake: float) -> Array:
+    def _sampled(self, perturbation: float) -> Array:
         random, count = self._random, _number_of(_SAMPLED, len(self.sizes))
         old = np.r_[self._used, self._points][random.integers(len(self._points), size=count)]
         fits = ~((old[:, None] > 0) & ~self._supports).any(axis=2)
-        is_shaken = random.random((count, 1)) < _SHAKEN
-        subproblems = (random.random(fits.shape) + fits * is_shaken).argmax(axis=1)
-        scales = shake * 10 ** random.uniform(-_DECADES, 0, (count, 1))
+        is_perturbed = random.random((count, 1)) < _PERTURBED
+        subproblems = (random.random(fits.shape) + fits * is_perturbed).argmax(axis=1)
+        scales = perturbation * 10 ** random.uniform(-_DECADES, 0, (count, 1))
         grown = old + scales * random.random(old.shape) * (random.random(old.shape) < _JOINING)
-        shaken = grown * np.exp(scales * random.normal(size=old.shape))
+        perturbed = grown * np.exp(scales * random.normal(size=old.shape))
         fresh = random.exponential(size=old.shape) ** random.integers(3, size=(count, 1))
-        points = np.where(is_shaken, shaken, fresh) * self._supports[subproblems]
+        points = np.where(is_perturbed, perturbed, fresh) * self._supports[subproblems]
         points *= random.random(old.shape) > _DROPPED * random.random((count, 1))
         sides = np.split(points, [self._height], axis=1)
         sums = [side.sum(axis=1, keepdims=True) for side in sides]
@@ -163,23 +163,23 @@ class _Mixture:
         return points[np.minimum(*sums)[:, 0] > 0]
 
 
-def _climb(
+def _ascend(
     mixture: _Mixture, masses: Array, rate: float, rounds: int, deadline: Deadline
 ) -> tuple[float, Array]:
     """The best value and masses per orbit. The steps shrink when the gradient turns back."""
     best, sizes, last = (-math.inf, masses), mixture.sizes, np.zeros_like(masses)
-    for step in range(_CLIMBS):
+    for step in range(_LOCAL_SEARCHES):
         deadline.check()
-        masses = np.maximum(masses / (masses @ sizes), _LEAST_MASS)
+        masses = np.maximum(masses / (masses @ sizes), _MIN_MASS)
         masses /= masses @ sizes
         tau = masses[mixture.types] * mixture.is_one
-        shake = min(1, _LEAST_SHAKE + rate)
-        value, _ = mixture.value(tau, rounds if step else rounds + _WARM_UP, shake)
+        perturbation = min(1, _MIN_PERTURBATION + rate)
+        value, _ = mixture.value(tau, rounds if step else rounds + _WARM_UP, perturbation)
         best = max((best[0] - _FADING, best[1]), (value, masses), key=lambda found: found[0])
         slope = mixture.gradient(tau)
         slope -= masses * sizes @ slope
         rate *= _SLOWER if slope * last @ (masses * sizes) < 0 else _FASTER
-        if rate * slope**2 @ (masses * sizes) < _LEAST_GAIN:
+        if rate * slope**2 @ (masses * sizes) < _MIN_GAIN:
             break
         masses, last = masses * np.exp(np.clip(rate * slope, -1, 1)), slope
     return best
@@ -192,20 +192,20 @@ def information_bound(
     subproblems = small_subproblems(matrix, group, deadline)
     orbits = Orbits((matrix,), Symmetry((group,), ((0,),)))
     lines = max(len(rows) + len(cols) for rows, cols in subproblems)
-    if lines > _MOST_LINES or len(orbits) > _MOST_CLASSES:
+    if lines > _MAX_LINES or len(orbits) > _MAX_ORBITS:
         raise NoBound("the matrix is too large for it")
     types = orbits.of(np.arange(matrix.shape[0])[:, None], np.arange(matrix.shape[1]))
     mixture = _Mixture(types, subproblems, seed)
     reach = np.outer(mixture.is_one.sum(axis=1), mixture.is_one.sum(axis=0))[mixture.is_one]
     # At the start, short lines weigh more.
     start = np.bincount(types[mixture.is_one], 1.0 / reach) / mixture.sizes
-    _, masses = _climb(mixture, start, *_COARSE, deadline)
-    _, masses = _climb(mixture, masses, *_FINE, deadline)
-    counts = np.round(masses * _GRID * (masses > _LEAST_SHARE * masses.max())).astype(np.int64)
+    _, masses = _ascend(mixture, start, *_COARSE, deadline)
+    _, masses = _ascend(mixture, masses, *_FINE, deadline)
+    counts = np.round(masses * _GRID * (masses > _MIN_SHARE * masses.max())).astype(np.int64)
     total = int(counts @ mixture.sizes)
     tau = counts[mixture.types] * mixture.is_one / total
     mixture.value(tau, _ROUNDS // 2, 1.0)
-    value, numbers = mixture.value(tau, _ROUNDS // 2, _LEAST_SHAKE)
+    value, numbers = mixture.value(tau, _ROUNDS // 2, _MIN_PERTURBATION)
     u, v = _scaled(tau, mixture.is_one)
     own = types[mixture.is_one]
 

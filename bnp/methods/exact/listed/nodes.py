@@ -5,7 +5,7 @@ fewest bicliques still meet, and tries each of them in turn, without the ones tr
 
 With r bicliques left to choose and any values y on the unmet demands (y >= 0 for covers), the r
 heaviest bicliques must together weigh sum(y) or more. A few subgradient steps per node look for y
-where they do not, and drop each biclique that is too light to be among them. The values are
+where they do not, and fix by reduced cost each that cannot be among them. The values are
 rounded to integers, so this is exact, and the steps that mattered make a tree of duals. A node
 costs a hundredth of one in SCIP.
 """
@@ -24,9 +24,9 @@ _LARGEST = 1000 * _MEAN
 _ROOT_STEPS, _STEPS = 300, 12
 _MOMENTUM, _OVERSHOOT, _ROOT_CAUTION = 0.6, 0.02, 0.3  # of the subgradient steps
 _WORTH_DROPPING = 4  # before a node's last step, one in so many bicliques must go, or none does
-_MOST_COMPARED = 300  # branches; comparing them for dominance costs their square
+_MAX_COMPARED = 300  # branches; comparing them for dominance costs their square
 UNDECIDED, IMPOSSIBLE = -2, -1
-_DEPTH, _ENTERING, WRITTEN, WORK = range(4)  # places in `numbers`
+_DEPTH, _ENTERING, WRITTEN, DTIME = range(4)  # places in `numbers`
 
 
 class ListStack(NamedTuple):
@@ -55,7 +55,7 @@ def _write(stack: ListStack, number: int) -> None:
 @inlined
 def _weigh(stack: ListStack, depth: int, rounded: Array, top: Array, heaviest: Array) -> None:
     """Sets `weights`, and the best of them in `top` with their bicliques in `heaviest`."""
-    unmet, alive, sets, work = stack.unmet[depth], stack.alive[depth], stack.sets, 0
+    unmet, alive, sets, dtime = stack.unmet[depth], stack.alive[depth], stack.sets, 0
     top.fill(0)
     for place in range(stack.alive_count[depth]):
         weight = 0
@@ -64,13 +64,13 @@ def _weigh(stack: ListStack, depth: int, rounded: Array, top: Array, heaviest: A
             while bits:
                 weight += rounded[64 * word + lowest_bit(bits)]
                 bits &= bits - 1
-                work += 1
+                dtime += 1
         stack.weights[place], at = weight, len(top) - 1
         while at > 0 and top[at - 1] < weight:
             top[at], heaviest[at] = top[at - 1], heaviest[at - 1]
             at -= 1
         top[at], heaviest[at] = weight, alive[place]
-    stack.numbers[WORK] -= work + 8 * stack.alive_count[depth]
+    stack.numbers[DTIME] -= dtime + 8 * stack.alive_count[depth]
 
 
 @inlined
@@ -128,7 +128,7 @@ def _is_refuted(stack: ListStack, depth: int) -> bool:
             rounded[demand] = int(np.floor(values[demand] + 0.5))
             total += rounded[demand]
         _weigh(stack, depth, rounded, top, heaviest)
-        stack.numbers[WORK] -= 8 * len(demands)
+        stack.numbers[DTIME] -= 8 * len(demands)
         for weight in top[:left]:
             reach += weight
             positive += weight > 0
@@ -165,7 +165,7 @@ def _choose_branches(stack: ListStack, depth: int) -> None:
         biclique, weight = alive[place], weights[place]
         if has_member(stack.sets, biclique, chosen):
             alive[place], weights[place], at = alive[branches], weights[branches], branches
-            while at > max(0, branches - _MOST_COMPARED) and weights[at - 1] < weight:
+            while at > max(0, branches - _MAX_COMPARED) and weights[at - 1] < weight:
                 alive[at], weights[at] = alive[at - 1], weights[at - 1]
                 at -= 1
             alive[at], weights[at] = biclique, weight
@@ -207,7 +207,7 @@ def _inherit(stack: ListStack, depth: int, taken: int) -> None:
         stack.alive[depth + 1, count] = biclique
         if useful and (stack.cover or not clashing) and not stack.is_banned[stack.orbit[biclique]]:
             count += 1
-    stack.numbers[WORK] -= 500 + 2 * stack.alive_count[depth] * sets.shape[1]
+    stack.numbers[DTIME] -= 500 + 2 * stack.alive_count[depth] * sets.shape[1]
     stack.alive_count[depth + 1] = count
     for demand in range(stack.values.shape[1]):
         stack.values[depth + 1, demand] = stack.values[depth, demand]
@@ -234,7 +234,7 @@ def advance(stack: ListStack, flag: Array) -> int:
     Returns the size of a solution, whose bicliques are on the stack.
     """
     numbers, unmet = stack.numbers, stack.unmet
-    while numbers[WORK] > 0 and 2 * numbers[WRITTEN] < len(stack.steps) and not flag[0]:
+    while numbers[DTIME] > 0 and 2 * numbers[WRITTEN] < len(stack.steps) and not flag[0]:
         depth = numbers[_DEPTH]
         if depth < 0:
             break
@@ -244,7 +244,7 @@ def advance(stack: ListStack, flag: Array) -> int:
                 _go_up(stack)
                 continue
             _choose_branches(stack, depth)
-            if stack.cover and depth and stack.branch_count[depth] <= _MOST_COMPARED:
+            if stack.cover and depth and stack.branch_count[depth] <= _MAX_COMPARED:
                 _drop_dominated(stack, depth)
         if stack.tried[depth] == stack.branch_count[depth]:
             _give_up(stack, stack.chosen[depth])
@@ -273,7 +273,7 @@ def advance(stack: ListStack, flag: Array) -> int:
 
 def root_of(sets: Array, orbit: Array, demands: int, count: int, cover: bool) -> ListStack:
     size = len(sets)
-    node_steps = _ROOT_STEPS * (demands + 1) + 3 * _MOST_COMPARED + 4
+    node_steps = _ROOT_STEPS * (demands + 1) + 3 * _MAX_COMPARED + 4
     return ListStack(
         unmet=packed(np.ones((count + 1, demands), bool)),
         values=np.full((count + 1, demands), _MEAN),

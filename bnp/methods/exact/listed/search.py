@@ -3,9 +3,9 @@
 import numpy as np
 
 from bnp.methods.exact.listed.nodes import (
+    DTIME,
     IMPOSSIBLE,
     UNDECIDED,
-    WORK,
     WRITTEN,
     ListStack,
     advance,
@@ -28,7 +28,7 @@ class ListedSearch:
         self._orbit = orbits_of_sets(sets, self._maps)
 
     def decide(
-        self, count: int, work: int, flag: Array, wants_witness: bool = True
+        self, count: int, dtime: int, flag: Array, wants_witness: bool = True
     ) -> list[Lines] | Bound | None:
         """At most `count` bicliques that do, or the proof that there are none; None if undecided.
 
@@ -40,8 +40,8 @@ class ListedSearch:
                 Steps(wants_witness),
             )
         stack, found = self._stack, UNDECIDED
-        stack.numbers[WORK] = work
-        while found == UNDECIDED and stack.numbers[WORK] > 0 and not flag[0]:
+        stack.numbers[DTIME] = dtime
+        while found == UNDECIDED and stack.numbers[DTIME] > 0 and not flag[0]:
             found = advance(stack, flag)
             self._steps.add(stack.steps[: stack.numbers[WRITTEN]])
             stack.numbers[WRITTEN] = 0
@@ -55,9 +55,9 @@ class ListedSearch:
         return self._bicliques(stack.alive[np.arange(found), stack.tried[:found] - 1])
 
     @property
-    def work_left(self) -> int:
+    def dtime_left(self) -> int:
         """Of what the last call was given."""
-        return 0 if self._stack is None else int(self._stack.numbers[WORK])
+        return 0 if self._stack is None else int(self._stack.numbers[DTIME])
 
     def _bicliques(self, taken: Array) -> list[Lines]:
         return list(map(self._matrix.spanned_biclique, unpacked(self._sets[taken])))

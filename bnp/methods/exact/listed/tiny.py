@@ -1,7 +1,7 @@
 """The listed search for tiny graphs, which come in batches of thousands."""
 
 from bnp.methods.exact.listed.search import ListedSearch
-from bnp.methods.exact.listed.tiny_graphs import MOST_VERTICES, TinyBicliques
+from bnp.methods.exact.listed.tiny_graphs import MAX_VERTICES, TinyBicliques
 from bnp.model.matrix import Lines, Matrix
 from bnp.model.objective import Problem
 from bnp.proof.solution import Solution
@@ -9,7 +9,7 @@ from bnp.search.method import Findings, Known, Method
 from bnp.structure.symmetry import FactorGroup
 from bnp_runtime.arrays import Array
 
-_QUICK_WORK = 10**7  # a tiny graph that needs more is left to the whole portfolio
+_QUICK_DTIME = 10**7  # a tiny graph that needs more is left to the whole portfolio
 
 
 class _TinySearch(ListedSearch):
@@ -28,14 +28,14 @@ class QuickList(Method):
 
     def applies(self) -> bool:
         graph, options = self.matrix, self.run.options
-        is_tiny = graph.is_graph and graph.shape[0] <= MOST_VERTICES and not len(graph.free)
+        is_tiny = graph.is_graph and graph.shape[0] <= MAX_VERTICES and not len(graph.free)
         return is_tiny and options.problem == Problem.BC and not options.no_proof
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         search, run = _TinySearch(self.matrix), self.run
         solution, size = None, int(known.upper)
         while size > known.lower:
-            found = search.decide(size - 1, _QUICK_WORK, run.deadline.flag, run.options.certify)
+            found = search.decide(size - 1, _QUICK_DTIME, run.deadline.flag, run.options.certify)
             if not isinstance(found, list):
                 return Findings(solution, bound=found, finished=True)
             solution, size = Solution.integral(found), len(found)

@@ -8,7 +8,7 @@ import numpy as np
 from bnp.model.matrix import Lines, Matrix
 from bnp.structure.bits import packed
 
-MOST_VERTICES = 11  # their edges fit into one word
+MAX_VERTICES = 11  # their edges fit into one word
 
 
 class TinyBicliques:

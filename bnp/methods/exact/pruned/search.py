@@ -21,10 +21,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.methods.exact.pruned.small_algebra import (
-    binary_rank,
     inertia_exceeds,
     passes,
     rank_and_test,
+    rank_over_gf2,
 )
 from bnp.model.matrix import ONE, Lines, Matrix
 from bnp.structure.bits import packed, unpacked
@@ -32,9 +32,9 @@ from bnp.structure.rank import reduced
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import bit_count, inlined, kernel, lowest_bit
 
-MOST_SIDE = 62  # a line is one machine word
+MAX_SIDE = 62  # a line is one machine word
 _NEW, _ROW_STAR, _COL_STAR, _FIRST_WIDE, _WIDE, _SOLVED = range(6)  # what a node does next
-_BURST = 1000  # sets of lines that are tested between looks at the work that is left
+_BURST = 1000  # sets of lines that are tested between looks at the dtime that is left
 _PICKS_PER_CALL = 4096  # few enough for the interpreter to take a small search
 
 
@@ -74,7 +74,7 @@ def _transpose(lines: Array, by_col: Array) -> None:
 
 @inlined
 def _examine(path: _Path, depth: int, is_graph: bool, scratch: _Scratch) -> tuple[bool, int]:
-    """Whether the node survives its bound, and the work that took."""
+    """Whether the node survives its bound, and the dtime that took."""
     lines, left = path.remainder[depth], len(path.stage) - 1 - depth
     height, width = len(lines), len(scratch.by_col)
     if is_graph:
@@ -82,7 +82,7 @@ def _examine(path: _Path, depth: int, is_graph: bool, scratch: _Scratch) -> tupl
         for i in range(height):
             size += lines[i] != 0
         return not inertia_exceeds(lines, left, scratch.table), 4 * size**2 + size**3 // 6
-    if binary_rank(lines, scratch.basis) > left:  # it costs far less, and often suffices
+    if rank_over_gf2(lines, scratch.basis) > left:  # it costs far less, and often suffices
         return False, height * height
     rank = rank_and_test(lines, width, scratch.table, path.row_test[depth])
     path.slack[depth] = left - rank
@@ -203,18 +203,24 @@ def _descend(path: _Path, depth: int, is_graph: bool) -> None:
 
 @kernel
 def _search(
-    path: _Path, depth: int, is_graph: bool, scratch: _Scratch, picks: Array, work: int, flag: Array
+    path: _Path,
+    depth: int,
+    is_graph: bool,
+    scratch: _Scratch,
+    picks: Array,
+    dtime: int,
+    flag: Array,
 ) -> tuple[int, int, int]:
-    """Goes on until the work is spent or `picks` is full.
+    """Goes on until the dtime is spent or `picks` is full.
 
-    Returns the depth, which is -1 at the end; the number of new picks; and the work that is left.
+    Returns the depth, which is -1 at the end; the number of new picks; and the dtime that is left.
     """
     height, width, picked = path.remainder.shape[1], len(scratch.by_col), 0
-    while depth >= 0 and work > 0 and picked < len(picks) and not flag[0]:
-        work -= 20
+    while depth >= 0 and dtime > 0 and picked < len(picks) and not flag[0]:
+        dtime -= 20
         if path.stage[depth] == _NEW:
             survives, cost = _examine(path, depth, is_graph, scratch)
-            work -= cost
+            dtime -= cost
             if not survives:
                 depth -= 1
                 continue
@@ -224,7 +230,7 @@ def _search(
                 break
             if path.slack[depth] < 2:
                 rank_and_test(scratch.by_col, height, scratch.table, path.col_test[depth])
-            work -= cost + 5 * height * width
+            dtime -= cost + 5 * height * width
             picks[picked, 0], picks[picked, 1] = path.row[depth], path.col[depth]
             path.stage[depth], picked = _ROW_STAR, picked + 1
             continue
@@ -232,13 +238,13 @@ def _search(
             is_left, qualifies = True, _next_star(path, depth, is_graph)
         else:
             is_left, qualifies, looked = _next_wide(path, depth)
-            work -= 6 * looked
+            dtime -= 6 * looked
         if not is_left:
             depth -= 1
         elif qualifies:
             _descend(path, depth, is_graph)
             depth += 1
-    return depth, picked, work
+    return depth, picked, dtime
 
 
 class PrunedSearch:
@@ -273,12 +279,12 @@ class PrunedSearch:
         rows, cols = self._path.rows[: self._depth], self._path.cols[: self._depth]
         return list(map(Lines, unpacked(rows.reshape(-1, 1)), unpacked(cols.reshape(-1, 1))))
 
-    def advance(self, work: int, flag: Array) -> int:
-        """Returns the work that is left."""
+    def advance(self, dtime: int, flag: Array) -> int:
+        """Returns the dtime that is left."""
         picks = np.zeros((_PICKS_PER_CALL, 2), np.uint8)
-        while work > 0 and not (self.is_refuted or self.is_solved or flag[0]):
-            self._depth, picked, work = _search(
-                self._path, int(self._depth), self._is_graph, self._scratch, picks, int(work), flag
+        while dtime > 0 and not (self.is_refuted or self.is_solved or flag[0]):
+            self._depth, picked, dtime = _search(
+                self._path, int(self._depth), self._is_graph, self._scratch, picks, int(dtime), flag
             )
             self.picks += picks[:picked].tobytes()
-        return int(work)
+        return int(dtime)

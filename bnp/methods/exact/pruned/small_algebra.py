@@ -7,11 +7,11 @@ from bnp.structure.rank import PRIME, reduced
 from bnp_runtime.arrays import Array
 from bnp_runtime.jit import inlined, lowest_bit
 
-_MOST_ENTRY = 2**30  # in an elimination over the integers, so that no product overflows
+_MAX_ENTRY = 2**30  # in an elimination over the integers, so that no product overflows
 
 
 @inlined
-def binary_rank(lines: Array, basis: Array) -> int:
+def rank_over_gf2(lines: Array, basis: Array) -> int:
     """The rank modulo 2. `basis` is scratch space."""
     rank = 0
     for i in range(len(lines)):
@@ -122,7 +122,7 @@ def inertia_exceeds(neighbours: Array, most: int, table: Array) -> bool:
             for j in range(i, size):
                 table[i, j] = round((pivot * table[i, j] - factor * table[k, j]) * inverse)
                 largest = max(largest, abs(table[i, j]))
-        if largest >= _MOST_ENTRY:
+        if largest >= _MAX_ENTRY:
             return False
         previous = pivot
     return False

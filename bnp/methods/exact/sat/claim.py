@@ -18,11 +18,11 @@ from bnp.search.run import Run
 from bnp_runtime.notices import say_once
 from bnp_runtime.workers import Shared
 
-CLAUSE_WORK = 1000  # to hand one clause to the solver
-_CONFLICT_WORK = 30_000  # besides a unit per clause
+CLAUSE_DTIME = 1000  # to hand one clause to the solver
+_CONFLICT_DTIME = 30_000  # besides a unit per clause
 _CONFLICTS = (3000, 30_000, 60_000)  # for a cube that comes from 0, 1, or more splits
-_LONG_WORK = 10**8  # a claim that has taken this much repays starting the workers
-_MOST_REJECTIONS = 3  # one wrong proof may be an accident; more are a faulty solver
+_LONG_DTIME = 10**8  # a claim that has taken this much repays starting the workers
+_MAX_REJECTIONS = 3  # one wrong proof may be an accident; more are a faulty solver
 
 _TOO_LARGE = "was too large to keep"
 _UNWRITTEN = "could not be written"
@@ -41,7 +41,7 @@ class Claim:
     """That `formula.count` bicliques suffice."""
 
     def __init__(self, formula: Formula, run: Run, saved: SavedClaim | None = None) -> None:
-        self.formula, self.work, self._run = formula, 0, run
+        self.formula, self.dtime, self._run = formula, 0, run
         self._refuted: list[tuple[Cube, str]] | None = []  # None once the proof is lost
         self._loss = _TOO_LARGE  # why it was lost
         self._is_checked = True  # every cube that is no longer open has passed the checker
@@ -60,12 +60,12 @@ class Claim:
 
     @property
     def is_distrusted(self) -> bool:
-        return self._rejections >= _MOST_REJECTIONS
+        return self._rejections >= _MAX_REJECTIONS
 
     def advance(self) -> Solution | Bound | None:
         """Take the next answer. The workers go on with the next cubes, between steps too."""
         run, formula = self._run, self.formula
-        if self.work > _LONG_WORK:
+        if self.dtime > _LONG_DTIME:
             run.workers.start()
         if self._tasks:
             if self._stream is None:
@@ -74,7 +74,7 @@ class Claim:
                 )
             task, answer = next(self._stream)
             size = formula.size
-            self.work += answer.conflicts * (_CONFLICT_WORK + size) + size * CLAUSE_WORK
+            self.dtime += answer.conflicts * (_CONFLICT_DTIME + size) + size * CLAUSE_DTIME
             if answer.bicliques is not None:
                 return Solution.integral(answer.bicliques)
             if answer.cubes is not None:
@@ -113,7 +113,7 @@ class Claim:
             self._is_checked = False
         elif self._refuted is not None and answer.steps is not None:
             self._bytes += len(answer.steps)
-            fits = self._bytes <= limits.MOST_WITNESS_BYTES
+            fits = self._bytes <= limits.MAX_WITNESS_BYTES
             self._refuted = [*self._refuted, (task.cube, answer.steps)] if fits else None
 
     def _bound(self) -> Bound:

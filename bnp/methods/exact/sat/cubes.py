@@ -2,7 +2,7 @@
 
 import math
 
-from bnp.methods.exact.sat.claim import CLAUSE_WORK, Claim
+from bnp.methods.exact.sat.claim import CLAUSE_DTIME, Claim
 from bnp.methods.exact.sat.formulas import Formulas
 from bnp.methods.exact.sat.symmetric_formula import symmetric_size
 from bnp.model.instance import shape_of
@@ -11,13 +11,13 @@ from bnp.proof.solution import Solution
 from bnp.proof.witness import Bound, by_fooling_set
 from bnp.search.method import Findings, Known, Method
 from bnp.search.run import Run
-from bnp.structure.line_group import MOST_LINES
+from bnp.structure.line_group import MAX_GROUP_LINES
 from bnp_runtime.memory import room_for
 
 _CLAUSE_BYTES = 80  # in the solver
-_MOST_CLAUSES_AMONG_OTHERS = 10**6  # on more, the other methods make better use of the time
-_START_WORK = 10**7  # to import the solver
-_TOP_HEAD_START, _TOP_SHARE = 10**9, 4  # the top claim, which would settle it, gets most work
+_MAX_CLAUSES_AMONG_OTHERS = 10**6  # on more, the other methods make better use of the time
+_START_DTIME = 10**7  # to import the solver
+_TOP_HEAD_START, _TOP_SHARE = 10**9, 4  # the top claim, which would settle it, gets most dtime
 
 
 class Sat(Method):
@@ -30,25 +30,25 @@ class Sat(Method):
         super().__init__(matrix, run)
         self._claims: dict[int, Claim] = {}
         self._formulas: Formulas | None = None
-        self._work_on_top = self._work_on_bottom = 0
+        self._dtime_on_top = self._dtime_on_bottom = 0
         self._unwitnessed = 0  # a bound that was proved, and whose proof was lost
 
     def applies(self) -> bool:
         if len(self.factors) > 1:
             lines = sum(sum(factor.shape) for factor in self.factors)
-            return self.run.problem.cover and lines <= MOST_LINES and self._fits(2)
+            return self.run.problem.cover and lines <= MAX_GROUP_LINES and self._fits(2)
         return self._fits(2)
 
-    def least_budget(self) -> int:
+    def min_budget(self) -> int:
         if self._formulas is not None:
             return 0
-        return _START_WORK + 4 * CLAUSE_WORK * self._size(min(shape_of(self.factors)))
+        return _START_DTIME + 4 * CLAUSE_DTIME * self._size(min(shape_of(self.factors)))
 
-    def step(self, work: int, known: Known) -> Findings:
+    def step(self, dtime: int, known: Known) -> Findings:
         bound, spent = None, 0
         if self._formulas is None:
             self._formulas = self._begin()
-            spent = self._formulas.work
+            spent = self._formulas.dtime
             bound = by_fooling_set(self._formulas.pinned) if self._formulas.pinned else None
         lower = max(math.ceil(known.lower), self._unwitnessed, len(self._formulas.pinned))
         upper = int(known.to_witness or known.upper)
@@ -57,19 +57,19 @@ class Sat(Method):
         self._drop_claims_outside(lower, upper)
         # A finding ends the step: the others should hear of it before a long claim begins.
         found = None
-        while found is None and spent < work and self._can_narrow(lower, upper):
-            claim, found, claim_work = self._advance(lower, upper)
-            spent += claim_work
+        while found is None and spent < dtime and self._can_narrow(lower, upper):
+            claim, found, claim_dtime = self._advance(lower, upper)
+            spent += claim_dtime
             self.run.allows(not claim.is_distrusted, "SAT: the solver gave wrong proofs")
             if claim.is_distrusted or (known.is_settled and not claim.has_witness):
-                return Findings(bound=bound, work=spent, finished=True)
+                return Findings(bound=bound, dtime=spent, finished=True)
         solution, upper = None, int(known.to_witness or known.upper)
         if isinstance(found, Solution):
             solution, upper = found, int(found.value)
         elif found is not None:
             bound, lower = found, int(found.value)
             self._unwitnessed = lower if found.unchecked else 0
-        return Findings(solution, bound, work=spent, finished=not self._can_narrow(lower, upper))
+        return Findings(solution, bound, dtime=spent, finished=not self._can_narrow(lower, upper))
 
     def close(self) -> None:
         for claim in self._claims.copy().values():
@@ -79,7 +79,7 @@ class Sat(Method):
         return symmetric_size(self.factors, count, self.run.problem.cover)
 
     def _max_clauses(self) -> int:
-        return _MOST_CLAUSES_AMONG_OTHERS
+        return _MAX_CLAUSES_AMONG_OTHERS
 
     def _fits(self, count: int) -> bool:
         most = self._max_clauses()
@@ -97,23 +97,23 @@ class Sat(Method):
     def _top_claim_is_due(self, lower: int, upper: int) -> bool:
         if not self._fits(upper - 1):
             return False
-        if upper - lower == 1 or not self._work_on_top:
+        if upper - lower == 1 or not self._dtime_on_top:
             return True
-        allowed = _TOP_HEAD_START + _TOP_SHARE * self._work_on_bottom
-        return lower in self._claims and self._work_on_top <= allowed  # a new one may be easy
+        allowed = _TOP_HEAD_START + _TOP_SHARE * self._dtime_on_bottom
+        return lower in self._claims and self._dtime_on_top <= allowed  # a new one may be easy
 
     def _advance(self, lower: int, upper: int) -> tuple[Claim, Solution | Bound | None, int]:
-        """Take one answer of the claim that is due. Returns it, its finding and the work."""
+        """Take one answer of the claim that is due. Returns it, its finding and the dtime."""
         is_top = self._top_claim_is_due(lower, upper)
         claim = self._claim(upper - 1 if is_top else lower)
-        before = claim.work
+        before = claim.dtime
         found = claim.advance()
-        work = claim.work - before
+        dtime = claim.dtime - before
         if is_top:
-            self._work_on_top += work
+            self._dtime_on_top += dtime
         else:
-            self._work_on_bottom += work
-        return claim, found, work
+            self._dtime_on_bottom += dtime
+        return claim, found, dtime
 
     def _begin(self) -> Formulas:
         """Also takes up the claims of a checkpoint."""
@@ -134,7 +134,7 @@ class Sat(Method):
 class SatAlone(Sat):
     """With no other method to wait for, it begins at once and may take all the memory."""
 
-    def least_budget(self) -> int:
+    def min_budget(self) -> int:
         return 0
 
     def _max_clauses(self) -> int:

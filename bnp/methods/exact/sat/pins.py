@@ -11,11 +11,11 @@ from bnp.structure.fooling import FoolingSearch
 from bnp_runtime.arrays import Array
 
 
-def choose_pins(matrix: Matrix, work: int, random: Array) -> list[list[int]]:
+def choose_pins(matrix: Matrix, dtime: int, random: Array) -> list[list[int]]:
     is_zero, (rows, cols) = matrix.dense() == ZERO, matrix.demands.T
     search = FoolingSearch(matrix, random, is_zero.sum(axis=1)[rows] + is_zero.sum(axis=0)[cols])
     out_of_reach, never_stop = min(matrix.shape) + 1, np.zeros(1, np.uint8)
-    search.run(out_of_reach, work, never_stop)
+    search.run(out_of_reach, dtime, never_stop)
     return search.ones()
 
 

@@ -13,7 +13,7 @@ from bnp_runtime.deadline import Deadline
 Cube = tuple[int, ...]  # literals that are taken as given
 _SLICE = 1000  # conflicts between two looks at the deadline; CaDiCaL holds the GIL meanwhile
 _SPLIT_DEPTH = 3  # eight cubes at a time keep the workers busy
-_MOST_PROBED = 600  # variables per split, so that splitting costs less than solving
+_MAX_PROBED = 600  # variables per split, so that splitting costs less than solving
 _OPTIONS = {"stabilizeonly": 1, "phase": 0}  # a fifth quicker than the default on these formulas
 
 
@@ -100,7 +100,7 @@ def _split(formula: Formula, cube: Cube, deadline: Deadline) -> list[Cube]:
             undecided = [variable for variable in variables if variable not in decided]
             if not is_open or not undecided:
                 return [cube]
-            chosen = max(undecided[:_MOST_PROBED], key=merit)
+            chosen = max(undecided[:_MAX_PROBED], key=merit)
             return [(*cube, chosen), (*cube, -chosen)]
 
         cubes = [cube]

@@ -42,12 +42,12 @@ from tests.runtime.processes import python
 
 @given(matrices(5, free=True, least=2), st.sampled_from(["bp", "bc"]), st.integers(1, 9))
 @settings(max_examples=200)
-def test_both_encodings_agree_with_brute_force(cells, problem, most_pins):
+def test_both_encodings_agree_with_brute_force(cells, problem, max_pins):
     matrix, cover = Matrix.of_dense(cells), problem == "bc"
     if not len(matrix.ones):
         return
     value = explicit_value(cells, problem)
-    pinned, order = choose_pins(matrix, 1000, random_state(0))[:most_pins], line_order(matrix)
+    pinned, order = choose_pins(matrix, 1000, random_state(0))[:max_pins], line_order(matrix)
     factor = Factor(matrix.shape, matrix.ones, matrix.free)
     assert len(pinned) <= value
     for count in range(len(pinned), value + 2):
@@ -78,7 +78,7 @@ def cubed_record():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(claim, "_CONFLICTS", (1, 30_000))
         patch.setattr("bnp.methods.exact.sat.solving._SLICE", 20)
-        patch.setattr("bnp.methods.exact.sat.formulas._MOST_PINNED", 0)  # no symmetric formula
+        patch.setattr("bnp.methods.exact.sat.formulas._MAX_PINNED", 0)  # no symmetric formula
         outcome = outcome_of([family("polygon:13").dense()], "bc", method=MethodName.SAT)
     record = outcome.file_record()
     assert Verifier().check(record) and len(witness(record)["cubes"]) > 4
@@ -144,7 +144,7 @@ def test_a_tampered_refutation_is_false(name):
 
 
 def test_a_proof_past_the_cap_leaves_the_bound_unwitnessed(monkeypatch, tmp_path, caplog):
-    monkeypatch.setattr(limits, "MOST_WITNESS_BYTES", 100)
+    monkeypatch.setattr(limits, "MAX_WITNESS_BYTES", 100)
     result = bnp.solve("polygon:13", "bc", method="sat", output=tmp_path / "result")
     assert result.status == "optimal" and "checked step by step but was too large" in result.reason
     assert "has a witness only up to" in caplog.text
@@ -153,7 +153,7 @@ def test_a_proof_past_the_cap_leaves_the_bound_unwitnessed(monkeypatch, tmp_path
 
 
 def test_the_search_for_a_witness_alone_ends_at_the_cap(monkeypatch):
-    monkeypatch.setattr(limits, "MOST_WITNESS_BYTES", 100)
+    monkeypatch.setattr(limits, "MAX_WITNESS_BYTES", 100)
     matrix = family("polygon:12")  # its whole refutation is out of reach
     known = Known(Fraction(11), Fraction(12), stars(matrix), to_witness=Fraction(12))
     with Run.apart(Options(Problem.BP, certify=True), Deadline()) as run:
@@ -191,11 +191,11 @@ def test_a_batch_tries_its_first_matrices_briefly_at_no_cost_in_witnesses(monkey
     tried = bnp.solve_all(names, "bp", workers=2, time_limit=100)[0]
     assert "search" in tried.reason
 
-    def too_slow_for_a_trial(self, work, known):
+    def too_slow_for_a_trial(self, dtime, known):
         while self.run.options.time_limit is not None and self.run.options.time_limit < 100:
             self.run.deadline.check()
             time.sleep(0.01)
-        return step(self, work, known)
+        return step(self, dtime, known)
 
     monkeypatch.setattr(cubes.Sat, "step", too_slow_for_a_trial)
     tried.save(tmp_path / "later")
@@ -330,9 +330,9 @@ def test_no_stream_is_left_to_write_into_the_callers_files(tmp_path):
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"mine"] * 9
 
 
-def test_the_checker_gives_up_when_its_work_is_spent():
+def test_the_checker_gives_up_when_its_dtime_is_spent():
     checker = refutation.Checker([[1] * 1000, [-1]])
     steps = np.array([1, 0, 1, 0] * 100 + [0, 1, 2, 0], np.int32)
-    wrong, work = checker.follow([], steps)
-    assert wrong == 0 and work > 100_000
-    assert checker.follow([], steps, work - 1).wrong_step is None
+    wrong, dtime = checker.follow([], steps)
+    assert wrong == 0 and dtime > 100_000
+    assert checker.follow([], steps, dtime - 1).wrong_step is None
