@@ -23,7 +23,7 @@ from bnp.result import Approximation, Overview, Result
 if TYPE_CHECKING:
     from bnp.colgen.plugin.master import Master
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Approximation",
     "Biclique",

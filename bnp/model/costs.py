@@ -36,7 +36,7 @@ class Costs:
         cap = None
         for side, (name, most) in enumerate((("row", max_per_row), ("col", max_per_col))):
             if most is not None:
-                check_integer(most, f"--max-per-{name}", 1, MAX_CAP)
+                check_integer(most, option(f"--max-per-{name}"), 1, MAX_CAP)
                 cap = Cap(side, int(most))
         costs = Costs(cap=cap) if cost is None else Costs(_terms_of(cost), cap)
         if max(costs.terms) > MAX_STEPS * costs.unit:

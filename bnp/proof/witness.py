@@ -192,7 +192,7 @@ def by_cost_dual(
 
 def by_components(lines: Sequence[Lines], bounds: Sequence[Bound]) -> Bound:
     parts = [
-        kinds.Component(witness=bound.witness, **encode_lines(own))
+        kinds.ComponentView(witness=bound.witness, **encode_lines(own))
         for own, bound in zip(lines, bounds)
     ]
     return Bound(

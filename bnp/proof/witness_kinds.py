@@ -127,13 +127,13 @@ class TwinsWitness(TypedDict):
     witness: Witness
 
 
-class Component(View):
+class ComponentView(View):
     witness: Witness
 
 
 class ComponentsWitness(TypedDict):
     kind: Literal["components"]
-    parts: list[Component]
+    parts: list[ComponentView]
 
 
 class CostDualWitness(TypedDict):

@@ -368,9 +368,9 @@ def write(name, folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*", default=list(FILES))
-    parser.add_argument("--work", type=float, default=limits.DTIME, help="in place of limits.WORK")
+    parser.add_argument("--work", type=float, default=limits.WORK, help="in place of limits.WORK")
     arguments = parser.parse_args()
-    limits.DTIME = arguments.dtime
+    limits.WORK = arguments.work
     claim_process()
     if sys.platform == "linux":
         import resource

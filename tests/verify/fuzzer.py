@@ -34,7 +34,7 @@ from tests.verify.brute_force import explicit_cost, true_value
 from tests.verify.mutations import MUTATIONS, PROBLEMS
 
 _TOLERANCE = 1e-6  # of HiGHS
-_DTIME = 2 * 10**9  # for one mutant
+_WORK = 2 * 10**9  # for one mutant
 _UNFIT = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
 
 
@@ -139,7 +139,7 @@ def mutant(seed):
 
 
 def _verdict(record):
-    return Verifier(budget=Budget(dtime=_DTIME)).check(record)
+    return Verifier(budget=Budget(work=_WORK)).check(record)
 
 
 def _accepts(verdict, claim):

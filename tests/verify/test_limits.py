@@ -72,8 +72,8 @@ def test_records_share_the_budget_and_thorough_lifts_it(tmp_path, monkeypatch, c
     assert run_verify([path], True) == 0
 
 
-def test_refused_dtime_leaves_the_budget_whole_but_dtime_done_does_not():
-    budget = Budget(dtime=100)
+def test_refused_work_leaves_the_budget_whole_but_work_done_does_not():
+    budget = Budget(work=100)
     with pytest.raises(TooCostly):
         budget.spend(101, "it")
     budget.spend(40, "it")
@@ -120,7 +120,7 @@ def test_what_a_check_derives_counts_as_memory(monkeypatch):
 def test_fractions_are_paid_for_before_they_are_parsed(monkeypatch):
     monkeypatch.setattr(entropy, "rational", None)
     with pytest.raises(TooCostly):
-        entropy.Terms(["1"] * 1000, 10**9, "it", Report(budget=Budget(dtime=10**6)))
+        entropy.Terms(["1"] * 1000, 10**9, "it", Report(budget=Budget(work=10**6)))
 
 
 def test_a_small_file_of_very_many_lists_is_not_parsed(tmp_path, capsys):

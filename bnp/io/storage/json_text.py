@@ -14,7 +14,7 @@ def json_chunks(record: Record, separators: tuple[str, str] = (", ", ": ")) -> I
     """What `json.dumps` would give if each `LongList` were a list.
 
     >>> from bnp.model.answer import LongList
-    >>> "".join(json_pieces({"ones": LongList([[1, 2], [], [3]]), "free": []}))
+    >>> "".join(json_chunks({"ones": LongList([[1, 2], [], [3]]), "free": []}))
     '{"ones": [1, 2, 3], "free": []}'
     """
     mark, long_lists = uuid.uuid4().hex, []

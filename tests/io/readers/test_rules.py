@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bnp import InputError
-from bnp.io.readers import names
 from bnp.io.readers.tables.rules import RULES
+from bnp.model import messages
 from tests.conftest import ROOT
 from tests.io.readers.support import advice_in, read
 
@@ -67,5 +67,5 @@ def test_a_log_of_ids_is_shown_field_by_field(seed):
     ("value", "typed"), [("team", "team"), ("a,b", '"a,b"'), ("Grand Total", '"Grand Total"')]
 )
 def test_advice_on_windows_has_double_quotes(value, typed, monkeypatch):
-    monkeypatch.setattr(names, "sys", SimpleNamespace(platform="win32"))
-    assert names.option("--ignore", value) == f"--ignore {typed}"
+    monkeypatch.setattr(messages, "sys", SimpleNamespace(platform="win32"))
+    assert messages.Message(messages.option("--ignore", value)) == f"--ignore {typed}"

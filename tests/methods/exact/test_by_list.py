@@ -28,7 +28,7 @@ def test_it_proves_the_true_value(source, problem):
     assert record["value"] == true_value(matrix.dense(), problem, matrix.is_graph)
 
 
-@pytest.mark.parametrize("work", [10**6, 10**9])
+@pytest.mark.parametrize("dtime", [10**6, 10**9])
 def test_steps_of_any_size_rise_to_the_published_value(dtime):
     matrix, lower = family("crown:6"), Fraction(1)
     solution = stars(matrix)

@@ -156,7 +156,7 @@ def test_tampering_is_false(matrix, count):
 def test_a_replay_keeps_to_the_budget():
     witness = replay_witness(searched(CIRCULANT, 11))
     with pytest.raises(TooCostly):
-        replayed(CIRCULANT, witness, report=Report(budget=Budget(dtime=10**6)))
+        replayed(CIRCULANT, witness, report=Report(budget=Budget(work=10**6)))
 
 
 @pytest.mark.parametrize(("name", "value"), [("polygon:12", 12), ("paley:17", 11)])
