@@ -14,7 +14,7 @@ from bnp.model.exceptions import InputError, quoted
 from bnp.model.matrix import Matrix
 from bnp.model.messages import option, switch
 
-_AROUND_NAME = re.compile(r"(?m)^(?:\((?!.*\))|(?:vertex|node) (?=\d))|(?<=\S)[),;.]+$")
+_AROUND_NAME = re.compile(r"(?m)^(?:\((?!.*\))|(?:vertex|node) (?=\d))|(?<=\S)[),;.]+(?=:|$)")
 
 
 def finished(found: Named, reading: Reading) -> Named:

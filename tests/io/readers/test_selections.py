@@ -220,6 +220,12 @@ def test_doubts(text, advice):
     assert advice in advice_in("; ".join(read(text)[1].doubts))
 
 
+@pytest.mark.parametrize("name", ["ada\tx", "a, b, c", "a;b;c", "Lind, Ada"])
+def test_one_odd_name_among_the_rows_is_no_list(name):
+    matrix, _ = read(f'user,app / "{name}",p / ada,q / ben,p', "--fields user,app")
+    assert matrix.row_labels == (name, "ada", "ben")
+
+
 def test_a_late_denial_among_many_statuses():
     lines = [f"u{n},p{n % 7},step{n % 9}" for n in range(1500)]
     with pytest.raises(InputError, match="line 1502.*'revoked'"):

@@ -16,6 +16,11 @@ from tests.oracles import graphs, matrices
 from tests.verify.brute_force import true_value
 
 
+class OnAnySize(separated_parts.SeparatedParts):
+    def applies(self):
+        return len(self.matrix.demands) > 1
+
+
 @pytest.mark.parametrize("size", [9, 17])
 def test_a_bridge_does_not_hide_the_two_cliques(size):
     result = bnp.solve(networkx.barbell_graph(size, 0), "bc", workers=1)
@@ -29,8 +34,7 @@ def test_the_sum_is_a_verified_bound(first, second, problem):
     cells[0, -1] = 1
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(separation, "_MAX_GIVEN_UP", 5)
-        patch.setattr(separated_parts, "_MIN_DEMANDS", 2)
-        result = by(separated_parts.SeparatedParts, cells, problem)
+        result = by(OnAnySize, cells, problem)
     assert result.lower <= true_value(cells, problem)
 
 

@@ -71,7 +71,9 @@ def _has_lists_of_rows(profile: Profile, reading: Reading) -> bool:
     if not (separator := lists.separator_of(profile.texts)):
         return False
     items = [lists.items_of(text, separator) for text in profile.texts]
-    lengths = set(map(len, items))
+    lengths, long = set(map(len, items)), [found for found in items if len(found) > 1]
+    if len(long) == 1 and not is_plural(profile.header) and not set(long[0]) <= set(profile.texts):
+        return False  # one odd name
     are_numbers = TEXT not in kinds_of(item for found in items for item in found)
     if separator == " " or lengths == {2} and (are_numbers or not are_unlike_names(profile.texts)):
         is_unsure = separator != " " or lists.change_places(items)  # full names, or coordinates
