@@ -233,3 +233,8 @@ def test_a_stack_of_matrices_is_a_batch():
 def test_listing_says_which_keywords_it_ignores():
     with pytest.warns(UserWarning, match="ignores seed, method"):
         assert len(list(bnp.maximal_bicliques("domino", seed=1, method="sat"))) == 4
+
+
+def test_a_wrong_keyword_gets_a_hint():
+    with pytest.raises(TypeError, match="'max_per_rows'; did you mean 'max_per_row'"):
+        bnp.solve("domino", max_per_rows=2)

@@ -177,7 +177,7 @@ def verify(
 
 
 @app.command()
-@shared(RECORD, PROBLEM, COSTS, PRODUCT, TIME_LIMIT, READING)
+@shared(RECORD, PROBLEM, COSTS, PRODUCT, TIME_LIMIT, WORKERS, READING)
 def plot(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A result file, or an instance to solve.")

@@ -99,4 +99,13 @@ def check_keywords(keywords: Any, allowed: type) -> None:
     """Refuse a keyword that the typed dictionary `allowed` lacks, as a signature would."""
     for name in keywords:
         if name not in allowed.__annotations__:
-            raise TypeError(f"unexpected keyword argument {name!r}")
+            raise TypeError(f"unexpected keyword argument {name!r}{_hint(name, allowed)}")
+
+
+def _hint(name: str, allowed: type) -> str:
+    import difflib
+
+    if allowed is IncludeKeywords and name in SolveKeywords.__annotations__:
+        return "; the objective, the caps and the limits are your model's own"
+    similar = difflib.get_close_matches(name, allowed.__annotations__, 1)
+    return f"; did you mean {similar[0]!r}?" if similar else ""

@@ -140,7 +140,7 @@ def _biclique_lines(outcome: Outcome) -> list[str]:
     table = [
         [
             "",
-            "size",
+            "shape",
             "of edges" if is_graph else "of ones",
             "side x side" if is_graph else "rows x cols",
         ]

@@ -88,7 +88,9 @@ def _record_in(line: str, number: int) -> Record:
     try:
         record = json.loads(line, object_pairs_hook=_object)
     except (ValueError, RecursionError):
-        raise Malformed(f"line {number} is truncated or not JSON") from None
+        raise Malformed(
+            f"line {number} is truncated or not JSON, which `bnp solve --output` writes"
+        ) from None
     if not isinstance(record, dict) or not record.keys() >= _FIELDS:
         raise Malformed(f"line {number} is not a result record")
     if record["format"] not in (1, 2, 3, 4):

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from bnp.io.readers.notes import counted
 from bnp.io.readers.reading import Reading
 from bnp.model import limits
 from bnp.model.exceptions import InputError, quoted
@@ -187,7 +188,7 @@ def of_rows(rows: Sequence[Any], reading: Reading) -> Matrix:
         if not isinstance(row, list | tuple | range | np.ndarray) or getattr(row, "ndim", 1) != 1:
             raise InputError(f"row {number} is not a list of cells")
         if len(row) != len(rows[0]):
-            fault = f"row {number} has {len(row)} cells, but row 1 has {len(rows[0])}"
+            fault = f"row {number} has {counted(len(row), 'cell')}, but row 1 has {len(rows[0])}"
             are_lists = all(len(set(map(token, r))) == len(r) for r in rows[:number])
             raise InputError(
                 fault + f"; for lists of items, say {option('--format', 'fimi')}" * are_lists

@@ -47,7 +47,10 @@ class Notes:
         sentences = []
         if fields := [quoted(item.text) for item in self._left_out if item.kind == "field"]:
             sentences.append(f"left out the field{'s' * (len(fields) > 1)} {', '.join(fields)}")
-        if left_out := [item for item in self.left_out() if item.kind != "field"]:
+        sentences += [f"skipped {item.text}" for item in self._left_out if item.kind == "selection"]
+        if left_out := [
+            item for item in self.left_out() if item.kind not in ("field", "selection")
+        ]:
             counts = Counter(item.kind for item in left_out)
             kinds = ", ".join(counted(count, kind) for kind, count in counts.items())
             first = "the first " if len(left_out) > 1 else ""

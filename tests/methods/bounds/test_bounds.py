@@ -8,7 +8,9 @@ from bnp.methods.bounds.inertia import Inertia
 from bnp.methods.bounds.rank import Rank
 from bnp.model.families import family
 from bnp.proof import trivial
-from tests.oracles import step_alone
+from bnp.search.portfolio import Portfolio
+from bnp.verify.records import Verifier
+from tests.oracles import outcome_of, step_alone
 
 
 @pytest.mark.parametrize(
@@ -20,8 +22,10 @@ from tests.oracles import step_alone
         (Clique, "complete:9", "bc", 4),
     ],
 )
-def test_the_value(kind, name, problem, value):
+def test_the_value_and_its_witness(kind, name, problem, value):
     assert step_alone(kind, name, problem).bound.value == value
+    record = outcome_of([family(name)], problem, lambda _: Portfolio((kind,))).file_record()
+    assert not Verifier().check(record).faults
 
 
 @pytest.mark.parametrize("name", ["random:40:30:0.3", "gnp:30:0.2"])
