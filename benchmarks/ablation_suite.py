@@ -30,7 +30,7 @@ def _crown_beside_a_pentagon() -> list[Any]:
 
 _MADE: dict[str, Callable[[], list[Any]]] = {
     "small graphs": _connected_graphs,
-    "two K17 with a bridge": lambda: [nx.barbell_graph(17, 0)],
+    "two K33 with a bridge": lambda: [nx.barbell_graph(33, 0)],
     "the 30×30 grid": lambda: [nx.grid_2d_graph(30, 30)],
     "crown:18 beside polygon:5": _crown_beside_a_pentagon,
 }
@@ -119,7 +119,7 @@ SUITE = [
     *(_ask(problem, "small graphs") for problem in ("bp", "bc")),
     *(_ask(problem, "paley:17") for problem in ("bp", "bc")),
     *(_ask(problem, "graphs/lesmis76.gml") for problem in ("bp", "bc")),
-    *(_ask("bc", name) for name in ("complete:70", "two K17 with a bridge", "the 30×30 grid")),
+    *(_ask("bc", name) for name in ("complete:70", "two K33 with a bridge", "the 30×30 grid")),
     *(_ask("bp", name) for name in ("gnp:24:0.5:0", "gnp:60:0.1", "graphs/football114.gml")),
     _ask("bc", "gnp:150:0.5", limit=5e8),
     _ask("bc", "gnp:400:0.015", limit=8e9)._replace(only=("SmallTreeOverList",)),

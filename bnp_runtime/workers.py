@@ -113,6 +113,7 @@ class Workers:
         self._threads = ThreadPoolExecutor(count, "bnp-task")  # each starts when it is needed
         self._starting: list[Future[Any]] = []
         self._seconds_here = 0.0
+        self._busy: set[int] = set()  # the callers' own threads that have taken a core
         self._lock = threading.Lock()
 
     @property
@@ -216,12 +217,22 @@ class Workers:
 
         A thread that is not free before the work is done is left out.
         """
+        cores = self.count - max(len(self._busy) - 1, 0)
         task = (lambda _: function()), Shared(None), ()
-        helpers = [self._on_thread(deadline, *task) for _ in range(min(most, self.count) - 1)]
+        helpers = [self._on_thread(deadline, *task) for _ in range(min(most, cores) - 1)]
         function()
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
+
+    def on_a_core(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call it in this thread. Meanwhile `together` starts no helper that would want its
+        core."""
+        self._busy.add(thread := threading.get_ident())
+        try:
+            return function(*arguments)
+        finally:
+            self._busy.discard(thread)
 
     def isolated(self, deadline: Deadline, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call a library that holds the GIL for long in a process that can be ended."""

@@ -110,7 +110,7 @@ BC_SUBSOLVERS = (
     Subsolver({CoverLocalSearch: 2}),
     Subsolver({FoolingSets: 0.5}),
     Subsolver({InvariantSearch: 16}, when=has_large_bicliques),
-    Subsolver({SeparatedParts: 1}),
+    Subsolver({SeparatedParts: 4}),
     Subsolver({ByList: 10}, when=has_small_bicliques),
     Subsolver({Sperner: 1, Sat: 6}),
 )
@@ -118,7 +118,7 @@ BP_SUBSOLVERS = (
     Subsolver({FlipLocalSearch: 2}),
     Subsolver({FoolingSets: 0.5}),
     Subsolver({InvariantSearch: 16}, when=has_large_bicliques),
-    Subsolver({SeparatedParts: 1}),
+    Subsolver({SeparatedParts: 4}),
     Subsolver({ByRank: 4, ByInertia: 4}),
     Subsolver({IndependentLines: 6}),
     Subsolver({ByRowSets: 3}),

@@ -13,6 +13,7 @@ from bnp_runtime.workers import Shared
 
 _THREAD_DTIME = 5 * 10**6  # a round of less is over before threads repay their start
 _REMOTE_DTIME = 10**8  # a step of less is over before its method has travelled
+_OVERRUN = 4  # times its budget, which a step often takes if it cannot end at will
 
 
 class MethodStep(NamedTuple):
@@ -59,8 +60,10 @@ def take_steps(steps: Sequence[MethodStep], known: Known, run: Run) -> Generator
     # Threads will do, since kernels and SCIP release the GIL.
     pool = ThreadPoolExecutor(threads, "bnp-step", works_for, (run.deadline,))
     try:
-        longest_first = sorted(range(len(steps)), key=lambda place: -steps[place].dtime)
-        futures = {place: pool.submit(take, steps[place]) for place in longest_first}
+        longest_first = sorted(range(len(steps)), key=lambda place: -_likely_length(steps[place]))
+        futures = {
+            place: pool.submit(run.workers.on_a_core, take, steps[place]) for place in longest_first
+        }
         for place, step in enumerate(steps):
             if step.method.finds_bounds or _can_help(futures[place], futures.values(), known):
                 yield futures[place].result()
@@ -68,6 +71,11 @@ def take_steps(steps: Sequence[MethodStep], known: Known, run: Run) -> Generator
                 yield step.method, Findings()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _likely_length(step: MethodStep) -> int:
+    """A local search ends on time. An LP or a SAT solver ends only where it can."""
+    return step.dtime * (1 if step.method.is_endless else _OVERRUN)
 
 
 def _can_help(seeker: Future[Taken], steps: Collection[Future[Taken]], known: Known) -> bool:
