@@ -211,7 +211,7 @@ def claimed_npy(shape):
         ("who,what\nann,read\nann,run\n", "--header or --no-header"),
         ("user,permission\n", "empty"),
         ("ann 0110\nbob 1100\n", "--format pairs"),
-        ("[[1, 0], [1]]", "row 2 has 1 cells"),
+        ("[[1, 0], [1]]", "row 2 has 1 cell,"),
         ("[[1, 0], [1, 0.5]]", "row 2, column 2"),
         ("[[[1]], [[3]]]", r"matrix \[1\]"),
         ("[[1, 0]", "line 1, column 8"),
