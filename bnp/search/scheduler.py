@@ -27,8 +27,7 @@ _STALLED_SHARE = 0.2  # what is left of the share of a local search that has lon
 
 
 def presolving_dtime(node: Node) -> int:
-    """The dtime that each presolver may do. A tiny component is over long before the usual
-    amount."""
+    """What each presolver may take. A tiny component is over long before the usual amount."""
     ones = ones_of(node.subproblem.factors)
     return min(ones * _PRESOLVING_DTIME, ones**4, _MAX_PATIENCE)
 
@@ -39,7 +38,7 @@ class _SubsolverState:
     shares: list[float]  # of each
     when: Callable[[Matrix, Known], bool] | None
     factor: float = 1.0  # rises when the subsolver narrows the gap, and sinks while it does not
-    budget_left: float = 0.0  # negative after a step that did more dtime than it was given
+    budget_left: float = 0.0  # negative after a step that took more dtime than it was given
     dtime_since_gain: float = 0.0
 
     @property

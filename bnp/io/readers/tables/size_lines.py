@@ -14,6 +14,8 @@ def without_sizes(table: Table, reading: Reading) -> tuple[Table, Reading]:
     """--header means this line, so the next one is no header."""
     if reading.header is False or reading.fields or len(table.head) < 3:
         return table, reading
+    if (reading.header or reading.support) and len(widths(table.rows())) == 1:
+        return table, reading  # a first line as long as the others is then a header, or a row
     count = _count_above_cells(table) or reading.graph and _is_above_neighbours(table, reading)
     if not count:
         return table, reading
