@@ -11,7 +11,7 @@ from bnp.search.incumbent import Incumbent
 from bnp.search.method import Findings, Known
 from bnp_runtime.deadline import Deadline, Stopped
 
-# A search that can be put aside: it yields the dtime done since it last did.
+# A search that can be put aside: it yields the dtime spent since it last did.
 Rounds = Generator[int, None, None]
 
 
@@ -59,9 +59,9 @@ class Node:
 def advance(
     rounds: Iterator[int], dtime: int, deadline: Deadline | None = None
 ) -> tuple[int, bool]:
-    """Runs a search until it has done so much dtime or is stopped.
+    """Runs a search until it has spent so much dtime or is stopped.
 
-    Returns the dtime that it did, and whether it has come to its end.
+    Returns the dtime that it took, and whether it has come to its end.
     """
     spent = 0
     with suppress(Stopped):

@@ -39,9 +39,8 @@ class Run:
     workers: Workers
     ledger: Ledger
     activity: Activity = field(default_factory=Activity)
-    spend: Callable[[int], None] = lambda dtime: (
-        None
-    )  # hears of dtime done, and may pause the caller
+    # Hears of the dtime that was spent, and may pause the caller.
+    spend: Callable[[int], None] = lambda dtime: None
     omitted: set[str] = field(default_factory=set)  # what was left out, and why
     _groups: dict[str, tuple[FactorGroup, int]] = field(default_factory=dict)
 

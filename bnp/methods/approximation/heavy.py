@@ -117,7 +117,7 @@ def _dive(values: Array, stack: _RowStack, found: Array, random: Array) -> int:
 def _search(
     values: Array, stack: _RowStack, depth: int, heaviest: int, is_in: Array, dtime: int
 ) -> tuple[int, int, int]:
-    """Until the depth is -1, a heavier biclique is found, or the dtime is done.
+    """Until the depth is -1, a heavier biclique is found, or the dtime is spent.
 
     Returns the depth, the greatest weight, and the dtime.
     """

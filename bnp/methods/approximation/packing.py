@@ -204,7 +204,7 @@ class SetPacking:
         self._reprice()
 
     def advance(self, dtime: int) -> int:
-        """Rebuilds some sets, for about this dtime, and returns the dtime done."""
+        """Rebuilds some sets, for about this dtime, and returns the dtime spent."""
         cells, pricing = self._cells, self._pricing
         pair_dtime = _PAIR_DTIME * (1 if cells.loads.size < _CACHED_CELLS else 3)
         each = pair_dtime * len(self._growth.candidates) * (pricing.rank + 2)

@@ -54,9 +54,8 @@ NEGATIVE = _any(
 END = _any(r"end([ _]?date)?|valid[ _]?(to|until)|until")  # which may be in the past
 NOTHING = _any(r"none|null|nil|nan|n/?a|#n/a|[(<](none|blank|empty)[)>]|[-–—∅]|set\(\)|\(no .+\)")
 NEGATION = _any(r"none|off|nein|non|fail(ed)?|not .+")  # which denies below a header of values
-NO = _any(
-    rf"{NEGATION.pattern}|no .+|never|na|[-–—_]+|[🚫⛔❎🔴⬜∅]|:x:|&nbsp;|\[ ?\]"
-)  # as a cell
+# What says no in a cell.
+NO = _any(rf"{NEGATION.pattern}|no .+|never|na|[-–—_]+|[🚫⛔❎🔴⬜∅]|:x:|&nbsp;|\[ ?\]")
 NULL = re.compile(r"NULL|null|\(null\)|\\N|NaN|nan|<NA>")
 DATE = _any(
     r"(\d+([-/.]\d+){2}|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?, \d{4})"
