@@ -69,7 +69,7 @@ class Evolution:
         self._add_searcher(self._board.sets_of(bicliques, count), self._empty_error)
 
     def run(self, target: int, dtime: int, deadline: Deadline, threads: int = 1) -> int:
-        """Search until the error is down to `target` or the dtime is spent, and return the dtime."""
+        """Search until the error is down to `target` or the dtime is spent. Returns the dtime."""
         done = 0
         with ThreadPoolExecutor(threads, "bnp-local-search") as pool:
             while done < dtime and self.error > target and not deadline.expired():
