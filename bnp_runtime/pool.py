@@ -114,6 +114,8 @@ class LocalPool(Executor):
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         """End the workers at once: a task is pure, so none is worth waiting for."""
+        if sys.is_finalizing():  # our threads will never run again; the workers end with the pipes
+            return
         with self._lock:
             self._closed = True
             for worker in self._workers:
