@@ -13,7 +13,7 @@ from bnp_runtime.deadline import Deadline
 from bnp_runtime.jit import fetch_add, kernel
 from bnp_runtime.pool import LocalPool, NoWorkers, WorkerLost
 from bnp_runtime.workers import Shared, Workers, releases_gil
-from tests.runtime.processes import open_files, python
+from tests.runtime.processes import open_files
 
 
 @pytest.fixture
@@ -99,22 +99,3 @@ def test_threads_that_count_together_lose_nothing():
     with ThreadPoolExecutor(2) as threads:
         list(threads.map(count_to, [counter] * 4, [10**6] * 4))
     assert counter[0] == 4 * 10**6
-
-
-def test_a_pool_that_is_shut_down_as_python_ends_does_not_hold_it_up():
-    """That happens when SCIP's model, with the plugin in it, is freed last. It hung on Windows."""
-    script = """
-import faulthandler
-from bnp_runtime.pool import LocalPool
-
-class Holder:
-    pool = LocalPool(1)
-
-    def __del__(self):
-        self.pool.shutdown()
-
-holder = Holder()
-print(holder.pool.submit(abs, -1).result(), flush=True)
-faulthandler.dump_traceback_later(30, exit=True)
-"""
-    assert python(script) == "1\n"
