@@ -5,7 +5,6 @@ goes on until its lower bound has a witness, or until it has had its limit.
 """
 
 import logging
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -47,16 +46,16 @@ class _OutOfTime(Exception):
 class _Clock:
     limit: float
     left_out: str
-    times: Counter[str] = field(default_factory=Counter)  # by method or derivation
-    helpful: set[str] = field(default_factory=set)  # those that have found anything
+    time: int = 0
+    helpful: set[str] = field(default_factory=set)  # the kinds that have found anything
 
     def __post_init__(self) -> None:
         self._timed = cache(self._timed_kind)
 
-    def charge(self, name: str, time: int) -> None:
-        if self.times.total() >= self.limit:
+    def charge(self, time: int) -> None:
+        if self.time >= self.limit:
             raise _OutOfTime
-        self.times[name] += time
+        self.time += time
 
     def portfolio_of(self, subproblem: Subproblem) -> Portfolio:
         portfolio = portfolios.portfolio_of(subproblem)
@@ -84,20 +83,20 @@ class _Clock:
         name = kind.__name__
 
         def step(method: Method, time: int, known: Known) -> Findings:
-            self.charge(name, 0)
+            self.charge(0)
             found = kind.step(method, time, known)
             spent = found.dtime
             if spent is None:
                 spent = _uncounted(method.factors) if found.finished else time
-            self.times[name] += spent
+            self.time += spent
             if _has_gained(found, known):
                 self.helpful.add(name)
             return found
 
         def subproblems(derivation: Derivation, known: Known) -> Any:
-            self.charge(name, _uncounted(derivation.factors))
+            self.charge(_uncounted(derivation.factors))
             if kind is Reductions and derivation.options.problem.cover:
-                self.times[name] += COVER_TIME * is_slow_to_reduce(derivation.matrix)
+                self.time += COVER_TIME * is_slow_to_reduce(derivation.matrix)
             self.helpful.add(name)
             return kind.subproblems(derivation, known)
 
@@ -124,7 +123,6 @@ class Ending(NamedTuple):
     upper: Fraction
     witnessed: Fraction  # how far the witnesses of the lower bounds go
     is_done: bool
-    times: Counter[str]
     helpful: set[str]
 
 
@@ -133,8 +131,7 @@ def solve(question: Question, data: Path, left_out: str = "", limit: float = 0) 
     clock = _Clock(limit or question.limit, left_out)
     found = [_bounds(one, question.options, clock) for one in question.instances(data)]
     lower, upper, witnessed, open_ones = map(sum, zip(*found))
-    total = clock.times.total()
-    return Ending(total, lower, upper, witnessed, not open_ones, clock.times, clock.helpful)
+    return Ending(clock.time, lower, upper, witnessed, not open_ones, clock.helpful)
 
 
 def _bounds(instance: Instance, options: Options, clock: _Clock) -> tuple[Any, ...]:
@@ -145,7 +142,7 @@ def _bounds(instance: Instance, options: Options, clock: _Clock) -> tuple[Any, .
         run = Run(options, Deadline(), workers, ledger)
         ledger.share(run.key("product", objective.factors), best)
         driver.solve(clock.portfolio_of, objective.factors, run, best, start)
-    clock.times[""] += _TIME_PER_BICLIQUE * len(best.upper.solution().bicliques)
+    clock.time += _TIME_PER_BICLIQUE * len(best.upper.solution().bicliques)
     bounds = best.lower.value, best.upper.value, best.lower.checked
     return *(objective.unit * bound for bound in bounds), not best.is_done
 
@@ -179,14 +176,12 @@ def _loss(question: Question, full: Ending, without: Ending) -> Loss:
     return Loss(False, 0, 1, "the same bounds", question.name)
 
 
-def losses_of(question: Question, data: Path) -> dict[str, Loss | None]:
-    """For each that has run. One that found nothing has no loss, and needs no second solve."""
+def losses_of(question: Question, data: Path) -> dict[str, Loss]:
+    """One that found nothing has no loss, and needs no second solve."""
     full = solve(question, data)
     limit = _MAX_RATIO * (full.time + _START_TIME) if full.is_done else question.limit
-    losses: dict[str, Loss | None] = dict.fromkeys(filter(None, full.times))
-    for name in question.only or sorted(full.helpful):
-        losses[name] = _loss(question, full, solve(question, data, name, limit))
-    return losses
+    names = question.only or sorted(full.helpful)
+    return {name: _loss(question, full, solve(question, data, name, limit)) for name in names}
 
 
 def _names_in(module: Any) -> list[str]:
@@ -198,9 +193,9 @@ def ablation(data: Path) -> str:
     found: dict[str, list[Loss]] = {}
     with ProcessPoolExecutor(usable_cores()) as pool:
         for question, losses in zip(SUITE, pool.map(partial(losses_of, data=data), SUITE)):
-            print(question.name, {n: loss.words for n, loss in losses.items() if loss}, flush=True)
+            print(question.name, {n: loss.words for n, loss in losses.items()}, flush=True)
             for name, loss in losses.items():
-                found.setdefault(name, []).extend([loss] if loss else [])
+                found.setdefault(name, []).append(loss)
     rows = []
     for name in sorted(_names_in(portfolios)):
         each = found.get(name, [])

@@ -110,7 +110,7 @@ def include(
     matrix, problem, power, times, seed, graph, missing, ...
         As for `solve`.
     workers
-        Price in so many processes. By default threads share the dtime.
+        Price in so many processes. By default threads share the work.
 
     Examples
     --------

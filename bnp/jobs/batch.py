@@ -24,7 +24,7 @@ from bnp_runtime.deadline import Deadline, Stopped
 from bnp_runtime.workers import Shared, WorkerError, Workers
 
 _SECONDS_HERE = 2.0  # a batch that ends sooner would only wait for workers to start
-_CHUNK_SECONDS = 0.2  # long beside a message, and short enough to share the dtime evenly
+_CHUNK_SECONDS = 0.2  # long beside a message, and short enough to share the work evenly
 _GRACE = 1.3  # seconds for the workers to hand in their bounds after a stop
 _CLUSTER_DELAY = 0.2  # seconds until a cluster's workers have heard of a stop
 

@@ -146,7 +146,7 @@ def _hypercube(given: _Arguments) -> Matrix:
 
 
 def _gnp(given: _Arguments) -> Matrix:
-    """Draws the number of edges and then their places, so that the dtime follows the edges."""
+    """Draws the number of edges and then their places, so that the time follows the edges."""
     n, random = given.whole("N", most=limits.MAX_LINES), given.random()
     starts = np.cumsum(np.arange(n + 1)) - np.arange(n + 1)  # of each vertex's pairs below it
     count = int(random.binomial(starts[-1], given.chance()))

@@ -107,7 +107,7 @@ class Matrix:
         return replace(self.submatrix(vertices, vertices), is_graph=True)
 
     def submatrix(self, rows: Array, cols: Array) -> "Matrix":
-        """`rows` and `cols` are sorted. The dtime follows the cells of these rows."""
+        """`rows` and `cols` are sorted. The time follows the cells of these rows."""
         if (len(rows), len(cols)) == self.shape and not (self.row_labels or self.col_labels):
             return self.plain()
         pattern = self.pattern

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from bnp.model.matrix import Matrix
 
 QUICK_VERTICES = 150  # FLINT cannot be stopped, and takes a twentieth of a second for these
-MAX_VERTICES = 500  # the dtime grows as the fourth power, and is several seconds here
+MAX_VERTICES = 500  # the time grows as the fourth power, and is several seconds here
 
 
 class Signs(NamedTuple):

@@ -13,7 +13,7 @@ from bnp_runtime.jit import helper, int64, kernel
 
 PRIME = 2**31 - 1
 _BATCH_CELLS = 2**18  # a sparse matrix is made dense a few rows at a time
-_ENTRY_BYTES = 25  # an entry takes 4; but the dtime grows faster, and 8000 lines take minutes
+_ENTRY_BYTES = 25  # an entry takes 4; but the time grows faster, and 8000 lines take minutes
 
 
 @helper

@@ -266,7 +266,7 @@ def advance(
         np.zeros((parts, ones + 1)),
         *np.zeros((2, 2 * count), np.int64),
     )
-    if parts > 1:  # an interpreted call may be undone, and with it the dtime of the other threads
+    if parts > 1:  # an interpreted call may be undone, and with it the work of the other threads
         _take_steps.expect_dtime()
     run.workers.together(
         partial(_take_steps, steps, chunks, run.deadline.flag), parts, run.deadline

@@ -43,10 +43,8 @@ class Reductions(Derivation):
     def lift(self, bounds: Sequence[Bounds]) -> Findings:
         if self._is_trivial:
             return Findings(bound=bounds[0].lower, upper=bounds[0].upper)
-        lowers, uppers = (
-            [component.lower for component in bounds],
-            [component.upper for component in bounds],
-        )
+        lowers = [component.lower for component in bounds]
+        uppers = [component.upper for component in bounds]
         total = sum((upper.value for upper in uppers), Fraction(len(self._reduction.fixed)))
         return Findings(
             bound=by_sum(self._reduction, lowers, self.options.problem.cover),

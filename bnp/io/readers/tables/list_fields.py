@@ -32,7 +32,7 @@ def list_fields(fields: Sequence[Profile], plan: Plan, reading: Reading) -> dict
     for at in (at for at in plan.rows if at not in found and plan.fields):
         if _has_bracketed_lists(fields[at]):
             found[at] = None
-        elif _has_lists_of_rows(fields[at], reading):
+        elif _has_lists_of_rows(fields[at]):
             found[at] = lists.separator_of(fields[at].field.names)
     is_each_once = bool(found) or len(fields[0].field.names) == len(fields[0].field.codes)
     for at in (at for at in plan.cols if at not in found):
@@ -66,7 +66,7 @@ def are_unlike_names(cells: Sequence[str]) -> bool:
     return lists.listing_of(cells) >= Listing.LIKELY
 
 
-def _has_lists_of_rows(profile: Profile, reading: Reading) -> bool:
+def _has_lists_of_rows(profile: Profile) -> bool:
     """Among rows, a name with a comma is far likelier than a list, so a list needs evidence."""
     if not (separator := lists.separator_of(profile.texts)):
         return False
@@ -78,9 +78,7 @@ def _has_lists_of_rows(profile: Profile, reading: Reading) -> bool:
     if separator == " " or lengths == {2} and (are_numbers or not are_unlike_names(profile.texts)):
         is_unsure = separator != " " or lists.change_places(items)  # full names, or coordinates
         if is_unsure and is_plural(profile.header):
-            raise InputError(
-                f"{profile} could hold names or lists; {_settling(profile, separator)}"
-            )
+            raise _names_or_lists(profile, separator)
         return False
     if is_plural(profile.header) or are_unlike_names(profile.texts):
         return True
@@ -89,13 +87,16 @@ def _has_lists_of_rows(profile: Profile, reading: Reading) -> bool:
     ):
         return True
     if sum(len(found) > 2 for found in items) * 4 >= len(items):
-        raise InputError(f"{profile} could hold names or lists; {_settling(profile, separator)}")
+        raise _names_or_lists(profile, separator)
     return False
 
 
-def _settling(profile: Profile, separator: str) -> str:
+def _names_or_lists(profile: Profile, separator: str) -> InputError:
     as_lists = option("--split", f"{profile.title}={separator}")
-    return f"say {as_lists} for lists, or {option('--format', 'pairs')} for names"
+    return InputError(
+        f"{profile} could hold names or lists; "
+        f"say {as_lists} for lists, or {option('--format', 'pairs')} for names"
+    )
 
 
 def _has_lists_of_cols(

@@ -10,6 +10,7 @@ from bnp.io.readers.tables.table import Line, Table
 from bnp.model.exceptions import InputError
 from bnp.model.options import Missing
 
+TICKS = frozenset("✓✔☑✅√")
 _CROSSES = dict.fromkeys("x×✓✔☑✅√●•■+", "1") | dict.fromkeys(".·-–—✗✘✖✕☐❌○□", "0")
 _FAMILIES = (
     _CROSSES,
@@ -38,7 +39,7 @@ def settled_marks(cells: Iterable[str], meanings: dict[str, str] = _VALUES) -> d
     used = set(map(_plain, cells))
     if (unsure := used & set("○✗✘✖✕❌")) and not used & set("✓✔☑✅√●•■+1"):
         raise InputError(f"'{min(unsure)}' could mark a one or a zero; write the cells as 1 and 0")
-    return meanings | {"x": "0", "×": "0"} if used & set("✓✔☑✅√") else meanings
+    return meanings | {"x": "0", "×": "0"} if used & TICKS else meanings
 
 
 def is_flag(cells: Iterable[str]) -> bool:

@@ -22,7 +22,8 @@ def question_metadata(
 ) -> None:
     """`plain` are the names whose one value is not written as a list. If the lists `are_marked` by
     brackets or bullets, that sets them apart."""
-    listed = [name for name in lists if name not in plain]
+    unlisted = set(plain)
+    listed = [name for name in lists if name not in unlisted]
     items = {item for name in listed for item in lists[name]}
     if not items or reading.format:
         return

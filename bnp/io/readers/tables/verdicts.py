@@ -25,7 +25,8 @@ def question_verdicts(profile: Profile, lines: Array, reading: Reading) -> None:
     values = profile.field.names
     allowing = [value for value in values if _allows(value, profile)]
     denies = _denial(profile, has_allowing=bool(allowing))
-    unknown = [value for value in values if value not in allowing and not denies(value)]
+    allowed = set(allowing)
+    unknown = [value for value in values if value not in allowed and not denies(value)]
     keeping = option("--where", *(f"{profile.title}={value}" for value in allowing))
     if (at := first_of(np.flatnonzero(profile.field.where(denies)))) is not None:
         is_known = 0 < len(allowing) <= _MAX_KEPT and not unknown

@@ -10,7 +10,7 @@ from bnp.io.readers.names import name_key
 from bnp.io.readers.notes import some_of
 from bnp.io.readers.reading import Reading
 from bnp.io.readers.tables import words
-from bnp.io.readers.tables.marks import Marks, as_value, settled_marks
+from bnp.io.readers.tables.marks import TICKS, Marks, as_value, settled_marks
 from bnp.io.readers.tables.profiles import profiles_of
 from bnp.io.readers.tables.questions import which_fields
 from bnp.io.readers.tables.survey import Survey
@@ -21,7 +21,6 @@ from bnp.model.messages import option
 from bnp.model.options import Missing
 
 _ANY = "any"
-_TICKS = set("✓✔☑✅√")
 
 
 def which_words(reason: str, cells: Iterable[str], otherwise: str = "") -> InputError:
@@ -77,7 +76,7 @@ def _says_no(key: str, has_ticks: bool) -> bool:
 def digits_of(cells: Iterable[str], reading: Reading) -> dict[str, str]:
     """1, 0 or ? for each different cell, as --one says. The user is told what went where."""
     keys = {cell: _key(cell) for cell in cells}
-    wanted, has_ticks = set(map(_key, reading.one)), bool(_TICKS & set(keys.values()))
+    wanted, has_ticks = set(map(_key, reading.one)), bool(TICKS & set(keys.values()))
     digits = {}
     for cell, key in keys.items():
         if key in wanted:

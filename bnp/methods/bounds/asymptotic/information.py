@@ -29,7 +29,7 @@ from bnp_runtime.arrays import Array
 from bnp_runtime.deadline import Deadline
 
 _MAX_LINES = 8  # of a maximal biclique; the certificate's simplices grow exponentially with them
-_LOCAL_SEARCHES = 20  # steps in tau, once coarse and once fine
+_TAU_STEPS = 20  # once coarse and once fine
 _ROUNDS = 12  # of columns for the last tau
 _MIN_GAIN = 3e-5  # of a step, below which an ascent ends
 _MARGINS = (1, 8, 50, 300)  # taken off Lambda, in units that grow with the bicliques' lines
@@ -168,7 +168,7 @@ def _ascend(
 ) -> tuple[float, Array]:
     """The best value and masses per orbit. The steps shrink when the gradient turns back."""
     best, sizes, last = (-math.inf, masses), mixture.sizes, np.zeros_like(masses)
-    for step in range(_LOCAL_SEARCHES):
+    for step in range(_TAU_STEPS):
         deadline.check()
         masses = np.maximum(masses / (masses @ sizes), _MIN_MASS)
         masses /= masses @ sizes
